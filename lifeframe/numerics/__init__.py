@@ -1,0 +1,26 @@
+"""Batched numerical tools that know no statistics."""
+
+from lifeframe.numerics.arrays import Array
+from lifeframe.numerics.logspace import (
+    log1mexp,
+    log_from_cloglog,
+    log_minus_log,
+    logdiffexp,
+    softplus,
+)
+from lifeframe.numerics.optimize import Minimum, minimize
+from lifeframe.numerics.quadrature import log_integral
+from lifeframe.numerics.roots import find_root
+
+__all__ = [
+    "Array",
+    "Minimum",
+    "find_root",
+    "log1mexp",
+    "log_from_cloglog",
+    "log_integral",
+    "log_minus_log",
+    "logdiffexp",
+    "minimize",
+    "softplus",
+]

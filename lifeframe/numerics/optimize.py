@@ -1,0 +1,209 @@
+"""A damped Newton method that advances many small minimisations together."""
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics.arrays import Array
+from lifeframe.numerics.differences import (
+    FIRST_STEP,
+    Objective,
+    principal_derivatives,
+    rounding_noise,
+    step_sizes,
+)
+
+_FIRST_RADIUS = 2.0
+_LARGEST_RADIUS = 64.0
+_SHORTER = np.array([0.45, 0.15, 0.04])[:, None, None]
+_LONGER = np.array([2.0, 4.0, 10.0])[:, None, None]
+# Steps usually fail early on because the start is poor, and later because the valley bends.
+_BENDING_FROM = 4
+
+
+@attrs.frozen(eq=False)
+class Minimum:
+    """Where each of R searches ended."""
+
+    x: Array
+    """The best point, (R, k)."""
+    value: Array
+    """The objective there; infinite where the start was unusable."""
+    converged: Array
+    """Whether the search stopped because nothing was left to gain."""
+    gain: Array
+    """How much the last quadratic model still promised."""
+    curvature: Array
+    """The last Hessian's eigenvalues, ascending, (R, k)."""
+    axes: Array
+    """Its eigenvectors, one a row, (R, k, k)."""
+
+
+@attrs.define(eq=False)
+class _Search:
+    """The state of the unfinished rows."""
+
+    rows: Array
+    x: Array
+    value: Array
+    axes: Array
+    steps: Array
+    radius: Array
+    stalls: Array
+
+    def keep(self, mask: Array) -> None:
+        for field in attrs.fields(_Search):
+            setattr(self, field.name, getattr(self, field.name)[mask])
+
+
+def minimize(objective: Objective, start: Array, *, max_iterations: int = 150) -> Minimum:
+    """Minimise from each row of ``start`` (R, k), without constraints or derivatives.
+
+    ``objective(points, rows)`` maps points (S, M, k) of the M unfinished rows to values (S, M),
+    with NaN or infinity where a point is not allowed. Scale it so that a difference of 1 matters
+    and 1e-10 does not, and the coordinates so that a step of 1 is large but not absurd.
+    """
+    count, k = start.shape
+    with np.errstate(all="ignore"):
+        value = objective(start[None], np.arange(count))[0]
+        result = Minimum(
+            x=start.astype(float),
+            value=np.where(np.isnan(value), np.inf, value),
+            converged=np.zeros(count, dtype=bool),
+            gain=np.full(count, np.inf),
+            curvature=np.zeros((count, k)),
+            axes=np.tile(np.eye(k), (count, 1, 1)),
+        )
+        rows = np.flatnonzero(np.isfinite(value))
+        if k == 0:
+            result.converged[rows], result.gain[rows] = True, 0.0
+            return result
+        search = _Search(
+            rows=rows,
+            x=result.x[rows],
+            value=value[rows],
+            axes=result.axes[rows],
+            steps=np.full((rows.size, k), FIRST_STEP),
+            radius=np.full(rows.size, _FIRST_RADIUS),
+            stalls=np.zeros(rows.size, dtype=int),
+        )
+        for iteration in range(max_iterations):
+            if not search.rows.size:
+                break
+            _iterate(objective, search, result, iteration, last=iteration == max_iterations - 1)
+    return result
+
+
+def _iterate(
+    objective: Objective, search: _Search, result: Minimum, iteration: int, *, last: bool
+) -> None:
+    x, value = search.x, search.value
+    slope, curvature, search.axes, finite = principal_derivatives(
+        objective, x, value, search.rows, search.axes, search.steps
+    )
+    noise = rounding_noise(value)
+    ideal = step_sizes(curvature, x, noise)
+    trusted = finite & (search.steps.min(axis=1) < 30 * ideal.min(axis=1))
+    search.steps = ideal if finite.all() else np.where(finite[:, None], ideal, search.steps / 100)
+
+    along, gain = _newton_step(slope, curvature, noise[:, None] / ideal**2, search.radius)
+    length = abs(along).max(axis=1)
+    # One more Newton step from this close squares the error, so it needs no check of its own.
+    arrived = (gain < 2e-8) & (length < 1e-3) & (curvature[:, 0] > 0)
+    converged = trusted & (arrived | (gain < 1e-12 + 4 * noise))
+
+    step = (along[:, None, :] @ search.axes)[:, 0]
+    trial = x + step
+    reached = objective(trial[None], search.rows)[0]
+    good = reached < value + np.where(converged, 8 * noise, -0.05 * gain)
+    moving = finite & ~converged
+    if iteration >= _BENDING_FROM and (failed := np.flatnonzero(moving & ~good)).size:
+        _return_to_valley(objective, search, failed, curvature, length, trial, reached)
+        good |= moving & (reached < value - 0.05 * gain)
+    search.x, search.value = np.where(good[:, None], trial, x), np.where(good, reached, value)
+
+    if (failed := np.flatnonzero(moving & ~good)).size:
+        _shorten(objective, search, failed, step, length)
+    if (eager := np.flatnonzero(moving & good & (value - reached > 1.15 * gain))).size:
+        _lengthen(objective, search, eager, x, step, length)
+    grow = good & (length > 0.45 * search.radius)
+    search.radius = np.where(grow, np.minimum(2 * search.radius, _LARGEST_RADIUS), search.radius)
+    search.stalls = (search.stalls + 1) * (value - search.value <= noise)
+
+    finished = converged | (search.stalls >= np.where(trusted, 2, 5)) | (search.value == -np.inf)
+    finished |= last
+    if finished.any():
+        rows = search.rows[finished]
+        result.x[rows], result.value[rows] = search.x[finished], search.value[finished]
+        result.converged[rows] = converged[finished]
+        result.gain[rows] = np.where(trusted, gain, np.inf)[finished]
+        result.curvature[rows], result.axes[rows] = curvature[finished], search.axes[finished]
+        search.keep(~finished)
+
+
+def _newton_step(slope: Array, curvature: Array, blur: Array, radius: Array) -> tuple[Array, Array]:
+    """The step along each principal axis, within the radius, and the gain it promises."""
+    stiffness = np.maximum(abs(curvature), blur)
+    size = abs(slope) / stiffness
+    concave = curvature < -100 * blur
+    if concave.any():
+        # A saddle has no slope to follow, so leave it by a step that would gain about 0.1.
+        size = np.where(concave, np.maximum(size, np.minimum(0.5 / np.sqrt(stiffness), 1.0)), size)
+    size = np.minimum(size, radius[:, None])
+    bend = np.where(concave, -0.1 * stiffness, stiffness)
+    return -np.copysign(size, slope), (size * (abs(slope) - bend * size / 2)).sum(axis=1)
+
+
+def _return_to_valley(
+    objective: Objective,
+    search: _Search,
+    which: Array,
+    curvature: Array,
+    length: Array,
+    trial: Array,
+    reached: Array,
+) -> None:
+    """Pull failed trial points back along the stiff axes, where a curved valley left them."""
+    k = trial.shape[1]
+    if k == 1:
+        return
+    axes, steps, rows = search.axes[which, 1:], search.steps[which, 1:], search.rows[which]
+    offsets = (axes * steps[:, :, None]).transpose(1, 0, 2)
+    around = objective(trial[which] + np.concatenate([offsets, -offsets]), rows)
+    ahead, behind = around[: k - 1].T, around[k - 1 :].T
+    local = (ahead + behind - 2 * reached[which, None]) / steps**2
+    pull = (behind - ahead) / (2 * steps) / np.where(local > 0, local, abs(curvature[which, 1:]))
+    pull = np.where(abs(pull) < length[which, None], pull, 0.0)
+    trial[which] += (pull[:, None, :] @ axes)[:, 0]
+    reached[which] = objective(trial[which][None], rows)[0]
+
+
+def _take_best(objective: Objective, search: _Search, which: Array, points: Array) -> Array:
+    """Move rows to the best of their ``points`` (S, M, k); return its index, or -1 for none."""
+    values = objective(points, search.rows[which])
+    best = np.where(np.isnan(values), np.inf, values).argmin(axis=0)
+    columns = np.arange(which.size)
+    better = values[best, columns] < search.value[which]
+    chosen = best[better], columns[better]
+    search.x[which[better]], search.value[which[better]] = points[chosen], values[chosen]
+    return np.where(better, best, -1)
+
+
+def _shorten(
+    objective: Objective, search: _Search, which: Array, step: Array, length: Array
+) -> None:
+    factors = _SHORTER
+    for _ in range(4):
+        best = _take_best(objective, search, which, search.x[which] + factors * step[which])
+        search.radius[which] = np.maximum(2 * factors[best, 0, 0] * length[which], 1e-7)
+        which, factors = which[best < 0], factors * 0.02
+        if not which.size:
+            return
+
+
+def _lengthen(
+    objective: Objective, search: _Search, which: Array, x: Array, step: Array, length: Array
+) -> None:
+    """Go further where the objective fell faster than a parabola, as on ridges and walls."""
+    factors = np.minimum(_LONGER, (1.5 * search.radius[which] / length[which])[:, None])
+    best = _take_best(objective, search, which, x[which] + factors * step[which])
+    length[which] *= np.where(best < 0, 1.0, factors[best, np.arange(which.size), 0])
