@@ -1,0 +1,72 @@
+"""What every pluggable object shares: a name, and an expression that rebuilds it."""
+
+import inspect
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+
+class Component:
+    """A named, stateless object. Its options are its constructor's arguments.
+
+    Keep each option in an attribute of the same name, as an attrs class or a dataclass does.
+    """
+
+    name: str
+
+    @property
+    def expression(self) -> str:
+        """The text that names this object with its options, such as ``k_out_of_n(2, 4)``."""
+        return call_text(self.name, self._arguments())
+
+    def _arguments(self) -> list[str]:
+        arguments = []
+        component_type: type = type(self)
+        for option in options_of(component_type).values():
+            value = getattr(self, option.name, option.default)
+            if value is option.empty:
+                continue
+            if option.default is option.empty and option.kind is not option.KEYWORD_ONLY:
+                arguments.append(argument_text(value))
+            elif argument_text(value) != argument_text(option.default):
+                arguments.append(f"{option.name}={argument_text(value)}")
+        return arguments
+
+    def __eq__(self, other: object) -> bool:
+        same_type = isinstance(other, Component) and type(other) is type(self)
+        return same_type and getattr(other, "expression", None) == self.expression
+
+    def __hash__(self) -> int:
+        return hash(self.expression)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.expression}>"
+
+
+@cache
+def options_of(component_type: type) -> dict[str, inspect.Parameter]:
+    """The named arguments of a component's constructor."""
+    arguments = inspect.signature(component_type).parameters
+    return {
+        name: argument
+        for name, argument in arguments.items()
+        if argument.kind not in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD)
+    }
+
+
+def call_text(name: str, arguments: list[str]) -> str:
+    return f"{name}({', '.join(arguments)})" if arguments else name
+
+
+def argument_text(value: Any) -> str:
+    """An option's value in the syntax of name expressions."""
+    if hasattr(value, "expression"):
+        return str(value.expression)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, list | tuple | np.ndarray):
+        return f"[{', '.join(map(argument_text, value))}]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return repr(value)

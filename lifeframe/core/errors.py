@@ -1,0 +1,32 @@
+"""The errors and warnings that lifeframe raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class LifeframeError(Exception):
+    """The base of every error that has a cause the user can act on."""
+
+
+class DataError(LifeframeError, ValueError):
+    """Data, a file or an argument is invalid."""
+
+
+class FitError(LifeframeError):
+    """There is no estimate to give."""
+
+
+class PluginError(LifeframeError):
+    """A name cannot be resolved, or a plugin breaks its contract."""
+
+
+class PluginWarning(UserWarning):
+    """A plugin, or part of one, was skipped."""
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of ``choices``, or all of them if none is near."""
+    known = sorted(choices)
+    if nearest := difflib.get_close_matches(str(name).lower(), known, n=3, cutoff=0.55):
+        return f"Did you mean {' or '.join(map(repr, nearest))}?"
+    return f"Choose from: {', '.join(known)}." if known else "There are none to choose from."

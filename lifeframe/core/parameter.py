@@ -1,0 +1,73 @@
+"""The declaration of one parameter."""
+
+import math
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics import Array
+
+Role = Literal["shape", "scale", "rate", "location"]
+
+# One array a parameter, in declared order, each broadcasting against the data.
+Values = tuple[Array, ...]
+
+
+@attrs.frozen
+class Parameter:
+    """A parameter's name and range. It is positive unless ``lower`` or ``upper`` say otherwise."""
+
+    name: str
+    lower: float = attrs.field(default=0.0, converter=float, kw_only=True)
+    upper: float = attrs.field(default=math.inf, converter=float, kw_only=True)
+    closed: Literal["lower", "upper", "both"] | None = attrs.field(default=None, kw_only=True)
+    """Which bounds are themselves legal values."""
+    role: Role | None = attrs.field(default=None, kw_only=True)
+    """How the value follows the time unit; it narrows the search for starting values."""
+    typical: float = attrs.field(converter=float, kw_only=True)
+    """An unremarkable value, around which checks and searches begin."""
+    wide: bool = attrs.field(default=False, kw_only=True)
+    """Whether the logarithm of this positive parameter itself ranges over magnitudes."""
+
+    @typical.default
+    def _inside_the_range(self) -> float:
+        if math.isfinite(self.lower):
+            return self.lower + min(1.0, (self.upper - self.lower) / 2)
+        return min(0.0, self.upper - 1.0)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.lower < self.upper:
+            raise ValueError(f"Parameter {self.name!r}: lower must be below upper.")
+        if not self.allows(self.typical):
+            raise ValueError(f"Parameter {self.name!r}: typical must lie in {self.range_text}.")
+
+    @property
+    def closed_below(self) -> bool:
+        return self.closed in ("lower", "both")
+
+    @property
+    def closed_above(self) -> bool:
+        return self.closed in ("upper", "both")
+
+    @property
+    def range_text(self) -> str:
+        opening, closing = "(["[self.closed_below], ")]"[self.closed_above]
+        return f"{opening}{self.lower:g}, {self.upper:g}{closing}"
+
+    def allows(self, value: Array) -> Array:
+        """Whether each value lies in the range."""
+        above = value >= self.lower if self.closed_below else value > self.lower
+        below = value <= self.upper if self.closed_above else value < self.upper
+        return above & below
+
+    def near_typical(self, offset: Array) -> Array:
+        """Legal values around ``typical``; an offset of 1 is about a factor of e."""
+        below, above = self.typical - self.lower or 0.5, self.upper - self.typical or 0.5
+        if math.isfinite(below + above):
+            return self.lower + (self.upper - self.lower) / (1 + above / below * np.exp(-offset))
+        if math.isfinite(below):
+            return self.lower + below * np.exp(offset)
+        if math.isfinite(above):
+            return self.upper - above * np.exp(-offset)
+        return self.typical + offset

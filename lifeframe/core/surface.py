@@ -1,0 +1,112 @@
+"""An estimator's objective as a function of unconstrained coordinates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifeframe.core.axes import Axis, axis_for, axis_up_to_data
+from lifeframe.core.parameter import Values
+from lifeframe.core.problem import Problem
+from lifeframe.core.ranks import start_points
+from lifeframe.numerics import Array
+from lifeframe.numerics.arrays import CACHE_ELEMENTS
+from lifeframe.numerics.differences import Objective
+
+if TYPE_CHECKING:
+    from lifeframe.core.estimator import Estimator
+
+
+class Surface:
+    """The objectives of a batch of problems over their free parameters."""
+
+    def __init__(self, problem: Problem, estimator: Estimator) -> None:
+        self.problem, self.estimator = problem, estimator
+        self.data = [estimator.prepare(sample) for sample in problem.samples]
+        self.points = [start_points(sample.as_censored()) for sample in problem.samples]
+        self.free = problem.free
+        self.axes = [self._axis(place) for place in self.free]
+        unit = estimator.objective_unit
+        self.unit: Array | None = None if unit in (None, 1) else np.full(len(problem), unit)
+        """(B,) divisors that bring each objective to the scale that the optimiser expects."""
+        self._width = sum(sample.shape[1] for sample in problem.samples)
+        self._template = [problem.fixed.get(name) for name in problem.model.names]
+
+    def values(self, u: Array, rows: Array) -> Values:
+        """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""
+        values = [v[rows] if isinstance(v, np.ndarray) else v for v in self._template]
+        for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
+            values[place] = axis.value(u[..., j : j + 1], rows)
+        return tuple(values)
+
+    def table(self, u: Array, rows: Array) -> Array:
+        """Every parameter's values (R, k) at coordinates (R, free)."""
+        table = np.empty((len(u), len(self._template)))
+        for place, column in enumerate(self.values(u, rows)):
+            table[:, place : place + 1] = column
+        return table
+
+    def coordinates(self, table: Array, rows: Array) -> Array:
+        """The inverse of ``table``, which may have leading axes."""
+        u = np.empty((*table.shape[:-1], len(self.free)))
+        for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
+            u[..., j : j + 1] = axis.coordinate(table[..., place : place + 1], rows)
+        return u
+
+    def at_values(self, values: Values, rows: Array) -> Array:
+        """The scaled objective at parameter values (..., R, 1)."""
+        total: Array = 0.0
+        for distribution, data in zip(
+            self.problem.model.distributions(values), self.data, strict=True
+        ):
+            # A batch of one broadcasts against any number of rows, so it needs no copy.
+            picked = data if len(self.problem) == 1 else [item[rows] for item in data]
+            total = total + self.estimator.objective(distribution, *picked)
+        return total if self.unit is None else total / self.unit[rows]
+
+    def __call__(self, u: Array, rows: Array) -> Array:
+        """The scaled objective (S, R) at coordinates (S, R, free), a cache's worth at a time."""
+        points, count = u.shape[:2]
+        result = np.empty((points, count))
+        row_step = max(1, CACHE_ELEMENTS // (points * self._width))
+        point_step = max(1, CACHE_ELEMENTS // (row_step * self._width))
+        for first in range(0, count, row_step):
+            some = rows[first : first + row_step]
+            for point in range(0, points, point_step):
+                part = np.s_[point : point + point_step, first : first + row_step]
+                result[part] = self.at_values(self.values(u[part], some), some)
+        return result
+
+    def over(self, owners: Array) -> Objective:
+        """The objective for searches whose row i belongs to problem ``owners[i]``."""
+        return lambda u, rows: self(u, owners[rows])
+
+    def _axis(self, place: int) -> Axis:
+        model = self.problem.model
+        parameter = model.parameters[place]
+        users = [part for part, places in enumerate(model.places) if place in places]
+        time = self.points[users[0]][0]
+        middle, spread = time[:, 4:5], time[:, 7:8] - time[:, 1:2]
+        spread = np.where(spread > 0, spread, np.where(middle == 0, 1.0, abs(middle)))
+        if self.estimator.covers_data:
+            for side, sign in enumerate((-1.0, 1.0)):
+                limits = [
+                    _data_limit(self.problem, part, side)
+                    for part in users
+                    if (family := model.families[part]).support[side]
+                    == family.names[model.places[part].index(place)]
+                ]
+                if limits:
+                    limit = sign * np.max(sign * np.array(limits), axis=0)
+                    return axis_up_to_data(parameter, limit, sign, spread)
+        return axis_for(parameter, middle, spread)
+
+
+def _data_limit(problem: Problem, part: int, side: int) -> Array:
+    """The time (B, 1) that the lower (0) or upper (1) end of the support must not pass."""
+    sample = problem.samples[part].as_censored()
+    counted = sample.weights > 0
+    if side == 0:
+        return np.where(counted, sample.upper, np.inf).min(axis=1, keepdims=True)
+    return np.where(counted, sample.lower, -np.inf).max(axis=1, keepdims=True)

@@ -1,0 +1,186 @@
+"""Tables, and the results that show themselves as tables. Text in a cell always stays text."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import math
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import attrs
+
+# Control characters would reach a terminal as commands, and direction overrides reorder a line.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_MARKDOWN = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
+    | {"*": "{*}"}
+)
+
+
+def printable(text: str) -> str:
+    """``text`` with its control characters spelled out."""
+    return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def format_cell(cell: Any, digits: int = 6) -> str:
+    """A cell as one line of text; a missing value is a dash."""
+    if cell is None or (isinstance(cell, Real) and math.isnan(cell)):
+        return "-"
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, Real) and not isinstance(cell, Integral):
+        return f"{float(cell) + 0.0:.{digits}g}"
+    return printable(" ".join(str(cell).splitlines()).expandtabs(1))
+
+
+def _as_rows(rows: Iterable[Iterable[Any]]) -> tuple[tuple[Any, ...], ...]:
+    return tuple(tuple(c.item() if hasattr(c, "item") else c for c in row) for row in rows)
+
+
+def _as_texts(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(str, texts))
+
+
+@attrs.frozen(repr=False)
+class Table:
+    """Rows of numbers and text under a title, with notes below."""
+
+    title: str
+    columns: tuple[str, ...] = attrs.field(converter=_as_texts)
+    rows: tuple[tuple[Any, ...], ...] = attrs.field(converter=_as_rows)
+    notes: tuple[str, ...] = attrs.field(default=(), converter=_as_texts)
+    digits: int = 6
+    """Significant digits shown; CSV keeps them all."""
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds numbers and so aligns to the right."""
+        columns = range(len(self.columns))
+        return [any(isinstance(row[j], Real) for row in self.rows) for j in columns]
+
+    def cells(self) -> list[list[str]]:
+        """The header and the rows as text."""
+        return [[format_cell(c, self.digits) for c in row] for row in (self.columns, *self.rows)]
+
+    def to_text(self, width: int = 100) -> str:
+        """For a terminal. Long text wraps at ``width``; numbers are never cut."""
+        from rich import box
+        from rich.cells import cell_len
+        from rich.console import Console
+        from rich.table import Table as Grid
+        from rich.text import Text
+
+        header, *body = self.cells()
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        least = 0
+        for j, (name, numeric) in enumerate(zip(header, self.numeric, strict=True)):
+            words = [word for row in (header, *body) for word in row[j].split()]
+            narrowest = max(map(cell_len, words), default=1)
+            least += narrowest + 2
+            justify: Any = "right" if numeric else "left"
+            grid.add_column(Text(name), justify=justify, min_width=narrowest, overflow="fold")
+        for row in body:
+            grid.add_row(*map(Text, row))
+        output = io.StringIO()
+        console = Console(file=output, width=width, color_system=None, force_jupyter=False)
+        if self.title:
+            console.print(Text(format_cell(self.title)))
+        console.width = max(width, least + len(header))
+        if body:
+            console.print(grid)
+        console.width = width
+        for note in self.notes:
+            console.print(Text(format_cell(note)))
+        text = output.getvalue().replace("\u2500", "-")
+        return "\n".join(line.rstrip() for line in text.splitlines())
+
+    def to_csv(self) -> str:
+        """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
+        output = io.StringIO()
+        rows = ([_csv_cell(cell) for cell in row] for row in (self.columns, *self.rows))
+        csv.writer(output, lineterminator="\n").writerows(rows)
+        return output.getvalue()
+
+    def to_markdown(self) -> str:
+        header, *body = ([_markdown(cell) for cell in row] for row in self.cells())
+        rule = ["---:" if numeric else "---" for numeric in self.numeric]
+        grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
+        title = [f"**{_markdown(format_cell(self.title))}**"] if self.title else []
+        return "\n\n".join([*title, grid, *(_markdown(format_cell(n)) for n in self.notes)]) + "\n"
+
+    def to_latex(self) -> str:
+        """A ``table`` environment that needs no package, save fonts for other scripts."""
+        header, *body = (
+            " & ".join(c.translate(_LATEX) for c in row) + r" \\" for row in self.cells()
+        )
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            rf"\caption{{{format_cell(self.title).translate(_LATEX)}}}",
+            rf"\begin{{tabular}}{{{''.join('lr'[numeric] for numeric in self.numeric)}}}",
+            *(r"\hline", header, r"\hline", *body, r"\hline"),
+            r"\end{tabular}",
+            *(rf"\par{{\small {format_cell(note).translate(_LATEX)}}}" for note in self.notes),
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def to_html(self) -> str:
+        def line(tag: str, row: list[str]) -> str:
+            marks = (' class="number"' if numeric else ' dir="auto"' for numeric in self.numeric)
+            cells = (f"<{tag}{m}>{html.escape(c)}</{tag}>" for m, c in zip(marks, row, strict=True))
+            return f"<tr>{''.join(cells)}</tr>"
+
+        header, *body = self.cells()
+        return (
+            f"<table><caption>{html.escape(format_cell(self.title))}</caption>"
+            f"<thead>{line('th', header)}</thead>"
+            f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
+        ) + "".join(f'<p class="note">{html.escape(format_cell(n))}</p>' for n in self.notes)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        # These classes stop a notebook from typesetting text between dollar signs.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html()}</div>'
+
+
+def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        text = printable(cell)
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return "" if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def _markdown(text: str) -> str:
+    return html.escape(_MARKDOWN.sub(r"\\\g<0>", text), quote=False)
+
+
+class Result:
+    """A result that prints as tables, in a terminal and in a notebook."""
+
+    __slots__ = ()
+
+    def tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain numbers, text, lists and dicts."""
+        raise NotImplementedError
+
+    def summary(self) -> str:
+        return "\n\n".join(table.to_text() for table in self.tables())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())

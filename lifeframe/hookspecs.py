@@ -1,0 +1,73 @@
+"""The hooks through which every component reaches lifeframe, the built-in ones included.
+
+A plugin is a module with functions of these names, each marked ``@lifeframe.hookimpl``, and an
+entry point in the group ``lifeframe``. A hook returns a list of instances or classes. Return a
+class for a component with options: ``k_out_of_n(2, 4)`` then calls it with those arguments.
+
+A plugin may state the interface it was written for, as ``LIFEFRAME_INTERFACE = 1``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from lifeframe.core.dataset import Dataset
+    from lifeframe.core.design import Design
+    from lifeframe.core.estimator import Estimator
+    from lifeframe.core.family import Family
+    from lifeframe.core.generator import Generator
+    from lifeframe.core.gof import GofTest
+    from lifeframe.core.replication import Replication
+    from lifeframe.core.sample import Sample
+    from lifeframe.core.structure import Structure
+
+INTERFACE_VERSION = 1
+
+hookspec = pluggy.HookspecMarker("lifeframe")
+hookimpl = pluggy.HookimplMarker("lifeframe")
+
+
+@hookspec
+def lifeframe_distributions() -> Sequence[Family | Generator | type[Family | Generator]]:
+    """Families, such as ``weibull``, and generators, such as ``exponentiated``."""
+    return []
+
+
+@hookspec
+def lifeframe_estimators() -> Sequence[Estimator | type[Estimator]]:
+    """Estimators, such as ``mle``, and combinators over them, such as ``jackknife``."""
+    return []
+
+
+@hookspec
+def lifeframe_gof_tests() -> Sequence[GofTest | type[GofTest]]:
+    """Goodness-of-fit statistics, such as ``ad``. Their p-values come from the bootstrap."""
+    return []
+
+
+@hookspec
+def lifeframe_structures() -> Sequence[Structure | type[Structure]]:
+    """System structures, such as ``k_out_of_n``, for lifetimes and for stress-strength."""
+    return []
+
+
+@hookspec
+def lifeframe_designs() -> Sequence[Design | type[Design | Sample]]:
+    """Ways to draw a sample, and the classes of any new kinds of sample that they give."""
+    return []
+
+
+@hookspec
+def lifeframe_datasets() -> Sequence[Dataset]:
+    """Data sets, for ``lifeframe.dataset(NAME)`` and ``dataset:NAME``."""
+    return []
+
+
+@hookspec
+def lifeframe_replications() -> Sequence[Replication]:
+    """Published analyses, as recipes with the published figures, for ``lifeframe replicate``."""
+    return []

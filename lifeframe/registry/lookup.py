@@ -1,0 +1,162 @@
+"""From names to objects. Wherever a name is taken, the object is taken too."""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any, TypeVar
+
+from lifeframe.core.component import options_of
+from lifeframe.core.design import Design
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import LifeframeError, PluginError, suggest
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.core.generator import Composed, Generator
+from lifeframe.core.gof import GofTest
+from lifeframe.core.structure import Structure
+from lifeframe.registry.expressions import Call, as_argument, parse
+from lifeframe.registry.kinds import KINDS, class_of, flaw_of
+from lifeframe.registry.manager import Entry, registry
+
+T = TypeVar("T")
+_MOST_CACHED = 2000
+
+
+def register(component: T) -> T:
+    """Make a component known by its name, with no package. It also serves as a class decorator."""
+    registry().add(component)
+    return component
+
+
+def unregister(name: str) -> None:
+    """Forget a name that ``register`` added."""
+    if not registry().remove(name):
+        raise PluginError(f"{name!r} was not added by register.")
+
+
+def names(kind: str) -> list[str]:
+    """The registered names of a kind: family, generator, estimator, gof_test, structure, design,
+    sample, dataset or replication."""
+    return registry().names(kind)
+
+
+def family(name: str | Family) -> Family:
+    """The family of a name such as ``"weibull"`` or ``"exponentiated(weibull)"``."""
+    found, values = family_and_values(name)
+    if values:
+        raise PluginError(
+            f"{name!r} gives parameter values, so it is a distribution and not a family."
+        )
+    return found
+
+
+def distribution(name: str | Family | Distribution, /, **params: Any) -> Distribution:
+    """A family with values, given as keywords or inside the name."""
+    if isinstance(name, Distribution):
+        return Distribution.of(name.family, name.params | params) if params else name
+    found, values = family_and_values(name)
+    return Distribution.of(found, values | params)
+
+
+def estimator(name: str | Estimator) -> Estimator:
+    return _typed(name, "estimator", Estimator)
+
+
+def generator(name: str | Generator) -> Generator:
+    return _typed(name, "generator", Generator)
+
+
+def gof_test(name: str | GofTest) -> GofTest:
+    return _typed(name, "gof_test", GofTest)
+
+
+def structure(name: str | Structure) -> Structure:
+    return _typed(name, "structure", Structure)
+
+
+def design(name: str | Design) -> Design:
+    return _typed(name, "design", Design)
+
+
+def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
+    """The family of an expression, and the parameter values that it states."""
+    if not isinstance(name, str):
+        return _checked(name, "family", Family), {}
+    found, values = _cached("family", name, lambda: _build_family(parse(name)))
+    return found, dict(values)
+
+
+def _typed(name: Any, kind: str, contract: type[T]) -> T:
+    def build() -> Any:
+        call = parse(name)
+        return _construct(registry().find(call.name, kind), call.args, dict(call.kwargs))
+
+    return _checked(_cached(kind, name, build) if isinstance(name, str) else name, kind, contract)
+
+
+def _cached(kind: str, text: str, build: Any) -> Any:
+    built = registry().built
+    if (kind, text) not in built:
+        if len(built) > _MOST_CACHED:
+            built.clear()
+        built[kind, text] = build()
+    return built[kind, text]
+
+
+def _checked(component: Any, kind: str, contract: type[T]) -> T:
+    if inspect.isclass(component) and issubclass(component, contract):
+        component = component()
+    if not isinstance(component, contract):
+        raise PluginError(
+            f"Expected a name or a lifeframe.{contract.__name__}, but got "
+            f"{class_of(component).__name__}."
+        )
+    if flaw := flaw_of(component, KINDS[kind]):
+        raise PluginError(f"{flaw}.")
+    return component
+
+
+def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
+    entry = registry().find(call.name, "family", "generator")
+    known = options_of(class_of(entry.component))
+    options = {key: value for key, value in call.kwargs.items() if key in known}
+    values = {key: as_argument(v) for key, v in call.kwargs.items() if key not in known}
+    if entry.kind == "family":
+        if call.args and not known:
+            own = _construct(entry, (), {}).names
+            example = ", ".join(f"{name}=..." for name in own)
+            raise PluginError(f"Name the values of {entry.name}: {entry.name}({example}).")
+        return _checked(_construct(entry, call.args, options), "family", Family), values
+    if not call.args or not isinstance(call.args[0], Call):
+        raise PluginError(
+            f"{entry.name} is a generator and needs a baseline: {entry.name}(BASELINE)."
+        )
+    baseline, inner = _build_family(call.args[0])
+    built = _construct(entry, call.args[1:], options).apply(baseline)
+    if isinstance(built, Composed):
+        # Outside a baseline that has values, a clashing name can only mean the generator's.
+        renamed = {own: new for own, new in built.own_names.items() if own in inner}
+        values = {renamed.get(key, key): value for key, value in values.items()}
+    return built, inner | values
+
+
+def _construct(entry: Entry, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    if not (args or kwargs or inspect.isclass(entry.component)):
+        return entry.component
+    cls = class_of(entry.component)
+    known = options_of(cls)
+    for key in kwargs.keys() - known.keys():
+        raise PluginError(f"{entry.name} has no option {key!r}. {suggest(key, known)}")
+    try:
+        inspect.signature(cls).bind(*args, **kwargs)
+    except TypeError as error:
+        raise PluginError(
+            f"{entry.name} is written {entry.name}({', '.join(known)}): {error}."
+        ) from None
+    try:
+        return cls(*map(as_argument, args), **{k: as_argument(v) for k, v in kwargs.items()})
+    except LifeframeError:
+        raise
+    except (TypeError, ValueError) as error:
+        reason = error.args[0] if error.args else type(error).__name__
+        raise PluginError(f"Bad option for {entry.name}: {reason}") from error
