@@ -1,0 +1,5 @@
+"""``python -m lifeframe`` is the ``lifeframe`` command."""
+
+from lifeframe.cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The Weibull distribution."""
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
+
+
+class Weibull(lf.Family):
+    """A hazard that is a power of time."""
+
+    name = "weibull"
+    formula = "R(x) = exp(-(x/scale)^shape)"
+    parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
+    submodels = {"exponential": {"shape": 1.0}, "rayleigh": {"shape": 2.0}}
+    paper = lf.Paper(
+        deviate=lambda p: np.log(-np.log1p(-p)),
+        values=lambda location, spread: (1 / spread, np.exp(location)),
+    )
+
+    def logpdf(self, x: Array, shape: Array, scale: Array) -> Array:
+        logx = np.log(x)
+        z = shape * (logx - np.log(scale))
+        return np.log(shape) - logx + z - np.exp(z)
+
+    def logsf(self, x: Array, shape: Array, scale: Array) -> Array:
+        return -np.exp(shape * (np.log(x) - np.log(scale)))
+
+    def logcdf(self, x: Array, shape: Array, scale: Array) -> Array:
+        return log_from_cloglog(shape * (np.log(x) - np.log(scale)))
+
+    def loghazard(self, x: Array, shape: Array, scale: Array) -> Array:
+        return np.log(shape / scale) + (shape - 1) * (np.log(x) - np.log(scale))
+
+    def quantile(self, logp: Array, logq: Array, shape: Array, scale: Array) -> Array:
+        return np.exp(np.log(scale) + log_minus_log(logq, logp) / shape)
+
+    def moment_range(self, shape: Array, scale: Array) -> tuple[Array, Array]:
+        return -shape, np.inf
+
+    def moment(self, order: float, shape: Array, scale: Array) -> Array:
+        from scipy.special import gammaln
+
+        return np.exp(order * np.log(scale) + gammaln(1 + order / shape))
+
+    def mode(self, shape: Array, scale: Array) -> Array:
+        return scale * np.maximum(1 - 1 / shape, 0.0) ** (1 / shape)

@@ -1,0 +1,47 @@
+"""Maximum likelihood."""
+
+from typing import Any
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+
+
+class MaximumLikelihood(lf.Estimator):
+    """Maximum likelihood, for every kind of sample."""
+
+    name = "mle"
+    formula = "maximise the log-likelihood; the objective is its negative"
+    is_likelihood = True
+    covers_data = True
+    objective_unit = 1.0
+    if_unbounded = "Maximum product of spacings (the estimator mps) stays bounded; try that"
+
+    def prepare(self, sample: lf.Sample) -> tuple[Any, ...]:
+        return (sample.likelihood(),)
+
+    def objective(self, distribution: lf.Distribution, likelihood: Any) -> Array:
+        return -likelihood.loglik(distribution)
+
+    def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        estimates = self._by_shortcut(problem)
+        if estimates is None:
+            return super().estimate(problem)
+        if (rest := np.flatnonzero(~np.isfinite(estimates.objective))).size:
+            estimates.put(rest, super().estimate(problem[rest]))
+        return estimates
+
+    def _by_shortcut(self, problem: lf.Problem) -> lf.Estimates | None:
+        """The family's own solution, where it offers one."""
+        sample, family = problem.samples[0], problem.model.families[0]
+        if len(problem.samples) > 1 or not isinstance(sample, lf.CensoredSample):
+            return None
+        if not problem.free or any(map(np.ndim, problem.fixed.values())):
+            return None
+        values = family.maximum_likelihood(sample, {k: float(v) for k, v in problem.fixed.items()})
+        if values is None:
+            return None
+        estimates = problem.estimates(dict(zip(family.names, values, strict=True)))
+        estimates.objective[:] = -problem.loglik(estimates.columns)
+        return estimates

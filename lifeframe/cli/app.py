@@ -1,0 +1,82 @@
+"""The entry point: which commands exist, and how errors become exit codes."""
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+import lifeframe
+from lifeframe.cli.groups import with_option_groups
+from lifeframe.cli.output import say
+from lifeframe.core.errors import FitError, LifeframeError
+
+COMMANDS = (
+    "fit",
+    "compare",
+    "stress-strength",
+    "system",
+    "study",
+    "run",
+    "replicate",
+    "plugins",
+    "check",
+    "new-plugin",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"lifeframe {lifeframe.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Lifetime and reliability analysis."""
+
+
+def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in commands:
+        module = importlib.import_module(f"lifeframe.cli.{name.replace('-', '_')}")
+        app.command(name)(with_option_groups(module.command))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Exit with 0 on success, 2 on bad input or usage, and 1 otherwise."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Loading only the command that was asked for keeps the start quick.
+    wanted = [name for name in arguments[:1] if name in COMMANDS] or COMMANDS
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            build_app(wanted)(arguments, prog_name="lifeframe")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except LifeframeError as error:
+        say(f"Error: {error}")
+        sys.exit(1 if isinstance(error, FitError) else 2)
+    except OSError as error:
+        say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
+        sys.exit(2 if error.filename else 1)
+    sys.exit(0)

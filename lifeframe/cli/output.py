@@ -1,0 +1,97 @@
+"""Results go to standard output or to files; progress and notes go to standard error."""
+
+import json
+import math
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+import lifeframe
+from lifeframe.core.errors import DataError
+from lifeframe.core.table import Result, printable
+
+_EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
+
+
+@attrs.frozen
+class Output:
+    """The options that say where a result goes. They are checked before any work starts."""
+
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page with plots.")
+    ] = None
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the tables as .csv, .md or .tex.")
+    ] = None
+
+    def __attrs_post_init__(self) -> None:
+        for path in filter(None, (self.report, self.export)):
+            if path.is_dir() or not path.parent.is_dir():
+                why = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+                raise DataError(f"Cannot write {path}: {why}.")
+        if self.export and self.export.suffix.lower() not in _EXPORTS:
+            raise DataError(f"--export takes a file ending in {', '.join(_EXPORTS)}.")
+        if self.report and self.report.suffix.lower() not in (".html", ".htm"):
+            raise DataError("--report takes a file ending in .html.")
+
+    def emit(self, result: Result) -> None:
+        if self.as_json:
+            print(json.dumps(strict(result.to_dict()), indent=2, allow_nan=False))
+        else:
+            width = shutil.get_terminal_size((120, 24)).columns
+            print("\n\n".join(table.to_text(width) for table in result.tables()))
+        if self.export:
+            suffix = self.export.suffix.lower()
+            text = "\n".join(getattr(table, _EXPORTS[suffix])() for table in result.tables())
+            # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+            marked = suffix == ".csv" and not text.isascii()
+            self.export.write_text(text, encoding="utf-8-sig" if marked else "utf-8")
+            say(f"Wrote {self.export}")
+        if self.report:
+            lifeframe.write_report(result, self.report)
+            say(f"Wrote {self.report}")
+
+
+def strict(value: Any) -> Any:
+    """``value`` for strict JSON: NaN becomes null, and an infinity "inf" or "-inf"."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def say(message: str) -> None:
+    """A note on standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback ``(done, total)`` that draws a bar with the time remaining, on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(printable(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

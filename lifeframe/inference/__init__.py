@@ -1,0 +1,1 @@
+"""Fitting, intervals, tests of fit, comparison and nonparametric estimates."""

@@ -1,0 +1,270 @@
+"""Fitting one sample."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import as_numbers, random_generator
+from lifeframe.core.design import Design
+from lifeframe.core.distribution import Distribution, Seed, check_values
+from lifeframe.core.errors import DataError, FitError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.core.model import Model
+from lifeframe.core.problem import Problem
+from lifeframe.core.sample import Sample
+from lifeframe.core.screening import check_usable
+from lifeframe.core.table import Result, Table
+from lifeframe.core.validation import as_sample
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.notes import notes_on
+from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
+from lifeframe.inference.targets import PROBABILITY_TARGETS, target_of
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+
+DEFAULT_ESTIMATOR = "mle"
+
+
+def fit(
+    data: Any,
+    family: str | Family,
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    design: str | Design | None = None,
+    companions: Sequence[Sample] = (),
+    rng: Seed = None,
+) -> Fit:
+    """Fit a family to a Sample, an array of failure times or SciPy's ``CensoredData``.
+
+    Values stated in the name, as in ``"weibull(shape=2)"``, are fixed too. ``design`` says how the
+    sample was censored, for the bootstrap. ``companions`` are further samples of the same
+    population, for estimators that blend several. ``rng`` seeds whatever the fit later simulates.
+    Raises ``FitError`` if there is no estimate to give.
+    """
+    chosen, stated = lookup.family_and_values(family)
+    sample = as_sample(data, signed=chosen.support[0] == -math.inf)
+    if design is not None:
+        sample = sample.with_design(lookup.design(design))
+    problem = Problem.create(
+        Model.single(chosen),
+        [sample[None]],
+        {**stated, **(fixed or {})},
+        companions=tuple((as_sample(other)[None],) for other in companions),
+        seed=seed_from(rng),
+    )
+    return Fit(solve_one(problem, lookup.estimator(estimator)))
+
+
+def seed_from(rng: Seed) -> int:
+    """The seed that a result keeps; without ``rng`` it is 0, so that results repeat."""
+    return 0 if rng is None else int(random_generator(rng).integers(2**63))
+
+
+def solve_one(problem: Problem, estimator: Estimator) -> Solution:
+    """The solution of a batch of one, or the error that says why it has none."""
+    solution = Solution.of(problem, estimator)
+    if reason := solution.estimates.failure[0]:
+        check_usable(problem, needs_failures=estimator.needs_failures)
+        title = f"{problem.model.title} by {estimator.expression}"
+        raise FitError(f"Cannot fit {title}: {reason.rstrip('.')}.")
+    return solution
+
+
+@attrs.frozen(repr=False, eq=False)
+class ModelFit(Result):
+    """What every fit has, whether of one sample or of several together."""
+
+    solution: Solution
+
+    @property
+    def estimator(self) -> Estimator:
+        return self.solution.estimator
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter's value, the fixed ones too."""
+        values = self.solution.estimates.values[0].tolist()
+        return dict(zip(self.solution.problem.model.names, values, strict=True))
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """Quantities that the family reports beside its parameters."""
+        derived = self.solution.problem.model.derived(tuple(self.solution.estimates.values[0]))
+        return {name: float(value) for name, value in derived.items()}
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The values that the user fixed."""
+        problem = self.solution.problem
+        return {name: float(v) for name, v in problem.fixed.items() if name not in problem.held}
+
+    @property
+    def status(self) -> str:
+        """``"converged"``, or ``"boundary"`` if the best value is on a bound or a ridge."""
+        return "boundary" if self.solution.estimates.boundary[0] else "converged"
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return notes_on(self.solution)
+
+    @property
+    def loglik(self) -> float:
+        return float(self.solution.loglik[0])
+
+    @property
+    def objective(self) -> float:
+        """The value that the estimator minimised; NaN if it minimises none."""
+        return float(self.solution.estimates.objective[0])
+
+    @property
+    def n(self) -> int:
+        """The number of units, failed or not."""
+        return sum(int(sample.n[0]) for sample in self.solution.problem.samples)
+
+    @property
+    def n_free(self) -> int:
+        """The number of identified free parameters, which the criteria count."""
+        return len(self.solution.problem.free)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.n_free - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        spare = self.n - self.n_free - 1
+        return self.aic + 2 * self.n_free * (self.n_free + 1) / spare if spare > 0 else math.inf
+
+    @property
+    def bic(self) -> float:
+        return self.n_free * math.log(self.n) - 2 * self.loglik
+
+    @property
+    def hqic(self) -> float:
+        if self.n < 2:
+            return math.nan
+        return 2 * self.n_free * math.log(math.log(self.n)) - 2 * self.loglik
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """From the observed information for maximum likelihood, and otherwise by bootstrap.
+
+        Parameters that are fixed, redundant, on a bound or on a ridge have none.
+        """
+        errors = zip(self.params, self.solution.standard_errors[0].tolist(), strict=True)
+        return {name: error for name, error in errors if math.isfinite(error)}
+
+    @property
+    def covariance(self) -> Array:
+        """The covariance of ``params``, in their order; zero for those that are fixed."""
+        deviations = self.solution.deviations[0]
+        return deviations.T @ deviations
+
+    def parameter_table(self, title: str) -> Table:
+        """The estimates with their standard errors, criteria and notes."""
+        errors, problem = self.standard_errors, self.solution.problem
+        roles = dict.fromkeys(problem.fixed, "fixed") | dict.fromkeys(problem.held, "held")
+        rows = [(name, v, roles.get(name, errors.get(name))) for name, v in self.params.items()]
+        rows += [(name, value, "derived") for name, value in self.derived.items()]
+        source = "standard error" if self.estimator.is_likelihood else "bootstrap standard error"
+        criteria = (
+            f"Status {self.status}; log-likelihood {self.loglik:.6f}; AIC {self.aic:.2f}, "
+            f"AICc {self.aicc:.2f}, BIC {self.bic:.2f}, HQIC {self.hqic:.2f}."
+        )
+        return Table(title, ("parameter", "estimate", source), rows, (criteria, *self.notes))
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = ("params", "derived", "fixed", "standard_errors", "loglik", "objective", "n")
+        criteria = ("n_free", "aic", "aicc", "bic", "hqic", "status")
+        return {
+            "estimator": self.estimator.expression,
+            **{name: getattr(self, name) for name in (*figures, *criteria)},
+            "notes": list(self.notes),
+        }
+
+
+@attrs.frozen(repr=False, eq=False)
+class Fit(ModelFit):
+    """A family fitted to one sample."""
+
+    @property
+    def family(self) -> Family:
+        return self.solution.problem.family
+
+    @property
+    def sample(self) -> Sample:
+        return self.solution.problem.sample[0]
+
+    @property
+    def distribution(self) -> Distribution:
+        return Distribution(self.family, tuple(self.solution.estimates.values[0]))
+
+    def predict(self, target: str, at: Any = None) -> Array:
+        """The estimator's own estimate of a target; for most, that of ``distribution``."""
+        figures = self.solution.predict(target_of(self.solution.problem.model, target, at))[0]
+        return figures.reshape(np.shape(at))[()]
+
+    def interval(
+        self,
+        target: str,
+        at: Array | None = None,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int = DEFAULT_RESAMPLES,
+        rng: Seed = None,
+    ) -> Interval:
+        """Bounds on a parameter, ``mean`` or ``median``, or on a function such as ``sf``,
+        ``hazard`` or ``ppf`` at one point or many.
+
+        ``method`` is ``profile`` (the default for maximum likelihood), ``wald`` or ``bootstrap``
+        (the default for most other estimators).
+        """
+        problem = self.solution.problem
+        if target in problem.fixed:
+            why = "redundant and held" if target in problem.held else "fixed"
+            raise DataError(
+                f"{target} is {why} at {problem.fixed[target]:g}, so it has no interval."
+            )
+        bounds = self.solution.bounds(
+            target_of(problem.model, target, at), method, level, resamples, rng
+        )
+        if at is not None and target not in PROBABILITY_TARGETS:
+            # Where no parameter value gives the time any probability, nothing is uncertain.
+            lower, upper = self.family.support
+            times = np.ravel(at)
+            certain = (times <= (-np.inf if isinstance(lower, str) else lower)) | (
+                times >= (np.inf if isinstance(upper, str) else upper)
+            )
+            certain &= np.isnan(bounds.lower[0])
+            bounds.lower[:, certain] = bounds.upper[:, certain] = bounds.estimate[:, certain]
+        caution = self.status == "boundary" and bounds.method == "wald"
+        notes = ["The fit is on a boundary, where Wald bounds are too narrow."] * caution
+        return Interval.of(target, bounds, level, at, *notes)
+
+    def profile(self, name: str, values: Array) -> Array:
+        """The highest log-likelihood with the parameter ``name`` held at each of ``values``."""
+        problem = self.solution.problem
+        self.solution.check_method("profile")
+        grid = as_numbers(values, "values")
+        check_values(problem.model.title, problem.model.parameters, {name: grid})
+        copies = problem[np.zeros(grid.size, dtype=int)]
+        held = attrs.evolve(copies, fixed={**problem.fixed, name: grid.reshape(-1, 1)})
+        warm = attrs.evolve(held, start=np.tile(self.solution.estimates.values, (grid.size, 1)))
+        best = np.fmax(*(Solution.of(each, self.estimator).loglik for each in (held, warm)))
+        return best.reshape(grid.shape)
+
+    def tables(self) -> list[Table]:
+        title = f"{self.family.expression} by {self.estimator.expression}; {self.sample.describe()}"
+        return [self.parameter_table(title)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"distribution": self.family.expression, **super().to_dict()}

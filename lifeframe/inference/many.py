@@ -1,0 +1,143 @@
+"""Fitting many samples at once."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.censored import CensoredSample
+from lifeframe.core.distribution import Distribution, Seed
+from lifeframe.core.errors import DataError, FitError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.core.model import Model
+from lifeframe.core.problem import Problem
+from lifeframe.core.sample import Sample
+from lifeframe.core.table import Result, Table
+from lifeframe.core.validation import as_sample
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
+from lifeframe.inference.solution import Solution
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+
+
+def fit_many(
+    data: Any,
+    family: str | Family,
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    rng: Seed = None,
+) -> ManyFits:
+    """Fit each row of failure times (B, n), each Sample of a list, or each sample of a batch.
+
+    A sample that cannot be fitted gets the status ``"failed"`` and a reason, and spoils no other.
+    """
+    chosen, stated = lookup.family_and_values(family)
+    batch = _as_batch(data, signed=chosen.support[0] == -math.inf)
+    values = {**stated, **(fixed or {})}
+    problem = Problem.create(Model.single(chosen), [batch], values, seed=seed_from(rng))
+    return ManyFits(Solution.of(problem, lookup.estimator(estimator)))
+
+
+def _as_batch(data: Any, *, signed: bool) -> Sample:
+    if isinstance(data, Sample):
+        return data if len(data.shape) == 2 else data[None]
+    if isinstance(data, str) or not hasattr(data, "__iter__"):
+        raise DataError("fit_many takes failure times of shape (B, n), or a list of samples.")
+    rows = data if hasattr(data, "__array__") else list(data)
+    try:
+        times = (
+            None
+            if any(isinstance(row, Sample) for row in rows[:1])
+            else np.array(rows, dtype=float)
+        )
+    except (TypeError, ValueError):
+        times = None
+    if times is None:
+        return Sample.stack([_numbered(row, number, signed) for number, row in enumerate(rows, 1)])
+    if times.ndim != 2 or not times.size:
+        raise DataError(f"fit_many takes failure times of shape (B, n); got shape {times.shape}.")
+    return CensoredSample(times, times)
+
+
+def _numbered(row: Any, number: int, signed: bool) -> Sample:
+    try:
+        return as_sample(row, signed=signed)
+    except DataError as error:
+        raise DataError(f"Sample {number}: {error}") from None
+
+
+@attrs.frozen(repr=False, eq=False)
+class ManyFits(Result):
+    """B fits of one family. Each figure is an array (B,), with NaN where a fit failed."""
+
+    solution: Solution
+
+    @property
+    def params(self) -> dict[str, Array]:
+        return self._by_name(self.solution.estimates.values)
+
+    @property
+    def standard_errors(self) -> dict[str, Array]:
+        return self._by_name(self.solution.standard_errors)
+
+    @property
+    def loglik(self) -> Array:
+        return self.solution.loglik
+
+    @property
+    def objective(self) -> Array:
+        return self.solution.estimates.objective
+
+    @property
+    def status(self) -> Array:
+        """``"converged"``, ``"boundary"`` or ``"failed"``."""
+        return self.solution.estimates.status
+
+    @property
+    def reasons(self) -> Array:
+        """Why each fit failed, or an empty string."""
+        return self.solution.estimates.failure
+
+    @property
+    def distribution(self) -> Distribution:
+        """All the fits as one distribution with values (B, 1), so that ``sf(times)`` is (B, m)."""
+        return Distribution(self.solution.problem.family, self.solution.estimates.columns)
+
+    def __len__(self) -> int:
+        return len(self.solution.problem)
+
+    def __getitem__(self, row: int) -> Fit:
+        """One sample's fit; ``FitError`` if it failed."""
+        if self.reasons[row]:
+            raise FitError(f"Fit {row} failed: {self.reasons[row]}")
+        return Fit(self.solution[[row]])
+
+    def tables(self) -> list[Table]:
+        sound = self.solution.estimates.values[~self.solution.estimates.failed]
+        figures = np.quantile(sound, [0.05, 0.5, 0.95], axis=0).T if len(sound) else []
+        rows = [(name, *row) for name, row in zip(self.params, figures, strict=False)]
+        counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())
+        title = (
+            f"{self.solution.problem.model.title} by {self.solution.estimator.expression}: {counts}"
+        )
+        reasons = Counter(filter(None, self.reasons)).most_common(3)
+        notes = [f"{count} failed: {reason}" for reason, count in reasons]
+        return [Table(title, ("parameter", "5%", "median", "95%"), rows, notes)]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "distribution": self.solution.problem.model.title,
+            "estimator": self.solution.estimator.expression,
+            "params": {name: values.tolist() for name, values in self.params.items()},
+            **{name: getattr(self, name).tolist() for name in ("loglik", "status", "reasons")},
+        }
+
+    def _by_name(self, table: Array) -> dict[str, Array]:
+        return dict(zip(self.solution.problem.model.names, table.T, strict=True))

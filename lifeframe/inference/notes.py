@@ -1,0 +1,90 @@
+"""A fit's diagnosis in plain words."""
+
+import numpy as np
+
+from lifeframe.inference.solution import Solution
+
+_FEW_FAILURES = 5
+
+
+def notes_on(solution: Solution) -> tuple[str, ...]:
+    """What a user must know before trusting the first row of a solution."""
+    notes = (
+        _on_redundancy(solution),
+        _on_boundary(solution),
+        solution.estimates.remark[0],
+        _on_support(solution),
+        _on_few_failures(solution),
+    )
+    return tuple(note for note in notes if note)
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def _on_redundancy(solution: Solution) -> str:
+    problem = solution.problem
+    if not problem.held:
+        return ""
+    held = listed([f"{name} is held at {problem.fixed[name]:g}" for name in problem.held])
+    free = len(problem.free)
+    return (
+        f"The parameters of {problem.model.title} are redundant (not identifiable): different "
+        f"values give the same distribution. So {held}, and the criteria count {free} free "
+        f"parameter{'s' * (free != 1)}."
+    )
+
+
+def _on_boundary(solution: Solution) -> str:
+    model, estimates = solution.problem.model, solution.estimates
+    ends = {
+        model.names[places[family.names.index(end)]]: side
+        for family, places in zip(model.families, model.places, strict=True)
+        for side, end in zip((1, -1), family.support, strict=True)
+        if isinstance(end, str)
+    }
+    reached, running = [], []
+    for parameter, value, side in zip(
+        model.parameters, estimates.values[0], estimates.edge[0], strict=True
+    ):
+        limit = parameter.upper if side > 0 else parameter.lower
+        if side and ends.get(parameter.name) == side and solution.estimator.covers_data:
+            reached.append(
+                f"{parameter.name} is at the {'smallest' if side > 0 else 'largest'} observation"
+            )
+        elif side and value == limit:
+            reached.append(f"{parameter.name} is on its bound, {limit:g}")
+        elif side:
+            running.append(f"{parameter.name} towards {limit:g}")
+    sentences = []
+    if reached:
+        sentences.append(f"The best value lies on a boundary: {listed(reached)}.")
+    if running:
+        sentences.append(
+            f"The best value lies at the end of a ridge, with {listed(running)}. The values shown "
+            "are one point on it and mean little; the fitted curves are still well determined."
+        )
+    return " ".join(sentences)
+
+
+def _on_support(solution: Solution) -> str:
+    if solution.loglik[0] == -np.inf:
+        return "Some observations lie outside the fitted support, so the likelihood is zero."
+    values = tuple(solution.estimates.values[0])
+    parts = zip(solution.problem.model.distributions(values), solution.problem.samples, strict=True)
+    for distribution, sample in parts:
+        lifetimes = distribution.support[0] < 0 <= sample.as_censored().time.min()
+        if lifetimes and (share := distribution.cdf(0.0)) > 0.01:
+            return f"The fitted distribution puts {100 * share:.2g}% of lifetimes below zero."
+    return ""
+
+
+def _on_few_failures(solution: Solution) -> str:
+    failures = min(int(sample.as_censored().failures[0]) for sample in solution.problem.samples)
+    if failures >= _FEW_FAILURES or not solution.problem.free:
+        return ""
+    return (
+        f"The fit rests on {failures} failure{'s' * (failures != 1)}, so standard errors and "
+        "large-sample bounds are rough."
+    )

@@ -1,0 +1,208 @@
+"""A batch of solved problems, and the uncertainty of anything computed from them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from statistics import NormalDist
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import check_level, check_whole, random_generator
+from lifeframe.core.distribution import Seed
+from lifeframe.core.errors import DataError, FitError, suggest
+from lifeframe.core.estimates import Estimates
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.problem import Problem
+from lifeframe.core.surface import Surface
+from lifeframe.inference.profile import profile_bounds
+from lifeframe.inference.targets import Target
+from lifeframe.inference.wald import delta_error, likelihood_deviations
+from lifeframe.numerics import Array
+
+DEFAULT_RESAMPLES = 999
+_RESAMPLES_FOR_ERRORS = 400
+# Observations simulated at once, which bounds a bootstrap's memory.
+_BOOTSTRAP_ELEMENTS = 2_000_000
+
+
+@attrs.frozen(eq=False)
+class Bounds:
+    """Estimates and bounds (B, m), NaN where there are none."""
+
+    estimate: Array
+    lower: Array
+    upper: Array
+    method: str
+    failed_resamples: int = 0
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """The estimates of a batch, with the problem and the estimator that gave them."""
+
+    problem: Problem
+    estimator: Estimator
+    estimates: Estimates
+
+    @classmethod
+    def of(cls, problem: Problem, estimator: Estimator) -> Solution:
+        return cls(problem, estimator, problem.solve(estimator))
+
+    def __getitem__(self, rows: Array) -> Solution:
+        return Solution(self.problem[rows], self.estimator, self.estimates[rows])
+
+    @cached_property
+    def loglik(self) -> Array:
+        """(B,): the log-likelihood at the estimates."""
+        if self.estimator.is_likelihood and not self.problem.companions:
+            return -self.estimates.objective
+        loglik = self.problem.loglik(self.estimates.columns)
+        return np.where(self.estimates.failed, np.nan, loglik)
+
+    @cached_property
+    def deviations(self) -> Array:
+        """Independent one-standard-error moves (B, free, k), from the likelihood or a bootstrap."""
+        if self._uses_likelihood:
+            return likelihood_deviations(self.problem, self.estimator, self.estimates)
+        free, k = len(self.problem.free), len(self.problem.model.names)
+        deviations = np.full((len(self.problem), free, k), np.nan)
+        rng = np.random.default_rng(self.problem.seed)
+        for row in np.flatnonzero(~self.estimates.failed).tolist():
+            refits = self.resample(row, _RESAMPLES_FOR_ERRORS, rng)
+            values = np.concatenate([r.estimates.values[~r.estimates.failed] for r in refits])
+            if len(values) >= _RESAMPLES_FOR_ERRORS / 2:
+                centred = (values - values.mean(axis=0))[:, self.problem.free]
+                deviations[row] = 0.0
+                moves = np.linalg.qr(centred / np.sqrt(len(values) - 1), mode="r")
+                deviations[row][:, self.problem.free] = moves
+        return deviations
+
+    @property
+    def standard_errors(self) -> Array:
+        """(B, k): NaN for a parameter that is fixed, on a bound or on a ridge."""
+        with np.errstate(all="ignore"):
+            errors = np.hypot.reduce(self.deviations, axis=1, initial=0.0)
+        return np.where(
+            (errors > 0) & np.isfinite(errors) & (self.estimates.edge == 0), errors, np.nan
+        )
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The interval methods that apply, the default first."""
+        general = (
+            ("profile", "wald", "bootstrap") if self._uses_likelihood else ("bootstrap", "wald")
+        )
+        return (*self.estimator.interval_methods, *general)
+
+    @property
+    def _uses_likelihood(self) -> bool:
+        return self.estimator.is_likelihood and not self.problem.companions
+
+    def predict(self, target: Target) -> Array:
+        """The estimates (B, m) of a target, NaN in failed rows."""
+        result = np.full((len(self.problem), target.at.size), np.nan)
+        if (rows := np.flatnonzero(~self.estimates.failed)).size:
+            sound = self if rows.size == len(result) else self[rows]
+            with np.errstate(all="ignore"):
+                result[rows] = self.estimator.predict(sound.problem, sound.estimates, target)
+        return result
+
+    def resample(self, row: int, resamples: int, rng: np.random.Generator) -> Iterator[Solution]:
+        """Refits of samples drawn from one row's fit and observed as it was, in batches."""
+        values = self.estimates.values[row]
+        units = sum(int(sample.n[row]) for sample in self.problem.samples)
+        step = max(1, _BOOTSTRAP_ELEMENTS // units)
+        for first in range(0, resamples, step):
+            batch = min(step, resamples - first)
+            problem = self.problem.simulate(row, tuple(values), batch, rng)
+            # A start far out on a ridge would hold every refit there.
+            if not self.estimates.boundary[row]:
+                problem = attrs.evolve(problem, start=np.tile(values, (batch, 1)))
+            yield Solution.of(problem, self.estimator)
+
+    def bounds(
+        self,
+        target: Target,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int = DEFAULT_RESAMPLES,
+        rng: Seed = None,
+    ) -> Bounds:
+        """Two-sided intervals for a target in every row."""
+        level, method = check_level(level), self.check_method(method)
+        estimate = self.predict(target)
+        lower, upper = np.full((2, *estimate.shape), np.nan)
+        failures = 0
+        if (rows := np.flatnonzero(~self.estimates.failed)).size:
+            sound = self if rows.size == len(estimate) else self[rows]
+            if method in self.estimator.interval_methods:
+                with np.errstate(all="ignore"):
+                    found = self.estimator.interval(method, sound.problem, target, level)
+            elif method == "bootstrap":
+                generator = random_generator(self.problem.seed if rng is None else rng)
+                resamples = check_whole(resamples, "resamples", 19)
+                found, failures = sound._bootstrap(target, level, resamples, generator)
+            else:
+                found = sound._from_curvature(target, method, NormalDist().inv_cdf((1 + level) / 2))
+            lower[rows], upper[rows] = found
+        return Bounds(estimate, lower, upper, method, failures)
+
+    def check_method(self, method: str | None) -> str:
+        """The interval method meant, if it applies."""
+        if method == "profile" and method not in self.methods:
+            raise FitError(
+                f"A profile interval belongs to maximum likelihood, not to "
+                f"{self.estimator.expression}. Use method='bootstrap'."
+            )
+        if method is not None and method not in self.methods:
+            raise DataError(
+                f"There is no interval method {method!r}. {suggest(method, self.methods)}"
+            )
+        return method or self.methods[0]
+
+    def _from_curvature(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
+        centre = target.on_link_scale(self.estimates.columns)
+        if not self.problem.free:
+            return target.bounds_from(centre, centre)
+        error = delta_error(target, self.estimates.values, self.deviations)
+        if method == "profile":
+            with np.errstate(all="ignore"):
+                surface = Surface(self.problem, self.estimator)
+            return target.bounds_from(*profile_bounds(surface, self.estimates, target, error, z))
+        if target.place is not None:
+            error = np.where(self.estimates.edge[:, [target.place]] == 0, error, np.nan)
+        with np.errstate(invalid="ignore"):
+            return target.bounds_from(centre - z * error, centre + z * error)
+
+    def _bootstrap(
+        self, target: Target, level: float, resamples: int, rng: np.random.Generator
+    ) -> tuple[tuple[Array, Array], int]:
+        truth = target(self.estimates.columns)
+        lower, upper = np.full((2, *truth.shape), np.nan)
+        failures = 0
+        for row in range(len(truth)):
+            refits = self.resample(row, resamples, rng)
+            draws = np.concatenate([r.predict(target)[~r.estimates.failed] for r in refits])
+            failures += resamples - len(draws)
+            if len(draws) >= resamples / 2:
+                lower[row], upper[row] = bias_corrected_bounds(draws, truth[row], level)
+        return (lower, upper), failures
+
+
+def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[Array, Array]:
+    """Efron's bias-corrected percentile bounds (m,) from bootstrap draws (R, m)."""
+    normal, count = NormalDist(), len(draws)
+    z = normal.inv_cdf((1 + level) / 2)
+    below = ((draws < estimate).sum(axis=0) + (draws == estimate).sum(axis=0) / 2 + 0.5) / (
+        count + 1
+    )
+    shift = [2 * normal.inv_cdf(share) for share in below]
+    ordered, columns = np.sort(draws, axis=0), np.arange(draws.shape[1])
+
+    def bound(side: int) -> Array:
+        rank = np.array([normal.cdf(s + side * z) for s in shift]) * (count + 1)
+        return ordered[np.clip(rank.round().astype(int) - 1, 0, count - 1), columns]
+
+    return bound(-1), bound(1)

@@ -1,0 +1,1 @@
+"""Reusable analysis steps, TOML recipes and replications."""

@@ -1,0 +1,1 @@
+"""System lifetimes and stress-strength reliability."""

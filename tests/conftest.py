@@ -1,0 +1,73 @@
+"""Fixtures for the whole suite."""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import lifeframe as lf
+from lifeframe.registry.manager import registry
+
+settings.register_profile("quick", max_examples=30, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+DATA = Path(__file__).parent / "data"
+PUBLIC = Path(__file__).parents[2] / "shared" / "data" / "public"
+
+
+@pytest.fixture
+def data_file():
+    """The path of ``hard/NAME.csv`` or ``public/NAME.csv``; skips where public data are absent."""
+
+    def path(name):
+        folder, _, file = name.partition("/")
+        if folder != "public":
+            return DATA / name
+        if not (PUBLIC / file).exists():
+            pytest.skip("the public data sets are not distributed with lifeframe")
+        return PUBLIC / file
+
+    return path
+
+
+@pytest.fixture
+def load_sample(data_file):
+    """A sample from ``data_file``, built without the file reader."""
+
+    def load(name):
+        table = np.genfromtxt(data_file(name), delimiter=",", names=True)
+        columns = {column: table[column] for column in table.dtype.names}
+        build = lf.Sample.from_intervals if "lower" in columns else lf.Sample.from_times
+        return build(**columns)
+
+    return load
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process, giving ``code``, ``out``, ``err`` and ``json()``."""
+    from lifeframe.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+
+        def parsed():
+            return json.loads(out, parse_constant=lambda word: pytest.fail(f"{word} in JSON"))
+
+        return SimpleNamespace(code=stopped.value.code, out=out, err=err, json=parsed)
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _forget_registered_components():
+    before = list(registry().entries)
+    yield
+    if registry().entries != before:
+        registry().entries = before
+        registry().built.clear()
