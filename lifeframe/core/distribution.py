@@ -32,7 +32,8 @@ class Distribution:
     @classmethod
     def of(cls, family: Family, params: Mapping[str, Any]) -> Distribution:
         """The distribution with these named values, which are checked."""
-        checked = check_values(family.expression, family.parameters, params)
+        defaults = {p.name: p.default for p in family.parameters if p.default is not None}
+        checked = check_values(family.expression, family.parameters, {**defaults, **params})
         if missing := [name for name in family.names if name not in checked]:
             raise DataError(f"{family.expression} needs a value for {', '.join(missing)}.")
         return cls(family, tuple(checked[name] for name in family.names))
@@ -69,6 +70,14 @@ class Distribution:
                 logcdf = np.where(x <= lower, -np.inf, np.where(x >= upper, 0.0, logcdf))
                 logsf = np.where(x <= lower, 0.0, np.where(x >= upper, -np.inf, logsf))
         return _plain(logcdf), _plain(logsf)
+
+    def logs(self, x: Array) -> tuple[Array, Array, Array]:
+        """``logpdf``, ``logcdf`` and ``logsf`` together, for less than the cost of all three."""
+        x = as_numbers(x, "times")
+        with np.errstate(all="ignore"):
+            if _inside(x, *self.support):
+                return self.family.logs(x, *self.values)
+        return self.logpdf(x), *self.tails(x)
 
     def pdf(self, x: Array) -> Array:
         return _exp(self.logpdf(x))
@@ -107,17 +116,23 @@ class Distribution:
             return _plain(np.clip(self.family.quantile(logp, logq, *self.values), *self.support))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
-        """Random draws. One that rounds onto an end of the support becomes the next double in."""
+        """Random draws, strictly inside the support."""
         if size is None:
             size = np.broadcast_shapes(*map(np.shape, self.values))
         if np.asarray(size).size and not (
             np.asarray(size).dtype.kind in "iu" and np.min(size) >= 0
         ):
             raise DataError(f"size must be a whole number or a tuple of them, not {size!r}.")
+        return self.inside_support(
+            self.ppf(np.maximum(random_generator(rng).random(size), 2.0**-54))
+        )
+
+    def inside_support(self, draws: Array) -> Array:
+        """Draws, with any that rounded onto an end of the support moved to the next double in."""
         lower, upper = self.support
-        draws = self.ppf(np.maximum(random_generator(rng).random(size), 2.0**-54))
-        inner = np.where(lower == 0, np.finfo(float).tiny, np.nextafter(lower, np.inf))
-        return _plain(np.clip(draws, inner, np.nextafter(upper, -np.inf)))
+        with np.errstate(all="ignore"):
+            inner = np.where(lower == 0, np.finfo(float).tiny, np.nextafter(lower, np.inf))
+            return _plain(np.clip(draws, inner, np.nextafter(upper, -np.inf)))
 
     def median(self) -> Array:
         return self.ppf(0.5)

@@ -27,6 +27,8 @@ class Parameter:
     """How the value follows the time unit; it narrows the search for starting values."""
     typical: float = attrs.field(converter=float, kw_only=True)
     """An unremarkable value, around which checks and searches begin."""
+    default: float | None = attrs.field(default=None, kw_only=True)
+    """The value of a distribution that states none. A fit still estimates the parameter."""
     wide: bool = attrs.field(default=False, kw_only=True)
     """Whether the logarithm of this positive parameter itself ranges over magnitudes."""
 
@@ -61,13 +63,22 @@ class Parameter:
         below = value <= self.upper if self.closed_above else value < self.upper
         return above & below
 
+    def link(self, value: Array) -> Array:
+        """A value on a scale without bounds: its log, its log odds, or itself."""
+        if math.isinf(self.lower) and math.isinf(self.upper):
+            return value
+        above = np.log(value - self.lower) if math.isfinite(self.lower) else 0.0
+        return above - (np.log(self.upper - value) if math.isfinite(self.upper) else 0.0)
+
+    def unlink(self, y: Array) -> Array:
+        """The inverse of ``link``."""
+        if math.isfinite(self.upper - self.lower):
+            return self.lower + (self.upper - self.lower) / (1 + np.exp(-y))
+        if math.isfinite(self.lower):
+            return self.lower + np.exp(y)
+        return self.upper - np.exp(-y) if math.isfinite(self.upper) else y
+
     def near_typical(self, offset: Array) -> Array:
         """Legal values around ``typical``; an offset of 1 is about a factor of e."""
-        below, above = self.typical - self.lower or 0.5, self.upper - self.typical or 0.5
-        if math.isfinite(below + above):
-            return self.lower + (self.upper - self.lower) / (1 + above / below * np.exp(-offset))
-        if math.isfinite(below):
-            return self.lower + below * np.exp(offset)
-        if math.isfinite(above):
-            return self.upper - above * np.exp(-offset)
-        return self.typical + offset
+        on_bound = self.typical in (self.lower, self.upper)
+        return self.unlink((-0.7 if on_bound else self.link(self.typical)) + offset)

@@ -82,13 +82,15 @@ class Problem:
 
     def __getitem__(self, rows: Array) -> Problem:
         """The problems in ``rows``, an array of row numbers or a slice."""
-        return attrs.evolve(
+        subset = attrs.evolve(
             self,
             samples=tuple(sample[rows] for sample in self.samples),
             fixed={name: v[rows] if np.ndim(v) else v for name, v in self.fixed.items()},
             start=None if self.start is None else self.start[rows],
             companions=tuple(tuple(s[rows] for s in group) for group in self.companions),
         )
+        subset._solved.update({key: estimates[rows] for key, estimates in self._solved.items()})
+        return subset
 
     def estimates(self, values: Mapping[str, Array], **others: Any) -> Estimates:
         """Estimates from the free parameters' values by name, each a number or B of them."""

@@ -12,7 +12,7 @@ from lifeframe.core.checks import as_numbers
 from lifeframe.core.distribution import Distribution
 from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
+from lifeframe.core.parameter import Parameter, Values
 from lifeframe.numerics import Array, log_minus_log
 
 # Maps parameter values (..., B, 1) and points (m,) or (B, 1) to values (..., B, m).
@@ -43,18 +43,10 @@ class Target:
         """A target that lies between two bounds; ``closed`` ones may be reached."""
         if closed or (math.isinf(lower) and math.isinf(upper)):
             return cls(name, function, function, lambda y: np.clip(y, lower, upper), relative=False)
-
-        def linked(values: Values, at: Array) -> Array:
-            x = function(values, at)
-            above = np.log(x - lower) if math.isfinite(lower) else 0.0
-            return above - (np.log(upper - x) if math.isfinite(upper) else 0.0)
-
-        def unlink(y: Array) -> Array:
-            if math.isfinite(upper - lower):
-                return lower + (upper - lower) / (1 + np.exp(-y))
-            return lower + np.exp(y) if math.isfinite(lower) else upper - np.exp(-y)
-
-        return cls(name, function, linked, unlink)
+        scale = Parameter(name, lower=lower, upper=upper)
+        return cls(
+            name, function, lambda values, at: scale.link(function(values, at)), scale.unlink
+        )
 
     def __call__(self, values: Values) -> Array:
         with np.errstate(all="ignore"):

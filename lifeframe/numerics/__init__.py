@@ -1,11 +1,12 @@
 """Batched numerical tools that know no statistics."""
 
-from lifeframe.numerics.arrays import Array
+from lifeframe.numerics.arrays import CACHE_ELEMENTS, Array
 from lifeframe.numerics.logspace import (
     log1mexp,
     log_from_cloglog,
     log_minus_log,
     logdiffexp,
+    power_tails,
     softplus,
 )
 from lifeframe.numerics.optimize import Minimum, minimize
@@ -13,6 +14,7 @@ from lifeframe.numerics.quadrature import log_integral
 from lifeframe.numerics.roots import find_root
 
 __all__ = [
+    "CACHE_ELEMENTS",
     "Array",
     "Minimum",
     "find_root",
@@ -22,5 +24,6 @@ __all__ = [
     "log_minus_log",
     "logdiffexp",
     "minimize",
+    "power_tails",
     "softplus",
 ]

@@ -37,3 +37,14 @@ def log_from_cloglog(c: Array) -> Array:
 def log_minus_log(logp: Array, logq: Array) -> Array:
     """``log(-log(p))`` from ``log(p)`` and ``log(1 - p)``, right also where p rounds to 1."""
     return np.where(logq < _NEGLIGIBLE, logq, np.log(-logp))
+
+
+def power_tails(logp: Array, logq: Array, power: Array) -> tuple[Array, Array]:
+    """``log(p**power)`` and ``log(1 - p**power)``, from ``log(p)`` and ``log(1 - p)``."""
+    raised = power * logp
+    complement = log1mexp(raised)
+    if np.any(underflown := np.maximum(raised, logp) > -1e-290):
+        cloglog = np.log(power) + log_minus_log(logp, logq)
+        raised = np.where(underflown, -np.exp(cloglog), raised)
+        complement = np.where(underflown, log_from_cloglog(cloglog), complement)
+    return raised, complement

@@ -1,8 +1,11 @@
 """The Weibull distribution."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.builtin.distributions.weibull_likelihood import observed_information, solve
 from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
 
 
@@ -45,3 +48,15 @@ class Weibull(lf.Family):
 
     def mode(self, shape: Array, scale: Array) -> Array:
         return scale * np.maximum(1 - 1 / shape, 0.0) ** (1 / shape)
+
+    def maximum_likelihood(
+        self, sample: lf.CensoredSample, fixed: Mapping[str, float]
+    ) -> tuple[Array, Array] | None:
+        if "scale" in fixed or sample.entry is not None or not sample.is_right_censored:
+            return None
+        return solve(sample, fixed.get("shape"))
+
+    def information(self, sample: lf.CensoredSample, shape: Array, scale: Array) -> Array | None:
+        if sample.entry is not None or not sample.is_right_censored:
+            return None
+        return observed_information(sample, shape, scale)

@@ -1,0 +1,70 @@
+"""The alpha power transform."""
+
+import math
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+
+
+class AlphaPower(lf.Generator):
+    """Mahdavi and Kundu's transform. It passes smoothly through the baseline at ``alpha = 1``."""
+
+    name = "alpha_power"
+    formula = "F = (alpha^G - 1) / (alpha - 1)"
+    parameters = (lf.Parameter("alpha", role="shape", wide=True),)
+    identity = {"alpha": 1.0}
+    # The likelihood often has one peak on each side of a valley near log(alpha) = -3.
+    trials = ((math.exp(0.5),), (math.exp(-7.0),), (math.exp(8.0),))
+
+    def log_slope(self, logcdf: Array, logsf: Array, alpha: Array) -> Array:
+        a = np.log(alpha)
+        return -abs(a) * np.exp(np.where(a > 0, logsf, logcdf)) - np.log(_mean_decay(abs(a)))
+
+    def tails(self, logcdf: Array, logsf: Array, alpha: Array) -> tuple[Array, Array]:
+        # Swapping the tails and the sign of log(alpha) is a symmetry, so work with the smaller.
+        a = np.log(alpha)
+        left = logcdf < np.log(_inverse(0.5, 0.5, a))
+        log_near = np.where(left, logcdf, logsf)
+        near, b = np.exp(log_near), abs(a)
+        decay = b * np.exp(np.where(left, logsf, logcdf)) * (left == (a > 0))
+        smaller = log_near - decay + np.log(_mean_decay(b * near) / _mean_decay(b))
+        larger = np.log1p(-np.exp(smaller))
+        return np.where(left, smaller, larger), np.where(left, larger, smaller)
+
+    def invert(self, logp: Array, logq: Array, alpha: Array) -> tuple[Array, Array]:
+        a = np.log(alpha)
+        logcdf, logsf = _log_inverse(logp, logq, a), _log_inverse(logq, logp, -a)
+        left = logcdf < logsf
+        larger = np.log1p(-np.exp(np.minimum(logcdf, logsf)))
+        return np.where(left, logcdf, larger), np.where(left, larger, logsf)
+
+    def tail_powers(self, alpha: Array) -> tuple[Array, Array]:
+        return 1.0, 1.0
+
+
+def _mean_decay(z: Array) -> Array:
+    """``(1 - exp(-z)) / z`` for ``z >= 0``, which is 1 at 0."""
+    z = np.minimum(-z, -1e-300)
+    return np.expm1(z) / z
+
+
+def _inverse(p: Array, q: Array, a: Array) -> Array:
+    """The G at which the transform is ``p``, given also ``q = 1 - p``."""
+    a = np.where(a == 0, 1e-200, a)
+    rise = p * np.expm1(a)
+    return np.where(rise > -0.5, np.log1p(rise), np.log(q + p * np.exp(a))) / a
+
+
+def _log_inverse(logp: Array, logq: Array, a: Array) -> Array:
+    # Where the transform is linear, staying in logs keeps probabilities that would underflow.
+    linear = logp + np.maximum(a, 0.0) + np.log(_mean_decay(abs(a)))
+    tiny = linear + np.log1p(abs(a)) < -37
+    log_rise = linear + np.log(abs(a))
+    rising = np.log(np.logaddexp(0.0, log_rise) / a)
+    return np.where(
+        tiny | (a == 0),
+        linear,
+        np.where(a > 0, rising, np.log(_inverse(np.exp(logp), np.exp(logq), a))),
+    )

@@ -1,0 +1,148 @@
+"""Ranked set sampling with perfect ranking, for any family."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+
+
+@attrs.frozen(eq=False, repr=False)
+class RankedSetSample(lf.Sample):
+    """Independent order statistics: each time is the ``rank``-th smallest of its own set."""
+
+    name: ClassVar[str] = "ranked_set"
+    file_columns: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "time": ("time", "value", "x"),
+        "rank": ("rank",),
+        "set_size": ("set_size", "setsize"),
+        "count?": ("count",),
+    }
+
+    time: Array
+    rank: Array
+    set_size: Array
+
+    @classmethod
+    def of(cls, time: Any, rank: Any, set_size: Any, count: Any = None) -> RankedSetSample:
+        """A checked sample; ``set_size`` may be one number for all."""
+        times = lf.Sample.from_times(time, count=count)
+        columns = {"time": times.lower, "count": times.weights}
+        for name, given in (("rank", rank), ("set_size", set_size)):
+            try:
+                columns[name] = np.broadcast_to(np.asarray(given, dtype=float), times.shape)
+            except (TypeError, ValueError):
+                raise lf.DataError(f"{name} needs one number, or one for each time.") from None
+        return cls.from_columns(columns, np.arange(1, len(times) + 1))
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Array], row_numbers: Array) -> RankedSetSample:
+        time, rank, size = (columns[name] for name in ("time", "rank", "set_size"))
+        count = columns.get("count", np.ones(len(time)))
+        sample = cls(
+            time, rank, size, count=None if (count == 1).all() else count, row_numbers=row_numbers
+        )
+        rules = {
+            "A time must be finite and not negative": np.isfinite(time) & (time >= 0),
+            "A set size must be a whole number of at least 1": _whole(size) & (size >= 1),
+            "A rank must be a whole number from 1 to the set size": _whole(rank)
+            & (rank >= 1)
+            & (rank <= size),
+            "A count must be a whole number, and not negative": _whole(count) & (count >= 0),
+        }
+        for rule, kept in rules.items():
+            if not kept.all():
+                raise lf.DataError(f"{rule}, unlike in {sample.name_rows(~kept)}.")
+        return sample
+
+    def log_terms(self, distribution: lf.Distribution) -> Array:
+        logpdf, logcdf, logsf = distribution.logs(self.time)
+        below, above = self.rank - 1, self.set_size - self.rank
+        # With no units on a side, that tail's logarithm may be infinite and must not count.
+        with np.errstate(invalid="ignore"):
+            tails = np.fmin(below * logcdf, 0.0) + np.fmin(above * logsf, 0.0)
+        return self._log_orderings + logpdf + tails
+
+    def as_censored(self) -> lf.CensoredSample:
+        return lf.CensoredSample(
+            self.time, self.time, count=self.count, row_numbers=self.row_numbers
+        )
+
+    def draw_like(
+        self, distribution: lf.Distribution, batch: int, rng: np.random.Generator
+    ) -> RankedSetSample:
+        repeats = self.weights.astype(int)
+        return _draw(
+            distribution, self.rank.repeat(repeats), self.set_size.repeat(repeats), batch, rng
+        )
+
+    def describe(self) -> str:
+        sizes = ", ".join(f"{size:g}" for size in np.unique(self.set_size))
+        return f"{self.n} units from ranked sets of {sizes}"
+
+    @cached_property
+    def _log_orderings(self) -> Array:
+        size, rank = self.set_size.astype(int), self.rank.astype(int)
+        log_factorial = np.array([math.lgamma(i + 1) for i in range(size.max() + 1)])
+        return log_factorial[size] - log_factorial[rank - 1] - log_factorial[size - rank]
+
+
+def _whole(values: Array) -> Array:
+    return (abs(values) < 1e6) & (values == np.round(values))
+
+
+def _draw(
+    distribution: lf.Distribution, rank: Array, size: Array, batch: int, rng: np.random.Generator
+) -> RankedSetSample:
+    shape = (batch, rank.size)
+    p = np.clip(rng.beta(rank, size - rank + 1, shape), 2.0**-54, 1 - 2.0**-53)
+    time = distribution.inside_support(distribution.ppf(p))
+    return RankedSetSample(time, np.broadcast_to(rank, shape), np.broadcast_to(size, shape))
+
+
+@attrs.frozen(repr=False)
+class RankedSet(lf.Design):
+    """Balanced ranked set sampling: each cycle measures every rank of the set once.
+
+    ``stress_set_size`` is for the second sample of a stress-strength model, where it differs.
+    """
+
+    name = "ranked_set"
+
+    set_size: int = attrs.field(default=3, converter=lambda size: lf.check_whole(size, "set_size"))
+    stress_set_size: int | None = None
+
+    def __attrs_post_init__(self) -> None:
+        self.for_part(1)
+
+    def draw(
+        self, distribution: lf.Distribution, size: int, batch: int, rng: np.random.Generator
+    ) -> RankedSetSample:
+        self.check_size(size)
+        rank = np.arange(size) % self.set_size + 1.0
+        sample = _draw(distribution, rank, np.full(size, float(self.set_size)), batch, rng)
+        return attrs.evolve(sample, design=self)
+
+    def check_size(self, size: int) -> None:
+        if size % self.set_size:
+            raise lf.DataError(
+                f"Ranked sets of {self.set_size} cannot give {size} units: the sample size must be "
+                "a multiple of the set size."
+            )
+
+    def check_sample(self, sample: lf.Sample) -> None:
+        if not isinstance(sample, RankedSetSample) or (sample.set_size != self.set_size).any():
+            raise lf.DataError(f"The sample does not hold ranks within sets of {self.set_size}.")
+        self.check_size(sample.n)
+
+    def for_part(self, index: int) -> RankedSet:
+        if self.stress_set_size is None:
+            return self
+        return RankedSet(self.stress_set_size if index else self.set_size)
