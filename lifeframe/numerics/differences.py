@@ -16,7 +16,7 @@ from lifeframe.numerics.arrays import Array
 Objective = Callable[[Array, Array], Array]
 
 FIRST_STEP = 1e-4
-_WIDEST_STEP = 2e-3
+_WIDEST_STEP = 1e-3
 
 
 @cache
@@ -45,7 +45,7 @@ def rounding_noise(value: Array) -> Array:
 
 def step_sizes(curvature: Array, x: Array, noise: Array) -> Array:
     """Steps (R, k) over which the objective rises well clear of its rounding noise."""
-    reach = np.maximum(1e-3, 1.5 * noise**0.25)[:, None]
+    reach = np.maximum(3e-4, 0.6 * noise**0.25)[:, None]
     smallest = 1e-14 * abs(x).max(axis=1, keepdims=True) + 1e-17
     return np.maximum(np.minimum(reach / np.sqrt(abs(curvature)), _WIDEST_STEP), smallest)
 
