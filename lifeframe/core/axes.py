@@ -31,13 +31,18 @@ class Axis:
     meets_data: Literal["floor", "ceiling"] | None = None
     """The limit at which an end of the support touches the data."""
 
+    @property
+    def is_log(self) -> bool:
+        """Whether the coordinate is simply the parameter's logarithm."""
+        plain = isinstance(self.origin, float) and (self.origin, self.unit) == (0.0, 1.0)
+        return plain and self.shape == "exp"
+
     def value(self, u: Array, rows: Array) -> Array:
         """The parameter's values for coordinates (..., R, 1)."""
         origin, unit, floor, ceiling = self._of(rows)
         z = _fold(u, floor, ceiling)
         if self.shape == "exp":
-            plain = isinstance(origin, float) and (origin, unit) == (0.0, 1.0)
-            return np.exp(z) if plain else origin + unit * np.exp(z)
+            return np.exp(z) if self.is_log else origin + unit * np.exp(z)
         return origin + unit * _FORWARD[self.shape](z)
 
     def coordinate(self, value: Array, rows: Array) -> Array:

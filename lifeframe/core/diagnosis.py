@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import attrs
 import numpy as np
 
 from lifeframe.core.estimates import Estimates
@@ -27,7 +26,7 @@ def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> E
     estimates = Estimates(surface.table(minimum.x, rows), minimum.value.copy())
     if surface.free:
         if (doubtful := np.flatnonzero(_is_doubtful(surface, rows, start, minimum))).size:
-            ended = Minimum(*(field[doubtful] for field in attrs.astuple(minimum, recurse=False)))
+            ended = minimum[doubtful]
             estimates.put(doubtful, _examine(surface, rows[doubtful], start[doubtful], ended))
         _snap_to_bounds(surface, rows, estimates)
     if surface.unit is not None:
@@ -100,7 +99,7 @@ def _examine(
     better = ~unbounded & (np.minimum(rise_ahead, rise_behind) < -50 * tolerance)
     if retries and (again := np.flatnonzero(better)).size:
         moved = np.where((rise_ahead < rise_behind)[:, None], ahead, behind)[again]
-        resumed = minimize(surface.over(rows[again]), moved, max_iterations=60)
+        resumed = surface.search(moved, rows[again], max_iterations=60)
         estimates.put(again, _examine(surface, rows[again], start[again], resumed, retries - 1))
     if (rough := np.flatnonzero(stalled)).size:
         u, reached, closed = simplex_search(surface.over(rows[rough]), x[rough])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,12 @@ class Estimator(Component):
     def objective(self, distribution: Distribution, /, *data: Any, **_: Any) -> Array:
         """The value to minimise, summed over the last axis. Parameter values are (..., B, 1)."""
         raise NotImplementedError(f"{type(self).__name__} minimises no objective.")
+
+    def derivatives(
+        self, distribution: Distribution, /, *data: Any, **_: Any
+    ) -> tuple[Sequence[Array], Sequence[Sequence[Array]]] | None:
+        """The objective's derivatives (B,), laid out as a family's are, or None if unknown."""
+        return None
 
     def estimate_one(
         self, family: Family, sample: Sample, fixed: Mapping[str, float]

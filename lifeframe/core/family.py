@@ -18,6 +18,10 @@ from lifeframe.numerics import Array, log1mexp
 if TYPE_CHECKING:
     from lifeframe.core.censored import CensoredSample
 
+# A function's values, its derivatives in the logarithm of each (positive) parameter, and its
+# second derivatives as the rows of a lower triangle.
+Expansion = tuple[Array, Sequence[Array], Sequence[Sequence[Array]]]
+
 
 class Family(Component):
     """A parametric family. Give ``logpdf`` and one of ``logcdf`` and ``logsf``.
@@ -143,6 +147,14 @@ class Family(Component):
 
     def information(self, sample: CensoredSample, /, *values: Any, **_: Any) -> Array | None:
         """A shortcut to the observed information (B, k, k), or None where none applies."""
+        return None
+
+    def logpdf_derivatives(self, x: Array, /, *values: Any, **_: Any) -> Expansion | None:
+        """``logpdf`` with its derivatives, which spare the optimiser its differences."""
+        return None
+
+    def cdf_derivatives(self, x: Array, /, *values: Any, **_: Any) -> Expansion | None:
+        """``cdf`` with its derivatives, for the estimators that work on the cdf."""
         return None
 
     def closed_ends(self, fixed: Mapping[str, Array]) -> tuple[bool, bool]:

@@ -117,6 +117,15 @@ class PackedLikelihood:
             )
         )
 
+    def exact_times(self) -> tuple[Array, Array | None] | None:
+        """The times and counts, if the samples hold exact failures and nothing else."""
+        block, *others = self.blocks
+        return (
+            None
+            if others or block.term is not Distribution.logpdf
+            else (block.columns[0], block.count)
+        )
+
     def loglik(self, distribution: Distribution) -> Array:
         with np.errstate(invalid="ignore"):
             return sum(block.total(distribution) for block in self.blocks)

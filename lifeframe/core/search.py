@@ -16,7 +16,7 @@ from lifeframe.core.ranks import thinned
 from lifeframe.core.screening import explain_no_spread, without_spread
 from lifeframe.core.starts import search_starts, starts_of
 from lifeframe.core.surface import Surface
-from lifeframe.numerics import Array, Minimum, minimize
+from lifeframe.numerics import Array
 
 if TYPE_CHECKING:
     from lifeframe.core.estimator import Estimator
@@ -116,7 +116,7 @@ def _best_of(surface: Surface, rows: Array, starts: Array) -> Estimates:
         u = _rank_and_scale(surface, u, rows)
     count, size, k = u.shape
     owners, u = np.tile(rows, count), u.reshape(count * size, k)
-    minimum = minimize(surface.over(owners), u)
+    minimum = surface.search(u, owners, rivals=count)
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
     merit = (minimum.value - 1e-7 * minimum.converged).reshape(count, size)
@@ -128,7 +128,7 @@ def _best_of(surface: Surface, rows: Array, starts: Array) -> Estimates:
         if not pending.size:
             break
         runs = rank[pending] * size + pending
-        found = diagnose(surface, rows[pending], u[runs], _rows_of(minimum, runs))
+        found = diagnose(surface, rows[pending], u[runs], minimum[runs])
         for row in np.flatnonzero(~found.failed & (result.failure[pending] != NO_START)):
             if (passed_over := result.failure[pending[row]]).startswith(UNBOUNDED):
                 found.remark[row] = f"This is the best local optimum; elsewhere {passed_over}."
@@ -147,7 +147,3 @@ def _rank_and_scale(surface: Surface, u: Array, rows: Array) -> Array:
         unit[rows] *= np.where(np.isfinite(size) & (size > 0), size, 1.0)
         surface.unit = unit
     return np.take_along_axis(u, np.argsort(value, axis=0)[:_MOST_STARTS, :, None], axis=0)
-
-
-def _rows_of(minimum: Minimum, rows: Array) -> Minimum:
-    return Minimum(*(field[rows] for field in attrs.astuple(minimum, recurse=False)))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,8 +12,7 @@ from lifeframe.core.axes import Axis, axis_for, axis_up_to_data
 from lifeframe.core.parameter import Values
 from lifeframe.core.problem import Problem
 from lifeframe.core.ranks import start_points
-from lifeframe.numerics import Array
-from lifeframe.numerics.arrays import CACHE_ELEMENTS
+from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize
 from lifeframe.numerics.differences import Objective
 
 if TYPE_CHECKING:
@@ -60,9 +61,7 @@ class Surface:
         for distribution, data in zip(
             self.problem.model.distributions(values), self.data, strict=True
         ):
-            # A batch of one broadcasts against any number of rows, so it needs no copy.
-            picked = data if len(self.problem) == 1 else [item[rows] for item in data]
-            total = total + self.estimator.objective(distribution, *picked)
+            total = total + self.estimator.objective(distribution, *self._picked(data, rows))
         return total if self.unit is None else total / self.unit[rows]
 
     def __call__(self, u: Array, rows: Array) -> Array:
@@ -81,6 +80,44 @@ class Surface:
     def over(self, owners: Array) -> Objective:
         """The objective for searches whose row i belongs to problem ``owners[i]``."""
         return lambda u, rows: self(u, owners[rows])
+
+    def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
+        """Minimise from each row of ``u``, which belongs to the problem ``owners[row]``."""
+        if self._has_derivatives:
+            options["derivatives"] = lambda at, rows: self._derivatives(at, owners[rows])
+        return minimize(self.over(owners), u, **options)
+
+    @cached_property
+    def _has_derivatives(self) -> bool:
+        family, *others = self.problem.model.families
+        offered = family.overrides("logpdf_derivatives") or family.overrides("cdf_derivatives")
+        if others or not offered or not all(axis.is_log for axis in self.axes):
+            return False
+        return self._offered(np.zeros((1, len(self.free))), np.zeros(1, dtype=int)) is not None
+
+    def _offered(self, u: Array, rows: Array) -> Any:
+        distribution = self.problem.model.distributions(self.values(u, rows))[0]
+        return self.estimator.derivatives(distribution, *self._picked(self.data[0], rows))
+
+    def _derivatives(self, u: Array, rows: Array) -> tuple[Array, Array]:
+        gradient, hessian = np.empty(u.shape), np.empty((*u.shape, u.shape[1]))
+        # Derivatives keep some twenty temporaries alive, so fewer rows fit in the cache.
+        step = max(1, CACHE_ELEMENTS // (3 * self._width))
+        for first in range(0, len(u), step):
+            some = np.s_[first : first + step]
+            slopes, bends = self._offered(u[some], rows[some])
+            for i, place in enumerate(self.free):
+                gradient[some, i] = slopes[place]
+                for j, other in enumerate(self.free[: i + 1]):
+                    hessian[some, i, j] = hessian[some, j, i] = bends[place][other]
+        # Near its limits a coordinate is no longer the plain logarithm.
+        gradient[abs(u) > 600] = np.nan
+        unit = np.ones(len(u)) if self.unit is None else self.unit[rows]
+        return gradient / unit[:, None], hessian / unit[:, None, None]
+
+    def _picked(self, data: tuple[Any, ...], rows: Array) -> Sequence[Any]:
+        # A batch of one broadcasts against any number of rows, so it needs no copy.
+        return data if len(self.problem) == 1 else [item[rows] for item in data]
 
     def _axis(self, place: int) -> Axis:
         model = self.problem.model

@@ -15,6 +15,9 @@ from lifeframe.numerics.arrays import Array
 # Maps points (S, R, k) and the row numbers (R,) they belong to onto values (S, R).
 Objective = Callable[[Array, Array], Array]
 
+# Maps points (R, k) and their row numbers onto gradients (R, k) and Hessians (R, k, k).
+Derivatives = Callable[[Array, Array], tuple[Array, Array]]
+
 FIRST_STEP = 1e-4
 _WIDEST_STEP = 1e-3
 
@@ -77,6 +80,13 @@ def principal_derivatives(
     curvature, vectors = np.linalg.eigh(hessian)
     slope = ((both[:, :k] / steps)[:, None, :] @ vectors)[:, 0]
     return slope, curvature, vectors.transpose(0, 2, 1) @ axes, finite
+
+
+def principal_form(gradient: Array, hessian: Array) -> tuple[Array, Array, Array, Array]:
+    """The results of ``principal_derivatives``, from derivatives that are known exactly."""
+    finite: Array = np.isfinite(hessian.sum(axis=(1, 2)) + gradient.sum(axis=1))
+    curvature, vectors = np.linalg.eigh(np.where(finite[:, None, None], hessian, 0.0))
+    return (gradient[:, None, :] @ vectors)[:, 0], curvature, vectors.transpose(0, 2, 1), finite
 
 
 def principal_curvatures(objective: Objective, x: Array) -> tuple[Array, Array]:

@@ -6,8 +6,10 @@ import numpy as np
 from lifeframe.numerics.arrays import Array
 from lifeframe.numerics.differences import (
     FIRST_STEP,
+    Derivatives,
     Objective,
     principal_derivatives,
+    principal_form,
     rounding_noise,
     step_sizes,
 )
@@ -18,6 +20,8 @@ _SHORTER = np.array([0.45, 0.15, 0.04])[:, None, None]
 _LONGER = np.array([2.0, 4.0, 10.0])[:, None, None]
 # Steps usually fail early on because the start is poor, and later because the valley bends.
 _BENDING_FROM = 4
+# On a slow ridge, what remains to gain is many times what one step promises.
+_HOPE = 200.0
 
 
 @attrs.frozen(eq=False)
@@ -37,6 +41,13 @@ class Minimum:
     axes: Array
     """Its eigenvectors, one a row, (R, k, k)."""
 
+    def __getitem__(self, rows: Array) -> "Minimum":
+        return Minimum(*(getattr(self, field.name)[rows] for field in attrs.fields(Minimum)))
+
+    def put(self, rows: Array, other: "Minimum") -> None:
+        for field in attrs.fields(Minimum):
+            getattr(self, field.name)[rows] = getattr(other, field.name)
+
 
 @attrs.define(eq=False)
 class _Search:
@@ -55,12 +66,23 @@ class _Search:
             setattr(self, field.name, getattr(self, field.name)[mask])
 
 
-def minimize(objective: Objective, start: Array, *, max_iterations: int = 150) -> Minimum:
-    """Minimise from each row of ``start`` (R, k), without constraints or derivatives.
+def minimize(
+    objective: Objective,
+    start: Array,
+    *,
+    derivatives: Derivatives | None = None,
+    rivals: int = 1,
+    max_iterations: int = 150,
+) -> Minimum:
+    """Minimise from each row of ``start`` (R, k), without constraints.
 
     ``objective(points, rows)`` maps points (S, M, k) of the M unfinished rows to values (S, M),
     with NaN or infinity where a point is not allowed. Scale it so that a difference of 1 matters
     and 1e-10 does not, and the coordinates so that a step of 1 is large but not absurd.
+
+    Differences stand in for ``derivatives`` where those are absent or not finite. If ``start``
+    stacks several starts for each problem, pass their number as ``rivals``: a search that has no
+    hope of beating a finished rival is then given up.
     """
     count, k = start.shape
     with np.errstate(all="ignore"):
@@ -89,17 +111,41 @@ def minimize(objective: Objective, start: Array, *, max_iterations: int = 150) -
         for iteration in range(max_iterations):
             if not search.rows.size:
                 break
-            _iterate(objective, search, result, iteration, last=iteration == max_iterations - 1)
+            state, finished = _iterate(objective, derivatives, search, iteration)
+            if rivals > 1 and iteration >= _BENDING_FROM:
+                finished |= _is_beaten(state, search.rows, result, rivals)
+            if (finished := finished | (iteration == max_iterations - 1)).any():
+                result.put(search.rows[finished], state[finished])
+                search.keep(~finished)
     return result
 
 
+def _is_beaten(state: Minimum, rows: Array, result: Minimum, rivals: int) -> Array:
+    best = np.where(result.converged, result.value, np.inf).reshape(rivals, -1).min(axis=0)
+    hope = state.value - _HOPE * state.gain
+    return (hope > best[rows % best.size] + 1e-4) & (state.curvature[:, 0] > -1e-6)
+
+
+def _derivatives_at(
+    objective: Objective, derivatives: Derivatives | None, search: _Search
+) -> tuple[Array, Array, Array, Array]:
+    state = search.x, search.value, search.rows, search.axes, search.steps
+    if derivatives is None:
+        return principal_derivatives(objective, *state)
+    found = principal_form(*derivatives(search.x, search.rows))
+    if (lost := np.flatnonzero(~found[3])).size:
+        differenced = principal_derivatives(objective, *(each[lost] for each in state))
+        for whole, part in zip(found, differenced, strict=True):
+            whole[lost] = part
+    return found
+
+
 def _iterate(
-    objective: Objective, search: _Search, result: Minimum, iteration: int, *, last: bool
-) -> None:
+    objective: Objective, derivatives: Derivatives | None, search: _Search, iteration: int
+) -> tuple[Minimum, Array]:
+    """Take one step in every row; return where each now stands, and which have finished."""
     x, value = search.x, search.value
-    slope, curvature, search.axes, finite = principal_derivatives(
-        objective, x, value, search.rows, search.axes, search.steps
-    )
+    slope, curvature, search.axes, finite = _derivatives_at(objective, derivatives, search)
     noise = rounding_noise(value)
     ideal = step_sizes(curvature, x, noise)
     trusted = finite & (search.steps.min(axis=1) < 30 * ideal.min(axis=1))
@@ -130,14 +176,8 @@ def _iterate(
     search.stalls = (search.stalls + 1) * (value - search.value <= noise)
 
     finished = converged | (search.stalls >= np.where(trusted, 2, 5)) | (search.value == -np.inf)
-    finished |= last
-    if finished.any():
-        rows = search.rows[finished]
-        result.x[rows], result.value[rows] = search.x[finished], search.value[finished]
-        result.converged[rows] = converged[finished]
-        result.gain[rows] = np.where(trusted, gain, np.inf)[finished]
-        result.curvature[rows], result.axes[rows] = curvature[finished], search.axes[finished]
-        search.keep(~finished)
+    promise = np.where(trusted, gain, np.inf)
+    return Minimum(search.x, search.value, converged, promise, curvature, search.axes), finished
 
 
 def _newton_step(slope: Array, curvature: Array, blur: Array, radius: Array) -> tuple[Array, Array]:

@@ -26,6 +26,20 @@ class _SquaredDistance(lf.Estimator):
         gap = distribution.cdf(time) - p
         return np.vecdot(gap * weight, gap) + constant
 
+    def derivatives(
+        self, distribution: lf.Distribution, time: Array, p: Array, weight: Array, constant: Array
+    ) -> tuple[list[Array], list[list[Array]]] | None:
+        found = distribution.family.cdf_derivatives(time, *distribution.values)
+        if found is None:
+            return None
+        cdf, slopes, bends = found
+        pull, weighted = 2 * weight * (cdf - p), [2 * weight * slope for slope in slopes]
+        hessian = [
+            [np.vecdot(pull, bend) + np.vecdot(own, slopes[j]) for j, bend in enumerate(row)]
+            for own, row in zip(weighted, bends, strict=True)
+        ]
+        return [np.vecdot(pull, slope) for slope in slopes], hessian
+
 
 class LeastSquares(_SquaredDistance):
     """Ordinary least squares on the cdf."""

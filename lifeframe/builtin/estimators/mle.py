@@ -24,6 +24,20 @@ class MaximumLikelihood(lf.Estimator):
     def objective(self, distribution: lf.Distribution, likelihood: Any) -> Array:
         return -likelihood.loglik(distribution)
 
+    def derivatives(
+        self, distribution: lf.Distribution, likelihood: Any
+    ) -> tuple[list[Array], list[list[Array]]] | None:
+        exact = likelihood.exact_times() if hasattr(likelihood, "exact_times") else None
+        found = exact and distribution.family.logpdf_derivatives(exact[0], *distribution.values)
+        if not exact or not found:
+            return None
+        weight = np.full(exact[0].shape[-1], -1.0) if exact[1] is None else -exact[1]
+        _, slopes, bends = found
+        return (
+            [np.vecdot(weight, slope) for slope in slopes],
+            [[np.vecdot(weight, bend) for bend in row] for row in bends],
+        )
+
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
         estimates = self._by_shortcut(problem)
         if estimates is None:

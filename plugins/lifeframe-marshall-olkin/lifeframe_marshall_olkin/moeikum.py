@@ -6,6 +6,8 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array, log1mexp
+from lifeframe_marshall_olkin import derivatives
+from lifeframe_marshall_olkin.derivatives import Expansion
 from lifeframe_marshall_olkin.generator import MarshallOlkin
 from lifeframe_marshall_olkin.inverted_kumaraswamy import InvertedKumaraswamy
 
@@ -36,6 +38,12 @@ class Moeikum(lf.Generated):
 
     def cdf(self, x: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
         return 1 / (1 + alpha * np.expm1(-self.baseline.logcdf(x, beta, gamma)))
+
+    def logpdf_derivatives(self, x: Array, alpha: Array, beta: Array, gamma: Array) -> Expansion:
+        return derivatives.of_logpdf(x, alpha, beta, gamma)
+
+    def cdf_derivatives(self, x: Array, alpha: Array, beta: Array, gamma: Array) -> Expansion:
+        return derivatives.of_cdf(x, alpha, beta, gamma)
 
     def starts(self, time: Array, p: Array) -> Sequence[tuple[Array, ...]]:
         """The generator's starts, and one on the ridge where alpha and gamma vanish."""
