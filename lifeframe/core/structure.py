@@ -1,15 +1,132 @@
 """The contract of a system structure."""
 
+from functools import lru_cache
+
+import numpy as np
+
+from lifeframe.core import diagram as diagrams
 from lifeframe.core.component import Component
+from lifeframe.core.diagram import Diagram
+from lifeframe.core.errors import DataError, PluginError
 from lifeframe.numerics import Array
+
+_MOST_ENUMERATED = 16
 
 
 class Structure(Component):
-    """How a system's reliability follows from that of its independent components."""
+    """How a system's reliability follows from that of its independent components.
+
+    Give ``reliability`` and, unless any number of components will do, ``size``. Every other method
+    is derived from those, and may be overridden where you know better. The first axis of each
+    argument runs over the components.
+    """
 
     formula: str = ""
     """When the system works, in plain text, for the catalogue."""
 
-    def reliability(self, components: Array) -> Array:
-        """The system's reliability; the first axis of ``components`` runs over the components."""
-        raise NotImplementedError(f"{type(self).__name__} must define reliability.")
+    @property
+    def size(self) -> int | None:
+        """The number of components, or None if any number will do. A plain attribute serves."""
+        return None
+
+    def reliability(self, components: Array, /) -> Array:
+        """The system's reliability, from that of each component."""
+        if type(self).tails is Structure.tails and type(self).diagram is Structure.diagram:
+            raise NotImplementedError(f"{type(self).__name__} must define reliability.")
+        p = np.asarray(components, dtype=float)
+        with np.errstate(all="ignore"):
+            return np.exp(self.tails(np.log1p(-p), np.log(p))[1])
+
+    def diagram(self, size: int) -> Diagram | None:
+        """The decision diagram that keeps both far tails accurate, or None if there is none.
+
+        Up to 16 components it is derived, once, by trying every state. It has a pair of index
+        arrays for each component: the state that follows each state if that component has failed,
+        and if it works. It begins in state 0, and ends in 1 if the system works and in 0 if not.
+        """
+        return _enumerated(_Key(self), size) if size <= _MOST_ENUMERATED else None
+
+    def tails(self, logcdf: Array, logsf: Array) -> tuple[Array, Array]:
+        """The system's ``logcdf`` and ``logsf``, from its components'."""
+        if (diagram := self.diagram(len(logsf))) is not None:
+            failed, works = diagrams.in_chunks(diagrams.tails, diagram, logcdf, logsf)
+            return failed, works
+        reliability = np.clip(self.reliability(np.exp(logsf)), 0.0, 1.0)
+        return np.log1p(-reliability), np.log(reliability)
+
+    def identical_tails(self, logcdf: Array, logsf: Array, size: int) -> tuple[Array, Array]:
+        """``tails`` for ``size`` components that are alike; the arguments are those of one."""
+        return self.tails(*(np.broadcast_to(v, (size, *np.shape(v))) for v in (logcdf, logsf)))
+
+    def log_importance(self, logcdf: Array, logsf: Array) -> Array:
+        """The log of each component's Birnbaum importance: the slope of ``reliability`` in it."""
+        if (diagram := self.diagram(len(logsf))) is not None:
+            return diagrams.in_chunks(diagrams.log_importance, diagram, logcdf, logsf)
+        p, slopes = np.exp(logsf), np.empty(np.shape(logsf))
+        for i in range(len(p)):
+            up, down = p.copy(), p.copy()
+            up[i], down[i] = 1.0, 0.0
+            slopes[i] = self.reliability(up) - self.reliability(down)
+        return np.log(np.maximum(slopes, 0.0))
+
+    def loghazard(self, logcdf: Array, logsf: Array, loghazard: Array) -> Array:
+        """The system's log hazard, from its components' tails and log hazards."""
+        if (diagram := self.diagram(len(logsf))) is not None:
+            return diagrams.in_chunks(diagrams.loghazard, diagram, logcdf, logsf, loghazard)
+        terms = self.log_importance(logcdf, logsf) + logsf + loghazard
+        return np.logaddexp.reduce(terms, axis=0) - self.tails(logcdf, logsf)[1]
+
+    def lifetime(self, times: Array) -> Array:
+        """When the system fails, given when each component does."""
+        ordered = np.sort(times, axis=0)
+        low = np.zeros((1, *ordered.shape[1:]), dtype=int)
+        high = low + len(ordered) - 1
+        while (low < high).any():
+            middle = (low + high) // 2
+            survivors = times > np.take_along_axis(ordered, middle, axis=0)
+            works = self.reliability(survivors.astype(float)) > 0.5
+            low, high = np.where(works, middle + 1, low), np.where(works, high, middle)
+        return np.take_along_axis(ordered, high, axis=0)[0]
+
+    def check_size(self, count: int) -> None:
+        """Raise ``DataError`` unless the structure can have ``count`` components."""
+        if count < 1:
+            raise DataError("A system needs at least one component, but this one is empty.")
+        if self.size is not None and self.size != count:
+            raise DataError(f"{self.expression} takes {self.size} components; got {count}.")
+
+
+class _Key:
+    """A structure as a cache key, by identity, since a dataclass is unhashable."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure, self.text = structure, structure.expression
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and other.structure is self.structure
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+
+@lru_cache(maxsize=64)
+def _enumerated(key: _Key, size: int) -> Diagram:
+    """The diagram of a structure's states, once it is seen to be that of a coherent system."""
+    structure, states = key.structure, np.indices((2,) * size, dtype=float).reshape(size, -1)
+
+    def require(condition: Array, rule: str) -> None:
+        if not np.all(condition):
+            raise PluginError(f"The reliability of the structure {key.text} must {rule}.")
+
+    outcomes = np.asarray(structure.reliability(states), dtype=float)
+    require(outcomes.shape == states.shape[1:], "combine the first axis and keep the others")
+    works = (outcomes > 0.5).reshape((2,) * size)
+    require(abs(outcomes - works.ravel()) < 1e-9, "be 0 or 1 where each component's is 0 or 1")
+    require(works.flat[-1] and not works.flat[0], "be 1 if all components work and 0 if none does")
+    for axis in range(size):
+        require(works.take(1, axis) >= works.take(0, axis), "never rise when a component fails")
+    diagram = diagrams.from_truth_table(works)
+    p = np.linspace(0.35, 0.8, size)[:, None]
+    implied = np.exp(diagrams.in_chunks(diagrams.tails, diagram, np.log1p(-p), np.log(p))[1])
+    require(abs(structure.reliability(p) - implied) < 1e-9, "be linear in each component's")
+    return diagram

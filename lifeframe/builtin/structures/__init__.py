@@ -1,8 +1,11 @@
 """The built-in system structures."""
 
 import lifeframe as lf
+from lifeframe.builtin.structures.k_out_of_n import KOutOfN
+from lifeframe.builtin.structures.nested import Nested
+from lifeframe.builtin.structures.series_parallel import Parallel, Series
 
 
 @lf.hookimpl
 def lifeframe_structures() -> list[type[lf.Structure]]:
-    return []
+    return [Series, Parallel, KOutOfN, Nested]

@@ -1,0 +1,202 @@
+"""The lifetime of a system of independent components."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import as_numbers, check_whole, random_generator
+from lifeframe.core.distribution import Distribution, Seed
+from lifeframe.core.errors import DataError
+from lifeframe.core.model import Model
+from lifeframe.core.parameter import Values
+from lifeframe.core.structure import Structure
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.inference.targets import target_of
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.summary import SystemSummary, summarise
+from lifeframe.systems.uncertainty import interval_from_fits
+
+Part: TypeAlias = Distribution | Fit | str
+Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
+
+
+@attrs.frozen(repr=False, eq=False)
+class System(Distribution):
+    """The distribution of the time until a system fails.
+
+    A component that is given several times stands for that many independent units of its kind.
+    """
+
+    family: SystemFamily
+    values: Values
+    components: tuple[Distribution | Fit, ...]
+    labels: tuple[str, ...]
+    """The components' names, or their places counted from 1."""
+
+    @property
+    def structure(self) -> Structure:
+        return self.family.structure
+
+    @property
+    def fits(self) -> list[Fit]:
+        """The distinct fits among the components, at any depth."""
+        return list({_identity(fit): fit for fit, _ in self._sources(0)}.values())
+
+    def importance(self, at: Array) -> Array:
+        """Birnbaum's importance at the times ``at``, with a first axis for the components.
+
+        It is the probability that a component decides whether the system works.
+        """
+        with np.errstate(all="ignore"):
+            return np.exp(self.family.log_importance(as_numbers(at, "times"), self.values))
+
+    def interval(
+        self,
+        target: str,
+        at: Array | None = None,
+        *,
+        method: str = "wald",
+        level: float = 0.95,
+        resamples: int = DEFAULT_RESAMPLES,
+        rng: Seed = None,
+    ) -> Interval:
+        """Bounds on ``mean`` or ``median``, or on a function such as ``sf`` or ``ppf``, from the
+        uncertainty of the fits. ``method`` is ``wald``, ``profile`` or ``bootstrap``."""
+        fits = self.fits
+        if not fits:
+            raise DataError(
+                "No component of this system is a fit, so nothing is uncertain. Give the result of "
+                "lifeframe.fit as a component, and not its distribution."
+            )
+        numbers = {_identity(fit): i for i, fit in enumerate(fits)}
+        sources = [(numbers[_identity(fit)], start) for fit, start in self._sources(0)]
+        quantity = target_of(Model.single(self.family), target, at)
+        options = (method, level, resamples, rng)
+        return interval_from_fits(self.values, fits, sources, quantity, at, *options)
+
+    def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:
+        """Reliability, hazard and importance at the times ``at``, with the mean and B10 lives.
+
+        ``options`` are those of ``interval``.
+        """
+        return summarise(self, at, **options)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
+        if size is None:
+            size = reduce(np.broadcast_shapes, map(np.shape, self.values), ())
+        return self.family.draw(self.values, size, random_generator(rng))[()]
+
+    @property
+    def expression(self) -> str:
+        """The structure with its components' expressions, for display."""
+        return self._outline(as_distribution(each).expression for each in self.components)
+
+    def __repr__(self) -> str:
+        shown = [repr(as_distribution(each)) for each in self.components[:8]]
+        hidden = len(self.components) - len(shown)
+        return self._outline([*shown, f"and {hidden} more"] if hidden else shown)
+
+    def _outline(self, components: Iterable[str]) -> str:
+        return f"{self.structure.expression}[{', '.join(components)}]"
+
+    def _sources(self, start: int) -> Iterator[tuple[Fit, int]]:
+        """Each fit, with the position at which its values begin among the system's."""
+        for part, family in enumerate(self.family.families):
+            component = self.components[self.family.places.index(part)]
+            if isinstance(component, Fit):
+                yield component, start
+            elif isinstance(component, System):
+                yield from component._sources(start)
+            start += len(family.parameters)
+
+
+def system(structure: str | Structure, components: Parts) -> System:
+    """Components in any structure. They are distributions, their expressions, fits or systems.
+
+    A mapping gives the components names.
+    """
+    chosen, named = lookup.structure(structure), _named(components)
+    chosen.check_size(len(named))
+    distinct = {id(each): each for each in named.values()}
+    resolved = {
+        key: each if isinstance(each, Fit) else as_distribution(each)
+        for key, each in distinct.items()
+    }
+    parts = [as_distribution(each) for each in resolved.values()]
+    numbers = {key: i for i, key in enumerate(distinct)}
+    places = [numbers[id(each)] for each in named.values()]
+    values = tuple(value for part in parts for value in part.values)
+    check_shapes(values)
+    return System(
+        SystemFamily(chosen, [part.family for part in parts], places),
+        values,
+        tuple(resolved[id(each)] for each in named.values()),
+        tuple(named),
+    )
+
+
+def series(*components: Part | Parts) -> System:
+    """A system that works while all of its components work."""
+    return system("series", _unwrapped(components))
+
+
+def parallel(*components: Part | Parts) -> System:
+    """A system that works while any of its components works."""
+    return system("parallel", _unwrapped(components))
+
+
+def k_out_of_n(k: int, components: Parts) -> System:
+    """A system that works while at least ``k`` of its components work."""
+    named = _named(components)
+    Structure().check_size(len(named))
+    return system(f"k_out_of_n({check_whole(k, 'k of k_out_of_n')}, {len(named)})", named)
+
+
+def as_distribution(component: Any) -> Distribution:
+    """The distribution that an expression, a fit or a distribution stands for."""
+    if isinstance(component, Fit):
+        return component.distribution
+    if not isinstance(component, Distribution | str):
+        raise DataError(
+            "Expected a distribution, its expression, a fit or a system, but got "
+            f"{type(component).__name__}. Data must be fitted first."
+        )
+    return lookup.distribution(component)
+
+
+def check_shapes(values: Iterable[Array]) -> None:
+    """Refuse parameter arrays that do not broadcast together."""
+    shapes = sorted({np.shape(value) for value in values})
+    try:
+        np.broadcast_shapes(*shapes)
+    except ValueError:
+        shown = " and ".join(str(shape) for shape in shapes if shape)
+        raise DataError(f"Parameter arrays of shapes {shown} do not broadcast.") from None
+
+
+def _named(components: Parts) -> dict[str, Part]:
+    if isinstance(components, Mapping):
+        return {str(name): component for name, component in components.items()}
+    if isinstance(components, str) or not isinstance(components, Iterable):
+        raise DataError("Give the components as a list, such as [fan] * 3 for three alike.")
+    return {str(place): component for place, component in enumerate(components, start=1)}
+
+
+def _unwrapped(components: tuple[Any, ...]) -> Any:
+    """The components, whether they came one by one or in a single collection."""
+    collected = len(components) == 1 and isinstance(components[0], Iterable)
+    return components[0] if collected and not isinstance(components[0], str) else components
+
+
+def _identity(fit: Fit) -> tuple[Any, ...]:
+    """What two fits have in common if they are one source of uncertainty."""
+    return fit.family, tuple(fit.params.values()), fit.sample

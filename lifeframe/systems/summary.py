@@ -1,0 +1,149 @@
+"""A system's main figures as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import as_numbers, check_level
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import DataError
+from lifeframe.core.table import Result, Table
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.interval import Interval
+from lifeframe.numerics import Array
+from lifeframe.systems.family import SystemFamily
+
+if TYPE_CHECKING:
+    from lifeframe.systems.lifetime import System
+
+_DEFAULT_SHARES = (0.01, 0.1, 0.5, 0.9)
+_LIVES = {"mttf": ("mean", None), "b10": ("ppf", 0.1), "median": ("ppf", 0.5)}
+_LIFE_TITLES = {"mttf": "mean (MTTF)", "b10": "B10", "median": "median"}
+
+
+@attrs.frozen(repr=False, eq=False)
+class ComponentSummary:
+    """One component or block, at any depth."""
+
+    name: str
+    """Its label after those of the blocks around it, such as ``cooling/fan``."""
+    component: Distribution | Fit
+    reliability: Array
+    importance: Array
+    """Birnbaum's importance for the whole system."""
+
+    @property
+    def model(self) -> str:
+        law = self.component.distribution if isinstance(self.component, Fit) else self.component
+        return (
+            law.family.structure.expression if isinstance(law.family, SystemFamily) else repr(law)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "model": self.model,
+            "reliability": self.reliability.tolist(),
+            "importance": self.importance.tolist(),
+            "fit": self.component.to_dict() if isinstance(self.component, Fit) else None,
+        }
+
+
+@attrs.frozen(repr=False, eq=False)
+class SystemSummary(Result):
+    """A system's reliability and hazard at some times, its lives, and what each part adds."""
+
+    system: System
+    times: Array
+    lives: Mapping[str, float]
+    """``mttf``, ``b10`` and ``median``."""
+    components: tuple[ComponentSummary, ...]
+    intervals: Mapping[str, Interval]
+    """For ``reliability`` and each of ``lives``; empty if no component is a fit."""
+
+    @property
+    def curves(self) -> dict[str, Array]:
+        return {
+            "reliability": self.system.sf(self.times),
+            "unreliability": self.system.cdf(self.times),
+            "hazard": self.system.hazard(self.times),
+        }
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = [note for interval in self.intervals.values() for note in interval.notes]
+        if band := self.intervals.get("reliability"):
+            notes.insert(0, f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.")
+        fitted = {id(c.component): c for c in reversed(self.components)}
+        for part in reversed(fitted.values()):
+            if isinstance(part.component, Fit):
+                notes += [f"{part.name}: {note}" for note in part.component.notes]
+        return tuple(dict.fromkeys(notes))
+
+    def tables(self) -> list[Table]:
+        def bounds(name: str) -> dict[str, Array]:
+            found = self.intervals.get(name)
+            return {"lower": found.lower, "upper": found.upper} if found else {}
+
+        curves = self.curves
+        columns = {"time": self.times, "reliability": curves.pop("reliability")}
+        columns |= bounds("reliability") | curves
+        lives = [(_LIFE_TITLES[k], v, *bounds(k).values()) for k, v in self.lives.items()]
+        return [
+            Table(
+                f"System: {self.system.structure.expression}",
+                columns,
+                zip(*columns.values(), strict=True),
+            ),
+            Table("Life", ("quantity", "estimate", *bounds("mttf")), lives, self.notes),
+            Table(
+                "Birnbaum importance",
+                ("component", "model", *(f"at {time:.6g}" for time in self.times)),
+                [(part.name, part.model, *part.importance) for part in self.components],
+                digits=4,
+            ),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "structure": self.system.structure.expression,
+            "times": self.times.tolist(),
+            **{name: curve.tolist() for name, curve in self.curves.items()},
+            **self.lives,
+            "intervals": {name: each.to_dict() for name, each in self.intervals.items()},
+            "components": [part.to_dict() for part in self.components],
+            "notes": list(self.notes),
+        }
+
+
+def summarise(system: System, at: Array | None = None, **options: Any) -> SystemSummary:
+    """The summary at ``at``, or else at round times by which 1, 10, 50 and 90% have failed."""
+    if any(map(np.ndim, system.values)):
+        raise DataError("A summary needs components whose parameters are single numbers.")
+    check_level(options.get("level", 0.95))
+    if at is None:
+        at = np.unique([float(f"{time:.3g}") for time in system.ppf(_DEFAULT_SHARES)])
+    times = as_numbers(at, "times").ravel()
+    if not times.size or np.isnan(times).any():
+        raise DataError("The times must be one or more numbers, and no NaN.")
+    intervals = {}
+    if system.fits:
+        wanted = {"reliability": ("sf", times), **_LIVES}
+        intervals = {name: system.interval(*what, **options) for name, what in wanted.items()}
+    b10, median = system.ppf([0.1, 0.5]).tolist()
+    lives = {"mttf": float(system.mean()), "b10": b10, "median": median}
+    return SystemSummary(system, times, lives, tuple(_parts(system, times, "", 1.0)), intervals)
+
+
+def _parts(system: System, times: Array, path: str, weight: Array) -> Iterator[ComponentSummary]:
+    """Every component and block; by the chain rule, importances multiply on the way down."""
+    own = zip(system.labels, system.components, weight * system.importance(times), strict=True)
+    for label, component, importance in own:
+        law = component.distribution if isinstance(component, Fit) else component
+        yield ComponentSummary(path + label, component, law.sf(times), importance)
+        if isinstance(component, type(system)):
+            yield from _parts(component, times, f"{path}{label}/", importance)

@@ -1,0 +1,73 @@
+"""Intervals for a system, from the uncertainty of the fits among its components."""
+
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from lifeframe.core.distribution import Seed
+from lifeframe.core.errors import DataError
+from lifeframe.core.parameter import Values
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.solution import Solution
+from lifeframe.inference.targets import Target
+from lifeframe.numerics import Array
+from lifeframe.systems.separate import joined
+
+
+def interval_from_fits(
+    values: Values,
+    fits: Sequence[Fit],
+    sources: Sequence[tuple[int, int]],
+    target: Target,
+    at: Array | None,
+    method: str,
+    level: float,
+    resamples: int,
+    rng: Seed,
+) -> Interval:
+    """Bounds on a function of a system's ``values``.
+
+    Each source is the number of a fit and a position at which its estimates begin in ``values``.
+    """
+    if any(map(np.ndim, values)):
+        raise DataError("An interval needs components whose parameters are single numbers.")
+    solution = joined([fit.solution for fit in fits])
+    places = solution.problem.model.places
+
+    def of_estimates(function: Callable[[Values, Array], Array]) -> Callable[..., Array]:
+        def through_system(estimates: Values, points: Array) -> Array:
+            own = list(values)
+            for fit, start in sources:
+                own[start : start + len(places[fit])] = (estimates[j] for j in places[fit])
+            return function(tuple(own), points)
+
+        return through_system
+
+    target = attrs.evolve(
+        target,
+        function=of_estimates(target.function),
+        linked=of_estimates(target.linked),
+        place=None,
+    )
+    return interval_of(solution, target, at, method, level, resamples, rng)
+
+
+def interval_of(
+    solution: Solution,
+    target: Target,
+    at: Array | None,
+    method: str,
+    level: float,
+    resamples: int,
+    rng: Seed,
+) -> Interval:
+    """The interval of a joint solution, in which ``delta`` is another name for ``wald``."""
+    bounds = solution.bounds(target, "wald" if method == "delta" else method, level, resamples, rng)
+    # Outside the support the link scale is infinite, and a small move of the values changes nothing.
+    certain = np.isnan(bounds.lower) & np.isinf(target.on_link_scale(solution.estimates.columns))
+    bounds.lower[certain] = bounds.upper[certain] = bounds.estimate[certain]
+    caution = bool(solution.estimates.boundary[0]) and bounds.method == "wald"
+    notes = ["A fit is on a boundary, where Wald bounds are too narrow."] * caution
+    return Interval.of(target.name, bounds, level, at, *notes)
