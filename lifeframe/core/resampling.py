@@ -46,7 +46,7 @@ def check_expandable(units: int, rows: int) -> None:
         )
 
 
-def _entry(sample: CensoredSample) -> Array:
+def late_entry(sample: CensoredSample) -> Array:
     """When each unit was first known to work; -inf for one observed from the start."""
     if sample.entry is None:
         return np.full(sample.shape, -np.inf)
@@ -54,7 +54,7 @@ def _entry(sample: CensoredSample) -> Array:
 
 
 def _failed_at_first_look(sample: CensoredSample) -> Array:
-    return (sample.lower == _entry(sample)) & ~sample.exact & ~sample.running
+    return (sample.lower == late_entry(sample)) & ~sample.exact & ~sample.running
 
 
 def _chance_by(distribution: Distribution, time: Array, entry: Array) -> Array:
@@ -66,7 +66,7 @@ def _inspect_once(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> CensoredSample:
     """Current-status data: each unit is looked at once, at the time it was in the sample."""
-    look, entry = _last_seen(sample), _entry(sample)
+    look, entry = _last_seen(sample), late_entry(sample)
     chance = _chance_by(distribution, look, entry)
     failed = rng.binomial(sample.weights.astype(int), chance, (batch, len(sample)))
     return _counted(
@@ -124,7 +124,7 @@ def _follow_each_unit(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> CensoredSample:
     """Give each unit a lifetime, a first and a last look, and a precision between the two."""
-    entry, running = _entry(sample), sample.running
+    entry, running = late_entry(sample), sample.running
     rows, held = np.broadcast_to(np.arange(len(sample)), (batch, len(sample))), None
     chance = 1.0
     if sample.count is not None:
@@ -178,7 +178,7 @@ def _last_looks(sample: CensoredSample, rows: Array, rng: np.random.Generator) -
     # Observation ends either at an age or after a time on test; the steadier of the two tells.
     on_test = seen - sample.entry
     if seen[running].std() <= on_test[running].std():
-        return _limits(seen, running, weights, rows, rng, _entry(sample))
+        return _limits(seen, running, weights, rows, rng, late_entry(sample))
     drawn = sample.entry[rows] + _limits(on_test, running, weights, rows, rng)
     return np.where(running[rows], seen[rows], np.maximum(drawn, seen[rows]))
 
@@ -217,7 +217,7 @@ def _bracket(
     A unit's inspections repeat at the width of its own interval. A unit that shows no width
     borrows one.
     """
-    early, entry = _failed_at_first_look(sample), _entry(sample)
+    early, entry = _failed_at_first_look(sample), late_entry(sample)
     shown = ~(early | sample.running)
     lenders = np.flatnonzero(shown)
     borrowed = rng.choice(

@@ -9,6 +9,7 @@ from typing import Any, overload
 import attrs
 import numpy as np
 
+from lifeframe.core.component import argument_text
 from lifeframe.core.distribution import Distribution, Seed
 from lifeframe.core.errors import DataError
 from lifeframe.core.gof import GofTest
@@ -144,6 +145,15 @@ def gof(
     return results if several else results[0]
 
 
+def title_of(fit: Fit) -> str:
+    """A fit's family with the values that were fixed, such as ``weibull(shape=2)``."""
+    name = fit.family.expression
+    fixed = ", ".join(f"{key}={argument_text(value)}" for key, value in fit.fixed.items())
+    if not fixed:
+        return name
+    return f"{name[:-1]}, {fixed})" if name.endswith(")") else f"{name}({fixed})"
+
+
 def on_failed_resamples(failed: int, resamples: int) -> list[str]:
     outcome = "so there is no p-value" if failed > resamples / 2 else "and are left out"
     return [f"{failed} of {resamples} resamples could not be fitted, {outcome}."] * bool(failed)
@@ -156,7 +166,7 @@ def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
             raise DataError(
                 "A fit is tested on its own sample. For other data, pass fit.distribution."
             )
-        return fit.solution, fit.family.expression
+        return fit.solution, title_of(fit)
     if not isinstance(fit, Distribution | str) or data is None:
         raise DataError("gof takes the result of lifeframe.fit, or a distribution and data=.")
     stated = lookup.distribution(fit)
