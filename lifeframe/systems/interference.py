@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import attrs
@@ -18,7 +18,7 @@ from lifeframe.inference.targets import Target
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
-from lifeframe.systems.lifetime import Part, Parts, as_distribution, check_shapes, system
+from lifeframe.systems.lifetime import Part, Parts, as_distribution, system
 from lifeframe.systems.overlap import Overlap, common_stress, independent_stresses
 
 Stresses = Literal["common", "independent"]
@@ -94,29 +94,34 @@ def stress_strength(
     chosen: Structure | None
     if isinstance(strength, Iterable) and not isinstance(strength, str):
         if structure is None:
-            raise DataError("Several strengths need a structure, such as structure='series'.")
+            raise DataError(
+                "Several strengths need a structure, such as structure='series'. For samples of "
+                "data, use fit_stress_strength."
+            )
         given: Distribution = system(structure, strength)
         chosen, repeated = lookup.structure(structure), None
     else:
         given = as_distribution(strength)
         chosen = repeated = sized_structure(structure)
-    check_shapes((*given.values, *load.values))
     found = overlap_of(given, load, repeated, check_stresses(stresses))
     reliability, unreliability = np.exp(found.works), np.exp(found.failed)
     return StressStrength(reliability, unreliability, found.error, given, load, chosen, stresses)
 
 
 def reliability_target(
-    model: Model, structure: str | Structure | None = None, stresses: Stresses = "common"
+    model: Model,
+    structure: str | Structure | None = None,
+    stresses: Stresses = "common",
+    stated: Mapping[str, Distribution] | None = None,
 ) -> Target:
     """The reliability R of a joint model with the labels ``strength`` and ``stress``.
 
-    It is bounded on the scale of its log odds.
+    ``stated`` holds the side that the model lacks, if any. R is bounded on its log odds.
     """
     chosen, stresses = sized_structure(structure), check_stresses(stresses)
 
     def overlap(values: Values) -> Overlap:
-        laws = dict(zip(model.labels, model.distributions(values), strict=True))
+        laws = dict(zip(model.labels, model.distributions(values), strict=True), **(stated or {}))
         return overlap_of(laws["strength"], laws["stress"], chosen, stresses)
 
     def log_odds(values: Values, _: Array) -> Array:

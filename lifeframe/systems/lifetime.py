@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import reduce
 from typing import Any, TypeAlias
 
 import attrs
@@ -22,6 +21,7 @@ from lifeframe.inference.targets import target_of
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
 from lifeframe.systems.uncertainty import interval_from_fits
 
@@ -91,8 +91,7 @@ class System(Distribution):
         return summarise(self, at, **options)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
-        if size is None:
-            size = reduce(np.broadcast_shapes, map(np.shape, self.values), ())
+        size = shape_of(self) if size is None else size
         return self.family.draw(self.values, size, random_generator(rng))[()]
 
     @property
@@ -110,13 +109,13 @@ class System(Distribution):
 
     def _sources(self, start: int) -> Iterator[tuple[Fit, int]]:
         """Each fit, with the position at which its values begin among the system's."""
-        for part, family in enumerate(self.family.families):
+        for part, count in enumerate(self.family.counts):
             component = self.components[self.family.places.index(part)]
             if isinstance(component, Fit):
                 yield component, start
             elif isinstance(component, System):
                 yield from component._sources(start)
-            start += len(family.parameters)
+            start += count
 
 
 def system(structure: str | Structure, components: Parts) -> System:
@@ -135,7 +134,7 @@ def system(structure: str | Structure, components: Parts) -> System:
     numbers = {key: i for i, key in enumerate(distinct)}
     places = [numbers[id(each)] for each in named.values()]
     values = tuple(value for part in parts for value in part.values)
-    check_shapes(values)
+    shape_of(*parts)
     return System(
         SystemFamily(chosen, [part.family for part in parts], places),
         values,
@@ -171,16 +170,6 @@ def as_distribution(component: Any) -> Distribution:
             f"{type(component).__name__}. Data must be fitted first."
         )
     return lookup.distribution(component)
-
-
-def check_shapes(values: Iterable[Array]) -> None:
-    """Refuse parameter arrays that do not broadcast together."""
-    shapes = sorted({np.shape(value) for value in values})
-    try:
-        np.broadcast_shapes(*shapes)
-    except ValueError:
-        shown = " and ".join(str(shape) for shape in shapes if shape)
-        raise DataError(f"Parameter arrays of shapes {shown} do not broadcast.") from None
 
 
 def _named(components: Parts) -> dict[str, Part]:

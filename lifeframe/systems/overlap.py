@@ -5,24 +5,22 @@ narrow or heavy-tailed it is. A double exponential rule settles the smooth cases
 and adaptive quadrature takes the rest.
 """
 
-from functools import reduce
-
 import attrs
 import numpy as np
 
 from lifeframe.core.diagram import from_smaller
 from lifeframe.core.distribution import Distribution
 from lifeframe.numerics import CACHE_ELEMENTS, Array, log_integral, softplus
-from lifeframe.systems.family import SystemFamily, leaves
+from lifeframe.systems.family import SystemFamily, landmarks, leaves
+from lifeframe.systems.rows import at_logit, in_rows, shape_of, take
 
-_FIRST_STEP, _HALF_COUNT, _HALVINGS = 1 / 6, 19, 2
-_AGREEMENT = 1e-10
-# The rule leaves out 1e-16 of the stress, which must not show in the smaller probability.
+# Log odds of 2 sinh(t), for t out to 14 steps, span all but 1e-16 of each tail of the stress.
+_FIRST_STEP, _HALF_COUNT, _HALVINGS = 0.26, 14, 3
+_AGREEMENT = 1e-9
+# What the rule leaves out must not show in the smaller probability.
 _LEAST_FOR_RULE = 1e-4
 _REACH = np.array([2.0, 6.0, 15.0, 40.0, 100.0, 250.0, 750.0])
 _STRESS_EDGES = np.r_[-_REACH[::-1], 0.0, _REACH]
-_STRENGTH_LOGITS = np.array([-100.0, -36.0, -12.0, -3.0, 0.0, 3.0, 12.0, 36.0, 100.0])
-_MOST_LANDMARKS = 16
 
 
 @attrs.frozen(eq=False)
@@ -36,8 +34,8 @@ class Overlap:
 
 def common_stress(strength: Distribution, stress: Distribution) -> Overlap:
     """One stress acts on the whole of ``strength``. The results are shaped like the values."""
-    shape = reduce(np.broadcast_shapes, map(np.shape, (*strength.values, *stress.values)), ())
-    strength, stress = (_in_rows(each, shape) for each in (strength, stress))
+    shape = shape_of(strength, stress)
+    strength, stress = (in_rows(each, shape) for each in (strength, stress))
     count = int(np.prod(shape))
     with np.errstate(all="ignore"):
         chances, error = _by_rule(strength, stress, count)
@@ -45,7 +43,7 @@ def common_stress(strength: Distribution, stress: Distribution) -> Overlap:
         settled = (error < _AGREEMENT) & (chances.min(axis=0) > _LEAST_FOR_RULE)
         settled &= ~_has_kink(strength, stress, count)
         if (rows := np.flatnonzero(~settled & ~np.isnan(smaller))).size:
-            hard = _take(strength, rows), _take(stress, rows)
+            hard = take(strength, rows), take(stress, rows)
             smaller[rows], error[rows] = _adaptively(*hard, fails_less[rows])
         smaller = np.minimum(smaller, 0.0)
         logs = from_smaller(np.where(fails_less, smaller, 1.0), np.where(fails_less, 1.0, smaller))
@@ -63,32 +61,16 @@ def independent_stresses(strength: Distribution, stress: Distribution) -> Overla
     return Overlap(failed[()], works[()], sum(parts[place].error for place in family.places))
 
 
-def _in_rows(distribution: Distribution, shape: tuple[int, ...]) -> Distribution:
-    values = (
-        np.broadcast_to(v, shape).reshape(-1, 1) if np.ndim(v) else v for v in distribution.values
-    )
-    return Distribution(distribution.family, tuple(values))
-
-
-def _take(distribution: Distribution, rows: Array) -> Distribution:
-    values = (v[rows] if np.ndim(v) else v for v in distribution.values)
-    return Distribution(distribution.family, tuple(values))
-
-
-def _at_logit(distribution: Distribution, logit: Array) -> Array:
-    return distribution.quantile(-softplus(-logit), -softplus(logit))
-
-
 def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[Array, Array]:
     """Both probabilities (2, B) by the tanh-sinh rule, and their change at its last halving."""
 
     def sums(t: Array, rows: Array) -> Array:
-        logit = np.pi * np.sinh(t)
-        weights = np.pi * np.cosh(t) / (2 + 2 * np.cosh(logit))
+        logit = 2 * np.sinh(t)
+        weights = np.cosh(t) / (1 + np.cosh(logit))
         result, step = np.empty((2, rows.size)), CACHE_ELEMENTS // t.size
         for first in range(0, rows.size, step):
             some = rows[first : first + step]
-            tails = _take(strength, some).tails(_at_logit(_take(stress, some), logit[None]))
+            tails = take(strength, some).tails(at_logit(take(stress, some), logit[None]))
             result[:, first : first + step] = (np.exp(tails) * weights).sum(axis=-1)
         return result
 
@@ -98,7 +80,8 @@ def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[
         finer = (chances[:, rows] + step * sums(step * (np.arange(-half, half) + 0.5), rows)) / 2
         error[rows] = (abs(chances[:, rows] / finer - 1) + 2e-16 / finer).max(axis=0)
         chances[:, rows] = finer
-        rows, step, half = rows[error[rows] >= _AGREEMENT], step / 2, half * 2
+        hopeful = (error[rows] >= _AGREEMENT) & (finer.min(axis=0) > _LEAST_FOR_RULE)
+        rows, step, half = rows[hopeful], step / 2, half * 2
     return chances, error
 
 
@@ -116,7 +99,7 @@ def _adaptively(strength: Distribution, stress: Distribution, failing: Array) ->
     """The log of the unreliability where ``failing``, else of the reliability; and its error."""
 
     def log_integrand(logit: Array, rows: Array) -> Array:
-        tails = _take(strength, rows).tails(_at_logit(_take(stress, rows), logit))
+        tails = take(strength, rows).tails(at_logit(take(stress, rows), logit))
         return np.where(failing[rows, None], *tails) - softplus(logit) - softplus(-logit)
 
     logs, error = log_integral(log_integrand, _edges(strength, stress, failing.size))
@@ -125,14 +108,8 @@ def _adaptively(strength: Distribution, stress: Distribution, failing: Array) ->
 
 
 def _edges(strength: Distribution, stress: Distribution, count: int) -> Array:
-    """Break points (B, E): fixed ones, and where each component's own cdf begins, rises and ends."""
-    parts = list(leaves(strength))
-    points = [
-        point
-        for part in (parts if len(parts) <= _MOST_LANDMARKS else [strength])
-        for point in (*part.support, _at_logit(part, _STRENGTH_LOGITS))
-    ]
-    logcdf, logsf = stress.tails(np.hstack([np.zeros((count, 1)) + point for point in points]))
+    """Break points (B, E): fixed ones, and where each component's cdf begins, rises and ends."""
+    logcdf, logsf = stress.tails(landmarks(strength, count))
     own = np.clip(np.nan_to_num(logcdf - logsf), -_REACH[-1], _REACH[-1])
     return np.sort(np.hstack([own, np.tile(_STRESS_EDGES, (count, 1))]), axis=1)
 

@@ -65,9 +65,13 @@ def interval_of(
 ) -> Interval:
     """The interval of a joint solution, in which ``delta`` is another name for ``wald``."""
     bounds = solution.bounds(target, "wald" if method == "delta" else method, level, resamples, rng)
-    # Outside the support the link scale is infinite, and a small move of the values changes nothing.
-    certain = np.isnan(bounds.lower) & np.isinf(target.on_link_scale(solution.estimates.columns))
-    bounds.lower[certain] = bounds.upper[certain] = bounds.estimate[certain]
+    ends = [end for family in solution.problem.model.families for end in family.support]
+    if not any(isinstance(end, str) for end in ends):
+        # Outside supports that no estimate can move, nothing is uncertain.
+        certain = np.isnan(bounds.lower) & np.isinf(
+            target.on_link_scale(solution.estimates.columns)
+        )
+        bounds.lower[certain] = bounds.upper[certain] = bounds.estimate[certain]
     caution = bool(solution.estimates.boundary[0]) and bounds.method == "wald"
     notes = ["A fit is on a boundary, where Wald bounds are too narrow."] * caution
     return Interval.of(target.name, bounds, level, at, *notes)

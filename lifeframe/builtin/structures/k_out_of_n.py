@@ -35,6 +35,10 @@ class Counting(lf.Structure):
         return np.partition(times, spare, axis=0)[spare]
 
 
+def _checked_count(count: int) -> int:
+    return lf.check_whole(count, "Each of k and n in k_out_of_n(k, n)")
+
+
 @attrs.frozen(repr=False)
 class KOutOfN(Counting):
     """Works while at least k of its n components work."""
@@ -42,8 +46,8 @@ class KOutOfN(Counting):
     name = "k_out_of_n"
     formula = "works while at least k of the n components work"
 
-    k: int = attrs.field(converter=lambda k: lf.check_whole(k, "k of k_out_of_n"))
-    n: int = attrs.field(converter=lambda n: lf.check_whole(n, "n of k_out_of_n"))
+    k: int = attrs.field(converter=_checked_count)
+    n: int = attrs.field(converter=_checked_count)
 
     def __attrs_post_init__(self) -> None:
         if self.k > self.n:

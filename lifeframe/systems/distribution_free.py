@@ -1,0 +1,57 @@
+"""Stress-strength reliability from the two empirical distributions, with no family assumed."""
+
+import math
+
+import numpy as np
+
+from lifeframe.core.censored import CensoredSample
+from lifeframe.core.sample import Sample
+from lifeframe.core.structure import Structure
+from lifeframe.inference.nonparametric import turnbull
+from lifeframe.numerics import Array
+
+# The lowest and highest place at which each share of probability may lie, and the shares.
+_Atoms = tuple[Array, Array, Array]
+
+
+def reliability_range(
+    strength: Sample, stress: Sample, structure: Structure | None, stresses: str
+) -> tuple[float, float]:
+    """The least and the greatest R that the nonparametric estimates allow; NaN if there are none.
+
+    For complete samples the two agree, and for one component they are the Mann-Whitney share of
+    pairs, with ties counting half. Censoring can leave probability without a definite place.
+    """
+    if not (isinstance(strength, CensoredSample) and isinstance(stress, CensoredSample)):
+        return math.nan, math.nan
+    weakest, strongest, strength_shares = _atoms(strength)
+    lightest, heaviest, stress_shares = _atoms(stress)
+
+    def of_system(p: Array) -> Array:
+        if structure is None:
+            return p
+        p = np.clip(p, 0.0, 1.0)
+        with np.errstate(all="ignore"):
+            return np.exp(
+                structure.identical_tails(np.log1p(-p), np.log(p), structure.size or 1)[1]
+            )
+
+    def reliability(strengths: Array, loads: Array) -> float:
+        above = np.r_[strength_shares[::-1].cumsum()[::-1], 0.0]
+        ties_win, ties_lose = (
+            above[np.searchsorted(strengths, loads, side)] for side in ("left", "right")
+        )
+        if stresses == "independent":
+            return float(of_system(stress_shares @ (ties_win + ties_lose) / 2))
+        return min(float(stress_shares @ (of_system(ties_win) + of_system(ties_lose)) / 2), 1.0)
+
+    return reliability(weakest, heaviest), reliability(strongest, lightest)
+
+
+def _atoms(sample: CensoredSample) -> _Atoms:
+    """The steps of the nonparametric curve, and what it leaves beyond the last observation."""
+    curve = turnbull(sample)
+    lowest = np.where(curve.start < curve.time, np.nextafter(curve.start, np.inf), curve.time)
+    beyond = np.nextafter(np.r_[curve.time, curve.sample.lower].max(), np.inf)
+    shares = -np.diff(np.r_[1.0, curve.survival, 0.0])
+    return np.r_[lowest, beyond], np.r_[curve.time, np.inf], shares

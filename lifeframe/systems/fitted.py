@@ -1,0 +1,302 @@
+"""Stress-strength reliability from samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from lifeframe.core.design import Design
+from lifeframe.core.distribution import Distribution, Seed
+from lifeframe.core.errors import DataError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.core.model import Model
+from lifeframe.core.parameter import Values
+from lifeframe.core.problem import Problem
+from lifeframe.core.sample import Sample
+from lifeframe.core.screening import check_usable
+from lifeframe.core.structure import Structure
+from lifeframe.core.table import Table
+from lifeframe.core.validation import as_sample
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, ModelFit, seed_from, solve_one
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.inference.targets import Target, target_of
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+from lifeframe.systems.distribution_free import reliability_range
+from lifeframe.systems.interference import (
+    Stresses,
+    StressStrength,
+    check_stresses,
+    reliability_target,
+    sized_structure,
+    stress_strength,
+    title_of,
+)
+from lifeframe.systems.separate import Separately, part_of
+from lifeframe.systems.uncertainty import interval_of
+
+_SIDES = ("strength", "stress")
+_NOTICEABLE = 1e-3
+
+
+@attrs.frozen(repr=False, eq=False)
+class StressStrengthFit(ModelFit):
+    """Strength and stress fitted to their samples, and the reliability that follows."""
+
+    structure: Structure | None
+    stresses: Stresses
+    stated: Mapping[str, Distribution] = attrs.field(factory=dict)
+    """The side that was given as a distribution and not as data, if any."""
+    shown: Interval | None = None
+    """The interval for the tables, if it is not the default one."""
+
+    @property
+    def strength(self) -> Distribution:
+        return self._distributions["strength"]
+
+    @property
+    def stress(self) -> Distribution:
+        return self._distributions["stress"]
+
+    @property
+    def samples(self) -> dict[str, Sample]:
+        problem = self.solution.problem
+        return {side: s[0] for side, s in zip(problem.model.labels, problem.samples, strict=True)}
+
+    @cached_property
+    def reliability(self) -> float:
+        return float(self.solution.predict(self._target)[0, 0])
+
+    @property
+    def unreliability(self) -> float:
+        # An estimator with a rule of its own for R, such as a blend, has no tail to integrate.
+        plug_in = math.isclose(self.reliability, self._plug_in.reliability, rel_tol=1e-12)
+        return float(self._plug_in.unreliability) if plug_in else 1 - self.reliability
+
+    @property
+    def distribution_free(self) -> float:
+        """The estimate of R that assumes no family, as a check; NaN where there is none."""
+        return sum(self._free_range) / 2
+
+    def interval(
+        self,
+        target: str = "reliability",
+        *,
+        method: str = "wald",
+        level: float = 0.95,
+        resamples: int = DEFAULT_RESAMPLES,
+        rng: Seed = None,
+    ) -> Interval:
+        """Bounds on ``reliability``, ``unreliability`` or a parameter.
+
+        ``method`` is ``wald`` (also called ``delta``), ``bootstrap`` or ``profile``.
+        """
+        if target in self.solution.problem.fixed:
+            raise DataError(f"{target} is not estimated, so it has no interval.")
+        if target == "reliability":
+            quantity = self._target
+        elif target == "unreliability":
+            quantity = _complement(self._target)
+        else:
+            quantity = target_of(self.solution.problem.model, target)
+        return interval_of(self.solution, quantity, None, method, level, resamples, rng)
+
+    def tables(self) -> list[Table]:
+        bounds = self.shown or self.interval()
+        rows: list[tuple[Any, ...]] = [
+            ("reliability", self.reliability, bounds.lower, bounds.upper),
+            ("unreliability", self.unreliability, *self._unreliability_bounds(bounds)),
+        ]
+        if not math.isnan(self.distribution_free):
+            rows.append(("distribution-free reliability", self.distribution_free, None, None))
+        samples = self.samples
+        notes = [f"Bounds: {100 * bounds.level:g}% ({bounds.method}).", *bounds.notes]
+        for side in _SIDES:
+            origin = f"from {samples[side].describe()}" if side in samples else "as stated"
+            notes.append(f"{side.capitalize()}: {self._distributions[side]!r}, {origin}.")
+        return [
+            Table(
+                title_of(self.structure, self.stresses),
+                ("quantity", "estimate", "lower", "upper"),
+                rows,
+                (*notes, *self._cautions),
+            ),
+            self.parameter_table(
+                f"{self.solution.problem.model.title} by {self.estimator.expression}"
+            ),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self._plug_in.to_dict(),
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+            "interval": (self.shown or self.interval()).to_dict(),
+            "distribution_free": self.distribution_free,
+            **super().to_dict(),
+            "notes": [*self._cautions, *self.notes],
+        }
+
+    @property
+    def _distributions(self) -> dict[str, Distribution]:
+        model = self.solution.problem.model
+        fitted = model.distributions(tuple(self.solution.estimates.values[0]))
+        return dict(zip(model.labels, fitted, strict=True), **self.stated)
+
+    @property
+    def _target(self) -> Target:
+        model = self.solution.problem.model
+        return reliability_target(model, self.structure, self.stresses, self.stated)
+
+    @cached_property
+    def _plug_in(self) -> StressStrength:
+        return stress_strength(
+            strength=self.strength,
+            stress=self.stress,
+            structure=self.structure,
+            stresses=self.stresses,
+        )
+
+    @cached_property
+    def _free_range(self) -> tuple[float, float]:
+        if self.stated:
+            return math.nan, math.nan
+        samples = self.samples
+        return reliability_range(
+            samples["strength"], samples["stress"], self.structure, self.stresses
+        )
+
+    @property
+    def _cautions(self) -> list[str]:
+        low, high = self._free_range
+        open_ = f"Censoring leaves the distribution-free R anywhere from {low:.3f} to {high:.3f}."
+        return [*self._plug_in.notes, *[open_] * (high - low > _NOTICEABLE)]
+
+    def _unreliability_bounds(self, bounds: Interval) -> tuple[Array, Array]:
+        """The complements of the bounds on R, or bounds of its own where those lose its digits."""
+        if bounds.method == "bootstrap" or bounds.upper < 1 - 1e-9:
+            return 1 - bounds.upper, 1 - bounds.lower
+        own = self.interval("unreliability", method=bounds.method, level=bounds.level)
+        return own.lower, own.upper
+
+
+def fit_stress_strength(
+    *,
+    strength: Any,
+    stress: Any,
+    family: str | Family | Sequence[str | Family],
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    shared: str | Sequence[str] = (),
+    structure: str | Structure | None = None,
+    stresses: Stresses = "common",
+    fixed: Mapping[str, float] | None = None,
+    design: str | Design | None = None,
+    companions: Sequence[tuple[Sample, Sample]] = (),
+    rng: Seed = None,
+) -> StressStrengthFit:
+    """Estimate the reliability from a sample of component strengths and a sample of stresses.
+
+    ``family`` is one family for both, or the strength's and the stress's. Parameters in ``shared``
+    are estimated jointly and keep their names; the others are named like ``strength_scale``. In
+    ``fixed``, a bare name fixes that parameter on both sides. Either side may be a known
+    ``Distribution`` in place of data. ``design``, ``companions`` and ``rng`` are as in ``fit``.
+    """
+    chosen, stresses = sized_structure(structure), check_stresses(stresses)
+    sides = dict(zip(_SIDES, (strength, stress), strict=True))
+    stated = {side: given for side, given in sides.items() if isinstance(given, Distribution)}
+    shared = [shared] if isinstance(shared, str) else list(shared or ())
+    _check_stated(stated, shared)
+    named = {side: found for side, found in _families(family).items() if side not in stated}
+    model = Model.joint({side: found for side, (found, _) in named.items()}, shared)
+    samples = [_sample(sides[side], side, named[side][0], design) for side in named]
+    problem = Problem.create(
+        model,
+        [sample[None] for sample in samples],
+        _fixed_values(model, {side: values for side, (_, values) in named.items()}, fixed or {}),
+        companions=tuple(_companion(group, len(samples)) for group in companions),
+        seed=seed_from(rng),
+    )
+    method = lookup.estimator(estimator)
+    for i, side in enumerate(named):
+        with _naming(side):
+            check_usable(part_of(problem, i), needs_failures=method.needs_failures)
+    method = method if shared else Separately([method] * len(samples))
+    return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
+
+
+def _check_stated(stated: Mapping[str, Distribution], shared: Sequence[str]) -> None:
+    if len(stated) == len(_SIDES):
+        raise DataError("Both sides are distributions, so there is nothing to fit.")
+    for side, distribution in stated.items():
+        if shared:
+            raise DataError(f"The {side} is stated, so it has no parameter to share.")
+        if any(getattr(value, "ndim", 0) for value in distribution.values):
+            raise DataError(f"The parameters of the stated {side} must be single numbers.")
+
+
+def _families(family: Any) -> dict[str, tuple[Family, dict[str, Any]]]:
+    given = list(family) if isinstance(family, list | tuple) else [family]
+    if len(given) not in (1, 2):
+        raise DataError(f"Give one family, or the strength's and the stress's; got {len(given)}.")
+    return dict(zip(_SIDES, map(lookup.family_and_values, (given[0], given[-1])), strict=True))
+
+
+def _sample(data: Any, side: str, family: Family, design: str | Design | None) -> Sample:
+    with _naming(side):
+        sample = as_sample(data, signed=family.support[0] == -math.inf)
+        if design is None:
+            return sample
+        return sample.with_design(lookup.design(design).for_part(_SIDES.index(side)))
+
+
+def _companion(group: Any, count: int) -> tuple[Sample, ...]:
+    if not isinstance(group, list | tuple) or len(group) != count:
+        raise DataError("Each companion is a pair: a sample of strengths and one of stresses.")
+    return tuple(as_sample(sample)[None] for sample in group)
+
+
+@contextmanager
+def _naming(side: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"In the {side} sample: {error}") from None
+
+
+def _fixed_values(
+    model: Model, in_names: Mapping[str, Mapping[str, float]], fixed: Mapping[str, float]
+) -> dict[str, float]:
+    """The values in the families' expressions and in ``fixed``, under the model's names."""
+    values: dict[str, float] = {}
+    for side, own in in_names.items():
+        for name, value in own.items():
+            key = name if name in model.names else f"{side}_{name}"
+            if values.setdefault(key, value) != value:
+                raise DataError(f"{name} is shared, but the two families give it different values.")
+    for name, value in fixed.items():
+        both = [key for side in in_names if (key := f"{side}_{name}") in model.names]
+        values |= dict.fromkeys(
+            [key for key in both if key not in fixed] if both else [name], value
+        )
+    return values
+
+
+def _complement(target: Target) -> Target:
+    """One minus a probability that is bounded on its log odds."""
+
+    def log_odds(values: Values, at: Array) -> Array:
+        return -target.linked(values, at)
+
+    return Target(
+        "unreliability",
+        lambda values, at: target.unlink(log_odds(values, at)),
+        log_odds,
+        target.unlink,
+    )
