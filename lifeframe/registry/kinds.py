@@ -17,6 +17,8 @@ from lifeframe.core.replication import Replication
 from lifeframe.core.sample import Sample
 from lifeframe.core.structure import Structure
 
+_NAME = re.compile(r"([\w.-]+:)?[A-Za-z][\w-]*(\(.*\))?", re.ASCII)
+
 
 @attrs.frozen
 class Kind:
@@ -25,6 +27,11 @@ class Kind:
     hook: str
     needs: tuple[tuple[str, ...], ...] = ()
     """Groups of methods; a component must define one of each group."""
+
+    @property
+    def title(self) -> str:
+        """The kind's name in a sentence."""
+        return {"gof_test": "test of fit", "dataset": "data set"}.get(self.name, self.name)
 
 
 KINDS = {
@@ -45,8 +52,10 @@ KINDS = {
             "lifeframe_estimators",
             (("objective", "estimate_one", "estimate"),),
         ),
-        Kind("gof_test", GofTest, "lifeframe_gof_tests"),
-        Kind("structure", Structure, "lifeframe_structures"),
+        Kind("gof_test", GofTest, "lifeframe_gof_tests", (("from_cdf", "statistic"),)),
+        Kind(
+            "structure", Structure, "lifeframe_structures", (("reliability", "tails", "diagram"),)
+        ),
         Kind("design", Design, "lifeframe_designs", (("draw",),)),
         Kind("sample", Sample, "lifeframe_designs", (("log_terms",), ("as_censored",))),
         Kind("dataset", Dataset, "lifeframe_datasets"),
@@ -71,15 +80,30 @@ def flaw_of(component: Any, kind: Kind) -> str | None:
     for group in kind.needs:
         if all(getattr(cls, method) is getattr(kind.contract, method) for method in group):
             return f"{cls.__name__} must define {' or '.join(group)}"
-    if kind.name in ("family", "generator") and not inspect.isclass(component):
-        parameters = getattr(component, "parameters", None)
-        if not isinstance(parameters, tuple | list) or not all(
-            isinstance(parameter, Parameter) for parameter in parameters
-        ):
-            return f"{cls.__name__}.parameters must be a tuple of lifeframe.Parameter"
-        if len({parameter.name for parameter in parameters}) < len(parameters):
-            return f"{cls.__name__} has two parameters of one name"
+    # A class with a constructor may leave its parameters to that.
+    declared = not inspect.isclass(component) or component.__init__ is object.__init__
+    if kind.name in ("family", "generator") and declared and (flaw := _parameter_flaw(component)):
+        return f"{cls.__name__}{flaw}"
     name = getattr(component, "name", None)
-    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][\w-]*(\(.*\))?", name, re.ASCII):
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
         return f"{cls.__name__} needs a name made of letters, digits and underscores"
+    return None
+
+
+def _parameter_flaw(component: Any) -> str | None:
+    parameters = getattr(component, "parameters", None)
+    if not isinstance(parameters, tuple | list) or not all(
+        isinstance(parameter, Parameter) for parameter in parameters
+    ):
+        return ".parameters must be a tuple of lifeframe.Parameter; a single one needs a comma"
+    names = [parameter.name for parameter in parameters]
+    if len(set(names)) < len(names):
+        return " has two parameters of one name"
+    if unusable := [name for name in names if not re.fullmatch(r"[A-Za-z][\w:-]*", name, re.ASCII)]:
+        return f" has a parameter {unusable[0]!r}; use ASCII letters, digits and underscores"
+    support = getattr(component, "support", (0, 0))
+    if not isinstance(support, tuple | list) or len(support) != 2:
+        return ".support must be a pair of numbers or names of parameters"
+    if unknown := [end for end in support if isinstance(end, str) and end not in names]:
+        return f".support names {unknown[0]!r}, which is not one of its parameters"
     return None

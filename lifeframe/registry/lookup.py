@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from typing import Any, TypeVar
 
@@ -105,7 +106,7 @@ def _cached(kind: str, text: str, build: Any) -> Any:
 
 def _checked(component: Any, kind: str, contract: type[T]) -> T:
     if inspect.isclass(component) and issubclass(component, contract):
-        component = component()
+        component = _instantiate(component.__name__, component, (), {})
     if not isinstance(component, contract):
         raise PluginError(
             f"Expected a name or a lifeframe.{contract.__name__}, but got "
@@ -137,26 +138,34 @@ def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
         # Outside a baseline that has values, a clashing name can only mean the generator's.
         renamed = {own: new for own, new in built.own_names.items() if own in inner}
         values = {renamed.get(key, key): value for key, value in values.items()}
+    for name in inner.keys() & values.keys():
+        raise PluginError(f"{call!r} gives {name} twice.")
     return built, inner | values
 
 
 def _construct(entry: Entry, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-    if not (args or kwargs or inspect.isclass(entry.component)):
-        return entry.component
-    cls = class_of(entry.component)
+    component = entry.component
+    if args or kwargs or inspect.isclass(component):
+        component = _instantiate(entry.name, class_of(component), args, kwargs)
+    if (name := registry().shortest_name(entry)) != entry.name:
+        # Tables and saved files must say which of the rivals this is.
+        component = copy.copy(component)
+        object.__setattr__(component, "name", name)
+    return component
+
+
+def _instantiate(name: str, cls: type, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
     known = options_of(cls)
     for key in kwargs.keys() - known.keys():
-        raise PluginError(f"{entry.name} has no option {key!r}. {suggest(key, known)}")
+        raise PluginError(f"{name} has no option {key!r}. {suggest(key, known)}")
     try:
         inspect.signature(cls).bind(*args, **kwargs)
     except TypeError as error:
-        raise PluginError(
-            f"{entry.name} is written {entry.name}({', '.join(known)}): {error}."
-        ) from None
+        raise PluginError(f"{name} is written {name}({', '.join(known)}): {error}.") from None
     try:
         return cls(*map(as_argument, args), **{k: as_argument(v) for k, v in kwargs.items()})
     except LifeframeError:
         raise
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, ArithmeticError, AttributeError, LookupError) as error:
         reason = error.args[0] if error.args else type(error).__name__
-        raise PluginError(f"Bad option for {entry.name}: {reason}") from error
+        raise PluginError(f"Bad option for {name}: {reason}") from error

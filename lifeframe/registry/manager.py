@@ -4,36 +4,24 @@ from __future__ import annotations
 
 import importlib
 import os
+import sys
+import threading
 import warnings
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections import Counter
+from collections.abc import Callable
 from importlib import metadata
 from typing import Any
 
 import attrs
-import pluggy
 
-from lifeframe import hookspecs
 from lifeframe.core.errors import PluginError, PluginWarning, suggest
-from lifeframe.registry.kinds import HOOKS, KINDS, class_of, flaw_of, kind_of
+from lifeframe.registry.entries import Entry, collect, entry_of
+from lifeframe.registry.kinds import HOOKS, KINDS, class_of
+
+__all__ = ["LOCAL", "Entry", "Plugin", "Registry", "normal", "registry"]
 
 LOCAL = "local"
 """The plugin name of everything added by ``register``."""
-
-
-@attrs.frozen
-class Entry:
-    """One registered name."""
-
-    kind: str
-    name: str
-    component: Any
-    """An instance, or a class to be called with the expression's arguments."""
-    plugin: str
-
-    @property
-    def qualified_name(self) -> str:
-        return f"{self.plugin}:{self.name}"
 
 
 @attrs.frozen
@@ -54,56 +42,49 @@ class Registry:
         self.entries: list[Entry] = []
         self.built: dict[tuple[str, str], Any] = {}
         """Components already built from an expression."""
-        self._manager = pluggy.PluginManager("lifeframe")
-        self._manager.add_hookspecs(hookspecs)
+        self._waiting: list[tuple[Plugin, metadata.EntryPoint]] | None = None
+        self._lock = threading.RLock()
+        self._depth = 0
 
     def discover(self) -> None:
-        """Load the built-ins and the installed plugins, as the environment variables allow."""
-        builtin = Plugin("builtin", "lifeframe", importlib.import_module("lifeframe").__version__)
-        self.load(builtin, lambda: importlib.import_module("lifeframe.builtin"))
-        autoload = os.environ.get("LIFEFRAME_AUTOLOAD", "1").lower() not in (
-            "0",
-            "false",
-            "no",
-            "off",
-        )
-        blocked = {_normal(name) for name in os.environ.get("LIFEFRAME_BLOCK", "").split(",")}
-        for point in sorted(metadata.entry_points(group="lifeframe"), key=lambda p: p.name):
-            about = point.dist.metadata if point.dist else {"Name": "", "Version": ""}
-            plugin = Plugin(point.name, about["Name"], about["Version"])
-            if not autoload:
-                self.plugins.append(attrs.evolve(plugin, skipped="LIFEFRAME_AUTOLOAD is off"))
-            elif blocked & {_normal(plugin.name), _normal(plugin.package)}:
-                self.plugins.append(attrs.evolve(plugin, skipped="blocked by LIFEFRAME_BLOCK"))
-            else:
-                self.load(plugin, point.load)
+        """Load the built-ins and the installed plugins, as the environment variables allow.
+
+        A plugin may itself look names up while it loads; it then sees those loaded so far.
+        """
+        with self._lock:
+            if self._waiting is None:
+                self._waiting = self._installed()
+            if self._waiting and not self._depth:
+                self._load_waiting()
 
     def load(self, plugin: Plugin, importer: Callable[[], Any]) -> None:
         """Add all of a plugin's components, or none of them with one warning."""
-        if any(other.name == plugin.name for other in self.plugins) or plugin.name == LOCAL:
-            plugin = attrs.evolve(plugin, name=f"{_normal(plugin.package)}_{plugin.name}")
         try:
-            self.entries += self._collect(plugin.name, importer())
+            self.entries.extend(collect(plugin.name, importer()))
         except (Exception, SystemExit) as error:
             prefix = "" if isinstance(error, PluginError) else f"{type(error).__name__}: "
             plugin = attrs.evolve(plugin, skipped=f"{prefix}{error}")
-            message = f"Skipped the plugin {plugin.name!r} ({plugin.package}): {plugin.skipped}"
-            warnings.warn(message, PluginWarning, stacklevel=2)
         self.plugins.append(plugin)
         self.built.clear()
+        if plugin.skipped:
+            message = f"Skipped the plugin {plugin.name!r} ({plugin.package}): {plugin.skipped}"
+            warnings.warn(message, PluginWarning, stacklevel=2)
 
     def add(self, component: Any) -> None:
         """Add a component that has no package, in place of an earlier one of its name."""
-        entry = _entry(component, LOCAL, HOOKS)
-        self.remove(entry.name, entry.kind)
+        entry = entry_of(component, LOCAL, HOOKS)
+        self.entries = [e for e in self.entries if (e.plugin, e.claim) != (LOCAL, entry.claim)]
         self.entries.append(entry)
+        self.built.clear()
+        if rivals := self.clashes().get(entry.claim):
+            choices = " or ".join(repr(rival.qualified_name) for rival in rivals)
+            message = f"The name {entry.name!r} is now ambiguous: write {choices}."
+            warnings.warn(message, PluginWarning, stacklevel=3)
 
-    def remove(self, name: str, kind: str | None = None) -> bool:
+    def remove(self, name: str) -> bool:
         """Take a name added by ``add`` away again, and say whether there was one."""
         before = len(self.entries)
-        self.entries = [
-            e for e in self.entries if (e.plugin, e.name, e.kind) != (LOCAL, name, kind or e.kind)
-        ]
+        self.entries = [e for e in self.entries if (e.plugin, e.name) != (LOCAL, name)]
         self.built.clear()
         return len(self.entries) < before
 
@@ -112,29 +93,51 @@ class Registry:
             raise PluginError(f"There is no kind {min(unknown)!r}. {suggest(min(unknown), KINDS)}")
         return [entry for entry in self.entries if entry.kind in kinds]
 
+    def clashes(self) -> dict[tuple[str, str], list[Entry]]:
+        """The entries of each claim that several plugins make."""
+        counts = Counter(entry.claim for entry in self.entries)
+        return {c: [e for e in self.entries if e.claim == c] for c, n in counts.items() if n > 1}
+
+    def shortest_name(self, entry: Entry) -> str:
+        """The plain name, or the qualified one where several plugins claim it."""
+        contested = any(e.claim == entry.claim and e.plugin != entry.plugin for e in self.entries)
+        return entry.qualified_name if contested else entry.name
+
     def names(self, kind: str) -> list[str]:
         """The names of one kind; a name that several plugins claim appears qualified."""
-        entries = self.of_kind(kind)
-        plain = [entry.name for entry in entries]
-        return [e.name if plain.count(e.name) == 1 else e.qualified_name for e in entries]
+        return [self.shortest_name(entry) for entry in self.of_kind(kind)]
+
+    def matches(self, name: str, *kinds: str) -> list[Entry]:
+        """The entries of these kinds that a plain or qualified name may mean."""
+        plugin, _, plain = name.rpartition(":")
+        return [
+            entry
+            for entry in self.of_kind(*kinds)
+            if entry.name == plain and normal(plugin) in ("", normal(entry.plugin))
+        ]
 
     def find(self, name: str, *kinds: str) -> Entry:
         """The one entry of these kinds that a plain or qualified name means."""
-        plugin, _, plain = name.rpartition(":")
-        entries = self.of_kind(*kinds)
-        found = [
-            e for e in entries if e.name == plain and _normal(plugin) in ("", _normal(e.plugin))
-        ]
+        if self._depth and not self.matches(name, *kinds):
+            # A plugin that is loading needs a name from one that has not had its turn.
+            self._load_waiting()
+        found, what = self.matches(name, *kinds), KINDS[kinds[0]].title
         if len(found) == 1:
             return found[0]
-        what = kinds[0].replace("gof_test", "test of fit").replace("dataset", "data set")
         if found:
             choices = " or ".join(repr(entry.qualified_name) for entry in found)
-            raise PluginError(f"More than one plugin has a {what} named {name!r}: write {choices}.")
+            raise PluginError(f"More than one plugin has the {what} {name!r}: write {choices}.")
+        raise PluginError(f"There is no {what} named {name[:80]!r}. {self.advice(name, *kinds)}")
+
+    def advice(self, name: str, *kinds: str) -> str:
+        """What to try in place of an unknown name."""
+        plain, entries = name.rpartition(":")[2][:80], self.of_kind(*kinds)
         advice = suggest(plain, {e.qualified_name if e.name == plain else e.name for e in entries})
+        if others := self.matches(name, *KINDS):
+            advice = f"That is the name of the {KINDS[others[0].kind].title}. {advice}"
         if skipped := [f"{p.name} ({p.skipped})" for p in self.plugins if p.skipped]:
             advice += f" These plugins were not loaded: {'; '.join(skipped)}."
-        raise PluginError(f"There is no {what} named {name[:80]!r}. {advice}")
+        return advice
 
     def provider(self, component: Any) -> Plugin | None:
         """The installed plugin that a component comes from."""
@@ -142,59 +145,73 @@ class Registry:
             e.plugin
             for e in self.entries
             if class_of(e.component) is class_of(component)
-            and e.name == getattr(component, "name", e.name)
+            and getattr(component, "name", e.name) in (e.name, e.qualified_name)
         }
         return next((plugin for plugin in self.plugins if plugin.name in names), None)
 
-    def _collect(self, name: str, module: Any) -> list[Entry]:
-        wanted = getattr(module, "LIFEFRAME_INTERFACE", hookspecs.INTERFACE_VERSION)
-        if wanted != hookspecs.INTERFACE_VERSION:
-            raise PluginError(
-                f"it targets interface {wanted!r}, and this lifeframe has interface "
-                f"{hookspecs.INTERFACE_VERSION}"
-            )
-        # Registering one plugin at a time tells whose results, or whose failure, a hook gives.
-        try:
-            self._manager.register(module, name)
-            self._manager.check_pending()
-            results = [(hook, getattr(self._manager.hook, hook)()) for hook in HOOKS]
-        finally:
-            self._manager.unregister(name=name)
-        entries = [_entry(c, name, [hook]) for hook, lists in results for c in _flat(hook, lists)]
-        if not any(lists for _, lists in results):
-            raise PluginError("it implements no hook; mark each hook with @lifeframe.hookimpl")
-        claimed = [(entry.kind, entry.name) for entry in entries]
-        if repeated := [claim for claim in claimed if claimed.count(claim) > 1]:
-            raise PluginError(f"it registers the name {repeated[0][1]!r} twice")
-        return entries
+    def _installed(self) -> list[tuple[Plugin, metadata.EntryPoint]]:
+        """The plugins to load, each under a name of its own; the others are recorded."""
+        builtin = Plugin("builtin", "lifeframe", importlib.import_module("lifeframe").__version__)
+        wanted = [(builtin, metadata.EntryPoint(builtin.name, "lifeframe.builtin", "lifeframe"))]
+        taken = {builtin.name, LOCAL}
+        for point in sorted(metadata.entry_points(group="lifeframe"), key=_identity):
+            plugin = Plugin(point.name, *_identity(point)[1:])
+            if normal(plugin.name) in taken:
+                plugin = attrs.evolve(plugin, name=f"{normal(plugin.package)}_{plugin.name}")
+            taken.add(normal(plugin.name))
+            if reason := _switched_off(plugin):
+                self.plugins.append(attrs.evolve(plugin, skipped=reason))
+            else:
+                wanted.append((plugin, point))
+        return wanted
+
+    def _load_waiting(self) -> None:
+        with self._lock:
+            waiting, unfinished = self._waiting or [], []
+            self._depth += 1
+            try:
+                while waiting:
+                    plugin, point = waiting.pop(0)
+                    if _is_being_imported(point.value.partition(":")[0].strip()):
+                        unfinished.append((plugin, point))
+                    else:
+                        self.load(plugin, point.load)
+            finally:
+                self._depth -= 1
+                waiting += unfinished
 
 
-def _flat(hook: str, results: Iterable[Any]) -> Iterable[Any]:
-    for result in results:
-        if isinstance(result, str | dict) or not isinstance(result, Iterable):
-            raise PluginError(f"{hook} must return a list, not {type(result).__name__}")
-        yield from result
+def _identity(point: metadata.EntryPoint) -> tuple[str, str, str]:
+    """An entry point's name, package and version."""
+    about = point.dist.metadata if point.dist else {"Name": "", "Version": ""}
+    return point.name, about["Name"] or "", about["Version"] or ""
 
 
-def _entry(component: Any, plugin: str, hooks: Iterable[str]) -> Entry:
-    kind = kind_of(component)
-    if kind is None or kind.hook not in hooks:
-        wanted = " or ".join(k.contract.__name__ for k in KINDS.values() if k.hook in hooks)
-        raise PluginError(f"expected a {wanted}, but got {class_of(component).__name__}")
-    if flaw := flaw_of(component, kind):
-        raise PluginError(flaw)
-    if "(" in component.name:
-        raise PluginError(f"{component.name} needs a plain name; subclass it and set one")
-    return Entry(kind.name, component.name, component, plugin)
+def _switched_off(plugin: Plugin) -> str | None:
+    if os.environ.get("LIFEFRAME_AUTOLOAD", "").strip().lower() in ("0", "false", "no", "off"):
+        return "LIFEFRAME_AUTOLOAD is off"
+    blocked = set(map(normal, os.environ.get("LIFEFRAME_BLOCK", "").replace(",", " ").split()))
+    if blocked & {normal(plugin.name), normal(plugin.package)}:
+        return "blocked by LIFEFRAME_BLOCK"
+    return None
 
 
-def _normal(name: str) -> str:
-    return name.strip().lower().replace("-", "_").removeprefix("lifeframe_")
+def _is_being_imported(module: str) -> bool:
+    """Whether the user's own import of this module led here, before its hooks were defined."""
+    parts = module.split(".")
+    loaded = (sys.modules.get(".".join(parts[: i + 1])) for i in range(len(parts)))
+    return any(getattr(getattr(each, "__spec__", None), "_initializing", False) for each in loaded)
 
 
-@cache
+def normal(name: str) -> str:
+    """A plugin's or a package's name, in the form in which the two compare equal."""
+    return name.strip().lower().replace("-", "_").replace(".", "_").removeprefix("lifeframe_")
+
+
+_REGISTRY = Registry()
+
+
 def registry() -> Registry:
     """The registry of this process, filled on first use."""
-    found = Registry()
-    found.discover()
-    return found
+    _REGISTRY.discover()
+    return _REGISTRY

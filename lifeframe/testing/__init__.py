@@ -1,1 +1,6 @@
-"""The conformance kit for plugin authors."""
+"""The conformance kit: checks that a component keeps its contract."""
+
+from lifeframe.testing.outcomes import CheckReport
+from lifeframe.testing.suite import check, parametrize_with_checks
+
+__all__ = ["CheckReport", "check", "parametrize_with_checks"]

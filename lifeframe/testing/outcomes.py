@@ -1,0 +1,147 @@
+"""A check, the ways in which it can end, and the report on many."""
+
+from __future__ import annotations
+
+import traceback
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.errors import PluginWarning
+from lifeframe.core.table import Result, Table
+
+_STATUSES = ("passed", "warning", "failed", "skipped")
+_BROADCASTING = (
+    "Likely cause: code written for single numbers. Use NumPy's functions in place of math's, "
+    "and np.where in place of if."
+)
+_HINTS = {
+    "truth value of an array": _BROADCASTING,
+    "Python scalars": _BROADCASTING,
+    "read-only": "Likely cause: an argument is changed in place, as by x /= scale.",
+    "positional argument": "Likely cause: the signature does not match the contract.",
+}
+
+
+class FaultError(AssertionError):
+    """The component is wrong."""
+
+
+class WeaknessError(Exception):
+    """The component is right, but loses accuracy where few data sets reach."""
+
+
+class UndecidedError(Exception):
+    """The check has nothing to judge."""
+
+
+@attrs.frozen
+class Outcome:
+    """How one check ended: ``passed``, ``warning``, ``failed`` or ``skipped``."""
+
+    subject: str
+    check: str
+    status: str
+    message: str = ""
+
+
+@attrs.frozen(repr=False)
+class Check:
+    """One named check of one component."""
+
+    subject: str
+    name: str
+    body: Callable[[], None]
+    strict: bool = False
+
+    def run(self) -> Outcome:
+        """The outcome; whatever the component raises counts as a failure."""
+        try:
+            self._perform()
+        except FaultError as error:
+            return Outcome(self.subject, self.name, "failed", str(error))
+        except WeaknessError as error:
+            return Outcome(self.subject, self.name, "warning", str(error))
+        except UndecidedError as error:
+            return Outcome(self.subject, self.name, "skipped", str(error))
+        return Outcome(self.subject, self.name, "passed")
+
+    def __call__(self) -> None:
+        """Run as a pytest case."""
+        import pytest
+
+        __tracebackhide__ = True
+        outcome = self.run()
+        if outcome.status == "failed":
+            raise AssertionError(f"{self!r}: {outcome.message}")
+        if outcome.status == "warning":
+            warnings.warn(f"{self!r}: {outcome.message}", PluginWarning, stacklevel=2)
+        if outcome.status == "skipped":
+            pytest.skip(outcome.message)
+
+    def __repr__(self) -> str:
+        return f"{self.subject}: {self.name}"
+
+    def _perform(self) -> None:
+        try:
+            with np.errstate(all="ignore"):
+                self.body()
+        except (FaultError, UndecidedError):
+            raise
+        except WeaknessError as error:
+            if self.strict:
+                raise FaultError(str(error)) from None
+            raise
+        except Exception as error:
+            raise FaultError(describe_crash(error)) from error
+
+
+def describe_crash(error: Exception) -> str:
+    """An exception, with the innermost line that belongs neither to lifeframe nor to NumPy."""
+    libraries = [Path(__file__).parents[1], Path(np.__file__).parent]
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, libraries))]
+    frame = (own or frames)[-1]
+    hint = next((hint for sign, hint in _HINTS.items() if sign in str(error)), "")
+    place = f"{frame.name} ({Path(frame.filename).name}, line {frame.lineno})"
+    return f"{type(error).__name__} in {place}: {str(error).rstrip('.')}. {hint}".rstrip()
+
+
+@attrs.frozen(repr=False)
+class CheckReport(Result):
+    """The outcome of every check that was run."""
+
+    outcomes: tuple[Outcome, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether no check failed."""
+        return not self.failures
+
+    @property
+    def failures(self) -> tuple[Outcome, ...]:
+        return tuple(outcome for outcome in self.outcomes if outcome.status == "failed")
+
+    def tables(self) -> list[Table]:
+        tables = []
+        for subject in dict.fromkeys(outcome.subject for outcome in self.outcomes):
+            own = [outcome for outcome in self.outcomes if outcome.subject == subject]
+            rows = [(o.check, o.status.replace("failed", "FAILED"), o.message) for o in own]
+            width = 3 if any(outcome.message for outcome in own) else 2
+            columns = ("check", "result", "detail")[:width]
+            tables.append(Table(subject, columns, [row[:width] for row in rows]))
+        counts = ", ".join(f"{n} {status}" for status, n in self._counts().items() if n)
+        return [*tables, Table(f"Checks: {counts}.", (), ())]
+
+    def to_dict(self) -> dict[str, Any]:
+        checks = [attrs.asdict(outcome) for outcome in self.outcomes]
+        return {"passed": self.passed, "counts": self._counts(), "checks": checks}
+
+    def _counts(self) -> dict[str, int]:
+        counts = Counter(outcome.status for outcome in self.outcomes)
+        return {status: counts[status] for status in _STATUSES}

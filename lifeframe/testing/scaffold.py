@@ -1,0 +1,120 @@
+"""Writing a new plugin package from the templates."""
+
+import re
+import shutil
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+import attrs
+
+import lifeframe
+from lifeframe.core.errors import DataError, PluginError, suggest
+from lifeframe.hookspecs import INTERFACE_VERSION
+from lifeframe.registry import kinds
+from lifeframe.registry.manager import LOCAL, normal, registry
+
+KINDS = {
+    "distribution": "family",
+    "generator": "generator",
+    "estimator": "estimator",
+    "gof": "gof_test",
+    "structure": "structure",
+}
+"""Each template, with the kind of component that it registers."""
+_SYNONYMS = {
+    "family": "distribution",
+    "families": "distribution",
+    "dist": "distribution",
+    "gof_test": "gof",
+    "test": "gof",
+    "test_of_fit": "gof",
+    "goodness_of_fit": "gof",
+    "system": "structure",
+}
+# An expression reads these as values, or they name the components that have no package.
+_RESERVED = ("true", "false", "none", "inf", "lifeframe", LOCAL)
+
+
+@attrs.frozen
+class Package:
+    """A package that was written."""
+
+    name: str
+    folder: Path
+    source: Path
+
+
+def write_plugin(name: str, kind: str, directory: Path) -> Package:
+    """Write ``directory/lifeframe-NAME``, which must not exist, or else write nothing."""
+    template, name = _template_of(kind), _plain_name(name)
+    _check_free(name, KINDS[template])
+    if not directory.is_dir():
+        raise DataError(f"There is no folder {directory}.")
+    folder = directory / f"lifeframe-{name.replace('_', '-')}"
+    source = folder / f"lifeframe_{name}" / "__init__.py"
+    files = {
+        folder / "pyproject.toml": "pyproject.toml",
+        folder / "README.md": "README.md",
+        source: f"{template}.py",
+        folder / "tests" / f"test_{name}.py": "test.py",
+    }
+    fields = _fields(name, folder.name, kinds.KINDS[KINDS[template]])
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        raise DataError(f"{folder} exists already, and is left as it is.") from None
+    try:
+        for path, origin in files.items():
+            text = (resources.files(__package__) / "templates" / f"{origin}.txt").read_text("utf-8")
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(Template(text).substitute(fields), encoding="utf-8")
+    except OSError:
+        shutil.rmtree(folder)
+        raise
+    return Package(name, folder, source)
+
+
+def _template_of(kind: str) -> str:
+    word = re.sub(r"[- ]", "_", kind.strip().lower())
+    for spelling in (word, word.removesuffix("s")):
+        if (template := _SYNONYMS.get(spelling, spelling)) in KINDS:
+            return template
+    raise PluginError(f"There is no template for the kind {kind!r}. {suggest(kind, KINDS)}")
+
+
+def _plain_name(given: str) -> str:
+    name = given.lower().replace("-", "_").removeprefix("lifeframe_")
+    if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name) or len(name) > 60:
+        raise PluginError(
+            f"{given[:80]!r} cannot name a plugin: begin with a letter, and use up to 60 ASCII "
+            "letters and digits, with single underscores or hyphens between words."
+        )
+    if name in _RESERVED:
+        raise PluginError(f"The name {name!r} is reserved; choose another.")
+    return name
+
+
+def _check_free(name: str, kind: str) -> None:
+    known = registry()
+    shared = ("family", "generator")
+    owners = {e.plugin for e in known.matches(name, *(shared if kind in shared else [kind]))}
+    for plugin in known.plugins:
+        if plugin.name in owners or name in (normal(plugin.name), normal(plugin.package)):
+            raise PluginError(
+                f"The name {name!r} is taken by the package {plugin.package}; choose another."
+            )
+
+
+def _fields(name: str, package: str, kind: kinds.Kind) -> dict[str, object]:
+    return {
+        "name": name,
+        "Class": name.title().replace("_", ""),
+        "package": package,
+        "module": f"lifeframe_{name}",
+        "kind": kind.name,
+        "title": kind.title,
+        "hook": kind.hook,
+        "interface": INTERFACE_VERSION,
+        "version": ".".join(lifeframe.__version__.split(".")[:2]),
+    }
