@@ -1,6 +1,7 @@
 """The contract of a system structure."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,16 +25,20 @@ class Structure(Component):
     formula: str = ""
     """When the system works, in plain text, for the catalogue."""
 
-    @property
-    def size(self) -> int | None:
-        """The number of components, or None if any number will do. A plain attribute serves."""
-        return None
+    if TYPE_CHECKING:
+        # To a type checker it is read-only, so that an attribute or a property may override it.
+        @property
+        def size(self) -> int | None: ...
+    else:
+        size = None
+        """The number of components, or None if any number will do."""
 
     def reliability(self, components: Array, /) -> Array:
         """The system's reliability, from that of each component."""
         if type(self).tails is Structure.tails and type(self).diagram is Structure.diagram:
             raise NotImplementedError(f"{type(self).__name__} must define reliability.")
         p = np.asarray(components, dtype=float)
+        self.check_size(len(p))
         with np.errstate(all="ignore"):
             return np.exp(self.tails(np.log1p(-p), np.log(p))[1])
 
@@ -56,7 +61,7 @@ class Structure(Component):
 
     def identical_tails(self, logcdf: Array, logsf: Array, size: int) -> tuple[Array, Array]:
         """``tails`` for ``size`` components that are alike; the arguments are those of one."""
-        return self.tails(*(np.broadcast_to(v, (size, *np.shape(v))) for v in (logcdf, logsf)))
+        return self.tails(*_repeated(size, logcdf, logsf))
 
     def log_importance(self, logcdf: Array, logsf: Array) -> Array:
         """The log of each component's Birnbaum importance: the slope of ``reliability`` in it."""
@@ -76,6 +81,12 @@ class Structure(Component):
         terms = self.log_importance(logcdf, logsf) + logsf + loghazard
         return np.logaddexp.reduce(terms, axis=0) - self.tails(logcdf, logsf)[1]
 
+    def identical_loghazard(
+        self, logcdf: Array, logsf: Array, loghazard: Array, size: int
+    ) -> Array:
+        """``loghazard`` for ``size`` components that are alike."""
+        return self.loghazard(*_repeated(size, logcdf, logsf, loghazard))
+
     def lifetime(self, times: Array) -> Array:
         """When the system fails, given when each component does."""
         ordered = np.sort(times, axis=0)
@@ -94,6 +105,10 @@ class Structure(Component):
             raise DataError("A system needs at least one component, but this one is empty.")
         if self.size is not None and self.size != count:
             raise DataError(f"{self.expression} takes {self.size} components; got {count}.")
+
+
+def _repeated(size: int, *figures: Array) -> list[Array]:
+    return [np.broadcast_to(v, (size, *v.shape)) for v in np.broadcast_arrays(*figures)]
 
 
 class _Key:

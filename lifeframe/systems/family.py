@@ -71,8 +71,9 @@ class SystemFamily(Family):
         return self.combine([_tails(part, x) for part in self.parts(values)])
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        logs = [_tails_and_loghazard(part, x) for part in self.parts(values)]
-        return self.structure.loghazard(*self._in_places(logs))
+        _logcdf, logsf, loghazard = self.tails_and_loghazard(x, values)
+        # Once failure is certain the hazard is infinite; at infinity, NaN asks for its limit.
+        return np.where(logsf == -np.inf, np.where(x == np.inf, np.nan, np.inf), loghazard)
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return self.logs(x, *values)[0]
@@ -84,6 +85,8 @@ class SystemFamily(Family):
     def tails_and_loghazard(self, x: Array, values: Values) -> tuple[Array, Array, Array]:
         logs = [_tails_and_loghazard(part, x) for part in self.parts(values)]
         logcdf, logsf = self.combine([own[:2] for own in logs])
+        if len(logs) == 1:
+            return logcdf, logsf, self.structure.identical_loghazard(*logs[0], len(self.places))
         return logcdf, logsf, self.structure.loghazard(*self._in_places(logs))
 
     def log_importance(self, x: Array, values: Values) -> Array:

@@ -12,7 +12,7 @@ import attrs
 
 from lifeframe.core.design import Design
 from lifeframe.core.distribution import Distribution, Seed
-from lifeframe.core.errors import DataError
+from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.estimator import Estimator
 from lifeframe.core.family import Family
 from lifeframe.core.model import Model
@@ -98,6 +98,8 @@ class StressStrengthFit(ModelFit):
 
         ``method`` is ``wald`` (also called ``delta``), ``bootstrap`` or ``profile``.
         """
+        if target not in (known := ("reliability", "unreliability", *self.params, *self.derived)):
+            raise DataError(f"There is no quantity {target!r}. {suggest(target, known)}")
         if target in self.solution.problem.fixed:
             raise DataError(f"{target} is not estimated, so it has no interval.")
         if target == "reliability":
@@ -210,7 +212,7 @@ def fit_stress_strength(
     """
     chosen, stresses = sized_structure(structure), check_stresses(stresses)
     sides = dict(zip(_SIDES, (strength, stress), strict=True))
-    stated = {side: given for side, given in sides.items() if isinstance(given, Distribution)}
+    stated = {side: law for side, given in sides.items() if (law := _stated(given, side))}
     shared = [shared] if isinstance(shared, str) else list(shared or ())
     _check_stated(stated, shared)
     named = {side: found for side, found in _families(family).items() if side not in stated}
@@ -229,6 +231,18 @@ def fit_stress_strength(
             check_usable(part_of(problem, i), needs_failures=method.needs_failures)
     method = method if shared else Separately([method] * len(samples))
     return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
+
+
+def _stated(given: Any, side: str) -> Distribution | None:
+    """The distribution, if a side is one and not data."""
+    if isinstance(given, ModelFit):
+        raise DataError(
+            f"The {side} is a fit already. Give its .sample to estimate it here, or its "
+            ".distribution to treat it as known."
+        )
+    if isinstance(given, Distribution) or (isinstance(given, str) and given.endswith(")")):
+        return lookup.distribution(given)
+    return None
 
 
 def _check_stated(stated: Mapping[str, Distribution], shared: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ import lifeframe as lf
 from lifeframe.numerics import Array, log1mexp
 
 # Up to this size, sums of binomial coefficients stay within the range of a double.
-_MOST_IN_PLAIN_NUMBERS = 900
+_MOST_IN_PLAIN_NUMBERS = 1000
 
 
 class Counting(lf.Structure):
@@ -25,10 +25,19 @@ class Counting(lf.Structure):
 
     def identical_tails(self, logcdf: Array, logsf: Array, size: int) -> tuple[Array, Array]:
         k = self.needed(size)
-        failed = _log_at_least(size - k + 1, size, logcdf, logsf)
-        works = _log_at_least(k, size, logsf, logcdf)
+        failed = (size - k + 1) * logcdf + _log_ways(size - k + 1, size, logsf)
+        works = k * logsf + _log_ways(k, size, logcdf)
         larger = log1mexp(np.minimum(failed, works))
         return np.where(failed < works, failed, larger), np.where(failed < works, larger, works)
+
+    def identical_loghazard(
+        self, logcdf: Array, logsf: Array, loghazard: Array, size: int
+    ) -> Array:
+        # Only with exactly k working is a failure fatal; p**k cancels from that state's share.
+        k = self.needed(size)
+        rest_failed = (size - k) * logcdf if k < size else 0.0
+        share = math.log(math.comb(size, k)) + rest_failed - _log_ways(k, size, logcdf)
+        return loghazard + math.log(k) + share
 
     def lifetime(self, times: Array) -> Array:
         spare = len(times) - self.needed(len(times))
@@ -45,6 +54,7 @@ class KOutOfN(Counting):
 
     name = "k_out_of_n"
     formula = "works while at least k of the n components work"
+    examples = ("k_out_of_n(2, 4)",)
 
     k: int = attrs.field(converter=_checked_count)
     n: int = attrs.field(converter=_checked_count)
@@ -75,17 +85,15 @@ def _counter(k: int, n: int) -> list[tuple[Array, Array]]:
     return levels
 
 
-def _log_at_least(k: int, n: int, logp: Array, logq: Array) -> Array:
-    """The log chance that the k-th success comes after j misses, for any j up to n - k."""
-    if k == n:
-        return n * logp
+def _log_ways(k: int, n: int, logq: Array) -> Array:
+    """``log(P / p**k)``, where P is the chance that the k-th success comes within n trials."""
     if n > _MOST_IN_PLAIN_NUMBERS:
         term = total = np.zeros(np.shape(logq))
         for j in range(1, n - k + 1):
             term = term + logq + math.log((k + j - 1) / j)
             total = np.logaddexp(total, term)
-        return k * logp + total
+        return total
     q, total = np.exp(logq), np.ones(np.shape(logq))
     for j in range(n - k, 0, -1):
         total = 1 + total * q * ((k + j - 1) / j)
-    return k * logp + np.log(total)
+    return np.log(total)

@@ -26,6 +26,7 @@ class Nested(lf.Structure):
 
     name = "nested"
     formula = "the outer structure of blocks, which take the components in turn"
+    examples = ("nested(series, [parallel(2), k_out_of_n(2, 3)])",)
 
     outer: lf.Structure = attrs.field(converter=_structure)
     blocks: tuple[lf.Structure, ...] = attrs.field(converter=_blocks)
