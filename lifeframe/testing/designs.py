@@ -27,12 +27,12 @@ class Plan:
 
     @property
     def size(self) -> int:
-        for size in (60, *range(1, 1000)):
+        for size in [60, *range(1, 1000)]:
             try:
                 self.design.check_size(size)
             except DataError:
                 continue
-            return size
+            return int(size)
         raise UndecidedError("It takes no sample size below 1000.")
 
     def draw(self, batch: int, seed: int = 0) -> Sample:

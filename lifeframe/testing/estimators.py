@@ -89,7 +89,7 @@ class Candidate:
         for specimen in self.specimens:
             truth = specimen.trials[0].distribution
             held = Problem.create(Model.single(truth.family), [], specimen.stated).fixed
-            setting = Setting(self.estimator, truth, {n: truth.params[n] for n in held})
+            setting = Setting(self.estimator, truth, {n: float(truth.params[n]) for n in held})
             try:
                 setting.errors(setting.problem(_SMALL))
             except UndecidedError as refusal:
@@ -165,7 +165,7 @@ def batch_equals_single(candidate: Candidate) -> None:
 def keeps_fixed_values(candidate: Candidate) -> None:
     setting = candidate.settings[0]
     for j, (name, value) in enumerate(setting.truth.params.items()):
-        held = attrs.evolve(setting, fixed={**setting.fixed, name: value})
+        held = attrs.evolve(setting, fixed={**setting.fixed, name: float(value)})
         if (moved := abs(error := held.errors(held.problem(_SMALL))[:, j]) > 1e-9).any():
             raise setting.fault(
                 f"it gives {setting.estimate_text(j, error[moved][0])} although {name} is fixed",

@@ -104,13 +104,14 @@ def tails_stay_finite_and_monotone(specimen: Specimen) -> None:
 
 
 def _check_probabilities(trial: Trial, tail: Tail) -> None:
-    """Refuse what no rounding explains, however far out it is."""
+    """Refuse what no rounding explains. Once rounding has ended a tail, overflow may follow."""
     p = np.exp(tail.logp)
+    judged = (np.arange(len(p)) <= tail.sound) | (p[tail.sound - 1] > _ROUNDING)
     for wrong, finding in (
         (np.fmax(tail.logp, tail.logq) > 1e-9, "a probability exceeds 1"),
         (p > np.fmin.accumulate(p) + _ORDINARY, "the cdf turns back"),
     ):
-        if wrong.any():
+        if (wrong & judged).any():
             cause = f"{_SUPPORT}, or the formula holds on a part of it only"
             raise trial.fault(f"{finding} at x={tail.x[wrong][0]:.6g}", cause)
 

@@ -1,7 +1,8 @@
 """Checks for components of every kind."""
 
 import pickle
-from typing import Any
+
+import cloudpickle
 
 import lifeframe
 from lifeframe.core.component import Component, options_of
@@ -13,17 +14,13 @@ from lifeframe.testing.outcomes import FaultError
 
 
 def survives_pickling(component: Component) -> None:
-    cls = type(component)
-    pickler: Any = pickle
-    if cls.__module__ == "__main__" or "<locals>" in cls.__qualname__:
-        # A class that cannot be imported reaches a study's workers by value.
-        import cloudpickle as pickler
     try:
-        copy = pickle.loads(pickler.dumps(component))
+        # As in a study, a class that cannot be imported travels by value.
+        copy = pickle.loads(cloudpickle.dumps(component))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise FaultError(
             f"It cannot be pickled, so it cannot reach worker processes: {error}. Likely cause: "
-            "an attribute holds a lambda, a lock or an open file."
+            "an attribute holds a lock, an open file or a running generator."
         ) from None
     if copy != component:
         raise FaultError(
@@ -32,7 +29,8 @@ def survives_pickling(component: Component) -> None:
 
 
 def expression_rebuilds_it(component: Component) -> None:
-    if missing := [name for name in options_of(type(component)) if not hasattr(component, name)]:
+    options = options_of(class_of(component))
+    if missing := [name for name in options if not hasattr(component, name)]:
         raise FaultError(
             f"The option {missing[0]} is missing from {component.expression!r}, so saved results "
             f"would lose it. Likely cause: it is not kept as self.{missing[0]}."

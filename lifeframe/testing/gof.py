@@ -1,5 +1,6 @@
 """Checks of a test of fit, on samples from a law and from others."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import attrs
@@ -18,7 +19,7 @@ from lifeframe.testing.trials import Specimen
 
 _SIZE, _BATCH, _LEVEL = 60, 1000, 0.05
 # Maps of uniform draws that make a law earlier, later, narrower and wider.
-_DEPARTURES = (
+_DEPARTURES: tuple[Callable[[Array], Array], ...] = (
     lambda u: u**3,
     lambda u: 1 - (1 - u) ** 3,
     lambda u: 0.5 + 4 * (u - 0.5) ** 3,
@@ -102,8 +103,10 @@ def p_values_hold_their_size(bench: Bench) -> None:
         "degrees_of_freedom": None if freedom is None else chdtrc(freedom, statistic),
     }
     for method, p in offered.items():
-        for level in () if p is None else (_LEVEL, 0.5):
-            size = np.mean(np.less_equal(p, level))
+        if p is None:
+            continue
+        for level in (_LEVEL, 0.5):
+            size = np.mean(p <= level)
             # The allowance beyond the noise is for discrete statistics and for limiting laws.
             if abs(size - level) > 4 * np.sqrt(level * (1 - level) / _BATCH) + level / 10:
                 raise bench.fault(
@@ -125,14 +128,15 @@ def is_large_for_a_bad_fit(bench: Bench) -> None:
 
 
 def counts_are_used_or_refused(bench: Bench) -> None:
-    plain = bench.sample(np.sort(bench.levels[:4]))
-    count = np.where(np.arange(_SIZE) < _SIZE / 2, 3.0, 1.0) * np.ones(plain.shape)
+    levels = np.sort(bench.levels[:4])
+    count = np.where(np.arange(_SIZE) < _SIZE / 2, 3, 1)
     try:
-        counted = bench.at_truth(attrs.evolve(plain, count=count))
+        grouped = attrs.evolve(bench.sample(levels), count=count * np.ones(levels.shape))
+        counted = bench.at_truth(grouped)
     except LifeframeError:
         return
-    if close(counted, bench.at_truth(plain)).all():
-        finding = f"counts of 3 on half of the rows leave the statistics at {counted}"
+    if not close(counted, expanded := bench.at_truth(bench.sample(levels.repeat(count, 1)))).all():
+        finding = f"rows with counts give {counted}, but the same rows repeated give {expanded}"
         raise bench.fault(finding, "sample.weights is ignored; use it, or raise FitError")
 
 

@@ -163,12 +163,12 @@ def mode_agrees(specimen: Specimen) -> None:
     for trial in specimen.trials:
         mode, line = trial.distribution.mode(), trial.line
         beside = line.time(line.place(mode) + np.array([-1e-3, 1e-3]))
-        body = line.time(np.linspace(*line.place(np.sort(trial.x)[[0, -1]]), 200))
+        body = line.time(np.linspace(line.place(trial.x.min()), line.place(trial.x.max()), 200))
         x = np.r_[body, beside[line.resolves(beside)]]
         heights, top = trial.plain.logpdf(x), trial.plain.logpdf(mode)
-        if not top >= np.nanmax(heights) - 1e-9:
+        if not top >= heights[best := np.nanargmax(heights)] - 1e-9:
             raise trial.fault(
-                f"mode is {mode:.8g}, but the density is higher at x={x[np.nanargmax(heights)]:.8g}",
+                f"mode is {mode:.8g}, but the density is higher at x={x[best]:.8g}",
                 "a slip in the formula of mode, or a peak at an end of the support is overlooked",
             )
 

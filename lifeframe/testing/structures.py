@@ -113,32 +113,41 @@ def reliability_broadcasts(structure: Structure) -> None:
 
 
 def shortcuts_agree(structure: Structure) -> None:
-    for size in _sizes(structure):
-        p = _reliabilities(size)
-        logs, rates = (np.log1p(-p), np.log(p)), 1 + p[::-1]
-        works = structure.reliability(p)
-        alike = np.broadcast_to(p[0], p.shape)
-        works_alike = structure.reliability(alike)
-        pairs = {
-            "tails": (p, structure.tails(*logs), works),
-            "identical_tails": (
-                alike,
-                structure.identical_tails(logs[0][0], logs[1][0], size),
-                works_alike,
-            ),
-        }
-        for name, (at, (logcdf, logsf), expected) in pairs.items():
-            cause = f"a slip in {name}, which takes and returns logcdf before logsf"
-            _expect(f"the reliability by {name}", at, np.exp(logsf), expected, cause)
-            _expect(f"the unreliability by {name}", at, np.exp(logcdf), 1 - expected, cause)
-        importance = np.exp(structure.log_importance(*logs))
-        for i, down, up in _switched(structure, p):
-            name = f"the importance of component {i + 1}"
-            _expect(name, p, importance[i], up - down, "a slip in log_importance")
-        density = np.exp(structure.loghazard(*logs, np.log(rates))) * works
-        expected = (importance * p * rates).sum(axis=0)
-        _expect("the density by loghazard", p, density, expected, "a slip in loghazard")
+    for p in map(_reliabilities, _sizes(structure)):
+        logs = np.stack([np.log1p(-p), np.log(p), np.log1p(p[::-1])])
+        _check_tails(structure, "tails", p, *structure.tails(logs[0], logs[1]))
+        _check_slopes(structure, p, *logs)
+        _check_identical(structure, np.broadcast_to(p[0], p.shape), *logs[:, 0])
         _check_lifetime(structure, p)
+
+
+def _check_tails(structure: Structure, name: str, p: Array, logcdf: Array, logsf: Array) -> None:
+    works = structure.reliability(p)
+    cause = f"a slip in {name}, which takes and returns logcdf before logsf"
+    _expect(f"the reliability by {name}", p, np.exp(logsf), works, cause)
+    _expect(f"the unreliability by {name}", p, np.exp(logcdf), 1 - works, cause)
+
+
+def _check_slopes(
+    structure: Structure, p: Array, logcdf: Array, logsf: Array, loghazard: Array
+) -> None:
+    importance = np.exp(structure.log_importance(logcdf, logsf))
+    for i, down, up in _switched(structure, p):
+        name = f"the importance of component {i + 1}"
+        _expect(name, p, importance[i], up - down, "a slip in log_importance")
+    density = np.exp(structure.loghazard(logcdf, logsf, loghazard)) * structure.reliability(p)
+    expected = (importance * p * np.exp(loghazard)).sum(axis=0)
+    _expect("the density by loghazard", p, density, expected, "a slip in loghazard")
+
+
+def _check_identical(
+    structure: Structure, p: Array, logcdf: Array, logsf: Array, loghazard: Array
+) -> None:
+    _check_tails(structure, "identical_tails", p, *structure.identical_tails(logcdf, logsf, len(p)))
+    found = structure.identical_loghazard(logcdf, logsf, loghazard, len(p))
+    each = (np.broadcast_to(logs, p.shape) for logs in (logcdf, logsf, loghazard))
+    cause = "a slip in identical_loghazard"
+    _expect("the hazard", p, np.exp(found), np.exp(structure.loghazard(*each)), cause)
 
 
 def _check_lifetime(structure: Structure, times: Array) -> None:

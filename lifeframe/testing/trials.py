@@ -28,6 +28,8 @@ _OFFSETS = np.array(
     ]
 )
 _DEEPEST = np.log(1e-50)
+# Shares of each piece of an integral at which to cut it for another try.
+_OTHER_CUTS = ((0.37,), (1e-6, 1e-4, 0.01, 0.61, 0.99, 1 - 1e-4, 1 - 1e-6), (0.005, 0.23, 0.995))
 
 
 def trial_distributions(family: Family, stated: Mapping[str, float]) -> list[Distribution]:
@@ -181,10 +183,11 @@ class Trial:
         """
         y = self.line.place(edges)
         best = self._integrate(y, weight)
-        for share in () if near is None else (0.37, 0.61, 0.23):
+        for shares in () if near is None else _OTHER_CUTS:
             if (abs(best - near) <= 1e-7 * abs(near)).all():
                 break
-            other = self._integrate(np.sort(np.c_[y, y[:, :-1] + share * np.diff(y)]), weight)
+            cuts = (y[:, :-1] + share * np.diff(y) for share in shares)
+            other = self._integrate(np.sort(np.hstack([y, *cuts])), weight)
             best = np.where(abs(other - near) < abs(best - near), other, best)
         return best
 

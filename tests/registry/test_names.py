@@ -37,12 +37,17 @@ def test_a_hostile_expression_is_refused(name, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
-WORDS = st.sampled_from(
-    "weibull exponentiated jackknife shrinkage mle k_out_of_n nested series type_2 random "
-    "chi_square 2 -1 0.5 inf None True 'x' [] [1,2] shape=2 variant=None".split()
-)
+NAMES = ["weibull", "exponentiated", "jackknife", "shrinkage", "mle", "k_out_of_n", "nested"]
+NAMES += ["series", "type_2", "random", "chi_square"]
+VALUES = ["2", "-1", "0.5", "inf", "None", "True", "'x'", "[]", "[1,2]", "shape=2", "variant=None"]
 CALLS = st.recursive(
-    WORDS, lambda inner: st.builds(lambda f, a: f"{f}({','.join(a)})", WORDS, st.lists(inner))
+    st.sampled_from(NAMES + VALUES),
+    lambda inner: st.builds(
+        lambda name, arguments: f"{name}({','.join(arguments)})",
+        st.sampled_from(NAMES),
+        st.lists(inner, max_size=3),
+    ),
+    max_leaves=5,
 )
 
 

@@ -98,6 +98,11 @@ HONEST = {
         moment_range=lambda c, k: (-c, c * k),
         moment=lambda r, c, k: k * special.beta(k - r / c, 1 + r / c),
     ),
+    "Dagum, whose denominator overflows": family(
+        "ks",
+        lambda x, k, s: np.log(k) + (k - 1) * np.log(x) - (1 + k / s) * np.log(1 + x**s),
+        logcdf=lambda x, k, s: np.log(x**k / (1 + x**s) ** (k / s)),
+    ),
     "Kumaraswamy": family(
         "ab",
         lambda x, a, b: np.log(a * b) + (a - 1) * np.log(x) + (b - 1) * np.log(1 - x**a),

@@ -1,0 +1,193 @@
+"""Which checks each kind of component gets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lifeframe.core.distribution import check_values
+from lifeframe.core.errors import DataError, LifeframeError
+from lifeframe.core.family import Family
+from lifeframe.core.generator import Composed, Generator
+from lifeframe.registry import lookup
+from lifeframe.registry.kinds import kind_of
+from lifeframe.registry.manager import registry
+from lifeframe.testing import (
+    designs,
+    estimators,
+    fitting,
+    functions,
+    general,
+    gof,
+    overrides,
+    structures,
+)
+from lifeframe.testing.outcomes import FaultError, UndecidedError
+from lifeframe.testing.trials import Specimen
+
+# A light tail, a heavy tail and a support without ends.
+_BASELINES = ("builtin:weibull", "builtin:lomax", "builtin:normal")
+_USUAL = ("builtin:weibull", "builtin:exponential")
+
+# Each check of a family, with the overrides that call for it; with none listed, all get it.
+_FAMILY_CHECKS: dict[Callable[[Specimen], None], tuple[str, ...]] = {
+    functions.cdf_rises_from_0_to_1: (),
+    functions.density_integrates_to_one: (),
+    functions.density_is_derivative_of_cdf: (),
+    overrides.quantiles_invert: (),
+    functions.tails_stay_finite_and_monotone: (),
+    functions.closed_bounds_are_usable: (),
+    functions.functions_broadcast: (),
+    functions.samples_follow_cdf: (),
+    overrides.cdf_agrees: ("cdf",),
+    overrides.hazard_agrees: ("hazard", "loghazard"),
+    overrides.joint_forms_agree: ("tails", "logs"),
+    overrides.moment_range_agrees: ("moment_range",),
+    overrides.moments_agree: ("moment",),
+    overrides.variance_agrees: ("var",),
+    overrides.mode_agrees: ("mode",),
+    overrides.mgf_agrees: ("mgf",),
+    overrides.derivatives_agree: ("logpdf_derivatives", "cdf_derivatives"),
+    fitting.maximum_likelihood_agrees: ("maximum_likelihood",),
+    fitting.information_agrees: ("information",),
+}
+_ESTIMATOR_CHECKS = (
+    estimators.is_consistent,
+    estimators.results_repeat,
+    estimators.ignores_row_order,
+    estimators.batch_equals_single,
+    estimators.keeps_fixed_values,
+    estimators.censoring_is_used_or_refused,
+    estimators.counts_are_used_or_refused,
+)
+_GOF_CHECKS = (
+    gof.batch_equals_single,
+    gof.ignores_row_order,
+    gof.holds_its_size,
+    gof.p_values_hold_their_size,
+    gof.is_large_for_a_bad_fit,
+    gof.censoring_is_used_or_refused,
+    gof.counts_are_used_or_refused,
+)
+_STRUCTURE_CHECKS = (
+    structures.works_when_all_work,
+    structures.fails_when_all_fail,
+    structures.is_monotone,
+    structures.is_a_probability_of_states,
+    structures.reliability_broadcasts,
+    structures.shortcuts_agree,
+)
+_DESIGN_CHECKS = (
+    designs.draws_the_batch_asked_for,
+    designs.draws_follow_the_seed,
+    designs.accepts_its_own_samples,
+    designs.likelihood_broadcasts,
+    designs.likelihood_matches_draws,
+    designs.resamples_match_likelihood,
+)
+
+# What is checked, the check, and what the check is called with.
+Case = tuple[str, Callable[[Any], None], Any]
+
+
+def specimen_of(name: str | Family) -> Specimen:
+    family, stated = lookup.family_and_values(name)
+    return specimen_with(family, stated)
+
+
+def specimen_with(family: Family, stated: Mapping[str, Any]) -> Specimen:
+    checked = check_values(family.expression, family.parameters, stated)
+    if any(map(np.ndim, checked.values())):
+        raise DataError("The checks take a single number for each parameter.")
+    return Specimen(family, {name: float(value) for name, value in checked.items()})
+
+
+def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
+    kind = kind_of(component)
+    assert kind is not None
+    subject = f"{kind.title} {component.expression}"
+    if kind.name == "family":
+        yield from family_cases(Specimen(component))
+        return
+    if kind.name == "dataset":
+        yield subject, general.file_is_readable, component
+        return
+    if kind.name == "generator":
+        yield from _generator_cases(component, on or tuple(map(specimen_of, _BASELINES)))
+    else:
+        usual = on or tuple(map(specimen_of, _USUAL))
+        candidate = estimators.Candidate(component, on or (*usual, *_other_specimens(usual)))
+        bench, plan = gof.Bench(component, usual[0]), designs.Plan(component, usual[0])
+        suites: dict[str, tuple[Sequence[Callable[[Any], None]], Any]] = {
+            "estimator": (_ESTIMATOR_CHECKS, candidate),
+            "gof_test": (_GOF_CHECKS, bench),
+            "structure": (_STRUCTURE_CHECKS, component),
+            "design": (_DESIGN_CHECKS, plan),
+        }
+        yield from ((subject, each, suites[kind.name][1]) for each in suites[kind.name][0])
+    yield subject, general.survives_pickling, component
+    yield subject, general.expression_rebuilds_it, component
+
+
+def _other_specimens(usual: tuple[Specimen, ...]) -> Iterator[Specimen]:
+    """The other registered families, for an estimator that serves few."""
+    for name in registry().names("family"):
+        try:
+            specimen = specimen_of(name)
+        except LifeframeError:
+            continue
+        if all(specimen.family != other.family for other in usual):
+            yield specimen
+
+
+def _law_checks(family: Family) -> list[Callable[[Specimen], None]]:
+    return [
+        each
+        for each, methods in _FAMILY_CHECKS.items()
+        if not methods or any(map(family.overrides, methods))
+    ]
+
+
+def family_cases(specimen: Specimen) -> Iterator[Case]:
+    family = specimen.family
+    subject, checks = f"family {family.expression}", _law_checks(family)
+    checks += [overrides.paper_is_straight] * (family.paper is not None)
+    checks += [fitting.submodels_are_nested] * bool(family.submodels)
+    if family.parameters:
+        checks += [fitting.parameters_are_recovered, fitting.redundancy_is_declared]
+    yield from ((subject, each, specimen) for each in checks)
+    yield subject, general.survives_pickling, family
+    yield subject, general.expression_rebuilds_it, family
+
+
+def _generator_cases(generator: Generator, baselines: Sequence[Specimen]) -> Iterator[Case]:
+    for baseline in baselines:
+        subject = f"generator {generator.expression} over {baseline.family.expression}"
+        try:
+            family = generator.apply(baseline.family)
+        except LifeframeError as refusal:
+            yield subject, takes_the_baseline, str(refusal)
+            continue
+        specimen, checks = Specimen(family, baseline.stated), _law_checks(family)
+        if generator.identity and isinstance(family, Composed):
+            checks.append(fitting.identity_gives_the_baseline)
+        if baseline is baselines[0]:
+            checks.append(fitting.parameters_are_recovered)
+        yield from ((subject, each, specimen) for each in checks)
+
+
+# These stand in for the checks of a component that cannot be tried, and give the reason.
+
+
+def is_usable(reason: str) -> None:
+    raise FaultError(reason)
+
+
+def has_examples(reason: str) -> None:
+    raise UndecidedError(reason)
+
+
+def takes_the_baseline(reason: str) -> None:
+    raise UndecidedError(reason)
