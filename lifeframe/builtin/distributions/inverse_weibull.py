@@ -1,0 +1,17 @@
+"""The inverse Weibull distribution."""
+
+from lifeframe.builtin.distributions.laws import LARGEST_EXTREME
+from lifeframe.builtin.distributions.location_scale import LogLocationScale, shape_scale_paper
+from lifeframe.numerics import Array
+
+
+class InverseWeibull(LogLocationScale):
+    """The reciprocal of a Weibull life, also called Frechet; its right tail is a power."""
+
+    name = "inverse_weibull"
+    formula = "F(x) = exp(-(x/scale)^-shape)"
+    law = LARGEST_EXTREME
+    paper = shape_scale_paper(law)
+
+    def mode(self, shape: Array, scale: Array) -> Array:
+        return scale * (shape / (shape + 1)) ** (1 / shape)

@@ -1,0 +1,19 @@
+"""The log-logistic distribution."""
+
+import numpy as np
+
+from lifeframe.builtin.distributions.laws import LOGISTIC
+from lifeframe.builtin.distributions.location_scale import LogLocationScale, shape_scale_paper
+from lifeframe.numerics import Array
+
+
+class Loglogistic(LogLocationScale):
+    """Odds of failure that are a power of time."""
+
+    name = "loglogistic"
+    formula = "R(x) = 1 / (1 + (x/scale)^shape)"
+    law = LOGISTIC
+    paper = shape_scale_paper(law)
+
+    def mode(self, shape: Array, scale: Array) -> Array:
+        return scale * np.maximum((shape - 1) / (shape + 1), 0.0) ** (1 / shape)
