@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifeframe.core.parameter import Values
-from lifeframe.numerics import Array, find_root
+from lifeframe.numerics import Array, find_root, softplus
 
 if TYPE_CHECKING:
     from lifeframe.core.family import Family
@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 _LOG_FAR_TAIL = np.log(1e-4)
 _LOG_TINY = -700.0
 _TABLE_SIZE = 48
+_LOG_HUGE = 709.7
+# Coordinates from which to look for the part of the line where a family's formulas work.
+_SCOUTS = np.arange(-100.0, 101.0, 4.0)
+
+
+def at_logit(family: Family, logit: Array, values: Values) -> Array:
+    """The times at which the log odds of failure are ``logit``."""
+    return family.quantile(-softplus(-logit), -softplus(logit), *values)
 
 
 def derive_quantile(family: Family, logp: Array, logq: Array, values: Values) -> Array:
@@ -29,7 +37,9 @@ def derive_quantile(family: Family, logp: Array, logq: Array, values: Values) ->
         usable = (logp > _LOG_FAR_TAIL) & (logq > _LOG_TINY) & ((logq < logp) | ~known)
         x, known = np.where(usable, family.isf(np.exp(logq), *values), x), known | usable
     if not known.all():
-        rest = tuple(v if np.ndim(v) == 0 else np.broadcast_to(v, shape)[~known] for v in values)
+        rest = tuple(
+            np.ravel(v)[0] if np.size(v) == 1 else np.broadcast_to(v, shape)[~known] for v in values
+        )
         x[~known] = _solve(family, np.broadcast_to(logp - logq, shape)[~known], rest)
     return x
 
@@ -42,7 +52,11 @@ def _solve(family: Family, logit: Array, values: Values) -> Array:
     logpdf, logcdf, logsf = family.logs(x, *values)
     step = (logit - logcdf + logsf) * np.exp(logcdf + logsf - logpdf)
     polish = (abs(step) < 1e-11 * abs(x)) & (x + step > lower) & (x + step < upper)
-    return np.where(polish, x + step, x)
+    x = np.where(polish, x + step, x)
+    # A quantile beyond the doubles rounds to an end of the support.
+    x = np.where((logit == np.inf) | (x > 1e307), upper, x)
+    x = np.where((logit == -np.inf) | (x < -1e307), lower, x)
+    return np.where(np.isnan(sum(values, np.zeros_like(logit))), np.nan, x)
 
 
 def _solve_on_line(
@@ -50,13 +64,21 @@ def _solve_on_line(
 ) -> Array:
     target = np.arcsinh(logit)
 
-    def excess(y: Array, rows: Array) -> Array:
+    def log_odds(y: Array, rows: Array) -> Array:
         low, high, *own = (v[rows] if np.ndim(v) else v for v in (lower, upper, *values))
         x = _from_line(y, low, high)
         logcdf, logsf = family.tails(x, *own)
-        odds = np.where(x <= low, -np.inf, np.where(x >= high, np.inf, logcdf - logsf))
-        # Formulas break down only at the extremes, where the sign is known.
-        odds = np.where(np.isnan(odds), np.copysign(np.inf, y), odds)
+        return np.where(x <= low, -np.inf, np.where(x >= high, np.inf, logcdf - logsf))
+
+    def excess(y: Array, rows: Array) -> Array:
+        odds = log_odds(y, rows)
+        if (broken := np.isnan(odds)).any():
+            # Formulas break down only at the extremes, so the side of the body gives the sign.
+            side = np.where(broken, y, 0.0)
+            if (near := np.flatnonzero(broken & (abs(y) < _SCOUTS[-1]))).size:
+                scouted = np.minimum(abs(log_odds(_SCOUTS, rows[near, None])), 1e308)
+                side[near] -= _SCOUTS[np.where(np.isnan(scouted), np.inf, scouted).argmin(axis=-1)]
+            odds = np.where(broken, np.copysign(np.inf, side), odds)
         return np.clip(np.arcsinh(odds), -800, 800) - target[rows]
 
     reach = np.where(np.isinf(lower) & np.isinf(upper), 1409.0, 745.0) * np.ones(logit.size)
@@ -74,7 +96,7 @@ def _from_line(y: Array, lower: Array, upper: Array) -> Array:
     """Map the real line onto the support, reaching every magnitude that a double can hold."""
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     if has_lower.all() and not has_upper.any():
-        return lower + np.exp(np.minimum(y, 709.7))
+        return lower + np.exp(np.minimum(y, _LOG_HUGE))
     near_end = (upper - lower) * np.exp(-np.logaddexp(0.0, abs(y)))
     return np.select(
         [has_lower & has_upper, has_lower, has_upper],

@@ -103,7 +103,7 @@ def _continuous(given: Any) -> Any:
 
 
 def _shape_parameters(distribution: Any) -> tuple[lf.Parameter, ...]:
-    # SciPy offers no public access to the ranges. Without them, its rule is that shapes are positive.
+    # SciPy offers no public access to the ranges. Where it has none, shapes are positive.
     if not hasattr(distribution, "_shape_info"):
         names = (distribution.shapes or "").replace(",", " ").split()
         return tuple(lf.Parameter(name, role="shape") for name in names)
