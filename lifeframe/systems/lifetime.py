@@ -23,7 +23,7 @@ from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
-from lifeframe.systems.uncertainty import interval_from_fits
+from lifeframe.systems.uncertainty import in_terms_of_fits, interval_of
 
 Part: TypeAlias = Distribution | Fit | str
 Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
@@ -80,8 +80,8 @@ class System(Distribution):
         numbers = {_identity(fit): i for i, fit in enumerate(fits)}
         sources = [(numbers[_identity(fit)], start) for fit, start in self._sources(0)]
         quantity = target_of(Model.single(self.family), target, at)
-        options = (method, level, resamples, rng)
-        return interval_from_fits(self.values, fits, sources, quantity, at, *options)
+        solution, quantity = in_terms_of_fits(quantity, self.values, fits, sources)
+        return interval_of(solution, quantity, at, method, level, resamples, rng)
 
     def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:
         """Reliability, hazard and importance at the times ``at``, with the mean and B10 lives.

@@ -71,7 +71,8 @@ def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[
         for first in range(0, rows.size, step):
             some = rows[first : first + step]
             tails = take(strength, some).tails(at_logit(take(stress, some), logit[None]))
-            result[:, first : first + step] = (np.exp(tails) * weights).sum(axis=-1)
+            for side, logs in enumerate(tails):
+                result[side, first : first + step] = np.vecdot(np.exp(logs), weights)
         return result
 
     rows, step, half = np.arange(count), _FIRST_STEP, _HALF_COUNT

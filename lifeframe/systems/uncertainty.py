@@ -16,18 +16,10 @@ from lifeframe.numerics import Array
 from lifeframe.systems.separate import joined
 
 
-def interval_from_fits(
-    values: Values,
-    fits: Sequence[Fit],
-    sources: Sequence[tuple[int, int]],
-    target: Target,
-    at: Array | None,
-    method: str,
-    level: float,
-    resamples: int,
-    rng: Seed,
-) -> Interval:
-    """Bounds on a function of a system's ``values``.
+def in_terms_of_fits(
+    target: Target, values: Values, fits: Sequence[Fit], sources: Sequence[tuple[int, int]]
+) -> tuple[Solution, Target]:
+    """The fits as one solution, and a target of a system's ``values`` as a function of it.
 
     Each source is the number of a fit and a position at which its estimates begin in ``values``.
     """
@@ -45,13 +37,12 @@ def interval_from_fits(
 
         return through_system
 
-    target = attrs.evolve(
+    return solution, attrs.evolve(
         target,
         function=of_estimates(target.function),
         linked=of_estimates(target.linked),
         place=None,
     )
-    return interval_of(solution, target, at, method, level, resamples, rng)
 
 
 def interval_of(
