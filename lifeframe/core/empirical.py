@@ -117,7 +117,7 @@ class _Spans:
         chances = self.chances(survival)
         pull = self.weights / chances
         slope = _totals(self.first, pull, survival) - _totals(self.last, pull, survival)
-        bend = (
+        bend: Array = (
             sum(_totals(end, pull / chances, survival) for end in (self.first, self.last)) + 1e-12
         )
         # Offsets keep the rows apart, so that one pass serves the whole batch.

@@ -89,7 +89,7 @@ class GofTest(Component):
 
 def _residuals(distribution: Distribution, sample: CensoredSample) -> CensoredSample:
     """The bounds as cumulative hazards since entry: a censored sample of a unit exponential."""
-    start = 0.0
+    start: Array = 0.0
     if sample.entry is not None:
         start = np.where(sample.entry > 0, distribution.logsf(sample.entry), 0.0)
 

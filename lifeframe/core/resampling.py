@@ -126,7 +126,7 @@ def _follow_each_unit(
     """Give each unit a lifetime, a first and a last look, and a precision between the two."""
     entry, running = late_entry(sample), sample.running
     rows, held = np.broadcast_to(np.arange(len(sample)), (batch, len(sample))), None
-    chance = 1.0
+    chance: Array = 1.0
     if sample.count is not None:
         # Of a group of running units, only those that fail in the resample need a row.
         chances = np.where(running, _chance_by(distribution, sample.lower, entry), 1.0)

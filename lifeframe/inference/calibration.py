@@ -12,6 +12,7 @@ from lifeframe.core.distribution import Distribution, Seed
 from lifeframe.core.errors import DataError, FitError, PluginError, suggest
 from lifeframe.core.gof import GofTest
 from lifeframe.core.sample import Sample
+from lifeframe.inference.pattern import with_fixed_pattern
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.numerics import CACHE_ELEMENTS, Array
 from lifeframe.registry import lookup
@@ -113,13 +114,15 @@ def _count_exceedances(
             if progress:
                 progress(row * resamples + int(draws[0]), size * resamples)
         p_value = simulated_p_value(exceeding, draws, resamples)
-        found.p_value[places, row] = np.where(np.isnan(observed[:, 0]), np.nan, p_value)
+        # A statistic that is infinite for most true samples too says nothing.
+        void = np.isnan(observed[:, 0]) | (np.isinf(observed[:, 0]) & (p_value > 0.5))
+        found.p_value[places, row] = np.where(void, np.nan, p_value)
         found.draws[places, row] = draws
 
 
 def _refits(solution: Solution, resamples: int, rng: np.random.Generator) -> _Simulator:
     def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
-        for refits in solution.resample(row, resamples, rng):
+        for refits in with_fixed_pattern(solution[row : row + 1]).resample(0, resamples, rng):
             if (rows := np.flatnonzero(~refits.estimates.failed)).size:
                 yield _fitted(refits if rows.size == len(refits.problem) else refits[rows])
 

@@ -83,10 +83,10 @@ def reason_of(error: Exception) -> str:
 
 
 def twins(fits: Mapping[str, Fit]) -> dict[str, str]:
-    """For each fit that repeats a more simply written one, the name of that one."""
+    """For each fit that repeats an earlier one, the name of that one."""
     originals: list[str] = []
     found = {}
-    for name in sorted(fits, key=lambda name: (len(fits[name].params), name.count("("))):
+    for name in fits:
         if twin := next((o for o in originals if _is_same_law(fits[o], fits[name])), None):
             found[name] = twin
         else:

@@ -81,11 +81,11 @@ def compare(
     if not fits:
         raise _nothing_fitted(errors)
 
-    repeats = twins(fits)
-    order = sorted(fits, key=lambda n: (_score(fits[repeats.get(n, n)], criterion), n in repeats))
-    fits[order[0]].solution.check_method(method)
-    skipped = {name: reason_of(error) for name, error in errors.items()}
+    order = sorted(fits, key=lambda name: _score(fits[name], criterion))
     ranked = tuple(fits[name] for name in order)
+    ranked[0].solution.check_method(method)
+    skipped = {name: reason_of(error) for name, error in errors.items()}
+    repeats = twins(dict(zip(order, ranked, strict=True)))
     result = Comparison(ranked, tuple(order), skipped, repeats, criterion, seed, request)
     if progress:
         for done, name in enumerate(result.tested, start=1):
@@ -125,10 +125,10 @@ def _fit_candidate(sample: Sample, candidate: Candidate, estimator: Estimator, s
     return result
 
 
-def _score(result: Fit, criterion: str) -> tuple[float, float]:
+def _score(result: Fit, criterion: str) -> tuple[float, ...]:
     """A criterion that too few units leave undefined comes last, in the order of the AIC."""
     value = getattr(result, criterion)
-    return math.inf if math.isnan(value) else value, result.aic
+    return math.inf if math.isnan(value) else value, result.aic, len(result.params)
 
 
 def _nothing_fitted(errors: dict[str, Exception]) -> Exception:

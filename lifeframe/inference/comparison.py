@@ -120,7 +120,9 @@ class Comparison(Result):
     def conclusion(self) -> str:
         """The outcome in a few sentences."""
         best, criterion = self.names[0], CRITERIA[self.criterion]
-        sentences = [f"Best fit by {criterion}: {best}."]
+        aliases = [name for name, original in self.same_as.items() if original == best]
+        also = f", here the same distribution as {listed(aliases)}" if aliases else ""
+        sentences = [f"Best fit by {criterion}: {best}{also}."]
         if self.best.status == "boundary":
             sentences.append("It lies on a boundary; see its notes.")
         sentences.append(self._verdict())
@@ -134,7 +136,9 @@ class Comparison(Result):
             sentences.append(f"The data support {listed(shown)} about as well.")
         if len(self.skipped) > len(self.fits):
             total = len(self.skipped) + len(self.fits)
+            names, reason = max(self._reasons(), key=lambda group: len(group[0]))
             sentences.append(f"Only {len(self.fits)} of {total} candidates could be fitted.")
+            sentences.append(reason * (", " in names))
         return " ".join(filter(None, sentences))
 
     def _verdict(self) -> str:
@@ -165,11 +169,12 @@ class Comparison(Result):
         if remarks := self._remarks():
             tables.append(Table("Notes on the other fits", ("distribution", "note"), remarks))
         if self.skipped:
-            reasons = _grouped(
-                (n, why.replace(f" of {n},", ",")) for n, why in self.skipped.items()
-            )
-            tables.append(Table("Not fitted", ("distribution", "reason"), reasons))
+            tables.append(Table("Not fitted", ("distribution", "reason"), self._reasons()))
         return tables
+
+    def _reasons(self) -> list[tuple[str, str]]:
+        """Without its candidate's name, a reason can be shared."""
+        return _grouped((n, why.replace(f" of {n},", ",")) for n, why in self.skipped.items())
 
     def _ranking(self) -> Table:
         weights, differences = self.weights, self.differences
@@ -211,7 +216,7 @@ class Comparison(Result):
         remarks = []
         for name, fit in zip(self.names[1:], self.fits[1:], strict=True):
             if name in self.same_as:
-                same = f"The same distribution as {self.same_as[name]}, which takes the weight."
+                same = f"The same fitted curve as {self.same_as[name]}, which takes the weight."
                 remarks.append((name, same))
             else:
                 own = (note for note in fit.notes if note not in self.best.notes)

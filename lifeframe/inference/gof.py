@@ -138,6 +138,8 @@ def gof(
     ):
         drawn, failed = (0, 0) if math.isnan(draws) else (int(resamples), int(resamples - draws))
         notes = (*on_failed_resamples(failed, drawn), *cautions)
+        if math.isnan(p_value) and not math.isfinite(statistic):
+            notes += (f"{each.expression} is not finite for fits like this one; try another test.",)
         df = None if math.isnan(freedom) else int(freedom)
         results.append(
             GofResult(each.expression, title, statistic, p_value, method, drawn, failed, df, notes)
@@ -172,7 +174,7 @@ def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
     stated = lookup.distribution(fit)
     if any(map(np.ndim, stated.values)):
         raise DataError("gof tests one distribution, so each parameter takes a single number.")
-    sample = as_sample(data, signed=stated.support[0] < 0)
+    sample = as_sample(data, signed=bool(stated.support[0] < 0))
     problem = Problem(Model.single(stated.family), (sample[None],), stated.params)
     estimator = lookup.estimator(DEFAULT_ESTIMATOR)
     return Solution(problem, estimator, problem.estimates({})), repr(stated)

@@ -135,6 +135,8 @@ def _on_bound(restriction: Restriction) -> bool:
 
 def _obstacle(held: list[Restriction], freedom: int, null: Fit) -> str:
     """Why the statistic has no chi-square or chi-bar-square limit, or an empty string."""
+    if not held:
+        return "the null is a limit of the full model, or a special case that it does not declare"
     for family, name, value in held:
         if not family.parameters[family.names.index(name)].allows(value):
             return f"the null is a limit, with {name} towards {value:g}"

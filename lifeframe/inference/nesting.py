@@ -4,25 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
+import attrs
+import numpy as np
+
+from lifeframe.core.censored import CensoredSample
 from lifeframe.core.errors import PluginError
 from lifeframe.core.family import Family
 from lifeframe.core.generator import Composed
 from lifeframe.inference.fit import Fit
+from lifeframe.inference.solution import Solution
 from lifeframe.registry import lookup
 
 # A family, one of its parameters, and the value that the parameter is held at.
 Restriction = tuple[Family, str, float]
 _DEEPEST = 6
+_CELLS = 200
 
 
 def restrictions(null: Fit, full: Fit) -> list[Restriction] | None:
-    """The further values that ``null`` holds, or None if it is not known to lie within ``full``."""
+    """The further values that ``null`` holds, or None if it does not lie within ``full``.
+
+    The list is empty if it lies within, or at a limit of, ``full`` by values that no one declared.
+    """
     for path in _paths(full.family, null.family, _DEEPEST):
         held = [*path, *((null.family, name, value) for name, value in null.fixed.items())]
         values = {name: value for _, name, value in reversed(held)}
         if all(values.get(name) == value for name, value in full.fixed.items()):
             return [restriction for restriction in held if restriction[1] not in full.fixed]
-    return None
+    return [] if _can_imitate(full, null) else None
+
+
+def _can_imitate(full: Fit, null: Fit) -> bool:
+    """Whether ``full``, fitted to the null's own quantiles, gives them back."""
+    inner = null.distribution.ppf(np.arange(1, _CELLS) / _CELLS)
+    cells = CensoredSample(np.r_[-np.inf, inner], np.r_[inner, np.inf])
+    problem = attrs.evolve(full.solution.problem, samples=(cells[None],))
+    return bool(Solution.of(problem, full.estimator).loglik[0] / _CELLS + np.log(_CELLS) > -1e-7)
 
 
 def _paths(family: Family, goal: Family, depth: int) -> Iterator[list[Restriction]]:

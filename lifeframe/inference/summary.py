@@ -80,7 +80,8 @@ class FitSummary(Result):
         def plain(interval: Interval) -> Any:
             names = ("at", "estimate", "lower", "upper")
             rows = [dict(zip(names, point, strict=True)) for point in _points(interval)]
-            return rows if np.ndim(interval.at) else {name: rows[0][name] for name in names[1:]}
+            on_grid = isinstance(interval.at, np.ndarray)
+            return rows if on_grid else {name: rows[0][name] for name in names[1:]}
 
         return self.fit.to_dict() | {
             "level": self.level,
@@ -94,7 +95,7 @@ class FitSummary(Result):
 
 
 def _points(interval: Interval) -> list[tuple[Any, ...]]:
-    columns = (interval.at, interval.estimate, interval.lower, interval.upper)
+    columns: tuple[Any, ...] = (interval.at, interval.estimate, interval.lower, interval.upper)
     return list(zip(*(np.ravel(column).tolist() for column in columns), strict=True))
 
 

@@ -24,6 +24,7 @@ class ProgressiveTypeTwo(lf.Design):
     """At the i-th failure, ``removals[i]`` running units are withdrawn at random."""
 
     name = "progressive_type_2"
+    examples = ("progressive_type_2([5, 0, 0, 3, 0, 2])",)
     removals: tuple[int, ...] = attrs.field(converter=_as_removals)
 
     def draw(

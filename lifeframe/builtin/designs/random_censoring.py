@@ -27,6 +27,7 @@ class RandomCensoring(lf.Design):
     """
 
     name = "random"
+    examples = ("random(0.3)", "random(exponential(rate=0.2))")
     censoring: lf.Distribution | float = attrs.field(converter=_as_censoring)
 
     def draw(

@@ -112,6 +112,7 @@ class TypeOne(_Stopped):
     """The test stops at a set time."""
 
     name = "type_1"
+    examples = ("type_1(2.5)",)
     time: float = attrs.field(converter=_as_time)
 
     def stop(self, failure_time: Callable[[float], Array]) -> Array:
@@ -123,6 +124,7 @@ class TypeTwo(_Stopped):
     """The test stops at a set number of failures, or at a share of the units."""
 
     name = "type_2"
+    examples = ("type_2(20)", "type_2(0.7)")
     failures: float = attrs.field(converter=_as_failures)
 
     def stop(self, failure_time: Callable[[float], Array]) -> Array:
@@ -134,6 +136,7 @@ class Hybrid(_Stopped):
     """The test stops at a time or at a failure: the earlier (``min``) or the later (``max``)."""
 
     name = "hybrid"
+    examples = ("hybrid(2.5, 30)", "hybrid(2.5, 30, kind='max')")
     time: float = attrs.field(converter=_as_time)
     failures: float = attrs.field(converter=_as_failures)
     kind: str = attrs.field(default="min", validator=attrs.validators.in_(("min", "max")))

@@ -25,6 +25,19 @@ def _pieces(hazard: Array, level: Array) -> tuple[Array, Array]:
     return width, (before**2 + before * after + after**2) / 3
 
 
+def _off_the_ends(distribution: lf.Distribution, sample: lf.CensoredSample) -> lf.CensoredSample:
+    """The sample with any failure that lies exactly on an end of the support moved half a unit in.
+
+    An estimated end often sits on an observation, whose tail weight would be infinite.
+    """
+    for end, inward in zip(distribution.support, (distribution.ppf, distribution.isf), strict=True):
+        if (on_end := (sample.lower == end) & (sample.upper == end)).any():
+            moved = inward(0.5 / sample.n[:, None])
+            lower, upper = (np.where(on_end, moved, t) for t in (sample.lower, sample.upper))
+            sample = attrs.evolve(sample, lower=lower, upper=upper)
+    return sample
+
+
 @attrs.frozen(repr=False)
 class KolmogorovSmirnov(lf.GofTest):
     """The largest gap between the empirical and the fitted cdf."""
@@ -89,6 +102,8 @@ class AndersonDarling(lf.GofTest):
     formula = "A2 = n integral (Fn - F)^2 / (F (1 - F)) dF"
 
     def statistic(self, distribution: lf.Distribution, sample: lf.Sample) -> Array:
+        if isinstance(sample, lf.CensoredSample):
+            sample = _off_the_ends(distribution, sample)
         if not _is_plain(sample):
             with np.errstate(all="ignore"):
                 return sample.n * self._integral(*self.curve(distribution, sample))
