@@ -19,6 +19,7 @@ _SHARES = np.linspace(0.0, 1.0, 17)
 _MAX_ZOOMS = 40
 # Over a bracket in which the log density drops this little, a smooth peak is all but a parabola.
 _SMALL_DROP = 3e-7
+_SLOPE_WEIGHTS = np.array([[45.0], [-9.0], [1.0]]) / 60
 
 
 def highest_point(family: Family, values: Values) -> Array:
@@ -68,11 +69,9 @@ def _climb(laws: Laws, left: Array, right: Array) -> tuple[Array, Array]:
             break
         left, right = _neighbours(grid, best)
     # Comparing heights places a smooth peak to half the digits; its slope gives the rest.
-    far_left, near_left, near_right, far_right = _height(laws, x + step * [-2, -1, 1, 2]).T[
-        :, :, None
-    ]
-    slope = (8 * (near_right - near_left) - (far_right - far_left)) / 12
-    polished = x + step * slope / (2 * top - near_left - near_right)
+    ahead, behind = (_height(laws, x + sign * step * [1, 2, 3]) for sign in (1, -1))
+    slope = (ahead - behind) @ _SLOPE_WEIGHTS
+    polished = x + step * slope / (2 * top - ahead[:, :1] - behind[:, :1])
     is_smooth = _height(laws, polished) >= top - 1e-13 * (1 + abs(top))
     return np.where(is_smooth & (abs(polished - x) < step), polished, x), top
 

@@ -72,13 +72,14 @@ def _solve_on_line(
 
     def excess(y: Array, rows: Array) -> Array:
         odds = log_odds(y, rows)
-        if (broken := np.isnan(odds)).any():
-            # Formulas break down only at the extremes, so the side of the body gives the sign.
-            side = np.where(broken, y, 0.0)
-            if (near := np.flatnonzero(broken & (abs(y) < _SCOUTS[-1]))).size:
-                scouted = np.minimum(abs(log_odds(_SCOUTS, rows[near, None])), 1e308)
-                side[near] -= _SCOUTS[np.where(np.isnan(scouted), np.inf, scouted).argmin(axis=-1)]
-            odds = np.where(broken, np.copysign(np.inf, side), odds)
+        # Formulas break down only at the extremes, so the side of the body gives the sign.
+        odds = np.where(np.isnan(odds) & (abs(y) > _SCOUTS[-1]), y * np.inf, odds)
+        if (doubtful := np.flatnonzero(np.isnan(odds) | (odds * y == -np.inf))).size:
+            scouted = np.atleast_2d(abs(log_odds(_SCOUTS, rows[doubtful, None])))
+            scouted[np.isnan(scouted)] = np.inf
+            side = np.copysign(np.inf, y[doubtful] - _SCOUTS[scouted.argmin(axis=1)])
+            unplaced = np.where(np.isnan(odds), np.copysign(np.inf, y), odds)[doubtful]
+            odds[doubtful] = np.where(scouted.min(axis=1) < np.inf, side, unplaced)
         return np.clip(np.arcsinh(odds), -800, 800) - target[rows]
 
     reach = np.where(np.isinf(lower) & np.isinf(upper), 1409.0, 745.0) * np.ones(logit.size)

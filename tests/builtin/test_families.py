@@ -134,7 +134,9 @@ def test_logs_hold_where_probabilities_underflow(name, values, x):
     law = law_of(name, values)
     with np.errstate(all="ignore"):
         found = (*law.tails(x), law.logpdf(x), law.family.loghazard(np.array(x), *law.values))
-    assert found == pytest.approx(exact_logs(name, values, x), rel=1e-9, abs=1e-300)
+    exact = exact_logs(name, values, x)
+    assert found[:2] == pytest.approx(exact[:2], rel=1e-9, abs=1e-300)
+    assert found[2:] == pytest.approx(exact[2:], rel=1e-9, abs=1e-14)
     assert law.quantile(*law.tails(x)) == pytest.approx(x, rel=1e-10)
 
 

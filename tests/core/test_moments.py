@@ -213,6 +213,22 @@ def test_quantiles_survive_formulas_that_break_down_below_one():
     assert law.isf(0.1) == close(law.params["scale"] * math.log(10), 1e-12)
 
 
+def test_quantiles_survive_a_denominator_that_overflows_first():
+    class Kappa(lf.Family):
+        name = "kappa"
+        parameters = (lf.Parameter("a"),)
+
+        def logpdf(self, x, a):
+            return np.log(a) - (1 + 1 / a) * np.log(a + x**a)
+
+        def logcdf(self, x, a):
+            return np.log(x / (a + x**a) ** (1 / a))
+
+    law, p = lf.distribution(Kappa(), a=1.7), np.array([1e-9, 0.5, 0.999])
+    assert law.ppf(p) == close(stats.kappa3.ppf(p, 1.7), 1e-11)
+    assert law.mean() == close(1.7 ** (1 / 1.7 - 1) * special.beta(2 / 1.7, 1 - 1 / 1.7))
+
+
 def test_a_row_without_values_spoils_no_other():
     law = lf.Distribution(Chen(), (np.array([0.2, np.nan]), 2.0))
     alone = lf.Distribution(Chen(), (0.2, 2.0))

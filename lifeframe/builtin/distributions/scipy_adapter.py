@@ -20,7 +20,7 @@ class ScipyFamily(lf.Family):
 
     name = "scipy"
     formula = "F(x) = distribution.cdf(x, *shapes, loc, scale)"
-    examples = ("scipy(fisk)", "scipy(norm)")
+    examples = ("scipy(lognorm)", "scipy(norm)")
 
     def __init__(self, distribution: Any, *, with_loc: bool | None = None) -> None:
         if with_loc not in (None, True, False):
@@ -89,9 +89,9 @@ def _continuous(given: Any) -> Any:
     found = getattr(stats, given.strip("'\""), None) if isinstance(given, str) else given
     if isinstance(found, stats.rv_continuous):
         return found
-    if isinstance(getattr(found, "dist", None), stats.rv_continuous):
+    if isinstance(unfrozen := getattr(found, "dist", None), stats.rv_continuous):
         raise lf.PluginError(
-            f"Give scipy.stats.{found.dist.name} itself, and its values to lifeframe.distribution."
+            f"Give scipy.stats.{unfrozen.name} itself, and its values to lifeframe.distribution."
         )
     from difflib import get_close_matches
 
