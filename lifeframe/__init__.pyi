@@ -33,12 +33,14 @@ from .core.table import Table as Table
 from .hookspecs import hookimpl as hookimpl
 from .inference.compare import Comparison as Comparison
 from .inference.compare import compare as compare
+from .inference.describe import Description as Description
 from .inference.describe import describe as describe
 from .inference.fit import Fit as Fit
 from .inference.fit import fit as fit
 from .inference.gof import GofResult as GofResult
 from .inference.gof import gof as gof
 from .inference.interval import Interval as Interval
+from .inference.likelihood_ratio import LikelihoodRatio as LikelihoodRatio
 from .inference.likelihood_ratio import likelihood_ratio as likelihood_ratio
 from .inference.many import ManyFits as ManyFits
 from .inference.many import fit_many as fit_many
@@ -46,6 +48,8 @@ from .inference.nonparametric import Curve as Curve
 from .inference.nonparametric import kaplan_meier as kaplan_meier
 from .inference.nonparametric import nelson_aalen as nelson_aalen
 from .inference.nonparametric import turnbull as turnbull
+from .inference.summary import FitSummary as FitSummary
+from .inference.summary import summarize as summarize
 from .io.reading import dataset as dataset
 from .io.reading import read as read
 from .io.storage import load as load
@@ -75,5 +79,6 @@ from .systems.lifetime import k_out_of_n as k_out_of_n
 from .systems.lifetime import parallel as parallel
 from .systems.lifetime import series as series
 from .systems.lifetime import system as system
+from .systems.summary import SystemSummary as SystemSummary
 
 __version__: str

@@ -14,6 +14,7 @@ import typer
 
 import lifeframe
 from lifeframe.core.errors import DataError
+from lifeframe.core.extras import require
 from lifeframe.core.table import Result, printable
 
 _EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
@@ -40,12 +41,15 @@ class Output:
             raise DataError(f"--export takes a file ending in {', '.join(_EXPORTS)}.")
         if self.report and self.report.suffix.lower() not in (".html", ".htm"):
             raise DataError("--report takes a file ending in .html.")
+        if self.report:
+            for module in ("matplotlib", "jinja2"):
+                require(module, "plot", "A report")
 
     def emit(self, result: Result) -> None:
         if self.as_json:
             print(json.dumps(strict(result.to_dict()), indent=2, allow_nan=False))
         else:
-            width = shutil.get_terminal_size((120, 24)).columns
+            width = shutil.get_terminal_size((100, 24)).columns
             print("\n\n".join(table.to_text(width) for table in result.tables()))
         if self.export:
             suffix = self.export.suffix.lower()

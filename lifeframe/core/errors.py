@@ -20,6 +20,10 @@ class PluginError(LifeframeError):
     """A name cannot be resolved, or a plugin breaks its contract."""
 
 
+class MissingExtraError(LifeframeError, ImportError):
+    """An optional dependency is not installed."""
+
+
 class PluginWarning(UserWarning):
     """A plugin, or part of one, was skipped."""
 

@@ -1,1 +1,21 @@
-"""Plots that take and return matplotlib Axes."""
+"""Plots that take and return matplotlib Axes, and never show or save them."""
+
+from lifeframe.plot.checks import histogram, pp, probability, profile, qq, total_time_on_test
+from lifeframe.plot.curves import cdf, family, hazard, pdf, survival
+from lifeframe.plot.systems import stress_strength, system
+
+__all__ = [
+    "cdf",
+    "family",
+    "hazard",
+    "histogram",
+    "pdf",
+    "pp",
+    "probability",
+    "profile",
+    "qq",
+    "stress_strength",
+    "survival",
+    "system",
+    "total_time_on_test",
+]

@@ -1,0 +1,202 @@
+"""Plots that show how well a model fits. They take a fit, a comparison, or a list of fits."""
+
+from __future__ import annotations
+
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifeframe.core.errors import DataError
+from lifeframe.core.paper import Paper
+from lifeframe.core.sample import Sample
+from lifeframe.core.validation import as_sample
+from lifeframe.inference.fit import Fit
+from lifeframe.numerics import Array
+from lifeframe.plot import style
+from lifeframe.plot.curves import draw_laws, grid_over
+from lifeframe.plot.subjects import Subject, thin
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Percentages for the probability axis, the most wanted first.
+_TICKS = (
+    10,
+    50,
+    90,
+    1,
+    99,
+    0.1,
+    0.01,
+    1e-3,
+    1e-4,
+    1e-5,
+    99.9,
+    5,
+    20,
+    2,
+    0.5,
+    70,
+    30,
+    0.2,
+    0.05,
+    95,
+)
+
+
+def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0.95) -> Axes:
+    """The data on the first family's probability paper, or on Weibull paper if it has none."""
+    about = Subject.of(subject)
+    time, p = about.points()
+    paper, name = _paper_for(about)
+    time, p = (time[time > 0], p[time > 0]) if paper.log_time else (time, p)
+    if not time.size:
+        raise DataError("The data place no failure at a time that probability paper can show.")
+    low, high = paper.axis(np.array([time.min(), time.max()]))
+    margin = 0.12 * (high - low) or 0.3 * (1.0 if paper.log_time else abs(high))
+    grid = np.linspace(low - margin, high + margin, 200)
+    grid = np.exp(grid) if paper.log_time else grid
+
+    def height(share: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return paper.deviate(np.clip(share, 1e-300, 1 - 1e-16))
+
+    ax = style.axes_or_new(ax)
+    ax.plot(time, height(p), "o", ms=3.5, color=style.DATA, label=f"data ({about.curve.method})")
+    for index, (title, law) in enumerate(about.laws.items()):
+        ax.plot(grid, height(law.cdf(grid)), label=style.label(title), **style.line(index))
+    if band := about.band("cdf", grid, level):
+        bounds = np.asarray(band.at), height(band.lower), height(band.upper)
+        ax.fill_between(
+            *bounds, label=f"{100 * band.level:g}% band ({band.method})", **style.band(0)
+        )
+    ax.set_xlim(grid[0], grid[-1])
+    if paper.log_time:
+        style.log_axis(ax, "x")
+    limits = height(np.array([p.min() / 3, min(3 * p.max(), 1 - (1 - p.max()) / 3)]))
+    _percent_axis(ax, height(np.array(_TICKS) / 100), *limits)
+    return style.finish(ax, f"Probability plot on {name} paper", "time", "failed, %")
+
+
+def _paper_for(about: Subject) -> tuple[Paper, str]:
+    family = next((law.family for law in about.laws.values()), None)
+    if family is not None and family.paper is not None:
+        return family.paper, family.expression
+    return Paper(deviate=lambda p: np.log(-np.log1p(-p)), values=lambda *line: line), "Weibull"
+
+
+def _percent_axis(ax: Axes, heights: Array, low: float, high: float) -> None:
+    kept: dict[float, str] = {}
+    for height, percent in zip(heights, _TICKS, strict=True):
+        if low <= height <= high and all(abs(height - h) > 0.07 * (high - low) for h in kept):
+            kept[height] = f"{percent:g}"
+    ax.set_yticks(list(kept), list(kept.values()))
+    ax.set_ylim(low, high)
+
+
+def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes:
+    """Densities over a histogram, whose bars allow for censoring through the nonparametric cdf."""
+    about = Subject.of(subject)
+    sample, curve = about.data("histogram"), about.curve
+    start = np.maximum(curve.start, about.span()[0])
+    if bins is None:
+        bins = int(np.clip(np.ceil(2 * sample.failures ** (1 / 3)), 1, min(40, len(start))))
+    try:
+        edges = np.histogram_bin_edges(np.r_[start, curve.time], bins)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"Bad bins: {error}.") from None
+    mass, spread = about.before - curve.survival, start < curve.time
+    shares = np.histogram(curve.time[~spread], edges, weights=mass[~spread])[0]
+    passed = np.clip((edges[:, None] - start[spread]) / (curve.time - start)[spread], 0, 1)
+    density = (shares + np.diff(passed @ mass[spread])) / np.diff(edges)
+
+    ax = style.axes_or_new(ax)
+    name = "data" if sample.is_complete else f"data ({curve.method})"
+    ax.bar(
+        edges[:-1], density, np.diff(edges), align="edge", color="#d4d4d4", ec="white", label=name
+    )
+    top = draw_laws(ax, about, "pdf", grid_over(*about.span()))
+    ax.set(xlim=about.span(), ylim=(0, 1.1 * max(top, density.max())))
+    return style.finish(ax, "Histogram and density", "time", "density")
+
+
+def pp(subject: Any, ax: Axes | None = None) -> Axes:
+    """The fitted share failed against the observed; a good fit follows the diagonal."""
+    about = Subject.of(subject)
+    time, p = about.points()
+    ax = _against_diagonal(ax, {name: (p, law.cdf(time)) for name, law in about.laws.items()})
+    return style.finish(ax, "P-P plot", "observed share failed", "fitted share failed")
+
+
+def qq(subject: Any, ax: Axes | None = None) -> Axes:
+    """The observed failure times against the fitted quantiles."""
+    about = Subject.of(subject)
+    time, p = about.points()
+    ax = _against_diagonal(ax, {name: (law.ppf(p), time) for name, law in about.laws.items()})
+    return style.finish(ax, "Q-Q plot", "fitted quantile", "observed time")
+
+
+def _against_diagonal(ax: Axes | None, points: dict[str, tuple[Array, Array]]) -> Axes:
+    if not points:
+        raise DataError("This plot compares data with a model, so it needs a fit.")
+    ax = style.axes_or_new(ax)
+    for index, (name, (x, y)) in enumerate(points.items()):
+        options = {"linestyle": "none", "alpha": 0.75, **style.marker(index)}
+        ax.plot(x, y, label=style.label(name), zorder=9 - index, **options)
+    ends = ax.get_xlim()
+    ax.plot(ends, ends, color=style.GUIDE, linewidth=0.8, scalex=False, scaley=False)
+    return ax
+
+
+def total_time_on_test(subject: Any, ax: Axes | None = None) -> Axes:
+    """The scaled total time on test: above the diagonal the hazard rises, and below it falls.
+
+    Under censoring both axes are scaled to the last failure.
+    """
+    numbers = not isinstance(subject, Sample) and np.asarray(subject).dtype.kind in "iuf"
+    about = Subject.of(as_sample(subject) if numbers else subject)
+    sample, curve = about.data("total_time_on_test"), about.curve
+    first = 0.0 if sample.entry is None else sample.entry.min()
+    lived = np.r_[0, (about.before * np.diff(np.r_[first, curve.time])).cumsum()]
+    failed = np.r_[0, about.before[0] - curve.survival]
+    if not lived[-1] > 0:
+        raise DataError("The total time on test needs failures at positive times.")
+    ax, shown = style.axes_or_new(ax), thin(len(lived))
+    ax.plot((0, 1), (0, 1), color=style.GUIDE, linewidth=0.8, label="constant hazard")
+    ax.plot(failed[shown] / failed[-1], lived[shown] / lived[-1], label="data", **style.marker(0))
+    return style.finish(
+        ax, "Total time on test", "share of the failures", "share of the total time"
+    )
+
+
+def profile(fit: Fit, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+    """The profile log-likelihood of one parameter, with the line that cuts out its interval."""
+    if not isinstance(fit, Fit) or name not in fit.params:
+        raise DataError("profile takes a fit and the name of one of its parameters.")
+    cut = (
+        NormalDist().inv_cdf((1 + fit.interval(name, method="profile", level=level).level) / 2) ** 2
+        / 2
+    )
+    parameter = fit.family.parameters[fit.family.names.index(name)]
+    # Show the curve down to twice the cut, and an open end for a good way out.
+    wide = fit.interval(name, method="profile", level=2 * NormalDist().cdf(2 * cut**0.5) - 1)
+    logarithmic = parameter.lower == 0 and not parameter.closed
+    with np.errstate(divide="ignore"):
+        marks = np.array([wide.lower, wide.estimate, wide.upper])
+        marks = np.log(marks) if logarithmic else marks
+    known = marks[np.isfinite(marks)]
+    reach = max(np.ptp(known), 2.0 if logarithmic else abs(marks[1]))
+    low, high = np.where(np.isfinite(marks[::2]), marks[::2], marks[1] + np.array([-reach, reach]))
+    values = np.linspace(low, high, 60)
+    values = np.exp(np.clip(values, -700, 700)) if logarithmic else values
+    values = values[parameter.allows(values)]
+
+    ax = style.axes_or_new(ax)
+    ax.plot(values, fit.profile(name, values) - fit.loglik, **style.line(0))
+    ax.plot(fit.params[name], 0, linestyle="none", label="estimate", **style.marker(0) | {"ms": 6})
+    ax.axhline(-cut, label=f"{100 * level:g}% cut", **style.line(1))
+    ax.set_ylim(-2.2 * cut, 0.15 * cut)
+    if logarithmic:
+        style.log_axis(ax, "x")
+    return style.finish(ax, f"Profile likelihood of {name}", name, "log-likelihood below the best")

@@ -1,0 +1,164 @@
+"""Densities, reliability and hazard over time, against the nonparametric estimate.
+
+Each function takes a fit, a comparison, a distribution or a Sample, or a list or dict of fits and
+distributions. The first fit gets a pointwise band, unless ``level`` is None.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifeframe.core.checks import as_numbers
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.family import Family
+from lifeframe.numerics import Array
+from lifeframe.plot import style
+from lifeframe.plot.subjects import Subject, thin
+from lifeframe.registry import lookup
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMES = {
+    "pdf": ("Density", "density"),
+    "cdf": ("Share failed", "F(t)"),
+    "sf": ("Reliability", "R(t)"),
+    "hazard": ("Hazard", "h(t)"),
+}
+
+
+def pdf(subject: Any, ax: Axes | None = None, *, times: Any = None) -> Axes:
+    """Densities. ``histogram`` draws them over the data."""
+    return _plot(Subject.of(subject), "pdf", ax, times, None)
+
+
+def cdf(
+    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+) -> Axes:
+    """The share failed by each time."""
+    return _plot(Subject.of(subject), "cdf", ax, times, level)
+
+
+def survival(
+    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+) -> Axes:
+    """The reliability R(t)."""
+    return _plot(Subject.of(subject), "sf", ax, times, level)
+
+
+def hazard(
+    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+) -> Axes:
+    """The hazard, against its mean over spans that hold equally many failures."""
+    return _plot(Subject.of(subject), "hazard", ax, times, level)
+
+
+def family(
+    name: str | Family,
+    parameter_sets: Sequence[Mapping[str, float]],
+    function: str = "pdf",
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+) -> Axes:
+    """A family's ``pdf``, ``cdf``, ``sf`` or ``hazard`` for several sets of parameter values."""
+    function = "sf" if function == "survival" else function
+    if function not in _NAMES:
+        raise DataError(f"Cannot plot {function!r}. {suggest(function, _NAMES)}")
+    laws = {
+        ", ".join(f"{key} = {value:g}" for key, value in law.params.items()): law
+        for law in (lookup.distribution(name, **values) for values in parameter_sets)
+    }
+    ax = _plot(Subject.of(laws), function, ax, times, None)
+    title = f"{_NAMES[function][0]} of {lookup.family_and_values(name)[0].expression}"
+    return style.finish(ax, title, "time", _NAMES[function][1])
+
+
+def grid_over(low: float, high: float) -> Array:
+    """Times for a smooth curve, denser at the start, where curves bend most."""
+    return low + (high - low) * np.linspace(0.005, 1, 300) ** 1.3
+
+
+def draw_laws(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
+    """Draw each law, and return a height that shows them all without following a pole."""
+    top = 0.0
+    for index, (name, law) in enumerate(subject.laws.items()):
+        values = getattr(law, function)(grid)
+        ax.plot(grid, values, label=style.label(name), zorder=3, **style.line(index))
+        if (finite := values[np.isfinite(values)]).size:
+            inner = finite[finite.size // 15 : -finite.size // 30 or None]
+            top = max(top, min(finite.max(), 2 * inner.max(initial=0) or finite.max()))
+    return top
+
+
+def _plot(
+    subject: Subject, function: str, ax: Axes | None, times: Any, level: float | None
+) -> Axes:
+    grid = (
+        grid_over(*subject.span()) if times is None else np.sort(as_numbers(times, "times").ravel())
+    )
+    if not grid.size or not np.isfinite(grid).all():
+        raise DataError("times must hold finite numbers.")
+    ax = style.axes_or_new(ax)
+    top = draw_laws(ax, subject, function, grid)
+    if band := subject.band(function, grid, level):
+        name = f"{100 * band.level:g}% band ({band.method})"
+        ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
+    if subject.sample is not None and function == "hazard":
+        top = max(1.3 * top, _draw_mean_hazards(ax, subject, level))
+    elif subject.sample is not None and function != "pdf":
+        _draw_steps(ax, subject, function, level)
+    if function in ("pdf", "hazard"):
+        ax.set_ylim(0, 1.1 * top or None)
+    ax.set_xlim(subject.span() if times is None else (grid[0], grid[-1]))
+    return style.finish(ax, _NAMES[function][0], "time", _NAMES[function][1])
+
+
+def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) -> None:
+    """A step that the data place only within an interval is drawn as a slope across it."""
+    curve, sample = subject.curve, subject.data("This plot")
+    shown = thin(len(curve.time))
+    first = min(0.0, sample.time.min()) if sample.entry is None else sample.entry.min()
+    last = max(sample.lower.max(), curve.time.max(initial=first))
+    time = np.r_[first, np.c_[np.maximum(curve.start, first), curve.time][shown].ravel(), last]
+
+    def draw(after: Array, **options: Any) -> None:
+        sf = np.r_[subject.before[0], after[shown]].repeat(2)
+        ax.plot(time, sf if function == "sf" else 1 - sf, color=style.DATA, **options)
+
+    draw(curve.survival, linewidth=1.1, label=curve.method)
+    if level is not None:
+        name = f"its {100 * curve.level:g}% bounds"
+        draw(curve.lower, linewidth=0.6, linestyle=":", label=name)
+        draw(curve.upper, linewidth=0.6, linestyle=":")
+
+
+def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float:
+    curve, sample = subject.curve, subject.data("This plot")
+    alive = np.flatnonzero(curve.survival > 0)
+    if not alive.size:
+        return 0.0
+    count = int(np.clip(np.sqrt(sample.failures), 1, 12))
+    lost = subject.before[0] - curve.survival if curve.failures is None else curve.failures.cumsum()
+    lost = lost[alive]
+    ends = alive[
+        np.unique(np.searchsorted(lost, lost[-1] * np.arange(1, count + 1) / count - 1e-12))
+    ]
+    first = subject.span()[0] if sample.entry is None else sample.entry.min()
+    edges, sf = np.r_[first, curve.time[ends]], np.r_[subject.before[0], curve.survival[ends]]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rate = np.nan_to_num(-np.diff(np.log(sf)) / np.diff(edges), posinf=0.0)
+    ax.stairs(
+        rate, edges, baseline=None, color=style.DATA, linewidth=1.1, label="data (mean hazard)"
+    )
+    if level is not None and curve.failures is not None:
+        failures = np.diff(np.r_[0, curve.failures.cumsum()[ends]])
+        factor = np.exp(NormalDist().inv_cdf((1 + level) / 2) / np.sqrt(failures))
+        ax.vlines(
+            (edges[1:] + edges[:-1]) / 2, rate / factor, rate * factor, style.DATA, linewidth=0.6
+        )
+    return float(1.2 * rate.max())

@@ -1,0 +1,97 @@
+"""The look that all plots share, and labels that stay plain text."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from lifeframe.core.extras import require
+from lifeframe.core.table import format_cell
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIZE = (5.4, 4.0)
+DATA = "#333333"
+GUIDE = "#888888"
+# Okabe and Ito's colours, which stay apart under colour blindness; dashes do so in grey print.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "osD^vP"
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LABEL_WIDTH = 56
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is None:
+        pyplot = require("matplotlib.pyplot", "plot", "Plotting")
+        ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    assert ax is not None
+    return ax
+
+
+def line(index: int) -> dict[str, Any]:
+    """The style of the curve with this number."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def marker(index: int) -> dict[str, Any]:
+    return {"color": line(index)["color"], "marker": _MARKERS[index % len(_MARKERS)], "ms": 3.5}
+
+
+def band(index: int) -> dict[str, Any]:
+    return {"color": line(index)["color"], "alpha": 0.18, "linewidth": 0}
+
+
+def label(text: object) -> str:
+    """A legend entry. Matplotlib would hide one that starts with an underscore."""
+    shown = format_cell(str(text))
+    return " " + shown if shown.startswith("_") else shown
+
+
+def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
+    """Name the plot and its axes, and put a legend below them, where it covers nothing."""
+    ax.set_title(_wrapped(title, 50), loc="left", fontsize="medium", fontweight="bold", **_LITERAL)
+    ax.set_xlabel(_wrapped(x), **_LITERAL)
+    ax.set_ylabel(_wrapped(y, 36), **_LITERAL)
+    ax.grid(color="#e4e4e4", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    handles, labels = ax.get_legend_handles_labels()
+    if labels:
+        from matplotlib.transforms import offset_copy
+
+        below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-34, units="points")
+        legend = ax.legend(
+            handles,
+            [_wrapped(text) for text in labels],
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=max(1, min(3, _LABEL_WIDTH // (max(map(len, labels)) + 7))),
+            frameon=False,
+            fontsize="small",
+        )
+        for text in legend.get_texts():
+            text.set(**_LITERAL)
+    return ax
+
+
+def log_axis(ax: Axes, which: str) -> None:
+    """A logarithmic axis with plain numbers, few enough never to overlap."""
+    from matplotlib import ticker
+
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    if high < 6 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    else:
+        steps = (1.0, 2.0, 5.0) if high < 150 * low else (1.0,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=7))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _wrapped(text: str, width: int = _LABEL_WIDTH) -> str:
+    return textwrap.fill(format_cell(text), width, max_lines=3, placeholder="...")

@@ -1,0 +1,162 @@
+"""What a plot is about: named distributions, and the sample that they were fitted to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.censored import CensoredSample
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import DataError, LifeframeError
+from lifeframe.core.sample import Sample
+from lifeframe.inference.comparison import Comparison
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.gof import title_of
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.nonparametric import Curve, turnbull
+from lifeframe.inference.summary import FitSummary
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+
+_BEST_FEW = 3
+_MOST_POINTS = 400
+_BAND_POINTS = 30
+# In larger samples Wald bands look the same, and cost far less.
+_WALD_FROM = 5000
+
+
+@attrs.frozen(eq=False)
+class Subject:
+    laws: Mapping[str, Distribution]
+    fit: Fit | None
+    """The leading fit, which gets the bands."""
+    sample: CensoredSample | None
+    method: str | None = None
+
+    @classmethod
+    def of(cls, given: Any) -> Subject:
+        """From a fit, a comparison, a distribution or a sample, or a list or dict of models."""
+        if isinstance(given, Sample):
+            return cls({}, None, given.as_censored())
+        if isinstance(given, FitSummary):
+            return attrs.evolve(cls.of(given.fit), method=given.method)
+        if isinstance(given, Comparison):
+            pairs = zip(given.names, given.fits, strict=True)
+            best = [pair for pair in pairs if pair[0] not in given.same_as][:_BEST_FEW]
+            return attrs.evolve(cls.of(dict(best)), method=given.request.method)
+        named = _named(given)
+        fits = [each for each in named.values() if isinstance(each, Fit)]
+        laws = {name: _law(each) for name, each in named.items()}
+        if not fits:
+            return cls(laws, None, None)
+        leading = fits[0] if fits[0] is next(iter(named.values())) else None
+        one_sample = all(fit.sample == fits[0].sample for fit in fits[1:])
+        return cls(laws, leading, fits[0].sample.as_censored() if one_sample else None)
+
+    def data(self, plot: str) -> CensoredSample:
+        if self.sample is None:
+            raise DataError(f"{plot} needs data: give it a fit, or several fits of one sample.")
+        return self.sample
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The nonparametric estimate; under late entry, from the level of the fit at entry."""
+        sample = self.data("This plot")
+        curve = turnbull(sample)
+        if sample.entry is None or self.fit is None or not (first := sample.entry.min()):
+            return curve
+        alive = self.fit.distribution.sf(first)
+        scaled = {name: getattr(curve, name) * alive for name in ("survival", "lower", "upper")}
+        return attrs.evolve(curve, **scaled)
+
+    @cached_property
+    def before(self) -> Array:
+        """The nonparametric reliability just before each step."""
+        first = 0.0 if self.sample is None or self.sample.entry is None else self.sample.entry.min()
+        alive = self.fit.distribution.sf(first) if self.fit and first else 1.0
+        return np.r_[alive, self.curve.survival[:-1]]
+
+    def points(self) -> tuple[Array, Array]:
+        """Times and the share failed: the middle of a step, or its end if it spans an interval."""
+        curve = self.curve
+        middle = (self.before + curve.survival) / 2
+        p = 1 - np.where(curve.start < curve.time, curve.survival, middle)
+        shown = thin(len(p))
+        shown = shown[(p[shown] > 0) & (p[shown] < 1)]
+        return curve.time[shown], p[shown]
+
+    def span(self) -> tuple[float, float]:
+        """The times worth showing."""
+        if self.sample is not None:
+            ends = np.r_[self.sample.lower, self.sample.upper]
+            low, high = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
+        else:
+            low, high = span_of(list(self.laws.values()))
+        margin = 0.05 * (high - low or abs(high) or 1.0)
+        return 0.0 if 0 <= low < high / 3 else float(low - margin), float(high + margin)
+
+    def band(self, target: str, grid: Array, level: float | None) -> Interval | None:
+        """Pointwise bounds of the leading fit at some of ``grid``, where they can be had."""
+        if self.fit is None or level is None or not self.fit.n_free:
+            return None
+        quick = (
+            "wald"
+            if self.fit.estimator.is_likelihood and len(self.fit.sample) > _WALD_FROM
+            else None
+        )
+        at = grid[np.linspace(0, len(grid) - 1, _BAND_POINTS).astype(int)]
+        try:
+            return self.fit.interval(target, at, method=self.method or quick, level=level)
+        except LifeframeError as error:
+            if isinstance(error, DataError) and not 0 < level < 1:
+                raise
+            return None
+
+
+def span_of(laws: Sequence[Distribution]) -> tuple[float, float]:
+    """The bulk of these laws; a very heavy tail is cut short so that the rest stays visible."""
+    low, middle, shoulder, high = np.array([law.ppf([0.002, 0.5, 0.8, 0.995]) for law in laws]).T
+    return float(low.min()), float(np.minimum(high, shoulder + 5 * (shoulder - middle)).max())
+
+
+def thin(size: int) -> Array:
+    """The indices to draw, which keep every point in both tails."""
+    if size <= _MOST_POINTS:
+        return np.arange(size)
+    ends = np.geomspace(1, size / 2, _MOST_POINTS // 4).astype(int) - 1
+    return np.unique(
+        np.r_[ends, size - 1 - ends, np.linspace(0, size - 1, _MOST_POINTS // 2, dtype=int)]
+    )
+
+
+def _named(given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        named = {str(name): each for name, each in given.items()}
+    else:
+        models = list(given) if isinstance(given, list | tuple) else [given]
+        several = len({each.estimator.expression for each in models if isinstance(each, Fit)}) > 1
+        named = {}
+        for each in models:
+            name = title_of(each) if isinstance(each, Fit) else repr(_law(each))
+            name += f" by {each.estimator.expression}" if several and isinstance(each, Fit) else ""
+            named[f"{name} ({len(named) + 1})" if name in named else name] = each
+    if not named:
+        raise DataError("There is nothing to plot.")
+    return named
+
+
+def _law(given: Any) -> Distribution:
+    if isinstance(given, Fit):
+        return given.distribution
+    if not isinstance(given, Distribution | str):
+        raise DataError(
+            f"Cannot plot {type(given).__name__}: give a fit, a comparison, a distribution or a Sample."
+        )
+    law = lookup.distribution(given)
+    if any(map(np.ndim, law.values)):
+        raise DataError("To plot several parameter values, give a list of distributions.")
+    return law

@@ -1,0 +1,76 @@
+"""Plots of systems and of stress against strength."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifeframe.core.checks import as_numbers
+from lifeframe.core.errors import DataError
+from lifeframe.plot import style
+from lifeframe.plot.curves import draw_laws, grid_over
+from lifeframe.plot.subjects import Subject, span_of
+from lifeframe.systems.fitted import StressStrengthFit
+from lifeframe.systems.interference import StressStrength
+from lifeframe.systems.lifetime import System, as_distribution
+from lifeframe.systems.summary import SystemSummary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMED = 6
+_MOST_DRAWN = 60
+
+
+def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None = None) -> Axes:
+    """The densities of strength and stress, with their overlap shaded."""
+    if not isinstance(result, StressStrength | StressStrengthFit):
+        raise DataError("Give the result of stress_strength or of fit_stress_strength.")
+    about = Subject.of({"strength": result.strength, "stress": result.stress})
+    # Each law gets its own points, so that a narrow one is not missed beside a wide one.
+    own = [grid_over(*span_of([law])) for law in about.laws.values()]
+    grid = np.unique(np.concatenate([grid_over(*about.span()), *own]))
+    ax = style.axes_or_new(ax)
+    top = draw_laws(ax, about, "pdf", grid)
+    overlap = np.minimum(result.strength.pdf(grid), result.stress.pdf(grid))
+    ax.fill_between(grid, overlap, color="#cccccc", linewidth=0, label="overlap")
+    ax.set(xlim=about.span(), ylim=(0, 1.1 * top))
+    return style.finish(ax, "Stress and strength", "stress or strength", "density")
+
+
+def system(
+    subject: System | SystemSummary,
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+    level: float | None = 0.95,
+) -> Axes:
+    """The reliability of a system and of its components, with a band if any of them is a fit."""
+    whole = subject.system if isinstance(subject, SystemSummary) else subject
+    if not isinstance(whole, System):
+        raise DataError("Give a system, as series, parallel and k_out_of_n return.")
+    grid = (
+        grid_over(*Subject.of({"": whole}).span()) if times is None else as_numbers(times, "times")
+    )
+    ax = style.axes_or_new(ax)
+    ax.plot(grid, whole.sf(grid), linewidth=2.4, label="system", zorder=3, **style.line(0))
+    if whole.fits and level is not None:
+        band = whole.interval("sf", grid[:: max(1, len(grid) // 40)], level=level)
+        name = f"{100 * level:g}% band ({band.method})"
+        ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
+
+    alike: dict[int, list[int]] = {}
+    for place, component in enumerate(whole.components):
+        alike.setdefault(id(component), []).append(place)
+    for index, places in enumerate(list(alike.values())[:_MOST_DRAWN], start=1):
+        labels = [whole.labels[place] for place in places]
+        name = ", ".join(labels) if len(labels) < 4 else f"{labels[0]} and {len(labels) - 1} alike"
+        name = f"component {name}" if labels[0].isdigit() else name
+        look = {"label": style.label(name), **style.line(index)}
+        if len(alike) > _MOST_NAMED:
+            crowd = f"{min(len(alike), _MOST_DRAWN)} of the components"
+            look = {"label": crowd if index == 1 else None, "color": "#bbbbbb"}
+        ax.plot(grid, as_distribution(whole.components[places[0]]).sf(grid), linewidth=1.1, **look)
+    ax.set_ylim(0, 1.03)
+    return style.finish(ax, "Reliability of the system", "time", "R(t)")
