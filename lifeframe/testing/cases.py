@@ -185,6 +185,10 @@ def is_usable(reason: str) -> None:
     raise FaultError(reason)
 
 
+def has_checks(reason: str) -> None:
+    raise UndecidedError(reason)
+
+
 def has_examples(reason: str) -> None:
     raise UndecidedError(reason)
 

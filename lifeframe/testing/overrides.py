@@ -85,11 +85,16 @@ def _expect_mean(
 ) -> None:
     """Compare with the mean of ``function(x)``, unless too much of it lies in the far tails."""
     edges = trial.edges()
-    ends = function(edges[[0, -1]]) * np.r_[trial.plain.cdf(edges[0]), trial.plain.sf(edges[-1])]
+    outer = edges[[0, -1, 1, -2]].reshape(2, 2)
+    beyond = np.minimum(*np.exp(trial.plain.tails(outer)))
+    ends, inner = function(outer) * beyond
+    # What lies beyond an end is the larger, the more slowly the function lets it fade.
+    fading = np.log(abs(ends / inner)) / np.log(beyond[0] / beyond[1])
+    doubt = (abs(ends) / np.fmax(fading, 1e-30)).sum()
     size = trial.integral(edges[None], lambda x: abs(function(x)))[0]
-    if abs(ends).sum() < 1e-4 * size < np.inf:
+    if doubt < 1e-4 * size < np.inf:
         expected = trial.integral(edges[None], function, near=found - ends.sum())[0] + ends.sum()
-        expect(trial, name, at, found, expected, atol=TOLERANCE * size + 30 * abs(ends).sum())
+        expect(trial, name, at, found, expected, atol=TOLERANCE * size + 5 * doubt)
 
 
 def _power(order: float, centre: float, x: Array) -> Array:
@@ -132,10 +137,11 @@ def moment_range_agrees(specimen: Specimen) -> None:
         lowest, highest = trial.family.moment_range(*trial.values)
         ends = (trial.line.lower, trial.line.upper)
         endless = [tail for tail, end in zip(trial.tails, ends, strict=True) if np.isinf(end)]
-        powers = [_tail_power(tail) for tail in endless] or [(np.inf, np.inf)]
+        origin = next(filter(np.isfinite, ends), trial.x[0])
+        powers = [_tail_power(tail, origin) for tail in endless] or [(np.inf, np.inf)]
         claims = [("highest", highest, 1, np.min(powers, axis=0))]
         if trial.line.lower == 0:
-            claims.append(("lowest", lowest, -1, _tail_power(trial.tails[0])))
+            claims.append(("lowest", lowest, -1, _tail_power(trial.tails[0], 0.0)))
         for which, claimed, sign, (least, most) in claims:
             if not 0.9 * least <= sign * claimed <= 1.1 * most:
                 about = "about" if least == most else "beyond" if least else "within"
@@ -147,9 +153,9 @@ def moment_range_agrees(specimen: Specimen) -> None:
                 )
 
 
-def _tail_power(tail: Tail) -> tuple[float, float]:
-    """Bounds on the power of x with which a tail vanishes in the limit."""
-    logp, logx = tail.logp[: tail.sound], np.log(abs(tail.x[: tail.sound]))
+def _tail_power(tail: Tail, origin: float) -> tuple[float, float]:
+    """Bounds on the power of ``x - origin`` with which a tail vanishes in the limit."""
+    logp, logx = tail.logp[: tail.sound], np.log(abs(tail.x[: tail.sound] - origin))
     if logp[-1] > 2 * _FAR:
         return 0.0, np.inf
     marks = np.searchsorted(-logp, -logp[-1] * np.array([0.3, 0.6, 0.9]))

@@ -13,13 +13,14 @@ from lifeframe.core.errors import LifeframeError, PluginError
 from lifeframe.core.family import Family
 from lifeframe.registry import lookup
 from lifeframe.registry.entries import Entry
-from lifeframe.registry.expressions import parse
+from lifeframe.registry.expressions import Call, parse
 from lifeframe.registry.kinds import KINDS, class_of, flaw_of, kind_of
 from lifeframe.registry.manager import normal, registry
 from lifeframe.testing.cases import (
     Case,
     component_cases,
     family_cases,
+    has_checks,
     has_examples,
     is_usable,
     specimen_of,
@@ -28,8 +29,11 @@ from lifeframe.testing.cases import (
 from lifeframe.testing.outcomes import Check, CheckReport
 from lifeframe.testing.trials import Specimen
 
-# A kind of sample is checked through its designs, and a replication by running it.
-_CHECKED_KINDS = tuple(kind for kind in KINDS if kind not in ("sample", "replication"))
+_CHECKED_ELSEWHERE = {
+    "sample": "A kind of sample is checked through a design that draws it.",
+    "replication": "A replication is checked by running it: lifeframe replicate.",
+}
+_CHECKED_KINDS = tuple(kind for kind in KINDS if kind not in _CHECKED_ELSEWHERE)
 
 
 def check(
@@ -54,11 +58,9 @@ def check(
 def parametrize_with_checks(
     *targets: Any, on: str | Family | None = None, strict: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Make each check a pytest case. The arguments are those of ``check``::
+    """Make each check a pytest case. The arguments are those of ``check``.
 
-    @parametrize_with_checks(Chen())
-    def test_conformance(check):
-        check()
+    The test takes an argument named ``check``, and calls it.
     """
     import pytest
 
@@ -98,11 +100,23 @@ def _named_cases(text: str, on: tuple[Specimen, ...]) -> Iterator[Case]:
     entries = known.matches(call.name, *_CHECKED_KINDS)
     plugins = [p for p in known.plugins if normal(text) in (normal(p.name), normal(p.package))]
     if not entries and not plugins:
-        advice = known.advice(call.name, *_CHECKED_KINDS)
-        raise PluginError(f"There is no component or plugin to check named {text!r}. {advice}")
+        if not (others := known.matches(text, *_CHECKED_ELSEWHERE)):
+            advice = known.advice(call.name, *_CHECKED_KINDS)
+            raise PluginError(f"There is no component or plugin named {text[:80]!r}. {advice}")
+        yield from ((f"{e.kind} {text}", has_checks, _CHECKED_ELSEWHERE[e.kind]) for e in others)
+    yield from _called_cases(entries, call, on)
+    for plugin in plugins:
+        if plugin.skipped:
+            yield f"plugin {plugin.name}", is_usable, f"It was not loaded: {plugin.skipped}"
+        for entry in known.of_kind(*_CHECKED_KINDS):
+            if entry.plugin == plugin.name and not any(entry is other for other in entries):
+                yield from _default_cases(entry, on)
+
+
+def _called_cases(entries: list[Entry], call: Call, on: tuple[Specimen, ...]) -> Iterator[Case]:
     refusals = []
     for entry in entries:
-        expression = known.shortest_name(entry) + repr(call).removeprefix(call.name)
+        expression = registry().shortest_name(entry) + repr(call).removeprefix(call.name)
         try:
             bare = not (call.args or call.kwargs)
             yield from _default_cases(entry, on) if bare else _entry_cases(entry, expression, on)
@@ -111,12 +125,6 @@ def _named_cases(text: str, on: tuple[Specimen, ...]) -> Iterator[Case]:
     # Options that suit the test named ad need not suit the estimator of that name.
     if refusals and len(refusals) == len(entries):
         raise refusals[0]
-    for plugin in plugins:
-        if plugin.skipped:
-            yield f"plugin {plugin.name}", is_usable, f"It was not loaded: {plugin.skipped}"
-        for entry in known.of_kind(*_CHECKED_KINDS):
-            if entry.plugin == plugin.name and not any(entry is other for other in entries):
-                yield from _default_cases(entry, on)
 
 
 def _default_cases(entry: Entry, on: tuple[Specimen, ...]) -> Iterator[Case]:

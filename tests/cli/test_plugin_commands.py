@@ -47,6 +47,12 @@ def test_a_name_of_two_kinds_checks_both(cli):
     assert subjects(cli("check", "ad", "--json")) == {"estimator ad", "test of fit ad"}
 
 
+def test_a_kind_without_checks_says_how_it_is_checked(cli):
+    (outcome,) = cli("check", "censored", "--json").json()["checks"]
+    assert outcome["status"] == "skipped"
+    assert "through a design" in outcome["message"]
+
+
 def test_a_plugin_has_all_its_components_checked(cli):
     found = subjects(cli("check", "lifeframe-marshall-olkin", "--json"))
     assert {"family moeikum", "generator marshall_olkin", "data set pivot_sprinklers"} <= found

@@ -143,7 +143,7 @@ lf.family("rival")
 def test_a_plugin_may_look_names_up_while_it_loads(python, installed):
     assert installed[0]["dependent"]["names"] == {"family": ["dependent"]}
     code = "import lifeframe_dependent, lifeframe as lf; print(lf.family('dependent').names)"
-    assert python("-W", "ignore", "-c", code).stdout == "('theta', 'rate')\n"
+    assert python("-W", "ignore", "-c", code).stdout == "('rate', 'theta')\n"
 
 
 def test_autoloading_can_be_switched_off(python):

@@ -344,6 +344,14 @@ def test_stated_values_are_the_ones_checked():
     assert "k=12" in check(lf.distribution(wrong, k=12, s=3)).failures[0].message
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["weibull(shape=50, scale=1e9)", "weibull(shape=0.1, scale=1e-9)", "weibull3(threshold=1000)"],
+)
+def test_extreme_values_raise_no_false_alarm(name):
+    assert check(name).failures == ()
+
+
 class Transmuted(lf.Generator):
     name = "transmuted"
     parameters = (P("lam", lower=-1, upper=1, closed="both"),)

@@ -81,7 +81,7 @@ def locked():
 HONEST = {
     "an estimator of one family": rate_estimator(exposure_rule),
     "a bias that fades": rate_estimator(lambda s: exposure_rule(s) * (1 + 20 / s.n)),
-    "an estimator that simulates": "shrinkage(mle, moments, weight='bootstrap', resamples=20)",
+    "an estimator that simulates": "shrinkage(mle, ols, weight='bootstrap', resamples=20)",
     "a test on the cdf": make(lf.GofTest, from_cdf=lambda self, u: distance(u)),
     "a structure": structure(two_of_three),
     "a large structure": "k_out_of_n(30, 60)",
