@@ -119,12 +119,12 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
     else:
         usual = on or tuple(map(specimen_of, _USUAL))
         candidate = estimators.Candidate(component, on or (*usual, *_other_specimens(usual)))
-        bench, plan = gof.Bench(component, usual[0]), designs.Plan(component, usual[0])
+        law = usual[0].trials[0].distribution, usual[0].stated
         suites: dict[str, tuple[Sequence[Callable[[Any], None]], Any]] = {
             "estimator": (_ESTIMATOR_CHECKS, candidate),
-            "gof_test": (_GOF_CHECKS, bench),
+            "gof_test": (_GOF_CHECKS, gof.Bench(*law, component)),
             "structure": (_STRUCTURE_CHECKS, component),
-            "design": (_DESIGN_CHECKS, plan),
+            "design": (_DESIGN_CHECKS, designs.Plan(*law, component)),
         }
         yield from ((subject, each, suites[kind.name][1]) for each in suites[kind.name][0])
     yield subject, general.survives_pickling, component

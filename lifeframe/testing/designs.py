@@ -8,22 +8,17 @@ from lifeframe.core.distribution import Distribution
 from lifeframe.core.errors import DataError
 from lifeframe.core.sample import Sample
 from lifeframe.testing.comparing import close
-from lifeframe.testing.outcomes import FaultError, UndecidedError
-from lifeframe.testing.trials import Specimen
+from lifeframe.testing.outcomes import UndecidedError
+from lifeframe.testing.sampling import Sampling
 
 _BATCH = 400
 
 
 @attrs.frozen(eq=False)
-class Plan:
+class Plan(Sampling):
     """A design under test, with the law that it draws from."""
 
     design: Design
-    specimen: Specimen
-
-    @property
-    def truth(self) -> Distribution:
-        return self.specimen.trials[0].distribution
 
     @property
     def size(self) -> int:
@@ -37,9 +32,6 @@ class Plan:
 
     def draw(self, batch: int, seed: int = 0) -> Sample:
         return self.design.draw(self.truth, self.size, batch, np.random.default_rng(seed))
-
-    def fault(self, finding: str, cause: str) -> FaultError:
-        return FaultError(f"Drawing from {self.truth!r}, {finding}. Likely cause: {cause}.")
 
 
 def draws_the_batch_asked_for(plan: Plan) -> None:

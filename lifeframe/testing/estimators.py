@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from lifeframe.core.censored import CensoredSample
-from lifeframe.core.distribution import Distribution
 from lifeframe.core.errors import LifeframeError
 from lifeframe.core.estimator import Estimator
 from lifeframe.core.model import Model
@@ -18,6 +17,7 @@ from lifeframe.core.problem import Problem
 from lifeframe.core.sample import Sample
 from lifeframe.numerics import Array
 from lifeframe.testing.outcomes import FaultError, UndecidedError
+from lifeframe.testing.sampling import Sampling
 from lifeframe.testing.trials import Specimen
 
 # Multiples of 60 suit designs that draw in sets.
@@ -25,13 +25,11 @@ _SMALL, _LARGE, _BATCH = 60, 720, 4
 _SAME = 1e-4
 
 
-@attrs.frozen
-class Setting:
+@attrs.frozen(eq=False)
+class Setting(Sampling):
     """An estimator at work on one law."""
 
     estimator: Estimator
-    truth: Distribution
-    fixed: Mapping[str, float]
 
     def problem(self, size: int) -> Problem:
         """Shuffled, stratified samples, whose small noise lets a bias show."""
@@ -63,9 +61,6 @@ class Setting:
         value = parameter.unlink(parameter.link(self.truth.values[j]) + error)
         return f"{parameter.name}={value:.6g}"
 
-    def fault(self, finding: str, cause: str) -> FaultError:
-        return FaultError(f"On samples from {self.truth!r}, {finding}. Likely cause: {cause}.")
-
 
 @attrs.frozen(eq=False)
 class Candidate:
@@ -89,7 +84,7 @@ class Candidate:
         for specimen in self.specimens:
             truth = specimen.trials[0].distribution
             held = Problem.create(Model.single(truth.family), [], specimen.stated).fixed
-            setting = Setting(self.estimator, truth, {n: float(truth.params[n]) for n in held})
+            setting = Setting(truth, {n: float(truth.params[n]) for n in held}, self.estimator)
             try:
                 setting.errors(setting.problem(_SMALL))
             except UndecidedError as refusal:

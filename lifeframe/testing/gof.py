@@ -14,8 +14,8 @@ from lifeframe.core.sample import Sample
 from lifeframe.inference.many import fit_many
 from lifeframe.numerics import Array
 from lifeframe.testing.comparing import close
-from lifeframe.testing.outcomes import FaultError, WeaknessError
-from lifeframe.testing.trials import Specimen
+from lifeframe.testing.outcomes import WeaknessError
+from lifeframe.testing.sampling import Sampling
 
 _SIZE, _BATCH, _LEVEL = 60, 1000, 0.05
 # Maps of uniform draws that make a law earlier, later, narrower and wider.
@@ -28,15 +28,10 @@ _DEPARTURES: tuple[Callable[[Array], Array], ...] = (
 
 
 @attrs.frozen(eq=False)
-class Bench:
+class Bench(Sampling):
     """A test of fit under test, with the law that it is tried on."""
 
     test: GofTest
-    specimen: Specimen
-
-    @property
-    def truth(self) -> Distribution:
-        return self.specimen.trials[0].distribution
 
     @cached_property
     def levels(self) -> Array:
@@ -49,9 +44,6 @@ class Bench:
     def at_truth(self, sample: Sample) -> Array:
         columns = tuple(np.full((len(sample), 1), value) for value in self.truth.values)
         return self.test.statistic(Distribution(self.truth.family, columns), sample)
-
-    def fault(self, finding: str, cause: str) -> FaultError:
-        return FaultError(f"On samples from {self.truth!r}, {finding}. Likely cause: {cause}.")
 
 
 def batch_equals_single(bench: Bench) -> None:
@@ -76,7 +68,7 @@ def ignores_row_order(bench: Bench) -> None:
 
 def holds_its_size(bench: Bench) -> None:
     """One resample for each sample, pooled, calibrates as a full bootstrap of each would."""
-    family, stated = bench.truth.family, bench.specimen.stated
+    family, stated = bench.truth.family, bench.fixed
     sample = bench.sample(bench.levels)
     fitted = fit_many(sample, family, fixed=stated).distribution
     draws = fitted.rvs(sample.shape, rng=1)

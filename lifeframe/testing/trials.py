@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import PluginError
 from lifeframe.core.family import Family
 from lifeframe.numerics import Array, log_integral, softplus
 from lifeframe.testing.outcomes import FaultError, UndecidedError
@@ -226,7 +227,7 @@ class Specimen:
     def trials(self) -> list[Trial]:
         if members := trial_distributions(self.family, self.stated):
             return [Trial(member) for member in members]
-        raise FaultError(
-            "The support is empty at every value tried. Likely cause: its ends are swapped, or the "
-            "parameters need typical= values that lie apart."
+        raise PluginError(
+            f"The support of {self.family.name} is empty at every value tried. Likely cause: its "
+            "ends are swapped, or the parameters need typical= values that lie apart."
         )
