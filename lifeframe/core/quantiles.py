@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,7 @@ _LOG_FAR_TAIL = np.log(1e-4)
 _LOG_TINY = -700.0
 _TABLE_SIZE = 48
 _LOG_HUGE = 709.7
+_RETREATS = (410.0, 620.0, 690.0)
 # Coordinates from which to look for the part of the line where a family's formulas work.
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
 
@@ -83,14 +85,27 @@ def _solve_on_line(
         return np.clip(np.arcsinh(odds), -800, 800) - target[rows]
 
     reach = np.where(np.isinf(lower) & np.isinf(upper), 1409.0, 745.0) * np.ones(logit.size)
-    left, right = -reach, reach
     if logit.size > 4 * _TABLE_SIZE and not any(map(np.ndim, values)) and np.isfinite(target).all():
         # Many points of one law: a small table brackets them all tightly.
         knots = np.linspace(target.min() - 1e-3, target.max() + 1e-3, _TABLE_SIZE)
         table = _solve_on_line(family, np.sinh(knots), values, lower, upper)
         cell = np.searchsorted(knots, target)
         left, right = table[cell - 1], table[cell]
+    else:
+        left, right = _sound_end(excess, -reach), _sound_end(excess, reach)
     return find_root(excess, left, right)
+
+
+def _sound_end(excess: Callable[[Array, Array], Array], end: Array) -> Array:
+    """Draw a bracket's end in where an overflow gives a finite value of the wrong sign."""
+    rows = np.flatnonzero(excess(end, np.arange(end.size)) * end < 0)
+    for retreat in _RETREATS:
+        if not rows.size:
+            break
+        nearer = end[rows] - np.copysign(retreat, end[rows])
+        mended = excess(nearer, rows) * nearer > 0
+        end[rows[mended]], rows = nearer[mended], rows[~mended]
+    return end
 
 
 def _from_line(y: Array, lower: Array, upper: Array) -> Array:

@@ -122,7 +122,8 @@ class Ray:
         """The power (R, 1) at which the tail's probability falls; inf if faster than any."""
         origin, horizon = self.horizon()
         y = origin + (horizon - origin) * np.array([0.125, 0.25, 0.5, 1.0])
-        slopes = -np.diff(self.log_density(y)) / np.diff(y)
+        heights = self.log_density(y)
+        slopes = -np.diff(heights) / np.diff(y)
         (early, late), power = np.diff(slopes).T, slopes[:, -1]
         drifting = abs(late) > 1e-9 * power
         # A logarithmic factor leaves a drift that dies away; a lognormal tail's keeps growing.
@@ -130,6 +131,8 @@ class Ray:
             drifting & (abs(late) < abs(early)), power + late * late / (early - late), power
         )
         faster = drifting & (late > 0) & (late > 0.98 * abs(early))
+        # A density that stops short, while still large, belongs to an undeclared end.
+        faster |= (heights[:, -1] > -20) & ((horizon - origin)[:, 0] < 5)
         return np.where(faster | ~(power < 1e12), np.inf, np.maximum(limit, 0.0))[:, None]
 
     @property

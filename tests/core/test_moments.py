@@ -113,6 +113,7 @@ def test_careless_formulas_still_give_moments_near_divergence():
         stats.gamma(0.3, 100),
         stats.weibull_max(2.5),
         stats.triang(0.3, -1, 4),
+        stats.pearson3(-2, 5, 1),
     ],
     ids=lambda frozen: f"{frozen.dist.name}{frozen.args}",
 )
@@ -227,6 +228,11 @@ def test_quantiles_survive_a_denominator_that_overflows_first():
     law, p = lf.distribution(Kappa(), a=1.7), np.array([1e-9, 0.5, 0.999])
     assert law.ppf(p) == close(stats.kappa3.ppf(p, 1.7), 1e-11)
     assert law.mean() == close(1.7 ** (1 / 1.7 - 1) * special.beta(2 / 1.7, 1 - 1 / 1.7))
+
+
+def test_quantiles_survive_an_overflow_that_leaves_a_finite_value():
+    law = lf.distribution("scipy(jf_skew_t)", a=8, b=4, loc=0, scale=1)
+    assert law.ppf([0.01, 0.3, 0.99]) == close(stats.jf_skew_t.ppf([0.01, 0.3, 0.99], 8, 4))
 
 
 def test_a_row_without_values_spoils_no_other():
