@@ -1,0 +1,32 @@
+"""``lifeframe system``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lifeframe.cli.fitting import as_number, split_commas
+from lifeframe.cli.output import Output, say
+from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.pipeline.system_file import read_system
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The system's description.")],
+    output: Output,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TIMES", help="Such as 100,250, in place of the file's times."),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="The intervals: wald, profile or bootstrap.")
+    ] = "wald",
+    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
+    resamples: Annotated[int, typer.Option(help="For the bootstrap.")] = DEFAULT_RESAMPLES,
+    seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,
+) -> None:
+    """Reliability, life and component importance of a system of distributions or fitted data."""
+    times = [as_number(text, "--at") for text in split_commas(at)]
+    described = read_system(file, lambda source, sample: say(f"{source}: {sample.describe()}"))
+    options = {"method": method, "level": level, "resamples": resamples, "rng": seed}
+    output.emit(described.summary(times or None, **options))

@@ -1,0 +1,187 @@
+"""A system described in a TOML file."""
+
+from __future__ import annotations
+
+import inspect
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import DataError, LifeframeError, suggest
+from lifeframe.core.sample import Sample
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
+from lifeframe.io.reading import read
+from lifeframe.registry import lookup
+from lifeframe.systems.lifetime import System, system
+from lifeframe.systems.summary import SystemSummary
+
+FORMAT = 1
+_MOST_UNITS = 20_000
+_DEEPEST = 50
+
+# For each kind of table, the type of each key and whether it is required.
+_Keys = Mapping[str, tuple[type, bool]]
+_FILE: _Keys = {
+    "format": (int, True),
+    "times": (list, False),
+    "system": (dict, True),
+    "components": (dict, True),
+}
+_BLOCK: _Keys = {"structure": (str, True), "components": (list, True)}
+_STATED: _Keys = {"distribution": (str, True), "params": (dict, False)}
+_FITTED: _Keys = {
+    "data": (str, True),
+    "distribution": (str, True),
+    "estimator": (str, False),
+    "fixed": (dict, False),
+    "read": (dict, False),
+}
+_TYPE_NAMES = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table"}
+
+
+@attrs.frozen
+class SystemFile:
+    """The system in a file, with its data fitted, and the times that the file asks about."""
+
+    system: System
+    times: tuple[float, ...] | None
+
+    def summary(self, at: Any = None, **options: Any) -> SystemSummary:
+        return self.system.summary(self.times if at is None else at, **options)
+
+
+def read_system(
+    path: str | PathLike[str], on_read: Callable[[str, Sample], None] | None = None
+) -> SystemFile:
+    """Build the system in a file. ``on_read`` is told each data source and what it held."""
+    path = Path(path)
+    with _place(str(path)):
+        document = _checked(_parsed(path), _FILE)
+        times = document.get("times")
+        if times is not None and not all(type(time) in (int, float) for time in times):
+            raise DataError("times must be a list of numbers.")
+        builder = _Builder(document["components"], path.parent, on_read)
+        whole, _ = builder.block(document["system"], "[system]", ())
+        if unused := [name for name in builder.tables if name not in builder.built]:
+            raise DataError(f"The component {unused[0]!r} is defined, but no block contains it.")
+    return SystemFile(whole, None if times is None else tuple(times))
+
+
+@attrs.define
+class _Builder:
+    """Builds each component once, so that a fit used in several places is one fit."""
+
+    tables: Mapping[str, Any]
+    folder: Path
+    on_read: Callable[[str, Sample], None] | None
+    built: dict[str, tuple[Distribution | Fit, int]] = attrs.field(factory=dict)
+    """Each component, with the number of units in it."""
+
+    def block(self, table: Any, place: str, within: tuple[str, ...]) -> tuple[System, int]:
+        with _place(place):
+            structure = lookup.structure(_checked(table, _BLOCK)["structure"])
+            names = table["components"]
+            if len(names) == 1 and (structure.size or 1) <= _MOST_UNITS:
+                names = names * (structure.size or 1)
+            for name in names:
+                self._check_name(name, within)
+        parts = [self.component(name, within) for name in names]
+        with _place(place):
+            if (units := sum(count for _, count in parts)) > _MOST_UNITS:
+                raise DataError(f"A system in a file may have {_MOST_UNITS} units at most.")
+            labelled = zip(_labels(names), (part for part, _ in parts), strict=True)
+            return system(structure, dict(labelled)), units
+
+    def component(self, name: str, within: tuple[str, ...]) -> tuple[Distribution | Fit, int]:
+        if name not in self.built:
+            table, place = self.tables[name], f"[components.{name}]"
+            if isinstance(table, dict) and table.keys() & _BLOCK.keys():
+                self.built[name] = self.block(table, place, (*within, name))
+            else:
+                with _place(place):
+                    self.built[name] = self._unit(table), 1
+        return self.built[name]
+
+    def _unit(self, table: Any) -> Distribution | Fit:
+        if isinstance(table, str):
+            return lookup.distribution(table)
+        if not isinstance(table, dict):
+            raise DataError("A component is a distribution in quotes, or a table.")
+        if "data" not in table:
+            params = _checked(table, _STATED, also=("data",)).get("params", {})
+            return lookup.distribution(table["distribution"], **params)
+        source = _checked(table, _FITTED)["data"]
+        sample = _sample(source, self.folder, table.get("read", {}))
+        if self.on_read:
+            self.on_read(source, sample)
+        estimator = table.get("estimator", DEFAULT_ESTIMATOR)
+        return fit(sample, table["distribution"], estimator, fixed=table.get("fixed"))
+
+    def _check_name(self, name: Any, within: tuple[str, ...]) -> None:
+        if not isinstance(name, str):
+            raise DataError("components must be a list of names in quotes.")
+        if name not in self.tables:
+            raise DataError(f"There is no component {name!r}. {suggest(name, self.tables)}")
+        if "#" in name:
+            raise DataError(f"The name {name!r} may not contain '#', which numbers repeated units.")
+        if name in within:
+            raise DataError(f"The block {name!r} contains itself.")
+        if len(within) > _DEEPEST:
+            raise DataError(f"Blocks in a file may be nested {_DEEPEST} deep at most.")
+
+
+def _sample(source: str, folder: Path, options: Mapping[str, Any]) -> Sample:
+    known = list(inspect.signature(read).parameters)[1:]
+    for key in options:
+        if key not in known:
+            raise DataError(f"read has no option {key!r}. {suggest(key, known)}")
+    return read(source if source.startswith("dataset:") else folder / source, **options)
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise DataError(f"Cannot read the file: {error.strerror}.") from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
+        raise DataError(f"This is not a TOML file in UTF-8: {error}.") from None
+    if "format" not in document:
+        raise DataError(f"A system file begins with the line: format = {FORMAT}")
+    if document["format"] != FORMAT:
+        raise DataError(f"This lifeframe reads format {FORMAT}, not {document['format']!r}.")
+    return document
+
+
+def _checked(table: dict[str, Any], keys: _Keys, also: tuple[str, ...] = ()) -> dict[str, Any]:
+    """A table whose keys are known, complete and of the right types."""
+    for key, value in table.items():
+        if key not in keys:
+            raise DataError(f"The key {key!r} has no meaning here. {suggest(key, [*keys, *also])}")
+        if not isinstance(value, keys[key][0]):
+            raise DataError(f"{key} must be {_TYPE_NAMES[keys[key][0]]}.")
+    if missing := [key for key, (_, required) in keys.items() if required and key not in table]:
+        raise DataError(f"The key {missing[0]!r} is missing.")
+    return table
+
+
+def _labels(names: list[str]) -> Iterator[str]:
+    """The names, numbered where one is repeated."""
+    totals, seen = Counter(names), Counter[str]()
+    for name in names:
+        seen[name] += 1
+        yield name if totals[name] == 1 else f"{name} #{seen[name]}"
+
+
+@contextmanager
+def _place(place: str) -> Iterator[None]:
+    try:
+        yield
+    except LifeframeError as error:
+        raise type(error)(f"{place}: {error}") from None
