@@ -3,6 +3,7 @@
 from . import numerics as numerics
 from . import plot as plot
 from . import testing as testing
+from .builtin.distributions.scipy_adapter import ScipyFamily as ScipyFamily
 from .core.censored import CensoredSample as CensoredSample
 from .core.checks import check_whole as check_whole
 from .core.dataset import Dataset as Dataset

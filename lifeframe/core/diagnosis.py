@@ -80,7 +80,8 @@ def _examine(
     escaping = np.where(at_limit, ~wide, far & ~minimum.converged)
     unbounded = (value == -np.inf) | (escaping & steep & surface.estimator.covers_data)
     level = np.minimum(rise_ahead, rise_behind) < tolerance
-    ridge = ~unbounded & (at_limit | level | (far & ~minimum.converged & (rise_behind < 0.05)))
+    crawling = ~minimum.converged & (abs(travel).max(axis=1) > _FAR / 2)
+    ridge = ~unbounded & (at_limit | level | (crawling & (rise_behind < 0.05)))
     stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < 1e-7))
 
     estimates = Estimates(surface.table(x, rows), value.copy())

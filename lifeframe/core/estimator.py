@@ -36,6 +36,8 @@ class Estimator(Component):
     needs_failures: bool = True
     covers_data: bool = False
     """Whether the objective is infinite unless the support contains every failure."""
+    ignores_outliers: bool = False
+    """Whether far observations stop counting, so that there can be an optimum without them."""
     objective_unit: float | None = None
     """A difference in the objective that matters; by default its size at the start."""
     if_unbounded: str = ""

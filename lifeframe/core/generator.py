@@ -154,7 +154,9 @@ class Generated(Composed):
         if powers is None or self.support[0] == -math.inf:
             return super().moment_range(*values)
         lowest, highest = self.baseline.moment_range(*base)
-        return lowest * powers[0], highest * powers[1]
+        # Only a support that starts at 0 has its negative orders decided by the lower tail.
+        from_zero = np.equal(self.baseline.bounds(*base)[0], 0)
+        return np.where(from_zero, lowest * powers[0], lowest), highest * powers[1]
 
     def starts(self, time: Array, p: Array) -> Sequence[Values]:
         """For each trial value, the baseline's starts on the probabilities mapped back."""

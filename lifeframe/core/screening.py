@@ -44,7 +44,8 @@ def _faults(problem: Problem, part: int, needs_failures: bool) -> Iterator[_Faul
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
         advice = "At least one failure is needed to estimate a distribution."
-        yield none[:, None] & counted, "There are no failures: every unit is still running", advice
+        rows = np.broadcast_to(none[:, None] & counted, sample.shape)
+        yield rows, "There are no failures: every unit is still running", advice
     lower, upper, closed = _known_support(problem, part)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
         return
@@ -90,19 +91,24 @@ def _known_support(problem: Problem, part: int) -> tuple[Array, Array, tuple[boo
     return ends[0], ends[1], (closed[0], closed[1])
 
 
-def without_spread(sample: CensoredSample) -> Array:
-    """The rows (B,) in which a single time is consistent with every observation."""
+def without_spread(sample: CensoredSample, parameters: int) -> Array:
+    """The rows (B,) in which a single time is consistent with every observation.
+
+    That still places one parameter, unless the time could be as early as one likes.
+    """
     lower, upper = sample.lower, sample.upper
     if sample.count is not None:
         lower = np.where(sample.count > 0, lower, -np.inf)
         upper = np.where(sample.count > 0, upper, np.inf)
-    return lower.max(axis=1) <= upper.min(axis=1)
+    return lower.max(axis=1) <= (upper.min(axis=1) if parameters > 1 else -np.inf)
 
 
 def explain_no_spread(sample: CensoredSample) -> str:
     """Why one sample that ``without_spread`` marks has no optimum."""
     kept = sample[sample.weights > 0]
     time = kept.upper.min()
+    if kept.lower.max() == -np.inf:
+        return "there is no finite optimum: every unit had already failed when it was inspected"
     if kept.exact.all():
         cause = f"all values are equal ({time:g})"
     elif kept.is_right_censored:

@@ -56,14 +56,15 @@ def minimise(problem: Problem, estimator: Estimator) -> Estimates:
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
-    """Fail the rows whose data cannot place more than one parameter, and mark them."""
+    """Fail the rows whose data cannot place their parameters, and mark them."""
     refused = np.zeros(len(problem), dtype=bool)
     model, free = problem.model, set(problem.free)
     for part, places in enumerate(model.places):
         shared = {j for other, theirs in enumerate(model.places) if other != part for j in theirs}
         view = problem.samples[part].as_censored()
-        if len(free & set(places) - shared) > 1 and view is problem.samples[part]:
-            for row in np.flatnonzero(without_spread(view)):
+        own = len(free & set(places) - shared)
+        if own and view is problem.samples[part]:
+            for row in np.flatnonzero(without_spread(view, parameters=own)):
                 refused[row], result.failure[row] = True, explain_no_spread(view[row])
     return refused
 
@@ -83,7 +84,14 @@ def _starters(problem: Problem) -> list[_Starter]:
 def family_starts(surface: Surface, rows: Array) -> Array:
     """The starts (starts, R, k) that the families offer, or that a quick search finds."""
     pairs = zip(surface.problem.model.families, surface.points, strict=True)
-    return _combine(surface, rows, [starts_of(f, t[rows], p[rows]) for f, (t, p) in pairs])
+    offered = []
+    for family, (time, p) in pairs:
+        starts = [*starts_of(family, time[rows], p[rows])]
+        if surface.estimator.ignores_outliers and len(starts) == 1:
+            for part in (np.s_[:, :6], np.s_[:, 3:]):
+                starts += starts_of(family, time[rows][part], p[rows][part])
+        offered.append(starts)
+    return _combine(surface, rows, offered)
 
 
 def _wide_starts(surface: Surface, rows: Array) -> Array:

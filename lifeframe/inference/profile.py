@@ -98,13 +98,8 @@ class _BoundSearch:
             free = np.isinf(far[rows])
             # The target has hit a limit of its own, or the profile has levelled off for good.
             blocked = free & (slope > 1e3) & (gained < 1e-7)
-            level = (abs(slope) * distance < 1e-4) & (distance > 30)
-            vast = (
-                distance * abs(self.unit[rows]) > _LOG_OPEN
-                if self.target.relative
-                else distance > 1e9
-            )
-            endless = free & (level | vast)
+            level = (abs(slope) * distance < 1e-4) & (distance > 30) & ~self.on_ridge[rows]
+            endless = free & (level | self._is_vast(distance, rows))
             reach[rows] = np.select(
                 [found, endless, blocked | narrowed], [aim, np.inf, furthest[rows]], np.nan
             )
@@ -118,6 +113,12 @@ class _BoundSearch:
             rows = rows[~(found | endless | blocked | narrowed)]
         reach[rows] = np.where(np.isinf(far[rows]), np.inf, furthest[rows])
         return reach
+
+    def _is_vast(self, distance: Array, rows: Array) -> Array:
+        if not self.target.relative:
+            return distance > 1e9
+        unit = self.unit[rows]
+        return np.sign(unit) * (self.centre[rows] + distance * unit) > _LOG_OPEN
 
     def _distance(self, u: Array, rows: Array) -> Array:
         values = self.surface.values(u, self.owners[rows])

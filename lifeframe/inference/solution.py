@@ -114,9 +114,12 @@ class Solution:
         values = self.estimates.values[row]
         units = sum(int(sample.n[row]) for sample in self.problem.samples)
         step = max(1, _BOOTSTRAP_ELEMENTS // units)
-        for first in range(0, resamples, step):
-            batch = min(step, resamples - first)
+        while resamples:
+            batch = min(step, resamples)
             problem = self.problem.simulate(row, tuple(values), batch, rng)
+            resamples -= batch
+            # Draws that stay grouped are far narrower than their number of units.
+            step = max(1, _BOOTSTRAP_ELEMENTS // sum(s.shape[1] for s in problem.samples))
             # A start far out on a ridge would hold every refit there.
             if not self.estimates.boundary[row]:
                 problem = attrs.evolve(problem, start=np.tile(values, (batch, 1)))

@@ -154,7 +154,7 @@ def _law(given: Any) -> Distribution:
         return given.distribution
     if not isinstance(given, Distribution | str):
         raise DataError(
-            f"Cannot plot {type(given).__name__}: give a fit, a comparison, a distribution or a Sample."
+            f"Cannot plot {type(given).__name__}: give a fit, a distribution or a Sample."
         )
     law = lookup.distribution(given)
     if any(map(np.ndim, law.values)):

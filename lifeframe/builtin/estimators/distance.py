@@ -10,6 +10,7 @@ from lifeframe.numerics import Array
 
 
 class _SquaredDistance(lf.Estimator):
+    ignores_outliers = True
     objective_unit = 1.0
 
     def terms(self, positions: Positions) -> tuple[Array, Array, Array]:

@@ -35,10 +35,12 @@ class AlphaPower(lf.Generator):
 
     def invert(self, logp: Array, logq: Array, alpha: Array) -> tuple[Array, Array]:
         a = np.log(alpha)
-        logcdf, logsf = _log_inverse(logp, logq, a), _log_inverse(logq, logp, -a)
-        left = logcdf < logsf
-        larger = np.log1p(-np.exp(np.minimum(logcdf, logsf)))
-        return np.where(left, logcdf, larger), np.where(left, larger, logsf)
+        # G is below a half exactly when p is below the transform of a half.
+        left = logp - logq < -a / 2
+        near, far = np.where(left, logp, logq), np.where(left, logq, logp)
+        smaller = _log_inverse(near, far, np.where(left, a, -a))
+        larger = np.log1p(-np.exp(smaller))
+        return np.where(left, smaller, larger), np.where(left, larger, smaller)
 
     def tail_powers(self, alpha: Array) -> tuple[Array, Array]:
         return 1.0, 1.0
@@ -52,19 +54,17 @@ def _mean_decay(z: Array) -> Array:
 
 def _inverse(p: Array, q: Array, a: Array) -> Array:
     """The G at which the transform is ``p``, given also ``q = 1 - p``."""
-    a = np.where(a == 0, 1e-200, a)
+    a = np.where(a == 0, 1e-100, a)
     rise = p * np.expm1(a)
     return np.where(rise > -0.5, np.log1p(rise), np.log(q + p * np.exp(a))) / a
 
 
 def _log_inverse(logp: Array, logq: Array, a: Array) -> Array:
-    # Where the transform is linear, staying in logs keeps probabilities that would underflow.
-    linear = logp + np.maximum(a, 0.0) + np.log(_mean_decay(abs(a)))
-    tiny = linear + np.log1p(abs(a)) < -37
-    log_rise = linear + np.log(abs(a))
-    rising = np.log(np.logaddexp(0.0, log_rise) / a)
-    return np.where(
-        tiny | (a == 0),
-        linear,
-        np.where(a > 0, rising, np.log(_inverse(np.exp(logp), np.exp(logq), a))),
-    )
+    result = np.log(_inverse(np.exp(logp), np.exp(logq), a))
+    if np.any(underflown := logp < -200):
+        # Here G is log1p(r) / a for r = p (alpha - 1), which has to be formed in logs.
+        linear = logp + np.maximum(a, 0.0) + np.log(_mean_decay(abs(a)))
+        log_r = linear + np.log(abs(a))
+        curved = np.log(np.logaddexp(0.0, log_r) / a)
+        result = np.where(underflown, np.where(log_r < -37, linear, curved), result)
+    return result

@@ -41,7 +41,7 @@ def test_reference_stress_strength(row):
 
 
 @pytest.mark.parametrize(
-    ("name", "row"), zip(("strength", "stress"), REFERENCE["fits"], strict=True)
+    ("name", "row"), [*zip(("strength", "stress"), REFERENCE["fits"], strict=True)]
 )
 def test_reference_fits(name, row):
     fit = lf.fit(lf.dataset(f"wire_{name}"), APE)
