@@ -133,9 +133,12 @@ def _draws(solution: Solution, resamples: int, rng: np.random.Generator) -> _Sim
     def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
         stated = Distribution(solution.problem.family, tuple(solution.estimates.values[row]))
         sample = solution.problem.sample[row]
-        step = max(1, 16 * CACHE_ELEMENTS // sample.n)
-        for first in range(0, resamples, step):
-            yield stated, sample.simulate(stated, min(step, resamples - first), rng)
+        left, width = resamples, sample.n
+        while left:
+            batch = sample.simulate(stated, min(left, 1 + 16 * CACHE_ELEMENTS // width), rng)
+            yield stated, batch
+            # Counted units may stay grouped, and then many more samples fit in a batch.
+            left, width = left - len(batch), batch.shape[1]
 
     return simulate
 

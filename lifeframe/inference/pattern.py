@@ -33,7 +33,7 @@ def with_fixed_pattern(solution: Solution) -> Solution:
 
 def _one_row_a_failure(sample: CensoredSample) -> CensoredSample:
     """The sample in time order, with counts left on the running units alone."""
-    check_expandable(sample.failures, len(sample))
+    check_expandable(int(sample.failures), len(sample))
     order = np.lexsort((sample.running, sample.lower))
     rows = sample[order.repeat(np.where(sample.exact, sample.weights, 1).astype(int)[order])]
     count = np.where(rows.exact, 1.0, rows.weights)
