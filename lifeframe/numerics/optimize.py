@@ -154,7 +154,7 @@ def _iterate(
     along, gain = _newton_step(slope, curvature, noise[:, None] / ideal**2, search.radius)
     length = abs(along).max(axis=1)
     # One more Newton step from this close squares the error, so it needs no check of its own.
-    arrived = (gain < 2e-8) & (length < 1e-3) & (curvature[:, 0] > 0)
+    arrived = (gain < 2e-8) & (length < 2e-4) & (curvature[:, 0] > 0)
     converged = trusted & (arrived | (gain < 1e-12 + 4 * noise))
 
     step = (along[:, None, :] @ search.axes)[:, 0]

@@ -68,7 +68,7 @@ def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
-            ncols=max(1, min(3, _LABEL_WIDTH // (max(map(len, labels)) + 7))),
+            ncols=max(1, min(3, 66 // (max(map(len, labels)) + 7))),
             frameon=False,
             fontsize="small",
         )

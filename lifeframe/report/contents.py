@@ -1,0 +1,232 @@
+"""What a report says about each kind of result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial, singledispatch
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe import plot
+from lifeframe.core.errors import DataError, FitError
+from lifeframe.core.sample import Sample
+from lifeframe.core.table import Result, Table
+from lifeframe.inference.comparison import Comparison
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.gof import title_of
+from lifeframe.inference.summary import SIGNIFICANCE, FitSummary, summarize
+from lifeframe.systems.fitted import StressStrengthFit
+from lifeframe.systems.interference import StressStrength
+from lifeframe.systems.lifetime import System
+from lifeframe.systems.summary import SystemSummary
+
+# Draws on the Axes given as ``ax``.
+Drawing = Callable[..., Any]
+
+
+@attrs.frozen
+class Contents:
+    """One result's part of a page, in the order shown."""
+
+    title: str
+    conclusion: str = ""
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=lambda w: tuple(dict.fromkeys(w)))
+    plots: Mapping[str, Drawing] = attrs.field(factory=dict)
+    """Each drawing under its caption."""
+    tables: Iterable[Table] = ()
+    facts: Mapping[str, Any] = attrs.field(factory=dict)
+    """What is needed to repeat the result."""
+    parts: Iterable[Contents] = ()
+
+
+@singledispatch
+def contents_of(result: Any) -> Contents:
+    """The contents for a result. Layers above this one register their own kinds."""
+    if not isinstance(result, Result):
+        raise DataError(f"A report shows a result, such as a fit; got {type(result).__name__}.")
+    return Contents("Results", tables=result.tables())
+
+
+@contents_of.register
+def _of_contents(result: Contents) -> Contents:
+    return result
+
+
+@contents_of.register
+def _of_table(result: Table) -> Contents:
+    return Contents(result.title, tables=[result])
+
+
+@contents_of.register
+def _of_fit(result: Fit) -> Contents:
+    return contents_of(summarize(result))
+
+
+@contents_of.register
+def _of_summary(result: FitSummary) -> Contents:
+    fit = result.fit
+    verdicts = [
+        f"The {test.test} test {'rejects' if test.p_value <= SIGNIFICANCE else 'does not reject'} "
+        f"it (p = {test.p_value:.2g})."
+        for test in result.tests
+        if not np.isnan(test.p_value)
+    ]
+    opening = f"The {title_of(fit)} distribution was fitted to {fit.n} units."
+    return Contents(
+        f"Fit of {title_of(fit)}",
+        " ".join([opening, *verdicts, _on_life(result)]),
+        _warnings(result),
+        _fit_plots(result, result.level),
+        result.tables(),
+        _facts(fit, result.seed),
+    )
+
+
+@contents_of.register
+def _of_comparison(result: Comparison) -> Contents:
+    try:
+        life, warnings, level = (
+            _on_life(result.details),
+            _warnings(result.details),
+            result.details.level,
+        )
+    except FitError as error:
+        life, warnings, level = "", [str(error)], None
+    if result.skipped:
+        warnings.append(
+            f"Not fitted, for the reasons in the last table: {', '.join(result.skipped)}."
+        )
+    ranking, *others = result.tables()
+    return Contents(
+        "Comparison of distributions",
+        f"{result.conclusion} {life}",
+        warnings,
+        _fit_plots(result, level),
+        [attrs.evolve(ranking, title="Ranking"), *others],
+        _facts(result.best, result.seed),
+    )
+
+
+@contents_of.register
+def _of_stress_strength(result: StressStrength | StressStrengthFit) -> Contents:
+    if np.ndim(result.reliability):
+        return Contents("Stress and strength", tables=result.tables())
+    subject = f"a {result.structure.expression} system" if result.structure else "a component"
+    conclusion = (
+        f"The probability that {subject} withstands the stress is {result.reliability:.4g}, and "
+        f"that it fails {result.unreliability:.4g}."
+    )
+    facts: dict[str, Any] = {
+        "Strength": result.strength.expression,
+        "Stress": result.stress.expression,
+    }
+    if isinstance(result, StressStrengthFit):
+        bounds = result.shown or result.interval()
+        conclusion += f" Its reliability lies {_between(bounds.lower, bounds.upper, bounds.level)}."
+        facts |= {
+            f"Data on the {side}": _on_data(sample) for side, sample in result.samples.items()
+        }
+        facts |= {"Estimator": result.estimator.expression, "Seed": result.solution.problem.seed}
+    caption = "Failures come from where the two densities overlap."
+    plots = {caption: partial(plot.stress_strength, result)}
+    notes = result.to_dict()["notes"]
+    return Contents("Stress and strength", conclusion, notes, plots, result.tables(), facts)
+
+
+@contents_of.register
+def _of_system(result: System) -> Contents:
+    return contents_of(result.summary())
+
+
+@contents_of.register
+def _of_system_summary(result: SystemSummary) -> Contents:
+    lives, band = result.lives, result.intervals.get("reliability")
+    conclusion = (
+        f"One system in ten has failed by time {lives['b10']:.4g} (B10), and half by "
+        f"{lives['median']:.4g}. {_on_mean(lives['mttf'])}"
+    )
+    facts = {
+        part.name: _on_data(part.component.sample)
+        if isinstance(part.component, Fit)
+        else part.model
+        for part in result.components
+    }
+    drawing = partial(plot.system, result, level=band.level if band else None)
+    return Contents(
+        "System reliability",
+        conclusion,
+        result.notes[1:] if band else result.notes,
+        {"The system, and the components or blocks that it is directly made of.": drawing},
+        result.tables(),
+        facts,
+    )
+
+
+def _fit_plots(subject: FitSummary | Comparison, level: float | None) -> dict[str, Drawing]:
+    captions: dict[str, Drawing] = {
+        "Where the fit is good, the points follow its line.": partial(
+            plot.probability, level=level
+        ),
+        "The share still working, fitted and observed.": partial(plot.survival, level=level),
+        "The rate of failure among the units still working.": partial(plot.hazard, level=level),
+        "Where in time the failures fall.": plot.histogram,
+        "A good fit keeps the points near the diagonal; this shows the tails best.": plot.qq,
+        "Above the diagonal the hazard rises, and below it falls.": plot.total_time_on_test,
+    }
+    return {caption: partial(draw, subject) for caption, draw in captions.items()}
+
+
+def _on_life(summary: FitSummary) -> str:
+    b10, median = summary.life["b10"], summary.life["median"]
+    return (
+        f"One unit in ten has failed by time {b10.estimate:.4g} (the B10 life, "
+        f"{_between(b10.lower, b10.upper, summary.level)}), and half by {median.estimate:.4g}. "
+        f"{_on_mean(summary.life['mttf'].estimate)}"
+    )
+
+
+def _on_mean(mean: float) -> str:
+    if np.isfinite(mean):
+        return f"The mean time to failure is {mean:.4g}."
+    return "The tail is so heavy that there is no finite mean time to failure."
+
+
+def _between(lower: float, upper: float, level: float) -> str:
+    if np.isnan(lower) or np.isnan(upper):
+        return "within bounds that could not be found"
+    return f"between {lower:.4g} and {upper:.4g} with {100 * level:g}% confidence"
+
+
+def _warnings(summary: FitSummary) -> list[str]:
+    warnings = [*summary.fit.notes, *summary.life_table().notes]
+    for test in summary.tests:
+        if test.p_value <= SIGNIFICANCE:
+            warnings.insert(
+                0, f"The {test.test} test rejects this fit, so its figures may mislead."
+            )
+        warnings += test.notes
+    longest = summary.fit.sample.as_censored().time.max()
+    if summary.life["median"].estimate > longest:
+        warnings.append(
+            f"No unit was observed beyond time {longest:.4g}, so the median and the mean are "
+            "extrapolations that depend on the choice of distribution."
+        )
+    return warnings
+
+
+def _on_data(sample: Sample) -> str:
+    time = sample.as_censored().time
+    span = f"times from {time.min():g} to {time.max():g}"
+    return "; ".join(filter(None, (sample.describe(), span, sample.source)))
+
+
+def _facts(fit: Fit, seed: int) -> dict[str, Any]:
+    design = {"Design": fit.sample.design.expression} if fit.sample.design else {}
+    return {
+        "Data": _on_data(fit.sample),
+        **design,
+        "Estimator": fit.estimator.expression,
+        "Seed": seed,
+    }

@@ -1,0 +1,73 @@
+"""Writing a result as one HTML page that needs no other file and no network."""
+
+from __future__ import annotations
+
+import base64
+import io
+import os
+import platform
+import warnings
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+from lifeframe.core.errors import LifeframeError
+from lifeframe.core.extras import require
+from lifeframe.core.files import write_atomically
+from lifeframe.core.table import Table, format_cell
+from lifeframe.plot.style import SIZE
+from lifeframe.registry.manager import registry
+from lifeframe.report.contents import Drawing, contents_of
+
+# Tables that need more characters than these stack their cells on a phone, a tablet, everywhere.
+_WIDTHS = {"very-wide": 128, "wider": 78, "wide": 36}
+
+
+def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
+    """Write the conclusion, warnings, plots, tables and provenance of a result as one page."""
+    jinja2 = require("jinja2", "plot", "A report")
+    require("matplotlib", "plot", "A report")
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(text=format_cell, drawn=_drawn, width_class=_width_class)
+    files = resources.files("lifeframe.report")
+    template = environment.from_string((files / "page.html").read_text(encoding="utf-8"))
+    page = template.render(
+        contents=contents_of(result),
+        style=(files / "page.css").read_text(encoding="utf-8"),
+        versions=_versions(),
+    )
+    write_atomically(Path(path), page)
+    return Path(path)
+
+
+def _drawn(drawing: Drawing) -> dict[str, str]:
+    """The plot as an embedded picture with its title, or why there is none."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    figure, picture = Figure(figsize=SIZE, layout="constrained"), io.BytesIO()
+    # A fixed salt and no date make the same result give the same page.
+    with matplotlib.rc_context({"svg.hashsalt": "lifeframe"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        try:
+            title = drawing(ax=figure.add_subplot()).get_title(loc="left")
+        except LifeframeError as error:
+            return {"refusal": str(error)}
+        figure.savefig(picture, format="svg", metadata={"Date": None})
+    return {"title": title, "svg": base64.b64encode(picture.getvalue()).decode()}
+
+
+def _width_class(table: Table) -> str:
+    needed = 0
+    for column in zip(*table.cells(), strict=True):
+        needed += 2 + min(
+            24, max((len(word) for cell in column for word in cell.split()), default=0)
+        )
+    return " ".join(name for name, most in _WIDTHS.items() if needed > most)
+
+
+def _versions() -> str:
+    packages = {p.package: p.version for p in registry().plugins if not p.skipped}
+    packages |= {name: metadata.version(name) for name in ("numpy", "scipy")}
+    packages["Python"] = platform.python_version()
+    return ", ".join(f"{name} {version}" for name, version in packages.items())
