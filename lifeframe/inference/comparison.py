@@ -189,12 +189,15 @@ class Comparison(Result):
             )
             for name, fit in zip(self.names, self.fits, strict=True)
         ]
-        notes = [f"{self.sample.describe()}. Fitted by {self.best.estimator.expression}."]
+        notes = [
+            f"{self.sample.describe()}. Fitted by {self.best.estimator.expression}; k counts the "
+            f"free parameters, and delta is the {CRITERIA[self.criterion]} less the best."
+        ]
         if any(fit.status == "boundary" for fit in self.fits):
             notes.append("* The best value lies on a bound or a ridge, so the criteria are rough.")
         if not self.best.estimator.is_likelihood:
             notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
-        columns = ("distribution", "k", "loglik", *CRITERIA.values(), "difference", "weight")
+        columns = ("distribution", "k", "loglik", *CRITERIA.values(), "delta", "weight")
         digits = max(6, int(np.log10(abs(self.best.aic) + 1)) + 3)
         return Table(self.conclusion, columns, rows, notes, digits)
 
