@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -138,10 +137,6 @@ class _Builder:
 
 
 def _sample(source: str, folder: Path, options: Mapping[str, Any]) -> Sample:
-    known = list(inspect.signature(read).parameters)[1:]
-    for key in options:
-        if key not in known:
-            raise DataError(f"read has no option {key!r}. {suggest(key, known)}")
     return read(source if source.startswith("dataset:") else folder / source, **options)
 
 

@@ -1,0 +1,119 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+import zlib
+from typing import Any
+
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.extras import require
+from lifeframe.io.grid import Grid, check_size
+from lifeframe.io.options import MOST_CELLS, MOST_UNPACKED_BYTES, option
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PIECE = 1 << 22
+_CELL_ROW = re.compile(rb"""\sr=["'][A-Z]{1,9}(\d{1,18})["'][^>/]*>""")
+_FILLED_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,9})\d+["'][^>/]*>""")
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]* t="e"')
+_SHEET_KEY = re.compile(rb'<sheet [^>]*:id="([^"]*)"')
+_REPEATS = re.compile(rb"""number-(rows|columns)-repeated=["'](\d{1,18})["']|office:value-type""")
+
+
+def read_workbook(content: bytes, sheet: str | None) -> Grid:
+    """The named sheet, or the only one that holds numbers."""
+    if content.startswith(SIGNATURES[0]):
+        _check_archive(content)
+    calamine = require("python_calamine", "excel", "Reading a workbook")
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = list(book.sheet_names)
+        wanted = names if sheet is None else [_sheet_name(sheet, names)]
+        sheets = {name: book.get_sheet_by_name(name) for name in wanted}
+    except calamine.CalamineError as error:
+        raise DataError(f"The workbook is damaged, protected or no workbook at all: {error}.") from None
+    cells = {name: _cells(each) for name, each in sheets.items()}
+    filled = {name: rows for name, rows in cells.items() if rows}
+    numeric = {
+        name: rows
+        for name, rows in filled.items()
+        if any(type(cell) in (int, float) for row in rows[:200] for cell in row)
+    }
+    if len(numeric or filled) > 1:
+        choices = ", ".join(map(repr, numeric or filled))
+        raise DataError(f"Several sheets hold data: {choices}. Choose one with {option('sheet')}.")
+    name, rows = next(iter((numeric or filled).items()), (wanted[0], []))
+    for row, column in _error_cells(content, names.index(name)):
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = "#ERROR!"
+    return Grid.of_values(rows, notes=(f"sheet {name!r}",) * (len(names) > 1))
+
+
+def _cells(sheet: Any) -> list[list[Any]]:
+    if sheet.end is not None:
+        check_size(sheet.end[0] + 1, sheet.end[1] + 1)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    return rows
+
+
+def _error_cells(content: bytes, sheet: int) -> list[tuple[int, int]]:
+    """Where an xlsx sheet has errors such as #DIV/0!, which calamine gives as empty cells."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            key = _SHEET_KEY.findall(archive.read("xl/workbook.xml"))[sheet]
+            links = re.findall(rb"<[^>]*>", archive.read("xl/_rels/workbook.xml.rels"))
+            (link,) = (link for link in links if b'"' + key + b'"' in link)
+            target = re.findall(rb'Target="(?:/xl/)?([^"]*)"', link)[0].decode()
+            cells = archive.read(f"xl/{target}")
+    except (zipfile.BadZipFile, LookupError, ValueError):
+        return []
+    errors = _ERROR_CELL.findall(cells) if b't="e"' in cells else []
+    return [(int(row) - 1, _column_number(letters) - 1) for letters, row in errors]
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((code - 64) * 26**place for place, code in enumerate(letters[::-1])))
+
+
+def _sheet_name(sheet: str, names: list[str]) -> str:
+    for name in sorted(names, key=lambda name: name != sheet):
+        if name.strip().casefold() == sheet.strip().casefold():
+            return name
+    if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    raise DataError(f"There is no sheet {sheet!r}. {suggest(sheet, names)}")
+
+
+def _check_archive(content: bytes) -> None:
+    """Refuse what would unpack, or spread out in memory, beyond the limits."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
+                raise DataError(
+                    f"The workbook unpacks to {size // 10**6:,} MB, beyond the limit of "
+                    f"{MOST_UNPACKED_BYTES // 10**6} MB. Save the data alone as CSV."
+                )
+            for part in archive.infolist():
+                # Reading to the end also shows up a part that understates its size.
+                with archive.open(part) as file:
+                    _check_extent(file, part.filename)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError) as error:
+        raise DataError(f"The workbook is damaged or protected: {error}.") from None
+
+
+def _check_extent(file: Any, name: str) -> None:
+    rows = columns = 1
+    tail, pending = b"", {b"rows": 1, b"columns": 1}
+    while piece := file.read(_PIECE):
+        text, tail = tail + piece, piece[-200:]
+        if name == "content.xml":
+            for axis, repeats in _REPEATS.findall(text):
+                if axis:
+                    pending[axis] = int(repeats)
+                elif pending[b"rows"] * pending[b"columns"] > MOST_CELLS:
+                    check_size(pending[b"rows"], pending[b"columns"])
+        elif "worksheets/" in name:
+            rows = max(rows, *map(int, _CELL_ROW.findall(text)), 1)
+            for letters in set(_FILLED_COLUMN.findall(text)):
+                columns = max(columns, _column_number(letters))
+            check_size(rows, columns)
