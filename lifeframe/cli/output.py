@@ -1,13 +1,12 @@
 """Results go to standard output or to files; progress and notes go to standard error."""
 
 import json
-import math
 import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import attrs
 import typer
@@ -15,7 +14,8 @@ import typer
 import lifeframe
 from lifeframe.core.errors import DataError
 from lifeframe.core.extras import require
-from lifeframe.core.table import Result, printable
+from lifeframe.core.files import write_atomically
+from lifeframe.core.table import Result, printable, strict
 
 _EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
 
@@ -53,27 +53,14 @@ class Output:
             print("\n\n".join(table.to_text(width) for table in result.tables()))
         if self.export:
             suffix = self.export.suffix.lower()
-            text = "\n".join(getattr(table, _EXPORTS[suffix])() for table in result.tables())
+            text = getattr(result, _EXPORTS[suffix])()
             # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
             marked = suffix == ".csv" and not text.isascii()
-            self.export.write_text(text, encoding="utf-8-sig" if marked else "utf-8")
+            write_atomically(self.export, text.encode("utf-8-sig" if marked else "utf-8"))
             say(f"Wrote {self.export}")
         if self.report:
             lifeframe.write_report(result, self.report)
             say(f"Wrote {self.report}")
-
-
-def strict(value: Any) -> Any:
-    """``value`` for strict JSON: NaN becomes null, and an infinity "inf" or "-inf"."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return value
 
 
 def say(message: str) -> None:

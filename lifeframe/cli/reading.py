@@ -28,7 +28,9 @@ class Reading:
     upper: Annotated[str | None, _text("COLUMN", "The upper bound of an interval.")] = None
     start: Annotated[str | None, _text("COLUMN", "The start date.")] = None
     end: Annotated[str | None, _text("COLUMN", "The end date.")] = None
-    ignore: Annotated[list[str] | None, _text("COLUMN", "A column to leave out; repeatable.")] = None
+    ignore: Annotated[list[str] | None, _text("COLUMN", "A column to leave out; repeatable.")] = (
+        None
+    )
     unit: Annotated[str | None, _text("UNIT", "For ages from dates: hours, days, ...")] = None
     date_order: Annotated[str | None, _text("dmy|mdy", "Day first or month first.")] = None
     as_of: Annotated[str | None, _text("DATE", "The end date of units that have none.")] = None

@@ -2,7 +2,7 @@
 
 import inspect
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ class Component:
     """
 
     name: str
+    examples: ClassVar[tuple[str, ...]] = ()
+    """Expressions with options, which the conformance kit checks and the catalogue shows."""
 
     @property
     def expression(self) -> str:

@@ -128,6 +128,12 @@ class Problem:
             seed=int(rng.integers(2**63)),
         )
 
+    def with_companions(self, companions: tuple[tuple[Sample, ...], ...]) -> Problem:
+        """This problem with further samples; what was solved without them is kept."""
+        wider = attrs.evolve(self, companions=companions)
+        wider._solved.update(self._solved)
+        return wider
+
     def drawn_by(self, design: Design, kind: type[Sample]) -> Problem | None:
         """This problem on its samples that come from ``design``, or else that are of ``kind``."""
         groups = (self.samples, *self.companions)

@@ -113,7 +113,12 @@ class Table:
         rule = ["---:" if numeric else "---" for numeric in self.numeric]
         grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
         title = [f"**{_markdown(format_cell(self.title))}**"] if self.title else []
-        return "\n\n".join([*title, grid, *(_markdown(format_cell(n)) for n in self.notes)]) + "\n"
+        return (
+            "\n\n".join(
+                [*title, *[grid] * bool(body), *(_markdown(format_cell(n)) for n in self.notes)]
+            )
+            + "\n"
+        )
 
     def to_latex(self) -> str:
         """A ``table`` environment that needs no package, save fonts for other scripts."""
@@ -164,6 +169,19 @@ def _markdown(text: str) -> str:
     return html.escape(_MARKDOWN.sub(r"\\\g<0>", text), quote=False)
 
 
+def strict(value: Any) -> Any:
+    """``value`` for strict JSON: NaN becomes null, and an infinity "inf" or "-inf"."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
 class Result:
     """A result that prints as tables, in a terminal and in a notebook."""
 
@@ -178,6 +196,15 @@ class Result:
 
     def summary(self) -> str:
         return "\n\n".join(table.to_text() for table in self.tables())
+
+    def to_csv(self) -> str:
+        return "\n".join(table.to_csv() for table in self.tables() if table.rows)
+
+    def to_markdown(self) -> str:
+        return "\n".join(table.to_markdown() for table in self.tables())
+
+    def to_latex(self) -> str:
+        return "\n".join(table.to_latex() for table in self.tables() if table.rows)
 
     def __repr__(self) -> str:
         return self.summary()

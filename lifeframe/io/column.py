@@ -53,5 +53,9 @@ class Column:
         cell = str(self.text[first])
         what = f"{cell[:60]!r} {problem}" if cell else "the cell is empty"
         place = f"column {self.label}" if self.name else self.label
-        others = f" {more} more rows are like it." if more > 1 else " One more row is like it." * more
-        raise DataError(f"In row {self.row_numbers[first]}, {place}: {what}.{others} {advice}".strip())
+        others = (
+            f" {more} more rows are like it." if more > 1 else " One more row is like it." * more
+        )
+        raise DataError(
+            f"In row {self.row_numbers[first]}, {place}: {what}.{others} {advice}".strip()
+        )

@@ -64,7 +64,9 @@ def _order_shown(*columns: Column) -> str:
             orders |= {order for order, day in (("dmy", first), ("mdy", second)) if day > 12}
             unclear = min(unclear or cell, cell) if first != second else unclear
     if len(orders) > 1:
-        raise DataError("Some dates have the day first and others the month. Write them all one way.")
+        raise DataError(
+            "Some dates have the day first and others the month. Write them all one way."
+        )
     if unclear and not orders:
         raise DataError(
             f"{unclear!r} could have the day or the month first. Give "
@@ -89,7 +91,9 @@ def _moment(cell: str, order: str) -> float:
         century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
         hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
         offset = datetime.datetime.strptime(zone.upper() or "Z", "%z").tzinfo
-        moment = datetime.datetime(century + int(year), number, int(day), hours, int(minute or 0), tzinfo=offset)
+        moment = datetime.datetime(
+            century + int(year), number, int(day), hours, int(minute or 0), tzinfo=offset
+        )
     except ValueError:
         return np.nan
     return moment.timestamp() + float(seconds or 0)

@@ -29,7 +29,9 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         raise DataError(f"There is no text encoding {encoding!r}.") from None
     except UnicodeError as error:
         if declared:
-            raise DataError(f"The file is not valid {declared} ({error}). Give {option('encoding')}.") from None
+            raise DataError(
+                f"The file is not valid {declared} ({error}). Give {option('encoding')}."
+            ) from None
         # Digits are the same in both pages, so only names and words depend on this choice.
         page = "1256" if _ARABIC_WORD.search(content) else "1252"
         text, notes = content.decode(f"cp{page}", "replace"), (f"read as Windows-{page}",)

@@ -16,7 +16,9 @@ _LOOKED_AT = 200_000
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
 _HINT = re.compile(r"\A\"?sep=(.)\"?[ \t]*(?=\n)", re.IGNORECASE)
 _FENCE = re.compile(r"^```.*$|^\|?(?: *:?-{3,}:? *\|)+(?: *:?-{3,}:? *)?$", re.MULTILINE)
-_VECTOR = re.compile(r"\A\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\(|\[|\{|\()([^()\[\]{}]*)[)\]}]\s*;?\s*\Z")
+_VECTOR = re.compile(
+    r"\A\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\(|\[|\{|\()([^()\[\]{}]*)[)\]}]\s*;?\s*\Z"
+)
 _PRINTED_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 _ONE_NUMBER = re.compile(r"[-+<>]?\d[\d.\xa0 ]*(?:,\d+)*(?:\.\d+)?(?:[eE][-+]?\d+)?\s*\+?")
@@ -43,7 +45,9 @@ def split_text(text: str, options: Mapping[str, Any]) -> Grid:
     lines = [line.strip(" ") for line in text[:_LOOKED_AT].split("\n") if line.strip()]
     lines = lines[:-1] if len(text) > _LOOKED_AT and len(lines) > 1 else lines
     delimiter = _find_delimiter(lines, options) if delimiter is None else delimiter
-    if options.get("as_list") or (len(lines) == 1 and delimiter and not re.search(r"[^\W\deE]", lines[0])):
+    if options.get("as_list") or (
+        len(lines) == 1 and delimiter and not re.search(r"[^\W\deE]", lines[0])
+    ):
         return _as_list(text, options, delimiter)
     if text.count("\n") > MOST_CELLS:
         raise DataError(f"The file has more than the limit of {MOST_CELLS:,} lines.")
@@ -78,7 +82,9 @@ def _by_csv(text: str, delimiter: str) -> Grid:
     try:
         grid = Grid.of_text(rows() if '"' in text else reader, delimiter=delimiter)
     except csv.Error as error:
-        raise DataError(f"Line {reader.line_num} cannot be read: {error}. Is a quote left open?") from None
+        raise DataError(
+            f"Line {reader.line_num} cannot be read: {error}. Is a quote left open?"
+        ) from None
     if not ends:
         return grid
     first = np.r_[1, np.array(ends[:-1], dtype=int) + 1]
@@ -91,7 +97,9 @@ def _by_csv(text: str, delimiter: str) -> Grid:
 
 
 def _is_row(line: str, delimiter: str) -> bool:
-    return '"' not in line and any(_ONE_NUMBER.fullmatch(c.strip()) for c in line.split(delimiter or "\n"))
+    return '"' not in line and any(
+        _ONE_NUMBER.fullmatch(c.strip()) for c in line.split(delimiter or "\n")
+    )
 
 
 def _split_at_spaces(lines: list[str]) -> Any:
@@ -132,12 +140,20 @@ def _find_delimiter(lines: list[str], options: Mapping[str, Any]) -> str:
         return "," if _commas_separate(numbers, names, options) else ""
     decimal_commas = all(re.fullmatch(r"[^,]*(?:\d,\d[^,]*)*", line) for line in data[-20:])
     if sum("," in line for line in data) * 2 > len(data) and not (
-        spaced and decimal_commas and not any("," in line for line in names) and len(numbers) + _worded(data) > 0
+        spaced
+        and decimal_commas
+        and not any("," in line for line in names)
+        and len(numbers) + _worded(data) > 0
     ):
         return ","
     if spaced and all(map(_SPACED_THOUSANDS.fullmatch, data)) and any(" " not in n for n in names):
         return ""
-    if spaced and len(names) == 1 and " " not in names[0] and all(re.fullmatch(r"\S+ [^\W\d]+", d) for d in data):
+    if (
+        spaced
+        and len(names) == 1
+        and " " not in names[0]
+        and all(re.fullmatch(r"\S+ [^\W\d]+", d) for d in data)
+    ):
         return ""
     return " " if spaced or any(re.fullmatch(r"[\d.]+(?: +[\d.]+)+", d) for d in data[:1]) else ""
 
@@ -157,7 +173,10 @@ def _commas_separate(numbers: list[str], names: list[str], options: Mapping[str,
         # A single name such as "time, hours" has a space after its comma, and its data have none.
         worded = re.fullmatch(r"[^,]+, [^,]+", names[0]) and not any(", " in n for n in numbers)
         fractions = {line.partition(",")[2] for line in numbers}
-        return not (worded and (options.get("decimal") == "," or any(re.match(r"0\d", f) for f in fractions)))
+        return not (
+            worded
+            and (options.get("decimal") == "," or any(re.match(r"0\d", f) for f in fractions))
+        )
     if any("," in line for line in names):
         return sum("," in line for line in numbers) * 2 > len(numbers)
     if any("." in line.partition(",")[0] and line.count(",") == 1 for line in numbers):

@@ -70,7 +70,9 @@ class Grid:
 
     def __getitem__(self, rows: Any) -> Grid:
         typed = None if self.typed is None else self.typed[rows]
-        return attrs.evolve(self, text=self.text[rows], row_numbers=self.row_numbers[rows], typed=typed)
+        return attrs.evolve(
+            self, text=self.text[rows], row_numbers=self.row_numbers[rows], typed=typed
+        )
 
     def noting(self, *notes: str) -> Grid:
         return attrs.evolve(self, notes=(*self.notes, *notes))

@@ -13,14 +13,19 @@ from lifeframe.core.errors import DataError
 from lifeframe.core.sample import name_rows
 from lifeframe.io.grid import Grid
 from lifeframe.io.names import TOTALS, normal, role_of
+from lifeframe.io.numbers import bare
 from lifeframe.io.options import option
 from lifeframe.numerics import Array
 
 _LOOKED_AT = 60
 _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
-_BROKEN_VALUE = re.compile(r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I)
+_BROKEN_VALUE = re.compile(
+    r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
+)
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I
+)
 
 
 def arrange(grid: Grid, options: Mapping[str, Any]) -> tuple[list[str] | None, Grid]:
@@ -38,14 +43,16 @@ def arrange(grid: Grid, options: Mapping[str, Any]) -> tuple[list[str] | None, G
     top = data.row_numbers[:1] if header is None else grid.row_numbers[first - 1 : first]
     if not len(data.text):
         raise DataError("The data are empty: there is a header, but no rows below it.")
-    if data.text.shape[1] == 1 and (gaps := int((np.diff(data.row_numbers, prepend=top) > 1).sum())):
+    if data.text.shape[1] == 1 and (
+        gaps := int((np.diff(data.row_numbers, prepend=top) > 1).sum())
+    ):
         # In a single column, a missing value looks just like an empty row.
         data = data.noting(f"{gaps} gap{'s' * (gaps > 1)} of empty rows among the values")
     return names, _without_totals(data, options.get("totals"))
 
 
 def is_value(cell: str) -> bool:
-    return bool(_VALUE.fullmatch(cell))
+    return bool(_VALUE.fullmatch(bare(cell)))
 
 
 def _rows(grid: Grid, places: Any) -> str:
@@ -89,9 +96,15 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
     return 0 if counted and not head[0][0] else None
 
 
+def _is_mostly_values(row: list[str]) -> bool:
+    """Unlike a title such as "Table 3: failure times", which spaces may have split into cells."""
+    values = sum(map(is_value, row))
+    return values > 0 and (is_value(row[0]) or 3 * values >= sum(map(bool, row)))
+
+
 def _is_data(row: list[str]) -> bool:
     """Whether a row is more than a label with its value, such as ``Exported:, 2024-01-05``."""
-    return not row[0].endswith(":")
+    return not any(cell.endswith(":") for cell in row)
 
 
 def _is_broken(row: list[str]) -> bool:
@@ -103,7 +116,7 @@ def _is_broken(row: list[str]) -> bool:
 
 def _first_data_row(head: list[list[str]], header: int | None) -> int:
     if header is None:
-        rows = (i for i, row in enumerate(head) if any(map(is_value, row)) or _is_broken(row))
+        rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_broken(row))
         return next(rows, 0)
     below = head[header + 1 : header + 2]
     units = bool(below) and any(below[0]) and all(_UNIT.fullmatch(c) or c == "-" for c in below[0])
@@ -148,7 +161,10 @@ def _says_total(column: Array) -> Array:
     if len(words) > 10_000:
         words = set(column[wordy[-100:]].tolist())
     for word in words:
-        if normal(re.split(r"[:=(\d]", word)[0]) in TOTALS and (same := column == word).mean() <= 0.5:
+        if (
+            normal(re.split(r"[:=(\d]", word)[0]) in TOTALS
+            and (same := column == word).mean() <= 0.5
+        ):
             found |= same
     return found
 

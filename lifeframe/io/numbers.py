@@ -24,7 +24,21 @@ _NUMBER = {
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECORATED = re.compile(r"([<>]=?)?\s*(.*?)\s*(\+)?\s*((?![eE]$)[^\W\d_]{1,12})?")
-_UNITS = {"h", "hr", "hrs", "hours", "d", "days", "min", "km", "mi", "miles", "cycles", "months", "years"}
+_UNITS = {
+    "h",
+    "hr",
+    "hrs",
+    "hours",
+    "d",
+    "days",
+    "min",
+    "km",
+    "mi",
+    "miles",
+    "cycles",
+    "months",
+    "years",
+}
 _OPEN = {"", "inf", "+inf", "-inf", "infinity", "∞", "na", "n/a", "nan", "*", "-", "."}
 
 
@@ -83,12 +97,16 @@ def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: 
     # Decimals to three places do not all end in 0, and do not stand beside bare hundreds.
     rounded = len(cells) > 3 and all(cell.endswith("0") for cell in cells)
     largest = max(int(re.split("[.,]", cell)[0]) for cell in cells)
-    hundreds = bool(whole) and all(len(cell) < 4 for cell in whole) and (
-        max(map(int, whole)) > 2 * largest or any(cell.endswith("0") for cell in cells)
+    hundreds = (
+        bool(whole)
+        and all(len(cell) < 4 for cell in whole)
+        and (max(map(int, whole)) > 2 * largest or any(cell.endswith("0") for cell in cells))
     )
     thousands = rounded or hundreds or column.role == "count"
     if len({mark for _, _, mark in either}) == 1:
-        if mark == "." and (delimiter == "," and not column.role == "count" or not (thousands or delimiter == ";")):
+        if mark == "." and (
+            (delimiter == "," and not column.role == "count") or not (thousands or delimiter == ";")
+        ):
             return "."
         if mark == "," and (thousands != (delimiter == ";")):
             return "." if thousands else ","
@@ -109,7 +127,9 @@ def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> N
     typed = [False] * slow.size if column.typed is None else column.typed[slow].tolist()
     known: dict[tuple[str, bool], tuple[float, bool, bool, str]] = {}
     units = set()
-    for row, key in zip(slow.tolist(), zip(column.text[slow].tolist(), typed, strict=True), strict=True):
+    for row, key in zip(
+        slow.tolist(), zip(column.text[slow].tolist(), typed, strict=True), strict=True
+    ):
         if key not in known:
             known[key] = _read_cell(key[0], "." if key[1] else mark, open_end)
             units.add(known[key][3])
@@ -117,7 +137,9 @@ def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> N
     if (bad := np.isnan(values)).any():
         other = ".,"[mark == "."]
         rival = parse(bare(str(column.text[bad][0])), other) is not None
-        advice = f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it." * rival
+        advice = (
+            f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it." * rival
+        )
         column.refuse(bad, "is not a number", advice)
     if len(units - {""}) > 1:
         raise DataError(f"{column.label} mixes units: {', '.join(sorted(units - {''}))}.")

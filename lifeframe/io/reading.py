@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import attrs
 import numpy as np
 
+from lifeframe.core.documents import naming
 from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.sample import Sample
 from lifeframe.io.column import Column
@@ -47,12 +47,14 @@ def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
     given = checked(options)
     origin = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     origin = "standard input" if origin == "-" else origin
-    with _naming(origin):
+    with naming(origin):
         names, data = arrange(load_grid(source, given), given)
         table = DataTable(names or [""] * data.text.shape[1], data, given, origin)
         if given.get("as_list") or (names is None and _is_one_list(table)):
             listed = data if data.text.shape[1] == 1 else as_one_column(data)
-            return DataTable(names[:1] if names and len(names) == 1 else [""], listed, given, origin)
+            return DataTable(
+                names[:1] if names and len(names) == 1 else [""], listed, given, origin
+            )
         _refuse_overflow(table, names)
         return table
 
@@ -69,17 +71,28 @@ class DataTable:
         """Those that have a name or a value."""
         data = self.data
         return [
-            Column(name, j + 1, data.text[:, j], data.row_numbers, None if data.typed is None else data.typed[:, j])
+            Column(
+                name,
+                j + 1,
+                data.text[:, j],
+                data.row_numbers,
+                None if data.typed is None else data.typed[:, j],
+            )
             for j, name in enumerate(self.names)
             if name or (data.text[:, j] != "").any()
         ]
 
     def select(self, handle: str, comparison: str, value: Any) -> DataTable:
         """The rows in which a column compares so with a number or a text, or with any of a list."""
-        with _naming(self.origin):
+        with naming(self.origin):
             if comparison not in COMPARISONS:
-                raise DataError(f"There is no comparison {comparison!r}. {suggest(comparison, COMPARISONS)}")
-            column, values = find(self.columns, handle), value if isinstance(value, list | tuple) else [value]
+                raise DataError(
+                    f"There is no comparison {comparison!r}. {suggest(comparison, COMPARISONS)}"
+                )
+            column, values = (
+                find(self.columns, handle),
+                value if isinstance(value, list | tuple) else [value],
+            )
             if all(isinstance(each, str) for each in values) and comparison in ("==", "!="):
                 cells, values = column.text, [plain(each).strip() for each in values]
             else:
@@ -94,23 +107,29 @@ class DataTable:
 
     def split(self, handle: str) -> dict[str, DataTable]:
         """One table for each value of a column, in order of appearance."""
-        with _naming(self.origin):
+        with naming(self.origin):
             column = find(self.columns, handle)
             if (empty := column.text == "").any():
                 column.refuse(empty, "", "Every row needs a group.")
         places: dict[str, list[int]] = {}
         for row, name in enumerate(column.text.tolist()):
             places.setdefault(name, []).append(row)
-        return {name: self._subset(rows, column, f"group {name!r}") for name, rows in places.items()}
+        return {
+            name: self._subset(rows, column, f"group {name!r}") for name, rows in places.items()
+        }
 
     def to_sample(self) -> Sample:
-        with _naming(self.origin):
+        with naming(self.origin):
             return to_sample(self.columns, self.data, self.options)
 
     def _subset(self, rows: Any, column: Column, note: str) -> DataTable:
         """A column that picks rows is a label, unless its name or an option says otherwise."""
         options = {"totals": False, **self.options}
-        named = any(find(self.columns, options[role]).number == column.number for role in ROLES if role in options)
+        named = any(
+            find(self.columns, options[role]).number == column.number
+            for role in ROLES
+            if role in options
+        )
         if not named and column.role in (None, "id", "group") and len(self.columns) > 1:
             options["ignore"] = [*options.get("ignore", ()), column.handle]
         return attrs.evolve(self, data=self.data[rows].noting(note), options=options)
@@ -144,11 +163,3 @@ def _refuse_overflow(table: DataTable, names: list[str] | None) -> None:
         if column.number > last and str(column.number) not in table.options.get("ignore", ()):
             advice = "If a number was split at its own comma or space, put it in quotes."
             column.refuse(column.text != "", "lies beyond the last named column", advice)
-
-
-@contextmanager
-def _naming(origin: str) -> Iterator[None]:
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"{origin}: {error}" if origin else str(error)) from None

@@ -30,7 +30,9 @@ def find(columns: Sequence[Column], handle: str) -> Column:
             return found[0]
     if numbered := [column for column in columns if str(column.number) == handle]:
         return numbered[0]
-    raise DataError(f"There is no column {handle!r}. {suggest(handle, [c.handle for c in columns])}")
+    raise DataError(
+        f"There is no column {handle!r}. {suggest(handle, [c.handle for c in columns])}"
+    )
 
 
 def is_row_number(column: Column) -> bool:
@@ -85,7 +87,7 @@ class Roles:
         found = named or [
             column
             for column in self.spare
-            if column.role not in (*_LABELS, "count", "time", "entry", "lower", "upper")
+            if column.role not in (*_LABELS, *ROLES[3:], "time")
             and len(self.spare) + len(self.taken) > 1
             and (looks_like_status(column) or _has_few_codes(column))
         ]
@@ -121,7 +123,9 @@ class Roles:
         for role in pair:
             self.take_named(role)
             if not self.has(role):
-                raise DataError(f"Say which columns to use: {option(pair[0])} and {option(pair[1])}.")
+                raise DataError(
+                    f"Say which columns to use: {option(pair[0])} and {option(pair[1])}."
+                )
 
     def _refuse_numeric_spans(self) -> None:
         numeric = (c for c in self.spare if c.role in ("start", "lower") and looks_numeric(c))
@@ -137,16 +141,24 @@ class Roles:
         numeric = [column for column in self.spare if looks_numeric(column)]
         if len(self.spare) == 1:
             return self.spare[0]
-        plain = [c for c in numeric if c.role not in (*_LABELS, "count", "entry") and not is_row_number(c)]
+        plain = [
+            c
+            for c in numeric
+            if c.role not in (*_LABELS, "count", "entry") and not is_row_number(c)
+        ]
         if len(found := plain or [c for c in numeric if not is_row_number(c)]) == 1:
             return found[0]
         if found:
             raise _several("time", found)
         names = ", ".join(column.label for column in [*self.taken.values(), *self.spare][:12])
-        raise DataError(f"No column of times was found among {names}. Name it with {option('time')}.")
+        raise DataError(
+            f"No column of times was found among {names}. Name it with {option('time')}."
+        )
 
     def take_count(self) -> None:
-        counts = [c for c in self.spare if c.role == "count" and (looks_numeric(c) or not c.sampled)]
+        counts = [
+            c for c in self.spare if c.role == "count" and (looks_numeric(c) or not c.sampled)
+        ]
         for column in counts:
             if normal(column.name).startswith("weight") and not self.has("count"):
                 raise DataError(
@@ -155,7 +167,9 @@ class Roles:
                 )
         # These names also serve for a row number.
         vague = ("n", "number", "units")
-        self.take_named("count", [c for c in counts if not (normal(c.name) in vague and is_row_number(c))])
+        self.take_named(
+            "count", [c for c in counts if not (normal(c.name) in vague and is_row_number(c))]
+        )
 
 
 def _has_few_codes(column: Column) -> bool:

@@ -56,7 +56,9 @@ def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
         }
         missing = [key for key in found if not (found[key] or key == "time" or key.endswith("?"))]
         if missing and asked:
-            raise DataError(f"A {asked} sample needs a column named {kind.file_columns[missing[0]][0]!r}.")
+            raise DataError(
+                f"A {asked} sample needs a column named {kind.file_columns[missing[0]][0]!r}."
+            )
         if not missing:
             for key, candidates in found.items():
                 roles.take_named(key.rstrip("?"), candidates)
@@ -80,7 +82,10 @@ class _Builder:
                     f"A {kind.name} sample has no use for {column.label}. Give "
                     f"{option('ignore', column.handle)}, or {option('kind', 'censored')}."
                 )
-        columns = {role: self._plain(role, None if role in ("time", "count") else np.inf) for role in self.taken}
+        columns = {
+            role: self._plain(role, None if role in ("time", "count") else np.inf)
+            for role in self.taken
+        }
         return kind.from_columns(columns, self.data.row_numbers)
 
     def ordinary(self) -> Sample:
@@ -92,17 +97,26 @@ class _Builder:
         time = cells.values
         if tallies := self._tallies():
             if count is not None or cells.later.any() or cells.earlier.any():
-                raise DataError("Columns that count failures and survivors leave no room for other marks or counts.")
-            event = np.repeat([role == "event" for role in tallies], len(time))
-            twice = [None if v is None else np.tile(v, len(tallies)) for v in (time, entry, rows)]
-            return times_sample(twice[0], event, np.concatenate([*tallies.values()]), twice[1], row_numbers=twice[2])
+                raise DataError(
+                    "Columns that count failures and survivors leave no room for other marks or counts."
+                )
+            table = np.stack([*tallies.values()], axis=1)
+            row, side = np.nonzero(table)
+            event = np.array([role == "event" for role in tallies])[side]
+            entry = None if entry is None else entry[row]
+            return times_sample(time[row], event, table[row, side], entry, row_numbers=rows[row])
         failed = self._failed()
         if failed is not None and (clash := failed & cells.later).any():
-            self.taken["time" if "time" in self.taken else "end"].refuse(clash, "marks a running unit, but its status is failed")
+            self.taken["time" if "time" in self.taken else "end"].refuse(
+                clash, "marks a running unit, but its status is failed"
+            )
         failed = ~cells.later if failed is None else failed
         if not cells.earlier.any():
             return times_sample(time, failed, count, entry, row_numbers=rows)
-        lower, upper = np.where(cells.earlier, 0.0, time), np.where(failed | cells.earlier, time, np.inf)
+        lower, upper = (
+            np.where(cells.earlier, 0.0, time),
+            np.where(failed | cells.earlier, time, np.inf),
+        )
         return intervals_sample(lower, upper, count, entry, row_numbers=rows)
 
     def _plain(self, role: str, open_end: float | None = None) -> Array:
@@ -128,15 +142,23 @@ class _Builder:
             return lower, upper
         clash = np.where(failed, upper == np.inf, (upper > lower) & (upper < np.inf))
         if clash.any():
-            self.taken["upper"].refuse(clash, "contradicts the status", "The bounds alone are enough.")
+            self.taken["upper"].refuse(
+                clash, "contradicts the status", "The bounds alone are enough."
+            )
         return lower, np.where(failed, upper, np.inf)
 
     def _tallies(self) -> dict[str, Array]:
         """The columns of a life table, which count the failed and the withdrawn at each time."""
         roles = [role for role in ("event", "censored") if role in self.taken]
         codes = {code(cell) for role in roles for cell in self.taken[role].distinct}
-        counted = all(each.isdecimal() or not each for each in codes) and "failed" not in self.options
-        plural = roles == ["event"] and normal(self.taken["event"].name) in ("failures", "deaths", "number failed")
+        counted = (
+            all(each.isdecimal() or not each for each in codes) and "failed" not in self.options
+        )
+        plural = roles == ["event"] and normal(self.taken["event"].name) in (
+            "failures",
+            "deaths",
+            "number failed",
+        )
         if counted and (len(roles) == 2 or (plural and not codes <= {"0", "1", "2", ""})):
             return {role: self._plain(role, 0.0) for role in roles}
         return {}
@@ -149,7 +171,9 @@ class _Builder:
             verdicts.append(failed)
             self.notes.append(note)
         if not verdicts and "failed" in self.options:
-            raise DataError(f"There is no status column for 'failed'; name it with {option('event')}.")
+            raise DataError(
+                f"There is no status column for 'failed'; name it with {option('event')}."
+            )
         if len(verdicts) > 1 and (clash := verdicts[0] != verdicts[1]).any():
             self.taken["censored"].refuse(clash, f"contradicts {self.taken['event'].label}")
         return verdicts[0] if verdicts else None

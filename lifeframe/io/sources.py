@@ -16,7 +16,12 @@ from lifeframe.io.options import MOST_BYTES, option
 from lifeframe.io.workbooks import SIGNATURES, read_workbook
 from lifeframe.registry.manager import registry
 
-_NOT_TABLES = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed", b"\x89PNG": "a picture", b"PAR1": "Parquet"}
+_NOT_TABLES = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed",
+    b"\x89PNG": "a picture",
+    b"PAR1": "Parquet",
+}
 
 
 def load_grid(source: Any, options: Mapping[str, Any]) -> Grid:
@@ -60,9 +65,7 @@ def _content(source: Any) -> bytes | str:
 
 
 def _from_frame(frame: Any) -> Grid:
-    if isinstance(frame, Mapping):
-        columns = list(frame.items())
-    elif hasattr(frame, "iloc") and hasattr(frame, "columns"):
+    if isinstance(frame, Mapping) or (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         columns = list(frame.items())
     elif hasattr(frame, "columns"):
         columns = [(name, frame[name]) for name in frame.columns]
@@ -83,6 +86,8 @@ def _from_frame(frame: Any) -> Grid:
 
 
 def _as_list(column: Any) -> list[Any]:
-    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not hasattr(column, "iloc"):
+    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not hasattr(
+        column, "iloc"
+    ):
         return [str(cell) for cell in column]
     return list(column.to_list() if hasattr(column, "to_list") else column)

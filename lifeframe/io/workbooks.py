@@ -31,7 +31,9 @@ def read_workbook(content: bytes, sheet: str | None) -> Grid:
         wanted = names if sheet is None else [_sheet_name(sheet, names)]
         sheets = {name: book.get_sheet_by_name(name) for name in wanted}
     except calamine.CalamineError as error:
-        raise DataError(f"The workbook is damaged, protected or no workbook at all: {error}.") from None
+        raise DataError(
+            f"The workbook is damaged, protected or no workbook at all: {error}."
+        ) from None
     cells = {name: _cells(each) for name, each in sheets.items()}
     filled = {name: rows for name, rows in cells.items() if rows}
     numeric = {

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +11,8 @@ from typing import Any
 import attrs
 
 from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError, LifeframeError, suggest
+from lifeframe.core.documents import Keys, checked, naming, read_toml
+from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.sample import Sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
 from lifeframe.io.reading import read
@@ -25,24 +24,20 @@ FORMAT = 1
 _MOST_UNITS = 20_000
 _DEEPEST = 50
 
-# For each kind of table, the type of each key and whether it is required.
-_Keys = Mapping[str, tuple[type, bool]]
-_FILE: _Keys = {
-    "format": (int, True),
+_FILE: Keys = {
     "times": (list, False),
     "system": (dict, True),
     "components": (dict, True),
 }
-_BLOCK: _Keys = {"structure": (str, True), "components": (list, True)}
-_STATED: _Keys = {"distribution": (str, True), "params": (dict, False)}
-_FITTED: _Keys = {
+_BLOCK: Keys = {"structure": (str, True), "components": (list, True)}
+_STATED: Keys = {"distribution": (str, True), "params": (dict, False)}
+_FITTED: Keys = {
     "data": (str, True),
     "distribution": (str, True),
     "estimator": (str, False),
     "fixed": (dict, False),
     "read": (dict, False),
 }
-_TYPE_NAMES = {int: "a whole number", str: "text in quotes", list: "a list", dict: "a table"}
 
 
 @attrs.frozen
@@ -61,8 +56,8 @@ def read_system(
 ) -> SystemFile:
     """Build the system in a file. ``on_read`` is told each data source and what it held."""
     path = Path(path)
-    with _place(str(path)):
-        document = _checked(_parsed(path), _FILE)
+    with naming(str(path)):
+        document = checked(read_toml(path, FORMAT), _FILE)
         times = document.get("times")
         if times is not None and not all(type(time) in (int, float) for time in times):
             raise DataError("times must be a list of numbers.")
@@ -84,15 +79,15 @@ class _Builder:
     """Each component, with the number of units in it."""
 
     def block(self, table: Any, place: str, within: tuple[str, ...]) -> tuple[System, int]:
-        with _place(place):
-            structure = lookup.structure(_checked(table, _BLOCK)["structure"])
+        with naming(place):
+            structure = lookup.structure(checked(table, _BLOCK)["structure"])
             names = table["components"]
             if len(names) == 1 and (structure.size or 1) <= _MOST_UNITS:
                 names = names * (structure.size or 1)
             for name in names:
                 self._check_name(name, within)
         parts = [self.component(name, within) for name in names]
-        with _place(place):
+        with naming(place):
             if (units := sum(count for _, count in parts)) > _MOST_UNITS:
                 raise DataError(f"A system in a file may have {_MOST_UNITS} units at most.")
             labelled = zip(_labels(names), (part for part, _ in parts), strict=True)
@@ -104,7 +99,7 @@ class _Builder:
             if isinstance(table, dict) and table.keys() & _BLOCK.keys():
                 self.built[name] = self.block(table, place, (*within, name))
             else:
-                with _place(place):
+                with naming(place):
                     self.built[name] = self._unit(table), 1
         return self.built[name]
 
@@ -114,9 +109,9 @@ class _Builder:
         if not isinstance(table, dict):
             raise DataError("A component is a distribution in quotes, or a table.")
         if "data" not in table:
-            params = _checked(table, _STATED, also=("data",)).get("params", {})
+            params = checked(table, _STATED, also=("data",)).get("params", {})
             return lookup.distribution(table["distribution"], **params)
-        source = _checked(table, _FITTED)["data"]
+        source = checked(table, _FITTED)["data"]
         sample = _sample(source, self.folder, table.get("read", {}))
         if self.on_read:
             self.on_read(source, sample)
@@ -140,43 +135,9 @@ def _sample(source: str, folder: Path, options: Mapping[str, Any]) -> Sample:
     return read(source if source.startswith("dataset:") else folder / source, **options)
 
 
-def _parsed(path: Path) -> dict[str, Any]:
-    try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise DataError(f"Cannot read the file: {error.strerror}.") from None
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise DataError(f"This is not a TOML file in UTF-8: {error}.") from None
-    if "format" not in document:
-        raise DataError(f"A system file begins with the line: format = {FORMAT}")
-    if document["format"] != FORMAT:
-        raise DataError(f"This lifeframe reads format {FORMAT}, not {document['format']!r}.")
-    return document
-
-
-def _checked(table: dict[str, Any], keys: _Keys, also: tuple[str, ...] = ()) -> dict[str, Any]:
-    """A table whose keys are known, complete and of the right types."""
-    for key, value in table.items():
-        if key not in keys:
-            raise DataError(f"The key {key!r} has no meaning here. {suggest(key, [*keys, *also])}")
-        if not isinstance(value, keys[key][0]):
-            raise DataError(f"{key} must be {_TYPE_NAMES[keys[key][0]]}.")
-    if missing := [key for key, (_, required) in keys.items() if required and key not in table]:
-        raise DataError(f"The key {missing[0]!r} is missing.")
-    return table
-
-
 def _labels(names: list[str]) -> Iterator[str]:
     """The names, numbered where one is repeated."""
     totals, seen = Counter(names), Counter[str]()
     for name in names:
         seen[name] += 1
         yield name if totals[name] == 1 else f"{name} #{seen[name]}"
-
-
-@contextmanager
-def _place(place: str) -> Iterator[None]:
-    try:
-        yield
-    except LifeframeError as error:
-        raise type(error)(f"{place}: {error}") from None

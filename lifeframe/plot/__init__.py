@@ -2,6 +2,7 @@
 
 from lifeframe.plot.checks import histogram, pp, probability, profile, qq, total_time_on_test
 from lifeframe.plot.curves import cdf, family, hazard, pdf, survival
+from lifeframe.plot.studies import study_curves, study_errors
 from lifeframe.plot.systems import stress_strength, system
 
 __all__ = [
@@ -15,6 +16,8 @@ __all__ = [
     "profile",
     "qq",
     "stress_strength",
+    "study_curves",
+    "study_errors",
     "survival",
     "system",
     "total_time_on_test",

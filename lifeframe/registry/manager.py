@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import importlib
 import os
+import platform
 import sys
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from importlib import metadata
 from typing import Any
 
 import attrs
 
+from lifeframe.core.component import Component, options_of
 from lifeframe.core.errors import PluginError, PluginWarning, suggest
 from lifeframe.registry.entries import Entry, collect, entry_of
 from lifeframe.registry.kinds import HOOKS, KINDS, class_of
@@ -149,6 +151,30 @@ class Registry:
         }
         return next((plugin for plugin in self.plugins if plugin.name in names), None)
 
+    def packages_of(self, *components: Any) -> list[str]:
+        """The packages that these components come from, and those that they are built of."""
+        found = (self.provider(part) for each in components for part in _parts_of(each))
+        return sorted({plugin.package for plugin in found if plugin} - {"lifeframe"})
+
+    def require(self, packages: Iterable[str]) -> None:
+        """Raise ``PluginError`` unless the plugins of these packages are loaded."""
+        self.of_kind()
+        for package in packages:
+            own = [p for p in self.plugins if normal(p.package) == normal(package)]
+            if not own:
+                raise PluginError(f"This needs the package {package}, which is not installed.")
+            if all(plugin.skipped for plugin in own):
+                raise PluginError(
+                    f"This needs the package {package}, which was skipped: {own[0].skipped}."
+                )
+
+    def versions(self) -> dict[str, str]:
+        """The versions of everything that a result may depend on."""
+        self.of_kind()
+        plugins = {p.package: p.version for p in self.plugins if not p.skipped}
+        libraries = {name: metadata.version(name) for name in ("numpy", "scipy")}
+        return {**plugins, **libraries, "Python": platform.python_version()}
+
     def _installed(self) -> list[tuple[Plugin, metadata.EntryPoint]]:
         """The plugins to load, each under a name of its own; the others are recorded."""
         builtin = Plugin("builtin", "lifeframe", importlib.import_module("lifeframe").__version__)
@@ -179,6 +205,20 @@ class Registry:
             finally:
                 self._depth -= 1
                 waiting += unfinished
+
+
+def _parts_of(thing: Any) -> Iterator[Component]:
+    """A component and those inside it: a baseline, a generator, a base estimator."""
+    if isinstance(thing, Component):
+        yield thing
+        inside = [getattr(thing, name, None) for name in options_of(class_of(thing))]
+    else:
+        inside = (
+            list(thing) if isinstance(thing, list | tuple) else [getattr(thing, "family", None)]
+        )
+    for part in inside:
+        if part is not None:
+            yield from _parts_of(part)
 
 
 def _identity(point: metadata.EntryPoint) -> tuple[str, str, str]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial, singledispatch
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -17,6 +19,7 @@ from lifeframe.inference.comparison import Comparison
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.gof import title_of
 from lifeframe.inference.summary import SIGNIFICANCE, FitSummary, summarize
+from lifeframe.studies.result import StudyResult
 from lifeframe.systems.fitted import StressStrengthFit
 from lifeframe.systems.interference import StressStrength
 from lifeframe.systems.lifetime import System
@@ -24,6 +27,7 @@ from lifeframe.systems.summary import SystemSummary
 
 # Draws on the Axes given as ``ax``.
 Drawing = Callable[..., Any]
+_MOST_PLOTS = 32
 
 
 @attrs.frozen
@@ -162,6 +166,32 @@ def _of_system_summary(result: SystemSummary) -> Contents:
         result.tables(),
         facts,
     )
+
+
+@contents_of.register
+def _of_study(result: StudyResult) -> Contents:
+    plots: dict[str, Drawing] = {}
+    scored = dict.fromkeys(
+        (r["model"], r["target"], r["is_parameter"]) for r in result.rows if r["mse"]
+    )
+    gridded = {(row["model"], row["target"]) for row in result.points}
+    # Parameters are plotted only where they are all that was scored.
+    for model, target, _ in [key for key in scored if not key[2]] or scored:
+        chosen = {"model": model, "target": target}
+        caption = f"Error in {target} for {model}, with bars of two Monte Carlo standard errors."
+        plots[caption] = partial(plot.study_errors, result, **chosen)
+        if (model, target) in gridded:
+            caption = f"The true and the mean estimated {target} for {model}, at the first size."
+            plots[caption] = partial(plot.study_curves, result, **chosen)
+    heading, *tables = result.tables()
+    plan = {
+        key: json.dumps(value, ensure_ascii=False)
+        for key, value in result.plan.items()
+        if value != []
+    }
+    facts = {**plan, "computed with": ", ".join(map(" ".join, result.versions.items()))}
+    shown = dict(islice(plots.items(), _MOST_PLOTS))
+    return Contents(heading.title, result.conclusion, result.notes, shown, tables, facts)
 
 
 def _fit_plots(subject: FitSummary | Comparison, level: float | None) -> dict[str, Drawing]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import base64
 import io
 import os
-import platform
 import warnings
-from importlib import metadata, resources
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,7 @@ def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
     page = template.render(
         contents=contents_of(result),
         style=(files / "page.css").read_text(encoding="utf-8"),
-        versions=_versions(),
+        versions=", ".join(map(" ".join, registry().versions().items())),
     )
     write_atomically(Path(path), page)
     return Path(path)
@@ -64,10 +63,3 @@ def _width_class(table: Table) -> str:
             24, max((len(word) for cell in column for word in cell.split()), default=0)
         )
     return " ".join(name for name, most in _WIDTHS.items() if needed > most)
-
-
-def _versions() -> str:
-    packages = {p.package: p.version for p in registry().plugins if not p.skipped}
-    packages |= {name: metadata.version(name) for name in ("numpy", "scipy")}
-    packages["Python"] = platform.python_version()
-    return ", ".join(f"{name} {version}" for name, version in packages.items())

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +11,7 @@ import attrs
 
 from lifeframe.core.design import Design
 from lifeframe.core.distribution import Distribution, Seed
+from lifeframe.core.documents import naming
 from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.estimator import Estimator
 from lifeframe.core.family import Family
@@ -227,7 +227,7 @@ def fit_stress_strength(
     )
     method = lookup.estimator(estimator)
     for i, side in enumerate(named):
-        with _naming(side):
+        with naming(f"In the {side} sample"):
             check_usable(part_of(problem, i), needs_failures=method.needs_failures)
     method = method if shared else Separately([method] * len(samples))
     return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
@@ -263,7 +263,7 @@ def _families(family: Any) -> dict[str, tuple[Family, dict[str, Any]]]:
 
 
 def _sample(data: Any, side: str, family: Family, design: str | Design | None) -> Sample:
-    with _naming(side):
+    with naming(f"In the {side} sample"):
         sample = as_sample(data, signed=family.support[0] == -math.inf)
         if design is None:
             return sample
@@ -274,14 +274,6 @@ def _companion(group: Any, count: int) -> tuple[Sample, ...]:
     if not isinstance(group, list | tuple) or len(group) != count:
         raise DataError("Each companion is a pair: a sample of strengths and one of stresses.")
     return tuple(as_sample(sample)[None] for sample in group)
-
-
-@contextmanager
-def _naming(side: str) -> Iterator[None]:
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"In the {side} sample: {error}") from None
 
 
 def _fixed_values(

@@ -1,6 +1,6 @@
 """Time and peak memory of reading a CSV file, at two sizes.
 
-    uv run python tests/benchmarks/reading.py
+uv run python tests/benchmarks/reading.py
 """
 
 import subprocess

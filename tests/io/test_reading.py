@@ -20,7 +20,10 @@ PERSIAN_DIGITS = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 
 
 def table(header="time,event", line="{t},{e}", words=("0", "1"), number=str):
-    rows = (line.format(t=number(t), e=words[e], i=i + 1) for i, (t, e) in enumerate(zip(TIMES, EVENTS, strict=True)))
+    rows = (
+        line.format(t=number(t), e=words[e], i=i + 1)
+        for i, (t, e) in enumerate(zip(TIMES, EVENTS, strict=True))
+    )
     return "\n".join([header, *rows]) + "\n"
 
 
@@ -46,9 +49,15 @@ CENSORED_FORMS = {
     "quoted": table('"time","event"', '"{t}","{e}"'),
     "quoted decimal commas": table(line='"{t}",{e}', number=comma),
     "thousands commas": table(line='"{t}",{e}', number="{:,}".format),
-    "thousands points": table("time;event", "{t};{e}", number=lambda t: f"{t:,}".translate({44: 46, 46: 44})),
-    "thousands spaces": table("time;event", "{t};{e}", number=lambda t: comma(f"{t:_}").replace("_", "\u202f")),
-    "arabic digits": table("الوقت،فشل", "\u200f{t}،{e}", "٠١", lambda t: f"{t:,}".translate(ARABIC_DIGITS)),
+    "thousands points": table(
+        "time;event", "{t};{e}", number=lambda t: f"{t:,}".translate({44: 46, 46: 44})
+    ),
+    "thousands spaces": table(
+        "time;event", "{t};{e}", number=lambda t: comma(f"{t:_}").replace("_", "\u202f")
+    ),
+    "arabic digits": table(
+        "الوقت،فشل", "\u200f{t}،{e}", "٠١", lambda t: f"{t:,}".translate(ARABIC_DIGITS)
+    ),
     "persian digits": table().translate(PERSIAN_DIGITS),
     "padded": table(" TIME (h) , Event ", "\xa0{t}\xa0, {e}"),
     "title": "Pump test 2024\nExported:,2024-05-01\n\n" + table(),
@@ -106,18 +115,33 @@ def test_complete_forms_equal_the_clean_sample(form):
 @pytest.mark.parametrize(
     ("content", "message", "options", "expected"),
     [
-        (table("time,cens"), "--censored cens", {"censored": "cens"}, lf.Sample.from_times(TIMES, 1 - np.array(EVENTS))),
+        (
+            table("time,cens"),
+            "--censored cens",
+            {"censored": "cens"},
+            lf.Sample.from_times(TIMES, 1 - np.array(EVENTS)),
+        ),
         (table("time,xyz"), "looks like a status", {"event": "XYZ"}, CENSORED),
         (table("time,xyz"), "--ignore xyz", {"ignore": "xyz"}, COMPLETE),
         (table(""), "--event 2", {"event": 2}, CENSORED),
         (table("time,status", words="12"), "--failed 2", {"failed": 2}, CENSORED),
         (table("a,b", "{t},{e}5"), "any of 'a', 'b'", {"time": "a"}, COMPLETE),
         ("12.5 1300.25\n88 240.75\n970 31", "--as-list", {"as_list": True}, COMPLETE),
-        ("x\n1,234\n2,507\n", "1234 or 1.234", {"decimal": ","}, lf.Sample.from_times([1.234, 2.507])),
+        (
+            "x\n1,234\n2,507\n",
+            "1234 or 1.234",
+            {"decimal": ","},
+            lf.Sample.from_times([1.234, 2.507]),
+        ),
         ("x\n850\n1.200\n", "1200 or 1.200", {"decimal": ","}, lf.Sample.from_times([850, 1200])),
         ("10,3\n20,5\n", "one number or two", {"decimal": ","}, lf.Sample.from_times([10.3, 20.5])),
         (table("x", "{t}") + "2642.5", "sum of the others", {"totals": True}, COMPLETE),
-        ("start,stop\n1,5\n2,7\n", "--entry start", {"entry": "start", "time": "stop"}, lf.Sample.from_times([5, 7], entry=[1, 2])),
+        (
+            "start,stop\n1,5\n2,7\n",
+            "--entry start",
+            {"entry": "start", "time": "stop"},
+            lf.Sample.from_times([5, 7], entry=[1, 2]),
+        ),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, options, expected):
@@ -215,7 +239,9 @@ def test_a_missing_or_huge_file_is_refused(tmp_path):
         lf.read(tmp_path / "huge.csv")
 
 
-@given(st.lists(st.floats(1e-300, 1e300), min_size=1, max_size=4), st.sampled_from([",", ";", "\t"]))
+@given(
+    st.lists(st.floats(1e-300, 1e300), min_size=1, max_size=4), st.sampled_from([",", ";", "\t"])
+)
 def test_any_double_survives_a_file(times, delimiter):
     content = "\n".join([f"time{delimiter}event", *(f"{t:.16e}{delimiter}1" for t in times)])
     assert read(content) == lf.Sample.from_times(times)

@@ -66,7 +66,9 @@ def test_an_error_cell_is_no_empty_row(tmp_path):
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("lifeframe.io.workbooks.MOST_UNPACKED_BYTES", 10**6)
-    with zipfile.ZipFile(xlsx(tmp_path / "a.xlsx", data=ROWS), "a", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(
+        xlsx(tmp_path / "a.xlsx", data=ROWS), "a", zipfile.ZIP_DEFLATED
+    ) as archive:
         archive.writestr("xl/sharedStrings2.xml", bytes(3 * 10**6))
     with pytest.raises(lf.DataError, match="unpacks to 3 MB"):
         lf.read(tmp_path / "a.xlsx")

@@ -139,7 +139,7 @@ def test_the_hazard_imse_of_model_1_agrees_with_the_thesis(size, published):
         replications=500,
         seed=1,
     )
-    rows = {row["estimator"]: row for row in study.run().rows if row["at"] is None}
+    rows = {row["estimator"]: row for row in study.run().rows}
     for name, figure in zip(names, published, strict=True):
         # The thesis's 1,000 replications add half of this study's variance.
         assert rows[name]["mse"] == pytest.approx(figure, abs=3 * 1.5**0.5 * rows[name]["mse_se"])

@@ -1,0 +1,99 @@
+"""Where chunks are computed: in this process, in local processes, or on a Dask cluster."""
+
+import os
+import warnings
+from collections.abc import Generator, Sequence
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from lifeframe.core.errors import DataError, LifeframeError
+from lifeframe.core.extras import require
+from lifeframe.registry.manager import registry
+from lifeframe.studies.cells import Cell
+from lifeframe.studies.chunks import Chunk, run_chunk
+from lifeframe.studies.shipping import pack, run_packed
+
+
+class Task(NamedTuple):
+    cell: int
+    chunk: int
+    batch: int
+
+
+Finished = Generator[tuple[Task, Chunk], None, None]
+
+
+def in_this_process(cells: Sequence[Cell], tasks: Sequence[Task]) -> Finished:
+    from threadpoolctl import threadpool_limits
+
+    # Threaded sums round differently, and results must not depend on where they are computed.
+    with threadpool_limits(1):
+        for task in tasks:
+            yield task, run_chunk(cells[task.cell], task.chunk, task.batch)
+
+
+def in_local_processes(cells: Sequence[Cell], tasks: Sequence[Task], workers: int) -> Finished:
+    from joblib import Parallel, delayed, parallel_config
+
+    arguments = _arguments_for(cells)
+    with parallel_config(backend="loky", inner_max_num_threads=1):
+        pool = Parallel(min(workers, len(tasks)), return_as="generator_unordered", batch_size=1)
+        finished = pool(delayed(_work)(task, *arguments(task.cell), os.getpid()) for task in tasks)
+    try:
+        for result in finished:  # noqa: UP028
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"\d+ tasks")
+            finished.close()
+
+
+def on_a_cluster(
+    cells: Sequence[Cell], tasks: Sequence[Task], client: Any, address: str | None
+) -> Finished:
+    distributed = require("distributed", "dask", "A Dask scheduler")
+    if client is None:
+        try:
+            own = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise DataError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        with own:
+            yield from on_a_cluster(cells, tasks, own, address)
+        return
+    if not (threads := sum(client.nthreads().values())):
+        warnings.warn("The Dask scheduler has no workers yet; waiting for one.", stacklevel=2)
+    arguments, waiting = _arguments_for(cells), iter(tasks)
+    running = distributed.as_completed(loop=client.loop)
+    try:
+        while True:
+            # A bounded window keeps finished chunks from piling up in the cluster's memory.
+            for task in islice(waiting, max(0, 4 * max(threads, 8) - running.count())):
+                running.add(
+                    client.submit(_work_in_one_thread, task, *arguments(task.cell), pure=False)
+                )
+            if (future := next(running, None)) is None:
+                return
+            yield future.result()
+    except (distributed.KilledWorker, ImportError) as error:
+        raise LifeframeError(
+            f"The cluster could not run the study; does every worker have lifeframe? {error}"
+        ) from None
+    finally:
+        running.clear()
+
+
+def _arguments_for(cells: Sequence[Cell]) -> Any:
+    packages = registry().packages_of(*cells[0].study.components)
+    return cache(lambda index: (pack(cells[index]), packages))
+
+
+def _work(task: Task, packed: bytes, packages: list[str], parent: int = 0) -> tuple[Task, Chunk]:
+    return task, run_packed(packed, packages, task.chunk, task.batch, parent)
+
+
+def _work_in_one_thread(task: Task, packed: bytes, packages: list[str]) -> tuple[Task, Chunk]:
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return _work(task, packed, packages)

@@ -1,0 +1,95 @@
+"""The unit of work: one batch of replications of one cell, by every estimator."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+import attrs
+import numpy as np
+
+from lifeframe.core.documents import naming
+from lifeframe.core.errors import DataError, FitError
+from lifeframe.core.problem import Problem
+from lifeframe.inference.calibration import calibrate
+from lifeframe.inference.solution import Solution
+from lifeframe.numerics import Array
+from lifeframe.studies.cells import Cell, Contender
+
+# The few numbers kept for each replication, under keys such as "0/sf" for estimator 0.
+# A target holds (B, 1 or 3, m): the estimates, then any lower and upper bounds.
+Chunk = dict[str, Array]
+CONVERGED, BOUNDARY, FAILED = range(3)
+
+
+def run_chunk(cell: Cell, chunk: int, batch: int) -> Chunk:
+    contenders = list(cell.contenders())
+    samples = cell.draw(cell.design, chunk, batch)
+    own_designs = dict.fromkeys(d for each in contenders for d in each.designs if d != cell.design)
+    companions = {design: cell.draw(design, chunk, batch) for design in own_designs}
+    seed = int(cell.generator(chunk, "estimators").integers(2**63))
+    problems: dict[tuple[int, tuple[str, ...]], Problem] = {}
+    kept: Chunk = {}
+    for index, each in enumerate(contenders):
+        extra = [design for design in dict.fromkeys(each.designs) if design in companions]
+        plain = attrs.evolve(each.template, samples=samples, seed=seed)
+        problem = problems.setdefault((id(each.template), ()), plain)
+        if extra:
+            wider = problem.with_companions(tuple(companions[design] for design in extra))
+            problem = problems.setdefault((id(each.template), tuple(map(repr, extra))), wider)
+        with naming(f"{each.name} on {cell.model.name}"):
+            figures = _figures(cell, chunk, each, Solution.of(problem, each.estimator))
+        kept |= {f"{index}/{key}": value for key, value in figures.items()}
+    return kept
+
+
+def _figures(cell: Cell, chunk: int, contender: Contender, solution: Solution) -> Chunk:
+    study, estimates = cell.study, solution.estimates
+    # Without their particular numbers and rows, reasons can be counted.
+    reasons = Counter(
+        re.sub(r" \([^()]*\d\)| in rows? [\d, and more]+", "", r) for r in estimates.failure if r
+    )
+    kept = {
+        ":status": np.select([estimates.failed, estimates.boundary], [FAILED, BOUNDARY]).astype(
+            np.int8
+        ),
+        ":reasons": np.array(list(reasons), dtype=str),
+        ":reason counts": np.array(list(reasons.values()), dtype=int),
+    }
+    for name, scored in contender.targets.items():
+        if contender.interval is None:
+            kept[name] = solution.predict(scored.target)[:, None]
+        else:
+            rng = cell.generator(chunk, "intervals")
+            bounds = solution.bounds(
+                scored.target, contender.interval, study.level, study.resamples, rng
+            )
+            kept[name] = np.stack([bounds.estimate, bounds.lower, bounds.upper], axis=1)
+    if study.tests:
+        rng = cell.generator(chunk, "tests")
+        kept[":p"] = calibrate(
+            solution, study.tests, study.test_method, study.resamples, rng
+        ).p_value.T
+    return kept
+
+
+def check_plan(cells: list[Cell]) -> None:
+    """Find the mistakes in a plan by setting up every model, and trying each kind of cell once."""
+    tried = set()
+    contenders: dict[str, list[Contender]] = {}
+    for cell in sorted(cells, key=lambda cell: cell.sizes):
+        with naming(f"Model {cell.model.name}"):
+            if cell.model.name not in contenders:
+                contenders[cell.model.name] = list(cell.contenders())
+            own = contenders[cell.model.name]
+            for design in (cell.design, *(design for each in own for design in each.designs)):
+                for part, size in enumerate(cell.sizes):
+                    design.for_part(part).check_size(size)
+        kind = (cell.design, *((each.template.model, *each.template.fixed) for each in own))
+        if kind not in tried:
+            tried.add(kind)
+            brief = attrs.evolve(cell, study=attrs.evolve(cell.study, resamples=19))
+            try:
+                run_chunk(brief, 0, 2 if sum(cell.sizes) < 10_000 else 1)
+            except FitError as error:
+                raise DataError(f"The plan cannot be run. {error}") from None

@@ -1,0 +1,142 @@
+"""The models and the estimators of a study, from whatever form they were given in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import as_numbers
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.documents import Keys, checked, naming
+from lifeframe.core.errors import DataError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.registry import lookup
+
+T = TypeVar("T")
+SIDES = ("strength", "stress")
+
+_LAW, _LIST = (str, Distribution), (list, tuple, np.ndarray, range)
+_COMMON: Keys = {"name": (str, False), "family": ((str, Family), False), "fixed": (dict, False)}
+_ONE_SAMPLE: Keys = {
+    **_COMMON,
+    "distribution": ((*_LAW, Family), True),
+    "params": (dict, False),
+    "times": (_LIST, False),
+}
+_TWO_SAMPLES: Keys = {
+    **_COMMON,
+    "strength": (_LAW, True),
+    "stress": (_LAW, True),
+    "shared": (_LIST, False),
+}
+_ESTIMATOR: Keys = {**_COMMON, "estimator": ((str, Estimator), True), "interval": (str, False)}
+
+
+@attrs.frozen(kw_only=True)
+class _Entry:
+    name: str
+    family: Family | None
+    """The family to fit, if it is not the one that generates the samples."""
+    fixed: Mapping[str, float]
+
+    def _common(self) -> dict[str, Any]:
+        family = self.family and self.family.expression
+        return {"name": self.name, "family": family, "fixed": dict(self.fixed)}
+
+
+@attrs.frozen(kw_only=True)
+class ModelEntry(_Entry):
+    """What generates the samples: one distribution, or a strength and a stress."""
+
+    laws: tuple[Distribution, ...]
+    shared: tuple[str, ...] = ()
+    times: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, given: Any) -> ModelEntry:
+        if isinstance(given, cls):
+            return given
+        if isinstance(given, list | tuple) and len(given) == len(SIDES):
+            given = dict(zip(SIDES, given, strict=True))
+        table = given if isinstance(given, Mapping) else {"distribution": given}
+        if table.keys() & set(SIDES):
+            laws = [lookup.distribution(checked(table, _TWO_SAMPLES)[side]) for side in SIDES]
+        else:
+            stated = checked(table, _ONE_SAMPLE, SIDES)["distribution"]
+            laws = [lookup.distribution(stated, **table.get("params", {}))]
+        if any(np.ndim(value) for law in laws for value in law.values):
+            raise DataError("Each parameter of a model is a single number; list several models.")
+        return cls(
+            name=table.get("name") or " against ".join(map(repr, laws)),
+            laws=tuple(laws),
+            shared=tuple(map(str, table.get("shared", ()))),
+            times=numbers(table.get("times", ()), "times"),
+            **_fitted(table),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = SIDES if len(self.laws) > 1 else ("distribution",)
+        laws = {key: law.expression for key, law in zip(keys, self.laws, strict=True)}
+        return _stated({**self._common(), **laws, "shared": [*self.shared], "times": [*self.times]})
+
+
+@attrs.frozen(kw_only=True)
+class EstimatorEntry(_Entry):
+    estimator: Estimator
+    interval: str | None = None
+
+    @classmethod
+    def of(cls, given: Any) -> EstimatorEntry:
+        if isinstance(given, cls):
+            return given
+        table = checked(given, _ESTIMATOR) if isinstance(given, Mapping) else {"estimator": given}
+        estimator, fitted = lookup.estimator(stated := table["estimator"]), _fitted(table)
+        name = stated if isinstance(stated, str) else estimator.expression
+        name = table.get("name") or name + (f" of {table['family']}" if "family" in table else "")
+        if estimator.is_oracle and "oracle" not in name:
+            name += " (oracle)"
+        return cls(name=name, estimator=estimator, interval=table.get("interval"), **fitted)
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"estimator": self.estimator.expression, "interval": self.interval}
+        return _stated({**self._common(), **own})
+
+
+def each_of(what: str, build: Callable[[Any], T]) -> Callable[[Any], tuple[T, ...]]:
+    """A converter for one list of a plan, whose errors say which entry is at fault."""
+
+    def convert(given: Any) -> tuple[T, ...]:
+        if isinstance(given, Mapping):
+            given = [_with_name(name, item, what) for name, item in given.items()]
+        built = []
+        for place, item in enumerate(given if isinstance(given, _LIST) else [given], start=1):
+            with naming(f"{what} {place}"):
+                built.append(build(item))
+        return tuple(built)
+
+    return convert
+
+
+def numbers(given: Any, what: str) -> tuple[float, ...]:
+    values = as_numbers(given, what).ravel()
+    if not np.isfinite(values).all():
+        raise DataError(f"{what} must be finite numbers.")
+    return tuple(values.tolist())
+
+
+def _with_name(name: Any, item: Any, what: str) -> Mapping[str, Any]:
+    key = "distribution" if what == "model" else what
+    return {"name": str(name), **(item if isinstance(item, Mapping) else {key: item})}
+
+
+def _fitted(table: Mapping[str, Any]) -> dict[str, Any]:
+    family, stated = lookup.family_and_values(table["family"]) if "family" in table else (None, {})
+    return {"family": family, "fixed": stated | table.get("fixed", {})}
+
+
+def _stated(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value}

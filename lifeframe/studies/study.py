@@ -1,0 +1,172 @@
+"""The plan of a Monte Carlo study."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lifeframe.core.checks import check_level, check_whole
+from lifeframe.core.design import Design
+from lifeframe.core.documents import naming, read_toml
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.gof import GofTest
+from lifeframe.core.structure import Structure
+from lifeframe.inference.calibration import Progress
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR
+from lifeframe.registry import lookup
+from lifeframe.registry.manager import registry
+from lifeframe.studies.entries import EstimatorEntry, ModelEntry, each_of, numbers
+from lifeframe.studies.result import StudyResult
+from lifeframe.studies.running import run_study
+
+FORMAT = 1
+DEFAULT_DESIGN = "complete"
+_MOST_UNITS = 10_000_000
+
+
+def _size(given: Any) -> tuple[int, ...]:
+    sizes = tuple(
+        check_whole(n, "A size") for n in (given if isinstance(given, list | tuple) else [given])
+    )
+    if len(sizes) not in (1, 2) or max(sizes) > _MOST_UNITS:
+        raise DataError(f"A size is a number up to {_MOST_UNITS:,}, or a pair of them.")
+    return sizes
+
+
+def _whole(what: str, least: int) -> Any:
+    return partial(check_whole, what=what, least=least)
+
+
+def _probabilities(what: str) -> Any:
+    def convert(given: Any) -> tuple[float, ...]:
+        if not all(0 < p < 1 for p in numbers(given, what)):
+            raise DataError(f"{what} must lie between 0 and 1.")
+        return numbers(given, what)
+
+    return convert
+
+
+def _field(default: Any, converter: Any) -> Any:
+    return attrs.field(default=default, converter=converter)
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Study:
+    """Models x sample sizes x designs x estimators, scored on targets. See docs/studies.md."""
+
+    models: tuple[ModelEntry, ...] = _field((), each_of("model", ModelEntry.of))
+    sizes: tuple[tuple[int, ...], ...] = _field((), each_of("size", _size))
+    estimators: tuple[EstimatorEntry, ...] = _field(
+        DEFAULT_ESTIMATOR, each_of("estimator", EstimatorEntry.of)
+    )
+    designs: tuple[Design, ...] = _field(DEFAULT_DESIGN, each_of("design", lookup.design))
+    targets: tuple[str, ...] = _field("params", each_of("target", str))
+    times: tuple[float, ...] = _field((), partial(numbers, what="times"))
+    quantile_levels: tuple[float, ...] = _field((), _probabilities("quantile_levels"))
+    """In place of ``times``: each model's grid is its own quantiles at these levels."""
+    probabilities: tuple[float, ...] = _field((0.1,), _probabilities("probabilities"))
+    """Where the target ``ppf`` is taken."""
+    structures: tuple[Structure, ...] = _field((), each_of("structure", lookup.structure))
+    interval: str | None = None
+    """The interval method whose coverage and length to score."""
+    level: float = _field(0.95, check_level)
+    tests: tuple[GofTest, ...] = _field((), each_of("test", lookup.gof_test))
+    test_method: str = "bootstrap"
+    significance: float = _field(0.05, check_level)
+    resamples: int = _field(199, _whole("resamples", 19))
+    replications: int = _field(1000, _whole("replications", 2))
+    seed: int = _field(0, _whole("seed", 0))
+    title: str = _field("", str)
+
+    def __attrs_post_init__(self) -> None:
+        lists = {
+            "models": [model.name for model in self.models],
+            "sizes": list(self.sizes),
+            "estimators": [entry.name for entry in self.estimators],
+            "designs": [design.expression for design in self.designs],
+            "targets or tests": [
+                *self.targets,
+                *(f"{test.expression} test" for test in self.tests),
+            ],
+        }
+        for what, items in lists.items():
+            if not items:
+                raise DataError(f"A study needs one or more {what}.")
+            if (commonest := Counter(items).most_common(1)[0])[1] > 1:
+                raise DataError(f"{commonest[0]!r} stands twice among the {what}.")
+        if self.times and self.quantile_levels:
+            raise DataError("Give times or quantile_levels, not both.")
+
+    @classmethod
+    def from_dict(cls, plan: Mapping[str, Any]) -> Study:
+        """A study from the keys of its file."""
+        fields = dict(plan)
+        requires = fields.pop("requires", [])
+        registry().require(map(str, requires if isinstance(requires, list) else [requires]))
+        if (version := fields.pop("format", FORMAT)) != FORMAT:
+            raise DataError(f"This lifeframe reads format {FORMAT}, not {version!r}.")
+        for key in fields.keys() - (known := attrs.fields_dict(cls)).keys():
+            raise DataError(f"A study has no key {key!r}. {suggest(key, known)}")
+        return cls(**fields)
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Study:
+        with naming(os.fspath(path)):
+            return cls.from_dict(read_toml(Path(path), FORMAT))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole plan as plain values, which ``from_dict`` takes."""
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return [plain(item) for item in value]
+            return (
+                value.to_dict()
+                if hasattr(value, "to_dict")
+                else getattr(value, "expression", value)
+            )
+
+        plan = {name: plain(getattr(self, name)) for name in attrs.fields_dict(Study)}
+        plan["sizes"] = [size if len(size) > 1 else size[0] for size in plan["sizes"]]
+        stated = {key: value for key, value in plan.items() if value not in (None, "")}
+        return {"format": FORMAT, "requires": registry().packages_of(*self.components), **stated}
+
+    @property
+    def components(self) -> list[Any]:
+        entries = (*self.models, *self.estimators)
+        return [
+            *(law.family for model in self.models for law in model.laws),
+            *(entry.family for entry in entries if entry.family),
+            *(entry.estimator for entry in self.estimators),
+            *self.designs,
+            *self.structures,
+            *self.tests,
+        ]
+
+    def run(
+        self,
+        workers: int = 1,
+        *,
+        scheduler: str | None = None,
+        client: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        progress: Progress | None = None,
+    ) -> StudyResult:
+        """Run here, on ``workers`` local processes, or through a Dask ``scheduler`` or ``client``.
+
+        Finished work is kept in the folder ``checkpoint``, from which the same call resumes. The
+        result depends on the plan alone.
+        """
+        folder = None if checkpoint is None else Path(checkpoint)
+        return run_study(self, check_whole(workers, "workers"), scheduler, client, folder, progress)
+
+    def __repr__(self) -> str:
+        lists = ("models", "sizes", "designs", "estimators")
+        shape = " x ".join(f"{len(getattr(self, name))} {name}" for name in lists)
+        return f"<Study of {shape}, {self.replications} replications>"

@@ -1,0 +1,134 @@
+"""What a study's estimates are scored against."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.censored import CensoredSample
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.errors import DataError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.model import Model
+from lifeframe.core.parameter import Values
+from lifeframe.core.problem import Problem
+from lifeframe.inference.targets import PROBABILITY_TARGETS, TIME_TARGETS, Target, target_of
+from lifeframe.numerics import Array
+from lifeframe.studies.entries import SIDES, ModelEntry
+from lifeframe.systems.interference import reliability_target
+
+if TYPE_CHECKING:
+    from lifeframe.studies.study import Study
+
+_LEVELS = np.linspace(0.05, 0.95, 19)
+
+
+@attrs.frozen(eq=False)
+class Scored:
+    target: Target
+    truth: Array
+    """(m,): the true value at each point."""
+    on_grid: bool = False
+    is_parameter: bool = False
+
+
+def true_values(entry: ModelEntry, fitted: Model) -> Values | None:
+    """The values that generate the samples, if the fitted model contains them."""
+    if fitted.families != tuple(law.family for law in entry.laws):
+        return None
+    values: dict[int, Array] = {}
+    for law, places in zip(entry.laws, fitted.places, strict=True):
+        for place, value in zip(places, law.values, strict=True):
+            if values.setdefault(place, value) != value:
+                return None
+    return tuple(values[place] for place in range(len(values)))
+
+
+def scored_targets(
+    study: Study, entry: ModelEntry, template: Problem, truth: Values | None
+) -> dict[str, Scored]:
+    """The study's targets for one fitted model. Parameters of another family have no truth."""
+    own = _generating_model(entry)
+    own_values = tuple(value for law in entry.laws for value in law.values)
+    identified = [] if truth is None else _identified(template, truth)
+    scored = {}
+    for name in (n for each in study.targets for n in (identified if each == "params" else [each])):
+        if name in identified and truth is not None:
+            target = target_of(template.model, name)
+            scored[name] = Scored(target, target(truth), is_parameter=True)
+        elif truth is not None and name in template.model.names:
+            raise DataError(f"{name} is fixed or not identified, so it cannot be scored.")
+        elif name not in (*own.names, *own.derived(own_values), *template.model.names):
+            pairs = (_functions(study, entry, model, name) for model in (template.model, own))
+            for (label, target), (_, true) in zip(*pairs, strict=True):
+                scored[label] = Scored(
+                    target, true(own_values), name in (*TIME_TARGETS, *PROBABILITY_TARGETS)
+                )
+    for name, each in scored.items():
+        if not np.isfinite(each.truth).all():
+            raise DataError(f"The true {name} is not finite, so its error cannot be scored.")
+    if not scored and not study.tests:
+        raise DataError(
+            f"The parameters of {template.model.title} have no true values here. Add a target "
+            "such as sf, which every family has."
+        )
+    return scored
+
+
+def _generating_model(entry: ModelEntry) -> Model:
+    if len(entry.laws) == 1:
+        return Model.single(entry.laws[0].family)
+    return Model.joint({side: law.family for side, law in zip(SIDES, entry.laws, strict=True)})
+
+
+def _identified(template: Problem, truth: Values) -> list[str]:
+    """The derived quantities, and the free parameters that take no part in a redundancy."""
+    model = template.model
+    given = {name: v for name, v in template.fixed.items() if name not in template.held}
+
+    def stands_alone(place: int) -> bool:
+        fixed: dict[str, Any] = {**given, model.names[place]: truth[place]}
+        return not template.held or len(Problem.create(model, [], fixed).held) == len(template.held)
+
+    return [*(model.names[j] for j in template.free if stands_alone(j)), *model.derived(truth)]
+
+
+def _functions(
+    study: Study, entry: ModelEntry, model: Model, name: str
+) -> Iterator[tuple[str, Target]]:
+    if name == "reliability" and len(entry.laws) > 1:
+        for structure in study.structures or [None]:
+            label = (
+                f"reliability of {structure.expression}"
+                if len(study.structures) > 1 and structure
+                else name
+            )
+            yield label, reliability_target(model, structure)
+        return
+    at = study.probabilities if name in PROBABILITY_TARGETS else None
+    if name in TIME_TARGETS:
+        at = entry.times or study.times or tuple(entry.laws[0].ppf(study.quantile_levels))
+        if not at:
+            raise DataError(f"The target {name} needs times or quantile_levels.")
+    yield name, target_of(model, name, at)
+
+
+def equivalent_values(template: Problem, truth: Values) -> Values:
+    """The values that give the true distributions with the redundant parameters held."""
+    if not template.held:
+        return truth
+    quantiles = (law.ppf(_LEVELS)[None] for law in template.model.distributions(truth))
+    problem = attrs.evolve(template, samples=tuple(CensoredSample(q, q) for q in quantiles))
+    return tuple(problem.solve(_ThroughQuantiles()).values[0])
+
+
+class _ThroughQuantiles(Estimator):
+    name = "quantile_match"
+    objective_unit = 1.0
+
+    def objective(self, distribution: Distribution, time: Array) -> Array:
+        logcdf, logsf = distribution.tails(time)
+        return ((logcdf - logsf - np.log(_LEVELS / (1 - _LEVELS))) ** 2).sum(axis=-1)
