@@ -39,7 +39,7 @@ def profile_bounds(
         error = np.minimum(error, 2.0 if target.relative else np.inf)
         search = _BoundSearch(surface, estimates, target, owners, at, centre, side * error)
         reach = search.run(z)
-        bounds = centre + side * error * reach
+        bounds = centre + side * error * np.maximum(reach, 0.0)
     return bounds.reshape(shape)[0], bounds.reshape(shape)[1]
 
 
