@@ -12,6 +12,7 @@ from .core.distribution import Distribution as Distribution
 from .core.errors import DataError as DataError
 from .core.errors import FitError as FitError
 from .core.errors import LifeframeError as LifeframeError
+from .core.errors import MissingExtraError as MissingExtraError
 from .core.errors import PluginError as PluginError
 from .core.errors import PluginWarning as PluginWarning
 from .core.estimates import Estimates as Estimates
@@ -57,7 +58,9 @@ from .io.storage import load as load
 from .io.storage import save as save
 from .pipeline import steps as steps
 from .pipeline.pipeline import Pipeline as Pipeline
+from .pipeline.replicate import ReplicationResult as ReplicationResult
 from .pipeline.replicate import replicate as replicate
+from .pipeline.result import PipelineResult as PipelineResult
 from .registry.lookup import design as design
 from .registry.lookup import distribution as distribution
 from .registry.lookup import estimator as estimator

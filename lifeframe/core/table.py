@@ -7,7 +7,9 @@ import html
 import io
 import math
 import re
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +17,7 @@ import attrs
 
 # Control characters would reach a terminal as commands, and direction overrides reorder a line.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_GAP = "  "
 _MARKDOWN = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -48,8 +51,39 @@ def _as_texts(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, texts))
 
 
+class Result:
+    """A result that prints as tables, in a terminal and in a notebook."""
+
+    __slots__ = ()
+
+    def tables(self) -> list[Table]:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain numbers, text, lists and dicts."""
+        raise NotImplementedError
+
+    def summary(self) -> str:
+        return "\n\n".join(table.to_text() for table in self.tables())
+
+    def to_csv(self) -> str:
+        return "\n".join(table.to_csv() for table in self.tables() if table.rows)
+
+    def to_markdown(self) -> str:
+        return "\n".join(table.to_markdown() for table in self.tables())
+
+    def to_latex(self) -> str:
+        return "\n".join(table.to_latex() for table in self.tables() if table.rows)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return "".join(table._repr_html_() for table in self.tables())
+
+
 @attrs.frozen(repr=False)
-class Table:
+class Table(Result):
     """Rows of numbers and text under a title, with notes below."""
 
     title: str
@@ -58,6 +92,8 @@ class Table:
     notes: tuple[str, ...] = attrs.field(default=(), converter=_as_texts)
     digits: int = 6
     """Significant digits shown; CSV keeps them all."""
+    decimals: Mapping[str, int] = attrs.field(factory=dict, kw_only=True)
+    """Columns to show with a fixed number of decimal places instead."""
 
     @property
     def numeric(self) -> list[bool]:
@@ -65,41 +101,35 @@ class Table:
         columns = range(len(self.columns))
         return [any(isinstance(row[j], Real) for row in self.rows) for j in columns]
 
+    def tables(self) -> list[Table]:
+        return [self]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+        return {"title": self.title, "rows": rows, "notes": list(self.notes)}
+
     def cells(self) -> list[list[str]]:
         """The header and the rows as text."""
-        return [[format_cell(c, self.digits) for c in row] for row in (self.columns, *self.rows)]
+
+        def text(column: str, cell: Any) -> str:
+            if column in self.decimals and isinstance(cell, float) and abs(cell) < 1e12:
+                return f"{cell:.{self.decimals[column]}f}"
+            return format_cell(cell, self.digits)
+
+        return [list(map(text, self.columns, row)) for row in (self.columns, *self.rows)]
 
     def to_text(self, width: int = 100) -> str:
         """For a terminal. Long text wraps at ``width``; numbers are never cut."""
-        from rich import box
-        from rich.cells import cell_len
-        from rich.console import Console
-        from rich.table import Table as Grid
-        from rich.text import Text
-
         header, *body = self.cells()
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        least = 0
-        for j, (name, numeric) in enumerate(zip(header, self.numeric, strict=True)):
-            words = [word for row in (header, *body) for word in row[j].split()]
-            narrowest = max(map(cell_len, words), default=1)
-            least += narrowest + 2
-            justify: Any = "right" if numeric else "left"
-            grid.add_column(Text(name), justify=justify, min_width=narrowest, overflow="fold")
-        for row in body:
-            grid.add_row(*map(Text, row))
-        output = io.StringIO()
-        console = Console(file=output, width=width, color_system=None, force_jupyter=False)
-        if self.title:
-            console.print(Text(format_cell(self.title)))
-        console.width = max(width, least + len(header))
+        lines = textwrap.wrap(format_cell(self.title), width, break_long_words=False)
         if body:
-            console.print(grid)
-        console.width = width
+            widths = _column_widths([header, *body], self.numeric, width)
+            rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
+            lines += [*_text_lines(header, widths, self.numeric), rule]
+            lines += [line for row in body for line in _text_lines(row, widths, self.numeric)]
         for note in self.notes:
-            console.print(Text(format_cell(note)))
-        text = output.getvalue().replace("\u2500", "-")
-        return "\n".join(line.rstrip() for line in text.splitlines())
+            lines += textwrap.wrap(format_cell(note), width, break_long_words=False)
+        return "\n".join(lines)
 
     def to_csv(self) -> str:
         """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
@@ -150,12 +180,43 @@ class Table:
             f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
         ) + "".join(f'<p class="note">{html.escape(format_cell(n))}</p>' for n in self.notes)
 
-    def __repr__(self) -> str:
-        return self.to_text()
-
     def _repr_html_(self) -> str:
         # These classes stop a notebook from typesetting text between dollar signs.
         return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html()}</div>'
+
+
+def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> list[int]:
+    """Narrow the widest text until the table fits, but never below its longest word."""
+    from rich.cells import cell_len
+
+    columns = list(zip(*cells, strict=True))
+    widths = [max(map(cell_len, column)) for column in columns]
+    least = [
+        max((cell_len(word) for c in column for word in c.split()), default=0) for column in columns
+    ]
+    # A row reads best on one line, so the headers of numbers give way first.
+    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - width):
+        if not (roomy := [j for j, each in enumerate(widths) if each > least[j]]):
+            break
+        widths[max(roomy, key=lambda j: (numeric[j], widths[j]))] -= 1
+    return widths
+
+
+def _text_lines(row: list[str], widths: list[int], numeric: list[bool]) -> Iterator[str]:
+    from rich.cells import cell_len
+
+    wrapped = [
+        textwrap.wrap(cell, max(width, 1), break_long_words=False, break_on_hyphens=False)
+        if len(cell) > width
+        else [cell]
+        for cell, width in zip(row, widths, strict=True)
+    ]
+    for parts in zip_longest(*wrapped, fillvalue=""):
+        pads = (" " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True))
+        aligned = zip(parts, pads, numeric, strict=True)
+        yield _GAP.join(
+            pad + part if right else part + pad for part, pad, right in aligned
+        ).rstrip()
 
 
 def _csv_cell(cell: Any) -> Any:
@@ -180,34 +241,3 @@ def strict(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value
-
-
-class Result:
-    """A result that prints as tables, in a terminal and in a notebook."""
-
-    __slots__ = ()
-
-    def tables(self) -> list[Table]:
-        raise NotImplementedError
-
-    def to_dict(self) -> dict[str, Any]:
-        """The figures as plain numbers, text, lists and dicts."""
-        raise NotImplementedError
-
-    def summary(self) -> str:
-        return "\n\n".join(table.to_text() for table in self.tables())
-
-    def to_csv(self) -> str:
-        return "\n".join(table.to_csv() for table in self.tables() if table.rows)
-
-    def to_markdown(self) -> str:
-        return "\n".join(table.to_markdown() for table in self.tables())
-
-    def to_latex(self) -> str:
-        return "\n".join(table.to_latex() for table in self.tables() if table.rows)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())

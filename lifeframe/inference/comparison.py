@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import attrs
-import numpy as np
 
 from lifeframe.core.errors import DataError, FitError, LifeframeError, suggest
 from lifeframe.core.gof import GofTest
@@ -54,7 +53,8 @@ class Comparison(Result):
     criterion: str
     seed: int
     request: Request
-    _outcomes: dict[str, _Outcome] = attrs.field(factory=dict)
+    outcomes: dict[str, _Outcome] = attrs.field(factory=dict)
+    """The tests run so far, with the notes on any that were refused."""
 
     @property
     def best(self) -> Fit:
@@ -94,13 +94,13 @@ class Comparison(Result):
         """The tests of any one fit, run on first use."""
         if name not in self.names:
             raise DataError(f"There is no fit named {name!r}. {suggest(name, self.names)}")
-        if name not in self._outcomes:
+        if name not in self.outcomes:
             fit, request = self.fits[self.names.index(name)], self.request
             try:
-                self._outcomes[name] = run_tests(fit, request.tests, request.resamples, self.seed)
+                self.outcomes[name] = run_tests(fit, request.tests, request.resamples, self.seed)
             except Exception as error:
-                self._outcomes[name] = (), (f"{name} could not be tested. {reason_of(error)}",)
-        return self._outcomes[name][0]
+                self.outcomes[name] = (), (f"{name} could not be tested. {reason_of(error)}",)
+        return self.outcomes[name][0]
 
     @cached_property
     def details(self) -> FitSummary:
@@ -184,8 +184,8 @@ class Comparison(Result):
                 fit.n_free,
                 fit.loglik,
                 *(getattr(fit, criterion) for criterion in CRITERIA),
-                round(differences[name], 2),
-                None if name in self.same_as else round(weights[name], 3),
+                differences[name],
+                None if name in self.same_as else weights[name],
             )
             for name, fit in zip(self.names, self.fits, strict=True)
         ]
@@ -198,12 +198,12 @@ class Comparison(Result):
         if not self.best.estimator.is_likelihood:
             notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
         columns = ("distribution", "k", "loglik", *CRITERIA.values(), "delta", "weight")
-        digits = max(6, int(np.log10(abs(self.best.aic) + 1)) + 3)
-        return Table(self.conclusion, columns, rows, notes, digits)
+        decimals = dict.fromkeys(columns, 2) | {"loglik": 3, "weight": 3}
+        return Table(self.conclusion, columns, rows, notes, decimals=decimals)
 
     def _test_tables(self) -> list[Table]:
         named = [(name, result) for name, results in self.tests.items() for result in results]
-        refusals = dict.fromkeys(note for name in self.tested for note in self._outcomes[name][1])
+        refusals = dict.fromkeys(note for name in self.tested for note in self.outcomes[name][1])
         if not named:
             return [Table("Tests of fit", ("note",), zip(refusals))] if refusals else []
         plain = gof_table([result for _, result in named])
@@ -247,7 +247,7 @@ class Comparison(Result):
                     "weight": weights[name],
                     "same_as": self.same_as.get(name),
                     "tests": [result.to_dict() for result in tests.get(name, ())],
-                    "notes": [*fit.notes, *(self._outcomes[name][1] if name in tests else ())],
+                    "notes": [*fit.notes, *(self.outcomes[name][1] if name in tests else ())],
                 }
                 for name, fit in zip(self.names, self.fits, strict=True)
             ],

@@ -59,11 +59,6 @@ def _of_contents(result: Contents) -> Contents:
 
 
 @contents_of.register
-def _of_table(result: Table) -> Contents:
-    return Contents(result.title, tables=[result])
-
-
-@contents_of.register
 def _of_fit(result: Fit) -> Contents:
     return contents_of(summarize(result))
 

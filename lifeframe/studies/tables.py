@@ -70,14 +70,9 @@ def of_ranking(ranking: Ranking, rows: _Rows) -> Iterator[Table]:
     basis = "the sum of ranks by MSE" if ranking.target == PARAMETERS else "mean squared error"
     totals = {"rank sum": ranking.sums, "overall rank": ranking.overall, "cells won": ranking.wins}
     partial = ranking.partial if len(ranking.partial) > 1 else {}
-    yield Table(
-        f"Overall ranks on {ranking.target}",
-        ["", *names],
-        [
-            *([f"partial rank, {model}", *map(own.get, names)] for model, own in partial.items()),
-            *([label, *map(own.get, names)] for label, own in totals.items()),
-        ],
-    )
+    columns = {**totals, **{f"rank in {model}": own for model, own in partial.items()}}
+    overall = [[name, *(own.get(name) for own in columns.values())] for name in ranking.order]
+    yield Table(f"Overall ranks on {ranking.target}", ["estimator", *columns], overall)
     close = _within_noise(rows, ranking.target)
     cells = [
         [
@@ -148,7 +143,7 @@ def verdict(ranking: Ranking, rows: _Rows) -> str:
 
 
 def cautions(rows: _Rows, failures: _Rows, replications: int) -> list[str]:
-    notes = []
+    notes, on_boundary = [], []
     for (name,), own in grouped(rows, "estimator").items():
         cells = grouped(own, *_CELL).values()
         failed, boundary = (
@@ -164,8 +159,10 @@ def cautions(rows: _Rows, failures: _Rows, replications: int) -> list[str]:
                 f"{name} failed in {failed} of {total} replications, which its scores leave out.{why}"
             )
         if boundary:
-            notes.append(
-                f"{name} ended on a boundary in {boundary} of {total} replications, which its "
-                "scores include; for parameters, trust the median error."
-            )
+            on_boundary.append(f"{name} {boundary}")
+    if on_boundary:
+        notes.append(
+            f"Fits on a boundary, of {total} each: {', '.join(on_boundary)}. The scores include "
+            "them, so for parameters trust the median error."
+        )
     return notes

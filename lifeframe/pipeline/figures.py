@@ -1,0 +1,111 @@
+"""A published figure, and how it is found among our results and judged."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import attrs
+
+from lifeframe.core.documents import Keys, checked
+from lifeframe.core.errors import DataError
+from lifeframe.studies.result import StudyResult
+
+_FIGURE: Keys = {
+    "what": (str, True),
+    "published": (str, True),
+    "ours": ((str, dict), True),
+    "tolerance": ((int, float), False),
+    "reason": (str, False),
+}
+_CELL: Keys = dict.fromkeys(("model", "estimator", "target", "score"), (str, True)) | {
+    "size": ((int, list), True)
+}
+_RANK: Keys = dict.fromkeys(("ranking", "estimator", "score"), (str, True))
+_RANK_SCORES = ("sums", "overall", "wins")
+# Two Monte Carlo figures agree within this many standard errors of their difference.
+_ERRORS = 3.0
+
+
+@attrs.frozen
+class Figure:
+    """A published figure beside ours."""
+
+    what: str
+    published: str
+    """As printed."""
+    ours: float | None
+    """None if only the full study computes it."""
+    agrees: bool | None
+    reason: str
+    """Why they differ, where they do."""
+
+
+@attrs.frozen
+class Judge:
+    results: Mapping[str, Any]
+    """The application's results as plain values, by step."""
+    study: StudyResult
+    full: bool
+    reasons: Mapping[str, str]
+    published_replications: int
+
+    def __call__(self, table: Any) -> Figure:
+        table = checked(table, _FIGURE)
+        if table.get("reason", "") not in ("", *self.reasons):
+            raise DataError(f"[reasons] has no entry {table['reason']!r}.")
+        try:
+            printed = Decimal(table["published"])
+            last_digit = 10.0 ** int(printed.as_tuple().exponent)
+        except (InvalidOperation, ValueError):
+            raise DataError(
+                f"published must be a number in quotes, not {table['published']!r}."
+            ) from None
+        ours, tolerance = self._find(table["ours"], last_digit)
+        if ours is None:
+            return Figure(table["what"], table["published"], None, None, "")
+        agrees = bool(abs(ours - float(printed)) <= table.get("tolerance", tolerance))
+        reason = self.reasons.get(
+            table.get("reason", ""), "No reason is recorded for this difference."
+        )
+        return Figure(table["what"], table["published"], ours, agrees, "" if agrees else reason)
+
+    def _find(self, pointer: str | dict[str, Any], last_digit: float) -> tuple[float | None, float]:
+        """Our value, and how far the published one may be from it."""
+        if isinstance(pointer, str):
+            return self._in_application(pointer), last_digit
+        if "ranking" in pointer:
+            if checked(pointer, _RANK)["score"] not in _RANK_SCORES:
+                raise DataError(f"The score of a ranking is one of {', '.join(_RANK_SCORES)}.")
+            scores = getattr(self.study.ranking(pointer["ranking"]), pointer["score"])
+            return float(_item(scores, pointer["estimator"])) if self.full else None, 0.0
+        place = checked(pointer, _CELL)
+        score, size = place.pop("score"), place["size"]
+        place["size"] = tuple(size) if isinstance(size, list) else size
+        row = next((r for r in self.study.rows if all(r[k] == v for k, v in place.items())), None)
+        if row is None:
+            if self.full:
+                raise DataError(f"The study has no row for {place}.")
+            return None, 0.0
+        error = (row.get(f"{score}_se") or 0.0) * math.sqrt(
+            1 + row["used"] / self.published_replications
+        )
+        return _item(row, score), _ERRORS * error + last_digit
+
+    def _in_application(self, pointer: str) -> float:
+        found: Any = self.results
+        for key in pointer.split("."):
+            found = _item(found, key)
+        if not isinstance(found, int | float):
+            raise DataError(f"{pointer!r} is not a number.")
+        return float(found)
+
+
+def _item(container: Any, key: str) -> Any:
+    if isinstance(container, list) and key.isdecimal() and int(key) < len(container):
+        return container[int(key)]
+    if isinstance(container, Mapping) and key in container:
+        return container[key]
+    raise DataError(f"The results hold nothing under {key!r}.")

@@ -1,0 +1,203 @@
+"""A sequence of steps, checked before anything runs, and its form as a TOML recipe."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+import tomli_w
+
+from lifeframe.core.checks import check_whole
+from lifeframe.core.documents import Keys, checked, naming, read_toml
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.files import write_atomically
+from lifeframe.inference.candidates import reason_of
+from lifeframe.pipeline import steps
+from lifeframe.pipeline.result import PipelineResult
+from lifeframe.pipeline.steps.base import Context, State, Step, listed
+from lifeframe.registry.manager import registry
+from lifeframe.report.page import write_report
+
+FORMAT = 1
+_RECIPE: Keys = {
+    "title": (str, False),
+    "seed": (int, False),
+    "requires": (list, False),
+    "steps": (list, True),
+}
+_STEPS = {
+    s.keyword: s for s in (getattr(steps, n) for n in steps.__all__ if n not in ("Step", "Apply"))
+}
+_NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
+
+
+@attrs.frozen
+class Pipeline:
+    """Steps from ``lifeframe.steps``. A plain function stands for ``steps.Apply(function)``."""
+
+    steps: tuple[Step, ...] = attrs.field(
+        converter=lambda given: tuple(map(_as_step, listed(given)))
+    )
+    title: str = attrs.field(default="", kw_only=True)
+    seed: int = attrs.field(
+        default=0, converter=partial(check_whole, what="seed", least=0), kw_only=True
+    )
+    folder: Path = attrs.field(default=Path(), converter=Path, kw_only=True, eq=False)
+    """What relative paths start from: the folder of the recipe, if there is one."""
+
+    def __attrs_post_init__(self) -> None:
+        self._check()
+
+    @property
+    def names(self) -> list[str]:
+        """Each step's own name, or its keyword, numbered from 2 where that is taken."""
+        taken, names = {step.name for step in self.steps}, []
+        for step in self.steps:
+            choices = (step.keyword + f"_{n}" * (n > 1) for n in range(1, len(self.steps) + 2))
+            names.append(step.name or next(name for name in choices if name not in taken))
+            taken.add(names[-1])
+        return names
+
+    def then(self, *more: Any) -> Pipeline:
+        """A new pipeline with further steps."""
+        return attrs.evolve(self, steps=(*self.steps, *more))
+
+    def run(self, data: Any = None, **study_options: Any) -> PipelineResult:
+        """Run the steps. ``data`` is for a read step without a source, and the options of
+        ``Study.run`` are for study steps."""
+        if any(isinstance(s, steps.Read) and s.source is None for s in self.steps) != (
+            data is not None
+        ):
+            raise DataError(
+                "Data are given to a run exactly when a read step has no source of its own."
+            )
+        context, shared, read = Context(data, self.folder, self.seed, study_options), State(), {}
+        work = [
+            (n, s)
+            for n, s in zip(self.names, self.steps, strict=True)
+            if not isinstance(s, steps.Report)
+        ]
+        split = next(
+            (i for i, (_, step) in enumerate(work) if isinstance(step, steps.Split)), len(work)
+        )
+        read |= _run(work[: split + 1], shared, context)
+        groups, failures = {}, {}
+        for group, table in (shared.results.pop(work[split][0]) if work[split:] else {}).items():
+            state = State(group, table, shared.fit, dict(shared.results))
+            try:
+                read |= _run(work[split + 1 :], state, context)
+            except Exception as error:
+                failures[group] = reason_of(error)
+            groups[group] = {
+                name: v for name, v in state.results.items() if name not in shared.results
+            }
+        result = PipelineResult(
+            self.title, self.seed, shared.results, groups, failures, tuple(read)
+        )
+        if isinstance(last := self.steps[-1], steps.Report):
+            write_report(result, self.folder / last.path)
+        return result
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str]) -> Pipeline:
+        with naming(os.fspath(path)):
+            recipe = checked(read_toml(Path(path), FORMAT), _RECIPE)
+            registry().require(map(str, recipe.pop("requires", ())))
+            built = [
+                _from_table(table, place)
+                for place, table in enumerate(recipe.pop("steps"), start=1)
+            ]
+            return cls(built, **recipe, folder=Path(path).parent)
+
+    def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The recipe, which is also written to ``path`` if one is given."""
+        head = {
+            "format": FORMAT,
+            "title": self.title,
+            "seed": self.seed,
+            "requires": registry().packages_of(*self._check()),
+        }
+        tables = [
+            tomli_w.dumps({"steps": step.to_dict()}).replace("[steps]", "[[steps]]", 1)
+            for step in self.steps
+        ]
+        text = "\n".join(
+            [tomli_w.dumps({k: v for k, v in head.items() if v not in ("", [])}), *tables]
+        )
+        if path is not None:
+            write_atomically(Path(path), text)
+        return text
+
+    def _check(self) -> list[Any]:
+        """Refuse whatever could not run, and return the components that the steps name."""
+        if not self.steps:
+            raise DataError("A pipeline needs one or more steps.")
+        known: dict[str, str] = {}
+        families: dict[str | None, Any] = {}
+        components, split = [], False
+        for place, (name, step) in enumerate(zip(self.names, self.steps, strict=True), start=1):
+            with naming(f"step {place} ({name})"):
+                _check_order(step, name, known, split=split, last=place == len(self.steps))
+                components += (own := step.check(known))
+                if isinstance(step, steps.Study):
+                    components += step.plan(self.folder).components
+                if hasattr(step, "check_with") and (family := families.get(step.of)):
+                    step.check_with(family)
+            if step.gives == "fit":
+                families[name] = families[None] = own[0] if isinstance(step, steps.Fit) else None
+            known[name], split = step.gives, split or isinstance(step, steps.Split)
+        return components
+
+
+def _check_order(
+    step: Step, name: str, known: Mapping[str, str], *, split: bool, last: bool
+) -> None:
+    if name in known:
+        raise DataError("An earlier step has this name.")
+    if step.needs and step.needs not in known.values():
+        raise DataError(f"It needs {_NEEDED[step.needs]} before it.")
+    if split and isinstance(step, steps.Read | steps.Split | steps.Study):
+        raise DataError("It cannot come after a split.")
+    if isinstance(step, steps.Report) and not last:
+        raise DataError("A report must be the last step.")
+
+
+def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[str, None]:
+    """Run the steps in turn, and return a line on each sample that they fitted."""
+    read = {}
+    for name, step in work:
+        with naming(f"step {name}"):
+            state.results[name] = step.run(state, context)
+        if step.gives == "fit":
+            sample = state.fit.sample
+            read["; ".join(filter(None, (sample.describe(), sample.source)))] = None
+    return read
+
+
+def _as_step(given: Any) -> Step:
+    if isinstance(given, Step):
+        return given
+    if not callable(given) or isinstance(given, type):
+        raise DataError(
+            f"Expected a step, such as steps.Fit('weibull'), or a function; got {given!r}."
+        )
+    name = getattr(given, "__name__", "")
+    return steps.Apply(given, name=name if name.isidentifier() else None)
+
+
+def _from_table(table: Any, place: int) -> Step:
+    with naming(f"step {place}"):
+        keyword = table.get("step") if isinstance(table, dict) else None
+        if not isinstance(keyword, str) or keyword not in _STEPS:
+            raise DataError(f"There is no step {keyword!r}. {suggest(str(keyword), _STEPS)}")
+        keys: Keys = {
+            f.name: (object, f.default is attrs.NOTHING) for f in attrs.fields(_STEPS[keyword])
+        }
+        step: Step = _STEPS[keyword](
+            **checked({k: v for k, v in table.items() if k != "step"}, keys)
+        )
+        return step

@@ -1,0 +1,112 @@
+"""What a pipeline gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.sample import Sample
+from lifeframe.core.table import Result, Table
+from lifeframe.report.contents import Contents, contents_of
+
+
+@attrs.frozen(repr=False, eq=False)
+class PipelineResult(Result):
+    """``result[name]`` is a step's result; after a split, it maps each group to its own."""
+
+    title: str
+    seed: int
+    results: Mapping[str, Any]
+    """Those of the steps before any split."""
+    groups: Mapping[str, Mapping[str, Any]]
+    """Each group's results, as far as it came."""
+    failures: Mapping[str, str]
+    """Why each failed group stopped."""
+    read: tuple[str, ...] = ()
+    """One line on each sample that was fitted."""
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self.results:
+            return self.results[name]
+        if found := {group: own[name] for group, own in self.groups.items() if name in own}:
+            return found
+        known = {*self.results, *(key for own in self.groups.values() for key in own)}
+        raise DataError(f"No step named {name!r} has a result. {suggest(name, known)}")
+
+    def shown(self) -> Iterator[tuple[str, Any]]:
+        """Each result under its heading; the data themselves are left out."""
+        for group, results in [(None, self.results), *self.groups.items()]:
+            for name, result in results.items():
+                if (
+                    result is not None
+                    and not isinstance(result, Sample)
+                    and not hasattr(result, "to_sample")
+                ):
+                    heading = name if group is None else f"{group}: {name}"
+                    yield heading, result if isinstance(result, Result) else _Value(result)
+
+    def tables(self) -> list[Table]:
+        tables = [Table("Groups that failed", ("group", "reason"), self.failures.items())] * bool(
+            self.failures
+        )
+        for heading, result in self.shown():
+            first, *rest = result.tables()
+            tables += [attrs.evolve(first, title=f"[{heading}] {first.title}".strip()), *rest]
+        return tables
+
+    def to_dict(self) -> dict[str, Any]:
+        def plain(results: Mapping[str, Any]) -> dict[str, Any]:
+            own = PipelineResult("", 0, results, {}, {})
+            return {name: result.to_dict() for name, result in own.shown()}
+
+        return {
+            "title": self.title,
+            "seed": self.seed,
+            "results": plain(self.results),
+            "groups": {group: plain(results) for group, results in self.groups.items()},
+            "failures": dict(self.failures),
+        }
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Value(Result):
+    """Whatever a function of the user's returned."""
+
+    value: Any
+
+    def tables(self) -> list[Table]:
+        return [Table("", ("value",), [(self.to_dict()["value"],)])]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "value": self.value if isinstance(self.value, int | float | str) else repr(self.value)
+        }
+
+
+@contents_of.register
+def _contents(result: PipelineResult) -> Contents:
+    parts = []
+    for heading, each in result.shown():
+        part = contents_of(each)
+        parts.append(
+            attrs.evolve(
+                part, title=heading if part.title == "Results" else f"{heading}: {part.title}"
+            )
+        )
+    conclusions = [f"{part.title}. {part.conclusion}" for part in parts if part.conclusion]
+    groups = (
+        f"{len(result.groups) - len(result.failures)} of {len(result.groups)} groups were analysed."
+    )
+    opening = [groups] * bool(result.groups) + conclusions[:3]
+    if len(conclusions) > 3 or not opening:
+        opening.append(f"All {len(parts)} results follow.")
+    return Contents(
+        result.title or "Analysis",
+        " ".join(opening),
+        [f"{group} failed. {reason}" for group, reason in result.failures.items()],
+        facts={"Data": " | ".join(result.read) or "none", "Seed": result.seed},
+        parts=parts,
+    )

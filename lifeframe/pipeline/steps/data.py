@@ -1,0 +1,95 @@
+"""Steps that read, select, split and describe data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.sample import Sample
+from lifeframe.core.validation import as_sample
+from lifeframe.inference.describe import describe
+from lifeframe.io.options import checked
+from lifeframe.io.reading import COMPARISONS, DataTable, read_table
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.registry.manager import registry
+
+
+@attrs.frozen
+class Read(Step):
+    """Read ``source``, or else the data given to ``run``, with the ``options`` of ``read``."""
+
+    keyword, needs, gives = "read", None, "data"
+
+    source: str | Path | None = None
+    options: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        checked(self.options)
+        named = isinstance(self.source, str) and self.source.startswith("dataset:")
+        return [registry().find(str(self.source)[8:], "dataset").component] if named else []
+
+    def run(self, state: State, context: Context) -> DataTable | Sample:
+        source = context.data if self.source is None else context.source(os.fspath(self.source))
+        ready = isinstance(source, Sample | list | tuple | np.ndarray)
+        state.data = as_sample(source) if ready else read_table(source, **self.options)
+        return state.data
+
+
+@attrs.frozen
+class Select(Step):
+    """Keep the rows in which ``column`` compares so with ``value``, or with any of a list."""
+
+    keyword, gives = "select", "data"
+
+    column: str
+    comparison: str = "=="
+    value: tuple[Any, ...] = attrs.field(default=(), converter=listed)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.comparison not in COMPARISONS:
+            raise DataError(
+                f"There is no comparison {self.comparison!r}. {suggest(self.comparison, COMPARISONS)}"
+            )
+        kinds = {str if isinstance(value, str) else float for value in self.value}
+        plain = all(isinstance(value, str | int | float) for value in self.value)
+        if not plain or len(kinds) != 1 or (kinds == {str} and self.comparison not in ("==", "!=")):
+            raise DataError("value must be numbers, or text for == and !=.")
+        return []
+
+    def run(self, state: State, context: Context) -> DataTable:
+        state.data = _table(state).select(self.column, self.comparison, self.value)
+        return state.data
+
+
+@attrs.frozen
+class Split(Step):
+    """Run all later steps once for each value of the column ``by``."""
+
+    keyword = "split"
+
+    by: str
+
+    def run(self, state: State, context: Context) -> dict[str, DataTable]:
+        return _table(state).split(self.by)
+
+
+@attrs.frozen
+class Describe(Step):
+    keyword = "describe"
+
+    bins: int | list[float] | None = None
+
+    def run(self, state: State, context: Context) -> Any:
+        return describe(state.sample, bins=self.bins)
+
+
+def _table(state: State) -> DataTable:
+    if not isinstance(state.data, DataTable):
+        raise DataError("This step needs a table with columns, and the data are a bare sample.")
+    return state.data

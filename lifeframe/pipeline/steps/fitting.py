@@ -1,0 +1,211 @@
+"""Steps that fit, and steps that ask something of the latest fit or of the one named by ``of``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.checks import check_level, check_whole
+from lifeframe.core.design import Design
+from lifeframe.core.distribution import check_values
+from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.family import Family
+from lifeframe.core.gof import GofTest
+from lifeframe.core.model import Model
+from lifeframe.core.table import Result, Table
+from lifeframe.inference import calibration
+from lifeframe.inference.compare import compare
+from lifeframe.inference.comparison import CRITERIA, Comparison
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit
+from lifeframe.inference.gof import DEFAULT_TEST, gof
+from lifeframe.inference.likelihood_ratio import likelihood_ratio
+from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.inference.summary import check_times
+from lifeframe.inference.targets import target_of
+from lifeframe.numerics import Array
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.registry import lookup
+
+
+def fit_of(result: Any) -> Any:
+    return result.best if isinstance(result, Comparison) else result
+
+
+@attrs.frozen
+class Fit(Step):
+    keyword, gives = "fit", "fit"
+
+    distribution: str | Family
+    estimator: str | Estimator = DEFAULT_ESTIMATOR
+    fixed: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
+    design: str | Design | None = attrs.field(default=None, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        family, stated = lookup.family_and_values(self.distribution)
+        check_values(family.expression, family.parameters, {**stated, **self.fixed})
+        return [
+            family,
+            lookup.estimator(self.estimator),
+            self.design and lookup.design(self.design),
+        ]
+
+    def run(self, state: State, context: Context) -> Any:
+        options: Any = {"fixed": self.fixed, "design": self.design, "rng": context.seed}
+        state.fit = fit(state.sample, self.distribution, self.estimator, **options)
+        return state.fit
+
+
+@attrs.frozen
+class Compare(Step):
+    """Rank ``distributions``, by default all. Later steps take the best."""
+
+    keyword, gives = "compare", "fit"
+
+    distributions: tuple[Any, ...] = attrs.field(default=(), converter=listed)
+    estimator: str | Estimator = DEFAULT_ESTIMATOR
+    criterion: str = attrs.field(default="aic", kw_only=True)
+    generators: bool = attrs.field(default=False, kw_only=True)
+    tests: tuple[Any, ...] = attrs.field(default=(DEFAULT_TEST,), converter=listed, kw_only=True)
+    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.criterion not in CRITERIA:
+            raise DataError(
+                f"There is no criterion {self.criterion!r}. {suggest(self.criterion, CRITERIA)}"
+            )
+        check_times(self.at)
+        families = [lookup.family_and_values(name)[0] for name in self.distributions]
+        return [*families, lookup.estimator(self.estimator), *map(lookup.gof_test, self.tests)]
+
+    def run(self, state: State, context: Context) -> Comparison:
+        options = {
+            name: getattr(self, name)
+            for name in ("criterion", "generators", "tests", "at", "level")
+        }
+        found = compare(
+            state.sample, self.distributions or None, self.estimator, rng=context.seed, **options
+        )
+        state.fit = found.best
+        return found
+
+
+@attrs.frozen
+class _OfFit(Step):
+    needs = "fit"
+
+    of: str | None = attrs.field(default=None, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.of is not None:
+            self.refer(self.of, known, "fit")
+        return []
+
+    def check_with(self, family: Family) -> None:
+        """Refuse what cannot be asked of this family."""
+
+    def fit(self, state: State) -> Any:
+        return state.fit if self.of is None else fit_of(state.results[self.of])
+
+
+@attrs.frozen
+class Gof(_OfFit):
+    keyword = "test"
+
+    test: str | GofTest = DEFAULT_TEST
+    method: str = attrs.field(default="bootstrap", kw_only=True)
+    resamples: int = attrs.field(default=DEFAULT_RESAMPLES, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.method not in calibration.METHODS:
+            raise DataError(
+                f"There is no p-value method {self.method!r}. {suggest(self.method, calibration.METHODS)}"
+            )
+        check_whole(self.resamples, "resamples", 19)
+        return [*super().check(known), lookup.gof_test(self.test)]
+
+    def run(self, state: State, context: Context) -> Any:
+        return gof(
+            self.fit(state),
+            self.test,
+            method=self.method,
+            resamples=self.resamples,
+            rng=context.seed,
+        )
+
+
+@attrs.frozen
+class Interval(_OfFit):
+    keyword = "interval"
+
+    target: str
+    at: float | list[float] | None = None
+    method: str | None = attrs.field(default=None, kw_only=True)
+    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
+    resamples: int = attrs.field(default=DEFAULT_RESAMPLES, kw_only=True)
+
+    def check_with(self, family: Family) -> None:
+        target_of(Model.single(family), self.target, self.at)
+
+    def run(self, state: State, context: Context) -> Any:
+        options = {"method": self.method, "level": self.level, "resamples": self.resamples}
+        return self.fit(state).interval(self.target, self.at, rng=context.seed, **options)
+
+
+@attrs.frozen(repr=False, eq=False)
+class Prediction(Result):
+    """Estimates of one or more targets, at some points or at none."""
+
+    title: str
+    at: Array | None
+    values: Mapping[str, Array]
+
+    def tables(self) -> list[Table]:
+        columns = {**({} if self.at is None else {"at": self.at}), **self.values}
+        return [Table(self.title, columns, zip(*map(np.ravel, columns.values()), strict=True))]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: np.asarray(v).tolist() for name, v in {"at": self.at, **self.values}.items()}
+
+
+@attrs.frozen
+class Predict(_OfFit):
+    """Targets such as ``sf`` and ``hazard`` at some times, or with ``at="data"`` at each one seen."""
+
+    keyword = "predict"
+
+    targets: tuple[str, ...] = attrs.field(converter=listed)
+    at: float | list[float] | str | None = None
+
+    def check_with(self, family: Family) -> None:
+        for target in self.targets:
+            target_of(Model.single(family), target, 0.5 if self.at == "data" else self.at)
+
+    def run(self, state: State, context: Context) -> Prediction:
+        fitted = self.fit(state)
+        at = np.unique(fitted.sample.as_censored().time) if self.at == "data" else self.at
+        values = {target: fitted.predict(target, at) for target in self.targets}
+        return Prediction(f"Predictions of {fitted.distribution!r}", at, values)
+
+
+@attrs.frozen
+class LikelihoodRatio(Step):
+    """Test the fit named ``null`` against the one named ``full``."""
+
+    keyword, needs = "likelihood_ratio", "fit"
+
+    null: str
+    full: str
+
+    def check(self, known: Known) -> list[Any]:
+        for name in (self.null, self.full):
+            self.refer(name, known, "fit")
+        return []
+
+    def run(self, state: State, context: Context) -> Any:
+        null, full = (fit_of(state.results[name]) for name in (self.null, self.full))
+        return likelihood_ratio(null, full, rng=context.seed)

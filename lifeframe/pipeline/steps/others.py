@@ -1,0 +1,180 @@
+"""Steps for systems, studies, reports and the user's own functions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lifeframe.core.distribution import Distribution
+from lifeframe.core.documents import naming, read_toml
+from lifeframe.core.errors import DataError
+from lifeframe.core.estimator import Estimator
+from lifeframe.core.extras import require
+from lifeframe.core.sample import Sample
+from lifeframe.core.structure import Structure
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR
+from lifeframe.inference.summary import check_times
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, as_sample, listed
+from lifeframe.pipeline.steps.fitting import fit_of
+from lifeframe.registry import lookup
+from lifeframe.studies import study
+from lifeframe.systems.fitted import fit_stress_strength
+from lifeframe.systems.interference import check_stresses, sized_structure, stress_strength
+from lifeframe.systems.lifetime import system
+from lifeframe.systems.summary import SystemSummary
+
+
+def _check_part(step: Step, part: Any, known: Known, *kinds: str) -> Any:
+    """A part is an earlier step's name, or a distribution."""
+    if isinstance(part, str) and (part in known or "(" not in part):
+        step.refer(part, known, *kinds)
+        return None
+    return lookup.distribution(part)
+
+
+def _model(part: Any, state: State) -> Any:
+    found = state.results.get(part, part) if isinstance(part, str) else part
+    return found.system if isinstance(found, SystemSummary) else fit_of(found)
+
+
+@attrs.frozen
+class System(Step):
+    """A system of earlier fits or systems, by name, and of stated distributions."""
+
+    keyword, needs, gives = "system", None, "system"
+
+    structure: str | Structure
+    components: tuple[Any, ...] = attrs.field(converter=listed)
+    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        structure = lookup.structure(self.structure)
+        structure.check_size(len(self.components))
+        check_times(self.at)
+        return [structure, *(_check_part(self, c, known, "fit", "system") for c in self.components)]
+
+    def run(self, state: State, context: Context) -> SystemSummary:
+        parts = {
+            f"{place} {part}" if part in state.results else str(place): _model(part, state)
+            for place, part in enumerate(self.components, start=1)
+        }
+        return system(self.structure, parts).summary(self.at or None)
+
+
+@attrs.frozen
+class StressStrength(Step):
+    """Each side is a stated distribution or an earlier step's name.
+
+    With ``distribution``, the names are those of data, which are fitted. Without it, they are
+    those of fits or systems.
+    """
+
+    keyword, needs = "stress_strength", None
+
+    strength: str | Distribution
+    stress: str | Distribution
+    distribution: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    estimator: str | Estimator = attrs.field(default=DEFAULT_ESTIMATOR, kw_only=True)
+    shared: tuple[str, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    structure: str | Structure | None = attrs.field(default=None, kw_only=True)
+    stresses: Any = attrs.field(default="common", converter=check_stresses, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if not self.distribution and (self.shared or self.estimator != DEFAULT_ESTIMATOR):
+            raise DataError("shared and estimator need a distribution to fit.")
+        kinds = ("data",) if self.distribution else ("fit", "system")
+        return [
+            *(_check_part(self, side, known, *kinds) for side in (self.strength, self.stress)),
+            *(lookup.family_and_values(name)[0] for name in self.distribution),
+            lookup.estimator(self.estimator),
+            sized_structure(self.structure),
+        ]
+
+    def run(self, state: State, context: Context) -> Any:
+        sides = {"strength": _model(self.strength, state), "stress": _model(self.stress, state)}
+        common = {"structure": self.structure, "stresses": self.stresses}
+        if not self.distribution:
+            return stress_strength(**sides, **common)
+        data: Any = {
+            s: lookup.distribution(v) if isinstance(v, str) else as_sample(v)
+            for s, v in sides.items()
+        }
+        return fit_stress_strength(
+            **data,
+            **common,
+            family=self.distribution,
+            estimator=self.estimator,
+            shared=self.shared,
+            rng=context.seed,
+        )
+
+
+@attrs.frozen
+class Study(Step):
+    """Run the study in a file, or a part of it: some of its ``models``, or other ``sizes``."""
+
+    keyword, needs = "study", None
+
+    file: str | Path
+    replications: int | None = attrs.field(default=None, kw_only=True)
+    sizes: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    models: tuple[str, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+
+    def plan(self, folder: Path) -> study.Study:
+        with naming(str(self.file)):
+            whole = study.Study.from_dict(read_toml(folder / self.file, study.FORMAT))
+            for name in self.models:
+                self.refer(name, {model.name: "model" for model in whole.models}, "model")
+            return attrs.evolve(
+                whole,
+                models=[
+                    model for model in whole.models if model.name in self.models or not self.models
+                ],
+                sizes=self.sizes or whole.sizes,
+                replications=whole.replications if self.replications is None else self.replications,
+            )
+
+    def run(self, state: State, context: Context) -> Any:
+        options = dict(context.study_options)
+        if options.get("checkpoint"):
+            options["checkpoint"] = Path(options["checkpoint"]) / Path(self.file).stem
+        return self.plan(context.folder).run(**options)
+
+
+@attrs.frozen
+class Report(Step):
+    """Write all the results as one page. It comes last."""
+
+    keyword, needs = "report", None
+
+    path: str | Path
+
+    def check(self, known: Known) -> list[Any]:
+        if Path(self.path).suffix.lower() not in (".html", ".htm"):
+            raise DataError("A report's path ends in .html.")
+        require("jinja2", "plot", "A report")
+        return []
+
+
+@attrs.frozen
+class Apply(Step):
+    """Call ``function(state)`` and keep its result. A Sample becomes the data of later steps.
+
+    ``state`` has ``sample``, ``fit``, ``group`` and the earlier ``results``.
+    """
+
+    keyword, needs = "apply", None
+
+    function: Callable[[State], Any]
+
+    def run(self, state: State, context: Context) -> Any:
+        result = self.function(attrs.evolve(state, results=dict(state.results)))
+        if isinstance(result, Sample):
+            state.data = result
+        return result
+
+    def to_dict(self) -> dict[str, Any]:
+        raise DataError("A function cannot go into a recipe, since recipes never hold code.")
