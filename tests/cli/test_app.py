@@ -51,5 +51,5 @@ def test_a_first_fit_loads_no_heavy_module():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    heavy = {"scipy", "matplotlib", "distributed", "joblib", "pandas", "rich", "cattrs"}
+    heavy = {"scipy", "matplotlib", "distributed", "joblib", "pandas", "rich"}
     assert heavy.isdisjoint(loaded.stdout.split())

@@ -58,3 +58,8 @@ def lifeframe_datasets() -> list[lf.Dataset]:
         )
         for name, repairs in machines.items()
     ]
+
+
+@lf.hookimpl
+def lifeframe_replications() -> list[lf.Replication]:
+    return [lf.Replication("alpha-power", _FOLDER / "replication", credit=_CREDIT)]

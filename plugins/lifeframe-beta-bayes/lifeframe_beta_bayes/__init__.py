@@ -57,3 +57,8 @@ def lifeframe_datasets() -> list[lf.Dataset]:
             credit=_CREDIT,
         )
     ]
+
+
+@lf.hookimpl
+def lifeframe_replications() -> list[lf.Replication]:
+    return [lf.Replication("beta-bayes", _FOLDER / "replication", credit=_CREDIT)]

@@ -52,3 +52,8 @@ def lifeframe_datasets() -> list[lf.Dataset]:
             credit=f"{_CREDIT}, who takes the data from Al-Maliki (2023)",
         )
     ]
+
+
+@lf.hookimpl
+def lifeframe_replications() -> list[lf.Replication]:
+    return [lf.Replication("fuzzy-burr", _FOLDER / "replication", credit=_CREDIT)]

@@ -35,3 +35,8 @@ def lifeframe_datasets() -> list[lf.Dataset]:
             credit=f"{_CREDIT}, who takes the data from Al-Awadi (2021)",
         )
     ]
+
+
+@lf.hookimpl
+def lifeframe_replications() -> list[lf.Replication]:
+    return [lf.Replication("marshall-olkin", _FOLDER / "replication", credit=_CREDIT)]

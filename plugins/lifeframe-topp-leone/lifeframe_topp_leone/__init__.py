@@ -36,3 +36,8 @@ def lifeframe_datasets() -> list[lf.Dataset]:
             credit=_CREDIT,
         )
     ]
+
+
+@lf.hookimpl
+def lifeframe_replications() -> list[lf.Replication]:
+    return [lf.Replication("topp-leone", _FOLDER / "replication", credit=_CREDIT)]
