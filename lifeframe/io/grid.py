@@ -52,7 +52,7 @@ class Grid:
         while block := list(islice(remaining, _ROWS_AT_ONCE)):
             height, width = height + len(block), max(width, *map(len, block), 1)
             check_size(height, width)
-            columns = list(zip_longest(*block, fillvalue="")) or [[""] * len(block)]
+            columns = list(zip_longest(*block, fillvalue="")) or [("",) * len(block)]
             blocks.append(np.strings.strip(np.array(columns, dtype=TEXT).T))
         text, first = np.full((height, width), "", dtype=TEXT), 0
         while blocks:

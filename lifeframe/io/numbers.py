@@ -105,7 +105,7 @@ def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: 
     thousands = rounded or hundreds or column.role == "count"
     if len({mark for _, _, mark in either}) == 1:
         if mark == "." and (
-            (delimiter == "," and not column.role == "count") or not (thousands or delimiter == ";")
+            (delimiter == "," and column.role != "count") or not (thousands or delimiter == ";")
         ):
             return "."
         if mark == "," and (thousands != (delimiter == ";")):

@@ -102,7 +102,7 @@ class DataTable:
             kept = hits.all(axis=0) if comparison == "!=" else hits.any(axis=0)
             if not kept.any():
                 raise DataError(f"No row has {column.label} {comparison} {value!r}.")
-        note = f"the {kept.sum()} of {len(kept)} rows with {column.label} {comparison} {value!r}"
+        note = f"the {kept.sum()} of {kept.size} rows with {column.label} {comparison} {value!r}"
         return self._subset(kept, column, note)
 
     def split(self, handle: str) -> dict[str, DataTable]:

@@ -98,7 +98,8 @@ class _Builder:
         if tallies := self._tallies():
             if count is not None or cells.later.any() or cells.earlier.any():
                 raise DataError(
-                    "Columns that count failures and survivors leave no room for other marks or counts."
+                    "Columns that count failures and survivors leave no room for other "
+                    "marks or counts."
                 )
             table = np.stack([*tallies.values()], axis=1)
             row, side = np.nonzero(table)

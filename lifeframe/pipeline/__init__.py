@@ -1,1 +1,5 @@
 """Reusable analysis steps, TOML recipes and replications."""
+
+from lifeframe.pipeline import steps
+
+__all__ = ["steps"]

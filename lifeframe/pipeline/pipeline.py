@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from lifeframe.inference.candidates import reason_of
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed
+from lifeframe.pipeline.steps.fitting import OfFit
 from lifeframe.registry.manager import registry
 from lifeframe.report.page import write_report
 
@@ -35,21 +35,33 @@ _STEPS = {
 _NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
 
 
+def _as_step(given: Any) -> Step:
+    if isinstance(given, Step):
+        return given
+    if not callable(given) or isinstance(given, type):
+        raise DataError(
+            f"Expected a step, such as steps.Fit('weibull'), or a function; got {given!r}."
+        )
+    name = getattr(given, "__name__", "")
+    return steps.Apply(given, name=name if name.isidentifier() else None)
+
+
+def _as_steps(given: Any) -> tuple[Step, ...]:
+    return tuple(map(_as_step, listed(given)))
+
+
 @attrs.frozen
 class Pipeline:
     """Steps from ``lifeframe.steps``. A plain function stands for ``steps.Apply(function)``."""
 
-    steps: tuple[Step, ...] = attrs.field(
-        converter=lambda given: tuple(map(_as_step, listed(given)))
-    )
+    steps: tuple[Step, ...] = attrs.field(converter=_as_steps)
     title: str = attrs.field(default="", kw_only=True)
-    seed: int = attrs.field(
-        default=0, converter=partial(check_whole, what="seed", least=0), kw_only=True
-    )
+    seed: int = attrs.field(default=0, kw_only=True)
     folder: Path = attrs.field(default=Path(), converter=Path, kw_only=True, eq=False)
     """What relative paths start from: the folder of the recipe, if there is one."""
 
     def __attrs_post_init__(self) -> None:
+        check_whole(self.seed, "seed", 0)
         self._check()
 
     @property
@@ -75,7 +87,7 @@ class Pipeline:
             raise DataError(
                 "Data are given to a run exactly when a read step has no source of its own."
             )
-        context, shared, read = Context(data, self.folder, self.seed, study_options), State(), {}
+        context, shared = Context(data, self.folder, self.seed, study_options), State()
         work = [
             (n, s)
             for n, s in zip(self.names, self.steps, strict=True)
@@ -84,7 +96,7 @@ class Pipeline:
         split = next(
             (i for i, (_, step) in enumerate(work) if isinstance(step, steps.Split)), len(work)
         )
-        read |= _run(work[: split + 1], shared, context)
+        read = _run(work[: split + 1], shared, context)
         groups, failures = {}, {}
         for group, table in (shared.results.pop(work[split][0]) if work[split:] else {}).items():
             state = State(group, table, shared.fit, dict(shared.results))
@@ -145,7 +157,7 @@ class Pipeline:
                 components += (own := step.check(known))
                 if isinstance(step, steps.Study):
                     components += step.plan(self.folder).components
-                if hasattr(step, "check_with") and (family := families.get(step.of)):
+                if isinstance(step, OfFit) and (family := families.get(step.of)):
                     step.check_with(family)
             if step.gives == "fit":
                 families[name] = families[None] = own[0] if isinstance(step, steps.Fit) else None
@@ -168,7 +180,7 @@ def _check_order(
 
 def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[str, None]:
     """Run the steps in turn, and return a line on each sample that they fitted."""
-    read = {}
+    read: dict[str, None] = {}
     for name, step in work:
         with naming(f"step {name}"):
             state.results[name] = step.run(state, context)
@@ -176,17 +188,6 @@ def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[s
             sample = state.fit.sample
             read["; ".join(filter(None, (sample.describe(), sample.source)))] = None
     return read
-
-
-def _as_step(given: Any) -> Step:
-    if isinstance(given, Step):
-        return given
-    if not callable(given) or isinstance(given, type):
-        raise DataError(
-            f"Expected a step, such as steps.Fit('weibull'), or a function; got {given!r}."
-        )
-    name = getattr(given, "__name__", "")
-    return steps.Apply(given, name=name if name.isidentifier() else None)
 
 
 def _from_table(table: Any, place: int) -> Step:

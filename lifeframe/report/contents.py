@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, singledispatch
 from itertools import islice
 from typing import Any
@@ -19,6 +19,7 @@ from lifeframe.inference.comparison import Comparison
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.gof import title_of
 from lifeframe.inference.summary import SIGNIFICANCE, FitSummary, summarize
+from lifeframe.numerics import Array
 from lifeframe.studies.result import StudyResult
 from lifeframe.systems.fitted import StressStrengthFit
 from lifeframe.systems.interference import StressStrength
@@ -36,7 +37,7 @@ class Contents:
 
     title: str
     conclusion: str = ""
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=lambda w: tuple(dict.fromkeys(w)))
+    warnings: Sequence[str] = ()
     plots: Mapping[str, Drawing] = attrs.field(factory=dict)
     """Each drawing under its caption."""
     tables: Iterable[Table] = ()
@@ -212,13 +213,13 @@ def _on_life(summary: FitSummary) -> str:
     )
 
 
-def _on_mean(mean: float) -> str:
+def _on_mean(mean: Array) -> str:
     if np.isfinite(mean):
         return f"The mean time to failure is {mean:.4g}."
     return "The tail is so heavy that there is no finite mean time to failure."
 
 
-def _between(lower: float, upper: float, level: float) -> str:
+def _between(lower: Array, upper: Array, level: float) -> str:
     if np.isnan(lower) or np.isnan(upper):
         return "within bounds that could not be found"
     return f"between {lower:.4g} and {upper:.4g} with {100 * level:g}% confidence"

@@ -74,7 +74,7 @@ class Cell:
 
     def contenders(self) -> Iterator[Contender]:
         """Estimators of the same family share one template, and so reuse each other's fits."""
-        templates: dict[tuple[Model, str], tuple[Problem, Mapping[str, Scored]]] = {}
+        templates: dict[tuple[Model, str], tuple[Problem, dict[str, Scored]]] = {}
         for entry in self.study.estimators:
             model, fixed = self._fitted_model(entry), {**self.model.fixed, **entry.fixed}
             if (key := (model, repr(fixed))) not in templates:

@@ -60,7 +60,8 @@ def run_packed(
         cell, local = pickle.loads(packed)
     except (PluginError, ImportError, AttributeError) as error:
         raise PluginError(
-            f"A worker lacks what the study needs. {error} Install the same packages on every worker."
+            f"A worker lacks what the study needs. {error} Install the same packages on "
+            "every worker."
         ) from None
     for component in local:
         registry().add(component)

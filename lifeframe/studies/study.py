@@ -85,7 +85,7 @@ class Study:
     title: str = _field("", str)
 
     def __attrs_post_init__(self) -> None:
-        lists = {
+        lists: dict[str, list[Any]] = {
             "models": [model.name for model in self.models],
             "sizes": list(self.sizes),
             "estimators": [entry.name for entry in self.estimators],

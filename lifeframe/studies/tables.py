@@ -68,7 +68,11 @@ def _rounded(key: str, value: Any) -> Any:
 def of_ranking(ranking: Ranking, rows: _Rows) -> Iterator[Table]:
     names, keys = list(ranking.sums), _varying(rows)
     basis = "the sum of ranks by MSE" if ranking.target == PARAMETERS else "mean squared error"
-    totals = {"rank sum": ranking.sums, "overall rank": ranking.overall, "cells won": ranking.wins}
+    totals: dict[str, Mapping[str, float]] = {
+        "rank sum": ranking.sums,
+        "overall rank": ranking.overall,
+        "cells won": ranking.wins,
+    }
     partial = ranking.partial if len(ranking.partial) > 1 else {}
     columns = {**totals, **{f"rank in {model}": own for model, own in partial.items()}}
     overall = [[name, *(own.get(name) for own in columns.values())] for name in ranking.order]
@@ -156,7 +160,8 @@ def cautions(rows: _Rows, failures: _Rows, replications: int) -> list[str]:
         if failed:
             why = f" Most often, {reasons.most_common(1)[0][0]}." if reasons else ""
             notes.append(
-                f"{name} failed in {failed} of {total} replications, which its scores leave out.{why}"
+                f"{name} failed in {failed} of {total} replications, which its scores leave "
+                f"out.{why}"
             )
         if boundary:
             on_boundary.append(f"{name} {boundary}")

@@ -35,7 +35,8 @@ def timed(work, repeats=3):
 
 def report(work, against, ours, theirs):
     print(
-        f"| {work} | {against} | {1e3 * ours:.3g} ms | {1e3 * theirs:.3g} ms | {theirs / ours:.1f}x |",
+        f"| {work} | {against} | {1e3 * ours:.3g} ms | {1e3 * theirs:.3g} ms | "
+        f"{theirs / ours:.1f}x |",
         flush=True,
     )
 

@@ -1,4 +1,5 @@
-"""Files as people save and type them: each equals the clean sample, or is refused with the cause."""
+# ruff: noqa: RUF001
+"""Files as people save them: each equals the clean sample, or is refused with the cause."""
 
 import io
 import sys

@@ -31,7 +31,7 @@ class Jackknife(lf.Estimator):
     name = "jackknife"
     formula = "n T - (n-1) mean(T without unit i)"
 
-    base: lf.Estimator = attrs.field(default="mle", converter=lf.estimator)
+    base: lf.Estimator = attrs.field(factory=lambda: lf.estimator("mle"), converter=lf.estimator)
     variant: str = attrs.field(default="bias_corrected", validator=_check_variant)
 
     @property

@@ -49,7 +49,7 @@ class Shrinkage(lf.Estimator):
     name = "shrinkage"
     formula = "w T1 + (1-w) T2; the best w is E[e2 (e2 - e1)] / E[(e1 - e2)^2] for errors e1, e2"
 
-    first: lf.Estimator = attrs.field(default="mle", converter=lf.estimator)
+    first: lf.Estimator = attrs.field(factory=lambda: lf.estimator("mle"), converter=lf.estimator)
     second: lf.Estimator | None = attrs.field(default=None, converter=_optional_estimator)
     weight: float | str = 0.5
     guess: str | None = attrs.field(default=None, converter=_guess_text, kw_only=True)

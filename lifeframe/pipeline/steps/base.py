@@ -71,7 +71,8 @@ class Step:
     name: str | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        for option, kinds in _types_of(self.__class__).items():
+        step: type = type(self)
+        for option, kinds in _types_of(step).items():
             value = getattr(self, option)
             if not isinstance(value, kinds) or (
                 isinstance(value, bool) and bool not in kinds and object not in kinds
@@ -103,7 +104,8 @@ class Step:
         if known.get(name) not in kinds:
             choices = [other for other, kind in known.items() if kind in kinds]
             raise DataError(
-                f"No earlier step that gives a {kinds[0]} is named {name!r}. {suggest(name, choices)}"
+                f"No earlier step that gives a {kinds[0]} is named {name!r}. "
+                f"{suggest(name, choices)}"
             )
 
 

@@ -54,7 +54,8 @@ class Select(Step):
     def check(self, known: Known) -> list[Any]:
         if self.comparison not in COMPARISONS:
             raise DataError(
-                f"There is no comparison {self.comparison!r}. {suggest(self.comparison, COMPARISONS)}"
+                f"There is no comparison {self.comparison!r}. "
+                f"{suggest(self.comparison, COMPARISONS)}"
             )
         kinds = {str if isinstance(value, str) else float for value in self.value}
         plain = all(isinstance(value, str | int | float) for value in self.value)

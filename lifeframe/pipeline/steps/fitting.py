@@ -95,7 +95,7 @@ class Compare(Step):
 
 
 @attrs.frozen
-class _OfFit(Step):
+class OfFit(Step):
     needs = "fit"
 
     of: str | None = attrs.field(default=None, kw_only=True)
@@ -113,7 +113,7 @@ class _OfFit(Step):
 
 
 @attrs.frozen
-class Gof(_OfFit):
+class Gof(OfFit):
     keyword = "test"
 
     test: str | GofTest = DEFAULT_TEST
@@ -123,7 +123,8 @@ class Gof(_OfFit):
     def check(self, known: Known) -> list[Any]:
         if self.method not in calibration.METHODS:
             raise DataError(
-                f"There is no p-value method {self.method!r}. {suggest(self.method, calibration.METHODS)}"
+                f"There is no p-value method {self.method!r}. "
+                f"{suggest(self.method, calibration.METHODS)}"
             )
         check_whole(self.resamples, "resamples", 19)
         return [*super().check(known), lookup.gof_test(self.test)]
@@ -139,7 +140,7 @@ class Gof(_OfFit):
 
 
 @attrs.frozen
-class Interval(_OfFit):
+class Interval(OfFit):
     keyword = "interval"
 
     target: str
@@ -173,8 +174,8 @@ class Prediction(Result):
 
 
 @attrs.frozen
-class Predict(_OfFit):
-    """Targets such as ``sf`` and ``hazard`` at some times, or with ``at="data"`` at each one seen."""
+class Predict(OfFit):
+    """Targets such as ``sf`` at some times, or with ``at="data"`` at each time observed."""
 
     keyword = "predict"
 

@@ -130,9 +130,9 @@ class Study(Step):
                 self.refer(name, {model.name: "model" for model in whole.models}, "model")
             return attrs.evolve(
                 whole,
-                models=[
+                models=tuple(
                     model for model in whole.models if model.name in self.models or not self.models
-                ],
+                ),
                 sizes=self.sizes or whole.sizes,
                 replications=whole.replications if self.replications is None else self.replications,
             )

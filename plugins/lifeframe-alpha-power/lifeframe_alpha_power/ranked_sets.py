@@ -116,11 +116,13 @@ class RankedSet(lf.Design):
 
     name = "ranked_set"
 
-    set_size: int = attrs.field(default=3, converter=lambda size: lf.check_whole(size, "set_size"))
+    set_size: int = 3
     stress_set_size: int | None = None
 
     def __attrs_post_init__(self) -> None:
-        self.for_part(1)
+        lf.check_whole(self.set_size, "set_size")
+        if self.stress_set_size is not None:
+            lf.check_whole(self.stress_set_size, "stress_set_size")
 
     def draw(
         self, distribution: lf.Distribution, size: int, batch: int, rng: np.random.Generator

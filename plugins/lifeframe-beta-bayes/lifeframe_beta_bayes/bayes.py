@@ -71,7 +71,7 @@ class _BayesRule(lf.Estimator):
     def interval(
         self, method: str, problem: lf.Problem, quantity: _Quantity, level: float
     ) -> tuple[Array, Array]:
-        """Equal-tailed bounds; for a quantity that is not monotone, from 400 posterior quantiles."""
+        """Equal-tailed bounds; a quantity that is not monotone gets them from 400 quantiles."""
         tails = np.array([1 - level, 1 + level]) / 2
         figures = quantity(
             with_free(problem, self.posterior(problem).ppf(np.r_[tails, _MIDPOINTS]))

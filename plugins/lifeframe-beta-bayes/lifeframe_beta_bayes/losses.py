@@ -35,8 +35,8 @@ class Loss:
 
     @property
     def expression(self) -> str:
-        constants = attrs.astuple(self) if attrs.has(type(self)) else ()
-        return self.name + "".join(f"({constant!r})" for constant in constants)
+        constants = [getattr(self, field.name) for field in getattr(self, "__attrs_attrs__", ())]
+        return self.name + f"({', '.join(map(repr, constants))})" * bool(constants)
 
 
 @attrs.frozen

@@ -29,7 +29,8 @@ class FuzzyNumber:
     def __attrs_post_init__(self) -> None:
         if not are_in_order(self.corners):
             raise lf.DataError(
-                f"The corners of a fuzzy number must not decrease, and only the last two together may be inf; got {self.corners}."
+                "The corners of a fuzzy number must not decrease, and only the last two "
+                f"together may be inf; got {self.corners}."
             )
 
     @classmethod
