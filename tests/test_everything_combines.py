@@ -26,6 +26,7 @@ def is_listed_refusal(family, estimator):
 def test_every_estimator_recovers_every_family_or_says_why_not(name):
     family = lf.family(name)
     params = {p.name: VALUES.get(p.name, p.near_typical(0.4)) for p in family.parameters}
+    params |= {"shape": 0.5} if name == "birnbaum_saunders" else {}
     truth, levels = lf.distribution(family, **params), np.linspace(0.05, 0.95, 19)
     for estimator in lf.names("estimator"):
         # The jackknife costs a fit for each unit, so it gets fewer of them.

@@ -77,13 +77,18 @@ def start_points(sample: CensoredSample) -> tuple[Array, Array]:
         time = np.sort(sample.lower)[:, ranks]
         return time, np.broadcast_to((ranks + 0.7) / (n + 0.4), time.shape)
     ranked = Ranked.of(attrs.evolve(sample, entry=None))
-    after = ranked.survival(extra=0.5)
-    middle = 1 - (after + np.c_[np.ones(len(after)), after[:, :-1]]) / 2
+    # Counting unit by unit gives grouped data the same points as the units one by one.
     reached = ranked.failed.cumsum(axis=1)
-    wanted = np.maximum(reached[:, -1:] * _START_LEVELS, 1e-9)
-    picks = np.minimum((reached[:, None] < wanted[:, :, None]).sum(axis=2), after.shape[1] - 1)
-    time, p = (np.take_along_axis(column, picks, axis=1) for column in (ranked.time, middle))
-    return time, np.clip(p, 1e-12, 1 - 1e-12)
+    ranks = (_START_LEVELS * np.maximum(reached[:, -1:] - 1, 0)).round()
+    picks = np.minimum((reached[:, None] <= ranks[:, :, None]).sum(axis=2), reached.shape[1] - 1)
+    before = np.c_[np.ones(len(reached)), ranked.survival(extra=1.0)[:, :-1]]
+    time, before, earlier, at_risk = (
+        np.take_along_axis(column, picks, axis=1)
+        for column in (ranked.time, before, reached - ranked.failed, ranked.at_risk)
+    )
+    units = ranked.at_risk[:, :1]
+    adjusted = (units + 1) * (1 - before * (1 - (ranks - earlier + 1) / (at_risk + 1)))
+    return time, np.clip((adjusted - 0.3) / (units + 0.4), 1e-12, 1 - 1e-12)
 
 
 def thinned(sample: Sample) -> Sample:

@@ -70,7 +70,8 @@ def _unclear(column: Column, codes: dict[str, str], meaning: str | None) -> Data
             f"{option('censored', column.handle)} if it means running, or "
             f"{option('ignore', column.handle)}."
         )
-    advice = f"Say which value means failed, as in {option('failed', max(kinds - RUNNING or kinds)[:20])}"
+    likeliest = max(kinds - RUNNING or kinds)[:20]
+    advice = f"Say which value means failed, as in {option('failed', likeliest)}"
     advice += "." if meaning else f", or give {option('ignore', column.handle)}."
     for known in (YES | NO, FAILED | RUNNING):
         odd = _where(column, {cell for cell, kind in codes.items() if kind not in known})

@@ -59,7 +59,9 @@ def test_one_law_under_two_names_is_weighted_once():
 
 def test_generators_are_swept_over_the_families():
     ranking = lf.compare(TIMES, "exponential", generators=True)
-    expected = {f"{name}(exponential)" for name in lf.names("generator")} | {"exponential"}
+    # A generator that needs an option cannot be swept.
+    generators = set(lf.names("generator")) - {"rescaled"}
+    expected = {f"{name}(exponential)" for name in generators} | {"exponential"}
     assert {*ranking.names, *ranking.skipped} == expected
     named = lf.compare(TIMES, "weibull(shape=2)", generators="marshall_olkin")
     assert [fit.params["shape"] for fit in named.fits] == [2, 2]

@@ -118,7 +118,7 @@ def test_two_selections_are_fitted_as_strength_and_stress(data):
         ([steps.Fit("weibull", fixed={"rate": 1})], "no parameter 'rate'"),
         ([steps.Fit("weibull"), steps.Interval("sf")], "needs at="),
         ([steps.Fit("weibull"), steps.Predict("mean", of="other")], "No earlier step"),
-        ([steps.Fit("weibull", name="read")], "earlier step has this name"),
+        ([steps.Fit("weibull", name="a")] * 2, "earlier step has this name"),
         ([steps.Split("a"), steps.Split("b")], "after a split"),
         ([steps.Report("a.html"), steps.Describe()], "must be the last"),
         ([steps.Report("data.csv")], r"ends in \.html"),

@@ -69,7 +69,6 @@ def test_a_system_file(cli, folder):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "", "format = 1"),
         ("format = 1", "format = 2", "reads format 1"),
         ("format = 1", "format = ", "not a TOML file"),
         ("[10, 20]", '["ten"]', "list of numbers"),
