@@ -48,7 +48,11 @@ class Axis:
     def coordinate(self, value: Array, rows: Array) -> Array:
         """The inverse of ``value``; NaN for a value outside the range."""
         origin, unit, floor, ceiling = self._of(rows)
-        return _unfold(_BACKWARD[self.shape]((value - origin) / unit), floor, ceiling)
+        z = _BACKWARD[self.shape]((value - origin) / unit)
+        if self.meets_data:
+            # A start that leaves some data outside the support is moved clear of them.
+            z = np.where(np.isnan(z) & ~np.isnan(value), 0.0, z)
+        return _unfold(z, floor, ceiling)
 
     def limit_side(self, u: Array, rows: Array) -> Array:
         """-1 or 1 where the coordinate (R, 1) is at its floor or ceiling, and otherwise 0."""

@@ -68,11 +68,6 @@ class GofTest(Component):
         observation unless it has reached 1. A unit's hazard counts from its entry.
         """
         view = sample.as_censored()
-        if view is not sample:
-            raise FitError(
-                f"{self.expression} needs exact or censored failure times, so it cannot test a "
-                f"{sample.name.replace('_', ' ')} sample."
-            )
         residuals = _residuals(distribution, view)
         if view.is_right_censored:
             ranked = Ranked.of(residuals)

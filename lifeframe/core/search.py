@@ -40,14 +40,13 @@ def minimise(problem: Problem, estimator: Estimator) -> Estimates:
 
     surface = Surface(problem, estimator)
     pending = np.flatnonzero(~_refuse_without_spread(problem, result))
+    # What a search reached before it failed: a worse optimum must not pass for the best.
+    to_beat = np.full(len(problem), np.inf)
     for starter in _starters(problem):
         if not pending.size:
             break
-        found = _best_of(surface, pending, starter(surface, pending))
-        # Wider starts that fail too must not bury the first, more telling reason.
-        keep = ~found.failed | (result.failure[pending] == NO_START)
-        result.put(pending[keep], found[keep])
-        pending = pending[found.failed]
+        _search_from(surface, pending, starter(surface, pending), result, to_beat)
+        pending = pending[result.failed[pending]]
     if estimator.if_unbounded:
         for row in pending:
             if result.failure[row].startswith(UNBOUNDED):
@@ -117,33 +116,39 @@ def _combine(surface: Surface, rows: Array, offered: Sequence[Sequence[Values]])
     return table
 
 
-def _best_of(surface: Surface, rows: Array, starts: Array) -> Estimates:
-    """Search from every start (starts, R, k), and keep each row's best sound result."""
+def _search_from(
+    surface: Surface, rows: Array, starts: Array, result: Estimates, to_beat: Array
+) -> None:
+    """Search from every start (starts, R, k), and put each row's best sound end in ``result``."""
     u = surface.coordinates(starts, rows)
     if len(u) > _MOST_STARTS or surface.estimator.objective_unit is None:
         u = _rank_and_scale(surface, u, rows)
     count, size, k = u.shape
     owners, u = np.tile(rows, count), u.reshape(count * size, k)
     minimum = surface.search(u, owners, rivals=count)
+    unit = np.ones(len(result)) if surface.unit is None else surface.unit
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
     merit = (minimum.value - 1e-7 * minimum.converged).reshape(count, size)
-    order = np.argsort(merit, axis=0)
-    result = Estimates.none(size, starts.shape[2], NO_START)
     pending = np.arange(size)
-    for rank in order:
-        pending = pending[merit[rank[pending], pending] < np.inf]
+    for rank in np.argsort(merit, axis=0):
+        pending = pending[
+            (merit[rank[pending], pending] - 1e-3) * unit[rows[pending]] < to_beat[rows[pending]]
+        ]
         if not pending.size:
             break
-        runs = rank[pending] * size + pending
-        found = diagnose(surface, rows[pending], u[runs], minimum[runs])
-        for row in np.flatnonzero(~found.failed & (result.failure[pending] != NO_START)):
-            if (passed_over := result.failure[pending[row]]).startswith(UNBOUNDED):
-                found.remark[row] = f"This is the best local optimum; elsewhere {passed_over}."
-        keep = ~found.failed | (result.failure[pending] == NO_START)
-        result.put(pending[keep], found[keep])
+        runs, own = rank[pending] * size + pending, rows[pending]
+        found = diagnose(surface, own, u[runs], minimum[runs])
+        earlier = result.failure[own]
+        for row in np.flatnonzero(found.failed | (earlier != NO_START)):
+            if not found.failure[row] and earlier[row].startswith(UNBOUNDED):
+                found.remark[row] = f"This is the best local optimum; elsewhere {earlier[row]}."
+            elif found.failure[row] and not found.failure[row].startswith(UNBOUNDED):
+                to_beat[own[row]] = minimum.value[runs[row]] * unit[own[row]]
+        # A later failure must not bury the first, more telling reason.
+        keep = ~found.failed | (earlier == NO_START)
+        result.put(own[keep], found[keep])
         pending = pending[found.failed]
-    return result
 
 
 def _rank_and_scale(surface: Surface, u: Array, rows: Array) -> Array:

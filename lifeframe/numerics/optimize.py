@@ -148,7 +148,9 @@ def _iterate(
     slope, curvature, search.axes, finite = _derivatives_at(objective, derivatives, search)
     noise = rounding_noise(value)
     ideal = step_sizes(curvature, x, noise)
-    trusted = finite & (search.steps.min(axis=1) < 30 * ideal.min(axis=1))
+    # Differences over too wide a step are biased, and over too narrow a step they are noise.
+    misfit = search.steps.min(axis=1) / ideal.min(axis=1)
+    trusted = finite & (misfit < 30) & (misfit > 1e-3)
     search.steps = ideal if finite.all() else np.where(finite[:, None], ideal, search.steps / 100)
 
     along, gain = _newton_step(slope, curvature, noise[:, None] / ideal**2, search.radius)

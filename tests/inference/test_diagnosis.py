@@ -143,3 +143,26 @@ def test_the_best_of_several_optima_is_returned():
 
     fit = lf.fit([1, 1.5, 30, 30.2, 30.4], Cauchy())
     assert fit.params["centre"] == pytest.approx(30.2, abs=0.05)
+
+
+def test_a_ridge_that_narrows_to_a_wall_is_neither_converged_nor_unbounded():
+    # As q grows, the generalized gamma law becomes a power law that ends at the largest time.
+    x = 80 * np.random.default_rng(3).random(50) ** 1.4
+    fit = lf.fit(x, "generalized_gamma")
+    assert (fit.status, len(fit.notes)) == ("boundary", 1)
+    assert "q towards inf" in fit.notes[0]
+    power = -1 / np.log(x / x.max()).mean()
+    assert fit.loglik == pytest.approx(np.log(power / x * (x / x.max()) ** power).sum(), abs=1e-3)
+
+
+def test_a_running_unit_beyond_every_failure_lies_inside_a_fitted_support():
+    pytest.importorskip("lifeframe_topp_leone")
+    fit = lf.fit(lf.Sample.from_times([96, 98, 100, 104, 400], [1, 1, 1, 1, 0]), "topp_leone")
+    assert fit.params["b"] > 400
+
+
+def test_a_search_that_stops_along_a_wall_gives_no_estimate():
+    x, family = np.array([2.0, 2.4, 3.1, 3.3, 5.0]), "shifted(pareto)"
+    with pytest.raises(lf.FitError, match=r"end of the support.*mps"):
+        lf.fit(x, family)
+    assert lf.fit(x, family, "mps").distribution.support[0] < 2

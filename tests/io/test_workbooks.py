@@ -34,7 +34,9 @@ def xls(path, data):
 
 
 def ods(path, data):
-    pd.DataFrame([[*row, None, None][:2] for row in data]).to_excel(path, header=False, index=False, engine="odf")
+    pd.DataFrame([[*row, None, None][:2] for row in data]).to_excel(
+        path, header=False, index=False, engine="odf"
+    )
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])

@@ -76,9 +76,9 @@ class ChiSquare(lf.GofTest):
         return self._number(sample) - 1 - estimated if multinomial else None
 
     def _has_one_cell_each(self, sample: lf.Sample) -> bool:
-        if not isinstance(self.cells, tuple):
-            return False
         view = sample.as_censored()
+        if not isinstance(self.cells, tuple) or view is not sample:
+            return False
         first, last = (
             np.searchsorted(self.cells, view.lower, "right"),
             np.searchsorted(self.cells, view.upper),

@@ -66,3 +66,9 @@ def test_shrinkage_blends_a_simple_and_a_ranked_sample():
     blend = lf.fit(simple, "weibull", "shrinkage(mle, rss_mle, weight=0.4)", companions=[ranked])
     shapes = [lf.fit(sample, "weibull").params["shape"] for sample in (simple, ranked)]
     assert blend.params["shape"] == pytest.approx(0.4 * shapes[0] + 0.6 * shapes[1])
+
+
+def test_a_test_of_fit_keeps_its_size_on_ranked_sets():
+    plan = {"sizes": [30], "designs": ["ranked_set"], "targets": [], "tests": ["ks"]}
+    (row,) = lf.Study(models=[WEIBULL], **plan, resamples=19, replications=300).run().rows
+    assert row["rejection"] == pytest.approx(0.05, abs=0.035)
