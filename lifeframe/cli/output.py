@@ -46,11 +46,20 @@ class Output:
                 require(module, "plot", "A report")
 
     def emit(self, result: Result) -> None:
+        # Neither a closed pipe nor a full disk may cost the other kind of output.
+        try:
+            self._write_files(result)
+        finally:
+            self._print(result)
+
+    def _print(self, result: Result) -> None:
         if self.as_json:
             print(json.dumps(strict(result.to_dict()), indent=2, allow_nan=False))
         else:
             width = shutil.get_terminal_size((100, 24)).columns
             print("\n\n".join(table.to_text(width) for table in result.tables()))
+
+    def _write_files(self, result: Result) -> None:
         if self.export:
             suffix = self.export.suffix.lower()
             text = getattr(result, _EXPORTS[suffix])()

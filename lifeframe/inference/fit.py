@@ -65,7 +65,10 @@ def fit(
 
 def seed_from(rng: Seed) -> int:
     """The seed that a result keeps; without ``rng`` it is 0, so that results repeat."""
-    return 0 if rng is None else int(random_generator(rng).integers(2**63))
+    if rng is None:
+        return 0
+    generator = random_generator(rng)
+    return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**63))
 
 
 def solve_one(problem: Problem, estimator: Estimator) -> Solution:

@@ -118,7 +118,7 @@ def summarize(
     if not isinstance(fit, Fit):
         raise DataError("summarize takes the result of lifeframe.fit.")
     times, level, chosen = check_times(at), check_level(level), check_tests(tests)
-    method, seed = fit.solution.check_method(method), plain_seed(rng)
+    method, seed = fit.solution.check_method(method), seed_from(rng)
     resamples = check_resamples(resamples)
     estimated = [name for name in fit.params if name not in fit.solution.problem.fixed]
     wanted: list[tuple[str, Any]] = [(name, None) for name in (*estimated, *fit.derived)]
@@ -147,12 +147,6 @@ def check_tests(tests: Tests) -> tuple[GofTest, ...]:
 
 def check_resamples(resamples: int | None) -> int | None:
     return None if resamples is None else check_whole(resamples, "resamples", 19)
-
-
-def plain_seed(rng: Seed) -> int:
-    """The seed that a summary shows: the user's own number, if they gave one."""
-    drawn = seed_from(rng)
-    return int(rng) if isinstance(rng, int | np.integer) else drawn
 
 
 def run_tests(

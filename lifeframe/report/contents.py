@@ -115,8 +115,9 @@ def _of_stress_strength(result: StressStrength | StressStrengthFit) -> Contents:
         return Contents("Stress and strength", tables=result.tables())
     subject = f"a {result.structure.expression} system" if result.structure else "a component"
     conclusion = (
-        f"The probability that {subject} withstands the stress is {result.reliability:.4g}, and "
-        f"that it fails {result.unreliability:.4g}."
+        f"The probability that {subject} withstands the stress is "
+        f"{_figure(result.reliability)}, and "
+        f"that it fails {_figure(result.unreliability)}."
     )
     facts: dict[str, Any] = {
         "Strength": result.strength.expression,
@@ -144,8 +145,8 @@ def _of_system(result: System) -> Contents:
 def _of_system_summary(result: SystemSummary) -> Contents:
     lives, band = result.lives, result.intervals.get("reliability")
     conclusion = (
-        f"One system in ten has failed by time {lives['b10']:.4g} (B10), and half by "
-        f"{lives['median']:.4g}. {_on_mean(lives['mttf'])}"
+        f"One system in ten has failed by time {_figure(lives['b10'])} (B10), and half by "
+        f"{_figure(lives['median'])}. {_on_mean(lives['mttf'])}"
     )
     facts = {
         part.name: _on_data(part.component.sample)
@@ -207,22 +208,28 @@ def _fit_plots(subject: FitSummary | Comparison, level: float | None) -> dict[st
 def _on_life(summary: FitSummary) -> str:
     b10, median = summary.life["b10"], summary.life["median"]
     return (
-        f"One unit in ten has failed by time {b10.estimate:.4g} (the B10 life, "
-        f"{_between(b10.lower, b10.upper, summary.level)}), and half by {median.estimate:.4g}. "
+        f"One unit in ten has failed by time {_figure(b10.estimate)} (the B10 life, "
+        f"{_between(b10.lower, b10.upper, summary.level)}), and half by "
+        f"{_figure(median.estimate)}. "
         f"{_on_mean(summary.life['mttf'].estimate)}"
     )
 
 
+def _figure(value: Array) -> str:
+    """Four significant digits, without an exponent for ordinary sizes."""
+    return f"{float(f'{value:.4g}'):,.10g}"
+
+
 def _on_mean(mean: Array) -> str:
     if np.isfinite(mean):
-        return f"The mean time to failure is {mean:.4g}."
+        return f"The mean time to failure is {_figure(mean)}."
     return "The tail is so heavy that there is no finite mean time to failure."
 
 
 def _between(lower: Array, upper: Array, level: float) -> str:
     if np.isnan(lower) or np.isnan(upper):
         return "within bounds that could not be found"
-    return f"between {lower:.4g} and {upper:.4g} with {100 * level:g}% confidence"
+    return f"between {_figure(lower)} and {_figure(upper)} with {100 * level:g}% confidence"
 
 
 def _warnings(summary: FitSummary) -> list[str]:
@@ -236,7 +243,7 @@ def _warnings(summary: FitSummary) -> list[str]:
     longest = summary.fit.sample.as_censored().time.max()
     if summary.life["median"].estimate > longest:
         warnings.append(
-            f"No unit was observed beyond time {longest:.4g}, so the median and the mean are "
+            f"No unit was observed beyond time {_figure(longest)}, so the median and the mean are "
             "extrapolations that depend on the choice of distribution."
         )
     return warnings
