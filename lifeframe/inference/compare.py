@@ -22,7 +22,7 @@ from lifeframe.inference.candidates import (
     twins,
 )
 from lifeframe.inference.comparison import CRITERIA, Comparison, Request
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit, seed_from
 from lifeframe.inference.gof import DEFAULT_TEST
 from lifeframe.inference.summary import Tests, check_resamples, check_tests, check_times
 from lifeframe.registry import lookup
@@ -63,7 +63,7 @@ def compare(
         method,
         check_resamples(resamples),
     )
-    chosen, seed = lookup.estimator(estimator)(rng)
+    chosen, seed = lookup.estimator(estimator), seed_from(rng)
     pool = candidates(families, generators)
     sample = _checked_sample(data, pool if families is not None else {}, design, chosen)
 
