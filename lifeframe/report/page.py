@@ -20,6 +20,7 @@ from lifeframe.report.contents import Drawing, contents_of
 
 # Tables that need more characters than these stack their cells on a phone, a tablet, everywhere.
 _WIDTHS = {"very-wide": 128, "wider": 78, "wide": 36}
+_PROSE = 16
 
 
 def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
@@ -32,6 +33,7 @@ def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
     template = environment.from_string((files / "page.html").read_text(encoding="utf-8"))
     page = template.render(
         contents=contents_of(result),
+        prose=_PROSE,
         style=(files / "page.css").read_text(encoding="utf-8"),
         versions=", ".join(map(" ".join, registry().versions().items())),
     )
@@ -59,7 +61,8 @@ def _drawn(drawing: Drawing) -> dict[str, str]:
 def _width_class(table: Table) -> str:
     needed = 0
     for column in zip(*table.cells(), strict=True):
-        needed += 2 + min(
-            24, max((len(word) for cell in column for word in cell.split()), default=0)
-        )
+        word = max((len(word) for cell in column for word in cell.split()), default=0)
+        # A column of sentences wraps, but is given room for a few words a line.
+        prose = _PROSE * any(len(cell) > _PROSE for cell in column[1:])
+        needed += 2 + min(24, max(word, prose))
     return " ".join(name for name, most in _WIDTHS.items() if needed > most)
