@@ -9,20 +9,19 @@ from typing import Any
 from lifeframe.core.errors import DataError, suggest
 from lifeframe.core.extras import require
 from lifeframe.io.grid import Grid, check_size
+from lifeframe.io.lost_cells import Lost, column_number, lost_in_xls, lost_in_xlsx
 from lifeframe.io.options import MOST_CELLS, MOST_UNPACKED_BYTES, option
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PIECE = 1 << 22
 _CELL_ROW = re.compile(rb"""\sr=["'][A-Z]{1,9}(\d{1,18})["'][^>/]*>""")
 _FILLED_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,9})\d+["'][^>/]*>""")
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]* t="e"')
-_SHEET_KEY = re.compile(rb'<sheet [^>]*:id="([^"]*)"')
 _REPEATS = re.compile(rb"""number-(rows|columns)-repeated=["'](\d{1,18})["']|office:value-type""")
 
 
 def read_workbook(content: bytes, sheet: str | None) -> Grid:
     """The named sheet, or the only one that holds numbers."""
-    if content.startswith(SIGNATURES[0]):
+    if zipped := content.startswith(SIGNATURES[0]):
         _check_archive(content)
     calamine = require("python_calamine", "excel", "Reading a workbook")
     try:
@@ -45,9 +44,8 @@ def read_workbook(content: bytes, sheet: str | None) -> Grid:
         choices = ", ".join(map(repr, numeric or filled))
         raise DataError(f"Several sheets hold data: {choices}. Choose one with {option('sheet')}.")
     name, rows = next(iter((numeric or filled).items()), (wanted[0], []))
-    for row, column in _error_cells(content, names.index(name)):
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = "#ERROR!"
+    lost = lost_in_xlsx(content, names.index(name)) if zipped else lost_in_xls(content, name)
+    _restore(rows, lost)
     return Grid.of_values(rows, notes=(f"sheet {name!r}",) * (len(names) > 1))
 
 
@@ -58,23 +56,18 @@ def _cells(sheet: Any) -> list[list[Any]]:
     return rows
 
 
-def _error_cells(content: bytes, sheet: int) -> list[tuple[int, int]]:
-    """Where an xlsx sheet has errors such as #DIV/0!, which calamine gives as empty cells."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            key = _SHEET_KEY.findall(archive.read("xl/workbook.xml"))[sheet]
-            links = re.findall(rb"<[^>]*>", archive.read("xl/_rels/workbook.xml.rels"))
-            (link,) = (link for link in links if b'"' + key + b'"' in link)
-            target = re.findall(rb'Target="(?:/xl/)?([^"]*)"', link)[0].decode()
-            cells = archive.read(f"xl/{target}")
-    except (zipfile.BadZipFile, LookupError, ValueError):
-        return []
-    errors = _ERROR_CELL.findall(cells) if b't="e"' in cells else []
-    return [(int(row) - 1, _column_number(letters) - 1) for letters, row in errors]
-
-
-def _column_number(letters: bytes) -> int:
-    return int(sum((code - 64) * 26**place for place, code in enumerate(letters[::-1])))
+def _restore(rows: list[list[Any]], lost: list[Lost]) -> None:
+    """Put the lost cells back, also where they lie beyond all the others."""
+    if not lost:
+        return
+    height = max(len(rows), *(row + 1 for row, _, _ in lost))
+    width = max(*map(len, rows), *(column + 1 for _, column, _ in lost), 0)
+    check_size(height, width)
+    rows += [[] for _ in range(height - len(rows))]
+    for cells in rows:
+        cells += [""] * (width - len(cells))
+    for row, column, text in lost:
+        rows[row][column] = text
 
 
 def _sheet_name(sheet: str, names: list[str]) -> str:
@@ -117,5 +110,5 @@ def _check_extent(file: Any, name: str) -> None:
         elif "worksheets/" in name:
             rows = max(rows, *map(int, _CELL_ROW.findall(text)), 1)
             for letters in set(_FILLED_COLUMN.findall(text)):
-                columns = max(columns, _column_number(letters))
+                columns = max(columns, column_number(letters))
             check_size(rows, columns)

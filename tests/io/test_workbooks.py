@@ -66,6 +66,26 @@ def test_an_error_cell_is_no_empty_row(tmp_path):
         lf.read(path)
 
 
+def test_an_error_cell_in_an_xls_file_is_no_open_bound(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for i, row in enumerate([["lower", "upper"], [3, 5], [4], [6, 9]]):
+        for j, cell in enumerate(row):
+            sheet.write(i, j, cell)
+    sheet.row(2).set_cell_error(1, "#DIV/0!")
+    book.save(str(tmp_path / "a.xls"))
+    with pytest.raises(lf.DataError, match="row 3, column 'upper': '#DIV/0!'"):
+        lf.read(tmp_path / "a.xls")
+
+
+@pytest.mark.parametrize("row", [3, 5])
+def test_a_formula_that_was_never_computed_is_no_empty_row(tmp_path, row):
+    cells = [["time"], [3], [5], [9]]
+    cells.insert(row - 1, ["=2*4"])
+    with pytest.raises(lf.DataError, match=f"row {row}, column 'time': '#FORMULA"):
+        lf.read(xlsx(tmp_path / "a.xlsx", data=cells))
+
+
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("lifeframe.io.workbooks.MOST_UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(
