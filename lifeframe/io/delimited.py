@@ -19,6 +19,8 @@ _FENCE = re.compile(r"^```.*$|^\|?(?: *:?-{3,}:? *\|)+(?: *:?-{3,}:? *)?$", re.M
 _VECTOR = re.compile(
     r"\A\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\(|\[|\{|\()([^()\[\]{}]*)[)\]}]\s*;?\s*\Z"
 )
+_FULL_STOP = re.compile(r"\d(?:[.,]\d+|\+)\.\s*\Z")
+_DECIMALS_BETWEEN_SPACES = re.compile(r"\d+(?:,\d+)?\+?(?: +\d+(?:,\d+)?\+?)+")
 _PRINTED_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 _ONE_NUMBER = re.compile(r"[-+<>]?\d[\d.\xa0 ]*(?:,\d+)*(?:\.\d+)?(?:[eE][-+]?\d+)?\s*\+?")
@@ -35,6 +37,8 @@ def split_text(text: str, options: Mapping[str, Any]) -> Grid:
         raise DataError(f"The delimiter is one character, 'tab' or 'space'; got {delimiter!r}.")
     if hint := _HINT.match(text):
         text, delimiter = text[hint.end() :], delimiter or hint[1]
+    if _FULL_STOP.search(text[-50:]):
+        text = text.rstrip().removesuffix(".")
     if "```" in text or "---" in text:
         text = _FENCE.sub("", text)
     if vector := _VECTOR.match(text):
@@ -164,7 +168,10 @@ def _without_separators(quoted: re.Match[str]) -> str:
 
 def _worded(data: list[str]) -> int:
     """The lines in which spaces alone separate a number from what follows."""
-    return sum(bool(re.search(r"\d\+? +[^\s,]+$", line)) for line in data)
+    return sum(
+        bool(re.search(r"\d\+? +[^\s,]+$", line) or _DECIMALS_BETWEEN_SPACES.fullmatch(line))
+        for line in data
+    )
 
 
 def _commas_separate(numbers: list[str], names: list[str], options: Mapping[str, Any]) -> bool:

@@ -88,12 +88,26 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
         return full, known, i
 
     wordy = [i for i in range(start) if not valued[i] and not _is_broken(head[i])]
-    best = max(wordy, key=merit, default=None)
-    if best is not None and merit(best)[0]:
+    places = [j for j, cell in enumerate(head[start] if any(valued) else []) if is_value(cell)]
+    best = None
+    for i in (i for i in wordy if merit(i)[0]):
+        # Below a row of data, words are a bad cell or a second header, unless they name more.
+        above = head[0 if best is None else best + 1 : i]
+        late = any(_is_like_data(row, places, headed=best is not None) for row in above)
+        known_so_far = 0 if best is None else merit(best)[1]
+        if merit(i)[1] >= known_so_far + late:
+            best = i
+    if best is not None:
         return best
     # A data frame saved without names has the header 0, 1, ...
     counted = len(head) > 1 and [c for c in head[0] if c] == [str(j) for j in range(widths[0])]
     return 0 if counted and not head[0][0] else None
+
+
+def _is_like_data(row: list[str], places: list[int], *, headed: bool) -> bool:
+    """Whether a row has values in the data's ``places``, and is no label with its value."""
+    labelled = not is_value(next(filter(None, row))) and not headed
+    return _is_data(row) and not labelled and all(is_value(row[j]) for j in places)
 
 
 def _is_mostly_values(row: list[str]) -> bool:
@@ -171,9 +185,12 @@ def _says_total(column: Array) -> Array:
 
 def refuse_unlabelled_total(time: Array, data: Grid, options: Mapping[str, Any]) -> None:
     """A last time that is the sum of all the others is probably no observation."""
-    if "totals" in options or len(time) < 5 or any(n.startswith("totals") for n in data.notes):
+    if "totals" in options or len(time) < 3 or any(n.startswith("totals") for n in data.notes):
         return
-    if time[-1] > time[:-1].max() and abs(time[-1] - time[:-1].sum()) <= 1e-9 * time[-1]:
+    # Among few values a sum may be chance; among many, it may have been rounded.
+    unnamed = any((column[:-1] != "").all() for column in data.text.T if not column[-1])
+    tolerance = 1e-3 if unnamed or len(time) > 8 else 1e-9 if len(time) > 4 else -1.0
+    if time[-1] > time[:-1].max() and abs(time[-1] - time[:-1].sum()) <= tolerance * time[-1]:
         raise DataError(
             f"The last value, in row {data.row_numbers[-1]}, is the sum of the others. Give "
             f"{option('totals', True)} if it is a total, or {option('totals', False)} if not."

@@ -25,6 +25,7 @@ from lifeframe.registry.manager import registry
 
 _STATUSES = ("event", "censored", "status", "unclear")
 _NOT_NUMBERS = (*_STATUSES, "start", "end")
+_TALLIES = ("failures", "deaths", "events", "number failed")
 
 
 def to_sample(columns: Sequence[Column], data: Grid, options: Mapping[str, Any]) -> Sample:
@@ -155,14 +156,15 @@ class _Builder:
         counted = (
             all(each.isdecimal() or not each for each in codes) and "failed" not in self.options
         )
-        plural = roles == ["event"] and normal(self.taken["event"].name) in (
-            "failures",
-            "deaths",
-            "number failed",
-        )
-        if counted and (len(roles) == 2 or (plural and not codes <= {"0", "1", "2", ""})):
-            return {role: self._plain(role, 0.0) for role in roles}
-        return {}
+        plural = "event" in roles and normal(self.taken["event"].name) in _TALLIES
+        if len(roles) == 2:
+            counted &= plural or not codes <= {"0", "1"}
+        else:
+            counted &= plural and not codes <= {"0", "1", "2", ""}
+        if not counted:
+            return {}
+        self.notes.append("the status is read as numbers of units")
+        return {role: self._plain(role, 0.0) for role in roles}
 
     def _failed(self) -> Array | None:
         verdicts = []

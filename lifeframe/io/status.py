@@ -10,6 +10,9 @@ from lifeframe.io.names import FAILED, NO, RUNNING, YES, normal
 from lifeframe.io.options import option
 from lifeframe.numerics import Array
 
+_CODE_FIRST = re.compile(r"(?<![=:])(?<![=:] )\b(\d)(?: *[=:] *| +(?=if |for ))([^\d,;/)\]]+)")
+_WORD_FIRST = re.compile(r"([^\d,;/(\[=:]+)[=:] *(\d)\b")
+
 
 def code(cell: str) -> str:
     """A cell in the form that the lists of words have; 1.0 is 1."""
@@ -42,6 +45,8 @@ def failures_in(column: Column, meaning: str | None, failed: str | None) -> tupl
         if not ones & kinds:
             raise DataError(f"No cell of {column.label} is {failed!r}; it holds {_some(kinds)}.")
         note = f"{failed!r} taken as failed and {_some(kinds - ones) or 'nothing'} as running"
+    elif (legend := _legend(column.name)) and kinds <= legend.keys():
+        ones = {each for each, means_failed in legend.items() if means_failed}
     elif kinds <= FAILED | RUNNING and not (kinds == {"f"} and meaning == "censored"):
         ones = set(FAILED)
     elif kinds <= YES | NO and meaning is not None:
@@ -50,6 +55,20 @@ def failures_in(column: Column, meaning: str | None, failed: str | None) -> tupl
     else:
         raise _unclear(column, codes, meaning)
     return _where(column, {cell for cell, kind in codes.items() if kind in ones}), note
+
+
+def _legend(name: str) -> dict[str, bool]:
+    """Whether each code means failed, where a name such as "status (1 = censored)" says so."""
+    pairs = [*_CODE_FIRST.findall(name)] or [pair[::-1] for pair in _WORD_FIRST.findall(name)]
+    legend = {
+        digit: word in FAILED
+        for digit, words in pairs
+        if (word := normal(words).removeprefix("if ").removeprefix("for ")) in FAILED | RUNNING
+    }
+    if len(legend) == 1 and legend.keys() <= {"0", "1"}:
+        ((digit, means_failed),) = legend.items()
+        legend[str(1 - int(digit))] = not means_failed
+    return legend
 
 
 def _where(column: Column, cells: set[str]) -> Array:
