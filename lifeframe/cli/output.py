@@ -44,6 +44,10 @@ class Output:
         if self.report:
             for module in ("matplotlib", "jinja2"):
                 require(module, "plot", "A report")
+        if self.export:
+            from lifeframe.io.sources import to_be_written
+
+            to_be_written.set(self.export)
 
     def emit(self, result: Result) -> None:
         # Neither a closed pipe nor a full disk may cost the other kind of output.

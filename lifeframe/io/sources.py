@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from lifeframe.io.grid import Grid
 from lifeframe.io.options import MOST_BYTES, option
 from lifeframe.io.workbooks import SIGNATURES, read_workbook
 from lifeframe.registry.manager import registry
+
+# A file that the running command will replace, and so must not take its data from.
+to_be_written: ContextVar[Path | None] = ContextVar("to_be_written", default=None)
 
 _NOT_TABLES = {
     b"%PDF": "a PDF",
@@ -59,6 +63,8 @@ def _content(source: Any) -> bytes | str:
                 content = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
         except (OSError, ValueError) as error:
             raise DataError(f"Cannot open it: {getattr(error, 'strerror', error)}.") from None
+        if (output := to_be_written.get()) and output.exists() and output.samefile(source):
+            raise DataError("The output would replace these data. Choose another file for it.")
     if max(size, len(content)) > MOST_BYTES:
         raise DataError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
     return content

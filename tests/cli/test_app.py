@@ -53,3 +53,13 @@ def test_a_first_fit_loads_no_heavy_module():
     )
     heavy = {"scipy", "matplotlib", "distributed", "joblib", "pandas", "rich"}
     assert heavy.isdisjoint(loaded.stdout.split())
+
+
+def test_an_export_never_replaces_the_data(cli, tmp_path):
+    data = tmp_path / "pumps.csv"
+    data.write_text("time\n3\n5\n9\n")
+    result = cli("fit", str(data), "--export", str(tmp_path / "." / "pumps.csv"))
+    assert result.code == 2
+    assert "would replace these data" in result.err
+    assert data.read_text() == "time\n3\n5\n9\n"
+    assert cli("fit", str(data), "--test", "none").code == 0
