@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -39,13 +39,13 @@ def fit_many(
     A sample that cannot be fitted gets the status ``"failed"`` and a reason, and spoils no other.
     """
     chosen, stated = lookup.family_and_values(family)
-    batch = _as_batch(data, signed=chosen.support[0] == -math.inf)
+    batch = _as_batch(data)
     values = {**stated, **(fixed or {})}
     problem = Problem.create(Model.single(chosen), [batch], values, seed=seed_from(rng))
     return ManyFits(Solution.of(problem, lookup.estimator(estimator)))
 
 
-def _as_batch(data: Any, *, signed: bool) -> Sample:
+def _as_batch(data: Any) -> Sample:
     if isinstance(data, Sample):
         return data if len(data.shape) == 2 else data[None]
     if isinstance(data, str) or not hasattr(data, "__iter__"):
@@ -60,16 +60,21 @@ def _as_batch(data: Any, *, signed: bool) -> Sample:
     except (TypeError, ValueError):
         times = None
     if times is None:
-        return Sample.stack([_numbered(row, number, signed) for number, row in enumerate(rows, 1)])
+        return Sample.stack([_one_row(row, number) for number, row in enumerate(rows, 1)])
     if times.ndim != 2 or not times.size:
         raise DataError(f"fit_many takes failure times of shape (B, n); got shape {times.shape}.")
     return CensoredSample(times, times)
 
 
-def _numbered(row: Any, number: int, signed: bool) -> Sample:
+def _one_row(row: Any, number: int) -> Sample:
+    """Plain numbers are left unchecked, so that a bad one later fails its own sample alone."""
     try:
-        return as_sample(row, signed=signed)
+        return as_sample(row, signed=True)
     except DataError as error:
+        with suppress(TypeError, ValueError):
+            if (times := np.array(row, dtype=float)).ndim == 1:
+                times = times if times.size else np.array([np.nan])
+                return CensoredSample(times, times)
         raise DataError(f"Sample {number}: {error}") from None
 
 

@@ -21,7 +21,12 @@ _FLOAT = "$float"
 def save(result: Any, path: str | os.PathLike[str]) -> None:
     """Save a distribution, sample, fit, comparison, system, stress-strength fit or study result."""
     recorder = Recorder()
-    content = _encoded(recorder.record(result))
+    try:
+        content = _encoded(recorder.record(result))
+    except RecursionError:
+        raise DataError(
+            "The system nests too deeply to be saved. Merge some of its blocks."
+        ) from None
     document = {
         "format": "lifeframe",
         "format_version": FORMAT_VERSION,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -18,6 +18,12 @@ from lifeframe.core.structure import Structure
 from lifeframe.numerics import Array
 from lifeframe.systems.moments import positive_moment, tail_index
 from lifeframe.systems.rows import at_logit, in_rows, shape_of
+from lifeframe.systems.trees import fold, walk
+
+T = TypeVar("T")
+# A component or block, and where its values begin and end among the system's.
+_Share = tuple[Family, int, int]
+_Logs = tuple[Array, Array, Array]
 
 _LANDMARK_LOGITS = np.array([-100.0, -36.0, -12.0, -3.0, 0.0, 3.0, 12.0, 36.0, 100.0])
 _MOST_MARKED = 16
@@ -43,23 +49,48 @@ class SystemFamily(Family):
     # Declared on demand, since every level of a deep system would copy all those below it.
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
+        def below(node: tuple[Family, str]) -> Iterator[tuple[Family, str]]:
+            family, path = node
+            if isinstance(family, SystemFamily):
+                for i, part in enumerate(family.families):
+                    yield part, f"{path}c{family.places.index(i) + 1}_"
+
+        root: tuple[Family, str] = self, ""
         return tuple(
-            attrs.evolve(parameter, name=f"c{self.places.index(i) + 1}_{parameter.name}")
-            for i, part in enumerate(self.families)
-            for parameter in part.parameters
+            attrs.evolve(parameter, name=path + parameter.name)
+            for family, path in walk(root, below)
+            if not isinstance(family, SystemFamily)
+            for parameter in family.parameters
         )
 
     @cached_property
     def expression(self) -> str:
-        parts = ", ".join(part.expression for part in self.families)
-        return f"system({self.structure.expression}, [{parts}], {list(self.places)})"
+        def text(block: SystemFamily, parts: list[str]) -> str:
+            inner = ", ".join(parts)
+            return f"system({block.structure.expression}, [{inner}], {list(block.places)})"
+
+        return self.fold((), lambda leaf: leaf.family.expression, text)
 
     def parts(self, values: Values) -> list[Distribution]:
         """Each distinct component with its share of ``values``."""
-        shares = pairwise(accumulate(self.counts, initial=0))
-        return [
-            Distribution(f, values[a:b]) for f, (a, b) in zip(self.families, shares, strict=True)
-        ]
+        return [_at(share, values) for share in _shares(_whole(self, values))]
+
+    def fold(
+        self,
+        values: Values,
+        of_leaf: Callable[[Distribution], T],
+        of_block: Callable[[SystemFamily, list[T]], T],
+        *,
+        every_place: bool = False,
+    ) -> T:
+        """A figure of the system, from that of each block's distinct parts or of every place."""
+
+        def join(share: _Share, found: list[T]) -> T:
+            if isinstance(share[0], SystemFamily):
+                return of_block(share[0], found)
+            return of_leaf(_at(share, values))
+
+        return fold(_whole(self, values), partial(_shares, every_place=every_place), join)
 
     def combine(self, tails: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
         """The system's tails from those of each distinct component."""
@@ -68,7 +99,7 @@ class SystemFamily(Family):
         return self.structure.tails(*self._in_places(tails))
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        return self.combine([_tails(part, x) for part in self.parts(values)])
+        return self.fold(values, lambda leaf: leaf.tails(x), SystemFamily.combine)
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         _logcdf, logsf, loghazard = self.tails_and_loghazard(x, values)
@@ -82,28 +113,40 @@ class SystemFamily(Family):
         logcdf, logsf, loghazard = self.tails_and_loghazard(x, values)
         return loghazard + logsf, logcdf, logsf
 
-    def tails_and_loghazard(self, x: Array, values: Values) -> tuple[Array, Array, Array]:
-        logs = [_tails_and_loghazard(part, x) for part in self.parts(values)]
-        logcdf, logsf = self.combine([own[:2] for own in logs])
-        if len(logs) == 1:
-            return logcdf, logsf, self.structure.identical_loghazard(*logs[0], len(self.places))
-        return logcdf, logsf, self.structure.loghazard(*self._in_places(logs))
+    def tails_and_loghazard(self, x: Array, values: Values) -> _Logs:
+        def of_leaf(leaf: Distribution) -> _Logs:
+            logcdf, logsf = leaf.tails(x)
+            rate = leaf.family.loghazard(x, *leaf.values)
+            if np.any(unborn := logcdf == -np.inf):
+                rate = np.where(unborn, leaf.logpdf(x), rate)
+            return logcdf, logsf, rate
+
+        return self.fold(values, of_leaf, SystemFamily._combine_hazards)
 
     def log_importance(self, x: Array, values: Values) -> Array:
         """The log of Birnbaum's importance, with a first axis for the places."""
-        tails = [_tails(part, x) for part in self.parts(values)]
+        tails = [part.tails(x) for part in self.parts(values)]
         return self.structure.log_importance(*self._in_places(tails))
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        lower, upper = self._in_places([part.support for part in self.parts(values)])
-        return self.structure.lifetime(lower)[()], self.structure.lifetime(upper)[()]
+        def of_block(block: SystemFamily, ends: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+            lower, upper = map(block.structure.lifetime, block._in_places(ends))
+            return lower[()], upper[()]
+
+        return self.fold(values, lambda leaf: leaf.support, of_block)
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        if not self._is_positive(values) or self.structure.diagram(len(self.places)) is None:
+        shares = walk(_whole(self, values), _shares)
+        blocks = (family for family, _, _ in shares if isinstance(family, SystemFamily))
+        exact = all(block.structure.diagram(len(block.places)) is not None for block in blocks)
+        if not (exact and self._is_positive(values)):
             return super().moment_range(*values)
-        ranges = [part.family.moment_range(*part.values) for part in self.parts(values)]
-        lowest, highest = self._in_places(ranges)
-        return -tail_index(self.structure, -lowest, 0), tail_index(self.structure, highest, 1)
+
+        def of_block(block: SystemFamily, ranges: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+            lowest, highest = block._in_places(ranges)
+            return -tail_index(block.structure, -lowest, 0), tail_index(block.structure, highest, 1)
+
+        return self.fold(values, lambda leaf: leaf.family.moment_range(*leaf.values), of_block)
 
     def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
         if order <= 0 or not self._is_positive(values):
@@ -115,14 +158,20 @@ class SystemFamily(Family):
 
     def draw(self, values: Values, size: Any, rng: np.random.Generator) -> Array:
         """Lifetimes from those of the components, which is quicker than inverting the cdf."""
-        parts = self.parts(values)
-        draws = [
-            part.family.draw(part.values, size, rng)
-            if isinstance(part.family, SystemFamily)
-            else part.rvs(size, rng)
-            for part in (parts[place] for place in self.places)
-        ]
-        return self.structure.lifetime(np.stack(np.broadcast_arrays(*draws)))
+        return self.fold(
+            values,
+            lambda leaf: leaf.rvs(size, rng),
+            lambda block, draws: block.structure.lifetime(np.stack(np.broadcast_arrays(*draws))),
+            every_place=True,
+        )
+
+    def _combine_hazards(self, parts: list[_Logs]) -> _Logs:
+        # A component that has certainly failed adds nothing, though its hazard is infinite.
+        logs = [(cdf, sf, np.where(sf == -np.inf, -np.inf, rate)) for cdf, sf, rate in parts]
+        logcdf, logsf = self.combine([own[:2] for own in logs])
+        if len(logs) == 1:
+            return logcdf, logsf, self.structure.identical_loghazard(*logs[0], len(self.places))
+        return logcdf, logsf, self.structure.loghazard(*self._in_places(logs))
 
     def _is_positive(self, values: Values) -> bool:
         life = Distribution(self, values)
@@ -140,11 +189,9 @@ class SystemFamily(Family):
 
 def leaves(distribution: Distribution) -> Iterator[Distribution]:
     """The distinct components at the bottom of a system; any other distribution is its own."""
-    if isinstance(distribution.family, SystemFamily):
-        for part in distribution.family.parts(distribution.values):
-            yield from leaves(part)
-    else:
-        yield distribution
+    for share in walk(_whole(distribution.family, distribution.values), _shares):
+        if not isinstance(share[0], SystemFamily):
+            yield _at(share, distribution.values)
 
 
 def landmarks(batch: Distribution, count: int) -> Array:
@@ -161,19 +208,20 @@ def landmarks(batch: Distribution, count: int) -> Array:
     return np.hstack([np.zeros((count, 1)) + point for point in points])
 
 
-def _tails(part: Distribution, x: Array) -> tuple[Array, Array]:
-    # A block's own components mind their supports, so the block's need not be worked out.
-    nested = isinstance(part.family, SystemFamily)
-    return part.family.tails(x, *part.values) if nested else part.tails(x)
+def _whole(family: Family, values: Values) -> _Share:
+    return family, 0, len(values)
 
 
-def _tails_and_loghazard(part: Distribution, x: Array) -> tuple[Array, Array, Array]:
-    if isinstance(part.family, SystemFamily):
-        logcdf, logsf, rate = part.family.tails_and_loghazard(x, part.values)
-    else:
-        logcdf, logsf = part.tails(x)
-        rate = part.family.loghazard(x, *part.values)
-        if np.any(unborn := logcdf == -np.inf):
-            rate = np.where(unborn, part.logpdf(x), rate)
-    # A component that has certainly failed adds nothing, though its hazard is infinite.
-    return logcdf, logsf, np.where(logsf == -np.inf, -np.inf, rate)
+def _shares(share: _Share, *, every_place: bool = False) -> list[_Share]:
+    """Those of a block's distinct parts, or of what stands in each of its places."""
+    family, start, _ = share
+    if not isinstance(family, SystemFamily):
+        return []
+    ends = pairwise(accumulate(family.counts, initial=start))
+    shares = [(part, a, b) for part, (a, b) in zip(family.families, ends, strict=True)]
+    return [shares[place] for place in family.places] if every_place else shares
+
+
+def _at(share: _Share, values: Values) -> Distribution:
+    family, start, end = share
+    return Distribution(family, values[start:end])

@@ -25,6 +25,7 @@ Stresses = Literal["common", "independent"]
 
 _INTEGRALS = {"common": common_stress, "independent": independent_stresses}
 _ROUGH = 1e-8
+_MOST_ALIKE = 10**6
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -153,6 +154,10 @@ def sized_structure(structure: str | Structure | None) -> Structure | None:
         raise DataError(
             f"{chosen.expression} does not say how many components it has. Give it a size, as in "
             "series(3), or give a list of strengths."
+        )
+    if chosen is not None and (chosen.size or 0) > _MOST_ALIKE:
+        raise DataError(
+            f"{chosen.expression} has more than the limit of {_MOST_ALIKE:,} components."
         )
     return chosen
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import attrs
@@ -23,6 +23,7 @@ from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
+from lifeframe.systems.trees import fold, walk
 from lifeframe.systems.uncertainty import in_terms_of_fits, interval_of
 
 Part: TypeAlias = Distribution | Fit | str
@@ -49,7 +50,7 @@ class System(Distribution):
     @property
     def fits(self) -> list[Fit]:
         """The distinct fits among the components, at any depth."""
-        return list({_identity(fit): fit for fit, _ in self._sources(0)}.values())
+        return list({_identity(fit): fit for fit, _ in self._sources()}.values())
 
     def importance(self, at: Array) -> Array:
         """Birnbaum's importance at the times ``at``, with a first axis for the components.
@@ -78,7 +79,7 @@ class System(Distribution):
                 "lifeframe.fit as a component, and not its distribution."
             )
         numbers = {_identity(fit): i for i, fit in enumerate(fits)}
-        sources = [(numbers[_identity(fit)], start) for fit, start in self._sources(0)]
+        sources = [(numbers[_identity(fit)], start) for fit, start in self._sources()]
         quantity = target_of(Model.single(self.family), target, at)
         solution, quantity = in_terms_of_fits(quantity, self.values, fits, sources)
         return interval_of(solution, quantity, at, method, level, resamples, rng)
@@ -97,25 +98,34 @@ class System(Distribution):
     @property
     def expression(self) -> str:
         """The structure with its components' expressions, for display."""
-        return self._outline(as_distribution(each).expression for each in self.components)
+        return self._outline(lambda leaf: leaf.expression, None)
 
     def __repr__(self) -> str:
-        shown = [repr(as_distribution(each)) for each in self.components[:8]]
-        hidden = len(self.components) - len(shown)
-        return self._outline([*shown, f"and {hidden} more"] if hidden else shown)
+        return self._outline(repr, 8)
 
-    def _outline(self, components: Iterable[str]) -> str:
-        return f"{self.structure.expression}[{', '.join(components)}]"
+    def _outline(self, of_leaf: Callable[[Distribution], str], most: int | None) -> str:
+        def text(node: Distribution | Fit, shown: list[str]) -> str:
+            if not isinstance(node, System):
+                return of_leaf(as_distribution(node))
+            hidden = len(node.components) - len(shown)
+            inner = ", ".join(shown + [f"and {hidden} more"] * bool(hidden))
+            return f"{node.structure.expression}[{inner}]"
 
-    def _sources(self, start: int) -> Iterator[tuple[Fit, int]]:
+        root: Any = self
+        return fold(root, lambda n: n.components[:most] if isinstance(n, System) else (), text)
+
+    def _sources(self) -> list[tuple[Fit, int]]:
         """Each fit, with the position at which its values begin among the system's."""
-        for part, count in enumerate(self.family.counts):
-            component = self.components[self.family.places.index(part)]
-            if isinstance(component, Fit):
-                yield component, start
-            elif isinstance(component, System):
-                yield from component._sources(start)
-            start += count
+
+        def below(node: tuple[Any, int]) -> Iterator[tuple[Any, int]]:
+            block, start = node
+            if isinstance(block, System):
+                for part, count in enumerate(block.family.counts):
+                    yield block.components[block.family.places.index(part)], start
+                    start += count
+
+        root: tuple[Any, int] = self, 0
+        return [(fit, start) for fit, start in walk(root, below) if isinstance(fit, Fit)]
 
 
 def system(structure: str | Structure, components: Parts) -> System:

@@ -55,10 +55,13 @@ def independent_stresses(strength: Distribution, stress: Distribution) -> Overla
     family = strength.family
     if not isinstance(family, SystemFamily):
         return common_stress(strength, stress)
-    parts = [independent_stresses(part, stress) for part in family.parts(strength.values)]
+
+    def of_block(block: SystemFamily, parts: list[Overlap]) -> Overlap:
+        failed, works = block.combine([(part.failed, part.works) for part in parts])
+        return Overlap(failed[()], works[()], sum(parts[place].error for place in block.places))
+
     with np.errstate(all="ignore"):
-        failed, works = family.combine([(part.failed, part.works) for part in parts])
-    return Overlap(failed[()], works[()], sum(parts[place].error for place in family.places))
+        return family.fold(strength.values, lambda leaf: common_stress(leaf, stress), of_block)
 
 
 def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[Array, Array]:

@@ -9,7 +9,9 @@ from lifeframe.numerics import Array, softplus
 
 def shape_of(*distributions: Distribution) -> tuple[int, ...]:
     """The shape to which all the values broadcast."""
-    shapes = sorted({np.shape(value) for each in distributions for value in each.values})
+    shapes = sorted(
+        {getattr(value, "shape", ()) for each in distributions for value in each.values}
+    )
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:

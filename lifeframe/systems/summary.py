@@ -16,6 +16,7 @@ from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array
 from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.trees import walk
 
 if TYPE_CHECKING:
     from lifeframe.systems.lifetime import System
@@ -136,14 +137,19 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
         intervals = {name: system.interval(*what, **options) for name, what in wanted.items()}
     b10, median = system.ppf([0.1, 0.5]).tolist()
     lives = {"mttf": float(system.mean()), "b10": b10, "median": median}
-    return SystemSummary(system, times, lives, tuple(_parts(system, times, "", 1.0)), intervals)
+    return SystemSummary(system, times, lives, _parts(system, times), intervals)
 
 
-def _parts(system: System, times: Array, path: str, weight: Array) -> Iterator[ComponentSummary]:
+def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
     """Every component and block; by the chain rule, importances multiply on the way down."""
-    own = zip(system.labels, system.components, weight * system.importance(times), strict=True)
-    for label, component, importance in own:
-        law = component.distribution if isinstance(component, Fit) else component
-        yield ComponentSummary(path + label, component, law.sf(times), importance)
-        if isinstance(component, type(system)):
-            yield from _parts(component, times, f"{path}{label}/", importance)
+
+    def below(block: ComponentSummary) -> Iterator[ComponentSummary]:
+        if isinstance(inner := block.component, type(system)):
+            path = "" if block is whole else f"{block.name}/"
+            weights = block.importance * inner.importance(times)
+            for label, part, weight in zip(inner.labels, inner.components, weights, strict=True):
+                law = part.distribution if isinstance(part, Fit) else part
+                yield ComponentSummary(path + label, part, law.sf(times), weight)
+
+    whole = ComponentSummary("", system, system.sf(times), 1.0)
+    return tuple(walk(whole, below))[1:]

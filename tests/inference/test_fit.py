@@ -131,3 +131,11 @@ def test_a_batch_may_mix_sizes_and_kinds_of_censoring(family):
     errors = [lf.fit(sample, family).standard_errors for sample in samples]
     for name, column in many.standard_errors.items():
         assert_allclose(column, [error[name] for error in errors], rtol=1e-4)
+
+
+def test_a_bad_sample_among_samples_of_unequal_length_spoils_no_other():
+    good = [3.0, 5, 8, 13]
+    many = lf.fit_many([good, [np.nan, 2], [], [1, -2, 3], [1, 2, np.inf], good[:3]], "weibull")
+    assert many.status.tolist() == ["converged", *["failed"] * 4, "converged"]
+    assert many.reasons[3] == "Negative time in row 2."
+    assert many[0].params == pytest.approx(lf.fit(good, "weibull").params)

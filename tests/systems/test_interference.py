@@ -153,3 +153,9 @@ def test_a_system_can_be_the_stress():
 def test_mistakes_are_named(arguments, message):
     with pytest.raises(lf.DataError, match=message):
         lf.stress_strength(**{"strength": exponential(1), "stress": exponential(2), **arguments})
+
+
+def test_a_structure_beyond_the_size_limit_is_refused():
+    life = "exponential(rate=1)"
+    with pytest.raises(lf.DataError, match="limit of 1,000,000"):
+        lf.stress_strength(strength=life, stress=life, structure="k_out_of_n(5, 1000000000)")

@@ -124,11 +124,15 @@ def test_importance_reaches_nested_components():
     assert found == pytest.approx(expected)
 
 
-def test_deep_nesting():
+def test_deep_nesting(tmp_path):
     system = exponential(1)
-    for _ in range(150):
+    for _ in range(1199):
         system = lf.series(system, exponential(1))
-    assert (system.logsf(2.0), system.hazard(2.0)) == pytest.approx((-302, 151))
+    assert (system.logsf(2.0), system.hazard(2.0)) == pytest.approx((-2400, 1200))
+    assert system.rvs(400, rng=0).mean() == pytest.approx(1 / 1200, rel=0.15)
+    assert repr(system).count("exponential") == len(system.params) == 1200
+    with pytest.raises(lf.DataError, match="nests too deeply"):
+        lf.save(system, tmp_path / "system.json")
 
 
 @pytest.fixture
