@@ -34,8 +34,8 @@ class Axis:
     @property
     def is_log(self) -> bool:
         """Whether the coordinate is simply the parameter's logarithm."""
-        plain = isinstance(self.origin, float) and (self.origin, self.unit) == (0.0, 1.0)
-        return plain and self.shape == "exp"
+        plain = self.shape == "exp" and isinstance(self.origin, float)
+        return plain and (self.origin, self.unit) == (0.0, 1.0)
 
     def value(self, u: Array, rows: Array) -> Array:
         """The parameter's values for coordinates (..., R, 1)."""
@@ -58,7 +58,9 @@ class Axis:
         """-1 or 1 where the coordinate (R, 1) is at its floor or ceiling, and otherwise 0."""
         _, _, floor, ceiling = self._of(rows)
         z = _fold(u, floor, ceiling)
-        return (z > ceiling - 0.02).astype(int) - (z < floor + 0.02)
+        # The fold holds a search that is still gaining a little short of the limit.
+        margin = 0.5 if self.shape == "exp" and not self.meets_data else 0.02
+        return (z > ceiling - margin).astype(int) - (z < floor + margin)
 
     def nearby_bound(self, u: Array, rows: Array) -> tuple[Array, Array]:
         """A legal bound close to the coordinate (R, 1), or NaN; and its side, -1 or 1."""

@@ -19,6 +19,8 @@ _NOT_CONVERGED = "the search did not converge"
 _NARROW = 1e10
 # A parameter is named with a ridge if it moves at least this fast, relative to the fastest.
 _INVOLVED = 0.12
+# Far out, rounding in a family's formulas can raise the objective by nearly this much.
+_LEAST_RISE = 1e-5
 
 
 def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Estimates:
@@ -68,13 +70,19 @@ def _examine(
     unbounded = (value == -np.inf) | (escaping & steep & surface.estimator.covers_data)
     # Far out, a rise ahead proves an optimum only if the refit there could be finished.
     proven = (minimum.gain < 1e-6) & seen.ahead_is_sure & (seen.rise_ahead > seen.rise_behind / 10)
+    # A rise out of all proportion to the one behind is a refit that stuck.
+    proven &= (seen.rise_ahead > _LEAST_RISE) & (seen.rise_ahead < 60 * seen.rise_behind)
     narrow = minimum.curvature[:, -1] > _NARROW
     levelling = (seen.travel > FAR / 2) & np.where(narrow, True, (seen.slope < 0.035) & ~proven)
     ridge = ~unbounded & (at_limit | (lowest < tolerance) | levelling)
 
     estimates = Estimates(surface.table(x, rows), value.copy())
     backwards = seen.rise_behind < np.minimum(seen.rise_ahead, 0) - tolerance
-    motion = np.where(limit != 0, limit, np.where(backwards[:, None], -seen.motion, seen.motion))
+    motion = np.where(backwards[:, None], -seen.motion, seen.motion)
+    # Refits in a narrow valley are noise, but the way there shows where it leads.
+    came = (x - start) / seen.travel[:, None]
+    motion = np.where((narrow & levelling & (abs(came) > 0.5).T).T, came, motion)
+    motion = np.where(limit != 0, limit, motion)
     motion = np.where((ridge | unbounded)[:, None] & (abs(motion) > _INVOLVED), motion, 0.0)
     for j, (place, axis) in enumerate(zip(surface.free, surface.axes, strict=True)):
         estimates.edge[:, place] = np.sign(motion[:, j]) * axis.direction(x[:, j])

@@ -18,6 +18,7 @@ from lifeframe.numerics import Array, find_root, softplus
 
 # Below this log survival, the ratio of a generated hazard to its baseline's has settled.
 _SETTLED_LOGSF = -1000.0
+_CANCELLED = 1e11
 
 
 class Generator(Component):
@@ -119,7 +120,7 @@ class Generated(Composed):
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         own, base = self.split(values)
         logpdf, logcdf, logsf = self.baseline.logs(x, *base)
-        return logpdf + self.generator.log_slope(logcdf, logsf, *own)
+        return _log_density(logpdf, self.generator.log_slope(logcdf, logsf, *own))
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         own, base = self.split(values)
@@ -129,7 +130,7 @@ class Generated(Composed):
         own, base = self.split(values)
         logpdf, logcdf, logsf = self.baseline.logs(x, *base)
         slope = self.generator.log_slope(logcdf, logsf, *own)
-        return logpdf + slope, *self.generator.tails(logcdf, logsf, *own)
+        return _log_density(logpdf, slope), *self.generator.tails(logcdf, logsf, *own)
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         own, base = self.split(values)
@@ -167,3 +168,11 @@ class Generated(Composed):
             base_p = np.clip(np.exp(logcdf), 1e-300, 1 - 1e-15)
             starts += [self.join(own, base) for base in starts_of(self.baseline, time, base_p)]
         return starts
+
+
+def _log_density(baseline: Array, slope: Array) -> Array:
+    """The sum, or NaN where it is all rounding error, which a search could take for a peak."""
+    total = baseline + slope
+    if np.any(slope > _CANCELLED):
+        return np.where(slope > _CANCELLED * (1 + abs(total)), np.nan, total)
+    return total

@@ -18,6 +18,9 @@ from lifeframe.numerics.differences import Objective
 if TYPE_CHECKING:
     from lifeframe.core.estimator import Estimator
 
+# Nearer than this to its limits, a coordinate is no longer the plain logarithm.
+_PLAIN_LOGS = 600
+
 
 class Surface:
     """The objectives of a batch of problems over their free parameters."""
@@ -28,6 +31,7 @@ class Surface:
         self.points = [start_points(sample.as_censored()) for sample in problem.samples]
         self.free = problem.free
         self.axes = [self._axis(place) for place in self.free]
+        self._all_logs = bool(self.axes) and all(axis.is_log for axis in self.axes)
         unit = estimator.objective_unit
         self.unit: Array | None = None if unit in (None, 1) else np.full(len(problem), unit)
         """(B,) divisors that bring each objective to the scale that the optimiser expects."""
@@ -37,8 +41,10 @@ class Surface:
     def values(self, u: Array, rows: Array) -> Values:
         """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""
         values = [v[rows] if isinstance(v, np.ndarray) else v for v in self._template]
+        plain = np.exp(u) if self._all_logs and abs(u).max() < _PLAIN_LOGS else None
         for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
-            values[place] = axis.value(u[..., j : j + 1], rows)
+            own = np.s_[..., j : j + 1]
+            values[place] = axis.value(u[own], rows) if plain is None else plain[own]
         return tuple(values)
 
     def table(self, u: Array, rows: Array) -> Array:
@@ -91,7 +97,7 @@ class Surface:
     def _has_derivatives(self) -> bool:
         family, *others = self.problem.model.families
         offered = family.overrides("logpdf_derivatives") or family.overrides("cdf_derivatives")
-        if others or not offered or not all(axis.is_log for axis in self.axes):
+        if others or not offered or not self._all_logs:
             return False
         return self._offered(np.zeros((1, len(self.free))), np.zeros(1, dtype=int)) is not None
 
@@ -110,8 +116,7 @@ class Surface:
                 gradient[some, i] = slopes[place]
                 for j, other in enumerate(self.free[: i + 1]):
                     hessian[some, i, j] = hessian[some, j, i] = bends[place][other]
-        # Near its limits a coordinate is no longer the plain logarithm.
-        gradient[abs(u) > 600] = np.nan
+        gradient[abs(u) > _PLAIN_LOGS] = np.nan
         unit = np.ones(len(u)) if self.unit is None else self.unit[rows]
         return gradient / unit[:, None], hessian / unit[:, None, None]
 

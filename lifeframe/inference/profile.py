@@ -16,7 +16,8 @@ from lifeframe.numerics import Array, minimize
 _MAX_ROUNDS = 40
 # The penalty's width, in standard errors: narrow enough to follow a profile that bends back.
 _WIDTH = 0.25
-_LOG_OPEN = 300.0
+_LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
+_STIFFENINGS = 4
 
 
 def profile_bounds(
@@ -37,10 +38,31 @@ def profile_bounds(
             error > 1e-9 * guess, error, np.where(estimates.boundary[owners], guess, 1e-9 * guess)
         )
         error = np.minimum(error, 2.0 if target.relative else np.inf)
-        search = _BoundSearch(surface, estimates, target, owners, at, centre, side * error)
-        reach = search.run(z)
-        bounds = centre + side * error * np.maximum(reach, 0.0)
+        endless = side == _side_of_ridge(surface, estimates, target)[owners]
+        reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless)
+        for _ in range(_STIFFENINGS):
+            own = owners[rows], at[rows], centre[rows], (side * error)[rows]
+            found, leapt = _BoundSearch(surface, estimates, target, *own).run(z)
+            # A leap gives a bound that is too wide; a stiffer pull may land within the gap.
+            reach[rows] = np.where(
+                leapt, np.fmin(reach[rows], found * error[rows]), found * error[rows]
+            )
+            if not (rows := rows[leapt]).size:
+                break
+            error[rows] /= 6
+        bounds = centre + side * np.maximum(reach, 0.0)
     return bounds.reshape(shape)[0], bounds.reshape(shape)[1]
+
+
+def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Array:
+    """The side (B,) of the link scale to which a parameter runs with the best value, or 0."""
+    if (
+        target.place not in surface.free
+        or surface.axes[surface.free.index(target.place)].meets_data
+    ):
+        return np.zeros(len(estimates))
+    rising = target.unlink(np.float64(-np.inf)) < target.unlink(np.float64(np.inf))
+    return estimates.edge[:, target.place] * (1 if rising else -1)
 
 
 class _BoundSearch:
@@ -70,16 +92,15 @@ class _BoundSearch:
             else None
         )
         self.on_ridge = estimates.boundary[owners]
+        self.runs_off = _side_of_ridge(surface, estimates, target)[owners] != 0
 
-    def run(self, z: float) -> Array:
+    def run(self, z: float) -> tuple[Array, Array]:
+        """The distance of each bound, and whether the pull leapt over it to that distance."""
         count = len(self.owners)
         reach = np.full(count, np.nan)
-        goal, near, far = (
-            np.full(count, z * (1 + _WIDTH**2)),
-            np.zeros(count),
-            np.full(count, np.inf),
-        )
-        furthest = np.zeros(count)
+        goal, near, far = self._first_goals(z), np.zeros(count), np.full(count, np.inf)
+        furthest, beyond = np.zeros(count), np.full(count, np.inf)
+        roots, leapt = np.zeros((2, count)), np.zeros(count, dtype=bool)
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
         for _ in range(_MAX_ROUNDS):
             if not rows.size:
@@ -88,20 +109,32 @@ class _BoundSearch:
             within = root < z
             gained = np.where(within, distance - furthest[rows], np.inf)
             self.inside[rows[within]], furthest[rows[within]] = u[within], distance[within]
+            beyond[rows[~within]] = distance[~within]
+            roots[(~within).astype(int), rows] = root
             near[rows] = np.where(within, goal[rows], near[rows])
             far[rows] = np.where(within, far[rows], goal[rows])
 
             slope = (goal[rows] - distance) / _WIDTH**2
             aim = distance + (z - root) * root / slope
-            found = abs(root - z) < 2e-4
+            # Searches along a ridge stop a little short, so their deviances are rough.
+            found = abs(root - z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
             narrowed = far[rows] - near[rows] < 1e-6 * far[rows]
+            gap = roots[1, rows] - roots[0, rows]
+            leapt[rows] = ~found & (far[rows] - near[rows] < 0.1 * np.minimum(gap - 0.3, 1.0))
             free = np.isinf(far[rows])
             # The target has hit a limit of its own, or the profile has levelled off for good.
             blocked = free & (slope > 1e3) & (gained < 1e-7)
             level = (abs(slope) * distance < 1e-4) & (distance > 30) & ~self.on_ridge[rows]
             endless = free & (level | self._is_vast(distance, rows))
+            # A search that rounding stops this far out has met no bound.
+            remote = furthest[rows] * abs(self.unit[rows]) > _LOG_REMOTE
+            if self.target.relative:
+                endless |= remote & ~self.runs_off[rows] & (leapt[rows] | narrowed | blocked)
+            leapt[rows] &= ~endless
             reach[rows] = np.select(
-                [found, endless, blocked | narrowed], [aim, np.inf, furthest[rows]], np.nan
+                [found, endless, leapt[rows], blocked | narrowed],
+                [aim, np.inf, beyond[rows], furthest[rows]],
+                np.nan,
             )
 
             proposal = aim + _WIDTH**2 * slope * z / root
@@ -110,9 +143,17 @@ class _BoundSearch:
             goal[rows] = np.where(
                 (proposal > near[rows]) & (proposal < ceiling), proposal, fallback
             )
-            rows = rows[~(found | endless | blocked | narrowed)]
+            rows = rows[~(found | endless | leapt[rows] | blocked | narrowed)]
         reach[rows] = np.where(np.isinf(far[rows]), np.inf, furthest[rows])
-        return reach
+        return reach, leapt
+
+    def _first_goals(self, z: float) -> Array:
+        """A parameter that has run off is pulled back among the starts at once."""
+        goal = np.full(len(self.owners), z * (1 + _WIDTH**2))
+        if self.fresh is not None and (rows := np.flatnonzero(self.runs_off)).size:
+            back = self._distance(self.fresh[:, self.owners[rows]], rows)
+            goal[rows] = np.fmax(goal[rows], np.where(np.isfinite(back), back, 0.0).max(axis=0))
+        return goal
 
     def _is_vast(self, distance: Array, rows: Array) -> Array:
         if not self.target.relative:

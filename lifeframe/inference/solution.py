@@ -84,9 +84,9 @@ class Solution:
         """(B, k): NaN for a parameter that is fixed, on a bound or on a ridge."""
         with np.errstate(all="ignore"):
             errors = np.hypot.reduce(self.deviations, axis=1, initial=0.0)
-        return np.where(
-            (errors > 0) & np.isfinite(errors) & (self.estimates.edge == 0), errors, np.nan
-        )
+        # An error below the value's own rounding comes from a valley too narrow to measure.
+        known = (errors > 1e-15 * abs(self.estimates.values)) & np.isfinite(errors)
+        return np.where(known & (self.estimates.edge == 0), errors, np.nan)
 
     @property
     def methods(self) -> tuple[str, ...]:

@@ -217,3 +217,11 @@ def test_the_scipy_adapter_takes_names_and_objects_and_explains_refusals():
         lf.family("scipy(poisson)")
     with pytest.raises(lf.PluginError, match="itself"):
         type(family)(stats.fisk(2))
+
+
+def test_a_generated_density_that_is_all_rounding_error_is_not_given():
+    steep = lf.distribution("exponentiated(weibull)", shape=1e50, scale=100, theta=1e-50)
+    assert np.isnan(steep.logpdf(40.0))
+    # Short of that, it is near its limit, the uniform density.
+    milder = lf.distribution("exponentiated(weibull)", shape=1e6, scale=100, theta=1e-6)
+    assert milder.pdf(40.0) == pytest.approx(0.01)

@@ -129,3 +129,31 @@ def test_the_bootstrap_repeats_with_its_seed(fit):
 def test_bad_requests_are_explained(fit, arguments, message):
     with pytest.raises(lf.DataError, match=message):
         fit.interval(**arguments)
+
+
+@pytest.mark.parametrize("family", ["generalized_gamma", "topp_leone_g(weibull)"])
+def test_bounds_on_a_narrow_ridge_are_those_of_its_limit(load_sample, family):
+    sample = load_sample("public/aarset_devices.csv")
+    fit = lf.fit(sample, family)
+    assert fit.status == "boundary"
+    assert "towards -inf" not in fit.notes[0]
+    # Both families tend to the power function law, F = (x / end)**power.
+    power, end = np.meshgrid(np.linspace(0.3, 1.5, 1500), np.linspace(86, 100, 1500))
+    loglik = 50 * np.log(power / end**power) + (power - 1) * np.log(sample.lower).sum()
+    b10 = (end * 0.1 ** (1 / power))[loglik > loglik.max() - HALF_CHI2]
+    interval = fit.interval("ppf", at=0.1)
+    assert (interval.lower, interval.upper) == pytest.approx((b10.min(), b10.max()), rel=0.01)
+
+
+def test_a_pull_that_leaps_over_a_bound_is_stiffened(load_sample):
+    fit = lf.fit(load_sample("public/aarset_devices.csv"), "generalized_gamma")
+    # The limiting power function law gives 30.30 and 41.84, on a grid as above.
+    mean = fit.interval("mean")
+    assert (mean.lower, mean.upper) == pytest.approx((30.30, 41.84), rel=1e-3)
+    assert fit.interval("q").upper == np.inf
+    assert "mu" not in fit.standard_errors
+
+
+def test_an_upper_bound_on_a_mean_that_may_not_exist_is_open():
+    sample = lf.Sample.from_times([310, 540, 720, 980, 1150, 1500], [1, 1, 1, 1, 0, 0])
+    assert lf.fit(sample, "lomax").interval("mean").upper == np.inf
