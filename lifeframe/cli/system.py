@@ -19,8 +19,8 @@ def command(
         typer.Option(metavar="TIMES", help="Such as 100,250, in place of the file's times."),
     ] = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="The intervals: wald, profile or bootstrap.")
-    ] = "wald",
+        str | None, typer.Option(metavar="NAME", help="The intervals: profile, bootstrap or wald.")
+    ] = None,
     level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
     resamples: Annotated[int, typer.Option(help="For the bootstrap.")] = DEFAULT_RESAMPLES,
     seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -126,12 +127,7 @@ class Comparison(Result):
         if self.best.status == "boundary":
             sentences.append("It lies on a boundary; see its notes.")
         sentences.append(self._verdict())
-        close = [
-            name
-            for name, difference in self.differences.items()
-            if difference < _CLOSE and name != best and name not in self.same_as
-        ]
-        if close:
+        if close := list(self._rivals()):
             shown = close if len(close) <= 4 else [*close[:3], f"{len(close) - 3} more"]
             sentences.append(f"The data support {listed(shown)} about as well.")
         if len(self.skipped) > len(self.fits):
@@ -140,6 +136,32 @@ class Comparison(Result):
             sentences.append(f"Only {len(self.fits)} of {total} candidates could be fitted.")
             sentences.append(reason * (", " in names))
         return " ".join(filter(None, sentences))
+
+    @property
+    def caution(self) -> str:
+        """How much the choice of family matters, which the best fit's own bounds leave out."""
+        lives = []
+        for fit in self._rivals().values():
+            # A fault in one rival's code must not cost the result.
+            with suppress(Exception):
+                lives.append(float(fit.distribution.ppf(0.1)))
+        if not lives:
+            return ""
+        low, high = f"{min(lives):.6g}", f"{max(lives):.6g}"
+        span = f"at {low}" if low == high else f"between {low} and {high}"
+        return (
+            f"The bounds assume that {self.names[0]} is the right family. What fits about as well "
+            f"puts the B10 life {span}."
+        )
+
+    def _rivals(self) -> dict[str, Fit]:
+        """The other distinct fits that the data support about as well as the best."""
+        differences = self.differences
+        return {
+            name: fit
+            for name, fit in zip(self.names[1:], self.fits[1:], strict=True)
+            if differences[name] < _CLOSE and name not in self.same_as
+        }
 
     def _verdict(self) -> str:
         worst = {
@@ -163,7 +185,9 @@ class Comparison(Result):
     def tables(self) -> list[Table]:
         tables = [self._ranking(), *self._test_tables()]
         try:
-            tables += [self.details.parameter_table(), self.details.life_table()]
+            life = self.details.life_table()
+            life = attrs.evolve(life, notes=(*life.notes, *filter(None, [self.caution])))
+            tables += [self.details.parameter_table(), life]
         except FitError as error:
             tables.append(Table("Best fit", ("note",), [(str(error),)]))
         if remarks := self._remarks():
@@ -235,6 +259,7 @@ class Comparison(Result):
         return {
             "best": self.names[0],
             "conclusion": self.conclusion,
+            "caution": self.caution,
             "criterion": self.criterion,
             "estimator": self.best.estimator.expression,
             "n": self.best.n,

@@ -118,6 +118,8 @@ class _BoundSearch:
             aim = distance + (z - root) * root / slope
             # Searches along a ridge stop a little short, so their deviances are rough.
             found = abs(root - z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
+            # A target that nears a ceiling of its own arrives long before its deviance does.
+            found |= (slope > 1e3) & (root > z / 2) & (abs(aim - distance) < 1e-4)
             narrowed = far[rows] - near[rows] < 1e-6 * far[rows]
             gap = roots[1, rows] - roots[0, rows]
             leapt[rows] = ~found & (far[rows] - near[rows] < 0.1 * np.minimum(gap - 0.3, 1.0))

@@ -56,7 +56,10 @@ def system(
     ax = style.axes_or_new(ax)
     ax.plot(grid, whole.sf(grid), linewidth=2.4, label="system", zorder=3, **style.line(0))
     if whole.fits and level is not None:
-        band = whole.interval("sf", grid[:: max(1, len(grid) // 40)], level=level)
+        method = (
+            subject.intervals["reliability"].method if isinstance(subject, SystemSummary) else None
+        )
+        band = whole.interval("sf", grid[:: max(1, len(grid) // 40)], method=method, level=level)
         name = f"{100 * level:g}% band ({band.method})"
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
 

@@ -94,6 +94,7 @@ def _of_comparison(result: Comparison) -> Contents:
         )
     except FitError as error:
         life, warnings, level = "", [str(error)], None
+    warnings += filter(None, [result.caution])
     if result.skipped:
         warnings.append(
             f"Not fitted, for the reasons in the last table: {', '.join(result.skipped)}."

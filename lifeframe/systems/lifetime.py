@@ -24,7 +24,7 @@ from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
 from lifeframe.systems.trees import fold, walk
-from lifeframe.systems.uncertainty import in_terms_of_fits, interval_of
+from lifeframe.systems.uncertainty import default_method, in_terms_of_fits, interval_of
 
 Part: TypeAlias = Distribution | Fit | str
 Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
@@ -65,13 +65,14 @@ class System(Distribution):
         target: str,
         at: Array | None = None,
         *,
-        method: str = "wald",
+        method: str | None = None,
         level: float = 0.95,
         resamples: int = DEFAULT_RESAMPLES,
         rng: Seed = None,
     ) -> Interval:
         """Bounds on ``mean`` or ``median``, or on a function such as ``sf`` or ``ppf``, from the
-        uncertainty of the fits. ``method`` is ``wald``, ``profile`` or ``bootstrap``."""
+        uncertainty of the fits. ``method`` is ``profile``, ``bootstrap`` or ``wald``; the default is
+        the profile for a few maximum likelihood fits, and otherwise the bootstrap."""
         fits = self.fits
         if not fits:
             raise DataError(
@@ -82,6 +83,7 @@ class System(Distribution):
         sources = [(numbers[_identity(fit)], start) for fit, start in self._sources()]
         quantity = target_of(Model.single(self.family), target, at)
         solution, quantity = in_terms_of_fits(quantity, self.values, fits, sources)
+        method = method or default_method(solution)
         return interval_of(solution, quantity, at, method, level, resamples, rng)
 
     def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:

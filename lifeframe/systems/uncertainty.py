@@ -15,6 +15,15 @@ from lifeframe.inference.targets import Target
 from lifeframe.numerics import Array
 from lifeframe.systems.separate import joined
 
+# A profile's cost grows with the square of the number of parameters.
+_MOST_PROFILED = 6
+
+
+def default_method(solution: Solution) -> str:
+    """Never Wald's, which is far too narrow where the uncertain parts add little to the risk."""
+    few = len(solution.problem.free) <= _MOST_PROFILED
+    return "profile" if few and "profile" in solution.methods else "bootstrap"
+
 
 def in_terms_of_fits(
     target: Target, values: Values, fits: Sequence[Fit], sources: Sequence[tuple[int, int]]

@@ -34,11 +34,8 @@ def timed(work, repeats=3):
 
 
 def report(work, against, ours, theirs):
-    print(
-        f"| {work} | {against} | {1e3 * ours:.3g} ms | {1e3 * theirs:.3g} ms | "
-        f"{theirs / ours:.1f}x |",
-        flush=True,
-    )
+    times = (f"{t:.3g} s" if t >= 1 else f"{1e3 * t:.3g} ms" for t in (ours, theirs))
+    print(f"| {work} | {against} | {' | '.join(times)} | {theirs / ours:,.1f}x |", flush=True)
 
 
 def assert_no_worse(ours, theirs):

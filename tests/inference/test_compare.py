@@ -133,3 +133,11 @@ def test_a_summary_holds_the_fits_own_intervals(method):
     ]
     for found, expected in pairs:
         assert found.to_dict() == expected.to_dict()
+
+
+def test_the_caution_gives_the_b10_life_of_a_close_rival():
+    lives = lf.distribution("weibull", shape=2, scale=100).rvs(12, rng=3)
+    close = lf.compare(lives, ["weibull", "gamma"], tests=None)
+    assert f"at {close.fits[1].distribution.ppf(0.1):.6g}." in close.caution
+    assert "right family" in str(close)
+    assert lf.compare(lives + 500, ["weibull", "exponential"], tests=None).caution == ""

@@ -157,7 +157,7 @@ def test_independent_fits_add_their_variances(pump):
     valve = lf.fit(exponential(0.03).rvs(40, rng=1), "exponential")
     a, b = pump.params["rate"], valve.params["rate"]
     factor = np.exp(stats.norm.ppf(0.95) * np.hypot(a / 25**0.5, b / 40**0.5) / (a + b + 0.02))
-    found = lf.series(exponential(0.02), pump, valve).interval("ppf", 0.1, level=0.9)
+    found = lf.series(exponential(0.02), pump, valve).interval("ppf", 0.1, method="wald", level=0.9)
     b10 = -np.log(0.9) / (a + b + 0.02)
     assert_allclose([found.lower, found.upper], [b10 / factor, b10 * factor], rtol=1e-5)
 
@@ -165,10 +165,21 @@ def test_independent_fits_add_their_variances(pump):
 def test_fits_by_different_estimators_are_bootstrapped(pump):
     fan = lf.fit(weibull(2, 90).rvs(60, rng=2), "weibull", "mps")
     system = lf.series(pump, lf.parallel(fan, fan))
-    wald, drawn = system.interval("sf", 50), system.interval("sf", 50, method="bootstrap", rng=0)
+    wald, drawn = system.interval("sf", 50, method="wald"), system.interval("sf", 50, rng=0)
+    assert drawn.method == "bootstrap"
     assert_allclose([drawn.lower, drawn.upper], [wald.lower, wald.upper], atol=0.03)
     with pytest.raises(lf.FitError, match="profile"):
         system.interval("sf", 50, method="profile")
+
+
+def test_default_bounds_respect_the_ceiling_that_a_known_component_sets():
+    fan = lf.fit(lf.Sample.from_times([14, 23, 29, 39, 44, 50, 50], [1] * 5 + [0] * 2), "weibull")
+    known, cooling = weibull(1.5, 90), lf.k_out_of_n(2, [fan] * 3)
+    found, own = lf.series(known, cooling).interval("sf", 5), fan.interval("sf", 5)
+    # The system's reliability rises with the fan's alone, so the profile bounds carry over.
+    p = np.array([own.lower, own.upper])
+    assert found.method == "profile"
+    assert_allclose([found.lower, found.upper], known.sf(5) * p * p * (3 - 2 * p), rtol=1e-5)
 
 
 def test_a_summary_pickles_with_its_system(pump):
