@@ -23,7 +23,7 @@ _FULL_STOP = re.compile(r"\d(?:[.,]\d+|\+)\.\s*\Z")
 _DECIMALS_BETWEEN_SPACES = re.compile(r"\d+(?:,\d+)?\+?(?: +\d+(?:,\d+)?\+?)+")
 _PRINTED_INDEX = re.compile(r"^ *\[\d+\]", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
-_ONE_NUMBER = re.compile(r"[-+<>]?\d[\d.\xa0 ]*(?:,\d+)*(?:\.\d+)?(?:[eE][-+]?\d+)?\s*\+?")
+_ONE_NUMBER = re.compile(r"[-+<>]?\d[\d.\xa0 ]*+(?:,\d+)*(?:\.\d+)?(?:[eE][-+]?\d+)?\s*\+?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}(?: \d{3})*(?:[.,]\d+)?\+?")
 _STARTS_A_NUMBER = re.compile(r"(?:^|[\s,;|\"])[-+<>]?[.,]?\d")
 
@@ -139,7 +139,8 @@ def _find_delimiter(lines: list[str], options: Mapping[str, Any]) -> str:
             return mark
     spaced = sum(bool(re.search(r"[^\s,] +[^\s,+]", line)) for line in data) * 2 > len(data)
     numbers = [line for line in data if _ONE_NUMBER.fullmatch(line)]
-    names = [line for line in bare if line not in data][-1:]
+    valued = set(data)
+    names = [line for line in bare if line not in valued][-1:]
     if any("," in line for line in numbers) and len(numbers) * 2 > len(data) and not spaced:
         return "," if _commas_separate(numbers, names, options) else ""
     decimal_commas = all(re.fullmatch(r"[^,]*(?:\d,\d[^,]*)*", line) for line in data[-20:])

@@ -45,7 +45,7 @@ def failures_in(column: Column, meaning: str | None, failed: str | None) -> tupl
         if not ones & kinds:
             raise DataError(f"No cell of {column.label} is {failed!r}; it holds {_some(kinds)}.")
         note = f"{failed!r} taken as failed and {_some(kinds - ones) or 'nothing'} as running"
-    elif (legend := _legend(column.name)) and kinds <= legend.keys():
+    elif (legend := _legend(column.name[:200])) and kinds <= legend.keys():
         ones = {each for each, means_failed in legend.items() if means_failed}
     elif kinds <= FAILED | RUNNING and not (kinds == {"f"} and meaning == "censored"):
         ones = set(FAILED)

@@ -71,8 +71,8 @@ class System(Distribution):
         rng: Seed = None,
     ) -> Interval:
         """Bounds on ``mean`` or ``median``, or on a function such as ``sf`` or ``ppf``, from the
-        uncertainty of the fits. ``method`` is ``profile``, ``bootstrap`` or ``wald``; the default is
-        the profile for a few maximum likelihood fits, and otherwise the bootstrap."""
+        uncertainty of the fits. ``method`` is ``profile``, ``bootstrap`` or ``wald``; the default
+        is the profile for a few maximum likelihood fits, and otherwise the bootstrap."""
         fits = self.fits
         if not fits:
             raise DataError(

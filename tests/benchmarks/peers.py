@@ -1,9 +1,7 @@
 """lifeframe beside other libraries: the same samples, the same run, one thread.
 
-    uv run --isolated --with surpyval --with lifelines --with reliability \\
-        python tests/benchmarks/peers.py [BENCHMARK ...]
-
-Every comparison also checks that lifeframe's objective is never worse than the peer's.
+Every comparison also checks that lifeframe's objective is never worse than the peer's. The names
+of single benchmarks may be given as arguments.
 """
 
 import os
