@@ -1,10 +1,13 @@
 """The plan of a Monte Carlo study."""
 
+# mypy cannot follow a converter that a call makes, and then lets its argument take any type.
+# mypy: disable-error-code="misc"
+
 from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -39,11 +42,15 @@ def _size(given: Any) -> tuple[int, ...]:
     return sizes
 
 
-def _whole(what: str, least: int) -> Any:
+def _times(given: Any) -> tuple[float, ...]:
+    return numbers(given, "times")
+
+
+def _whole(what: str, least: int) -> Callable[[int], int]:
     return partial(check_whole, what=what, least=least)
 
 
-def _probabilities(what: str) -> Any:
+def _probabilities(what: str) -> Callable[[Any], tuple[float, ...]]:
     def convert(given: Any) -> tuple[float, ...]:
         if not all(0 < p < 1 for p in numbers(given, what)):
             raise DataError(f"{what} must lie between 0 and 1.")
@@ -52,37 +59,43 @@ def _probabilities(what: str) -> Any:
     return convert
 
 
-def _field(default: Any, converter: Any) -> Any:
-    return attrs.field(default=default, converter=converter)
-
-
 @attrs.frozen(kw_only=True, repr=False)
 class Study:
     """Models x sample sizes x designs x estimators, scored on targets. See docs/studies.md."""
 
-    models: tuple[ModelEntry, ...] = _field((), each_of("model", ModelEntry.of))
-    sizes: tuple[tuple[int, ...], ...] = _field((), each_of("size", _size))
-    estimators: tuple[EstimatorEntry, ...] = _field(
-        DEFAULT_ESTIMATOR, each_of("estimator", EstimatorEntry.of)
+    models: tuple[ModelEntry, ...] = attrs.field(
+        default=(), converter=each_of("model", ModelEntry.of)
     )
-    designs: tuple[Design, ...] = _field(DEFAULT_DESIGN, each_of("design", lookup.design))
-    targets: tuple[str, ...] = _field("params", each_of("target", str))
-    times: tuple[float, ...] = _field((), partial(numbers, what="times"))
-    quantile_levels: tuple[float, ...] = _field((), _probabilities("quantile_levels"))
+    sizes: tuple[tuple[int, ...], ...] = attrs.field(default=(), converter=each_of("size", _size))
+    estimators: tuple[EstimatorEntry, ...] = attrs.field(
+        default=DEFAULT_ESTIMATOR, converter=each_of("estimator", EstimatorEntry.of)
+    )
+    designs: tuple[Design, ...] = attrs.field(
+        default=DEFAULT_DESIGN, converter=each_of("design", lookup.design)
+    )
+    targets: tuple[str, ...] = attrs.field(default="params", converter=each_of("target", str))
+    times: tuple[float, ...] = attrs.field(default=(), converter=_times)
+    quantile_levels: tuple[float, ...] = attrs.field(
+        default=(), converter=_probabilities("quantile_levels")
+    )
     """In place of ``times``: each model's grid is its own quantiles at these levels."""
-    probabilities: tuple[float, ...] = _field((0.1,), _probabilities("probabilities"))
+    probabilities: tuple[float, ...] = attrs.field(
+        default=(0.1,), converter=_probabilities("probabilities")
+    )
     """Where the target ``ppf`` is taken."""
-    structures: tuple[Structure, ...] = _field((), each_of("structure", lookup.structure))
+    structures: tuple[Structure, ...] = attrs.field(
+        default=(), converter=each_of("structure", lookup.structure)
+    )
     interval: str | None = None
     """The interval method whose coverage and length to score."""
-    level: float = _field(0.95, check_level)
-    tests: tuple[GofTest, ...] = _field((), each_of("test", lookup.gof_test))
+    level: float = attrs.field(default=0.95, converter=check_level)
+    tests: tuple[GofTest, ...] = attrs.field(default=(), converter=each_of("test", lookup.gof_test))
     test_method: str = "bootstrap"
-    significance: float = _field(0.05, check_level)
-    resamples: int = _field(199, _whole("resamples", 19))
-    replications: int = _field(1000, _whole("replications", 2))
-    seed: int = _field(0, _whole("seed", 0))
-    title: str = _field("", str)
+    significance: float = attrs.field(default=0.05, converter=check_level)
+    resamples: int = attrs.field(default=199, converter=_whole("resamples", 19))
+    replications: int = attrs.field(default=1000, converter=_whole("replications", 2))
+    seed: int = attrs.field(default=0, converter=_whole("seed", 0))
+    title: str = attrs.field(default="", converter=str)
 
     def __attrs_post_init__(self) -> None:
         lists: dict[str, list[Any]] = {
