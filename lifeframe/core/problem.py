@@ -42,6 +42,8 @@ class Problem:
     """Further, independent samples of the same model, drawn by other designs."""
     seed: int = 0
     """For estimators that simulate."""
+    resampled_from: Values | None = None
+    """In a bootstrap, the fitted values that all the samples were drawn from."""
     _solved: dict[Any, Estimates] = attrs.field(factory=dict, init=False, repr=False)
 
     @classmethod
@@ -124,6 +126,7 @@ class Problem:
             samples=draw(self.samples),
             fixed={name: v[row, 0] if np.ndim(v) else v for name, v in self.fixed.items()},
             start=None,
+            resampled_from=None,
             companions=tuple(map(draw, self.companions)),
             seed=int(rng.integers(2**63)),
         )

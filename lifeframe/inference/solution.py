@@ -117,6 +117,7 @@ class Solution:
         while resamples:
             batch = min(step, resamples)
             problem = self.problem.simulate(row, tuple(values), batch, rng)
+            problem = attrs.evolve(problem, resampled_from=tuple(values))
             resamples -= batch
             # Draws that stay grouped are far narrower than their number of units.
             step = max(1, _BOOTSTRAP_ELEMENTS // sum(s.shape[1] for s in problem.samples))

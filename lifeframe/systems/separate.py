@@ -57,6 +57,7 @@ def part_of(problem: Problem, i: int) -> Problem:
         tuple(own[name] for name in problem.held if name in own),
         start=None if problem.start is None else problem.start[:, places],
         truth=None if problem.truth is None else tuple(problem.truth[j] for j in places),
+        resampled_from=problem.resampled_from and tuple(problem.resampled_from[j] for j in places),
         companions=tuple((group[i],) for group in problem.companions),
         seed=problem.seed + i,
     )

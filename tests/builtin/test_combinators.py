@@ -101,3 +101,18 @@ def test_bad_options_are_refused(name):
 )
 def test_an_expression_rebuilds_its_estimator(name):
     assert lf.estimator(name).expression == name
+
+
+def test_the_resamples_of_a_bootstrap_share_one_set_of_shrinkage_weights():
+    class Counted(lf.Estimator):
+        name, rows = "counted", 0
+
+        def estimate(self, problem):
+            Counted.rows += len(problem)
+            return problem.solve(lf.estimator("wls"))
+
+    lf.register(Counted)
+    lives = lf.distribution("weibull", shape=2, scale=10).rvs(40, rng=0)
+    fit = lf.fit(lives, "weibull", "shrinkage(mle, counted, weight=bootstrap)")
+    assert fit.standard_errors == pytest.approx(lf.fit(lives, "weibull").standard_errors, rel=0.2)
+    assert Counted.rows == (1 + 500) + (400 + 500)

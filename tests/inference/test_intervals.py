@@ -157,3 +157,13 @@ def test_a_pull_that_leaps_over_a_bound_is_stiffened(load_sample):
 def test_an_upper_bound_on_a_mean_that_may_not_exist_is_open():
     sample = lf.Sample.from_times([310, 540, 720, 980, 1150, 1500], [1, 1, 1, 1, 0, 0])
     assert lf.fit(sample, "lomax").interval("mean").upper == np.inf
+
+
+def test_the_covariance_of_a_normal_fit_has_its_closed_form():
+    found = lf.fit([3.0, 5, 8, 13, 21], "normal")
+    variance = found.params["sigma"] ** 2
+    assert_allclose(found.covariance, np.diag([variance / 5, variance / 10]), rtol=1e-5, atol=1e-6)
+
+
+def test_conditional_reliability_is_a_ratio_of_reliabilities():
+    assert WEIBULL.conditional_reliability(300, age=100) == pytest.approx(np.exp(1 - 8))

@@ -135,6 +135,10 @@ class Shrinkage(lf.Estimator):
         weights = np.full(quantity(first.columns).shape, 0.5)
         if not isinstance(self.weight, str):
             weights[:] = self.weight
+        elif self.weight == "bootstrap" and (fitted := problem.resampled_from):
+            # A bootstrap within each resample would take hundreds of times as long.
+            pilot = self._pilot(problem, 0, fitted, problem.seed)
+            weights[:] = _best_weights(pilot, fitted, quantity)
         elif self.weight == "bootstrap":
             for row in np.flatnonzero(~first.failed).tolist():
                 values = tuple(first.values[row])
