@@ -81,7 +81,7 @@ def _examine(
     motion = np.where(backwards[:, None], -seen.motion, seen.motion)
     # Refits in a narrow valley are noise, but the way there shows where it leads.
     came = (x - start) / seen.travel[:, None]
-    motion = np.where((narrow & levelling & (abs(came) > 0.5).T).T, came, motion)
+    motion = np.where((narrow & levelling)[:, None] & (abs(came) > 0.5), came, motion)
     motion = np.where(limit != 0, limit, motion)
     motion = np.where((ridge | unbounded)[:, None] & (abs(motion) > _INVOLVED), motion, 0.0)
     for j, (place, axis) in enumerate(zip(surface.free, surface.axes, strict=True)):

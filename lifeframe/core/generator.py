@@ -18,6 +18,7 @@ from lifeframe.numerics import Array, find_root, softplus
 
 # Below this log survival, the ratio of a generated hazard to its baseline's has settled.
 _SETTLED_LOGSF = -1000.0
+# A sum this much smaller than its terms has only five digits left.
 _CANCELLED = 1e11
 
 
