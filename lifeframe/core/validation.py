@@ -35,6 +35,11 @@ def as_sample(data: Any, *, signed: bool = False) -> Sample:
     return times_sample(data, signed=signed)
 
 
+def unchecked_times(values: Any) -> Array:
+    """Times of any shape as floats, with NaN where they are masked; their values are not judged."""
+    return _Checker(None).numbers(values, "time")
+
+
 def times_sample(
     time: Any,
     event: Any = None,
@@ -89,7 +94,7 @@ class _Checker:
             raise DataError(f"{cause} in {name_rows(mask, self.row_numbers)}. {advice}".strip())
 
     def column(self, values: Any, what: str) -> Array:
-        column = self._numbers(values, what)
+        column = self.numbers(values, what)
         if column.ndim == 0:
             column = np.full(self.length or 1, column)
         if column.ndim == 2 and column.shape[1] == 1:
@@ -108,7 +113,7 @@ class _Checker:
         self.refuse(np.isnan(column), f"Missing {what} (NaN)")
         return column
 
-    def _numbers(self, values: Any, what: str) -> Array:
+    def numbers(self, values: Any, what: str) -> Array:
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(values.astype(float), np.nan)
         elif hasattr(values, "__next__"):

@@ -19,7 +19,7 @@ from lifeframe.core.model import Model
 from lifeframe.core.problem import Problem
 from lifeframe.core.sample import Sample
 from lifeframe.core.table import Result, Table
-from lifeframe.core.validation import as_sample
+from lifeframe.core.validation import as_sample, unchecked_times
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
@@ -51,14 +51,13 @@ def _as_batch(data: Any) -> Sample:
     if isinstance(data, str) or not hasattr(data, "__iter__"):
         raise DataError("fit_many takes failure times of shape (B, n), or a list of samples.")
     rows = data if hasattr(data, "__array__") else list(data)
-    try:
-        times = (
-            None
-            if any(isinstance(row, Sample) for row in rows[:1])
-            else np.array(rows, dtype=float)
-        )
-    except (TypeError, ValueError):
-        times = None
+    times = None
+    # One array made of a list's rows would lose their masks.
+    if not (
+        isinstance(rows, list) and any(isinstance(r, Sample | np.ma.MaskedArray) for r in rows)
+    ):
+        with suppress(DataError):
+            times = unchecked_times(rows)
     if times is None:
         return Sample.stack([_one_row(row, number) for number, row in enumerate(rows, 1)])
     if times.ndim != 2 or not times.size:
@@ -67,12 +66,12 @@ def _as_batch(data: Any) -> Sample:
 
 
 def _one_row(row: Any, number: int) -> Sample:
-    """Plain numbers are left unchecked, so that a bad one later fails its own sample alone."""
+    """Numbers that make no sample are passed on, so that they later fail their own row alone."""
     try:
         return as_sample(row, signed=True)
     except DataError as error:
-        with suppress(TypeError, ValueError):
-            if (times := np.array(row, dtype=float)).ndim == 1:
+        with suppress(DataError):
+            if (times := unchecked_times(row)).ndim == 1:
                 times = times if times.size else np.array([np.nan])
                 return CensoredSample(times, times)
         raise DataError(f"Sample {number}: {error}") from None

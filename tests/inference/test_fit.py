@@ -139,3 +139,15 @@ def test_a_bad_sample_among_samples_of_unequal_length_spoils_no_other():
     assert many.status.tolist() == ["converged", *["failed"] * 4, "converged"]
     assert many.reasons[3] == "Negative time in row 2."
     assert many[0].params == pytest.approx(lf.fit(good, "weibull").params)
+
+
+@pytest.mark.parametrize("batch", [list, np.ma.stack])
+def test_a_batch_never_fits_a_masked_value(batch):
+    rows = [np.ma.masked_greater([3.0, 5, 8, 999], limit) for limit in (100, 1000)]
+    many = lf.fit_many(batch(rows), "weibull")
+    assert many.reasons.tolist() == ["Missing time (NaN) in row 4.", ""]
+
+
+def test_a_batch_of_durations_is_refused_as_a_single_sample_is():
+    with pytest.raises(lf.DataError, match="Sample 1: The time is of type timedelta"):
+        lf.fit_many(np.array([[1, 2, 4]], "m8[h]"), "weibull")
