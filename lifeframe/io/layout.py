@@ -189,7 +189,9 @@ def refuse_unlabelled_total(time: Array, data: Grid, options: Mapping[str, Any])
         return
     # Among few values a sum may be chance; among many, it may have been rounded.
     unnamed = any((column[:-1] != "").all() for column in data.text.T if not column[-1])
-    tolerance = 1e-3 if unnamed or len(time) > 8 else 1e-9 if len(time) > 4 else -1.0
+    if len(time) < 5 and not unnamed:
+        return
+    tolerance = 1e-3 if unnamed or len(time) > 8 else 1e-9
     if time[-1] > time[:-1].max() and abs(time[-1] - time[:-1].sum()) <= tolerance * time[-1]:
         raise DataError(
             f"The last value, in row {data.row_numbers[-1]}, is the sum of the others. Give "

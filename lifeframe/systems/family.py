@@ -125,7 +125,13 @@ class SystemFamily(Family):
 
     def log_importance(self, x: Array, values: Values) -> Array:
         """The log of Birnbaum's importance, with a first axis for the places."""
-        tails = [part.tails(x) for part in self.parts(values)]
+        # A block's own components mind their supports, so the block's need not be worked out.
+        tails = [
+            part.family.tails(x, *part.values)
+            if isinstance(part.family, SystemFamily)
+            else part.tails(x)
+            for part in self.parts(values)
+        ]
         return self.structure.log_importance(*self._in_places(tails))
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
