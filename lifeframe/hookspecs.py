@@ -15,14 +15,14 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from lifeframe.core.dataset import Dataset
-    from lifeframe.core.design import Design
-    from lifeframe.core.estimator import Estimator
-    from lifeframe.core.family import Family
-    from lifeframe.core.generator import Generator
+    from lifeframe.core.estimation.estimator import Estimator
     from lifeframe.core.gof import GofTest
+    from lifeframe.core.laws.family import Family
+    from lifeframe.core.laws.generator import Generator
     from lifeframe.core.replication import Replication
-    from lifeframe.core.sample import Sample
+    from lifeframe.core.samples.dataset import Dataset
+    from lifeframe.core.samples.design import Design
+    from lifeframe.core.samples.sample import Sample
     from lifeframe.core.structure import Structure
 
 INTERFACE_VERSION = 1

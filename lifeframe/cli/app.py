@@ -14,7 +14,7 @@ import typer
 import lifeframe
 from lifeframe.cli.groups import with_option_groups
 from lifeframe.cli.output import say
-from lifeframe.core.errors import FitError, LifeframeError
+from lifeframe.core.base.errors import FitError, LifeframeError
 
 COMMANDS = (
     "fit",
@@ -54,7 +54,7 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_root)
     for name in commands:
-        module = importlib.import_module(f"lifeframe.cli.{name.replace('-', '_')}")
+        module = importlib.import_module(f"lifeframe.cli.commands.{name.replace('-', '_')}")
         app.command(name)(with_option_groups(module.command))
     return app
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import attrs
 import typer
 
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.errors import DataError
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.gof import DEFAULT_TEST
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
 
 Data = Annotated[
     str, typer.Argument(metavar="DATA", help="A file, - for standard input, or dataset:NAME.")

@@ -12,10 +12,10 @@ import attrs
 import typer
 
 import lifeframe
-from lifeframe.core.errors import DataError
-from lifeframe.core.extras import require
-from lifeframe.core.files import write_atomically
-from lifeframe.core.table import Result, printable, strict
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
+from lifeframe.core.base.files import write_atomically
+from lifeframe.core.base.table import Result, printable, strict
 
 _EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
 
@@ -45,7 +45,7 @@ class Output:
             for module in ("matplotlib", "jinja2"):
                 require(module, "plot", "A report")
         if self.export:
-            from lifeframe.io.sources import to_be_written
+            from lifeframe.reading.cells.sources import to_be_written
 
             to_be_written.set(self.export)
 

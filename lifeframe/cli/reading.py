@@ -6,8 +6,8 @@ import attrs
 import typer
 
 from lifeframe.cli.output import say
-from lifeframe.core.sample import Sample
-from lifeframe.io.reading import read
+from lifeframe.core.samples.sample import Sample
+from lifeframe.reading.table import read
 
 
 def _text(metavar: str, help: str) -> Any:

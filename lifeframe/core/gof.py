@@ -3,14 +3,14 @@
 import attrs
 import numpy as np
 
-from lifeframe.core.censored import CensoredSample
-from lifeframe.core.component import Component
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.empirical import Turnbull
-from lifeframe.core.errors import FitError
-from lifeframe.core.ranks import Ranked
-from lifeframe.core.resampling import check_expandable
-from lifeframe.core.sample import Sample
+from lifeframe.core.base.component import Component
+from lifeframe.core.base.errors import FitError
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.empirical import Turnbull
+from lifeframe.core.samples.ranks import Ranked
+from lifeframe.core.samples.resampling import check_expandable
+from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
 
 

@@ -4,7 +4,7 @@ from importlib.resources.abc import Traversable
 
 import attrs
 
-from lifeframe.core.component import Component
+from lifeframe.core.base.component import Component
 
 
 @attrs.frozen(repr=False)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifeframe.core import diagram as diagrams
-from lifeframe.core.component import Component
+from lifeframe.core.base.component import Component
+from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.diagram import Diagram
-from lifeframe.core.errors import DataError, PluginError
 from lifeframe.numerics import Array
 
 _MOST_ENUMERATED = 16

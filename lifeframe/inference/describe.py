@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers, check_whole
-from lifeframe.core.errors import DataError
-from lifeframe.core.table import Result, Table
-from lifeframe.core.validation import as_sample
+from lifeframe.core.base.checks import as_numbers, check_whole
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.nonparametric import turnbull
 from lifeframe.numerics import Array
 

@@ -10,22 +10,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers, random_generator
-from lifeframe.core.design import Design
-from lifeframe.core.distribution import Distribution, Seed, check_values
-from lifeframe.core.errors import DataError, FitError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
-from lifeframe.core.model import Model
-from lifeframe.core.problem import Problem
-from lifeframe.core.sample import Sample
-from lifeframe.core.screening import check_usable
-from lifeframe.core.table import Result, Table
-from lifeframe.core.validation import as_sample
+from lifeframe.core.base.checks import as_numbers, random_generator
+from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.screening import check_usable
+from lifeframe.core.laws.distribution import Distribution, Seed, check_values
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample
+from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, target_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.notes import notes_on
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
-from lifeframe.inference.targets import PROBABILITY_TARGETS, target_of
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.table import Result, Table
+from lifeframe.core.base.table import Result, Table
 from lifeframe.inference.solution import Bounds
 from lifeframe.numerics import Array
 

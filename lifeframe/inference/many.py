@@ -10,16 +10,16 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.censored import CensoredSample
-from lifeframe.core.distribution import Distribution, Seed
-from lifeframe.core.errors import DataError, FitError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
-from lifeframe.core.model import Model
-from lifeframe.core.problem import Problem
-from lifeframe.core.sample import Sample
-from lifeframe.core.table import Result, Table
-from lifeframe.core.validation import as_sample, unchecked_times
+from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample, unchecked_times
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array

@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.censored import CensoredSample
-from lifeframe.core.checks import as_numbers, check_level
-from lifeframe.core.empirical import Turnbull, risk_table
-from lifeframe.core.errors import DataError
-from lifeframe.core.resampling import late_entry
-from lifeframe.core.table import Result, Table
-from lifeframe.core.validation import as_sample
+from lifeframe.core.base.checks import as_numbers, check_level
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.empirical import Turnbull, risk_table
+from lifeframe.core.samples.resampling import late_entry
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.numerics import Array
 
 _MOST_SHOWN = 60

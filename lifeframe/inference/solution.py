@@ -9,16 +9,16 @@ from statistics import NormalDist
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import check_level, check_whole, random_generator
-from lifeframe.core.distribution import Seed
-from lifeframe.core.errors import DataError, FitError, suggest
-from lifeframe.core.estimates import Estimates
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.problem import Problem
-from lifeframe.core.surface import Surface
-from lifeframe.inference.profile import profile_bounds
-from lifeframe.inference.targets import Target
-from lifeframe.inference.wald import delta_error, likelihood_deviations
+from lifeframe.core.base.checks import check_level, check_whole, random_generator
+from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.inference.bounds.profile import profile_bounds
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.bounds.wald import delta_error, likelihood_deviations
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999

@@ -8,18 +8,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers, check_level, check_whole
-from lifeframe.core.distribution import Seed
-from lifeframe.core.errors import DataError, LifeframeError
+from lifeframe.core.base.checks import as_numbers, check_level, check_whole
+from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.table import Result, Table
 from lifeframe.core.gof import GofTest
-from lifeframe.core.sample import Sample
-from lifeframe.core.table import Result, Table
-from lifeframe.inference.calibration import Progress
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.bounds.targets import Target, target_of
 from lifeframe.inference.fit import Fit, seed_from
-from lifeframe.inference.gof import DEFAULT_TEST, GofResult, gof, gof_table
+from lifeframe.inference.hypotheses.calibration import Progress
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof, gof_table
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Bounds
-from lifeframe.inference.targets import Target, target_of
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.documents import Keys, checked
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.documents import Keys, checked
+from lifeframe.core.base.errors import DataError
 from lifeframe.studies.result import StudyResult
 
 _FIGURE: Keys = {

@@ -10,11 +10,11 @@ from typing import Any
 import attrs
 import tomli_w
 
-from lifeframe.core.checks import check_whole
-from lifeframe.core.documents import Keys, checked, naming, read_toml
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.files import write_atomically
-from lifeframe.inference.candidates import reason_of
+from lifeframe.core.base.checks import check_whole
+from lifeframe.core.base.documents import Keys, checked, naming, read_toml
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.files import write_atomically
+from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed

@@ -8,10 +8,10 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.documents import Keys, checked, naming, read_toml
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.documents import Keys, checked, naming, read_toml
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.table import Result, Table
 from lifeframe.core.replication import Replication
-from lifeframe.core.table import Result, Table
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.figures import Figure, Judge
 from lifeframe.pipeline.pipeline import Pipeline

@@ -7,9 +7,9 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.sample import Sample
-from lifeframe.core.table import Result, Table
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.samples.sample import Sample
 from lifeframe.report.contents import Contents, contents_of
 
 

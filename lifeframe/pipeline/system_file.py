@@ -10,12 +10,12 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.documents import Keys, checked, naming, read_toml
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.sample import Sample
+from lifeframe.core.base.documents import Keys, checked, naming, read_toml
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
-from lifeframe.io.reading import read
+from lifeframe.reading.table import read
 from lifeframe.registry import lookup
 from lifeframe.systems.lifetime import System, system
 from lifeframe.systems.summary import SystemSummary

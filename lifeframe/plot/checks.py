@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.errors import DataError
-from lifeframe.core.paper import Paper
-from lifeframe.core.sample import Sample
-from lifeframe.core.validation import as_sample
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.paper import Paper
+from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import Fit
 from lifeframe.numerics import Array
 from lifeframe.plot import style

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.checks import as_numbers
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.family import Family
+from lifeframe.core.base.checks import as_numbers
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.laws.family import Family
 from lifeframe.numerics import Array
 from lifeframe.plot import style
 from lifeframe.plot.subjects import Subject, thin

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.errors import DataError
 from lifeframe.plot import style
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.tables import as_cell, grouped

@@ -5,8 +5,8 @@ from __future__ import annotations
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from lifeframe.core.extras import require
-from lifeframe.core.table import format_cell
+from lifeframe.core.base.extras import require
+from lifeframe.core.base.table import format_cell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,13 +9,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.censored import CensoredSample
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError, LifeframeError
-from lifeframe.core.sample import Sample
-from lifeframe.inference.comparison import Comparison
+from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.gof import title_of
+from lifeframe.inference.hypotheses.gof import title_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.nonparametric import Curve, turnbull
 from lifeframe.inference.summary import FitSummary

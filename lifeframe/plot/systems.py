@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.checks import as_numbers
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.checks import as_numbers
+from lifeframe.core.base.errors import DataError
 from lifeframe.plot import style
 from lifeframe.plot.curves import draw_laws, grid_over
 from lifeframe.plot.subjects import Subject, span_of

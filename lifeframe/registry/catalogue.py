@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.component import argument_text, call_text, options_of
-from lifeframe.core.errors import LifeframeError
+from lifeframe.core.base.component import argument_text, call_text, options_of
+from lifeframe.core.base.errors import LifeframeError
 from lifeframe.registry import lookup
 from lifeframe.registry.entries import Entry
 from lifeframe.registry.kinds import class_of

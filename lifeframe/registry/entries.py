@@ -8,7 +8,7 @@ import attrs
 import pluggy
 
 from lifeframe import hookspecs
-from lifeframe.core.errors import PluginError, suggest
+from lifeframe.core.base.errors import PluginError, suggest
 from lifeframe.registry.kinds import HOOKS, KINDS, class_of, flaw_of, kind_of
 
 

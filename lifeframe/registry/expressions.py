@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 
 import attrs
 
-from lifeframe.core.component import call_text
-from lifeframe.core.errors import PluginError
+from lifeframe.core.base.component import call_text
+from lifeframe.core.base.errors import PluginError
 
 _MAX_LENGTH = 20_000
 _MAX_DEPTH = 20

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.table import Result, Table
+from lifeframe.core.base.table import Result, Table
 from lifeframe.registry.entries import Entry
 from lifeframe.registry.kinds import KINDS
 from lifeframe.registry.manager import LOCAL, Plugin, Registry

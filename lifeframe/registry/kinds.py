@@ -6,15 +6,15 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.dataset import Dataset
-from lifeframe.core.design import Design
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
-from lifeframe.core.generator import Generator
+from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
-from lifeframe.core.parameter import Parameter
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generator
+from lifeframe.core.laws.parameter import Parameter
 from lifeframe.core.replication import Replication
-from lifeframe.core.sample import Sample
+from lifeframe.core.samples.dataset import Dataset
+from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.sample import Sample
 from lifeframe.core.structure import Structure
 
 _NAME = re.compile(r"([\w.-]+:)?[A-Za-z][\w-]*(\(.*\))?", re.ASCII)

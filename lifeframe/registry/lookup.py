@@ -6,14 +6,14 @@ import copy
 import inspect
 from typing import Any, TypeVar
 
-from lifeframe.core.component import options_of
-from lifeframe.core.design import Design
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import LifeframeError, PluginError, suggest
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
-from lifeframe.core.generator import Composed, Generator
+from lifeframe.core.base.component import options_of
+from lifeframe.core.base.errors import LifeframeError, PluginError, suggest
+from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Composed, Generator
+from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
 from lifeframe.registry.expressions import Call, as_argument, parse
 from lifeframe.registry.kinds import KINDS, class_of, flaw_of

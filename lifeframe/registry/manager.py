@@ -15,8 +15,8 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.component import Component, options_of
-from lifeframe.core.errors import PluginError, PluginWarning, suggest
+from lifeframe.core.base.component import Component, options_of
+from lifeframe.core.base.errors import PluginError, PluginWarning, suggest
 from lifeframe.registry.entries import Entry, collect, entry_of
 from lifeframe.registry.kinds import HOOKS, KINDS, class_of
 

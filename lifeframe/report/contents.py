@@ -12,12 +12,12 @@ import attrs
 import numpy as np
 
 from lifeframe import plot
-from lifeframe.core.errors import DataError, FitError
-from lifeframe.core.sample import Sample
-from lifeframe.core.table import Result, Table
-from lifeframe.inference.comparison import Comparison
+from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.gof import title_of
+from lifeframe.inference.hypotheses.gof import title_of
 from lifeframe.inference.summary import SIGNIFICANCE, FitSummary, summarize
 from lifeframe.numerics import Array
 from lifeframe.studies.result import StudyResult

@@ -10,10 +10,10 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from lifeframe.core.errors import LifeframeError
-from lifeframe.core.extras import require
-from lifeframe.core.files import write_atomically
-from lifeframe.core.table import Table, format_cell
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.extras import require
+from lifeframe.core.base.files import write_atomically
+from lifeframe.core.base.table import Table, format_cell
 from lifeframe.plot.style import SIZE
 from lifeframe.registry.manager import registry
 from lifeframe.report.contents import Drawing, contents_of

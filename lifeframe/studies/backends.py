@@ -7,8 +7,8 @@ from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from lifeframe.core.errors import DataError, LifeframeError
-from lifeframe.core.extras import require
+from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.extras import require
 from lifeframe.registry.manager import registry
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import Chunk, run_chunk

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from lifeframe.core.design import Design
-from lifeframe.core.errors import DataError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
-from lifeframe.core.problem import Problem
-from lifeframe.core.sample import Sample
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.parameter import Values
+from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.sample import Sample
 from lifeframe.studies.entries import SIDES, EstimatorEntry, ModelEntry
 from lifeframe.studies.truth import Scored, equivalent_values, scored_targets, true_values
 from lifeframe.systems.separate import Separately

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.core.errors import DataError
-from lifeframe.core.files import write_atomically
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.files import write_atomically
 from lifeframe.studies.chunks import Chunk
 
 FORMAT = 1

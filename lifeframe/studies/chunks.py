@@ -8,10 +8,10 @@ from collections import Counter
 import attrs
 import numpy as np
 
-from lifeframe.core.documents import naming
-from lifeframe.core.errors import DataError, FitError
-from lifeframe.core.problem import Problem
-from lifeframe.inference.calibration import calibrate
+from lifeframe.core.base.documents import naming
+from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.inference.hypotheses.calibration import calibrate
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 from lifeframe.studies.cells import Cell, Contender

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.documents import Keys, checked, naming
-from lifeframe.core.errors import DataError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
+from lifeframe.core.base.checks import as_numbers
+from lifeframe.core.base.documents import Keys, checked, naming
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
 from lifeframe.registry import lookup
 
 T = TypeVar("T")

@@ -10,9 +10,9 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.errors import DataError, MissingExtraError, suggest
-from lifeframe.core.files import write_atomically
-from lifeframe.core.table import Result, Table, strict
+from lifeframe.core.base.errors import DataError, MissingExtraError, suggest
+from lifeframe.core.base.files import write_atomically
+from lifeframe.core.base.table import Result, Table, strict
 from lifeframe.studies import tables
 from lifeframe.studies.ranks import PARAMETERS, Ranking
 

@@ -7,8 +7,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lifeframe.core.errors import DataError
-from lifeframe.inference.calibration import Progress
+from lifeframe.core.base.errors import DataError
+from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry.manager import registry
 from lifeframe.studies import backends
 from lifeframe.studies.backends import Task

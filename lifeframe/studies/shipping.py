@@ -11,8 +11,8 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from lifeframe.core.component import Component
-from lifeframe.core.errors import PluginError
+from lifeframe.core.base.component import Component
+from lifeframe.core.base.errors import PluginError
 from lifeframe.registry.manager import LOCAL, registry
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import Chunk, run_chunk

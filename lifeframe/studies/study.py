@@ -14,14 +14,14 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.checks import check_level, check_whole
-from lifeframe.core.design import Design
-from lifeframe.core.documents import naming, read_toml
-from lifeframe.core.errors import DataError, suggest
+from lifeframe.core.base.checks import check_level, check_whole
+from lifeframe.core.base.documents import naming, read_toml
+from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.gof import GofTest
+from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
-from lifeframe.inference.calibration import Progress
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
+from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
 from lifeframe.studies.entries import EstimatorEntry, ModelEntry, each_of, numbers

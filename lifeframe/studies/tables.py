@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from lifeframe.core.table import Table
+from lifeframe.core.base.table import Table
 from lifeframe.studies.ranks import PARAMETERS, Ranking
 
 _Rows = Sequence[Mapping[str, Any]]

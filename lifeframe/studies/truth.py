@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from lifeframe.core.censored import CensoredSample
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
-from lifeframe.core.problem import Problem
-from lifeframe.inference.targets import PROBABILITY_TARGETS, TIME_TARGETS, Target, target_of
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.parameter import Values
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, TIME_TARGETS, Target, target_of
 from lifeframe.numerics import Array
 from lifeframe.studies.entries import SIDES, ModelEntry
 from lifeframe.systems.interference import reliability_target

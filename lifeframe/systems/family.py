@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.family import Family
-from lifeframe.core.parameter import Parameter, Values
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.core.structure import Structure
 from lifeframe.numerics import Array
 from lifeframe.systems.moments import positive_moment, tail_index

@@ -9,24 +9,24 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.design import Design
-from lifeframe.core.distribution import Distribution, Seed
-from lifeframe.core.documents import naming
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
-from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
-from lifeframe.core.problem import Problem
-from lifeframe.core.sample import Sample
-from lifeframe.core.screening import check_usable
+from lifeframe.core.base.documents import naming
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.table import Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.screening import check_usable
+from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import Values
+from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
-from lifeframe.core.table import Table
-from lifeframe.core.validation import as_sample
+from lifeframe.inference.bounds.targets import Target, target_of
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, ModelFit, seed_from, solve_one
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
-from lifeframe.inference.targets import Target, target_of
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.distribution_free import reliability_range

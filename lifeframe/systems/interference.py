@@ -8,13 +8,13 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
-from lifeframe.core.table import Result, Table
-from lifeframe.inference.targets import Target
+from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily

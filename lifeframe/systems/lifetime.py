@@ -8,16 +8,16 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers, check_whole, random_generator
-from lifeframe.core.distribution import Distribution, Seed
-from lifeframe.core.errors import DataError
-from lifeframe.core.model import Model
-from lifeframe.core.parameter import Values
+from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
+from lifeframe.inference.bounds.targets import target_of
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
-from lifeframe.inference.targets import target_of
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.numerics import Array, softplus
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.estimates import Estimates
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.model import Model
-from lifeframe.core.problem import Problem
-from lifeframe.core.sample import Sample
+from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 

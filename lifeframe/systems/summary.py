@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import as_numbers, check_level
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import DataError
-from lifeframe.core.table import Result, Table
+from lifeframe.core.base.checks import as_numbers, check_level
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from lifeframe.core.distribution import Seed
-from lifeframe.core.errors import DataError
-from lifeframe.core.parameter import Values
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.laws.parameter import Values
+from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import Solution
-from lifeframe.inference.targets import Target
 from lifeframe.numerics import Array
 from lifeframe.systems.separate import joined
 

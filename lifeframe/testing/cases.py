@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.core.distribution import check_values
-from lifeframe.core.errors import DataError, LifeframeError
-from lifeframe.core.family import Family
-from lifeframe.core.generator import Composed, Generator
+from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.laws.distribution import check_values
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Composed, Generator
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of
 from lifeframe.registry.manager import registry
-from lifeframe.testing import (
+from lifeframe.testing.checks import (
     designs,
     estimators,
     fitting,

@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.errors import PluginWarning
-from lifeframe.core.table import Result, Table
+from lifeframe.core.base.errors import PluginWarning
+from lifeframe.core.base.table import Result, Table
 
 _STATUSES = ("passed", "warning", "failed", "skipped")
 _BROADCASTING = (

@@ -9,7 +9,7 @@ from string import Template
 import attrs
 
 import lifeframe
-from lifeframe.core.errors import DataError, PluginError, suggest
+from lifeframe.core.base.errors import DataError, PluginError, suggest
 from lifeframe.hookspecs import INTERFACE_VERSION
 from lifeframe.registry import kinds
 from lifeframe.registry.manager import LOCAL, normal, registry

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from lifeframe.core.component import options_of
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import LifeframeError, PluginError
-from lifeframe.core.family import Family
+from lifeframe.core.base.component import options_of
+from lifeframe.core.base.errors import LifeframeError, PluginError
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
 from lifeframe.registry import lookup
 from lifeframe.registry.entries import Entry
 from lifeframe.registry.expressions import Call, parse

@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.errors import PluginError
-from lifeframe.core.family import Family
+from lifeframe.core.base.errors import PluginError
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
 from lifeframe.numerics import Array, log_integral, softplus
 from lifeframe.testing.outcomes import FaultError, UndecidedError
 

@@ -8,8 +8,8 @@ import sys
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.core.model import Model
-from lifeframe.inference.calibration import calibrate
+from lifeframe.core.estimation.model import Model
+from lifeframe.inference.hypotheses.calibration import calibrate
 from lifeframe.inference.solution import Solution
 
 TRUTH = lf.distribution("weibull", shape=1.5, scale=100)

@@ -178,7 +178,7 @@ def moeikum_by_scipy(x, estimator, start):
 
 
 def study_cell():
-    from lifeframe.core.ranks import start_points
+    from lifeframe.core.samples.ranks import start_points
 
     model, bases = lf.distribution("moeikum", alpha=0.8, beta=1, gamma=0.5), ("mle", "ols", "cvm")
     estimators = [*bases, *(f"jackknife({base})" for base in bases)]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import lifeframe as lf
-from lifeframe.core.model import Model
+from lifeframe.core.estimation.model import Model
 from lifeframe.inference.solution import Solution
 from lifeframe.systems.interference import reliability_target
 from lifeframe.systems.separate import Separately

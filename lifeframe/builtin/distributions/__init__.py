@@ -3,24 +3,24 @@
 import lifeframe as lf
 from lifeframe.builtin.distributions.birnbaum_saunders import BirnbaumSaunders
 from lifeframe.builtin.distributions.exponential import Exponential
-from lifeframe.builtin.distributions.exponentiated import Exponentiated
 from lifeframe.builtin.distributions.gamma import Gamma
 from lifeframe.builtin.distributions.generalized_gamma import GeneralizedGamma
 from lifeframe.builtin.distributions.gompertz import Gompertz
-from lifeframe.builtin.distributions.gumbel import GumbelMax, GumbelMin
 from lifeframe.builtin.distributions.inverse_gaussian import InverseGaussian
 from lifeframe.builtin.distributions.inverse_weibull import InverseWeibull
-from lifeframe.builtin.distributions.logistic import Logistic
 from lifeframe.builtin.distributions.loglogistic import Loglogistic
 from lifeframe.builtin.distributions.lognormal import Lognormal
 from lifeframe.builtin.distributions.lomax import Lomax
-from lifeframe.builtin.distributions.normal import Normal
 from lifeframe.builtin.distributions.pareto import Pareto
 from lifeframe.builtin.distributions.rayleigh import Rayleigh
-from lifeframe.builtin.distributions.scipy_adapter import ScipyFamily
-from lifeframe.builtin.distributions.shifted import Shifted
+from lifeframe.builtin.distributions.real_line.gumbel import GumbelMax, GumbelMin
+from lifeframe.builtin.distributions.real_line.logistic import Logistic
+from lifeframe.builtin.distributions.real_line.normal import Normal
 from lifeframe.builtin.distributions.weibull import Weibull
 from lifeframe.builtin.distributions.weibull3 import Weibull3
+from lifeframe.builtin.distributions.wrappers.exponentiated import Exponentiated
+from lifeframe.builtin.distributions.wrappers.scipy_adapter import ScipyFamily
+from lifeframe.builtin.distributions.wrappers.shifted import Shifted
 
 
 @lf.hookimpl

@@ -5,9 +5,13 @@ import math
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions import log_gamma
-from lifeframe.builtin.distributions.laws import LARGEST_EXTREME, NORMAL, SMALLEST_EXTREME
-from lifeframe.builtin.distributions.location_scale import NARROW, log_paper, variance_from_logs
+from lifeframe.builtin.distributions.parts import log_gamma
+from lifeframe.builtin.distributions.parts.laws import LARGEST_EXTREME, NORMAL, SMALLEST_EXTREME
+from lifeframe.builtin.distributions.parts.location_scale import (
+    NARROW,
+    log_paper,
+    variance_from_logs,
+)
 from lifeframe.numerics import Array
 
 _SPECIAL_CASES = ((1.0, SMALLEST_EXTREME), (0.0, NORMAL), (-1.0, LARGEST_EXTREME))

@@ -3,7 +3,7 @@
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.trials import proportional_hazard_start
+from lifeframe.builtin.distributions.parts.trials import proportional_hazard_start
 from lifeframe.numerics import Array, log1mexp, log_from_cloglog, log_minus_log, softplus
 
 _TRIAL_SCALES = np.geomspace(2.0, 1 / 600, 12)

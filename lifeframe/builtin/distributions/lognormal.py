@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.complete import normal_estimates, normal_information
-from lifeframe.builtin.distributions.laws import NORMAL
-from lifeframe.builtin.distributions.location_scale import LogLocationScale, log_paper
+from lifeframe.builtin.distributions.parts.complete import normal_estimates, normal_information
+from lifeframe.builtin.distributions.parts.laws import NORMAL
+from lifeframe.builtin.distributions.parts.location_scale import LogLocationScale, log_paper
 from lifeframe.numerics import Array, log1mexp
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.trials import proportional_hazard_start
+from lifeframe.builtin.distributions.parts.trials import proportional_hazard_start
 from lifeframe.numerics import Array
 
 _TRIAL_SHARES = np.linspace(0.0, 1.0, 8)

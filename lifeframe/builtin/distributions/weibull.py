@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.weibull_likelihood import observed_information, solve
+from lifeframe.builtin.distributions.parts.weibull_likelihood import observed_information, solve
 from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
 
 

@@ -1,7 +1,7 @@
 """The three-parameter Weibull distribution."""
 
-from lifeframe.builtin.distributions.shifted import Shifted, ShiftedFamily
 from lifeframe.builtin.distributions.weibull import Weibull
+from lifeframe.builtin.distributions.wrappers.shifted import Shifted, ShiftedFamily
 
 
 class Weibull3(ShiftedFamily):

@@ -12,9 +12,9 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.sample import Sample
-from lifeframe.io.reading import DataTable
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.samples.sample import Sample
+from lifeframe.reading.table import DataTable
 
 
 @attrs.frozen

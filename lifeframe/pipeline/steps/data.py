@@ -10,13 +10,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.sample import Sample
-from lifeframe.core.validation import as_sample
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.describe import describe
-from lifeframe.io.options import checked
-from lifeframe.io.reading import COMPARISONS, DataTable, read_table
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.reading.options import checked
+from lifeframe.reading.table import COMPARISONS, DataTable, read_table
 from lifeframe.registry.manager import registry
 
 

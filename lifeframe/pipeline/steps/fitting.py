@@ -8,24 +8,24 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.checks import check_level, check_whole
-from lifeframe.core.design import Design
-from lifeframe.core.distribution import check_values
-from lifeframe.core.errors import DataError, suggest
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.family import Family
+from lifeframe.core.base.checks import check_level, check_whole
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.table import Result, Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.model import Model
 from lifeframe.core.gof import GofTest
-from lifeframe.core.model import Model
-from lifeframe.core.table import Result, Table
-from lifeframe.inference import calibration
-from lifeframe.inference.compare import compare
-from lifeframe.inference.comparison import CRITERIA, Comparison
+from lifeframe.core.laws.distribution import check_values
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.design import Design
+from lifeframe.inference.bounds.targets import target_of
+from lifeframe.inference.choice.compare import compare
+from lifeframe.inference.choice.comparison import CRITERIA, Comparison
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit
-from lifeframe.inference.gof import DEFAULT_TEST, gof
-from lifeframe.inference.likelihood_ratio import likelihood_ratio
+from lifeframe.inference.hypotheses import calibration
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, gof
+from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.inference.summary import check_times
-from lifeframe.inference.targets import target_of
 from lifeframe.numerics import Array
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.registry import lookup

@@ -8,12 +8,12 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.distribution import Distribution
-from lifeframe.core.documents import naming, read_toml
-from lifeframe.core.errors import DataError
-from lifeframe.core.estimator import Estimator
-from lifeframe.core.extras import require
-from lifeframe.core.sample import Sample
+from lifeframe.core.base.documents import naming, read_toml
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.sample import Sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.summary import check_times

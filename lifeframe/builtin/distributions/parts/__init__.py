@@ -1,0 +1,1 @@
+"""Formulas and shortcuts that several families share."""

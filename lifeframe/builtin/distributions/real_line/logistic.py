@@ -1,0 +1,13 @@
+"""The logistic distribution."""
+
+from lifeframe.builtin.distributions.parts.laws import LOGISTIC
+from lifeframe.builtin.distributions.parts.location_scale import LocationScale, time_paper
+
+
+class Logistic(LocationScale):
+    """Symmetric like the normal law, with heavier tails."""
+
+    name = "logistic"
+    formula = "F(x) = 1 / (1 + exp(-(x - mu)/sigma))"
+    law = LOGISTIC
+    paper = time_paper(law)

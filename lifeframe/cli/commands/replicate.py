@@ -1,0 +1,34 @@
+"""``lifeframe replicate``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import attrs
+import typer
+
+from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.cli.running import Running
+from lifeframe.core.base.errors import DataError
+from lifeframe.pipeline.replicate import copy_recipes, list_replications, replicate
+
+
+def command(
+    running: Running,
+    output: Output,
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    full: Annotated[bool, typer.Option("--full", help="Run the whole simulation design.")] = False,
+    copy: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Copy the recipes there, and run nothing.")
+    ] = None,
+) -> None:
+    """Run a thesis's application and study, with each published figure beside ours."""
+    if name is None:
+        if full or copy:
+            raise DataError("Name the replication; lifeframe replicate lists them.")
+        output.emit(list_replications())
+    elif copy:
+        say(f"Wrote {', '.join(map(str, copy_recipes(name, copy)))}")
+    else:
+        with progress_bar("Simulating") as progress:
+            result = replicate(name, full=full, progress=progress, **attrs.asdict(running))
+        output.emit(result)

@@ -1,0 +1,1 @@
+"""What every room uses: errors, checks of arguments, components, results, tables and files."""

@@ -1,0 +1,17 @@
+"""Importing what an optional extra provides."""
+
+import importlib
+from types import ModuleType
+
+from lifeframe.core.base.errors import MissingExtraError
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """The module, or an error that gives the command to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs {module.partition('.')[0]}, from the extra {extra!r}. Install it "
+            f'with: pip install "lifeframe[{extra}]" (in a clone: pip install ".[{extra}]")'
+        ) from error

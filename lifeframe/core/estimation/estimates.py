@@ -1,0 +1,83 @@
+"""What an estimator returns for a batch."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from lifeframe.core.laws.parameter import Values
+from lifeframe.numerics import Array
+
+
+@attrs.frozen(eq=False)
+class Estimates:
+    """The estimates for B samples. Only ``values`` is required."""
+
+    values: Array
+    """(B, k): every parameter in declared order, the fixed ones too; NaN in a failed row."""
+    objective: Array = attrs.field()
+    """(B,): the value minimised, or NaN for an estimator that minimises nothing."""
+    edge: Array = attrs.field()
+    """(B, k): -1 or 1 for a parameter at, or running towards, its lower or upper limit."""
+    failure: Array = attrs.field()
+    """(B,): why a row has no estimate, or an empty string."""
+    remark: Array = attrs.field()
+    """(B,): a sentence for the fit's notes, or an empty string."""
+
+    @objective.default
+    def _no_objective(self) -> Array:
+        return np.full(len(self.values), np.nan)
+
+    @edge.default
+    def _no_edge(self) -> Array:
+        return np.zeros(self.values.shape, dtype=np.int8)
+
+    @failure.default
+    @remark.default
+    def _no_text(self) -> Array:
+        return np.full(len(self.values), "", dtype=object)
+
+    @classmethod
+    def none(cls, batch: int, k: int, reason: str) -> Estimates:
+        """A batch in which every row has failed."""
+        return cls(np.full((batch, k), np.nan), failure=np.full(batch, reason, dtype=object))
+
+    @property
+    def failed(self) -> Array:
+        return self.failure != ""
+
+    @property
+    def boundary(self) -> Array:
+        return self.edge.any(axis=1)
+
+    @property
+    def status(self) -> Array:
+        return np.where(self.failed, "failed", np.where(self.boundary, "boundary", "converged"))
+
+    @property
+    def columns(self) -> Values:
+        """One (B, 1) array a parameter, ready for a ``Distribution``."""
+        return tuple(self.values.T[:, :, None])
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: Array) -> Estimates:
+        return Estimates(*(column[rows] for column in attrs.astuple(self, recurse=False)))
+
+    def put(self, rows: Array, other: Estimates) -> None:
+        """Overwrite ``rows`` with the rows of ``other``."""
+        for field in attrs.fields(Estimates):
+            getattr(self, field.name)[rows] = getattr(other, field.name)
+
+    def failing(self, mask: Array, reason: Array) -> Estimates:
+        """These estimates with the rows in ``mask`` failed; a row keeps its first reason."""
+        if not mask.any():
+            return self
+        return Estimates(
+            np.where(mask[:, None], np.nan, self.values),
+            np.where(mask, np.nan, self.objective),
+            np.where(mask[:, None], np.int8(0), self.edge),
+            np.where(mask & ~self.failed, np.asarray(reason, dtype=object), self.failure),
+            np.where(mask, "", self.remark),
+        )

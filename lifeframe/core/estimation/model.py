@@ -1,0 +1,74 @@
+"""One family, or several fitted together with some parameters in common."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.numerics import Array
+
+
+@attrs.frozen
+class Model:
+    """Families over one list of parameters."""
+
+    families: tuple[Family, ...]
+    parameters: tuple[Parameter, ...]
+    places: tuple[tuple[int, ...], ...]
+    """For each family, where each of its parameters stands in ``parameters``."""
+    labels: tuple[str, ...] = ("",)
+
+    @classmethod
+    def single(cls, family: Family) -> Model:
+        return cls((family,), tuple(family.parameters), (tuple(range(len(family.parameters))),))
+
+    @classmethod
+    def joint(cls, families: Mapping[str, Family], shared: Sequence[str] = ()) -> Model:
+        """Labelled families. A parameter that is not shared is named ``label_parameter``."""
+        merged: dict[str, Parameter] = {}
+        places = []
+        for label, family in families.items():
+            for name in shared:
+                if name not in family.names:
+                    raise DataError(
+                        f"{name!r} cannot be shared: the {label} family, {family.expression}, has "
+                        f"no such parameter. {suggest(name, family.names)}"
+                    )
+            names = [name if name in shared else f"{label}_{name}" for name in family.names]
+            for name, parameter in zip(names, family.parameters, strict=True):
+                known = merged.setdefault(name, attrs.evolve(parameter, name=name))
+                if known.range_text != parameter.range_text:
+                    raise DataError(
+                        f"{name!r} cannot be shared: its range is {known.range_text} in one family "
+                        f"and {parameter.range_text} in another."
+                    )
+            places.append(tuple(list(merged).index(name) for name in names))
+        return cls(tuple(families.values()), tuple(merged.values()), tuple(places), tuple(families))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @property
+    def title(self) -> str:
+        return " and ".join(dict.fromkeys(family.expression for family in self.families))
+
+    def distributions(self, values: Values) -> list[Distribution]:
+        """Each family with its share of ``values``."""
+        return [
+            Distribution(family, tuple(values[place] for place in places))
+            for family, places in zip(self.families, self.places, strict=True)
+        ]
+
+    def derived(self, values: Values) -> dict[str, Array]:
+        """The families' derived quantities, labelled like the parameters."""
+        return {
+            f"{label}_{name}" if label else name: value
+            for label, part in zip(self.labels, self.distributions(values), strict=True)
+            for name, value in part.family.derived(*part.values).items()
+        }

@@ -1,0 +1,121 @@
+"""Finding, before any search, the samples that cannot give an estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.numerics import Array
+
+if TYPE_CHECKING:
+    from lifeframe.core.estimation.problem import Problem
+
+# The observations (B, n) at fault, the cause, and advice.
+_Fault = tuple[Array, str, str]
+
+
+def unusable_rows(problem: Problem, *, needs_failures: bool) -> Array | None:
+    """For each row of the batch, why it cannot be fitted or an empty string; None if all can."""
+    reasons = None
+    for part, sample in enumerate(problem.samples):
+        for mask, cause, advice in _faults(problem, part, needs_failures):
+            if reasons is None:
+                reasons = np.full(len(problem), "", dtype=object)
+            label = problem.model.labels[part]
+            for row in np.flatnonzero(mask.any(axis=1) & (reasons == "")):
+                place = sample[row].name_rows(mask[row]) + (f" of the {label}" if label else "")
+                reasons[row] = f"{cause} in {place}. {advice}".strip()
+    return reasons
+
+
+def check_usable(problem: Problem, *, needs_failures: bool) -> None:
+    """Raise ``DataError`` if the first row cannot be fitted."""
+    reasons = unusable_rows(problem, needs_failures=needs_failures)
+    if reasons is not None and reasons[0]:
+        raise DataError(reasons[0])
+
+
+def _faults(problem: Problem, part: int, needs_failures: bool) -> Iterator[_Fault]:
+    sample = problem.samples[part].as_censored()
+    counted = True if sample.count is None else sample.count > 0
+    if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
+        advice = "At least one failure is needed to estimate a distribution."
+        rows = np.broadcast_to(none[:, None] & counted, sample.shape)
+        yield rows, "There are no failures: every unit is still running", advice
+    lower, upper, closed = _known_support(problem, part)
+    if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
+        return
+    title = problem.model.families[part].expression
+    opening, closing = "(["[closed[0]], ")]"[closed[1]]
+    support = f"the support of {title}, {opening}{np.max(lower):g}, {np.min(upper):g}{closing}"
+    exact = sample.exact
+    faults = [
+        (np.isnan(sample.lower), "Missing time (NaN)", ""),
+        (
+            exact & (sample.lower == 0) & (lower == 0) & (not closed[0]),
+            f"A failure at time 0 lies outside {support},",
+            "Treat it as left-censored: give it the interval from 0 to the first time at which "
+            "a failure could have been seen.",
+        ),
+        ((sample.upper < 0) & (lower >= 0), "Negative time", ""),
+        (
+            np.where(exact & closed[0], sample.upper < lower, sample.upper <= lower)
+            | np.where(exact & closed[1], sample.lower > upper, sample.lower >= upper),
+            f"Time outside {support},",
+            "",
+        ),
+    ]
+    for mask, cause, advice in faults:
+        if (mask := mask & counted).any():
+            yield mask, cause, advice
+
+
+def _known_support(problem: Problem, part: int) -> tuple[Array, Array, tuple[bool, bool]]:
+    """The widest support that the free parameters allow, and whether its ends are closed."""
+    family, names = problem.model.families[part], problem.model.names
+    fixed = {
+        name: problem.fixed[names[place]]
+        for name, place in zip(family.names, problem.model.places[part], strict=True)
+        if names[place] in problem.fixed
+    }
+    ends, closed = [], list(family.closed_ends(fixed))
+    for side, end in enumerate(family.support):
+        if isinstance(end, str) and end not in fixed:
+            parameter = family.parameters[family.names.index(end)]
+            end, closed[side] = (parameter.lower, parameter.upper)[side], False
+        ends.append(fixed[end] if isinstance(end, str) else end)
+    return ends[0], ends[1], (closed[0], closed[1])
+
+
+def without_spread(sample: CensoredSample, parameters: int) -> Array:
+    """The rows (B,) in which a single time is consistent with every observation.
+
+    That still places one parameter, unless the time could be as early as one likes.
+    """
+    lower, upper = sample.lower, sample.upper
+    if sample.count is not None:
+        lower = np.where(sample.count > 0, lower, -np.inf)
+        upper = np.where(sample.count > 0, upper, np.inf)
+    return lower.max(axis=1) <= (upper.min(axis=1) if parameters > 1 else -np.inf)
+
+
+def explain_no_spread(sample: CensoredSample) -> str:
+    """Why one sample that ``without_spread`` marks has no optimum."""
+    kept = sample[sample.weights > 0]
+    time = kept.upper.min()
+    if kept.lower.max() == -np.inf:
+        return "there is no finite optimum: every unit had already failed when it was inspected"
+    if kept.exact.all():
+        cause = f"all values are equal ({time:g})"
+    elif kept.is_right_censored:
+        cause = f"every failure is at {time:g} and no unit ran longer"
+    else:
+        cause = f"every observation is consistent with failure at one and the same time ({time:g})"
+    return (
+        f"there is no finite optimum: {cause}, so the data say nothing about the spread of "
+        "lifetimes. Fix a shape parameter at a known value, or use a one-parameter family"
+    )

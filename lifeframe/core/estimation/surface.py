@@ -1,0 +1,154 @@
+"""An estimator's objective as a function of unconstrained coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.parameter import Values
+from lifeframe.core.samples.ranks import start_points
+from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize
+from lifeframe.numerics.differences import Objective
+
+if TYPE_CHECKING:
+    from lifeframe.core.estimation.estimator import Estimator
+
+# Nearer than this to its limits, a coordinate is no longer the plain logarithm.
+_PLAIN_LOGS = 600
+
+
+class Surface:
+    """The objectives of a batch of problems over their free parameters."""
+
+    def __init__(self, problem: Problem, estimator: Estimator) -> None:
+        self.problem, self.estimator = problem, estimator
+        self.data = [estimator.prepare(sample) for sample in problem.samples]
+        self.points = [start_points(sample.as_censored()) for sample in problem.samples]
+        self.free = problem.free
+        self.axes = [self._axis(place) for place in self.free]
+        self._all_logs = bool(self.axes) and all(axis.is_log for axis in self.axes)
+        unit = estimator.objective_unit
+        self.unit: Array | None = None if unit in (None, 1) else np.full(len(problem), unit)
+        """(B,) divisors that bring each objective to the scale that the optimiser expects."""
+        self._width = sum(sample.shape[1] for sample in problem.samples)
+        self._template = [problem.fixed.get(name) for name in problem.model.names]
+
+    def values(self, u: Array, rows: Array) -> Values:
+        """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""
+        values = [v[rows] if isinstance(v, np.ndarray) else v for v in self._template]
+        plain = np.exp(u) if self._all_logs and abs(u).max() < _PLAIN_LOGS else None
+        for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
+            own = np.s_[..., j : j + 1]
+            values[place] = axis.value(u[own], rows) if plain is None else plain[own]
+        return tuple(values)
+
+    def table(self, u: Array, rows: Array) -> Array:
+        """Every parameter's values (R, k) at coordinates (R, free)."""
+        table = np.empty((len(u), len(self._template)))
+        for place, column in enumerate(self.values(u, rows)):
+            table[:, place : place + 1] = column
+        return table
+
+    def coordinates(self, table: Array, rows: Array) -> Array:
+        """The inverse of ``table``, which may have leading axes."""
+        u = np.empty((*table.shape[:-1], len(self.free)))
+        for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
+            u[..., j : j + 1] = axis.coordinate(table[..., place : place + 1], rows)
+        return u
+
+    def at_values(self, values: Values, rows: Array) -> Array:
+        """The scaled objective at parameter values (..., R, 1)."""
+        total: Array = 0.0
+        for distribution, data in zip(
+            self.problem.model.distributions(values), self.data, strict=True
+        ):
+            total = total + self.estimator.objective(distribution, *self._picked(data, rows))
+        return total if self.unit is None else total / self.unit[rows]
+
+    def __call__(self, u: Array, rows: Array) -> Array:
+        """The scaled objective (S, R) at coordinates (S, R, free), a cache's worth at a time."""
+        points, count = u.shape[:2]
+        result = np.empty((points, count))
+        row_step = max(1, CACHE_ELEMENTS // (points * self._width))
+        point_step = max(1, CACHE_ELEMENTS // (row_step * self._width))
+        for first in range(0, count, row_step):
+            some = rows[first : first + row_step]
+            for point in range(0, points, point_step):
+                part = np.s_[point : point + point_step, first : first + row_step]
+                result[part] = self.at_values(self.values(u[part], some), some)
+        return result
+
+    def over(self, owners: Array) -> Objective:
+        """The objective for searches whose row i belongs to problem ``owners[i]``."""
+        return lambda u, rows: self(u, owners[rows])
+
+    def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
+        """Minimise from each row of ``u``, which belongs to the problem ``owners[row]``."""
+        if self._has_derivatives:
+            options["derivatives"] = lambda at, rows: self._derivatives(at, owners[rows])
+        return minimize(self.over(owners), u, **options)
+
+    @cached_property
+    def _has_derivatives(self) -> bool:
+        family, *others = self.problem.model.families
+        offered = family.overrides("logpdf_derivatives") or family.overrides("cdf_derivatives")
+        if others or not offered or not self._all_logs:
+            return False
+        return self._offered(np.zeros((1, len(self.free))), np.zeros(1, dtype=int)) is not None
+
+    def _offered(self, u: Array, rows: Array) -> Any:
+        distribution = self.problem.model.distributions(self.values(u, rows))[0]
+        return self.estimator.derivatives(distribution, *self._picked(self.data[0], rows))
+
+    def _derivatives(self, u: Array, rows: Array) -> tuple[Array, Array]:
+        gradient, hessian = np.empty(u.shape), np.empty((*u.shape, u.shape[1]))
+        # Derivatives keep some twenty temporaries alive, so fewer rows fit in the cache.
+        step = max(1, CACHE_ELEMENTS // (3 * self._width))
+        for first in range(0, len(u), step):
+            some = np.s_[first : first + step]
+            slopes, bends = self._offered(u[some], rows[some])
+            for i, place in enumerate(self.free):
+                gradient[some, i] = slopes[place]
+                for j, other in enumerate(self.free[: i + 1]):
+                    hessian[some, i, j] = hessian[some, j, i] = bends[place][other]
+        gradient[abs(u) > _PLAIN_LOGS] = np.nan
+        unit = np.ones(len(u)) if self.unit is None else self.unit[rows]
+        return gradient / unit[:, None], hessian / unit[:, None, None]
+
+    def _picked(self, data: tuple[Any, ...], rows: Array) -> Sequence[Any]:
+        # A batch of one broadcasts against any number of rows, so it needs no copy.
+        return data if len(self.problem) == 1 else [item[rows] for item in data]
+
+    def _axis(self, place: int) -> Axis:
+        model = self.problem.model
+        parameter = model.parameters[place]
+        users = [part for part, places in enumerate(model.places) if place in places]
+        time = self.points[users[0]][0]
+        middle, spread = time[:, 4:5], time[:, 7:8] - time[:, 1:2]
+        spread = np.where(spread > 0, spread, np.where(middle == 0, 1.0, abs(middle)))
+        if self.estimator.covers_data:
+            for side, sign in enumerate((-1.0, 1.0)):
+                limits = [
+                    _data_limit(self.problem, part, side)
+                    for part in users
+                    if (family := model.families[part]).support[side]
+                    == family.names[model.places[part].index(place)]
+                ]
+                if limits:
+                    limit = sign * np.max(sign * np.array(limits), axis=0)
+                    return axis_up_to_data(parameter, limit, sign, spread)
+        return axis_for(parameter, middle, spread)
+
+
+def _data_limit(problem: Problem, part: int, side: int) -> Array:
+    """The time (B, 1) that the lower (0) or upper (1) end of the support must not pass."""
+    sample = problem.samples[part].as_censored()
+    counted = sample.weights > 0
+    if side == 0:
+        return np.where(counted, sample.upper, np.inf).min(axis=1, keepdims=True)
+    return np.where(counted, sample.lower, -np.inf).max(axis=1, keepdims=True)

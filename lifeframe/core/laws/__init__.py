@@ -1,0 +1,1 @@
+"""Families, their parameters and generators, and a family with values: a distribution."""

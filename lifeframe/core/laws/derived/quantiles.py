@@ -1,0 +1,125 @@
+"""Quantiles of a family that has no closed form for them, or has one for one tail only."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lifeframe.core.laws.parameter import Values
+from lifeframe.numerics import Array, find_root, softplus
+
+if TYPE_CHECKING:
+    from lifeframe.core.laws.family import Family
+
+# A closed form in p loses the other tail once 1 - p is smaller than this.
+_LOG_FAR_TAIL = np.log(1e-4)
+_LOG_TINY = -700.0
+_TABLE_SIZE = 48
+_LOG_HUGE = 709.7
+_RETREATS = (410.0, 620.0, 690.0)
+# Coordinates from which to look for the part of the line where a family's formulas work.
+_SCOUTS = np.arange(-100.0, 101.0, 4.0)
+
+
+def at_logit(family: Family, logit: Array, values: Values) -> Array:
+    """The times at which the log odds of failure are ``logit``."""
+    return family.quantile(-softplus(-logit), -softplus(logit), *values)
+
+
+def derive_quantile(family: Family, logp: Array, logq: Array, values: Values) -> Array:
+    """Use ``ppf`` and ``isf`` where the family has them and they are accurate; solve elsewhere."""
+    shape = np.broadcast_shapes(np.shape(logp), np.shape(logq), *map(np.shape, values))
+    x, known = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
+    if family.overrides("ppf"):
+        known = known | ((logq > _LOG_FAR_TAIL) & (logp > _LOG_TINY))
+        x = np.where(known, family.ppf(np.exp(logp), *values), x)
+    if family.overrides("isf"):
+        usable = (logp > _LOG_FAR_TAIL) & (logq > _LOG_TINY) & ((logq < logp) | ~known)
+        x, known = np.where(usable, family.isf(np.exp(logq), *values), x), known | usable
+    if not known.all():
+        rest = tuple(
+            np.ravel(v)[0] if np.size(v) == 1 else np.broadcast_to(v, shape)[~known] for v in values
+        )
+        x[~known] = _solve(family, np.broadcast_to(logp - logq, shape)[~known], rest)
+    return x
+
+
+def _solve(family: Family, logit: Array, values: Values) -> Array:
+    """The points (M,) at which the log odds of failure equal ``logit``."""
+    lower, upper = (np.asarray(end, dtype=float) for end in family.bounds(*values))
+    x = _from_line(_solve_on_line(family, logit, values, lower, upper), lower, upper)
+    # The line resolves x to 1e-13 of its size at worst; a Newton step in x does the rest.
+    logpdf, logcdf, logsf = family.logs(x, *values)
+    step = (logit - logcdf + logsf) * np.exp(logcdf + logsf - logpdf)
+    polish = (abs(step) < 1e-11 * abs(x)) & (x + step > lower) & (x + step < upper)
+    x = np.where(polish, x + step, x)
+    # A quantile beyond the doubles rounds to an end of the support.
+    x = np.where((logit == np.inf) | (x > 1e307), upper, x)
+    x = np.where((logit == -np.inf) | (x < -1e307), lower, x)
+    return np.where(np.isnan(sum(values, np.zeros_like(logit))), np.nan, x)
+
+
+def _solve_on_line(
+    family: Family, logit: Array, values: Values, lower: Array, upper: Array
+) -> Array:
+    target = np.arcsinh(logit)
+
+    def log_odds(y: Array, rows: Array) -> Array:
+        low, high, *own = (v[rows] if np.ndim(v) else v for v in (lower, upper, *values))
+        x = _from_line(y, low, high)
+        logcdf, logsf = family.tails(x, *own)
+        return np.where(x <= low, -np.inf, np.where(x >= high, np.inf, logcdf - logsf))
+
+    def excess(y: Array, rows: Array) -> Array:
+        odds = log_odds(y, rows)
+        # Formulas break down only at the extremes, so the side of the body gives the sign.
+        odds = np.where(np.isnan(odds) & (abs(y) > _SCOUTS[-1]), y * np.inf, odds)
+        if (doubtful := np.flatnonzero(np.isnan(odds) | (odds * y == -np.inf))).size:
+            scouted = np.atleast_2d(abs(log_odds(_SCOUTS, rows[doubtful, None])))
+            scouted[np.isnan(scouted)] = np.inf
+            side = np.copysign(np.inf, y[doubtful] - _SCOUTS[scouted.argmin(axis=1)])
+            unplaced = np.where(np.isnan(odds), np.copysign(np.inf, y), odds)[doubtful]
+            odds[doubtful] = np.where(scouted.min(axis=1) < np.inf, side, unplaced)
+        return np.clip(np.arcsinh(odds), -800, 800) - target[rows]
+
+    reach = np.where(np.isinf(lower) & np.isinf(upper), 1409.0, 745.0) * np.ones(logit.size)
+    if logit.size > 4 * _TABLE_SIZE and not any(map(np.ndim, values)) and np.isfinite(target).all():
+        # Many points of one law: a small table brackets them all tightly.
+        knots = np.linspace(target.min() - 1e-3, target.max() + 1e-3, _TABLE_SIZE)
+        table = _solve_on_line(family, np.sinh(knots), values, lower, upper)
+        cell = np.searchsorted(knots, target)
+        left, right = table[cell - 1], table[cell]
+    else:
+        left, right = _sound_end(excess, -reach), _sound_end(excess, reach)
+    return find_root(excess, left, right)
+
+
+def _sound_end(excess: Callable[[Array, Array], Array], end: Array) -> Array:
+    """Draw a bracket's end in where an overflow gives a finite value of the wrong sign."""
+    rows = np.flatnonzero(excess(end, np.arange(end.size)) * end < 0)
+    for retreat in _RETREATS:
+        if not rows.size:
+            break
+        nearer = end[rows] - np.copysign(retreat, end[rows])
+        mended = excess(nearer, rows) * nearer > 0
+        end[rows[mended]], rows = nearer[mended], rows[~mended]
+    return end
+
+
+def _from_line(y: Array, lower: Array, upper: Array) -> Array:
+    """Map the real line onto the support, reaching every magnitude that a double can hold."""
+    has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
+    if has_lower.all() and not has_upper.any():
+        return lower + np.exp(np.minimum(y, _LOG_HUGE))
+    near_end = (upper - lower) * np.exp(-np.logaddexp(0.0, abs(y)))
+    return np.select(
+        [has_lower & has_upper, has_lower, has_upper],
+        [
+            np.where(y < 0, lower + near_end, upper - near_end),
+            lower + np.exp(y),
+            upper - np.exp(-y),
+        ],
+        np.sign(y) * np.exp(abs(y) - 700),
+    )

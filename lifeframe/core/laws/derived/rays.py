@@ -1,0 +1,152 @@
+"""The times on one side of a point, out to the end of the support.
+
+A ray's coordinate is the log of the distance from the point, or its log odds where the support
+ends. A power tail is a straight line in it, so its course beyond the doubles can be read off.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from lifeframe.core.laws.derived.quantiles import at_logit
+from lifeframe.core.laws.parameter import Values
+from lifeframe.numerics import Array, softplus
+
+if TYPE_CHECKING:
+    from lifeframe.core.laws.family import Family
+
+LANDMARKS = np.array([-24.0, -10.0, -4.0, -1.5, 0.0, 1.5, 4.0, 10.0, 24.0])
+_PROBES = 2.0 ** np.arange(-10, 12)
+
+
+@attrs.frozen(eq=False)
+class Laws:
+    """R laws of one family as columns (R, 1), with quantiles (R, M) that show where each lies."""
+
+    family: Family
+    values: Values
+    lower: Array
+    upper: Array
+    marks: Array
+
+    @classmethod
+    def of(
+        cls, family: Family, values: Values, shape: tuple[int, ...], logits: Array = LANDMARKS
+    ) -> Laws:
+        marks = at_logit(family, logits, tuple(np.asarray(v)[..., None] for v in values))
+        lower, upper, *columns = (column(v, shape) for v in (*family.bounds(*values), *values))
+        marks = np.broadcast_to(marks, (*shape, len(logits))).reshape(-1, len(logits))
+        return cls(family, tuple(columns), lower, upper, np.clip(marks, lower, upper))
+
+    @property
+    def median(self) -> Array:
+        return self.marks[:, [self.marks.shape[1] // 2]]
+
+    def marks_and_fringes(self) -> Array:
+        """The marks, and points on either side of those that sit in a narrow peak, or else NaN."""
+        logpdf, logcdf, logsf = self.family.logs(self.marks, *self.values)
+        reach, room = 6 * np.exp(np.minimum(logcdf, logsf) - logpdf), np.diff(self.marks) / 20
+        after = np.where(reach[:, :-1] < room, (self.marks + reach)[:, :-1], np.nan)
+        before = np.where(reach[:, 1:] < room, (self.marks - reach)[:, 1:], np.nan)
+        return np.hstack([self.marks, after, before])
+
+    def __getitem__(self, rows: Array) -> Laws:
+        values = tuple(v[rows] for v in self.values)
+        return Laws(self.family, values, self.lower[rows], self.upper[rows], self.marks[rows])
+
+
+def column(value: Array, shape: tuple[int, ...]) -> Array:
+    return np.broadcast_to(np.asarray(value, dtype=float), shape).reshape(-1, 1)
+
+
+@attrs.frozen(eq=False)
+class Ray:
+    """The times from ``start`` (R, 1) to the support's upper (``sign`` 1) or lower (-1) end."""
+
+    laws: Laws
+    start: Array
+    sign: int
+
+    @property
+    def end(self) -> Array:
+        return self.laws.upper if self.sign > 0 else self.laws.lower
+
+    @property
+    def reach(self) -> Array:
+        return self.sign * (self.end - self.start)
+
+    def __getitem__(self, rows: Array) -> Ray:
+        return Ray(self.laws[rows], self.start[rows], self.sign)
+
+    def coordinate(self, x: Array) -> Array:
+        """Where times lie on the ray; NaN for those behind its start."""
+        y = np.log(self.sign * (x - self.start))
+        y = np.where(np.isinf(self.end), y, y - np.log(self.sign * (self.end - x)))
+        return np.where(y == -np.inf, np.nan, np.minimum(y, self.limit))
+
+    def locate(self, y: Array) -> tuple[Array, Array, Array]:
+        """The times at coordinates y, the logs of their distances, and the logs of |dx/dy|."""
+        endless = np.isinf(self.end)
+        if endless.all():
+            return self.start + self.sign * np.exp(y), y, y
+        log_distance = np.where(endless, y, np.log(self.reach) - softplus(-y))
+        log_rest = log_distance - y
+        x = np.where(
+            endless | (y < 0),
+            self.start + self.sign * np.exp(log_distance),
+            self.end - self.sign * np.exp(log_distance - y),
+        )
+        return x, log_distance, np.where(endless, y, log_distance + log_rest - np.log(self.reach))
+
+    def log_density(self, y: Array) -> Array:
+        """The log density of the coordinate."""
+        x, _, log_stretch = self.locate(y)
+        return self.laws.family.logpdf(x, *self.laws.values) + log_stretch
+
+    def is_sound(self, y: Array) -> Array:
+        """Where the density computes, and is clear of the range in which a plain one underflows."""
+        logpdf = self.laws.family.logpdf(self.locate(y)[0], *self.laws.values)
+        return np.isfinite(logpdf) & ((logpdf > -700) | (logpdf < -745.2))
+
+    def horizon(self) -> tuple[Array, Array]:
+        """A coordinate (R, 1) in the body, and the furthest at which the density still computes."""
+        origin = np.fmax.reduce(self.coordinate(self.laws.marks), axis=1, keepdims=True)
+        origin = np.fmin(origin, self.limit - 100)
+        probes = np.minimum(origin + _PROBES, self.limit)
+        return origin, last_of(probes, self.is_sound(probes))
+
+    def tail_power(self) -> Array:
+        """The power (R, 1) at which the tail's probability falls; inf if faster than any."""
+        origin, horizon = self.horizon()
+        y = origin + (horizon - origin) * np.array([0.125, 0.25, 0.5, 1.0])
+        heights = self.log_density(y)
+        slopes = -np.diff(heights) / np.diff(y)
+        (early, late), power = np.diff(slopes).T, slopes[:, -1]
+        drifting = abs(late) > 1e-9 * power
+        # A logarithmic factor leaves a drift that dies away; a lognormal tail's keeps growing.
+        limit = np.where(
+            drifting & (abs(late) < abs(early)), power + late * late / (early - late), power
+        )
+        faster = drifting & (late > 0) & (late > 0.98 * abs(early))
+        # A density that stops short, while still large, belongs to an undeclared end.
+        faster |= (heights[:, -1] > -20) & ((horizon - origin)[:, 0] < 5)
+        return np.where(faster | ~(power < 1e12), np.inf, np.maximum(limit, 0.0))[:, None]
+
+    @property
+    def is_cut(self) -> Array:
+        """Whether the end is a number other than 0, where doubles are too coarse for a pole."""
+        return np.isfinite(self.end) & (self.end != 0)
+
+    @property
+    def limit(self) -> Array:
+        """The last coordinate (R, 1) whose time a double can tell from the end."""
+        closest = np.maximum(1e-17 * np.minimum(abs(self.end), self.reach), 1e-300)
+        return np.where(np.isinf(self.end), 700.0, np.log(self.reach) - np.log(closest))
+
+
+def last_of(points: Array, mask: Array) -> Array:
+    """The last (R, 1) of ascending points that is marked, or the first if none is."""
+    return np.where(mask, points, points[:, :1]).max(axis=1, keepdims=True)

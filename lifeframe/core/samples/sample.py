@@ -1,0 +1,209 @@
+"""The contract of a sample, and the ways to make an ordinary one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.design import Design
+from lifeframe.numerics import Array
+
+if TYPE_CHECKING:
+    from lifeframe.core.laws.distribution import Distribution
+    from lifeframe.core.samples.censored import CensoredSample
+
+
+class Likelihood(Protocol):
+    """The log-likelihood of a batch of samples."""
+
+    def __getitem__(self, rows: Array, /) -> Likelihood: ...
+
+    def loglik(self, distribution: Distribution, /) -> Array: ...
+
+
+@attrs.frozen(eq=False, repr=False)
+class Sample:
+    """Observations that supply their own log-likelihood and can draw others like themselves.
+
+    Every array field is a column: of shape (n,) in one sample, and (B, n) in a batch of B.
+    A new kind of sample is a frozen attrs subclass with a ``name``, its own columns, and
+    ``log_terms``, ``as_censored`` and ``draw_like``.
+    """
+
+    name: ClassVar[str]
+    file_columns: ClassVar[Mapping[str, Sequence[str]]] = {}
+    """For reading a file: each argument of ``from_columns``, with the headers that mean it."""
+
+    count: Array | None = attrs.field(default=None, kw_only=True)
+    """How many units each observation stands for; None means one each."""
+    design: Design | None = attrs.field(default=None, kw_only=True)
+    """How the sample was drawn, where that is known. The bootstrap then follows it."""
+    source: str = attrs.field(default="", kw_only=True)
+    """Where the values came from, such as ``time from 'km'``."""
+    row_numbers: Array | None = attrs.field(default=None, kw_only=True)
+    """The row of the file that each observation stood in, for messages."""
+
+    @staticmethod
+    def from_times(
+        time: Any, event: Any = None, count: Any = None, entry: Any = None
+    ) -> CensoredSample:
+        """Times with ``event`` 1 for a failure and 0 for a unit still running.
+
+        ``count`` repeats a row, and ``entry`` is the age at which a unit came under observation.
+        """
+        from lifeframe.core.samples.validation import times_sample
+
+        return times_sample(time, event, count, entry)
+
+    @staticmethod
+    def from_intervals(
+        lower: Any, upper: Any, count: Any = None, entry: Any = None
+    ) -> CensoredSample:
+        """Failures known to lie between bounds. 0 and inf are open ends; equal bounds are exact."""
+        from lifeframe.core.samples.validation import intervals_sample
+
+        return intervals_sample(lower, upper, count, entry)
+
+    @classmethod
+    def from_columns(cls, columns: Mapping[str, Array], row_numbers: Array) -> Sample:
+        """A checked sample from the numeric columns that ``file_columns`` names."""
+        raise DataError(f"A {cls.name} sample cannot be read from a file.")
+
+    def log_terms(self, distribution: Distribution) -> Array:
+        """Each observation's log-likelihood, for one unit."""
+        raise NotImplementedError(f"{type(self).__name__} must define log_terms.")
+
+    def as_censored(self) -> CensoredSample:
+        """The nearest ordinary sample, for starting values, checks of the support and plots."""
+        raise NotImplementedError(f"{type(self).__name__} must define as_censored.")
+
+    def draw_like(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
+        """A batch drawn from ``distribution`` and observed as this one sample was."""
+        raise NotImplementedError(f"{type(self).__name__} must define draw_like.")
+
+    def loglik(self, distribution: Distribution) -> Array:
+        terms = self.log_terms(distribution)
+        return (terms if self.count is None else weigh(terms, self.count)).sum(axis=-1)
+
+    def likelihood(self) -> Likelihood:
+        """The batch in the form that is quickest to evaluate many times."""
+        return self
+
+    def simulate(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
+        """A batch like this one sample, by its design if it has one."""
+        if self.design is None:
+            return self.draw_like(distribution, batch, rng)
+        return self.design.draw(distribution, self.n, batch, rng)
+
+    def describe(self) -> str:
+        """One line that says what the sample holds."""
+        return f"{self.n} units ({self.name.replace('_', ' ')})"
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        fields = ((field.name, getattr(self, field.name)) for field in attrs.fields(type(self)))
+        return {name: value for name, value in fields if isinstance(value, np.ndarray)}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(n,) for n observations, or (B, n) for a batch."""
+        return tuple(next(iter(self.columns.values())).shape)
+
+    @property
+    def n(self) -> Any:
+        """The number of units: an int, or (B,) in a batch."""
+        if self.count is None:
+            total = np.full(self.shape[:-1], self.shape[-1])
+        else:
+            total = self.count.sum(axis=-1).round().astype(int)
+        return total if total.ndim else int(total)
+
+    @property
+    def weights(self) -> Array:
+        """``count``, with ones in place of None."""
+        return np.ones(self.shape) if self.count is None else self.count
+
+    def with_design(self, design: Design) -> Self:
+        design.check_sample(self)
+        return attrs.evolve(self, design=design)
+
+    def map_columns(self, function: Any) -> Self:
+        """The sample with ``function`` applied to every column."""
+        # Columns that share one array, as the bounds of complete data do, keep sharing it.
+        columns = self.columns
+        mapped = {key: function(c) for key, c in {id(c): c for c in columns.values()}.items()}
+        return attrs.evolve(self, **{name: mapped[id(c)] for name, c in columns.items()})
+
+    def __getitem__(self, index: Any) -> Self:
+        """Index every column: ``batch[3]`` is one sample, and ``sample[None]`` a batch of one."""
+        return self.map_columns(lambda column: column[index])
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sample) or type(other) is not type(self):
+            return False
+        mine, theirs = (attrs.evolve(s, row_numbers=None, count=s.weights) for s in (self, other))
+        return mine.columns.keys() == theirs.columns.keys() and all(
+            np.array_equal(column, theirs.columns[name]) for name, column in mine.columns.items()
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.shape)
+
+    def __repr__(self) -> str:
+        if len(self.shape) == 2:
+            return f"<batch of {len(self)} {self.name} samples>"
+        return f"<Sample of {self.describe()}>"
+
+    def name_rows(self, mask: Array) -> str:
+        """The rows of one sample that ``mask`` marks, such as ``rows 3 and 7``."""
+        return name_rows(mask, self.row_numbers)
+
+    @staticmethod
+    def stack(samples: Sequence[Sample]) -> Sample:
+        """One batch from samples of one kind; shorter ones are padded with counts of zero."""
+        kinds = {type(sample) for sample in samples}
+        if len(kinds) != 1:
+            raise DataError("A batch needs one or more samples, all of the same kind.")
+        width = max(map(len, samples))
+        counted = any(sample.count is not None or len(sample) < width for sample in samples)
+        names = {name for sample in samples for name in sample.columns} - {"count", "row_numbers"}
+        columns: dict[str, Any] = {
+            name: np.stack([_padded(s._column_or_neutral(name), width, "edge") for s in samples])
+            for name in names
+        }
+        count = (
+            np.stack([_padded(s.weights, width, "constant") for s in samples]) if counted else None
+        )
+        return attrs.evolve(samples[0], **columns, count=count, row_numbers=None, source="")
+
+    def _column_or_neutral(self, name: str) -> Array:
+        column = getattr(self, name)
+        return np.zeros(self.shape) if column is None else column
+
+
+def _padded(column: Array, width: int, mode: Any) -> Array:
+    return column if len(column) == width else np.pad(column, (0, width - len(column)), mode)
+
+
+def weigh(terms: Array, count: Array) -> Array:
+    """Terms times their counts; a term with a count of zero is dropped even if it is infinite."""
+    return terms * count if count.all() else np.where(count > 0, terms, 0.0) * count
+
+
+def name_rows(mask: Array, row_numbers: Array | None = None) -> str:
+    """The marked rows in words; they count from 1 unless ``row_numbers`` says otherwise."""
+    marked = np.flatnonzero(mask)
+    shown = [
+        str(int(n)) for n in (marked[:5] + 1 if row_numbers is None else row_numbers[marked[:5]])
+    ]
+    if len(marked) == 1:
+        return f"row {shown[0]}"
+    last = f"{len(marked) - 5} more" if len(marked) > 5 else shown.pop()
+    return f"rows {', '.join(shown)} and {last}"

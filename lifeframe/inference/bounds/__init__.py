@@ -1,0 +1,1 @@
+"""Targets, and the ways to bound them for a batch of fits."""

@@ -1,0 +1,136 @@
+"""The quantities that intervals and studies are about, and the scales on which they are bounded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.checks import as_numbers
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.numerics import Array, log_minus_log
+
+# Maps parameter values (..., B, 1) and points (m,) or (B, 1) to values (..., B, m).
+_Function = Callable[[Values, Array], Array]
+
+
+@attrs.frozen(eq=False)
+class Target:
+    """A function of a model's parameters, at m points.
+
+    ``linked`` is the same function on a scale without bounds, and ``unlink`` leads back from it.
+    """
+
+    name: str
+    function: _Function
+    linked: _Function
+    unlink: Callable[[Array], Array]
+    at: Array = attrs.field(factory=lambda: np.zeros(1))
+    relative: bool = True
+    """Whether the unbounded scale is logarithmic, so that a step of 1 on it means something."""
+    place: int | None = None
+    """The position of the parameter, if the target is one."""
+
+    @classmethod
+    def within(
+        cls, name: str, function: _Function, lower: float, upper: float, closed: bool = False
+    ) -> Target:
+        """A target that lies between two bounds; ``closed`` ones may be reached."""
+        if closed or (math.isinf(lower) and math.isinf(upper)):
+            return cls(name, function, function, lambda y: np.clip(y, lower, upper), relative=False)
+        scale = Parameter(name, lower=lower, upper=upper)
+        return cls(
+            name, function, lambda values, at: scale.link(function(values, at)), scale.unlink
+        )
+
+    def __call__(self, values: Values) -> Array:
+        with np.errstate(all="ignore"):
+            return _spread(self.function(values, self.at), values, self.at)
+
+    def on_link_scale(self, values: Values, at: Array | None = None) -> Array:
+        at = self.at if at is None else at
+        with np.errstate(all="ignore"):
+            return _spread(self.linked(values, at), values, at)
+
+    def bounds_from(self, one: Array, other: Array) -> tuple[Array, Array]:
+        """The lower and upper bound for two bounds on the link scale, which may run backwards."""
+        with np.errstate(all="ignore"):
+            rising = self.unlink(np.float64(-np.inf)) < self.unlink(np.float64(np.inf))
+            low, high = self.unlink(one), self.unlink(other)
+        return (low, high) if rising else (high, low)
+
+
+def _spread(result: Array, values: Values, at: Array) -> Array:
+    return np.broadcast_to(result, np.broadcast_shapes(np.shape(at), *map(np.shape, values)))
+
+
+TIME_TARGETS = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "mean_residual_life")
+PROBABILITY_TARGETS = ("ppf", "isf")
+PLAIN_TARGETS = ("mean", "median")
+
+
+def target_of(model: Model, name: str, at: Array | None = None) -> Target:
+    """A parameter, a derived quantity, or a function of a single family's distribution."""
+    typical = tuple(parameter.typical for parameter in model.parameters)
+    derived = model.derived(typical)
+    functions = (*TIME_TARGETS, *PROBABILITY_TARGETS, *PLAIN_TARGETS) * (len(model.families) == 1)
+    if name not in (known := (*model.names, *derived, *functions)):
+        raise DataError(f"{model.title} has no quantity {name!r}. {suggest(name, known)}")
+    on_grid = name in (*TIME_TARGETS, *PROBABILITY_TARGETS) and name not in model.names
+    if on_grid != (at is not None):
+        what = "a probability" if name in PROBABILITY_TARGETS else "a time"
+        raise DataError(
+            f"{name} needs at=, {what} or several." if on_grid else f"{name} takes no at=."
+        )
+    if name in model.names:
+        place = model.names.index(name)
+        p = model.parameters[place]
+        target = Target.within(
+            name, lambda values, _: values[place], p.lower, p.upper, bool(p.closed)
+        )
+        return attrs.evolve(target, place=place)
+    if name in derived:
+        lower = 0.0 if derived[name] > 0 else -math.inf
+        return Target.within(name, lambda values, _: model.derived(values)[name], lower, math.inf)
+    target = _distribution_target(model, name)
+    return attrs.evolve(target, at=_checked_points(name, at)) if on_grid else target
+
+
+def _checked_points(name: str, at: Array) -> Array:
+    points = as_numbers(at, "at").ravel()
+    if not points.size or np.isnan(points).any():
+        raise DataError("at= must hold one or more numbers, and no NaN.")
+    if name in PROBABILITY_TARGETS and ((points <= 0) | (points >= 1)).any():
+        raise DataError(f"at= for {name} must lie between 0 and 1, such as 0.1 for the B10 life.")
+    return points
+
+
+def _distribution_target(model: Model, name: str) -> Target:
+    family = model.families[0]
+
+    def function(values: Values, at: Array) -> Array:
+        method = getattr(Distribution(family, values), name)
+        return method() if name in PLAIN_TARGETS else method(at)
+
+    def log_cumulative_hazard(values: Values, at: Array) -> Array:
+        return log_minus_log(*Distribution(family, values).tails(at)[::-1])
+
+    from_cloglog: dict[str, Callable[[Array], Array]] = {
+        "sf": lambda y: np.exp(-np.exp(y)),
+        "cdf": lambda y: -np.expm1(-np.exp(y)),
+        "cumulative_hazard": np.exp,
+    }
+    if name in from_cloglog:
+        return Target(name, function, log_cumulative_hazard, from_cloglog[name])
+    if name in TIME_TARGETS:
+        return Target.within(name, function, 0.0, math.inf)
+    lower, upper = (
+        getattr(family.parameters[family.names.index(end)], side) if isinstance(end, str) else end
+        for end, side in zip(family.support, ("lower", "upper"), strict=True)
+    )
+    return Target.within(name, function, lower, upper)

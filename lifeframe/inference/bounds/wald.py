@@ -1,0 +1,77 @@
+"""Uncertainty from the curvature of the log-likelihood, and the delta method."""
+
+import numpy as np
+
+from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.numerics import Array
+from lifeframe.numerics.differences import principal_curvatures
+
+# On a ridge, a direction with less curvature than this is the ridge itself.
+_FLAT = 1e-4
+_STEP = 1e-4
+
+
+def likelihood_deviations(problem: Problem, estimator: Estimator, estimates: Estimates) -> Array:
+    """Independent one-standard-error moves (B, free, k) of the parameters.
+
+    Their outer products sum to the inverse observed information. Moves along a ridge are left out.
+    """
+    free = problem.free
+    deviations = np.full((len(problem), len(free), len(problem.model.names)), np.nan)
+    if not free:
+        return deviations
+    pending = ~estimates.failed
+    with np.errstate(all="ignore"):
+        if (information := _offered_information(problem, estimates)) is not None:
+            information = information[:, free][:, :, free]
+            known = pending & ~estimates.boundary & np.isfinite(information).all(axis=(1, 2))
+            # A unit diagonal keeps the result accurate whatever the parameters' sizes.
+            size = np.sqrt(abs(np.diagonal(information[known], axis1=1, axis2=2)))[:, None, :]
+            curvature, vectors = np.linalg.eigh(information[known] / size / size.transpose(0, 2, 1))
+            moves = np.zeros(deviations[known].shape)
+            moves[:, :, free] = vectors.transpose(0, 2, 1) / np.sqrt(curvature)[:, :, None] / size
+            deviations[known] = moves
+            pending = pending & ~known
+        if (rows := np.flatnonzero(pending)).size:
+            some = problem if pending.all() else problem[rows]
+            deviations[rows] = _by_differences(Surface(some, estimator), estimates[rows])
+    return deviations
+
+
+def _offered_information(problem: Problem, estimates: Estimates) -> Array | None:
+    if len(problem.samples) == 1 and isinstance(problem.sample, CensoredSample):
+        return problem.family.information(problem.sample, *estimates.columns)
+    return None
+
+
+def _by_differences(surface: Surface, estimates: Estimates) -> Array:
+    rows = np.arange(len(estimates))
+    u = surface.coordinates(estimates.values, rows)
+    curvature, axes = principal_curvatures(surface, u)
+    ridge = estimates.boundary[:, None] & (curvature < _FLAT)
+    slopes = (surface.table(u + 1e-5, rows) - surface.table(u - 1e-5, rows)) / 2e-5
+    moves = np.zeros((*curvature.shape, slopes.shape[1]))
+    moves[:, :, surface.free] = axes * np.where(ridge, 0.0, 1 / np.sqrt(curvature))[:, :, None]
+    return moves * slopes[:, None, :]
+
+
+def delta_error(target: Target, values: Array, deviations: Array) -> Array:
+    """The standard error (B, m) of a target on its link scale, at values (B, k)."""
+    moves = np.nan_to_num(deviations.transpose(1, 0, 2))
+    with np.errstate(all="ignore"):
+        # A step must stay small against each value too, or it could leave the parameter's range.
+        relative = np.where(values == 0, 0.0, abs(moves / values)).max(
+            axis=2, keepdims=True, initial=0
+        )
+        step = _STEP / np.clip(relative, 1.0, 1e3)
+        ahead, behind = (
+            target.on_link_scale(tuple(np.moveaxis(values + side * step * moves, 2, 0)[..., None]))
+            for side in (1, -1)
+        )
+        error = np.sqrt((((ahead - behind) / (2 * step)) ** 2).sum(axis=0))
+    return np.where(np.isnan(deviations.sum(axis=(1, 2)))[:, None], np.nan, error)

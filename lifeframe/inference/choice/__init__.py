@@ -1,0 +1,1 @@
+"""The main job: fitting many families to one sample, and answering from them."""

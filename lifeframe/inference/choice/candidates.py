@@ -1,0 +1,104 @@
+"""Which families a comparison tries, and which of the results are one and the same law."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lifeframe.core.base.component import options_of
+from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generator
+from lifeframe.inference.fit import Fit
+from lifeframe.registry import lookup
+from lifeframe.registry.kinds import class_of
+from lifeframe.registry.manager import registry
+
+DEFAULT_BASELINES = ("exponential", "weibull", "lognormal", "gamma", "loglogistic")
+
+Families = str | Family | Sequence[str | Family] | None
+Generators = bool | str | Generator | Sequence[str | Generator]
+# A family with the values to fix, or the error that kept it from being built.
+Candidate = tuple[Family, dict[str, Any]] | Exception
+
+
+def candidates(families: Families, generators: Generators) -> dict[str, Candidate]:
+    """The candidates by name. A name that the user gave must resolve; others may fail alone."""
+    found: dict[str, Candidate] = {}
+    if families is None:
+        for name in _without_options("family"):
+            found[name] = _attempt(name)
+        baselines = {name: found[name] for name in DEFAULT_BASELINES if name in found}
+    else:
+        for given in _listed(families):
+            family, values = lookup.family_and_values(given)
+            found[given.strip() if isinstance(given, str) else family.expression] = family, values
+        baselines = dict(found)
+    if not found:
+        raise DataError("There are no families to compare.")
+    rules: list[Any] = _without_options("generator") if generators is True else []
+    if generators and generators is not True:
+        rules = [lookup.generator(given) for given in _listed(generators)]
+    for rule in rules:
+        for name, baseline in baselines.items():
+            if not isinstance(baseline, Exception):
+                label = rule if isinstance(rule, str) else rule.name
+                found.setdefault(f"{label}({name})", _attempt(baseline[0], rule, baseline[1]))
+    return found
+
+
+def _listed(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else list(given)
+
+
+def _without_options(kind: str) -> list[str]:
+    def is_ready(component: Any) -> bool:
+        options = options_of(component).values() if class_of(component) is component else ()
+        return all(option.default is not option.empty for option in options)
+
+    entries = zip(registry().names(kind), registry().of_kind(kind), strict=True)
+    return [name for name, entry in entries if is_ready(entry.component)]
+
+
+def _attempt(
+    family: str | Family, rule: str | Generator | None = None, fixed: Mapping[str, Any] = {}
+) -> Candidate:
+    try:
+        built = lookup.family(family)
+        return built if rule is None else lookup.generator(rule).apply(built), dict(fixed)
+    except Exception as error:
+        return error
+
+
+def reason_of(error: Exception) -> str:
+    """Why a candidate failed. An error that lifeframe did not raise is a fault in its code."""
+    if not isinstance(error, LifeframeError):
+        return f"Its code raised {type(error).__name__}: {error}"
+    text = str(error)
+    if text.startswith("Cannot fit "):
+        text = text.partition(": ")[2]
+    return text[:1].upper() + text[1:] if text.startswith(("the", "no ", "all ")) else text
+
+
+def twins(fits: Mapping[str, Fit]) -> dict[str, str]:
+    """For each fit that repeats an earlier one, the name of that one."""
+    originals: list[str] = []
+    found = {}
+    for name in fits:
+        if twin := next((o for o in originals if _is_same_law(fits[o], fits[name])), None):
+            found[name] = twin
+        else:
+            originals.append(name)
+    return found
+
+
+def _is_same_law(one: Fit, other: Fit) -> bool:
+    if one.n_free != other.n_free or abs(one.loglik - other.loglik) > 1e-5:
+        return False
+    shares = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])
+    try:
+        return bool(abs(other.distribution.cdf(one.distribution.ppf(shares)) - shares).max() < 1e-4)
+    except Exception:
+        return False  # A fault in a family's code is reported where its figures are asked for.

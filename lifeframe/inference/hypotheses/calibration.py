@@ -1,0 +1,175 @@
+"""The p-values of a batch of fits: simulated, or from a statistic's own law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.checks import check_whole, random_generator
+from lifeframe.core.base.errors import DataError, FitError, PluginError, suggest
+from lifeframe.core.gof import GofTest
+from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.hypotheses.pattern import with_fixed_pattern
+from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
+from lifeframe.numerics import CACHE_ELEMENTS, Array
+from lifeframe.registry import lookup
+
+METHODS = ("bootstrap", "known", "asymptotic")
+Progress = Callable[[int, int], None]
+# Yields batches of samples drawn under one row's hypothesis, each with what it is tested against.
+_Simulator = Callable[[int], Iterator[tuple[Distribution, Sample]]]
+
+
+@attrs.frozen(eq=False)
+class Calibrated:
+    """Figures (tests, B), NaN where there are none."""
+
+    statistic: Array
+    p_value: Array
+    draws: Array
+    """The simulated statistics behind each p-value; NaN for one that comes from a formula."""
+    freedom: Array
+
+
+def p_values(
+    solution: Solution,
+    test: str | GofTest = "ad",
+    *,
+    method: str = "bootstrap",
+    resamples: int = DEFAULT_RESAMPLES,
+    rng: Seed = None,
+) -> Array:
+    """The p-value (B,) of every fit in a batch, NaN where the fit or most of its refits failed."""
+    return calibrate(solution, [lookup.gof_test(test)], method, resamples, rng).p_value[0]
+
+
+def calibrate(
+    solution: Solution,
+    tests: Sequence[GofTest],
+    method: str = "bootstrap",
+    resamples: int = DEFAULT_RESAMPLES,
+    rng: Seed = None,
+    progress: Progress | None = None,
+) -> Calibrated:
+    """Several tests of every fit in a batch, which share each row's refits."""
+    if method not in METHODS:
+        raise DataError(f"There is no p-value method {method!r}. {suggest(method, METHODS)}")
+    resamples = check_whole(resamples, "resamples", 19)
+    generator = random_generator(solution.problem.seed if rng is None else rng)
+    figures = np.full((4, len(tests), len(solution.problem)), np.nan)
+    if not (rows := np.flatnonzero(~solution.estimates.failed)).size:
+        return Calibrated(*figures)
+    sound = solution if rows.size == len(solution.problem) else solution[rows]
+    distribution, sample = _fitted(sound)
+    found = Calibrated(*figures[:, :, rows])
+    found.statistic[:] = _statistics(tests, distribution, sample)
+
+    simulated = []
+    for place, test in enumerate(tests):
+        if method == "asymptotic":
+            from scipy.special import chdtrc
+
+            found.freedom[place] = _freedom(test, sample, len(sound.problem.free))
+            found.p_value[place] = chdtrc(found.freedom[place], found.statistic[place])
+        elif (
+            method == "known"
+            and (p := test.known_p_value(found.statistic[place], sample)) is not None
+        ):
+            found.p_value[place] = p
+        else:
+            simulated.append(place)
+    if simulated:
+        refitting = method == "bootstrap" and bool(sound.problem.free)
+        simulate = (_refits if refitting else _draws)(sound, resamples, generator)
+        _count_exceedances(found, simulated, tests, simulate, resamples, progress)
+    figures[:, :, rows] = attrs.astuple(found, recurse=False)
+    return Calibrated(*figures)
+
+
+def simulated_p_value(exceeding: Array, draws: Array, resamples: int) -> Array:
+    """The observed sample counts as one more draw, which keeps the size exact."""
+    return np.where(draws >= resamples / 2, (exceeding + 1) / (draws + 1), np.nan)
+
+
+def _count_exceedances(
+    found: Calibrated,
+    places: list[int],
+    tests: Sequence[GofTest],
+    simulate: _Simulator,
+    resamples: int,
+    progress: Progress | None,
+) -> None:
+    chosen, size = [tests[place] for place in places], found.statistic.shape[1]
+    for row in range(size):
+        observed = found.statistic[places, row, None]
+        exceeding, draws = np.zeros((2, len(places)))
+        for distribution, sample in simulate(row):
+            values = _statistics(chosen, distribution, sample)
+            # A discrete statistic ties, and rounding must not break the tie.
+            exceeding += ((values >= observed) | np.isclose(values, observed, 1e-9, 0)).sum(axis=1)
+            draws += (~np.isnan(values)).sum(axis=1)
+            if progress:
+                progress(row * resamples + int(draws[0]), size * resamples)
+        p_value = simulated_p_value(exceeding, draws, resamples)
+        # A statistic that is infinite for most true samples too says nothing.
+        void = np.isnan(observed[:, 0]) | (np.isinf(observed[:, 0]) & (p_value > 0.5))
+        found.p_value[places, row] = np.where(void, np.nan, p_value)
+        found.draws[places, row] = draws
+
+
+def _refits(solution: Solution, resamples: int, rng: np.random.Generator) -> _Simulator:
+    def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
+        for refits in with_fixed_pattern(solution[row : row + 1]).resample(0, resamples, rng):
+            if (rows := np.flatnonzero(~refits.estimates.failed)).size:
+                yield _fitted(refits if rows.size == len(refits.problem) else refits[rows])
+
+    return simulate
+
+
+def _draws(solution: Solution, resamples: int, rng: np.random.Generator) -> _Simulator:
+    def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
+        stated = Distribution(solution.problem.family, tuple(solution.estimates.values[row]))
+        sample = solution.problem.sample[row]
+        left, width = resamples, sample.n
+        while left:
+            batch = sample.simulate(stated, min(left, 1 + 16 * CACHE_ELEMENTS // width), rng)
+            yield stated, batch
+            # Counted units may stay grouped, and then many more samples fit in a batch.
+            left, width = left - len(batch), batch.shape[1]
+
+    return simulate
+
+
+def _fitted(solution: Solution) -> tuple[Distribution, Sample]:
+    problem = solution.problem
+    return Distribution(problem.family, solution.estimates.columns), problem.sample
+
+
+def _statistics(tests: Sequence[GofTest], distribution: Distribution, sample: Sample) -> Array:
+    with np.errstate(all="ignore"):
+        values = [np.asarray(test.statistic(distribution, sample), float) for test in tests]
+    for test, value in zip(tests, values, strict=True):
+        if value.shape != (len(sample),):
+            raise PluginError(
+                f"The test {test.expression} must give one statistic for each sample, of shape "
+                f"({len(sample)},), but gave shape {value.shape}. Reduce along axis=-1."
+            )
+    return np.array(values)
+
+
+def _freedom(test: GofTest, sample: Sample, estimated: int) -> Array:
+    freedom = test.degrees_of_freedom(sample, estimated)
+    if freedom is None:
+        raise FitError(
+            f"{test.expression} has no chi-square limit for this kind of sample. "
+            "Use method='bootstrap'."
+        )
+    if np.min(freedom) < 1:
+        raise FitError(
+            f"{test.expression} has no degrees of freedom left after {estimated} estimated "
+            "parameters. Use more cells."
+        )
+    return freedom

@@ -1,0 +1,1 @@
+"""From tables to samples: which column holds what, and what its cells mean."""

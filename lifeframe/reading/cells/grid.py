@@ -1,0 +1,98 @@
+"""The cells of a file, before anything is known about what they mean."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.dtypes import StringDType
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.numerics import Array
+from lifeframe.reading.options import MOST_CELLS, MOST_COLUMNS
+
+TEXT = StringDType()
+_ROWS_AT_ONCE = 20_000
+_INVISIBLE = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
+_DIGITS = "".join(chr(zero + i) for zero in (0x660, 0x6F0, 0xFF10) for i in range(10))
+_PLAIN = str.maketrans(
+    _DIGITS + "\u060c\u061b\u2212\uff0e\uff0c\u202f\u2009\u2007",
+    "".join(str(unicodedata.digit(digit)) for digit in _DIGITS) + ",;-.,\xa0\xa0\xa0",
+    _INVISIBLE,
+)
+
+
+def plain(text: str) -> str:
+    """Text with Western digits and separators, and without direction marks."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+@attrs.frozen(eq=False)
+class Grid:
+    """Trimmed text (rows, columns); an empty cell is an empty string."""
+
+    text: Array
+    row_numbers: Array
+    typed: Array | None = None
+    """Which cells were stored as numbers, and so follow no locale."""
+    delimiter: str = ""
+    has_header: bool = False
+    """Whether the first row is known to hold the names, as in a data frame."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_text(cls, rows: Iterable[Sequence[str]], **others: Any) -> Grid:
+        remaining, blocks, height, width = iter(rows), [], 0, 0
+        while block := list(islice(remaining, _ROWS_AT_ONCE)):
+            height, width = height + len(block), max(width, *map(len, block), 1)
+            check_size(height, width)
+            columns = list(zip_longest(*block, fillvalue="")) or [("",) * len(block)]
+            blocks.append(np.strings.strip(np.array(columns, dtype=TEXT).T))
+        text, first = np.full((height, width), "", dtype=TEXT), 0
+        while blocks:
+            cells = blocks.pop(0)
+            text[first : first + len(cells), : cells.shape[1]] = cells
+            first += len(cells)
+        return cls(text, np.arange(1, height + 1), **others)
+
+    @classmethod
+    def of_values(cls, rows: Sequence[Sequence[Any]], **others: Any) -> Grid:
+        """From cells that keep their types, as those of workbooks and data frames do."""
+        grid = cls.of_text(([_as_text(cell) for cell in row] for row in rows), **others)
+        typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], dtype=bool)
+        return attrs.evolve(grid, typed=typed.reshape(grid.text.shape))
+
+    def __getitem__(self, rows: Any) -> Grid:
+        typed = None if self.typed is None else self.typed[rows]
+        return attrs.evolve(
+            self, text=self.text[rows], row_numbers=self.row_numbers[rows], typed=typed
+        )
+
+    def noting(self, *notes: str) -> Grid:
+        return attrs.evolve(self, notes=(*self.notes, *notes))
+
+
+def check_size(rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+        raise DataError(
+            f"The table has at least {rows:,} rows and {columns:,} columns. The limits are "
+            f"{MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells."
+        )
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return plain(cell)
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(cell, datetime.timedelta):
+        return f"duration {cell}"
+    return str(cell)

@@ -1,0 +1,99 @@
+"""From a path, a stream or a data frame to a grid of cells."""
+
+import os
+import sys
+from collections.abc import Mapping
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.reading.cells.decoding import decode
+from lifeframe.reading.cells.delimited import split_text
+from lifeframe.reading.cells.grid import Grid
+from lifeframe.reading.cells.workbooks import SIGNATURES, read_workbook
+from lifeframe.reading.options import MOST_BYTES, option
+from lifeframe.registry.manager import registry
+
+# A file that the running command will replace, and so must not take its data from.
+to_be_written: ContextVar[Path | None] = ContextVar("to_be_written", default=None)
+
+_NOT_TABLES = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed",
+    b"\x89PNG": "a picture",
+    b"PAR1": "Parquet",
+}
+
+
+def load_grid(source: Any, options: Mapping[str, Any]) -> Grid:
+    if isinstance(source, str) and source.startswith("dataset:"):
+        content: bytes | str = registry().find(source[8:], "dataset").component.path.read_bytes()
+    elif isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+        content = _content(source)
+    else:
+        return _from_frame(source)
+    if isinstance(content, bytes) and content.startswith(SIGNATURES):
+        return read_workbook(content, options.get("sheet"))
+    if "sheet" in options:
+        raise DataError(f"This is a text file and has no sheets; leave out {option('sheet')}.")
+    notes: tuple[str, ...] = ()
+    if isinstance(content, bytes):
+        for signature, what in _NOT_TABLES.items():
+            if content.startswith(signature):
+                raise DataError(f"The file is {what}. Save the table as CSV or as a workbook.")
+        content, notes = decode(content, options.get("encoding"))
+    return split_text(content, options).noting(*notes)
+
+
+def _content(source: Any) -> bytes | str:
+    if source == "-":
+        source = getattr(sys.stdin, "buffer", sys.stdin)
+    content: bytes | str
+    if hasattr(source, "read"):
+        content = source.read(MOST_BYTES + 1)
+        size = len(content)
+    else:
+        try:
+            size = Path(source).stat().st_size
+            with Path(source).open("rb") as file:
+                # Pipes and devices report no size, so the read is bounded as well.
+                content = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise DataError(f"Cannot open it: {getattr(error, 'strerror', error)}.") from None
+        if (output := to_be_written.get()) and output.exists() and output.samefile(source):
+            raise DataError("The output would replace these data. Choose another file for it.")
+    if max(size, len(content)) > MOST_BYTES:
+        raise DataError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
+    return content
+
+
+def _from_frame(frame: Any) -> Grid:
+    if isinstance(frame, Mapping) or (hasattr(frame, "iloc") and hasattr(frame, "columns")):
+        columns = list(frame.items())
+    elif hasattr(frame, "columns"):
+        columns = [(name, frame[name]) for name in frame.columns]
+    elif hasattr(frame, "to_list"):
+        columns = [(frame.name or "time", frame)]
+    else:
+        raise DataError(
+            f"Cannot read a {type(frame).__name__}. Give a path, a file object, a data frame or a "
+            "dict of columns; plain numbers need no reading."
+        )
+    try:
+        cells = [[str(name), *_as_list(column)] for name, column in columns]
+        rows = list(zip(*cells, strict=True))
+    except (TypeError, ValueError):
+        raise DataError("The columns must be sequences of one length.") from None
+    grid = Grid.of_values(rows, has_header=True)
+    return attrs.evolve(grid, row_numbers=grid.row_numbers - 1)
+
+
+def _as_list(column: Any) -> list[Any]:
+    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not hasattr(
+        column, "iloc"
+    ):
+        return [str(cell) for cell in column]
+    return list(column.to_list() if hasattr(column, "to_list") else column)

@@ -1,0 +1,99 @@
+"""Ages from start and end dates."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Column
+from lifeframe.reading.options import option
+
+_DAY = 86_400.0
+_SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}
+_SECONDS |= {"months": 365.25 / 12 * _DAY, "years": 365.25 * _DAY}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = re.compile(
+    r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
+    r"(?:[ t](\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|[-+]\d\d:?\d\d)?)?",
+    re.IGNORECASE,
+)
+
+
+def looks_like_dates(column: Column) -> bool:
+    cells = column.sampled[:50]
+    return 2 * sum(bool(_DATE.fullmatch(cell)) for cell in cells) > len(cells) > 0
+
+
+def ages(start: Column, end: Column, options: Mapping[str, Any]) -> tuple[Array, Array]:
+    """The time from start to end in the unit asked for, and which ends were blank."""
+    if "unit" not in options:
+        raise DataError(
+            f"{start.label} and {end.label} hold dates, so the ages need a unit, as in "
+            f"{option('unit', 'days')}."
+        )
+    unit = options["unit"].lower().removesuffix("s") + "s"
+    if unit not in _SECONDS:
+        raise DataError(f"There is no unit {options['unit']!r}. {suggest(unit, _SECONDS)}")
+    order = options.get("date_order") or _order_shown(start, end)
+    begun, ended = (
+        np.array([_moment(cell, order) for cell in column.text.tolist()]) for column in (start, end)
+    )
+    blank = end.text == ""
+    if "as_of" in options:
+        ended[blank] = _moment(options["as_of"], order)
+    for column, moments in ((start, begun), (end, ended)):
+        if (bad := np.isnan(moments)).any():
+            advice = f"For units still running, give {option('as_of', 'YYYY-MM-DD')}."
+            column.refuse(bad, "is not a date", advice * bool(column is end and blank[bad][0]))
+    if (early := ended < begun).any():
+        end.refuse(early, "is before the start")
+    return (ended - begun) / _SECONDS[unit], blank
+
+
+def _order_shown(*columns: Column) -> str:
+    """Day first or month first, as a day above 12 shows."""
+    orders, unclear = set(), None
+    for cell in (cell for column in columns for cell in column.distinct):
+        match = _DATE.fullmatch(cell)
+        if match and match[1].isdecimal() and match[2].isdecimal() and len(match[1]) < 3:
+            first, second = int(match[1]), int(match[2])
+            orders |= {order for order, day in (("dmy", first), ("mdy", second)) if day > 12}
+            unclear = min(unclear or cell, cell) if first != second else unclear
+    if len(orders) > 1:
+        raise DataError(
+            "Some dates have the day first and others the month. Write them all one way."
+        )
+    if unclear and not orders:
+        raise DataError(
+            f"{unclear!r} could have the day or the month first. Give "
+            f"{option('date_order', 'dmy')} or {option('date_order', 'mdy')}."
+        )
+    return orders.pop() if orders else "dmy"
+
+
+def _moment(cell: str, order: str) -> float:
+    """Seconds since 1970, or NaN."""
+    if not (match := _DATE.fullmatch(cell)):
+        return np.nan
+    first, second, third, hour, minute, seconds, half, zone = match.groups("")
+    if first.isdecimal() and len(first) == 4:
+        year, month, day = first, second, third
+    elif first.isalpha() or (order == "mdy" and second.isdecimal()):
+        month, day, year = first, second, third
+    else:
+        day, month, year = first, second, third
+    try:
+        number = int(month) if month.isdecimal() else _MONTHS.index(month[:3].lower()) + 1
+        century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+        hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
+        offset = datetime.datetime.strptime(zone.upper() or "Z", "%z").tzinfo
+        moment = datetime.datetime(
+            century + int(year), number, int(day), hours, int(minute or 0), tzinfo=offset
+        )
+    except ValueError:
+        return np.nan
+    return moment.timestamp() + float(seconds or 0)

@@ -1,0 +1,210 @@
+"""Finding the header and the rows of data among titles, notes and totals."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.sample import name_rows
+from lifeframe.numerics import Array
+from lifeframe.reading.cells.grid import Grid
+from lifeframe.reading.names import TOTALS, normal, role_of
+from lifeframe.reading.numbers import bare
+from lifeframe.reading.options import option
+
+_LOOKED_AT = 60
+_VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
+_BROKEN_VALUE = re.compile(
+    r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
+)
+_NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I
+)
+
+
+def arrange(grid: Grid, options: Mapping[str, Any]) -> tuple[list[str] | None, Grid]:
+    """The names of the columns, if there are any, and the rows of data."""
+    grid = _without_blanks(grid)
+    if not len(grid.text):
+        raise DataError("The data are empty: there are no rows.")
+    head = grid.text[:_LOOKED_AT].tolist()
+    header = 0 if grid.has_header else _header_row(head, options)
+    first = _first_data_row(head, header)
+    names = None if header is None else head[header]
+    if aside := [row for row in range(first) if row != header]:
+        grid = grid.noting(f"{_rows(grid, aside)} above the data skipped")
+    data = grid[first:] if grid.has_header else _without_footer(grid[first:])
+    top = data.row_numbers[:1] if header is None else grid.row_numbers[first - 1 : first]
+    if not len(data.text):
+        raise DataError("The data are empty: there is a header, but no rows below it.")
+    if data.text.shape[1] == 1 and (
+        gaps := int((np.diff(data.row_numbers, prepend=top) > 1).sum())
+    ):
+        # In a single column, a missing value looks just like an empty row.
+        data = data.noting(f"{gaps} gap{'s' * (gaps > 1)} of empty rows among the values")
+    return names, _without_totals(data, options.get("totals"))
+
+
+def is_value(cell: str) -> bool:
+    return bool(_VALUE.fullmatch(bare(cell)))
+
+
+def _rows(grid: Grid, places: Any) -> str:
+    mask = np.zeros(len(grid.text), dtype=bool)
+    mask[places] = True
+    return name_rows(mask, grid.row_numbers)
+
+
+def _without_blanks(grid: Grid) -> Grid:
+    """A frame keeps its empty rows, which are missing values and not layout."""
+    if not grid.text.size:
+        return grid
+    kept = (grid.text != "").any(axis=1) | grid.has_header
+    comments = np.strings.startswith(grid.text[:, 0], "# ") & (not grid.has_header)
+    if comments.any():
+        grid = grid.noting(f"comments in {_rows(grid, comments)} skipped")
+    return grid if (kept & ~comments).all() else grid[kept & ~comments]
+
+
+def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None:
+    """The wordy row above the data that has the most known names, or else the last full one."""
+    asked = {normal(v) for k, v in options.items() if k in ("time", "lower", "start", "event")}
+    widths = [sum(map(bool, row)) for row in head]
+    valued = [any(map(is_value, row)) for row in head]
+    # Export details may hold numbers too, but data are rows of numbers one after another.
+    runs = (i for i in range(len(head)) if all(valued[i : i + 4]) and _is_data(head[i]))
+    start = next(runs, valued.index(True) if any(valued) else len(head))
+    usual = int(np.median(widths[start:] or widths))
+
+    def merit(i: int) -> tuple[bool, int, int]:
+        known = sum(normal(cell) in asked or role_of(cell) is not None for cell in head[i] if cell)
+        full = widths[i] >= usual - 1 and (widths[i] > 1 or usual == 1 or not head[i][0])
+        return full, known, i
+
+    wordy = [i for i in range(start) if not valued[i] and not _is_broken(head[i])]
+    places = [j for j, cell in enumerate(head[start] if any(valued) else []) if is_value(cell)]
+    best = None
+    for i in (i for i in wordy if merit(i)[0]):
+        # Below a row of data, words are a bad cell or a second header, unless they name more.
+        above = head[0 if best is None else best + 1 : i]
+        late = any(_is_like_data(row, places, headed=best is not None) for row in above)
+        known_so_far = 0 if best is None else merit(best)[1]
+        if merit(i)[1] >= known_so_far + late:
+            best = i
+    if best is not None:
+        return best
+    # A data frame saved without names has the header 0, 1, ...
+    counted = len(head) > 1 and [c for c in head[0] if c] == [str(j) for j in range(widths[0])]
+    return 0 if counted and not head[0][0] else None
+
+
+def _is_like_data(row: list[str], places: list[int], *, headed: bool) -> bool:
+    """Whether a row has values in the data's ``places``, and is no label with its value."""
+    labelled = not is_value(next(filter(None, row))) and not headed
+    return _is_data(row) and not labelled and all(is_value(row[j]) for j in places)
+
+
+def _is_mostly_values(row: list[str]) -> bool:
+    """Unlike a title such as "Table 3: failure times", which spaces may have split into cells."""
+    values = sum(map(is_value, row))
+    return values > 0 and (is_value(row[0]) or 3 * values >= sum(map(bool, row)))
+
+
+def _is_data(row: list[str]) -> bool:
+    """Whether a row is more than a label with its value, such as ``Exported:, 2024-01-05``."""
+    return not any(cell.endswith(":") for cell in row)
+
+
+def _is_broken(row: list[str]) -> bool:
+    """Whether a row without a number is a spoilt row of data, and no title or header."""
+    return all(_BROKEN_VALUE.fullmatch(cell) for cell in row if cell) or bool(
+        _BROKEN_VALUE.fullmatch(row[0]) and not row[0][0].isdigit() and row[0] not in "#-"
+    )
+
+
+def _first_data_row(head: list[list[str]], header: int | None) -> int:
+    if header is None:
+        rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_broken(row))
+        return next(rows, 0)
+    below = head[header + 1 : header + 2]
+    units = bool(below) and any(below[0]) and all(_UNIT.fullmatch(c) or c == "-" for c in below[0])
+    return header + 1 + (units and set(below[0]) - {"", "-"} != set())
+
+
+def _without_footer(data: Grid) -> Grid:
+    """Drop closing lines of prose."""
+    end = len(data.text)
+    while end > 1:
+        cells = [cell for cell in data.text[end - 1].tolist() if cell]
+        line = " ".join(cells)
+        apart = data.row_numbers[end - 1] > data.row_numbers[end - 2] + 1
+        prose = len(re.findall(r"[^\W\d]{2,}", line)) >= 3 and len(cells) == 1 and apart
+        if not (_NOTE.match(line) or prose) or any(map(is_value, cells[:1])):
+            break
+        end -= 1
+    if end == len(data.text):
+        return data
+    return data.noting(f"notes in {_rows(data, np.s_[end:])} skipped")[:end]
+
+
+def _without_totals(data: Grid, totals: bool | None) -> Grid:
+    if totals is False:
+        return data
+    marked = np.zeros(len(data.text), dtype=bool)
+    for column in data.text.T:
+        marked |= _says_total(column)
+    if totals and not marked[-1]:
+        marked[-1] = True
+    if not marked.any():
+        return data
+    return data.noting(f"totals in {_rows(data, marked)} skipped")[~marked]
+
+
+def _says_total(column: Array) -> Array:
+    """A word such as "mean" marks a row only if it is rare, since it may also name a group."""
+    opening = column.astype("U1")
+    wordy = np.flatnonzero(np.strings.isalpha(opening))
+    found = np.zeros(len(column), dtype=bool)
+    words = set(column[wordy].tolist())
+    if len(words) > 10_000:
+        words = set(column[wordy[-100:]].tolist())
+    for word in words:
+        if (
+            normal(re.split(r"[:=(\d]", word)[0]) in TOTALS
+            and (same := column == word).mean() <= 0.5
+        ):
+            found |= same
+    return found
+
+
+def refuse_unlabelled_total(time: Array, data: Grid, options: Mapping[str, Any]) -> None:
+    """A last time that is the sum of all the others is probably no observation."""
+    if "totals" in options or len(time) < 3 or any(n.startswith("totals") for n in data.notes):
+        return
+    # Among few values a sum may be chance; among many, it may have been rounded.
+    unnamed = any((column[:-1] != "").all() for column in data.text.T if not column[-1])
+    if len(time) < 5 and not unnamed:
+        return
+    tolerance = 1e-3 if unnamed or len(time) > 8 else 1e-9
+    if time[-1] > time[:-1].max() and abs(time[-1] - time[:-1].sum()) <= tolerance * time[-1]:
+        raise DataError(
+            f"The last value, in row {data.row_numbers[-1]}, is the sum of the others. Give "
+            f"{option('totals', True)} if it is a total, or {option('totals', False)} if not."
+        )
+
+
+def as_one_column(data: Grid) -> Grid:
+    """Every cell of a grid of numbers, row by row."""
+    filled = data.text != ""
+    return attrs.evolve(
+        data.noting(f"a grid of {filled.any(axis=0).sum()} columns read as one list"),
+        text=data.text[filled][:, None],
+        row_numbers=np.broadcast_to(data.row_numbers[:, None], filled.shape)[filled],
+        typed=None if data.typed is None else data.typed[filled][:, None],
+    )

@@ -1,0 +1,170 @@
+"""Numbers as people write them, with the decimal mark of their locale."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Column
+from lifeframe.reading.options import option
+
+_SPACING = "[ \xa0'\u2019\u066c]"
+_NUMBER = {
+    mark: re.compile(
+        rf"([-+]?)(\d{{1,3}}(?:(?:{_SPACING}|{re.escape(other)})\d{{3}})+|\d*)"
+        rf"(?:[{mark}\u066b](\d*))?([eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_DECORATED = re.compile(r"([<>]=?)?\s*(.*?)\s*(\+)?\s*((?![eE]$)[^\W\d_]{1,12})?")
+_UNITS = {
+    "h",
+    "hr",
+    "hrs",
+    "hours",
+    "d",
+    "days",
+    "min",
+    "km",
+    "mi",
+    "miles",
+    "cycles",
+    "months",
+    "years",
+}
+_OPEN = {"", "inf", "+inf", "-inf", "infinity", "∞", "na", "n/a", "nan", "*", "-", "."}
+
+
+@attrs.frozen(eq=False)
+class Numbers:
+    values: Array
+    later: Array
+    """The cells written like ``120+`` or ``>120``."""
+    earlier: Array
+    """The cells written like ``<5``."""
+
+
+def parse(cell: str, mark: str) -> float | None:
+    """The number in a cell whose decimal mark is ``mark``."""
+    match = _NUMBER[mark].fullmatch(cell)
+    if match is None or not (match[2] or match[3]) or re.match(r"0\d*\D", match[2]):
+        return None
+    digits = re.sub(r"\D", "", match[2])
+    return float(f"{match[1]}{digits}.{match[3] or 0}{match[4] or ''}")
+
+
+def bare(cell: str) -> str:
+    """A cell without its censoring marks or unit."""
+    match = _DECORATED.fullmatch(cell)
+    return match[2] if match and (match[4] or "h").lower() in _UNITS else cell
+
+
+def looks_numeric(column: Column) -> bool:
+    cells = [cell for cell in column.sampled[:200] if cell.lower() not in _OPEN]
+    numeric = sum(any(parse(bare(cell), mark) is not None for mark in ".,") for cell in cells)
+    return 2 * numeric >= len(cells) > 0
+
+
+def decimal_mark(columns: Iterable[Column], delimiter: str) -> str:
+    """The mark that the cells show; an error if every one of them could be read either way."""
+    votes, either, whole = {".": 0, ",": 0}, [], []
+    for column in columns:
+        text = column.text if column.typed is None else column.text[~column.typed]
+        marked = (np.strings.find(text, ".") >= 0) | (np.strings.find(text, ",") >= 0)
+        for cell in map(bare, text[marked][:5000].tolist()):
+            if match := _EITHER.fullmatch(cell):
+                either.append((column, cell, match[1]))
+            elif sum(fits := [parse(cell, mark) is not None for mark in ".,"]) == 1:
+                votes[".,"[fits[1]]] += 1
+        if marked.any() and column.role not in ("id", "group"):
+            whole += [cell for cell in map(bare, text[~marked][:5000].tolist()) if cell.isdecimal()]
+    if any(votes.values()) or not either:
+        return "," if votes[","] > votes["."] else "."
+    return _settle(either, whole, delimiter)
+
+
+def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: str) -> str:
+    """Decide about cells such as 1,234, which have exactly three digits after their one mark."""
+    column, example, mark = either[0]
+    cells = [cell for _, cell, _ in either]
+    # Decimals to three places do not all end in 0, and do not stand beside bare hundreds.
+    rounded = len(cells) > 3 and all(cell.endswith("0") for cell in cells)
+    largest = max(int(re.split("[.,]", cell)[0]) for cell in cells)
+    hundreds = (
+        bool(whole)
+        and all(len(cell) < 4 for cell in whole)
+        and (max(map(int, whole)) > 2 * largest or any(cell.endswith("0") for cell in cells))
+    )
+    thousands = rounded or hundreds or column.role == "count"
+    if len({mark for _, _, mark in either}) == 1:
+        if mark == "." and (
+            (delimiter == "," and column.role != "count") or not (thousands or delimiter == ";")
+        ):
+            return "."
+        if mark == "," and (thousands != (delimiter == ";")):
+            return "." if thousands else ","
+    other = ".,"[mark == "."]
+    raise DataError(
+        f"In {column.label}, {example!r} could be {example.replace(mark, '')} or "
+        f"{example.replace(mark, '.')}. Give {option('decimal', other)} for the first, or "
+        f"{option('decimal', mark)} for the second."
+    )
+
+
+def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> Numbers:
+    """Every cell as a finite number. With ``open_end``, a blank or ``inf`` stands for that."""
+    size = len(column.text)
+    later, earlier = np.zeros((2, size), dtype=bool)
+    values = _plain_numbers(column, mark)
+    slow = np.flatnonzero(~np.isfinite(values))
+    typed = [False] * slow.size if column.typed is None else column.typed[slow].tolist()
+    known: dict[tuple[str, bool], tuple[float, bool, bool, str]] = {}
+    units = set()
+    for row, key in zip(
+        slow.tolist(), zip(column.text[slow].tolist(), typed, strict=True), strict=True
+    ):
+        if key not in known:
+            known[key] = _read_cell(key[0], "." if key[1] else mark, open_end)
+            units.add(known[key][3])
+        values[row], later[row], earlier[row], _ = known[key]
+    if (bad := np.isnan(values)).any():
+        other = ".,"[mark == "."]
+        rival = parse(bare(str(column.text[bad][0])), other) is not None
+        advice = (
+            f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it." * rival
+        )
+        column.refuse(bad, "is not a number", advice)
+    if len(units - {""}) > 1:
+        raise DataError(f"{column.label} mixes units: {', '.join(sorted(units - {''}))}.")
+    return Numbers(values, later, earlier)
+
+
+def _plain_numbers(column: Column, mark: str) -> Array:
+    """The quick way, for cells of digits and at most one decimal mark; NaN for the others."""
+    text = column.text
+    simple = np.strings.isdecimal(np.strings.replace(text, mark, "", 1))
+    if column.typed is not None and mark == ",":
+        simple |= column.typed & np.strings.isdecimal(np.strings.replace(text, ".", "", 1))
+    values = np.full(len(text), np.nan)
+    cells = text if simple.all() else text[simple]
+    values[simple] = (np.strings.replace(cells, ",", ".") if mark == "," else cells).astype(float)
+    return values
+
+
+def _read_cell(cell: str, mark: str, open_end: float | None) -> tuple[float, bool, bool, str]:
+    wrong_way = "inf" in cell.lower() and cell.startswith("-") == (open_end == np.inf)
+    if open_end is not None and cell.lower() in _OPEN and not wrong_way:
+        return open_end, False, False, ""
+    match = _DECORATED.fullmatch(cell)
+    value = parse(bare(cell), mark)
+    if match is None or value is None or not np.isfinite(value):
+        return np.nan, False, False, ""
+    sign = match[1] or " "
+    return value, sign[0] == ">" or bool(match[3]), sign[0] == "<", (match[4] or "").lower()

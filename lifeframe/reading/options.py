@@ -1,0 +1,69 @@
+"""The options of reading, and the limits on size."""
+
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+from lifeframe.core.base.errors import DataError, suggest
+
+MOST_BYTES = 200_000_000
+MOST_UNPACKED_BYTES = 600_000_000
+MOST_CELLS = 50_000_000
+MOST_COLUMNS = 2_000
+
+Column = str | int
+
+
+class ReadOptions(TypedDict, total=False):
+    """Each is needed only where the file leaves the matter open."""
+
+    time: Column
+    event: Column
+    censored: Column
+    failed: str
+    count: Column
+    entry: Column
+    lower: Column
+    upper: Column
+    start: Column
+    end: Column
+    ignore: Column | Sequence[Column]
+    unit: str
+    date_order: str
+    as_of: str
+    sheet: str | int
+    encoding: str
+    delimiter: str
+    decimal: str
+    as_list: bool
+    totals: bool
+    kind: str
+
+
+OPTIONS = tuple(ReadOptions.__annotations__)
+_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy")}
+
+
+def checked(options: Any) -> dict[str, Any]:
+    """The options that were given, each known and of a usable type."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name, value in given.items():
+        if name not in OPTIONS:
+            raise DataError(f"There is no reading option {name!r}. {suggest(name, OPTIONS)}")
+        if name in _CHOICES and value not in _CHOICES[name]:
+            raise DataError(f"{name} is {' or '.join(map(repr, _CHOICES[name]))}, not {value!r}.")
+        if name in ("as_list", "totals"):
+            if not isinstance(value, bool):
+                raise DataError(f"{name} is true or false, not {value!r}.")
+        elif name == "ignore":
+            given[name] = [str(v) for v in (value if isinstance(value, list | tuple) else [value])]
+        else:
+            given[name] = str(value)
+    return given
+
+
+def option(name: str, value: str | bool = "NAME") -> str:
+    """An option as it is written on the command line and in Python."""
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{'' if value else 'no-'}{flag} ({name}={value})"
+    return f"--{flag} {value if value.isalnum() else repr(value)} ({name}={value!r})"

@@ -1,0 +1,145 @@
+"""Checks of a test of fit, on samples from a law and from others."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.gof import GofTest
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.many import fit_many
+from lifeframe.numerics import Array
+from lifeframe.testing.checks.comparing import close
+from lifeframe.testing.checks.sampling import Sampling
+from lifeframe.testing.outcomes import WeaknessError
+
+_SIZE, _BATCH, _LEVEL = 60, 1000, 0.05
+# Maps of uniform draws that make a law earlier, later, narrower and wider.
+_DEPARTURES: tuple[Callable[[Array], Array], ...] = (
+    lambda u: u**3,
+    lambda u: 1 - (1 - u) ** 3,
+    lambda u: 0.5 + 4 * (u - 0.5) ** 3,
+    lambda u: 0.5 + np.cbrt((u - 0.5) / 4),
+)
+
+
+@attrs.frozen(eq=False)
+class Bench(Sampling):
+    """A test of fit under test, with the law that it is tried on."""
+
+    test: GofTest
+
+    @cached_property
+    def levels(self) -> Array:
+        return np.random.default_rng(0).random((_BATCH, _SIZE))
+
+    def sample(self, levels: Array) -> CensoredSample:
+        times = self.truth.inside_support(self.truth.ppf(levels))
+        return CensoredSample(times, times)
+
+    def at_truth(self, sample: Sample) -> Array:
+        columns = tuple(np.full((len(sample), 1), value) for value in self.truth.values)
+        return self.test.statistic(Distribution(self.truth.family, columns), sample)
+
+
+def batch_equals_single(bench: Bench) -> None:
+    batch = bench.sample(bench.levels[:4])
+    together, cause = bench.at_truth(batch), "a sum, a sort or a maximum lacks axis=-1"
+    if np.shape(together) != (4,):
+        raise bench.fault(f"4 samples give statistics of shape {np.shape(together)}", cause)
+    if not np.isfinite(together).all():
+        raise bench.fault(f"the statistics are {together}", "a log of 0, or a division by 0")
+    alone = np.concatenate([bench.at_truth(batch[row : row + 1]) for row in range(4)])
+    if not close(together, alone).all():
+        raise bench.fault(f"the statistics are {together} in a batch and {alone} alone", cause)
+
+
+def ignores_row_order(bench: Bench) -> None:
+    batch = bench.sample(bench.levels[:2])
+    usual, turned = bench.at_truth(batch), bench.at_truth(batch.map_columns(np.sort))
+    if not close(turned, usual).all():
+        finding = f"the statistics {usual} become {turned} with the rows sorted"
+        raise bench.fault(finding, "the times are assumed to be sorted")
+
+
+def holds_its_size(bench: Bench) -> None:
+    """One resample for each sample, pooled, calibrates as a full bootstrap of each would."""
+    family, stated = bench.truth.family, bench.fixed
+    sample = bench.sample(bench.levels)
+    fitted = fit_many(sample, family, fixed=stated).distribution
+    draws = fitted.rvs(sample.shape, rng=1)
+    resample = CensoredSample(draws, draws)
+    observed = bench.test.statistic(fitted, sample)
+    null = bench.test.statistic(fit_many(resample, family, fixed=stated).distribution, resample)
+    size = np.mean((null >= observed[:, None]).mean(axis=1) <= _LEVEL)
+    # Both the samples and the critical value are random, which doubles the variance.
+    if not abs(size - _LEVEL) < 4 * np.sqrt(2 * _LEVEL * (1 - _LEVEL) / _BATCH):
+        raise bench.fault(
+            f"the bootstrap test at the 5% level rejects {size:.1%} of {_BATCH} true models",
+            "the statistic is NaN, or takes too few values",
+        )
+
+
+def p_values_hold_their_size(bench: Bench) -> None:
+    """Those that the test offers as formulas, for known parameters."""
+    from scipy.special import chdtrc
+
+    sample = bench.sample(bench.levels)
+    statistic, freedom = bench.at_truth(sample), bench.test.degrees_of_freedom(sample, 0)
+    offered = {
+        "known_p_value": bench.test.known_p_value(statistic, sample),
+        "degrees_of_freedom": None if freedom is None else chdtrc(freedom, statistic),
+    }
+    for method, p in offered.items():
+        if p is None:
+            continue
+        for level in (_LEVEL, 0.5):
+            size = np.mean(p <= level)
+            # The allowance beyond the noise is for discrete statistics and for limiting laws.
+            if abs(size - level) > 4 * np.sqrt(level * (1 - level) / _BATCH) + level / 10:
+                raise bench.fault(
+                    f"{size:.1%} of {_BATCH} p-values by {method} are at most {level}",
+                    f"{method} describes another law, or its other tail",
+                )
+
+
+def is_large_for_a_bad_fit(bench: Bench) -> None:
+    levels = bench.levels[:200]
+    critical = np.quantile(bench.at_truth(bench.sample(levels)), 1 - _LEVEL)
+    power = max(np.mean(bench.at_truth(bench.sample(f(levels))) > critical) for f in _DEPARTURES)
+    if not power > 0.5:
+        raise bench.fault(
+            f"the test rejects {power:.0%} at most of samples that are far too early, late, narrow "
+            "or wide",
+            "the statistic is small for a bad fit, as a p-value or a correlation is; negate it",
+        )
+
+
+def counts_are_used_or_refused(bench: Bench) -> None:
+    levels = np.sort(bench.levels[:4])
+    count = np.where(np.arange(_SIZE) < _SIZE / 2, 3, 1)
+    try:
+        grouped = attrs.evolve(bench.sample(levels), count=count * np.ones(levels.shape))
+        counted = bench.at_truth(grouped)
+    except LifeframeError:
+        return
+    if not close(counted, expanded := bench.at_truth(bench.sample(levels.repeat(count, 1)))).all():
+        finding = f"rows with counts give {counted}, but the same rows repeated give {expanded}"
+        raise bench.fault(finding, "sample.weights is ignored; use it, or raise FitError")
+
+
+def censoring_is_used_or_refused(bench: Bench) -> None:
+    early = bench.sample(np.minimum(bench.levels[:4], 0.7))
+    upper = np.where(bench.levels[:4] > 0.7, np.inf, early.lower)
+    try:
+        censored = bench.at_truth(CensoredSample(early.lower, upper))
+    except LifeframeError:
+        return
+    if close(censored, bench.at_truth(early)).all():
+        finding = "running units give the same statistic as failures, which costs power"
+        cause = "sample.running is ignored; use it, or raise FitError"
+        raise WeaknessError(str(bench.fault(finding, cause)))

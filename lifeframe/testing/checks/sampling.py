@@ -1,0 +1,19 @@
+"""What the checks of estimators, tests of fit and designs share."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.testing.outcomes import FaultError
+
+
+@attrs.frozen(eq=False)
+class Sampling:
+    """The law whose samples a component is tried on."""
+
+    truth: Distribution
+    fixed: Mapping[str, float]
+
+    def fault(self, finding: str, cause: str) -> FaultError:
+        return FaultError(f"On samples from {self.truth!r}, {finding}. Likely cause: {cause}.")
