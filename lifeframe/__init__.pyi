@@ -11,7 +11,9 @@ from .core.base.errors import LifeframeError as LifeframeError
 from .core.base.errors import MissingExtraError as MissingExtraError
 from .core.base.errors import PluginError as PluginError
 from .core.base.errors import PluginWarning as PluginWarning
-from .core.base.table import Result as Result
+from .core.base.result import Contents as Contents
+from .core.base.result import Plot as Plot
+from .core.base.result import Result as Result
 from .core.base.table import Table as Table
 from .core.estimation.estimates import Estimates as Estimates
 from .core.estimation.estimator import Estimator as Estimator
@@ -25,11 +27,11 @@ from .core.laws.generator import Generator as Generator
 from .core.laws.paper import Paper as Paper
 from .core.laws.parameter import Parameter as Parameter
 from .core.replication import Replication as Replication
-from .core.samples.censored import CensoredSample as CensoredSample
 from .core.samples.dataset import Dataset as Dataset
 from .core.samples.design import Design as Design
 from .core.samples.likelihood import log_probability_between as log_probability_between
 from .core.samples.ranks import Ranked as Ranked
+from .core.samples.sample import CensoredSample as CensoredSample
 from .core.samples.sample import Sample as Sample
 from .core.structure import Structure as Structure
 from .hookspecs import hookimpl as hookimpl

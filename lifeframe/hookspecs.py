@@ -4,17 +4,19 @@ A plugin is a module with functions of these names, each marked ``@lifeframe.hoo
 entry point in the group ``lifeframe``. A hook returns a list of instances or classes. Return a
 class for a component with options: ``k_out_of_n(2, 4)`` then calls it with those arguments.
 
-A plugin may state the interface it was written for, as ``LIFEFRAME_INTERFACE = 1``.
+A plugin may state the interface it was written for, as ``LIFEFRAME_INTERFACE = 1``. With
+``LIFEFRAME_YIELDS``, a list of its names or True for all, it lets any other plugin have them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import pluggy
 
 if TYPE_CHECKING:
+    from lifeframe.core.base.result import Saveable
     from lifeframe.core.estimation.estimator import Estimator
     from lifeframe.core.gof import GofTest
     from lifeframe.core.laws.family import Family
@@ -70,4 +72,25 @@ def lifeframe_datasets() -> Sequence[Dataset]:
 @hookspec
 def lifeframe_replications() -> Sequence[Replication]:
     """Published analyses, as recipes with the published figures, for ``lifeframe replicate``."""
+    return []
+
+
+# The hooks below are called only when their kind is needed, so they may import what they return.
+
+
+@hookspec
+def lifeframe_commands() -> Sequence[Callable[..., None]]:
+    """Commands: functions whose arguments Typer reads, with the options of ``lifeframe.cli``."""
+    return []
+
+
+@hookspec
+def lifeframe_steps() -> Sequence[type]:
+    """Subclasses of ``lifeframe.steps.Step``, which recipes call by their ``keyword``."""
+    return []
+
+
+@hookspec
+def lifeframe_results() -> Sequence[type[Saveable]]:
+    """Subclasses of ``lifeframe.Result``, which saved files call by their ``record_kind``."""
     return []

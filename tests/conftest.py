@@ -1,6 +1,9 @@
 """Fixtures for the whole suite."""
 
 import json
+import os
+import shutil
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -44,6 +47,33 @@ def load_sample(data_file):
         return build(**columns)
 
     return load
+
+
+@pytest.fixture
+def program():
+    """The path of an outside program. Without it a test skips, but in CI it fails."""
+
+    def path(name):
+        if found := shutil.which(name):
+            return found
+        required = os.environ.get("LIFEFRAME_TEST_PROGRAMS") == "required"
+        return (pytest.fail if required else pytest.skip)(f"{name} is not installed")
+
+    return path
+
+
+@pytest.fixture
+def pdflatex(program):
+    """Compiles a file where it lies, and gives the log."""
+
+    def run(path):
+        command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", path.name]
+        done = subprocess.run(command, cwd=path.parent, capture_output=True, check=False)
+        log = done.stdout.decode(errors="replace")
+        assert done.returncode == 0, log[-2000:]
+        return log
+
+    return run
 
 
 @pytest.fixture

@@ -14,11 +14,12 @@ import typer
 import lifeframe as lf
 from lifeframe import hookspecs
 from lifeframe.cli.app import build_app
-from lifeframe.registry.kinds import KINDS
+from lifeframe.registry.kinds import TITLES
 
 PINNED = Path(__file__).parent / "data" / "public_interface.json"
 MODULES = (
     "lifeframe",
+    "lifeframe.cli",
     "lifeframe.numerics",
     "lifeframe.plot",
     "lifeframe.testing",
@@ -53,7 +54,7 @@ def interface():
                 if not member.startswith("_"):
                     found[f"{module.__name__}.{name}.{member}"] = arguments(getattr(thing, member))
     found |= {f"hook {name}": [] for name in dir(hookspecs) if name.startswith("lifeframe_")}
-    found |= {f"{kind} {name}": [] for kind in KINDS for name in lf.names(kind)}
+    found |= {f"{kind} {name}": [] for kind in TITLES for name in lf.names(kind)}
     for name, command in typer.main.get_command(build_app()).commands.items():
         found[f"command {name}"] = [
             f"*{flag}=" for p in command.params for flag in p.opts + p.secondary_opts

@@ -3,13 +3,19 @@
 from lifeframe.builtin.designs import lifeframe_designs
 from lifeframe.builtin.distributions import lifeframe_distributions
 from lifeframe.builtin.estimators import lifeframe_estimators
+from lifeframe.builtin.extensions import lifeframe_results, lifeframe_steps
 from lifeframe.builtin.gof import lifeframe_gof_tests
 from lifeframe.builtin.structures import lifeframe_structures
+
+# Names added since the first release, which must not take one from a user.
+LIFEFRAME_YIELDS: tuple[str, ...] = ()
 
 __all__ = [
     "lifeframe_designs",
     "lifeframe_distributions",
     "lifeframe_estimators",
     "lifeframe_gof_tests",
+    "lifeframe_results",
+    "lifeframe_steps",
     "lifeframe_structures",
 ]

@@ -1,5 +1,8 @@
-"""The command line: one file per command, each with a function ``command``."""
+"""The command line, and what a plugin's command shares with the built-in ones."""
 
 from lifeframe.cli.app import main
+from lifeframe.cli.arguments import Data, as_numbers
+from lifeframe.cli.output import Output, Saving, progress_bar, say
+from lifeframe.cli.reading import Reading
 
-__all__ = ["main"]
+__all__ = ["Data", "Output", "Reading", "Saving", "as_numbers", "main", "progress_bar", "say"]

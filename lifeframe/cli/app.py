@@ -14,6 +14,7 @@ import typer
 import lifeframe
 from lifeframe.cli.groups import with_option_groups
 from lifeframe.cli.output import say
+from lifeframe.cli.plugin_commands import add_plugin_commands
 from lifeframe.core.base.errors import FitError, LifeframeError
 
 COMMANDS = (
@@ -44,7 +45,8 @@ def _root(
     """Lifetime and reliability analysis."""
 
 
-def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+def build_app(first: str = "") -> typer.Typer:
+    """The commands; only the one named ``first`` if it is built in, which keeps the start quick."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -53,9 +55,11 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for name in commands:
+    for name in [first] if first in COMMANDS else COMMANDS:
         module = importlib.import_module(f"lifeframe.cli.commands.{name.replace('-', '_')}")
         app.command(name)(with_option_groups(module.command))
+    if first not in (*COMMANDS, "--version"):
+        add_plugin_commands(app, first, COMMANDS)
     return app
 
 
@@ -65,12 +69,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Loading only the command that was asked for keeps the start quick.
-    wanted = [name for name in arguments[:1] if name in COMMANDS] or COMMANDS
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-            copy_context().run(build_app(wanted), arguments, prog_name="lifeframe")
+            copy_context().run(build_app(*arguments[:1]), arguments, prog_name="lifeframe")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

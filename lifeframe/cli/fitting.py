@@ -1,18 +1,13 @@
 """The options that ``fit`` and ``compare`` share."""
 
-import re
 from typing import Annotated, Any
 
 import attrs
 import typer
 
-from lifeframe.core.base.errors import DataError
+from lifeframe.cli.arguments import as_numbers, split_commas
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
-
-Data = Annotated[
-    str, typer.Argument(metavar="DATA", help="A file, - for standard input, or dataset:NAME.")
-]
 
 
 @attrs.frozen
@@ -47,31 +42,10 @@ class Fitting:
         """The arguments that ``summarize`` and ``compare`` have in common."""
         tests = split_commas(self.test) or [DEFAULT_TEST]
         return {
-            "at": [as_number(text, "--at") for text in split_commas(self.at)],
+            "at": as_numbers(self.at, "--at"),
             "level": self.level,
             "method": self.method,
             "tests": [name for name in tests if name != "none"],
             "resamples": self.resamples,
             "rng": self.seed,
         }
-
-
-def split_commas(values: list[str] | None) -> list[str]:
-    """The items of a repeatable option; commas separate them too, except inside brackets."""
-    items = []
-    for value in values or ():
-        depth = start = 0
-        for mark in re.finditer(r"[()\[\],]", value):
-            depth += (mark[0] in "([") - (mark[0] in ")]")
-            if mark[0] == "," and not depth:
-                items.append(value[start : mark.start()])
-                start = mark.end()
-        items.append(value[start:])
-    return [item.strip() for item in items if item.strip()]
-
-
-def as_number(text: str, option: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise DataError(f"{option} takes numbers, and {text!r} is not one.") from None

@@ -21,7 +21,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
                 default=field.default,
                 annotation=field.type,
             )
-            for field in attrs.fields(group)
+            for field in attrs.fields(attrs.resolve_types(group))
         ]
 
     @wraps(command)

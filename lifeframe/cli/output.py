@@ -14,8 +14,9 @@ import typer
 import lifeframe
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.extras import require
-from lifeframe.core.base.files import write_atomically
-from lifeframe.core.base.table import Result, printable, strict
+from lifeframe.core.base.files import to_be_written, write_atomically
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import printable, strict
 
 _EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
 
@@ -34,9 +35,7 @@ class Output:
 
     def __attrs_post_init__(self) -> None:
         for path in filter(None, (self.report, self.export)):
-            if path.is_dir() or not path.parent.is_dir():
-                why = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-                raise DataError(f"Cannot write {path}: {why}.")
+            _reserve(path)
         if self.export and self.export.suffix.lower() not in _EXPORTS:
             raise DataError(f"--export takes a file ending in {', '.join(_EXPORTS)}.")
         if self.report and self.report.suffix.lower() not in (".html", ".htm"):
@@ -44,10 +43,6 @@ class Output:
         if self.report:
             for module in ("matplotlib", "jinja2"):
                 require(module, "plot", "A report")
-        if self.export:
-            from lifeframe.reading.cells.sources import to_be_written
-
-            to_be_written.set(self.export)
 
     def emit(self, result: Result) -> None:
         # Neither a closed pipe nor a full disk may cost the other kind of output.
@@ -74,6 +69,32 @@ class Output:
         if self.report:
             lifeframe.write_report(result, self.report)
             say(f"Wrote {self.report}")
+
+
+@attrs.frozen
+class Saving:
+    """The option of a command whose result ``lifeframe.save`` can keep."""
+
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE.json", help="Keep the result for later use.")
+    ] = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.save:
+            _reserve(self.save)
+
+    def keep(self, result: object) -> None:
+        if self.save:
+            lifeframe.save(result, self.save)
+            say(f"Wrote {self.save}")
+
+
+def _reserve(path: Path) -> None:
+    """Refuse a destination that cannot be written, and keep the data from being read there."""
+    if path.is_dir() or not path.parent.is_dir():
+        why = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+        raise DataError(f"Cannot write {path}: {why}.")
+    to_be_written.set((*to_be_written.get(), path))
 
 
 def say(message: str) -> None:

@@ -1,13 +1,15 @@
 """The options of every command that reads data."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
 
+import lifeframe
 from lifeframe.cli.output import say
-from lifeframe.core.samples.sample import Sample
-from lifeframe.reading.table import read
+
+if TYPE_CHECKING:
+    from lifeframe.core.samples.sample import Sample
 
 
 def _text(metavar: str, help: str) -> Any:
@@ -44,8 +46,13 @@ class Reading:
     ] = None
     kind: Annotated[str | None, _text("NAME", "A kind of sample, such as ranked_set.")] = None
 
-    def read(self, source: str) -> Sample:
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that were given, as ``lifeframe.read`` takes them."""
+        return {name: value for name, value in attrs.asdict(self).items() if value is not None}
+
+    def read(self, source: str) -> "Sample":
         """Read the sample, and say in one line what it holds."""
-        sample = read(source, **attrs.asdict(self))
+        sample = lifeframe.read(source, **self.options)
         say(f"{sample.describe()}; {sample.source}")
         return sample

@@ -6,11 +6,10 @@ import numpy as np
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import FitError
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.censored import CensoredSample
 from lifeframe.core.samples.empirical import Turnbull
 from lifeframe.core.samples.ranks import Ranked
 from lifeframe.core.samples.resampling import check_expandable
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 
 

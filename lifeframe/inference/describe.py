@@ -10,7 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_whole
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.nonparametric import turnbull
 from lifeframe.numerics import Array

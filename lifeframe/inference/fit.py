@@ -5,18 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, random_generator
 from lifeframe.core.base.errors import DataError, FitError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Record, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.estimation.screening import check_usable
+from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.laws.distribution import Distribution, Seed, check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
@@ -25,6 +26,7 @@ from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, target_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.notes import notes_on
+from lifeframe.inference.records import solution_from, solution_record
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
@@ -71,11 +73,18 @@ def seed_from(rng: Seed) -> int:
     return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**63))
 
 
+def check_usable(problem: Problem, estimator: Estimator) -> None:
+    """Raise ``DataError`` if the first row cannot be fitted."""
+    reasons = unusable_rows(problem.model, problem.samples, problem.fixed, estimator.needs_failures)
+    if reasons is not None and reasons[0]:
+        raise DataError(reasons[0])
+
+
 def solve_one(problem: Problem, estimator: Estimator) -> Solution:
     """The solution of a batch of one, or the error that says why it has none."""
     solution = Solution.of(problem, estimator)
     if reason := solution.estimates.failure[0]:
-        check_usable(problem, needs_failures=estimator.needs_failures)
+        check_usable(problem, estimator)
         title = f"{problem.model.title} by {estimator.expression}"
         raise FitError(f"Cannot fit {title}: {reason.rstrip('.')}.")
     return solution
@@ -198,6 +207,8 @@ class ModelFit(Result):
 class Fit(ModelFit):
     """A family fitted to one sample."""
 
+    record_kind = "fit"
+
     @property
     def family(self) -> Family:
         return self.solution.problem.family
@@ -271,3 +282,10 @@ class Fit(ModelFit):
 
     def to_dict(self) -> dict[str, Any]:
         return {"distribution": self.family.expression, **super().to_dict()}
+
+    def to_record(self) -> Record:
+        return {"samples": [self.sample], **solution_record(self.solution)}
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        return cls(solution_from(record, record["samples"]))

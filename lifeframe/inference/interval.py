@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.inference.solution import Bounds
 from lifeframe.numerics import Array
 

@@ -11,15 +11,16 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, FitError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.family import Family
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
-from lifeframe.core.samples.validation import as_sample, unchecked_times
+from lifeframe.core.samples.columns import unchecked_times
+from lifeframe.core.samples.sample import CensoredSample, Sample
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array

@@ -10,10 +10,11 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_level
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.table import Result, Table
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.samples.empirical import Turnbull, risk_table
 from lifeframe.core.samples.resampling import late_entry
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.numerics import Array
 

@@ -10,16 +10,18 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_level, check_whole
 from lifeframe.core.base.errors import DataError, LifeframeError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Plot, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.bounds.targets import Target, target_of
 from lifeframe.inference.fit import Fit, seed_from
 from lifeframe.inference.hypotheses.calibration import Progress
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof, gof_table
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof, gof_table, title_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Bounds
+from lifeframe.inference.wording import between, figure, on_data, on_mean
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
@@ -54,6 +56,25 @@ class FitSummary(Result):
             )
             tests = [attrs.evolve(tests[0], notes=(verdict, *tests[0].notes))]
         return [self.parameter_table(), self.life_table(), *tests]
+
+    def report_contents(self) -> Contents:
+        fit = self.fit
+        verdicts = [
+            f"The {test.test} test "
+            f"{'rejects' if test.p_value <= SIGNIFICANCE else 'does not reject'} "
+            f"it (p = {test.p_value:.2g})."
+            for test in self.tests
+            if not np.isnan(test.p_value)
+        ]
+        opening = f"The {title_of(fit)} distribution was fitted to {fit.n} units."
+        return Contents(
+            f"Fit of {title_of(fit)}",
+            " ".join([opening, *verdicts, on_life(self)]),
+            warnings_of(self),
+            fit_plots(self, self.level),
+            self.tables(),
+            facts_of(fit, self.seed),
+        )
 
     def parameter_table(self) -> Table:
         (plain,) = self.fit.tables()
@@ -194,4 +215,61 @@ def _intervals(
     return [
         Interval.of(name, Bounds(estimate, lower, upper, method, found.failed_resamples), level, at)
         for (name, at), (estimate, lower, upper) in zip(wanted, parts, strict=True)
+    ]
+
+
+def on_life(summary: FitSummary) -> str:
+    b10, median = summary.life["b10"], summary.life["median"]
+    return (
+        f"One unit in ten has failed by time {figure(b10.estimate)} (the B10 life, "
+        f"{between(b10.lower, b10.upper, summary.level)}), and half by "
+        f"{figure(median.estimate)}. "
+        f"{on_mean(summary.life['mttf'].estimate)}"
+    )
+
+
+def warnings_of(summary: FitSummary) -> list[str]:
+    warnings = [*summary.fit.notes, *summary.life_table().notes]
+    for test in summary.tests:
+        if test.p_value <= SIGNIFICANCE:
+            warnings.insert(
+                0, f"The {test.test} test rejects this fit, so its figures may mislead."
+            )
+        warnings += test.notes
+    longest = summary.fit.sample.as_censored().time.max()
+    if summary.life["median"].estimate > longest:
+        warnings.append(
+            f"No unit was observed beyond time {figure(longest)}, so the median and the mean are "
+            "extrapolations that depend on the choice of distribution."
+        )
+    return warnings
+
+
+def facts_of(fit: Fit, seed: int) -> dict[str, Any]:
+    design = {"Design": fit.sample.design.expression} if fit.sample.design else {}
+    return {
+        "Data": on_data(fit.sample),
+        **design,
+        "Estimator": fit.estimator.expression,
+        "Seed": seed,
+    }
+
+
+def fit_plots(subject: Any, level: float | None) -> list[Plot]:
+    band = {"level": level}
+    return [
+        Plot("Where the fit is good, the points follow its line.", "probability", subject, band),
+        Plot("The share still working, fitted and observed.", "survival", subject, band),
+        Plot("The rate of failure among the units still working.", "hazard", subject, band),
+        Plot("Where in time the failures fall.", "histogram", subject),
+        Plot(
+            "A good fit keeps the points near the diagonal; this shows the tails best.",
+            "qq",
+            subject,
+        ),
+        Plot(
+            "Above the diagonal the hazard rises, and below it falls.",
+            "total_time_on_test",
+            subject,
+        ),
     ]

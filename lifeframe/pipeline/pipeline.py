@@ -12,7 +12,7 @@ import tomli_w
 
 from lifeframe.core.base.checks import check_whole
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import write_atomically
 from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.pipeline import steps
@@ -28,9 +28,6 @@ _RECIPE: Keys = {
     "seed": (int, False),
     "requires": (list, False),
     "steps": (list, True),
-}
-_STEPS = {
-    s.keyword: s for s in (getattr(steps, n) for n in steps.__all__ if n not in ("Step", "Apply"))
 }
 _NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
 
@@ -127,18 +124,20 @@ class Pipeline:
 
     def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
         """The recipe, which is also written to ``path`` if one is given."""
+        known = {entry.component: entry for entry in registry().of_kind("step")}
+        tables = [step.to_dict() for step in self.steps]
+        for step, table in zip(self.steps, tables, strict=True):
+            if entry := known.get(type(step)):
+                table["step"] = registry().shortest_name(entry)
         head = {
             "format": FORMAT,
             "title": self.title,
             "seed": self.seed,
-            "requires": registry().packages_of(*self._check()),
+            "requires": registry().packages_of(*self._check(), *self.steps),
         }
-        tables = [
-            tomli_w.dumps({"steps": step.to_dict()}).replace("[steps]", "[[steps]]", 1)
-            for step in self.steps
-        ]
+        texts = [tomli_w.dumps({"steps": t}).replace("[steps]", "[[steps]]", 1) for t in tables]
         text = "\n".join(
-            [tomli_w.dumps({k: v for k, v in head.items() if v not in ("", [])}), *tables]
+            [tomli_w.dumps({k: v for k, v in head.items() if v not in ("", [])}), *texts]
         )
         if path is not None:
             write_atomically(Path(path), text)
@@ -193,12 +192,9 @@ def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[s
 def _from_table(table: Any, place: int) -> Step:
     with naming(f"step {place}"):
         keyword = table.get("step") if isinstance(table, dict) else None
-        if not isinstance(keyword, str) or keyword not in _STEPS:
-            raise DataError(f"There is no step {keyword!r}. {suggest(str(keyword), _STEPS)}")
-        keys: Keys = {
-            f.name: (object, f.default is attrs.NOTHING) for f in attrs.fields(_STEPS[keyword])
-        }
-        step: Step = _STEPS[keyword](
-            **checked({k: v for k, v in table.items() if k != "step"}, keys)
-        )
-        return step
+        if not isinstance(keyword, str) or not registry().matches(keyword, "step"):
+            advice = registry().advice(str(keyword), "step")
+            raise DataError(f"There is no step {keyword!r}. {advice}")
+        kind: type[Step] = registry().find(keyword, "step").component
+        keys: Keys = {f.name: (object, f.default is attrs.NOTHING) for f in attrs.fields(kind)}
+        return kind(**checked({k: v for k, v in table.items() if k != "step"}, keys))

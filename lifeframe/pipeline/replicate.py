@@ -10,14 +10,14 @@ import attrs
 
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.replication import Replication
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.figures import Figure, Judge
 from lifeframe.pipeline.pipeline import Pipeline
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.registry.manager import registry
-from lifeframe.report.contents import Contents, contents_of
 from lifeframe.studies.result import StudyResult
 
 FORMAT = 1
@@ -76,6 +76,19 @@ class ReplicationResult(Result):
         )
         ranks = [table for table in self.study.tables() if table.title.startswith("Overall ranks")]
         return [heading, *self.figure_tables(), *ranks]
+
+    def report_contents(self) -> Contents:
+        return Contents(
+            f"Replication: {self.name}",
+            self.conclusion,
+            self.study.notes,
+            tables=self.figure_tables(),
+            facts={
+                "Source": self.credit,
+                "Command": f"lifeframe replicate {self.name}" + " --full" * self.full,
+            },
+            parts=[self.application, self.study],
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -140,18 +153,3 @@ def copy_recipes(name: str, target: str | os.PathLike[str]) -> list[Path]:
     for path, file in files.items():
         path.write_bytes(file.read_bytes())
     return sorted(files)
-
-
-@contents_of.register
-def _contents(result: ReplicationResult) -> Contents:
-    return Contents(
-        f"Replication: {result.name}",
-        result.conclusion,
-        result.study.notes,
-        tables=result.figure_tables(),
-        facts={
-            "Source": result.credit,
-            "Command": f"lifeframe replicate {result.name}" + " --full" * result.full,
-        },
-        parts=[contents_of(result.application), contents_of(result.study)],
-    )

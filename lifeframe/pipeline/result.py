@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.samples.sample import Sample
-from lifeframe.report.contents import Contents, contents_of
+from lifeframe.report.contents import contents_of
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -57,6 +58,30 @@ class PipelineResult(Result):
             tables += [attrs.evolve(first, title=f"[{heading}] {first.title}".strip()), *rest]
         return tables
 
+    def report_contents(self) -> Contents:
+        parts = []
+        for heading, each in self.shown():
+            part = contents_of(each)
+            parts.append(
+                attrs.evolve(
+                    part, title=heading if part.title == "Results" else f"{heading}: {part.title}"
+                )
+            )
+        conclusions = [f"{part.title}. {part.conclusion}" for part in parts if part.conclusion]
+        groups = (
+            f"{len(self.groups) - len(self.failures)} of {len(self.groups)} groups were analysed."
+        )
+        opening = [groups] * bool(self.groups) + conclusions[:3]
+        if len(conclusions) > 3 or not opening:
+            opening.append(f"All {len(parts)} results follow.")
+        return Contents(
+            self.title or "Analysis",
+            " ".join(opening),
+            [f"{group} failed. {reason}" for group, reason in self.failures.items()],
+            facts={"Data": " | ".join(self.read) or "none", "Seed": self.seed},
+            parts=parts,
+        )
+
     def to_dict(self) -> dict[str, Any]:
         def plain(results: Mapping[str, Any]) -> dict[str, Any]:
             own = PipelineResult("", 0, results, {}, {})
@@ -84,29 +109,3 @@ class _Value(Result):
         return {
             "value": self.value if isinstance(self.value, int | float | str) else repr(self.value)
         }
-
-
-@contents_of.register
-def _contents(result: PipelineResult) -> Contents:
-    parts = []
-    for heading, each in result.shown():
-        part = contents_of(each)
-        parts.append(
-            attrs.evolve(
-                part, title=heading if part.title == "Results" else f"{heading}: {part.title}"
-            )
-        )
-    conclusions = [f"{part.title}. {part.conclusion}" for part in parts if part.conclusion]
-    groups = (
-        f"{len(result.groups) - len(result.failures)} of {len(result.groups)} groups were analysed."
-    )
-    opening = [groups] * bool(result.groups) + conclusions[:3]
-    if len(conclusions) > 3 or not opening:
-        opening.append(f"All {len(parts)} results follow.")
-    return Contents(
-        result.title or "Analysis",
-        " ".join(opening),
-        [f"{group} failed. {reason}" for group, reason in result.failures.items()],
-        facts={"Data": " | ".join(result.read) or "none", "Seed": result.seed},
-        parts=parts,
-    )

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SIZE = (5.4, 4.0)
+WIDE_SIZE = (9.6, 5.6)
 DATA = "#333333"
 GUIDE = "#888888"
 # Okabe and Ito's colours, which stay apart under colour blindness; dashes do so in grey print.

@@ -11,8 +11,7 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import title_of

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.samples.sample import name_rows
+from lifeframe.core.samples.columns import name_rows
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import Grid
 from lifeframe.reading.names import TOTALS, normal, role_of

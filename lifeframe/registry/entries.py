@@ -1,7 +1,7 @@
 """What a plugin's hooks return, checked and named."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -9,6 +9,7 @@ import pluggy
 
 from lifeframe import hookspecs
 from lifeframe.core.base.errors import PluginError, suggest
+from lifeframe.registry.extensions import EXTENSIONS
 from lifeframe.registry.kinds import HOOKS, KINDS, class_of, flaw_of, kind_of
 
 
@@ -21,6 +22,8 @@ class Entry:
     component: Any
     """An instance, or a class to be called with the expression's arguments."""
     plugin: str
+    yields: bool = False
+    """Whether the plain name goes to any other plugin that claims it."""
 
     @property
     def qualified_name(self) -> str:
@@ -32,40 +35,52 @@ class Entry:
         return "family" if self.kind == "generator" else self.kind, self.name
 
 
-def collect(plugin: str, module: Any) -> list[Entry]:
-    """Every component of a plugin; ``PluginError`` if it breaks the contract anywhere."""
-    wanted = getattr(module, "LIFEFRAME_INTERFACE", hookspecs.INTERFACE_VERSION)
-    if wanted != hookspecs.INTERFACE_VERSION:
-        raise PluginError(
-            f"it targets interface {wanted!r}, and this lifeframe has interface "
-            f"{hookspecs.INTERFACE_VERSION}"
-        )
-    entries = [entry_of(component, plugin, [hook]) for hook, component in _call_hooks(module)]
-    for (_, name), count in Counter(entry.claim for entry in entries).items():
-        if count > 1:
-            raise PluginError(f"it registers the name {name!r} twice")
-    return entries
+class Offer:
+    """One plugin's hooks; ``PluginError`` wherever it breaks the contract."""
 
+    def __init__(self, plugin: str, module: Any) -> None:
+        wanted = getattr(module, "LIFEFRAME_INTERFACE", hookspecs.INTERFACE_VERSION)
+        if wanted != hookspecs.INTERFACE_VERSION:
+            raise PluginError(
+                f"it targets interface {wanted!r}, and this lifeframe has interface "
+                f"{hookspecs.INTERFACE_VERSION}"
+            )
+        self.plugin, self._yields = plugin, getattr(module, "LIFEFRAME_YIELDS", ())
+        # A manager for each plugin tells whose results, or whose failure, a hook gives.
+        manager = pluggy.PluginManager("lifeframe")
+        manager.add_hookspecs(hookspecs)
+        manager.register(module)
+        self._callers = {caller.name: caller for caller in manager.get_hookcallers(module) or ()}
+        if not self._callers:
+            raise PluginError("it implements no hook; mark each hook with @lifeframe.hookimpl")
+        known = (*HOOKS, *(extension.hook for extension in EXTENSIONS.values()))
+        for name, caller in self._callers.items():
+            if name not in known and not all(each.optionalhook for each in caller.get_hookimpls()):
+                raise PluginError(f"there is no hook {name}. {suggest(name, known)}")
 
-def _call_hooks(module: Any) -> Iterator[tuple[str, Any]]:
-    # A manager for each plugin tells whose results, or whose failure, a hook gives.
-    manager = pluggy.PluginManager("lifeframe")
-    manager.add_hookspecs(hookspecs)
-    manager.register(module)
-    if not (callers := manager.get_hookcallers(module)):
-        raise PluginError("it implements no hook; mark each hook with @lifeframe.hookimpl")
-    for caller in callers:
-        if caller.name not in HOOKS:
-            if all(each.optionalhook for each in caller.get_hookimpls()):
-                continue
-            raise PluginError(f"there is no hook {caller.name}. {suggest(caller.name, HOOKS)}")
-        for result in caller() or [None]:
+    def entries(self, hooks: Iterable[str]) -> list[Entry]:
+        """All that these hooks return."""
+        entries = [entry_of(each, self.plugin, [h]) for h in hooks for each in self._call(h)]
+        for (_, name), count in Counter(entry.claim for entry in entries).items():
+            if count > 1:
+                raise PluginError(f"it registers the name {name!r} twice")
+        yielded = [e.name for e in entries] if self._yields is True else self._yields or ()
+        return [attrs.evolve(entry, yields=entry.name in yielded) for entry in entries]
+
+    def _call(self, hook: str) -> Iterator[Any]:
+        for result in (self._callers[hook]() or [None]) if hook in self._callers else ():
             if isinstance(result, str | dict) or not isinstance(result, Iterable):
-                raise PluginError(f"{caller.name} must return a list, not {type(result).__name__}")
-            yield from ((caller.name, component) for component in result)
+                raise PluginError(f"{hook} must return a list, not {type(result).__name__}")
+            yield from result
 
 
-def entry_of(component: Any, plugin: str, hooks: Iterable[str]) -> Entry:
+def entry_of(component: Any, plugin: str, hooks: Sequence[str]) -> Entry:
+    asked = [extension for extension in EXTENSIONS.values() if extension.hook in hooks]
+    for extension in asked:
+        if name := extension.name_of(component):
+            return Entry(extension.name, name, component, plugin)
+    if asked and not set(HOOKS) & set(hooks):
+        raise PluginError(f"expected {asked[0].wanted}, but got {repr(component)[:60]}")
     kind = kind_of(component)
     if kind is None or kind.hook not in hooks:
         wanted = " or ".join(k.contract.__name__ for k in KINDS.values() if k.hook in hooks)
@@ -75,3 +90,9 @@ def entry_of(component: Any, plugin: str, hooks: Iterable[str]) -> Entry:
     if "(" in component.name or ":" in component.name:
         raise PluginError(f"{component.name} needs a plain name; subclass it and set one")
     return Entry(kind.name, component.name, component, plugin)
+
+
+def holders(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries that a plain name may mean: all but those that yield it to another."""
+    firm = {entry.claim for entry in entries if not entry.yields}
+    return [entry for entry in entries if not (entry.yields and entry.claim in firm)]

@@ -4,9 +4,10 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.registry.entries import Entry
-from lifeframe.registry.kinds import KINDS
+from lifeframe.registry.kinds import TITLES
 from lifeframe.registry.manager import LOCAL, Plugin, Registry
 
 
@@ -23,14 +24,15 @@ class Inventory(Result):
         plugins = sorted(registry.plugins, key=lambda p: (p.package != "lifeframe", p.name))
         if any(entry.plugin == LOCAL for entry in registry.entries):
             plugins.append(Plugin(LOCAL, "lifeframe.register", ""))
-        return cls(tuple(plugins), tuple(registry.entries), tuple(registry.clashes().values()))
+        entries, clashes = registry.of_kind(*TITLES), registry.clashes(*TITLES).values()
+        return cls((*plugins, *registry.faults), tuple(entries), tuple(clashes))
 
     def tables(self) -> list[Table]:
         tables = [
             Table(
                 f"{p.name} ({p.package} {p.version})",
                 ("kind", "names"),
-                [(KINDS[kind].title, ", ".join(names)) for kind, names in self._names(p).items()],
+                [(TITLES[kind], ", ".join(names)) for kind, names in self._names(p).items()],
             )
             for p in self.plugins
             if not p.skipped
@@ -46,8 +48,10 @@ class Inventory(Result):
         return {"plugins": plugins, "clashes": self._clashes()}
 
     def _names(self, plugin: Plugin) -> dict[str, list[str]]:
-        own = [entry for entry in self.entries if entry.plugin == plugin.name]
-        names = {kind: [entry.name for entry in own if entry.kind == kind] for kind in KINDS}
+        own = [
+            entry for entry in self.entries if entry.plugin == plugin.name and not plugin.skipped
+        ]
+        names = {kind: [entry.name for entry in own if entry.kind == kind] for kind in TITLES}
         return {kind: found for kind, found in names.items() if found}
 
     def _clashes(self) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ from lifeframe.core.samples.dataset import Dataset
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.structure import Structure
+from lifeframe.registry.extensions import EXTENSIONS
 
 _NAME = re.compile(r"([\w.-]+:)?[A-Za-z][\w-]*(\(.*\))?", re.ASCII)
 
@@ -63,6 +64,9 @@ KINDS = {
     )
 }
 HOOKS = tuple(dict.fromkeys(kind.hook for kind in KINDS.values()))
+# Everything that can be registered, with its name in a sentence.
+TITLES = {name: kind.title for name, kind in KINDS.items()}
+TITLES |= {name: kind.title for name, kind in EXTENSIONS.items()}
 
 
 def kind_of(component: Any) -> Kind | None:

@@ -24,7 +24,7 @@ _MOST_CACHED = 2000
 
 
 def register(component: T) -> T:
-    """Make a component known by its name, with no package. It also serves as a class decorator."""
+    """Make a component, step, command or kind of result known with no package; also a decorator."""
     registry().add(component)
     return component
 
@@ -37,7 +37,7 @@ def unregister(name: str) -> None:
 
 def names(kind: str) -> list[str]:
     """The registered names of a kind: family, generator, estimator, gof_test, structure, design,
-    sample, dataset or replication."""
+    sample, dataset, replication, command, step or result."""
     return registry().names(kind)
 
 

@@ -2,38 +2,26 @@
 
 from __future__ import annotations
 
-import importlib
-import os
 import platform
-import sys
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from importlib import metadata
+from itertools import chain
 from typing import Any
 
 import attrs
 
 from lifeframe.core.base.component import Component, options_of
 from lifeframe.core.base.errors import PluginError, PluginWarning, suggest
-from lifeframe.registry.entries import Entry, collect, entry_of
-from lifeframe.registry.kinds import HOOKS, KINDS, class_of
+from lifeframe.registry.discovery import LOCAL, Plugin, installed, is_being_imported, normal
+from lifeframe.registry.entries import Entry, Offer, entry_of, holders
+from lifeframe.registry.extensions import EXTENSIONS
+from lifeframe.registry.kinds import HOOKS, KINDS, TITLES, class_of
 
 __all__ = ["LOCAL", "Entry", "Plugin", "Registry", "normal", "registry"]
-
-LOCAL = "local"
-"""The plugin name of everything added by ``register``."""
-
-
-@attrs.frozen
-class Plugin:
-    """A plugin that was found, and why it was skipped if it was."""
-
-    name: str
-    package: str
-    version: str
-    skipped: str | None = None
 
 
 class Registry:
@@ -45,6 +33,11 @@ class Registry:
         self.built: dict[tuple[str, str], Any] = {}
         """Components already built from an expression."""
         self._waiting: list[tuple[Plugin, metadata.EntryPoint]] | None = None
+        self.faults: list[Plugin] = []
+        """The plugins whose commands, steps or results were skipped, with the reason."""
+        self._offers: list[tuple[Plugin, Offer]] = []
+        self._extensions: dict[tuple[str, str], list[Entry]] = {}
+        self._meant: Collection[str] | None = None
         self._lock = threading.RLock()
         self._depth = 0
 
@@ -55,17 +48,20 @@ class Registry:
         """
         with self._lock:
             if self._waiting is None:
-                self._waiting = self._installed()
+                found = installed()
+                self.plugins += [plugin for plugin, _ in found if plugin.skipped]
+                self._waiting = [pair for pair in found if not pair[0].skipped]
             if self._waiting and not self._depth:
                 self._load_waiting()
 
     def load(self, plugin: Plugin, importer: Callable[[], Any]) -> None:
         """Add all of a plugin's components, or none of them with one warning."""
         try:
-            self.entries.extend(collect(plugin.name, importer()))
+            offer = Offer(plugin.name, importer())
+            self.entries.extend(offer.entries(HOOKS))
+            self._offers.append((plugin, offer))
         except (Exception, SystemExit) as error:
-            prefix = "" if isinstance(error, PluginError) else f"{type(error).__name__}: "
-            plugin = attrs.evolve(plugin, skipped=f"{prefix}{error}")
+            plugin = attrs.evolve(plugin, skipped=_reason(error))
         self.plugins.append(plugin)
         self.built.clear()
         if plugin.skipped:
@@ -74,11 +70,11 @@ class Registry:
 
     def add(self, component: Any) -> None:
         """Add a component that has no package, in place of an earlier one of its name."""
-        entry = entry_of(component, LOCAL, HOOKS)
+        entry = entry_of(component, LOCAL, [*HOOKS, *(each.hook for each in EXTENSIONS.values())])
         self.entries = [e for e in self.entries if (e.plugin, e.claim) != (LOCAL, entry.claim)]
         self.entries.append(entry)
         self.built.clear()
-        if rivals := self.clashes().get(entry.claim):
+        if rivals := self.clashes(*KINDS, entry.kind).get(entry.claim):
             choices = " or ".join(repr(rival.qualified_name) for rival in rivals)
             message = f"The name {entry.name!r} is now ambiguous: write {choices}."
             warnings.warn(message, PluginWarning, stacklevel=3)
@@ -91,18 +87,22 @@ class Registry:
         return len(self.entries) < before
 
     def of_kind(self, *kinds: str) -> list[Entry]:
-        if unknown := set(kinds) - set(KINDS):
-            raise PluginError(f"There is no kind {min(unknown)!r}. {suggest(min(unknown), KINDS)}")
-        return [entry for entry in self.entries if entry.kind in kinds]
+        if unknown := set(kinds) - set(TITLES):
+            raise PluginError(f"There is no kind {min(unknown)!r}. {suggest(min(unknown), TITLES)}")
+        offered = (e for kind in kinds if kind in EXTENSIONS for e in self._extensions_of(kind))
+        return [*offered, *(entry for entry in self.entries if entry.kind in kinds)]
 
-    def clashes(self) -> dict[tuple[str, str], list[Entry]]:
-        """The entries of each claim that several plugins make."""
-        counts = Counter(entry.claim for entry in self.entries)
-        return {c: [e for e in self.entries if e.claim == c] for c, n in counts.items() if n > 1}
+    def clashes(self, *kinds: str) -> dict[tuple[str, str], list[Entry]]:
+        """The entries of each claim that several plugins make, by default among components."""
+        entries = holders(self.of_kind(*kinds or KINDS))
+        counts = Counter(entry.claim for entry in entries)
+        return {c: [e for e in entries if e.claim == c] for c, n in counts.items() if n > 1}
 
     def shortest_name(self, entry: Entry) -> str:
-        """The plain name, or the qualified one where several plugins claim it."""
-        contested = any(e.claim == entry.claim and e.plugin != entry.plugin for e in self.entries)
+        """The plain name, or the qualified one where the plain one does not lead to it alone."""
+        among = self.of_kind(entry.kind) if entry.kind in EXTENSIONS else self.entries
+        alike = [other for other in among if other.claim == entry.claim]
+        contested = any(other.plugin != entry.plugin for other in holders(alike))
         return entry.qualified_name if contested else entry.name
 
     def names(self, kind: str) -> list[str]:
@@ -112,18 +112,38 @@ class Registry:
     def matches(self, name: str, *kinds: str) -> list[Entry]:
         """The entries of these kinds that a plain or qualified name may mean."""
         plugin, _, plain = name.rpartition(":")
-        return [
+        found = [
             entry
             for entry in self.of_kind(*kinds)
             if entry.name == plain and normal(plugin) in ("", normal(entry.plugin))
         ]
+        if self._meant is not None and not plugin:
+            meant = [entry for entry in found if entry.qualified_name in self._meant]
+            return meant or [entry for entry in found if not entry.yields]
+        return holders(found)
+
+    def yielding_names_in(self, text: str) -> list[str]:
+        """Those that ``text`` may use plainly, and that could mean something else elsewhere."""
+        entries = holders(self.of_kind(*KINDS, "result"))
+        return sorted(e.qualified_name for e in entries if e.yields and e.name in text)
+
+    @contextmanager
+    def meaning(self, qualified_names: Collection[str]) -> Iterator[None]:
+        """Read plain names as they were written: a name that yields counts only if it is listed."""
+        with self._lock:
+            before, self._meant = (self._meant, self.built), qualified_names
+            self.built = {}
+            try:
+                yield
+            finally:
+                self._meant, self.built = before
 
     def find(self, name: str, *kinds: str) -> Entry:
         """The one entry of these kinds that a plain or qualified name means."""
         if self._depth and not self.matches(name, *kinds):
             # A plugin that is loading needs a name from one that has not had its turn.
             self._load_waiting()
-        found, what = self.matches(name, *kinds), KINDS[kinds[0]].title
+        found, what = self.matches(name, *kinds), TITLES[kinds[0]]
         if len(found) == 1:
             return found[0]
         if found:
@@ -137,7 +157,9 @@ class Registry:
         advice = suggest(plain, {e.qualified_name if e.name == plain else e.name for e in entries})
         if others := self.matches(name, *KINDS):
             advice = f"That is the name of the {KINDS[others[0].kind].title}. {advice}"
-        if skipped := [f"{p.name} ({p.skipped})" for p in self.plugins if p.skipped]:
+        if skipped := [
+            f"{p.name} ({p.skipped})" for p in (*self.plugins, *self.faults) if p.skipped
+        ]:
             advice += f" These plugins were not loaded: {'; '.join(skipped)}."
         return advice
 
@@ -145,15 +167,18 @@ class Registry:
         """The installed plugin that a component comes from."""
         names = {
             e.plugin
-            for e in self.entries
+            for e in chain(self.entries, *self._extensions.values())
             if class_of(e.component) is class_of(component)
-            and getattr(component, "name", e.name) in (e.name, e.qualified_name)
+            and (
+                e.kind in EXTENSIONS
+                or getattr(component, "name", e.name) in (e.name, e.qualified_name)
+            )
         }
         return next((plugin for plugin in self.plugins if plugin.name in names), None)
 
     def packages_of(self, *components: Any) -> list[str]:
         """The packages that these components come from, and those that they are built of."""
-        found = (self.provider(part) for each in components for part in _parts_of(each))
+        found = (self.provider(part) for each in components for part in (each, *_parts_of(each)))
         return sorted({plugin.package for plugin in found if plugin} - {"lifeframe"})
 
     def require(self, packages: Iterable[str]) -> None:
@@ -175,21 +200,19 @@ class Registry:
         libraries = {name: metadata.version(name) for name in ("numpy", "scipy")}
         return {**plugins, **libraries, "Python": platform.python_version()}
 
-    def _installed(self) -> list[tuple[Plugin, metadata.EntryPoint]]:
-        """The plugins to load, each under a name of its own; the others are recorded."""
-        builtin = Plugin("builtin", "lifeframe", importlib.import_module("lifeframe").__version__)
-        wanted = [(builtin, metadata.EntryPoint(builtin.name, "lifeframe.builtin", "lifeframe"))]
-        taken = {builtin.name, LOCAL}
-        for point in sorted(metadata.entry_points(group="lifeframe"), key=_identity):
-            plugin = Plugin(point.name, *_identity(point)[1:])
-            if normal(plugin.name) in taken:
-                plugin = attrs.evolve(plugin, name=f"{normal(plugin.package)}_{plugin.name}")
-            taken.add(normal(plugin.name))
-            if reason := _switched_off(plugin):
-                self.plugins.append(attrs.evolve(plugin, skipped=reason))
-            else:
-                wanted.append((plugin, point))
-        return wanted
+    def _extensions_of(self, kind: str) -> Iterator[Entry]:
+        """A hook is called when its kind is first needed; a fault in it costs that kind alone."""
+        for plugin, offer in list(self._offers):
+            if (plugin.name, kind) not in self._extensions:
+                found = self._extensions[plugin.name, kind] = []
+                try:
+                    found += offer.entries([EXTENSIONS[kind].hook])
+                except (Exception, SystemExit) as error:
+                    reason = f"its {TITLES[kind]}s: {_reason(error)}"
+                    self.faults.append(attrs.evolve(plugin, skipped=reason))
+                    message = f"Of the plugin {plugin.name!r} ({plugin.package}), skipped {reason}"
+                    warnings.warn(message, PluginWarning, stacklevel=2)
+            yield from self._extensions[plugin.name, kind]
 
     def _load_waiting(self) -> None:
         with self._lock:
@@ -198,13 +221,17 @@ class Registry:
             try:
                 while waiting:
                     plugin, point = waiting.pop(0)
-                    if _is_being_imported(point.value.partition(":")[0].strip()):
+                    if is_being_imported(point.value.partition(":")[0].strip()):
                         unfinished.append((plugin, point))
                     else:
                         self.load(plugin, point.load)
             finally:
                 self._depth -= 1
                 waiting += unfinished
+
+
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
 
 
 def _parts_of(thing: Any) -> Iterator[Component]:
@@ -219,33 +246,6 @@ def _parts_of(thing: Any) -> Iterator[Component]:
     for part in inside:
         if part is not None:
             yield from _parts_of(part)
-
-
-def _identity(point: metadata.EntryPoint) -> tuple[str, str, str]:
-    """An entry point's name, package and version."""
-    about = point.dist.metadata if point.dist else {"Name": "", "Version": ""}
-    return point.name, about["Name"] or "", about["Version"] or ""
-
-
-def _switched_off(plugin: Plugin) -> str | None:
-    if os.environ.get("LIFEFRAME_AUTOLOAD", "").strip().lower() in ("0", "false", "no", "off"):
-        return "LIFEFRAME_AUTOLOAD is off"
-    blocked = set(map(normal, os.environ.get("LIFEFRAME_BLOCK", "").replace(",", " ").split()))
-    if blocked & {normal(plugin.name), normal(plugin.package)}:
-        return "blocked by LIFEFRAME_BLOCK"
-    return None
-
-
-def _is_being_imported(module: str) -> bool:
-    """Whether the user's own import of this module led here, before its hooks were defined."""
-    parts = module.split(".")
-    loaded = (sys.modules.get(".".join(parts[: i + 1])) for i in range(len(parts)))
-    return any(getattr(getattr(each, "__spec__", None), "_initializing", False) for each in loaded)
-
-
-def normal(name: str) -> str:
-    """A plugin's or a package's name, in the form in which the two compare equal."""
-    return name.strip().lower().replace("-", "_").replace(".", "_").removeprefix("lifeframe_")
 
 
 _REGISTRY = Registry()

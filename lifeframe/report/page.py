@@ -10,13 +10,15 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from lifeframe import plot as standard_plots
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.extras import require
 from lifeframe.core.base.files import write_atomically
+from lifeframe.core.base.result import Plot
 from lifeframe.core.base.table import Table, format_cell
-from lifeframe.plot.style import SIZE
+from lifeframe.plot.style import SIZE, WIDE_SIZE
 from lifeframe.registry.manager import registry
-from lifeframe.report.contents import Drawing, contents_of
+from lifeframe.report.contents import contents_of
 
 # Tables that need more characters than these stack their cells on a phone, a tablet, everywhere.
 _WIDTHS = {"very-wide": 128, "wider": 78, "wide": 36}
@@ -41,20 +43,23 @@ def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
     return Path(path)
 
 
-def _drawn(drawing: Drawing) -> dict[str, str]:
+def _drawn(plot: Plot) -> dict[str, str]:
     """The plot as an embedded picture with its title, or why there is none."""
     import matplotlib
     from matplotlib.figure import Figure
 
-    figure, picture = Figure(figsize=SIZE, layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=WIDE_SIZE if plot.wide else SIZE, layout="constrained")
+    ax, picture = figure.add_subplot(), io.BytesIO()
+    draw = getattr(standard_plots, plot.draw) if isinstance(plot.draw, str) else plot.draw
     # A fixed salt and no date make the same result give the same page.
     with matplotlib.rc_context({"svg.hashsalt": "lifeframe"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         try:
-            title = drawing(ax=figure.add_subplot()).get_title(loc="left")
+            draw(plot.subject, ax=ax, **plot.options)
         except LifeframeError as error:
             return {"refusal": str(error)}
         figure.savefig(picture, format="svg", metadata={"Date": None})
+    title = ax.get_title(loc="left") or ax.get_title() or plot.caption
     return {"title": title, "svg": base64.b64encode(picture.getvalue()).decode()}
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 import os
 from pathlib import Path
 from typing import Any
@@ -11,18 +10,16 @@ from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.base.files import write_atomically
 from lifeframe.registry.manager import registry
-from lifeframe.storage.records import Recorder
-from lifeframe.storage.restoring import restore
+from lifeframe.storage.records import Recorder, restore
 
 FORMAT_VERSION = 1
-_FLOAT = "$float"
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
-    """Save a distribution, sample, fit, comparison, system, stress-strength fit or study result."""
+    """Save a distribution, a sample, a system, or a result such as a fit or a comparison."""
     recorder = Recorder()
     try:
-        content = _encoded(recorder.record(result))
+        content = recorder.record(result)
     except RecursionError:
         raise DataError(
             "The system nests too deeply to be saved. Merge some of its blocks."
@@ -31,6 +28,7 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
         "format": "lifeframe",
         "format_version": FORMAT_VERSION,
         "requires": registry().packages_of(*recorder.components),
+        "names": registry().yielding_names_in(json.dumps(content)),
         "written_with": registry().versions(),
         "sha256": _checksum(content),
         "content": content,
@@ -60,7 +58,8 @@ def _opened(document: Any) -> Any:
             f"{FORMAT_VERSION}. Install a newer lifeframe."
         )
     registry().require(document["requires"])
-    result = restore(_decoded(document["content"]))
+    with registry().meaning(document.get("names", ())):
+        result = restore(document["content"])
     if _checksum(document["content"]) != document["sha256"]:
         raise DataError("The file is damaged, or was edited: its checksum does not match.")
     return result
@@ -68,20 +67,3 @@ def _opened(document: Any) -> Any:
 
 def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
-def _encoded(value: Any) -> Any:
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, float):
-        return value if math.isfinite(value) else {_FLOAT: str(value)}
-    if isinstance(value, dict):
-        return {key: _encoded(item) for key, item in value.items()}
-    return [_encoded(item) for item in value] if isinstance(value, list | tuple) else value
-
-
-def _decoded(value: Any) -> Any:
-    if isinstance(value, dict):
-        if value.keys() == {_FLOAT}:
-            return float(value[_FLOAT])
-        return {key: _decoded(item) for key, item in value.items()}
-    return [_decoded(item) for item in value] if isinstance(value, list) else value

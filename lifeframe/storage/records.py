@@ -1,145 +1,86 @@
-"""Results as plain records. Their keys are the saved format, whatever the classes become."""
+"""Between results and the plain values of JSON.
 
-from collections.abc import Callable
-from functools import singledispatchmethod
+A result becomes its record, with its ``kind`` and, from 2 on, its ``version``. The kind is looked
+up among those that plugins announce, so a file can never name code to run.
+"""
+
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import attrs
+import numpy as np
 
+from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import DataError, PluginError
+from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import Sample
-from lifeframe.inference.choice.comparison import Comparison
-from lifeframe.inference.fit import Fit
-from lifeframe.inference.solution import Solution
 from lifeframe.registry import lookup
+from lifeframe.registry.kinds import kind_of
 from lifeframe.registry.manager import registry
-from lifeframe.studies.result import StudyResult
-from lifeframe.systems.fitted import StressStrengthFit
-from lifeframe.systems.lifetime import System
-from lifeframe.systems.separate import Separately
 
-Record = dict[str, Any]
+_FLOAT, _DICT = "$float", "$dict"
+_RESERVED = {"kind", _FLOAT, _DICT}
 
 
 class Recorder:
-    """Makes records, and keeps the components that they name."""
+    """Makes records, and keeps the components and the kinds of result that they name."""
 
     def __init__(self) -> None:
         self.components: list[Any] = []
 
-    @singledispatchmethod
     def record(self, result: Any) -> Record:
-        raise DataError(
-            f"A {type(result).__name__} cannot be saved. Save a distribution, sample, fit, "
-            "comparison, system, stress-strength fit or study result; to_dict() gives the figures "
-            "of anything else."
-        )
+        if isinstance(result, Saveable) and result.record_kind:
+            kind, version, fields = result.record_kind, result.record_version, self._own(result)
+        elif isinstance(result, Distribution):
+            kind, version = "distribution", 1
+            fields = {"family": result.family, "params": result.params}
+        elif isinstance(result, Sample):
+            self.components.append(registry().find(result.name, "sample").component)
+            kind, version = "sample", 1
+            fields = {"type": result.name, "columns": result.columns, "design": result.design}
+            fields["source"] = result.source
+        else:
+            raise DataError(
+                f"A {type(result).__name__} cannot be saved; to_dict() gives its figures. These "
+                f"can: {', '.join([*_CONTRACTS, *registry().names('result')])}."
+            )
+        head = {"kind": kind} | ({"version": version} if version > 1 else {})
+        return head | {key: self._plain(value) for key, value in fields.items()}
 
-    @record.register
-    def _distribution(self, result: Distribution) -> Record:
-        family = self._name(result.family, lookup.family)
-        return {"kind": "distribution", "family": family, "params": result.params}
+    def _own(self, result: Saveable) -> Record:
+        name, known = type(result).__name__, registry().matches(result.record_kind, "result")
+        kind: Any = known and known[0].component
+        if len(known) != 1 or not isinstance(result, kind):
+            raise PluginError(
+                f"A {name} cannot be saved, because the kind {result.record_kind!r} does not lead "
+                "back to it. Return its class from lifeframe_results, or call lifeframe.register."
+            )
+        self.components.append(kind)
+        fields: Record = result.to_record()
+        if fields.keys() & {"kind", "version"}:
+            raise PluginError(f"The record of {name} may not use the keys 'kind' and 'version'.")
+        return fields
 
-    @record.register
-    def _sample(self, result: Sample) -> Record:
-        self.components.append(registry().find(result.name, "sample").component)
-        design = result.design and self._name(result.design, lookup.design)
-        own = {"type": result.name, "columns": result.columns, "design": design}
-        return {"kind": "sample", **own, "source": result.source}
+    def _plain(self, value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        if isinstance(value, float):
+            return value if math.isfinite(value) else {_FLOAT: str(value)}
+        if value is None or isinstance(value, str | int):
+            return value
+        if isinstance(value, list | tuple):
+            return [self._plain(item) for item in value]
+        if isinstance(value, Mapping):
+            if value.keys() & _RESERVED or not all(isinstance(key, str) for key in value):
+                return {_DICT: self._plain(list(value.items()))}
+            return {key: self._plain(item) for key, item in value.items()}
+        return self._name(value) if isinstance(value, Component) else self.record(value)
 
-    @record.register
-    def _fit(self, result: Fit) -> Record:
-        return {
-            "kind": "fit",
-            "samples": [self.record(result.sample)],
-            **self._solved(result.solution),
-        }
-
-    @record.register
-    def _comparison(self, result: Comparison) -> Record:
-        request = result.request
-        options = {
-            name: getattr(request, name) for name in ("top", "at", "level", "method", "resamples")
-        }
-        return {
-            "kind": "comparison",
-            "samples": [self.record(result.sample)],
-            "fits": [
-                {"name": n, **self._solved(f.solution)}
-                for n, f in zip(result.names, result.fits, strict=True)
-            ],
-            "skipped": dict(result.skipped),
-            "same_as": dict(result.same_as),
-            "criterion": result.criterion,
-            "seed": result.seed,
-            "request": {
-                "tests": [self._name(t, lookup.gof_test) for t in request.tests],
-                **options,
-            },
-            "tests": {
-                name: {"results": [attrs.asdict(test) for test in tests], "notes": notes}
-                for name, (tests, notes) in result.outcomes.items()
-            },
-        }
-
-    @record.register
-    def _system(self, result: System) -> Record:
-        distinct = {id(component): component for component in result.components}
-        places = {key: place for place, key in enumerate(distinct)}
-        return {
-            "kind": "system",
-            "structure": self._name(result.structure, lookup.structure),
-            "labels": result.labels,
-            "components": [places[id(component)] for component in result.components],
-            "distinct": [self.record(component) for component in distinct.values()],
-        }
-
-    @record.register
-    def _stress_strength(self, result: StressStrengthFit) -> Record:
-        return {
-            "kind": "stress_strength_fit",
-            "samples": [self.record(sample) for sample in result.samples.values()],
-            **self._solved(result.solution),
-            "structure": result.structure and self._name(result.structure, lookup.structure),
-            "stresses": result.stresses,
-            "stated": {side: self.record(law) for side, law in result.stated.items()},
-            "interval": result.shown and result.shown.to_dict(),
-        }
-
-    @record.register
-    def _study(self, result: StudyResult) -> Record:
-        parts = ("plan", "rows", "points", "failures", "versions")
-        return {"kind": "study", **{part: getattr(result, part) for part in parts}}
-
-    def _solved(self, solution: Solution) -> Record:
-        problem, estimates, estimator = solution.problem, solution.estimates, solution.estimator
-        model, separately = problem.model, isinstance(estimator, Separately)
-        estimators = estimator.estimators if isinstance(estimator, Separately) else [estimator]
-        return {
-            "families": [self._name(family, lookup.family) for family in model.families],
-            "labels": model.labels,
-            "shared": [
-                model.names[j]
-                for j in model.places[0]
-                if j in model.places[-1] and len(model.places) > 1
-            ],
-            "estimators": [self._name(each, lookup.estimator) for each in estimators],
-            "separately": separately,
-            "params": dict(zip(model.names, estimates.values[0], strict=True)),
-            "edge": dict(zip(model.names, estimates.edge[0], strict=True)),
-            "objective": estimates.objective[0],
-            "remark": estimates.remark[0],
-            "fixed": dict(problem.fixed),
-            "held": problem.held,
-            "companions": [[self.record(s[0]) for s in group] for group in problem.companions],
-            "seed": problem.seed,
-        }
-
-    def _name(self, component: Any, resolve: Callable[[str], Any]) -> str:
+    def _name(self, component: Component) -> str:
         """A component's expression, if that leads back to it."""
         try:
-            known = type(resolve(component.expression)) is type(component)
+            resolve = getattr(lookup, kind.name, None) if (kind := kind_of(component)) else None
+            known = resolve and type(resolve(component.expression)) is type(component)
         except PluginError:
             known = False
         if not known:
@@ -148,4 +89,41 @@ class Recorder:
                 "it. Install its plugin, or call lifeframe.register on it, here and before loading."
             )
         self.components.append(component)
-        return str(component.expression)
+        return component.expression
+
+
+def restore(value: Any) -> Any:
+    """What a ``Recorder`` was given."""
+    if not isinstance(value, dict):
+        return [restore(item) for item in value] if isinstance(value, list) else value
+    if value.keys() == {_FLOAT}:
+        return float(value[_FLOAT])
+    if value.keys() == {_DICT}:
+        pairs = restore(value[_DICT])
+        return {tuple(key) if isinstance(key, list) else key: item for key, item in pairs}
+    fields = {key: restore(item) for key, item in value.items()}
+    if not isinstance(fields.get("kind"), str):
+        return fields
+    kind, version = fields.pop("kind"), fields.pop("version", 1)
+    own = None if kind in _CONTRACTS else registry().find(kind, "result").component
+    if version > (newest := own.record_version if own else 1):
+        raise DataError(
+            f"The file holds a {kind} of version {version}, and those up to {newest} can be read "
+            "here. Install a newer release of the package that wrote it."
+        )
+    return own.from_record(fields, version) if own else _CONTRACTS[kind](fields)
+
+
+def _distribution(record: Record) -> Distribution:
+    return Distribution.of(lookup.family(record["family"]), record["params"])
+
+
+def _sample(record: Record) -> Sample:
+    kind: type[Sample] = registry().find(record["type"], "sample").component
+    columns: Record = {name: np.array(column) for name, column in record["columns"].items()}
+    design = record["design"] and lookup.design(record["design"])
+    return kind(**columns, design=design, source=record["source"])
+
+
+# These lie below the registry, so they cannot look up their own parts.
+_CONTRACTS: dict[str, Callable[[Record], Any]] = {"distribution": _distribution, "sample": _sample}

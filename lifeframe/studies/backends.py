@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.base.extras import require
-from lifeframe.registry.manager import registry
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import Chunk, run_chunk
 from lifeframe.studies.shipping import pack, run_packed
@@ -33,10 +32,12 @@ def in_this_process(cells: Sequence[Cell], tasks: Sequence[Task]) -> Finished:
             yield task, run_chunk(cells[task.cell], task.chunk, task.batch)
 
 
-def in_local_processes(cells: Sequence[Cell], tasks: Sequence[Task], workers: int) -> Finished:
+def in_local_processes(
+    cells: Sequence[Cell], packages: list[str], tasks: Sequence[Task], workers: int
+) -> Finished:
     from joblib import Parallel, delayed, parallel_config
 
-    arguments = _arguments_for(cells)
+    arguments = _arguments_for(cells, packages)
     with parallel_config(backend="loky", inner_max_num_threads=1):
         pool = Parallel(min(workers, len(tasks)), return_as="generator_unordered", batch_size=1)
         finished = pool(delayed(_work)(task, *arguments(task.cell), os.getpid()) for task in tasks)
@@ -50,7 +51,11 @@ def in_local_processes(cells: Sequence[Cell], tasks: Sequence[Task], workers: in
 
 
 def on_a_cluster(
-    cells: Sequence[Cell], tasks: Sequence[Task], client: Any, address: str | None
+    cells: Sequence[Cell],
+    packages: list[str],
+    tasks: Sequence[Task],
+    client: Any,
+    address: str | None,
 ) -> Finished:
     distributed = require("distributed", "dask", "A Dask scheduler")
     if client is None:
@@ -59,11 +64,11 @@ def on_a_cluster(
         except (OSError, ValueError, TypeError) as error:
             raise DataError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
         with own:
-            yield from on_a_cluster(cells, tasks, own, address)
+            yield from on_a_cluster(cells, packages, tasks, own, address)
         return
     if not (threads := sum(client.nthreads().values())):
         warnings.warn("The Dask scheduler has no workers yet; waiting for one.", stacklevel=2)
-    arguments, waiting = _arguments_for(cells), iter(tasks)
+    arguments, waiting = _arguments_for(cells, packages), iter(tasks)
     running = distributed.as_completed(loop=client.loop)
     try:
         while True:
@@ -83,8 +88,7 @@ def on_a_cluster(
         running.clear()
 
 
-def _arguments_for(cells: Sequence[Cell]) -> Any:
-    packages = registry().packages_of(*cells[0].study.components)
+def _arguments_for(cells: Sequence[Cell], packages: list[str]) -> Any:
     return cache(lambda index: (pack(cells[index]), packages))
 
 

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from itertools import product
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
@@ -18,11 +15,9 @@ from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.studies.entries import SIDES, EstimatorEntry, ModelEntry
+from lifeframe.studies.scoring import Scoring
 from lifeframe.studies.truth import Scored, equivalent_values, scored_targets, true_values
 from lifeframe.systems.separate import Separately
-
-if TYPE_CHECKING:
-    from lifeframe.studies.study import Study
 
 # A chunk's size depends on the plan alone, and so do its random numbers.
 _MOST_REPLICATIONS = 250
@@ -44,7 +39,7 @@ class Contender:
 
 @attrs.frozen(eq=False)
 class Cell:
-    study: Study
+    scoring: Scoring
     model: ModelEntry
     sizes: tuple[int, ...]
     design: Design
@@ -57,7 +52,7 @@ class Cell:
     def chunks(self) -> list[int]:
         """The replications in each chunk."""
         step = max(1, min(_MOST_REPLICATIONS, _MOST_OBSERVATIONS // sum(self.sizes)))
-        whole, rest = divmod(self.study.replications, step)
+        whole, rest = divmod(self.scoring.replications, step)
         return [step] * whole + [rest] * bool(rest)
 
     def generator(self, chunk: int, purpose: str) -> np.random.Generator:
@@ -65,7 +60,7 @@ class Cell:
         laws = [law.expression for law in self.model.laws]
         text = repr((self.model.name, laws, self.sizes, self.design.expression, purpose))
         key = int.from_bytes(hashlib.sha256(text.encode()).digest()[:12])
-        return np.random.default_rng([self.study.seed, key, chunk])
+        return np.random.default_rng([self.scoring.seed, key, chunk])
 
     def draw(self, design: Design, chunk: int, batch: int) -> tuple[Sample, ...]:
         rng = self.generator(chunk, design.expression)
@@ -75,12 +70,12 @@ class Cell:
     def contenders(self) -> Iterator[Contender]:
         """Estimators of the same family share one template, and so reuse each other's fits."""
         templates: dict[tuple[Model, str], tuple[Problem, dict[str, Scored]]] = {}
-        for entry in self.study.estimators:
+        for entry in self.scoring.estimators:
             model, fixed = self._fitted_model(entry), {**self.model.fixed, **entry.fixed}
             if (key := (model, repr(fixed))) not in templates:
                 template = Problem.create(model, [], fixed)
                 truth = true_values(self.model, model)
-                targets = scored_targets(self.study, self.model, template, truth)
+                targets = scored_targets(self.scoring, self.model, template, truth)
                 templates[key] = (
                     attrs.evolve(template, truth=self._oracle(template, truth)),
                     targets,
@@ -89,7 +84,7 @@ class Cell:
             estimator = entry.estimator
             if len(self.sizes) > 1 and not self.model.shared:
                 estimator = Separately([estimator] * len(self.sizes))
-            interval = entry.interval or self.study.interval
+            interval = entry.interval or self.scoring.interval
             yield Contender(
                 entry.name, estimator, entry.estimator.designs, template, interval, targets
             )
@@ -101,16 +96,6 @@ class Cell:
         return Model.joint(dict(zip(SIDES, families, strict=True)), self.model.shared)
 
     def _oracle(self, template: Problem, truth: Values | None) -> Values | None:
-        if truth is None or not any(entry.estimator.is_oracle for entry in self.study.estimators):
+        if truth is None or not any(entry.estimator.is_oracle for entry in self.scoring.estimators):
             return None
         return equivalent_values(template, truth)
-
-
-def cells_of(study: Study) -> list[Cell]:
-    cells = []
-    for model, sizes, design in product(study.models, study.sizes, study.designs):
-        laws = model.laws
-        if len(sizes) > len(laws):
-            raise DataError(f"The model {model.name} has one sample, but the size {sizes} has two.")
-        cells.append(Cell(study, model, sizes * (len(laws) // len(sizes)), design))
-    return cells

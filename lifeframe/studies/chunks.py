@@ -44,7 +44,7 @@ def run_chunk(cell: Cell, chunk: int, batch: int) -> Chunk:
 
 
 def _figures(cell: Cell, chunk: int, contender: Contender, solution: Solution) -> Chunk:
-    study, estimates = cell.study, solution.estimates
+    scoring, estimates = cell.scoring, solution.estimates
     # Without their particular numbers and rows, reasons can be counted.
     reasons = Counter(
         re.sub(r" \([^()]*\d\)| in rows? [\d, and more]+", "", r) for r in estimates.failure if r
@@ -62,13 +62,13 @@ def _figures(cell: Cell, chunk: int, contender: Contender, solution: Solution) -
         else:
             rng = cell.generator(chunk, "intervals")
             bounds = solution.bounds(
-                scored.target, contender.interval, study.level, study.resamples, rng
+                scored.target, contender.interval, scoring.level, scoring.resamples, rng
             )
             kept[name] = np.stack([bounds.estimate, bounds.lower, bounds.upper], axis=1)
-    if study.tests:
+    if scoring.tests:
         rng = cell.generator(chunk, "tests")
         kept[":p"] = calibrate(
-            solution, study.tests, study.test_method, study.resamples, rng
+            solution, scoring.tests, scoring.test_method, scoring.resamples, rng
         ).p_value.T
     return kept
 
@@ -88,7 +88,7 @@ def check_plan(cells: list[Cell]) -> None:
         kind = (cell.design, *((each.template.model, *each.template.fixed) for each in own))
         if kind not in tried:
             tried.add(kind)
-            brief = attrs.evolve(cell, study=attrs.evolve(cell.study, resamples=19))
+            brief = attrs.evolve(cell, scoring=attrs.evolve(cell.scoring, resamples=19))
             try:
                 run_chunk(brief, 0, 2 if sum(cell.sizes) < 10_000 else 1)
             except FitError as error:

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import attrs
 
 from lifeframe.core.base.errors import DataError, MissingExtraError, suggest
 from lifeframe.core.base.files import write_atomically
-from lifeframe.core.base.table import Result, Table, strict
+from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.table import Table, strict
 from lifeframe.studies import tables
 from lifeframe.studies.ranks import PARAMETERS, Ranking
 
+_MOST_PLOTS = 32
 _Row = dict[str, Any]
 _Path = str | os.PathLike[str] | None
 
@@ -28,6 +31,8 @@ def _with_tuple_sizes(rows: list[_Row]) -> list[_Row]:
 
 @attrs.frozen(repr=False)
 class StudyResult(Result):
+    record_kind = "study"
+
     plan: Mapping[str, Any]
     """The study as plain values, with its seed; ``Study.from_dict`` takes it."""
     rows: list[_Row] = attrs.field(converter=_with_tuple_sizes)
@@ -95,6 +100,38 @@ class StudyResult(Result):
                 for t, r in ranks.items()
             },
         }
+
+    def report_contents(self) -> Contents:
+        heading, *scores = self.tables()
+        plan = {k: json.dumps(v, ensure_ascii=False) for k, v in self.plan.items() if v != []}
+        facts = {**plan, "computed with": ", ".join(map(" ".join, self.versions.items()))}
+        plots = list(islice(self._plots(), _MOST_PLOTS))
+        return Contents(heading.title, self.conclusion, self.notes, plots, scores, facts)
+
+    def _plots(self) -> Iterator[Plot]:
+        scored = dict.fromkeys(
+            (r["model"], r["target"], r["is_parameter"]) for r in self.rows if r["mse"]
+        )
+        gridded = {(row["model"], row["target"]) for row in self.points}
+        # Parameters are plotted only where they are all that was scored.
+        for model, target, _ in [key for key in scored if not key[2]] or scored:
+            chosen = {"model": model, "target": target}
+            caption = (
+                f"Error in {target} for {model}, with bars of two Monte Carlo standard errors."
+            )
+            yield Plot(caption, "study_errors", self, chosen)
+            if (model, target) in gridded:
+                caption = (
+                    f"The true and the mean estimated {target} for {model}, at the first size."
+                )
+                yield Plot(caption, "study_curves", self, chosen)
+
+    def to_record(self) -> Record:
+        return {p: getattr(self, p) for p in ("plan", "rows", "points", "failures", "versions")}
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        return cls(**record)
 
     def to_pandas(self, *, points: bool = False) -> Any:
         try:

@@ -5,25 +5,23 @@ from __future__ import annotations
 from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry.manager import registry
 from lifeframe.studies import backends
 from lifeframe.studies.backends import Task
-from lifeframe.studies.cells import cells_of
+from lifeframe.studies.cells import Cell
 from lifeframe.studies.checkpoint import Checkpoint
 from lifeframe.studies.chunks import Chunk, check_plan
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.scores import CellScores, score_cell
 
-if TYPE_CHECKING:
-    from lifeframe.studies.study import Study
-
 
 def run_study(
-    study: Study,
+    cells: list[Cell],
+    plan: dict[str, Any],
     workers: int,
     scheduler: str | None,
     client: Any,
@@ -32,7 +30,6 @@ def run_study(
 ) -> StudyResult:
     if (workers > 1) + (scheduler is not None) + (client is not None) > 1:
         raise DataError("Give one of workers, scheduler and client.")
-    cells, plan = cells_of(study), study.to_dict()
     check_plan(cells)
     store = None if folder is None else Checkpoint(folder, plan)
     sizes = [cell.chunks for cell in cells]
@@ -54,9 +51,9 @@ def run_study(
             missing.append(task)
 
     if missing and (scheduler is not None or client is not None):
-        finished = backends.on_a_cluster(cells, missing, client, scheduler)
+        finished = backends.on_a_cluster(cells, plan["requires"], missing, client, scheduler)
     elif min(workers, len(missing)) > 1:
-        finished = backends.in_local_processes(cells, missing, workers)
+        finished = backends.in_local_processes(cells, plan["requires"], missing, workers)
     else:
         finished = backends.in_this_process(cells, missing)
     # Counting only the work of this run keeps the time remaining right after a resume.

@@ -46,10 +46,10 @@ def score_cell(cell: Cell, chunks: list[Chunk]) -> CellScores:
                 points.append(
                     {**start, "at": at} | _scores(figures[used][:, :, [j]], scored.truth[[j]])
                 )
-        for j, test in enumerate(cell.study.tests):
+        for j, test in enumerate(cell.scoring.tests):
             p = whole(f"{index}/:p")[:, j]
             start = {**place, "target": f"{test.expression} test", **_counts(status, ~np.isnan(p))}
-            rejected = _mean("rejection", p[~np.isnan(p)] <= cell.study.significance)
+            rejected = _mean("rejection", p[~np.isnan(p)] <= cell.scoring.significance)
             rows.append(start | _blank() | rejected | {"is_parameter": False})
         reasons: Counter[str] = Counter()
         for chunk in chunks:

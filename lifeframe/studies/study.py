@@ -9,6 +9,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +25,11 @@ from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
+from lifeframe.studies.cells import Cell
 from lifeframe.studies.entries import EstimatorEntry, ModelEntry, each_of, numbers
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.running import run_study
+from lifeframe.studies.scoring import Scoring
 
 FORMAT = 1
 DEFAULT_DESIGN = "complete"
@@ -177,7 +180,21 @@ class Study:
         result depends on the plan alone.
         """
         folder = None if checkpoint is None else Path(checkpoint)
-        return run_study(self, check_whole(workers, "workers"), scheduler, client, folder, progress)
+        workers = check_whole(workers, "workers")
+        return run_study(
+            self._cells(), self.to_dict(), workers, scheduler, client, folder, progress
+        )
+
+    def _cells(self) -> list[Cell]:
+        scoring = Scoring(**{name: getattr(self, name) for name in attrs.fields_dict(Scoring)})
+        cells = []
+        for model, sizes, design in product(self.models, self.sizes, self.designs):
+            if len(sizes) > len(model.laws):
+                raise DataError(
+                    f"The model {model.name} has one sample, but the size {sizes} has two."
+                )
+            cells.append(Cell(scoring, model, sizes * (len(model.laws) // len(sizes)), design))
+        return cells
 
     def __repr__(self) -> str:
         lists = ("models", "sizes", "designs", "estimators")

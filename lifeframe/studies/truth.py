@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,14 +14,12 @@ from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, TIME_TARGETS, Target, target_of
 from lifeframe.numerics import Array
 from lifeframe.studies.entries import SIDES, ModelEntry
+from lifeframe.studies.scoring import Scoring
 from lifeframe.systems.interference import reliability_target
-
-if TYPE_CHECKING:
-    from lifeframe.studies.study import Study
 
 _LEVELS = np.linspace(0.05, 0.95, 19)
 
@@ -48,21 +46,23 @@ def true_values(entry: ModelEntry, fitted: Model) -> Values | None:
 
 
 def scored_targets(
-    study: Study, entry: ModelEntry, template: Problem, truth: Values | None
+    scoring: Scoring, entry: ModelEntry, template: Problem, truth: Values | None
 ) -> dict[str, Scored]:
     """The study's targets for one fitted model. Parameters of another family have no truth."""
     own = _generating_model(entry)
     own_values = tuple(value for law in entry.laws for value in law.values)
     identified = [] if truth is None else _identified(template, truth)
     scored = {}
-    for name in (n for each in study.targets for n in (identified if each == "params" else [each])):
+    for name in (
+        n for each in scoring.targets for n in (identified if each == "params" else [each])
+    ):
         if name in identified and truth is not None:
             target = target_of(template.model, name)
             scored[name] = Scored(target, target(truth), is_parameter=True)
         elif truth is not None and name in template.model.names:
             raise DataError(f"{name} is fixed or not identified, so it cannot be scored.")
         elif name not in (*own.names, *own.derived(own_values), *template.model.names):
-            pairs = (_functions(study, entry, model, name) for model in (template.model, own))
+            pairs = (_functions(scoring, entry, model, name) for model in (template.model, own))
             for (label, target), (_, true) in zip(*pairs, strict=True):
                 scored[label] = Scored(
                     target, true(own_values), name in (*TIME_TARGETS, *PROBABILITY_TARGETS)
@@ -70,7 +70,7 @@ def scored_targets(
     for name, each in scored.items():
         if not np.isfinite(each.truth).all():
             raise DataError(f"The true {name} is not finite, so its error cannot be scored.")
-    if not scored and not study.tests:
+    if not scored and not scoring.tests:
         raise DataError(
             f"The parameters of {template.model.title} have no true values here. Add a target "
             "such as sf, which every family has."
@@ -97,20 +97,20 @@ def _identified(template: Problem, truth: Values) -> list[str]:
 
 
 def _functions(
-    study: Study, entry: ModelEntry, model: Model, name: str
+    scoring: Scoring, entry: ModelEntry, model: Model, name: str
 ) -> Iterator[tuple[str, Target]]:
     if name == "reliability" and len(entry.laws) > 1:
-        for structure in study.structures or [None]:
+        for structure in scoring.structures or [None]:
             label = (
                 f"reliability of {structure.expression}"
-                if len(study.structures) > 1 and structure
+                if len(scoring.structures) > 1 and structure
                 else name
             )
             yield label, reliability_target(model, structure)
         return
-    at = study.probabilities if name in PROBABILITY_TARGETS else None
+    at = scoring.probabilities if name in PROBABILITY_TARGETS else None
     if name in TIME_TARGETS:
-        at = entry.times or study.times or tuple(entry.laws[0].ppf(study.quantile_levels))
+        at = entry.times or scoring.times or tuple(entry.laws[0].ppf(scoring.quantile_levels))
         if not at:
             raise DataError(f"The target {name} needs times or quantile_levels.")
     yield name, target_of(model, name, at)

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.nonparametric import turnbull
 from lifeframe.numerics import Array

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import attrs
 
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.estimation.screening import check_usable
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
@@ -24,9 +24,11 @@ from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.bounds.targets import Target, target_of
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, ModelFit, seed_from, solve_one
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, ModelFit, check_usable, seed_from, solve_one
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.records import solution_from, solution_record
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.inference.wording import between, on_data
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.distribution_free import reliability_range
@@ -49,6 +51,8 @@ _NOTICEABLE = 1e-3
 @attrs.frozen(repr=False, eq=False)
 class StressStrengthFit(ModelFit):
     """Strength and stress fitted to their samples, and the reliability that follows."""
+
+    record_kind = "stress_strength_fit"
 
     structure: Structure | None
     stresses: Stresses
@@ -134,6 +138,56 @@ class StressStrengthFit(ModelFit):
                 f"{self.solution.problem.model.title} by {self.estimator.expression}"
             ),
         ]
+
+    def report_contents(self) -> Contents:
+        figures: Any = {"reliability": self.reliability, "unreliability": self.unreliability}
+        plain = attrs.evolve(self._plug_in, **figures).report_contents()
+        bounds = self.shown or self.interval()
+        return Contents(
+            plain.title,
+            f"{plain.conclusion} Its reliability lies "
+            f"{between(bounds.lower, bounds.upper, bounds.level)}.",
+            [*self._cautions, *self.notes],
+            [attrs.evolve(plot, subject=self) for plot in plain.plots],
+            self.tables(),
+            {
+                **plain.facts,
+                **{f"Data on the {side}": on_data(data) for side, data in self.samples.items()},
+                "Estimator": self.estimator.expression,
+                "Seed": self.solution.problem.seed,
+            },
+        )
+
+    def to_record(self) -> Record:
+        estimator = self.estimator
+        apart = (
+            {"estimators": estimator.estimators, "separately": True}
+            if isinstance(estimator, Separately)
+            else {}
+        )
+        return {
+            "samples": list(self.samples.values()),
+            **solution_record(self.solution),
+            **apart,
+            "structure": self.structure,
+            "stresses": self.stresses,
+            "stated": self.stated,
+            "interval": self.shown and self.shown.to_dict(),
+        }
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        solution, shown = solution_from(record, record["samples"]), record["interval"]
+        if record["separately"]:
+            apart = Separately([lookup.estimator(name) for name in record["estimators"]])
+            solution = attrs.evolve(solution, estimator=apart)
+        return cls(
+            solution,
+            record["structure"] and lookup.structure(record["structure"]),
+            record["stresses"],
+            record["stated"],
+            shown and Interval(**shown | {"notes": tuple(shown["notes"])}),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -228,7 +282,7 @@ def fit_stress_strength(
     method = lookup.estimator(estimator)
     for i, side in enumerate(named):
         with naming(f"In the {side} sample"):
-            check_usable(part_of(problem, i), needs_failures=method.needs_failures)
+            check_usable(part_of(problem, i), method)
     method = method if shared else Separately([method] * len(samples))
     return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
 

@@ -9,12 +9,14 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Plot, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
 from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.wording import figure
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
@@ -65,6 +67,20 @@ class StressStrength(Result):
                 digits=10,
             )
         ]
+
+    def report_contents(self) -> Contents:
+        if np.ndim(self.reliability):
+            return Contents("Stress and strength", tables=self.tables())
+        subject = f"a {self.structure.expression} system" if self.structure else "a component"
+        return Contents(
+            "Stress and strength",
+            f"The probability that {subject} withstands the stress is {figure(self.reliability)}, "
+            f"and that it fails {figure(self.unreliability)}.",
+            self.notes,
+            [Plot("Failures come from where the two densities overlap.", "stress_strength", self)],
+            self.tables(),
+            {"Strength": self.strength.expression, "Stress": self.stress.expression},
+        )
 
     def to_dict(self) -> dict[str, Any]:
         figures = ("reliability", "unreliability", "error")

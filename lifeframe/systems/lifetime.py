@@ -10,6 +10,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.parameter import Values
@@ -31,11 +32,13 @@ Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
 
 
 @attrs.frozen(repr=False, eq=False)
-class System(Distribution):
+class System(Distribution, Saveable):
     """The distribution of the time until a system fails.
 
     A component that is given several times stands for that many independent units of its kind.
     """
+
+    record_kind = "system"
 
     family: SystemFamily
     values: Values
@@ -92,6 +95,21 @@ class System(Distribution):
         ``options`` are those of ``interval``.
         """
         return summarise(self, at, **options)
+
+    def to_record(self) -> Record:
+        distinct = {id(component): component for component in self.components}
+        places = {key: place for place, key in enumerate(distinct)}
+        return {
+            "structure": self.structure,
+            "labels": self.labels,
+            "components": [places[id(component)] for component in self.components],
+            "distinct": list(distinct.values()),
+        }
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> System:
+        components = (record["distinct"][place] for place in record["components"])
+        return system(record["structure"], dict(zip(record["labels"], components, strict=True)))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
         size = shape_of(self) if size is None else size

@@ -10,15 +10,18 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_level
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Plot, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.wording import figure, on_data, on_mean
 from lifeframe.numerics import Array
 from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.trees import walk
 
 if TYPE_CHECKING:
+    # A system gives its summary, and the summary keeps its system: the two belong together.
     from lifeframe.systems.lifetime import System
 
 _DEFAULT_SHARES = (0.01, 0.1, 0.5, 0.9)
@@ -108,6 +111,28 @@ class SystemSummary(Result):
                 digits=4,
             ),
         ]
+
+    def report_contents(self) -> Contents:
+        lives, band = self.lives, self.intervals.get("reliability")
+        conclusion = (
+            f"One system in ten has failed by time {figure(lives['b10'])} (B10), and half by "
+            f"{figure(lives['median'])}. {on_mean(lives['mttf'])}"
+        )
+        facts = {
+            part.name: on_data(part.component.sample)
+            if isinstance(part.component, Fit)
+            else part.model
+            for part in self.components
+        }
+        caption = "The system, and the components or blocks that it is directly made of."
+        return Contents(
+            "System reliability",
+            conclusion,
+            self.notes[1:] if band else self.notes,
+            [Plot(caption, "system", self, {"level": band.level if band else None})],
+            self.tables(),
+            facts,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -13,7 +13,8 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import PluginWarning
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 
 _STATUSES = ("passed", "warning", "failed", "skipped")
 _BROADCASTING = (

@@ -9,6 +9,7 @@ import pytest
 
 import lifeframe as lf
 from lifeframe import hookspecs
+from lifeframe.registry.extensions import EXTENSIONS
 from lifeframe.registry.kinds import HOOKS
 from lifeframe.registry.manager import Plugin, Registry
 
@@ -35,11 +36,14 @@ OFFERS = {
     "lifeframe_designs": ("design", Outside),
     "lifeframe_datasets": ("dataset", lf.Dataset("d", DOCS, description="", unit="", credit="")),
     "lifeframe_replications": ("replication", lf.Replication("r", DOCS, credit="")),
+    "lifeframe_commands": ("command", example("warranty", "warranty")),
+    "lifeframe_steps": ("step", example("warranty", "WarrantyStep")),
+    "lifeframe_results": ("result", example("warranty", "Warranty")),
 }
 
 
 def test_every_hook_is_called_and_tested():
-    assert set(SPECIFIED) == set(HOOKS) == set(OFFERS)
+    assert set(SPECIFIED) == {*HOOKS, *(kind.hook for kind in EXTENSIONS.values())} == set(OFFERS)
 
 
 @pytest.mark.parametrize("hook", SPECIFIED)
@@ -48,7 +52,8 @@ def test_a_hook_delivers_its_component(hook):
     module = SimpleNamespace(**{hook: lf.hookimpl(lambda: [component])})
     registry, plugin = Registry(), Plugin("mine", "lifeframe-mine", "1")
     registry.load(plugin, lambda: module)
-    assert registry.find(f"mine:{component.name}", kind).component is component
+    name = "warranty" if kind in EXTENSIONS else component.name
+    assert registry.find(f"mine:{name}", kind).component is component
     assert registry.provider(component) == plugin
 
 

@@ -116,7 +116,7 @@ def faults_in_a_browser(page, folder):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command):
+def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command, program):
     assert cli(*COMMANDS[command], "--report", "page.html").code == 0
     page = (folder / "page.html").read_text(encoding="utf-8")
     tags = Tags(page).found
@@ -126,8 +126,7 @@ def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command
     assert all(link.startswith("data:") for link in links)
     assert ("<img" in page) == (command != "run")
     assert page.index('class="conclusion"') < page.index("<table") < page.index("Versions")
-    if shutil.which("chromium") is None:
-        pytest.skip("the layout is checked only where chromium is installed")
+    program("chromium")
     assert faults_in_a_browser(page, folder) == sorted(f"{width} true []" for width in WIDTHS)
 
 

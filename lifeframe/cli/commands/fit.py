@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from lifeframe.cli.fitting import Data, Fitting, as_number, split_commas
+from lifeframe.cli.arguments import Data, as_number, split_commas
+from lifeframe.cli.fitting import Fitting
 from lifeframe.cli.output import Output, progress_bar
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import attrs
 import typer
 
-from lifeframe.cli.fitting import split_commas
+from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.output import Output
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lifeframe.cli.fitting import as_number, split_commas
+from lifeframe.cli.arguments import as_numbers
 from lifeframe.cli.output import Output, say
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.pipeline.system_file import read_system
@@ -26,7 +26,7 @@ def command(
     seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,
 ) -> None:
     """Reliability, life and component importance of a system of distributions or fitted data."""
-    times = [as_number(text, "--at") for text in split_commas(at)]
+    times = as_numbers(at, "--at")
     described = read_system(file, lambda source, sample: say(f"{source}: {sample.describe()}"))
     options = {"method": method, "level": level, "resamples": resamples, "rng": seed}
     output.emit(described.summary(times or None, **options))

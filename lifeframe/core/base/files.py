@@ -2,7 +2,11 @@
 
 import os
 import uuid
+from contextvars import ContextVar
 from pathlib import Path
+
+# Files that the running command will replace, and so must not take its data from.
+to_be_written: ContextVar[tuple[Path, ...]] = ContextVar("to_be_written", default=())
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -15,6 +15,8 @@ from typing import Any
 
 import attrs
 
+from lifeframe.core.base.result import Result
+
 # Control characters would reach a terminal as commands, and direction overrides reorder a line.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _GAP = "  "
@@ -49,37 +51,6 @@ def _as_rows(rows: Iterable[Iterable[Any]]) -> tuple[tuple[Any, ...], ...]:
 
 def _as_texts(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, texts))
-
-
-class Result:
-    """A result that prints as tables, in a terminal and in a notebook."""
-
-    __slots__ = ()
-
-    def tables(self) -> list[Table]:
-        raise NotImplementedError
-
-    def to_dict(self) -> dict[str, Any]:
-        """The figures as plain numbers, text, lists and dicts."""
-        raise NotImplementedError
-
-    def summary(self) -> str:
-        return "\n\n".join(table.to_text() for table in self.tables())
-
-    def to_csv(self) -> str:
-        return "\n".join(table.to_csv() for table in self.tables() if table.rows)
-
-    def to_markdown(self) -> str:
-        return "\n".join(table.to_markdown() for table in self.tables())
-
-    def to_latex(self) -> str:
-        return "\n".join(table.to_latex() for table in self.tables() if table.rows)
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
 
 
 @attrs.frozen(repr=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -20,8 +20,16 @@ from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
 
-if TYPE_CHECKING:
-    from lifeframe.core.estimation.estimator import Estimator
+
+class Solver(Protocol):
+    """What a problem needs of an ``Estimator``."""
+
+    needs_failures: bool
+
+    @property
+    def expression(self) -> str: ...
+
+    def estimate(self, problem: Problem) -> Estimates: ...
 
 
 @attrs.frozen(eq=False)
@@ -102,7 +110,7 @@ class Problem:
             table[:, j] = np.ravel(named[name])
         return Estimates(table, **others)
 
-    def solve(self, estimator: Estimator) -> Estimates:
+    def solve(self, estimator: Solver) -> Estimates:
         """The estimator's results, computed once. A bad row fails alone, with its reason."""
         if estimator.expression not in self._solved:
             with np.errstate(all="ignore"):
@@ -154,8 +162,8 @@ class Problem:
                 "two. Use an estimator that minimises an objective, such as the default."
             )
 
-    def _run(self, estimator: Estimator) -> Estimates:
-        reasons = unusable_rows(self, needs_failures=estimator.needs_failures)
+    def _run(self, estimator: Solver) -> Estimates:
+        reasons = unusable_rows(self.model, self.samples, self.fixed, estimator.needs_failures)
         if reasons is None:
             return estimator.estimate(self)
         result = Estimates(np.full((len(self), len(self.model.names)), np.nan), failure=reasons)

@@ -2,54 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from lifeframe.core.base.errors import DataError
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
-
-if TYPE_CHECKING:
-    from lifeframe.core.estimation.problem import Problem
 
 # The observations (B, n) at fault, the cause, and advice.
 _Fault = tuple[Array, str, str]
 
 
-def unusable_rows(problem: Problem, *, needs_failures: bool) -> Array | None:
+def unusable_rows(
+    model: Model, samples: Sequence[Sample], fixed: Mapping[str, Array], needs_failures: bool
+) -> Array | None:
     """For each row of the batch, why it cannot be fitted or an empty string; None if all can."""
     reasons = None
-    for part, sample in enumerate(problem.samples):
-        for mask, cause, advice in _faults(problem, part, needs_failures):
+    for part, sample in enumerate(samples):
+        for mask, cause, advice in _faults(
+            model, part, sample.as_censored(), fixed, needs_failures
+        ):
             if reasons is None:
-                reasons = np.full(len(problem), "", dtype=object)
-            label = problem.model.labels[part]
+                reasons = np.full(len(sample), "", dtype=object)
+            label = model.labels[part]
             for row in np.flatnonzero(mask.any(axis=1) & (reasons == "")):
                 place = sample[row].name_rows(mask[row]) + (f" of the {label}" if label else "")
                 reasons[row] = f"{cause} in {place}. {advice}".strip()
     return reasons
 
 
-def check_usable(problem: Problem, *, needs_failures: bool) -> None:
-    """Raise ``DataError`` if the first row cannot be fitted."""
-    reasons = unusable_rows(problem, needs_failures=needs_failures)
-    if reasons is not None and reasons[0]:
-        raise DataError(reasons[0])
-
-
-def _faults(problem: Problem, part: int, needs_failures: bool) -> Iterator[_Fault]:
-    sample = problem.samples[part].as_censored()
+def _faults(
+    model: Model,
+    part: int,
+    sample: CensoredSample,
+    fixed: Mapping[str, Array],
+    needs_failures: bool,
+) -> Iterator[_Fault]:
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
         advice = "At least one failure is needed to estimate a distribution."
         rows = np.broadcast_to(none[:, None] & counted, sample.shape)
         yield rows, "There are no failures: every unit is still running", advice
-    lower, upper, closed = _known_support(problem, part)
+    lower, upper, closed = _known_support(model, part, fixed)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
         return
-    title = problem.model.families[part].expression
+    title = model.families[part].expression
     opening, closing = "(["[closed[0]], ")]"[closed[1]]
     support = f"the support of {title}, {opening}{np.max(lower):g}, {np.min(upper):g}{closing}"
     exact = sample.exact
@@ -74,13 +72,15 @@ def _faults(problem: Problem, part: int, needs_failures: bool) -> Iterator[_Faul
             yield mask, cause, advice
 
 
-def _known_support(problem: Problem, part: int) -> tuple[Array, Array, tuple[bool, bool]]:
+def _known_support(
+    model: Model, part: int, held: Mapping[str, Array]
+) -> tuple[Array, Array, tuple[bool, bool]]:
     """The widest support that the free parameters allow, and whether its ends are closed."""
-    family, names = problem.model.families[part], problem.model.names
+    family, names = model.families[part], model.names
     fixed = {
-        name: problem.fixed[names[place]]
-        for name, place in zip(family.names, problem.model.places[part], strict=True)
-        if names[place] in problem.fixed
+        name: held[names[place]]
+        for name, place in zip(family.names, model.places[part], strict=True)
+        if names[place] in held
     }
     ends, closed = [], list(family.closed_ends(fixed))
     for side, end in enumerate(family.support):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -12,14 +11,11 @@ from lifeframe.core.estimation.diagnosis import NO_START, UNBOUNDED, diagnose
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
-from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.estimation.surface import Criterion, Surface
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
 from lifeframe.core.samples.ranks import thinned
 from lifeframe.numerics import Array
-
-if TYPE_CHECKING:
-    from lifeframe.core.estimation.estimator import Estimator
 
 # Searches advanced together: enough to spread the overhead, few enough to bound the memory.
 _ROWS_AT_ONCE = 4000
@@ -29,7 +25,7 @@ _MOST_STARTS = 10
 _Starter = Callable[[Surface, Array], Array]
 
 
-def minimise(problem: Problem, estimator: Estimator) -> Estimates:
+def minimise(problem: Problem, estimator: Criterion) -> Estimates:
     """The best optimum of each row, diagnosed."""
     result = Estimates.none(len(problem), len(problem.model.names), NO_START)
     if len(problem) > _ROWS_AT_ONCE:

@@ -4,28 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
 from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.ranks import start_points
+from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize
 from lifeframe.numerics.differences import Objective
-
-if TYPE_CHECKING:
-    from lifeframe.core.estimation.estimator import Estimator
 
 # Nearer than this to its limits, a coordinate is no longer the plain logarithm.
 _PLAIN_LOGS = 600
 
 
+class Criterion(Protocol):
+    """What the search needs of an ``Estimator``, which documents each member."""
+
+    is_likelihood: bool
+    covers_data: bool
+    ignores_outliers: bool
+    objective_unit: float | None
+    if_unbounded: str
+
+    def prepare(self, sample: Sample) -> tuple[Any, ...]: ...
+
+    def objective(self, distribution: Distribution, /, *data: Any) -> Array: ...
+
+    def derivatives(self, distribution: Distribution, /, *data: Any) -> Any: ...
+
+
 class Surface:
     """The objectives of a batch of problems over their free parameters."""
 
-    def __init__(self, problem: Problem, estimator: Estimator) -> None:
+    def __init__(self, problem: Problem, estimator: Criterion) -> None:
         self.problem, self.estimator = problem, estimator
         self.data = [estimator.prepare(sample) for sample in problem.samples]
         self.points = [start_points(sample.as_censored()) for sample in problem.samples]

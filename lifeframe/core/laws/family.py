@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from lifeframe.core.laws.paper import Paper
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.numerics import Array, log1mexp
 
-if TYPE_CHECKING:
-    from lifeframe.core.samples.censored import CensoredSample
+# A batch of ``CensoredSample``. Samples rest on families, so it cannot be imported here.
+_Batch = Any
 
 # A function's values, its derivatives in the logarithm of each (positive) parameter, and its
 # second derivatives as the rows of a lower triangle.
@@ -136,16 +136,14 @@ class Family(Component):
         """
         return [self.paper.through(time, p)] if self.paper else []
 
-    def maximum_likelihood(
-        self, sample: CensoredSample, fixed: Mapping[str, float]
-    ) -> Values | None:
+    def maximum_likelihood(self, sample: _Batch, fixed: Mapping[str, float]) -> Values | None:
         """A shortcut to the interior ML estimates (B,) of a batch, or None where none applies.
 
         Rows with a NaN go through the general optimiser.
         """
         return None
 
-    def information(self, sample: CensoredSample, /, *values: Any, **_: Any) -> Array | None:
+    def information(self, sample: _Batch, /, *values: Any, **_: Any) -> Array | None:
         """A shortcut to the observed information (B, k, k), or None where none applies."""
         return None
 

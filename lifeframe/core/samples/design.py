@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifeframe.core.base.component import Component
+from lifeframe.core.laws.distribution import Distribution
 
 if TYPE_CHECKING:
-    from lifeframe.core.laws.distribution import Distribution
+    # A design draws samples, and a sample remembers its design: the two belong together.
     from lifeframe.core.samples.sample import Sample
 
 

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.sample import weigh
 from lifeframe.numerics import Array, logdiffexp
 from lifeframe.numerics.arrays import CACHE_ELEMENTS
-
-if TYPE_CHECKING:
-    from lifeframe.core.samples.censored import CensoredSample
 
 # An interval with less than this share of its tail's probability would lose half its digits.
 _NARROW = np.log(1e-6)
@@ -33,6 +28,11 @@ def log_probability_between(distribution: Distribution, lower: Array, upper: Arr
                 narrow, distribution.logpdf(lower + width / 2) + np.log(width), result
             )
     return result
+
+
+def weigh(terms: Array, count: Array) -> Array:
+    """Terms times their counts; a term with a count of zero is dropped even if it is infinite."""
+    return terms * count if count.all() else np.where(count > 0, terms, 0.0) * count
 
 
 def _less_logsf(distribution: Distribution, entry: Array) -> Array:
@@ -88,19 +88,20 @@ class PackedLikelihood:
     blocks: tuple[_Block, ...]
 
     @classmethod
-    def of(cls, sample: CensoredSample) -> PackedLikelihood:
-        lower, upper, count = sample.lower, sample.upper, sample.count
-        if sample.is_complete:
+    def of(
+        cls, lower: Array, upper: Array, count: Array | None, entry: Array | None
+    ) -> PackedLikelihood:
+        if entry is None and lower is upper:
             return cls((_Block(Distribution.logpdf, (lower,), count),))
-        exact, running, left = sample.exact, sample.running, lower == -np.inf
+        exact, running, left = lower == upper, upper == np.inf, lower == -np.inf
         kinds: list[tuple[Callable[..., Array], Array, tuple[Array, ...]]] = [
             (Distribution.logpdf, exact, (lower,)),
             (Distribution.logsf, running, (lower,)),
             (Distribution.logcdf, left & ~running, (upper,)),
             (log_probability_between, ~(exact | running | left), (lower, upper)),
         ]
-        if sample.entry is not None:
-            kinds.append((_less_logsf, sample.entry > 0, (sample.entry,)))
+        if entry is not None:
+            kinds.append((_less_logsf, entry > 0, (entry,)))
         return cls(
             tuple(_Block.of(term, mask, count, *cols) for term, mask, cols in kinds if mask.any())
         )

@@ -5,8 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 
 _START_LEVELS = np.array([0.0, 0.1, 0.22, 0.36, 0.5, 0.64, 0.78, 0.9, 1.0])

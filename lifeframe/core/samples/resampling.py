@@ -5,15 +5,22 @@ been withdrawn. The hidden parts are drawn from what the other units show, and n
 new lifetime, so the censoring of a resample is uninformative.
 """
 
-import attrs
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.columns import Columns
 from lifeframe.core.samples.empirical import risk_table
 from lifeframe.core.samples.likelihood import log_probability_between
 from lifeframe.numerics import Array, log1mexp
+
+if TYPE_CHECKING:
+    # This is the body of its ``draw_like``.
+    from lifeframe.core.samples.sample import CensoredSample
 
 MOST_EXPANDED = 1_000_000
 """Counted failures that may be given a row each."""
@@ -21,14 +28,14 @@ MOST_EXPANDED = 1_000_000
 
 def draw_with_same_censoring(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
-) -> CensoredSample:
+) -> Columns:
     """A batch from ``distribution`` with the entry times, inspections and censoring of a sample."""
     if sample.count is not None:
         sample = sample[sample.count > 0]
     if sample.is_complete:
         check_expandable(sample.n, len(sample))
         times = distribution.rvs((batch, sample.n), rng)
-        return CensoredSample(times, times)
+        return {"lower": times, "upper": times}
     with np.errstate(all="ignore"):
         early = _failed_at_first_look(sample)
         if early.any() and (sample.running | early).all():
@@ -64,7 +71,7 @@ def _chance_by(distribution: Distribution, time: Array, entry: Array) -> Array:
 
 def _inspect_once(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
-) -> CensoredSample:
+) -> Columns:
     """Current-status data: each unit is looked at once, at the time it was in the sample."""
     look, entry = _last_seen(sample), late_entry(sample)
     chance = _chance_by(distribution, look, entry)
@@ -77,15 +84,15 @@ def _inspect_once(
     )
 
 
-def _counted(lower: Array, upper: Array, count: Array, entry: Array | None) -> CensoredSample:
+def _counted(lower: Array, upper: Array, count: Array, entry: Array | None) -> Columns:
     """A batch whose samples differ in their counts (B, n) alone."""
     rows = (len(count), 1)
-    return CensoredSample(
-        np.tile(lower, rows),
-        np.tile(upper, rows),
-        count=count.astype(float),
-        entry=None if entry is None else np.tile(entry, rows),
-    )
+    return {
+        "lower": np.tile(lower, rows),
+        "upper": np.tile(upper, rows),
+        "count": count.astype(float),
+        "entry": None if entry is None else np.tile(entry, rows),
+    }
 
 
 def _common_schedule(sample: CensoredSample) -> Array | None:
@@ -103,7 +110,7 @@ def _inspect_together(
     distribution: Distribution,
     batch: int,
     rng: np.random.Generator,
-) -> CensoredSample:
+) -> Columns:
     """A life table: the numbers found failed and withdrawn at each inspection are multinomial."""
     looks = edges[1:-1]
     times, chances = _withdrawals(_last_seen(sample), sample.running, sample.weights)
@@ -122,7 +129,7 @@ def _inspect_together(
 
 def _follow_each_unit(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
-) -> CensoredSample:
+) -> Columns:
     """Give each unit a lifetime, a first and a last look, and a precision between the two."""
     entry, running = late_entry(sample), sample.running
     rows, held = np.broadcast_to(np.arange(len(sample)), (batch, len(sample))), None
@@ -143,18 +150,17 @@ def _follow_each_unit(
     life = np.maximum(life, entry[rows])
     last = _last_looks(sample, rows, rng)
     lower, upper = (life, life) if sample.is_right_censored else _bracket(sample, rows, life, rng)
-    units = CensoredSample(
-        np.where(life > last, last, lower),
-        np.where(life > last, np.inf, np.minimum(upper, last)),
-        count=held,
-        entry=None if sample.entry is None else sample.entry[rows],
-    )
+    units = {
+        "lower": np.where(life > last, last, lower),
+        "upper": np.where(life > last, np.inf, np.minimum(upper, last)),
+        "count": held,
+        "entry": None if sample.entry is None else sample.entry[rows],
+    }
     if sample.count is None:
         return units
     rest = sample[running]
     survivors = _counted(rest.lower, rest.upper, (sample.count - drawn)[:, running], rest.entry)
-    joined = {name: np.c_[c, survivors.columns[name]] for name, c in units.columns.items()}
-    return attrs.evolve(units, **joined)
+    return {name: np.c_[c, survivors[name]] for name, c in units.items() if c is not None}
 
 
 def _one_row_each(units: Array) -> tuple[Array, Array]:

@@ -1,20 +1,23 @@
-"""The contract of a sample, and the ways to make an ordinary one."""
+"""The contract of a sample, and the ordinary sample.
+
+They share a file because each needs the other: every kind of sample can stand as an ordinary one.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.columns import checked_intervals, checked_times, name_rows
 from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_between, weigh
+from lifeframe.core.samples.resampling import draw_with_same_censoring
 from lifeframe.numerics import Array
-
-if TYPE_CHECKING:
-    from lifeframe.core.laws.distribution import Distribution
-    from lifeframe.core.samples.censored import CensoredSample
 
 
 class Likelihood(Protocol):
@@ -55,18 +58,14 @@ class Sample:
 
         ``count`` repeats a row, and ``entry`` is the age at which a unit came under observation.
         """
-        from lifeframe.core.samples.validation import times_sample
-
-        return times_sample(time, event, count, entry)
+        return CensoredSample(**checked_times(time, event, count, entry))
 
     @staticmethod
     def from_intervals(
         lower: Any, upper: Any, count: Any = None, entry: Any = None
     ) -> CensoredSample:
         """Failures known to lie between bounds. 0 and inf are open ends; equal bounds are exact."""
-        from lifeframe.core.samples.validation import intervals_sample
-
-        return intervals_sample(lower, upper, count, entry)
+        return CensoredSample(**checked_intervals(lower, upper, count, entry))
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Array], row_numbers: Array) -> Sample:
@@ -188,22 +187,96 @@ class Sample:
         return np.zeros(self.shape) if column is None else column
 
 
+@attrs.frozen(eq=False, repr=False)
+class CensoredSample(Sample):
+    """Each failure lies in ``(lower, upper]``, or exactly at ``lower`` if the two are equal.
+
+    An open end is -inf or inf. ``Sample.from_times`` and ``Sample.from_intervals`` check their
+    input; this constructor, which designs use to build batches, trusts it.
+    """
+
+    name: ClassVar[str] = "censored"
+
+    lower: Array
+    upper: Array
+    entry: Array | None = attrs.field(default=None, kw_only=True)
+    """The age at which each unit came under observation; 0 means from the start."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.lower.shape)
+
+    @property
+    def exact(self) -> Array:
+        return self.lower == self.upper
+
+    @property
+    def running(self) -> Array:
+        """Which observations are right-censored."""
+        return self.upper == np.inf
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every failure was seen exactly, from the start."""
+        return self.entry is None and (self.lower is self.upper or bool(self.exact.all()))
+
+    @property
+    def is_right_censored(self) -> bool:
+        """Whether every unit failed at a known time or is still running; complete data count."""
+        return self.lower is self.upper or bool((self.exact | self.running).all())
+
+    @property
+    def time(self) -> Array:
+        """One time for each observation: its only finite bound, or the middle of its interval."""
+        if self.is_right_censored:
+            return self.lower
+        middle = np.where(self.lower == -np.inf, self.upper, self.lower / 2 + self.upper / 2)
+        return np.where(self.running, self.lower, middle)
+
+    @property
+    def failures(self) -> Array:
+        """The number of units known to have failed: a number, or (B,) in a batch."""
+        failed = ~self.running
+        return (failed if self.count is None else failed * self.count).sum(axis=-1).astype(int)
+
+    def log_terms(self, distribution: Distribution) -> Array:
+        with np.errstate(all="ignore"):
+            terms = distribution.logpdf(self.lower)
+            if not (exact := self.exact).all():
+                between = log_probability_between(distribution, self.lower, self.upper)
+                terms = np.where(exact, terms, between)
+            if self.entry is not None:
+                terms = terms - np.where(self.entry > 0, distribution.logsf(self.entry), 0.0)
+        return terms
+
+    def loglik(self, distribution: Distribution) -> Array:
+        if self.lower.ndim == 1:
+            return self[None].loglik(distribution)[..., 0]
+        return self.likelihood().loglik(distribution)
+
+    def likelihood(self) -> Likelihood:
+        return PackedLikelihood.of(self.lower, self.upper, self.count, self.entry)
+
+    def as_censored(self) -> CensoredSample:
+        return self
+
+    def draw_like(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
+        return CensoredSample(**draw_with_same_censoring(self, distribution, batch, rng))
+
+    def describe(self) -> str:
+        left = self.lower == -np.inf
+        kinds = {
+            "failed": self.exact,
+            "left-censored": left,
+            "interval-censored": ~(self.exact | self.running | left),
+            "censored" if self.is_right_censored else "right-censored": self.running,
+        }
+        if self.entry is not None:
+            kinds["entered late"] = self.entry > 0
+        weights = self.weights
+        parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
+        return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
+
+
 def _padded(column: Array, width: int, mode: Any) -> Array:
     return column if len(column) == width else np.pad(column, (0, width - len(column)), mode)
-
-
-def weigh(terms: Array, count: Array) -> Array:
-    """Terms times their counts; a term with a count of zero is dropped even if it is infinite."""
-    return terms * count if count.all() else np.where(count > 0, terms, 0.0) * count
-
-
-def name_rows(mask: Array, row_numbers: Array | None = None) -> str:
-    """The marked rows in words; they count from 1 unless ``row_numbers`` says otherwise."""
-    marked = np.flatnonzero(mask)
-    shown = [
-        str(int(n)) for n in (marked[:5] + 1 if row_numbers is None else row_numbers[marked[:5]])
-    ]
-    if len(marked) == 1:
-        return f"row {shown[0]}"
-    last = f"{len(marked) - 5} more" if len(marked) > 5 else shown.pop()
-    return f"rows {', '.join(shown)} and {last}"

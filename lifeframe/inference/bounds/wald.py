@@ -6,7 +6,7 @@ from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 from lifeframe.numerics.differences import principal_curvatures

@@ -6,20 +6,33 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import attrs
+import numpy as np
 
 from lifeframe.core.base.errors import DataError, FitError, LifeframeError, suggest
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Contents, Record, Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.gof import GofTest
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult, gof_table
 from lifeframe.inference.notes import listed
-from lifeframe.inference.summary import SIGNIFICANCE, FitSummary, run_tests, summarize
+from lifeframe.inference.records import solution_from, solution_record
+from lifeframe.inference.summary import (
+    SIGNIFICANCE,
+    FitSummary,
+    facts_of,
+    fit_plots,
+    on_life,
+    run_tests,
+    summarize,
+    warnings_of,
+)
 from lifeframe.numerics import Array
+from lifeframe.registry import lookup
 
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 # Fits whose criteria differ by less than this are about equally well supported.
@@ -43,6 +56,8 @@ class Request:
 @attrs.frozen(repr=False, eq=False)
 class Comparison(Result):
     """Fits of one sample, best first."""
+
+    record_kind = "comparison"
 
     fits: tuple[Fit, ...]
     names: tuple[str, ...]
@@ -195,6 +210,72 @@ class Comparison(Result):
         if self.skipped:
             tables.append(Table("Not fitted", ("distribution", "reason"), self._reasons()))
         return tables
+
+    def report_contents(self) -> Contents:
+        try:
+            life, warnings, level = (
+                on_life(self.details),
+                warnings_of(self.details),
+                self.details.level,
+            )
+        except FitError as error:
+            life, warnings, level = "", [str(error)], None
+        warnings += filter(None, [self.caution])
+        if self.skipped:
+            warnings.append(
+                f"Not fitted, for the reasons in the last table: {', '.join(self.skipped)}."
+            )
+        ranking, *others = self.tables()
+        return Contents(
+            "Comparison of distributions",
+            f"{self.conclusion} {life}",
+            warnings,
+            fit_plots(self, level),
+            [attrs.evolve(ranking, title="Ranking"), *others],
+            facts_of(self.best, self.seed),
+        )
+
+    def to_record(self) -> Record:
+        request = self.request
+        options = ("tests", "top", "at", "level", "method", "resamples")
+        return {
+            "samples": [self.sample],
+            "fits": [
+                {"name": name, **solution_record(fit.solution)}
+                for name, fit in zip(self.names, self.fits, strict=True)
+            ],
+            "skipped": self.skipped,
+            "same_as": self.same_as,
+            "criterion": self.criterion,
+            "seed": self.seed,
+            "request": {name: getattr(request, name) for name in options},
+            "tests": {
+                name: {"results": [attrs.asdict(test) for test in tests], "notes": notes}
+                for name, (tests, notes) in self.outcomes.items()
+            },
+        }
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        asked = record["request"]
+        tests = tuple(map(lookup.gof_test, asked["tests"]))
+        outcomes = {
+            name: (
+                tuple(GofResult(**r | {"notes": tuple(r["notes"])}) for r in own["results"]),
+                tuple(own["notes"]),
+            )
+            for name, own in record["tests"].items()
+        }
+        return cls(
+            tuple(Fit(solution_from(fit, record["samples"])) for fit in record["fits"]),
+            tuple(fit["name"] for fit in record["fits"]),
+            record["skipped"],
+            record["same_as"],
+            record["criterion"],
+            record["seed"],
+            Request(**asked | {"tests": tests, "at": np.array(asked["at"], dtype=float)}),
+            outcomes,
+        )
 
     def _reasons(self) -> list[tuple[str, str]]:
         """Without its candidate's name, a reason can be shared."""

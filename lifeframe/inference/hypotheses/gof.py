@@ -11,7 +11,8 @@ import numpy as np
 
 from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.gof import GofTest

@@ -9,7 +9,8 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_whole, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.calibration import Progress, simulated_p_value

@@ -10,7 +10,7 @@ import numpy as np
 from lifeframe.core.base.errors import PluginError
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.solution import Solution
 from lifeframe.registry import lookup

@@ -10,11 +10,10 @@ import attrs
 import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.censored import CensoredSample
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.ranks import Ranked
 from lifeframe.core.samples.resampling import check_expandable
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array, log1mexp
 

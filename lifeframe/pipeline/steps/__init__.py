@@ -1,23 +1,37 @@
 """The steps of a pipeline. Each may have a ``name``, by which its result is found."""
 
-from lifeframe.pipeline.steps.base import Step
+from lifeframe.pipeline.steps.base import Context, State, Step
 from lifeframe.pipeline.steps.data import Describe, Read, Select, Split
-from lifeframe.pipeline.steps.fitting import Compare, Fit, Gof, Interval, LikelihoodRatio, Predict
-from lifeframe.pipeline.steps.others import Apply, Report, StressStrength, Study, System
+from lifeframe.pipeline.steps.fitting import (
+    Compare,
+    Fit,
+    Gof,
+    Interval,
+    LikelihoodRatio,
+    OfFit,
+    Predict,
+)
+from lifeframe.pipeline.steps.functions import Apply
+from lifeframe.pipeline.steps.reporting import Report
+from lifeframe.pipeline.steps.studies import Study
+from lifeframe.pipeline.steps.systems import StressStrength, System
 
 __all__ = [
     "Apply",
     "Compare",
+    "Context",
     "Describe",
     "Fit",
     "Gof",
     "Interval",
     "LikelihoodRatio",
+    "OfFit",
     "Predict",
     "Read",
     "Report",
     "Select",
     "Split",
+    "State",
     "Step",
     "StressStrength",
     "Study",

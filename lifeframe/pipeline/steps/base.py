@@ -63,9 +63,12 @@ def listed(value: Any) -> tuple[Any, ...]:
 
 @attrs.frozen
 class Step:
+    """One step of a pipeline: an attrs class whose fields are its options. Give ``run``."""
+
     keyword: ClassVar[str]
     """What a recipe calls the step, and its name unless it is given one."""
     needs: ClassVar[str | None] = "data"
+    """What must come before it: ``"data"``, ``"fit"`` or None."""
     gives: ClassVar[str] = "result"
 
     name: str | None = attrs.field(default=None, kw_only=True)
@@ -86,6 +89,7 @@ class Step:
         return []
 
     def run(self, state: State, context: Context) -> Any:
+        """The step's result, usually a ``Result``."""
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_level, check_whole
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.base.table import Result, Table
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.gof import GofTest
@@ -96,6 +97,8 @@ class Compare(Step):
 
 @attrs.frozen
 class OfFit(Step):
+    """A step that asks something of the latest fit, or of the one named by ``of``."""
+
     needs = "fit"
 
     of: str | None = attrs.field(default=None, kw_only=True)

@@ -3,22 +3,19 @@
 import os
 import sys
 from collections.abc import Mapping
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.files import to_be_written
 from lifeframe.reading.cells.decoding import decode
 from lifeframe.reading.cells.delimited import split_text
 from lifeframe.reading.cells.grid import Grid
 from lifeframe.reading.cells.workbooks import SIGNATURES, read_workbook
 from lifeframe.reading.options import MOST_BYTES, option
 from lifeframe.registry.manager import registry
-
-# A file that the running command will replace, and so must not take its data from.
-to_be_written: ContextVar[Path | None] = ContextVar("to_be_written", default=None)
 
 _NOT_TABLES = {
     b"%PDF": "a PDF",
@@ -63,7 +60,7 @@ def _content(source: Any) -> bytes | str:
                 content = b"" if size > MOST_BYTES else file.read(size or MOST_BYTES + 1)
         except (OSError, ValueError) as error:
             raise DataError(f"Cannot open it: {getattr(error, 'strerror', error)}.") from None
-        if (output := to_be_written.get()) and output.exists() and output.samefile(source):
+        if any(output.exists() and output.samefile(source) for output in to_be_written.get()):
             raise DataError("The output would replace these data. Choose another file for it.")
     if max(size, len(content)) > MOST_BYTES:
         raise DataError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")

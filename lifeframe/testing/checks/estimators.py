@@ -13,8 +13,7 @@ from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 from lifeframe.testing.checks.sampling import Sampling
 from lifeframe.testing.outcomes import FaultError, UndecidedError

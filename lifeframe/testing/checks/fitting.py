@@ -9,7 +9,7 @@ from lifeframe.core.base.errors import PluginError
 from lifeframe.core.estimation.identifiability import redundant_parameters
 from lifeframe.core.laws.distribution import Distribution, check_values
 from lifeframe.core.laws.generator import Composed
-from lifeframe.core.samples.censored import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.many import ManyFits, fit_many
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup

@@ -9,8 +9,7 @@ import numpy as np
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.censored import CensoredSample
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.many import fit_many
 from lifeframe.numerics import Array
 from lifeframe.testing.checks.comparing import close

@@ -44,3 +44,12 @@ def test_text_stays_text_in_latex_and_markdown():
 def test_a_narrow_terminal_never_cuts_a_number():
     table = lf.Table("", list("abcdef"), [[-1.23456e-100] * 6])
     assert table.to_text(width=20).count("-1.23456e-100") == 6
+
+
+def test_latex_compiles(pdflatex, tmp_path):
+    table = lf.Table("50% & more_", ["$a_b", "x^2"], [["[bold] {#~}\\", 1e-9]], ["<a|b>"])
+    body = table.to_latex()
+    (path := tmp_path / "table.tex").write_text(
+        f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}"
+    )
+    assert "Output written" in pdflatex(path)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from lifeframe.core.laws.derived.functions import Functions
 from lifeframe.core.laws.derived.rays import Laws
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
-
-if TYPE_CHECKING:
-    from lifeframe.core.laws.family import Family
 
 _LOGITS = np.sinh(np.linspace(-7.1, 7.1, 143))
 _RIVALS = 3
@@ -22,7 +18,7 @@ _SMALL_DROP = 3e-7
 _SLOPE_WEIGHTS = np.array([[45.0], [-9.0], [1.0]]) / 60
 
 
-def highest_point(family: Family, values: Values) -> Array:
+def highest_point(family: Functions, values: Values) -> Array:
     """Scan the quantiles, close in on the best few peaks, and compare them with the ends."""
     shape = np.broadcast_shapes(*map(np.shape, values))
     laws = Laws.of(family, values, shape, _LOGITS)

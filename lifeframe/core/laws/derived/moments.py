@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from lifeframe.core.laws.derived.expectation import log_change
+from lifeframe.core.laws.derived.functions import Functions
 from lifeframe.core.laws.derived.mode import highest_point as highest_point
 from lifeframe.core.laws.derived.rays import Laws, Ray, column
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
-
-if TYPE_CHECKING:
-    from lifeframe.core.laws.family import Family
 
 _QUARTILES = np.array([-1.1, 0.0, 1.1])
 # An order within rounding error of a tail's power is that power, and has no moment.
@@ -22,7 +18,7 @@ _INWARD = 1 - 1e-11
 _REMOTE = 1e6
 
 
-def finite_orders(family: Family, values: Values) -> tuple[Array, Array]:
+def finite_orders(family: Functions, values: Values) -> tuple[Array, Array]:
     """The open range of orders with finite moments, from the density near 0 and far from it."""
     shape = _shape_of(values)
     laws = Laws.of(family, values, shape, _QUARTILES)
@@ -38,7 +34,7 @@ def finite_orders(family: Family, values: Values) -> tuple[Array, Array]:
     return np.minimum(lowest, -1e-300).reshape(shape), np.maximum(highest, 1e-300).reshape(shape)
 
 
-def raw_moment(family: Family, order: float, values: Values) -> Array:
+def raw_moment(family: Functions, order: float, values: Values) -> Array:
     """``E[X**order]``; NaN for a fractional power of a time that may be negative."""
     shape = _shape_of(values)
     if order == 0:
@@ -58,7 +54,7 @@ def raw_moment(family: Family, order: float, values: Values) -> Array:
     return np.where(spans_zero, across if order > 0 else np.nan, one_sided).reshape(shape)
 
 
-def central_moment(family: Family, order: int, values: Values) -> Array:
+def central_moment(family: Functions, order: int, values: Values) -> Array:
     """``E[(X - mean)**order]``, integrated as such so that nothing cancels."""
     shape = _shape_of(values)
     mean = column(family.moment(1, *values), shape)
@@ -66,7 +62,7 @@ def central_moment(family: Family, order: int, values: Values) -> Array:
     return (above + (-1) ** order * below).reshape(shape)
 
 
-def generating_function(family: Family, t: Array, values: Values) -> Array:
+def generating_function(family: Functions, t: Array, values: Values) -> Array:
     shape = _shape_of((t, *values))
     laws, t = Laws.of(family, values, shape), column(t, shape)
     sides = []
@@ -80,7 +76,7 @@ def generating_function(family: Family, t: Array, values: Values) -> Array:
     return np.where(t == 0, 1.0, np.exp(t * laws.median + log_ratio)).reshape(shape)
 
 
-def mean_residual_life(family: Family, age: Array, values: Values) -> Array:
+def mean_residual_life(family: Functions, age: Array, values: Values) -> Array:
     """``E[X - age | X > age]``, which is 0 once a bounded support has ended."""
     shape = _shape_of((age, *values))
     laws, age = Laws.of(family, values, shape), column(age, shape)

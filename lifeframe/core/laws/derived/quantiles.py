@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lifeframe.core.laws.derived.functions import Functions
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array, find_root, softplus
-
-if TYPE_CHECKING:
-    from lifeframe.core.laws.family import Family
 
 # A closed form in p loses the other tail once 1 - p is smaller than this.
 _LOG_FAR_TAIL = np.log(1e-4)
@@ -23,12 +20,12 @@ _RETREATS = (410.0, 620.0, 690.0)
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
 
 
-def at_logit(family: Family, logit: Array, values: Values) -> Array:
+def at_logit(family: Functions, logit: Array, values: Values) -> Array:
     """The times at which the log odds of failure are ``logit``."""
     return family.quantile(-softplus(-logit), -softplus(logit), *values)
 
 
-def derive_quantile(family: Family, logp: Array, logq: Array, values: Values) -> Array:
+def derive_quantile(family: Functions, logp: Array, logq: Array, values: Values) -> Array:
     """Use ``ppf`` and ``isf`` where the family has them and they are accurate; solve elsewhere."""
     shape = np.broadcast_shapes(np.shape(logp), np.shape(logq), *map(np.shape, values))
     x, known = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
@@ -46,7 +43,7 @@ def derive_quantile(family: Family, logp: Array, logq: Array, values: Values) ->
     return x
 
 
-def _solve(family: Family, logit: Array, values: Values) -> Array:
+def _solve(family: Functions, logit: Array, values: Values) -> Array:
     """The points (M,) at which the log odds of failure equal ``logit``."""
     lower, upper = (np.asarray(end, dtype=float) for end in family.bounds(*values))
     x = _from_line(_solve_on_line(family, logit, values, lower, upper), lower, upper)
@@ -62,7 +59,7 @@ def _solve(family: Family, logit: Array, values: Values) -> Array:
 
 
 def _solve_on_line(
-    family: Family, logit: Array, values: Values, lower: Array, upper: Array
+    family: Functions, logit: Array, values: Values, lower: Array, upper: Array
 ) -> Array:
     target = np.arcsinh(logit)
 

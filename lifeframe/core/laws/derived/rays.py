@@ -6,17 +6,13 @@ ends. A power tail is a straight line in it, so its course beyond the doubles ca
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import attrs
 import numpy as np
 
+from lifeframe.core.laws.derived.functions import Functions
 from lifeframe.core.laws.derived.quantiles import at_logit
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array, softplus
-
-if TYPE_CHECKING:
-    from lifeframe.core.laws.family import Family
 
 LANDMARKS = np.array([-24.0, -10.0, -4.0, -1.5, 0.0, 1.5, 4.0, 10.0, 24.0])
 _PROBES = 2.0 ** np.arange(-10, 12)
@@ -26,7 +22,7 @@ _PROBES = 2.0 ** np.arange(-10, 12)
 class Laws:
     """R laws of one family as columns (R, 1), with quantiles (R, M) that show where each lies."""
 
-    family: Family
+    family: Functions
     values: Values
     lower: Array
     upper: Array
@@ -34,7 +30,7 @@ class Laws:
 
     @classmethod
     def of(
-        cls, family: Family, values: Values, shape: tuple[int, ...], logits: Array = LANDMARKS
+        cls, family: Functions, values: Values, shape: tuple[int, ...], logits: Array = LANDMARKS
     ) -> Laws:
         marks = at_logit(family, logits, tuple(np.asarray(v)[..., None] for v in values))
         lower, upper, *columns = (column(v, shape) for v in (*family.bounds(*values), *values))

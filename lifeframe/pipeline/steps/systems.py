@@ -1,26 +1,20 @@
-"""Steps for systems, studies, reports and the user's own functions."""
+"""Steps for systems and for stress against strength."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import attrs
 
-from lifeframe.core.base.documents import naming, read_toml
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.extras import require
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.sample import Sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.summary import check_times
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, as_sample, listed
 from lifeframe.pipeline.steps.fitting import fit_of
 from lifeframe.registry import lookup
-from lifeframe.studies import study
 from lifeframe.systems.fitted import fit_stress_strength
 from lifeframe.systems.interference import check_stresses, sized_structure, stress_strength
 from lifeframe.systems.lifetime import system
@@ -110,71 +104,3 @@ class StressStrength(Step):
             shared=self.shared,
             rng=context.seed,
         )
-
-
-@attrs.frozen
-class Study(Step):
-    """Run the study in a file, or a part of it: some of its ``models``, or other ``sizes``."""
-
-    keyword, needs = "study", None
-
-    file: str | Path
-    replications: int | None = attrs.field(default=None, kw_only=True)
-    sizes: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    models: tuple[str, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-
-    def plan(self, folder: Path) -> study.Study:
-        with naming(str(self.file)):
-            whole = study.Study.from_dict(read_toml(folder / self.file, study.FORMAT))
-            for name in self.models:
-                self.refer(name, {model.name: "model" for model in whole.models}, "model")
-            return attrs.evolve(
-                whole,
-                models=tuple(
-                    model for model in whole.models if model.name in self.models or not self.models
-                ),
-                sizes=self.sizes or whole.sizes,
-                replications=whole.replications if self.replications is None else self.replications,
-            )
-
-    def run(self, state: State, context: Context) -> Any:
-        options = dict(context.study_options)
-        if options.get("checkpoint"):
-            options["checkpoint"] = Path(options["checkpoint"]) / Path(self.file).stem
-        return self.plan(context.folder).run(**options)
-
-
-@attrs.frozen
-class Report(Step):
-    """Write all the results as one page. It comes last."""
-
-    keyword, needs = "report", None
-
-    path: str | Path
-
-    def check(self, known: Known) -> list[Any]:
-        if Path(self.path).suffix.lower() not in (".html", ".htm"):
-            raise DataError("A report's path ends in .html.")
-        require("jinja2", "plot", "A report")
-        return []
-
-
-@attrs.frozen
-class Apply(Step):
-    """Call ``function(state)`` and keep its result. A Sample becomes the data of later steps.
-
-    ``state`` has ``sample``, ``fit``, ``group`` and the earlier ``results``.
-    """
-
-    keyword, needs = "apply", None
-
-    function: Callable[[State], Any]
-
-    def run(self, state: State, context: Context) -> Any:
-        result = self.function(attrs.evolve(state, results=dict(state.results)))
-        if isinstance(result, Sample):
-            state.data = result
-        return result
-
-    def to_dict(self) -> dict[str, Any]:
-        raise DataError("A function cannot go into a recipe, since recipes never hold code.")

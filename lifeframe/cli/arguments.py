@@ -1,0 +1,38 @@
+"""Arguments that many commands take."""
+
+import re
+from typing import Annotated
+
+import typer
+
+from lifeframe.core.base.errors import DataError
+
+Data = Annotated[
+    str, typer.Argument(metavar="DATA", help="A file, - for standard input, or dataset:NAME.")
+]
+
+
+def split_commas(values: list[str] | None) -> list[str]:
+    """The items of a repeatable option; commas separate them too, except inside brackets."""
+    items = []
+    for value in values or ():
+        depth = start = 0
+        for mark in re.finditer(r"[()\[\],]", value):
+            depth += (mark[0] in "([") - (mark[0] in ")]")
+            if mark[0] == "," and not depth:
+                items.append(value[start : mark.start()])
+                start = mark.end()
+        items.append(value[start:])
+    return [item.strip() for item in items if item.strip()]
+
+
+def as_number(text: str, option: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise DataError(f"{option} takes numbers, and {text!r} is not one.") from None
+
+
+def as_numbers(values: list[str] | None, option: str) -> list[float]:
+    """The numbers of a repeatable option such as ``--at 100,250``, which errors call ``option``."""
+    return [as_number(text, option) for text in split_commas(values)]

@@ -1,0 +1,27 @@
+"""The step that writes a report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
+from lifeframe.pipeline.steps.base import Known, Step
+
+
+@attrs.frozen
+class Report(Step):
+    """Write all the results as one page. It comes last."""
+
+    keyword, needs = "report", None
+
+    path: str | Path
+
+    def check(self, known: Known) -> list[Any]:
+        if Path(self.path).suffix.lower() not in (".html", ".htm"):
+            raise DataError("A report's path ends in .html.")
+        require("jinja2", "plot", "A report")
+        return []

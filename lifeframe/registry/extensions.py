@@ -1,0 +1,48 @@
+"""What a plugin adds beside components: commands, pipeline steps and kinds of saved result."""
+
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.result import Saveable
+
+
+@attrs.frozen
+class Extension:
+    name: str
+    hook: str
+    wanted: str
+    read_name: Callable[[Any], Any]
+    title: str
+
+    def name_of(self, offered: Any) -> str | None:
+        """What users call it, or None if it is not of this kind."""
+        name = self.read_name(offered)
+        return name if isinstance(name, str) and re.fullmatch(r"[A-Za-z][\w-]*", name) else None
+
+
+def _of_command(offered: Any) -> Any:
+    return inspect.isfunction(offered) and offered.__name__.replace("_", "-")
+
+
+def _of_step(offered: Any) -> Any:
+    # Steps lie in a higher layer, so they are known here by their members.
+    is_step = inspect.isclass(offered) and attrs.has(offered) and hasattr(offered, "needs")
+    return is_step and getattr(offered, "keyword", None)
+
+
+def _of_result(offered: Any) -> Any:
+    return inspect.isclass(offered) and issubclass(offered, Saveable) and offered.record_kind
+
+
+EXTENSIONS = {
+    name: Extension(name, f"lifeframe_{name}s", wanted, read_name, title)
+    for name, wanted, read_name, title in (
+        ("command", "a function", _of_command, "command"),
+        ("step", "a subclass of lifeframe.steps.Step with a keyword", _of_step, "step"),
+        ("result", "a subclass of lifeframe.Result with a record_kind", _of_result, "saved result"),
+    )
+}

@@ -1,0 +1,27 @@
+"""The part of a study's plan that every cell shares."""
+
+import attrs
+
+from lifeframe.core.gof import GofTest
+from lifeframe.core.structure import Structure
+from lifeframe.studies.entries import EstimatorEntry
+
+
+@attrs.frozen(kw_only=True)
+class Scoring:
+    """Who competes, on what and how often. Each field is the ``Study``'s of the same name."""
+
+    estimators: tuple[EstimatorEntry, ...]
+    targets: tuple[str, ...]
+    times: tuple[float, ...]
+    quantile_levels: tuple[float, ...]
+    probabilities: tuple[float, ...]
+    structures: tuple[Structure, ...]
+    interval: str | None
+    level: float
+    tests: tuple[GofTest, ...]
+    test_method: str
+    significance: float
+    resamples: int
+    replications: int
+    seed: int
