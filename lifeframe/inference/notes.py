@@ -10,6 +10,7 @@ _FEW_FAILURES = 5
 def notes_on(solution: Solution) -> tuple[str, ...]:
     """What a user must know before trusting the first row of a solution."""
     notes = (
+        *(doubt for sample in solution.problem.samples for doubt in sample.provenance.warnings),
         _on_redundancy(solution),
         _on_boundary(solution),
         solution.estimates.remark[0],

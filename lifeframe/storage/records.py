@@ -8,12 +8,14 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.sample import Sample
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of
@@ -39,7 +41,7 @@ class Recorder:
             self.components.append(registry().find(result.name, "sample").component)
             kind, version = "sample", 1
             fields = {"type": result.name, "columns": result.columns, "design": result.design}
-            fields["source"] = result.source
+            fields |= {"source": result.source, "provenance": attrs.asdict(result.provenance)}
         else:
             raise DataError(
                 f"A {type(result).__name__} cannot be saved; to_dict() gives its figures. These "
@@ -122,7 +124,8 @@ def _sample(record: Record) -> Sample:
     kind: type[Sample] = registry().find(record["type"], "sample").component
     columns: Record = {name: np.array(column) for name, column in record["columns"].items()}
     design = record["design"] and lookup.design(record["design"])
-    return kind(**columns, design=design, source=record["source"])
+    provenance = Provenance(**record.get("provenance", {}))
+    return kind(**columns, design=design, source=record["source"], provenance=provenance)
 
 
 # These lie below the registry, so they cannot look up their own parts.

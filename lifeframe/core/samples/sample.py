@@ -16,6 +16,7 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.columns import checked_intervals, checked_times, name_rows
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_between, weigh
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.resampling import draw_with_same_censoring
 from lifeframe.numerics import Array
 
@@ -47,6 +48,7 @@ class Sample:
     """How the sample was drawn, where that is known. The bootstrap then follows it."""
     source: str = attrs.field(default="", kw_only=True)
     """Where the values came from, such as ``time from 'km'``."""
+    provenance: Provenance = attrs.field(default=Provenance(), kw_only=True)
     row_numbers: Array | None = attrs.field(default=None, kw_only=True)
     """The row of the file that each observation stood in, for messages."""
 
@@ -180,7 +182,9 @@ class Sample:
         count = (
             np.stack([_padded(s.weights, width, "constant") for s in samples]) if counted else None
         )
-        return attrs.evolve(samples[0], **columns, count=count, row_numbers=None, source="")
+        return attrs.evolve(
+            samples[0], **columns, count=count, row_numbers=None, source="", provenance=Provenance()
+        )
 
     def _column_or_neutral(self, name: str) -> Array:
         column = getattr(self, name)

@@ -59,7 +59,11 @@ def _without_options(kind: str) -> list[str]:
         return all(option.default is not option.empty for option in options)
 
     entries = zip(registry().names(kind), registry().of_kind(kind), strict=True)
-    return [name for name, entry in entries if is_ready(entry.component)]
+    return [
+        name
+        for name, entry in entries
+        if is_ready(entry.component) and getattr(entry.component, "standing", "") != "optional"
+    ]
 
 
 def _attempt(
