@@ -1,20 +1,59 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
 import os
+import stat
 import uuid
+from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
+
+from lifeframe.core.base.errors import DataError
 
 # Files that the running command will replace, and so must not take its data from.
 to_be_written: ContextVar[tuple[Path, ...]] = ContextVar("to_be_written", default=())
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Write beside ``path``, flush to the disk, then take its place in one step."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex}.tmp")
+def check_destination(path: Path) -> None:
+    """Refuse a file that could not be written, before the work that would fill it."""
+    target = Path(os.path.realpath(path))
     try:
+        if not (folder := (target if path.is_symlink() else path).parent).is_dir():
+            raise DataError(f"Cannot write {path}: there is no folder {folder}.")
+        _replaceable(target)
+        # Only trying tells: rights, a read-only disk and a quota all have a say.
+        (draft := _draft_of(target)).touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise DataError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def refuse_links(folder: Path, path: str | Path) -> Path:
+    """``folder / path`` for a path that a file gave, which a link must not lead elsewhere."""
+    whole, home = folder / path, os.path.realpath(folder)
+    steps = [] if Path(path).is_absolute() else [folder / step for step in Path(path).parents[:-1]]
+    leaving = (step for step in steps if not Path(os.path.realpath(step)).is_relative_to(home))
+    for step in (whole, *leaving):
+        if step.is_symlink():
+            raise DataError(
+                f"Cannot write {whole}: {step.name} is a link to {step.readlink()}, and a path "
+                "from a recipe or checkpoint is not followed through one. Name the place itself."
+            )
+    return whole
+
+
+def write_atomically(path: Path, content: str | bytes, *, follow_link: bool = True) -> None:
+    """Write beside ``path``, flush to the disk, then take its place and rights in one step.
+
+    Without ``follow_link``, a link at ``path`` is itself replaced.
+    """
+    target = Path(os.path.realpath(path)) if follow_link else path
+    draft = _draft_of(target)
+    try:
+        old = None if target.is_symlink() and not follow_link else _replaceable(target)
         with draft.open("xb") as file:
+            if old:
+                _inherit(draft, old)
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
@@ -22,4 +61,35 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _draft_of(target: Path) -> Path:
+    return target.parent / f".{target.name[:50]}.{uuid.uuid4().hex}.tmp"
+
+
+def _replaceable(target: Path) -> os.stat_result | None:
+    """The status of the file that a write would replace, if there is one."""
+    try:
+        old = target.stat()
+    except FileNotFoundError:
+        return None
+    if stat.S_ISDIR(old.st_mode):
+        raise OSError(errno.EISDIR, "it is a folder")
+    if not stat.S_ISREG(old.st_mode):
+        raise OSError(errno.EINVAL, "it is not an ordinary file")
+    # An administrator may write anything, but the mark still says what the owner wants.
+    if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError(errno.EACCES, "it is read-only")
+    return old
+
+
+def _inherit(draft: Path, old: os.stat_result) -> None:
+    """Take over the group, owner and permissions, as far as this user and this disk allow."""
+    if hasattr(os, "chown"):
+        for owner in (-1, old.st_uid):
+            with suppress(OSError):
+                os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
