@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from functools import cached_property
 from typing import NoReturn
 
@@ -47,6 +48,13 @@ class Column:
     @cached_property
     def distinct(self) -> set[str]:
         return set(self.text.tolist())
+
+    def among(self, words: Container[str]) -> Array:
+        """Which cells, in lower case, are among the words."""
+        return self.where({cell for cell in self.distinct if cell.lower() in words})
+
+    def where(self, cells: set[str]) -> Array:
+        return np.fromiter((cell in cells for cell in self.text.tolist()), bool, len(self.text))
 
     def refuse(self, bad: Array, problem: str, advice: str = "") -> NoReturn:
         first, more = int(np.argmax(bad)), int(np.sum(bad)) - 1

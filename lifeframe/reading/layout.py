@@ -22,6 +22,7 @@ _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
 _BROKEN_VALUE = re.compile(
     r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
 )
+_PERIOD = re.compile(r"\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}")
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I
@@ -97,11 +98,30 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
         known_so_far = 0 if best is None else merit(best)[1]
         if merit(i)[1] >= known_so_far + late:
             best = i
+    below = 0 if best is None else best + 1
+    for i in range(below, min(start + 1, len(head) - 1)):
+        if _heads_periods(head[i], head[i + 1 :]) and (best is None or widths[i] > widths[best]):
+            return i
     if best is not None:
         return best
     # A data frame saved without names has the header 0, 1, ...
     counted = len(head) > 1 and [c for c in head[0] if c] == [str(j) for j in range(widths[0])]
     return 0 if counted and not head[0][0] else None
+
+
+def _heads_periods(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row names a column of numbers, and then periods by date or as 1, 2, 3."""
+    periods = [cell for cell in row if is_value(cell)]
+    first = row.index(periods[0]) if periods else 0
+    counted = all(map(str.isdecimal, periods)) and set(np.diff([*map(float, periods)])) == {1}
+    dated = all(
+        _PERIOD.match(cell) and not _PERIOD.match(below[0][row.index(cell)]) for cell in periods
+    )
+    return (counted or dated) and any(
+        not _BROKEN_VALUE.fullmatch(row[j]) and is_value(below[0][j])
+        for j in range(first)
+        if row[j] or dated
+    )
 
 
 def _is_like_data(row: list[str], places: list[int], *, headed: bool) -> bool:

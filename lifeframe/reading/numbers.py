@@ -39,7 +39,8 @@ _UNITS = {
     "months",
     "years",
 }
-_OPEN = {"", "inf", "+inf", "-inf", "infinity", "∞", "na", "n/a", "nan", "*", "-", "."}
+MISSING = {"", "na", "n/a", "nan", "nat", "*", "-", "\u2013", "\u2014", "."}
+_OPEN = MISSING | {"inf", "+inf", "-inf", "infinity", "∞"}
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +50,8 @@ class Numbers:
     """The cells written like ``120+`` or ``>120``."""
     earlier: Array
     """The cells written like ``<5``."""
+    unit: str = ""
+    """The unit that follows the numbers in their cells."""
 
 
 def parse(cell: str, mark: str) -> float | None:
@@ -72,8 +75,20 @@ def looks_numeric(column: Column) -> bool:
     return 2 * numeric >= len(cells) > 0
 
 
-def decimal_mark(columns: Iterable[Column], delimiter: str) -> str:
-    """The mark that the cells show; an error if every one of them could be read either way."""
+def decimal_mark(columns: Iterable[Column], delimiter: str, others: Iterable[Column] = ()) -> str:
+    """The mark that the cells show, or else the ``others``; an error if it could be either."""
+    votes, either, whole = _marks_shown(columns)
+    if either and not any(votes.values()):
+        votes = _marks_shown(others)[0]
+    if any(votes.values()) or not either:
+        return "," if votes[","] > votes["."] else "."
+    return _settle(either, whole, delimiter)
+
+
+def _marks_shown(
+    columns: Iterable[Column],
+) -> tuple[dict[str, int], list[tuple[Column, str, str]], list[str]]:
+    """How many cells need each mark, those that allow either, and the bare numbers among them."""
     votes, either, whole = {".": 0, ",": 0}, [], []
     for column in columns:
         text = column.text if column.typed is None else column.text[~column.typed]
@@ -85,9 +100,7 @@ def decimal_mark(columns: Iterable[Column], delimiter: str) -> str:
                 votes[".,"[fits[1]]] += 1
         if marked.any() and column.role not in ("id", "group"):
             whole += [cell for cell in map(bare, text[~marked][:5000].tolist()) if cell.isdecimal()]
-    if any(votes.values()) or not either:
-        return "," if votes[","] > votes["."] else "."
-    return _settle(either, whole, delimiter)
+    return votes, either, whole
 
 
 def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: str) -> str:
@@ -122,7 +135,7 @@ def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> N
     """Every cell as a finite number. With ``open_end``, a blank or ``inf`` stands for that."""
     size = len(column.text)
     later, earlier = np.zeros((2, size), dtype=bool)
-    values = _plain_numbers(column, mark)
+    values = _simple_numbers(column, mark)
     slow = np.flatnonzero(~np.isfinite(values))
     typed = [False] * slow.size if column.typed is None else column.typed[slow].tolist()
     known: dict[tuple[str, bool], tuple[float, bool, bool, str]] = {}
@@ -143,10 +156,20 @@ def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> N
         column.refuse(bad, "is not a number", advice)
     if len(units - {""}) > 1:
         raise DataError(f"{column.label} mixes units: {', '.join(sorted(units - {''}))}.")
-    return Numbers(values, later, earlier)
+    return Numbers(values, later, earlier, max(units, default=""))
 
 
-def _plain_numbers(column: Column, mark: str) -> Array:
+def plain_numbers(column: Column, mark: str, blank: float | None = None) -> Array:
+    """Numbers without marks of censoring; ``blank`` stands for a missing one."""
+    missing = column.among(MISSING) & (blank is not None)
+    filled = attrs.evolve(column, text=np.where(missing, "0", column.text))
+    cells = numbers_in(filled, mark)
+    if (marked := cells.later | cells.earlier).any():
+        column.refuse(marked, "is not a plain number")
+    return cells.values if blank is None else np.where(missing, blank, cells.values)
+
+
+def _simple_numbers(column: Column, mark: str) -> Array:
     """The quick way, for cells of digits and at most one decimal mark; NaN for the others."""
     text = column.text
     simple = np.strings.isdecimal(np.strings.replace(text, mark, "", 1))

@@ -40,6 +40,7 @@ class ReadOptions(TypedDict, total=False):
 
 
 OPTIONS = tuple(ReadOptions.__annotations__)
+FILE_OPTIONS = ("sheet", "encoding", "delimiter", "as_list")
 _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy")}
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -51,13 +51,16 @@ class Roles:
     taken: dict[str, Column] = attrs.field(factory=dict)
 
     @classmethod
-    def given(cls, columns: Sequence[Column], options: Mapping[str, Any]) -> Roles:
+    def given(
+        cls, columns: Sequence[Column], options: Mapping[str, Any], aside: Container[int]
+    ) -> Roles:
         ignored = [find(columns, handle) for handle in options.get("ignore", ())]
         roles = cls([column for column in columns if column not in ignored])
         for role in (role for role in ROLES if role in options):
             if (column := find(columns, options[role])) not in roles.spare:
                 raise DataError(f"The options give {column.label} more than one meaning.")
             roles.take(role, column)
+        roles.spare = [column for column in roles.spare if column.number not in aside]
         return roles
 
     def take(self, role: str, column: Column) -> None:

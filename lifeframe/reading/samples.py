@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -21,6 +21,7 @@ from lifeframe.reading.numbers import Numbers, decimal_mark, numbers_in
 from lifeframe.reading.options import option
 from lifeframe.reading.roles import Roles
 from lifeframe.reading.status import code, failures_in
+from lifeframe.reading.units import unit_named, unit_of
 from lifeframe.registry.manager import registry
 
 _STATUSES = ("event", "censored", "status", "unclear")
@@ -28,8 +29,16 @@ _NOT_NUMBERS = (*_STATUSES, "start", "end")
 _TALLIES = ("failures", "deaths", "events", "number failed")
 
 
-def to_sample(columns: Sequence[Column], data: Grid, options: Mapping[str, Any]) -> Sample:
-    roles = Roles.given(columns, options)
+@attrs.frozen
+class Reading:
+    sample: Sample
+    used: list[Column]
+
+
+def to_sample(
+    columns: Sequence[Column], data: Grid, options: Mapping[str, Any], aside: Container[int]
+) -> Reading:
+    roles = Roles.given(columns, options, aside)
     kind = _take_kind(roles, options.get("kind"))
     roles.take_status()
     if kind is None:
@@ -44,7 +53,9 @@ def to_sample(columns: Sequence[Column], data: Grid, options: Mapping[str, Any])
     used.sort(key=lambda text: text.startswith(("status", "count")))
     unused = [f"not used: {', '.join(c.label for c in roles.spare[:6])}"] * bool(roles.spare)
     notes = [", ".join(used), *builder.notes, *data.notes, *unused]
-    return attrs.evolve(sample, source="; ".join(filter(None, notes)))
+    provenance = attrs.evolve(data.provenance, unit=builder.unit)
+    sample = attrs.evolve(sample, source="; ".join(filter(None, notes)), provenance=provenance)
+    return Reading(sample, list(roles.taken.values()))
 
 
 def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
@@ -74,6 +85,10 @@ class _Builder:
         numeric = [column for role, column in taken.items() if role not in _NOT_NUMBERS]
         self.mark = options.get("decimal") or decimal_mark(numeric, data.delimiter)
         self.notes = ["decimal commas"] * (self.mark == ",")
+        timed = (taken[role].name for role in ("time", "lower", "upper") if role in taken)
+        asked = options.get("unit", "")
+        self.unit = data.provenance.unit or max(map(unit_of, timed), default="")
+        self.unit = self.unit or unit_named(asked) or asked
 
     def of_kind(self, kind: type[Sample]) -> Sample:
         known = {key.rstrip("?") for key in kind.file_columns}
@@ -133,6 +148,7 @@ class _Builder:
             self.notes.append(f"in {self.options['unit']}")
             return Numbers(time, blank, np.zeros(len(time), dtype=bool))
         cells = numbers_in(self.taken["time"], self.mark)
+        self.unit = unit_named(cells.unit) or self.unit
         refuse_unlabelled_total(cells.values, self.data, self.options)
         return cells
 

@@ -2,8 +2,6 @@
 
 import re
 
-import numpy as np
-
 from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
@@ -54,7 +52,7 @@ def failures_in(column: Column, meaning: str | None, failed: str | None) -> tupl
         note = f"{_some(kinds & YES) or 1} taken as failed" * (meaning == "status")
     else:
         raise _unclear(column, codes, meaning)
-    return _where(column, {cell for cell, kind in codes.items() if kind in ones}), note
+    return column.where({cell for cell, kind in codes.items() if kind in ones}), note
 
 
 def _legend(name: str) -> dict[str, bool]:
@@ -69,10 +67,6 @@ def _legend(name: str) -> dict[str, bool]:
         ((digit, means_failed),) = legend.items()
         legend[str(1 - int(digit))] = not means_failed
     return legend
-
-
-def _where(column: Column, cells: set[str]) -> Array:
-    return np.fromiter((cell in cells for cell in column.text.tolist()), bool, len(column.text))
 
 
 def _some(kinds: set[str]) -> str:
@@ -93,7 +87,7 @@ def _unclear(column: Column, codes: dict[str, str], meaning: str | None) -> Data
     advice = f"Say which value means failed, as in {option('failed', likeliest)}"
     advice += "." if meaning else f", or give {option('ignore', column.handle)}."
     for known in (YES | NO, FAILED | RUNNING):
-        odd = _where(column, {cell for cell, kind in codes.items() if kind not in known})
+        odd = column.where({cell for cell, kind in codes.items() if kind not in known})
         if odd.mean() < 0.5 and kinds != {"1", "2"}:
             column.refuse(odd, "is not a status like the others", advice)
     return DataError(f"{column.label} looks like a status with the codes {_some(kinds)}. {advice}")

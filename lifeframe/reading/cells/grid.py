@@ -14,6 +14,7 @@ import numpy as np
 from numpy.dtypes import StringDType
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.numerics import Array
 from lifeframe.reading.options import MOST_CELLS, MOST_COLUMNS
 
@@ -45,6 +46,7 @@ class Grid:
     has_header: bool = False
     """Whether the first row is known to hold the names, as in a data frame."""
     notes: tuple[str, ...] = ()
+    provenance: Provenance = attrs.field(factory=Provenance)
 
     @classmethod
     def of_text(cls, rows: Iterable[Sequence[str]], **others: Any) -> Grid:

@@ -10,6 +10,7 @@ import attrs
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import to_be_written
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.reading.cells.decoding import decode
 from lifeframe.reading.cells.delimited import split_text
 from lifeframe.reading.cells.grid import Grid
@@ -27,11 +28,19 @@ _NOT_TABLES = {
 
 def load_grid(source: Any, options: Mapping[str, Any]) -> Grid:
     if isinstance(source, str) and source.startswith("dataset:"):
-        content: bytes | str = registry().find(source[8:], "dataset").component.path.read_bytes()
-    elif isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        content = _content(source)
-    else:
+        dataset = registry().find(source[8:], "dataset").component
+        grid = _from_content(dataset.path.read_bytes(), options)
+        return attrs.evolve(grid, provenance=Provenance(dataset.name, dataset.unit))
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
         return _from_frame(source)
+    grid = _from_content(_content(source), options)
+    path = getattr(source, "name", None) if hasattr(source, "read") else source
+    named = isinstance(path, str | os.PathLike) and path not in ("-", "<stdin>")
+    title = Path(str(path)).name if named else ""
+    return attrs.evolve(grid, provenance=attrs.evolve(grid.provenance, title=title))
+
+
+def _from_content(content: bytes | str, options: Mapping[str, Any]) -> Grid:
     if isinstance(content, bytes) and content.startswith(SIGNATURES):
         return read_workbook(content, options.get("sheet"))
     if "sheet" in options:

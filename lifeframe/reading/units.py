@@ -1,0 +1,43 @@
+"""The unit that a header or a cell names."""
+
+import re
+
+from lifeframe.reading.names import normal
+
+_SPELLINGS = {
+    "seconds": "s,sec,secs,second,sekunden,secondes,segundos",
+    "minutes": "min,mins,minute,minuten,minutos",
+    "hours": "h,hr,hrs,hour,std,stunden,betriebsstunden,heures,horas,ore,uren,ساعات,ساعة",
+    "days": "d,day,tage,jours,dias,giorni,dagen,أيام,يوم",
+    "weeks": "wk,wks,week,wochen,semaines,semanas,أسابيع",
+    "months": "mo,month,monate,mois,meses,mesi,أشهر,شهر",
+    "years": "y,yr,yrs,year,jahre,ans,annees,anos,anni,سنوات,سنة",
+    "km": "kilometres,kilometers,kilometer",
+    "miles": "mi,mile",
+    "cycles": "cycle,zyklen,lastwechsel,ciclos,cicli,دورات",
+    "kilocycles": "kcycles",
+    "revolutions": "revs,umdrehungen",
+}
+_UNITS = {
+    normal(word): unit for unit, each in _SPELLINGS.items() for word in (unit, *each.split(","))
+}
+_MULTIPLE = re.compile(r"10|\b(?:k|hundred|thousand|million|tausend|mil+e?|mio|log|ln)s?\b")
+
+
+def unit_named(word: str) -> str:
+    """The usual name of a unit, or nothing if the word is none."""
+    return _UNITS.get(normal(word), "")
+
+
+def unit_of(header: str) -> str:
+    """The one unit in a header such as ``Life (h)``; a multiple is kept as it is written."""
+    bracket = re.search(r"[(\[]([^)\]]{1,30})[)\]]", header)
+    inside = bracket[1].strip() if bracket else ""
+    words = normal(header).split()
+    # A letter alone is a unit only in brackets, or after the name of the quantity.
+    units = {_UNITS[w] for i, w in enumerate(words) if w in _UNITS and (i or len(w) > 1)}
+    if len(units) != 1:
+        return unit_named(inside)
+    if _MULTIPLE.search(" ".join(w for w in words if w not in _UNITS)):
+        return inside if _UNITS.keys() & normal(inside).split() else ""
+    return units.pop()
