@@ -6,6 +6,7 @@ from . import testing as testing
 from .builtin.distributions.wrappers.scipy_adapter import ScipyFamily as ScipyFamily
 from .core.base.checks import check_whole as check_whole
 from .core.base.errors import DataError as DataError
+from .core.base.errors import DataWarning as DataWarning
 from .core.base.errors import FitError as FitError
 from .core.base.errors import LifeframeError as LifeframeError
 from .core.base.errors import MissingExtraError as MissingExtraError
@@ -59,8 +60,10 @@ from .pipeline.pipeline import Pipeline as Pipeline
 from .pipeline.replicate import ReplicationResult as ReplicationResult
 from .pipeline.replicate import replicate as replicate
 from .pipeline.result import PipelineResult as PipelineResult
+from .reading.table import DataTable as DataTable
 from .reading.table import dataset as dataset
 from .reading.table import read as read
+from .reading.table import read_table as read_table
 from .registry.lookup import design as design
 from .registry.lookup import distribution as distribution
 from .registry.lookup import estimator as estimator

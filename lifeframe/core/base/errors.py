@@ -24,6 +24,10 @@ class MissingExtraError(LifeframeError, ImportError):
     """An optional dependency is not installed."""
 
 
+class DataWarning(UserWarning):
+    """The data were read, but something in them could change the answer."""
+
+
 class PluginWarning(UserWarning):
     """A plugin, or part of one, was skipped."""
 
