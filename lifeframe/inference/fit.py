@@ -10,7 +10,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, random_generator
+from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.result import Record, Result
 from lifeframe.core.base.table import Table
@@ -263,6 +263,20 @@ class Fit(ModelFit):
         caution = self.status == "boundary" and bounds.method == "wald"
         notes = ["The fit is on a boundary, where Wald bounds are too narrow."] * caution
         return Interval.of(target, bounds, level, at, *notes)
+
+    def refits(
+        self, resamples: int = DEFAULT_RESAMPLES, *, least_failures: int = 0, rng: Seed = None
+    ) -> Distribution:
+        """The bootstrap's refits as one distribution with values (R, 1), for bounds on anything.
+
+        Resamples that cannot be fitted, or have fewer than ``least_failures``, are left out.
+        """
+        generator = random_generator(self.solution.problem.seed if rng is None else rng)
+        kept = []
+        for batch in self.solution.resample(0, check_whole(resamples, "resamples"), generator):
+            enough = batch.problem.sample.as_censored().failures >= least_failures
+            kept.append(batch.estimates.values[enough & ~batch.estimates.failed])
+        return Distribution(self.family, tuple(np.concatenate(kept).T[:, :, None]))
 
     def profile(self, name: str, values: Array) -> Array:
         """The highest log-likelihood with the parameter ``name`` held at each of ``values``."""

@@ -3,11 +3,13 @@
 from lifeframe.plot.checks import histogram, pp, probability, profile, qq, total_time_on_test
 from lifeframe.plot.curves import cdf, family, hazard, pdf, survival
 from lifeframe.plot.studies import study_curves, study_errors
+from lifeframe.plot.style import finish
 from lifeframe.plot.systems import stress_strength, system
 
 __all__ = [
     "cdf",
     "family",
+    "finish",
     "hazard",
     "histogram",
     "pdf",
