@@ -23,15 +23,20 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
+from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES
 from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, target_of
-from lifeframe.inference.interval import Interval
+from lifeframe.inference.extent import Extent
+from lifeframe.inference.interval import Interval, two_sided
 from lifeframe.inference.notes import notes_on
 from lifeframe.inference.records import solution_from, solution_record
-from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
+from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
 DEFAULT_ESTIMATOR = "mle"
+# Calibration is the default below so many failures, and within these limits on its cost.
+_FEW_FAILURES, _MOST_POINTS, _MOST_ROWS = 50, 5, 250
+_PLAIN_COLUMNS = {"lower", "upper", "count", "row_numbers"}
 
 
 def fit(
@@ -71,6 +76,28 @@ def seed_from(rng: Seed) -> int:
         return 0
     generator = random_generator(rng)
     return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**63))
+
+
+def default_method(solution: Solution, points: int) -> str:
+    """The calibrated profile where failures are few and its resamples cheap, else the usual one."""
+    problem, usual = solution.problem, solution.methods[0]
+    sample = problem.sample[0]
+    if usual != "profile" or solution.estimates.boundary[0] or sample is not sample.as_censored():
+        return usual
+    view = sample.as_censored()
+    few = LEAST_FAILURES <= view.failures < _FEW_FAILURES
+    plain = view.is_right_censored and view.columns.keys() <= _PLAIN_COLUMNS
+    small = points <= _MOST_POINTS and (view.n if view.design else len(view)) <= _MOST_ROWS
+    quick = 0 < len(problem.free) <= 2 and any(map(problem.family.overrides, ("quantile", "ppf")))
+    return "calibrated" if few and plain and small and quick else usual
+
+
+def marked(interval: Interval, fit: Fit) -> Interval:
+    """The interval with a mark on each figure that lies beyond the data of a fit."""
+    beyond = Extent.of(fit.sample).marks(
+        interval.target, interval.at, interval.estimate, fit.distribution
+    )
+    return attrs.evolve(interval, extrapolated=beyond if np.ndim(beyond) else bool(beyond))
 
 
 def check_usable(problem: Problem, estimator: Estimator) -> None:
@@ -233,14 +260,16 @@ class Fit(ModelFit):
         *,
         method: str | None = None,
         level: float = 0.95,
-        resamples: int = DEFAULT_RESAMPLES,
+        resamples: int | None = None,
         rng: Seed = None,
+        side: str = "both",
     ) -> Interval:
         """Bounds on a parameter, ``mean`` or ``median``, or on a function such as ``sf``,
         ``hazard`` or ``ppf`` at one point or many.
 
-        ``method`` is ``profile`` (the default for maximum likelihood), ``wald`` or ``bootstrap``
-        (the default for most other estimators).
+        ``method`` is ``profile`` or, where failures are few, ``calibrated`` (the defaults for
+        maximum likelihood); ``wald``; or ``bootstrap`` (the default for most other estimators).
+        ``side`` is ``both``, or ``lower`` or ``upper`` for a one-sided bound.
         """
         problem = self.solution.problem
         if target in problem.fixed:
@@ -248,9 +277,9 @@ class Fit(ModelFit):
             raise DataError(
                 f"{target} is {why} at {problem.fixed[target]:g}, so it has no interval."
             )
-        bounds = self.solution.bounds(
-            target_of(problem.model, target, at), method, level, resamples, rng
-        )
+        quantity = target_of(problem.model, target, at)
+        method = method or default_method(self.solution, quantity.at.size)
+        bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
         if at is not None and target not in PROBABILITY_TARGETS:
             # Where no parameter value gives the time any probability, nothing is uncertain.
             lower, upper = self.family.support
@@ -262,7 +291,8 @@ class Fit(ModelFit):
             bounds.lower[:, certain] = bounds.upper[:, certain] = bounds.estimate[:, certain]
         caution = self.status == "boundary" and bounds.method == "wald"
         notes = ["The fit is on a boundary, where Wald bounds are too narrow."] * caution
-        return Interval.of(target, bounds, level, at, *notes)
+        found = Interval.of(target, bounds, level, at, *notes).on_side(side, level, quantity.limits)
+        return found if target in self.params else marked(found, self)
 
     def refits(
         self, resamples: int = DEFAULT_RESAMPLES, *, least_failures: int = 0, rng: Seed = None

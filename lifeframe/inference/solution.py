@@ -16,12 +16,14 @@ from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
-from lifeframe.inference.bounds.profile import profile_bounds
+from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
+from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.bounds.wald import delta_error, likelihood_deviations
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999
+_RESAMPLES_FOR_CUT_OFFS = 1999
 _RESAMPLES_FOR_ERRORS = 400
 # Observations simulated at once, which bounds a bootstrap's memory.
 _BOOTSTRAP_ELEMENTS = 2_000_000
@@ -36,6 +38,8 @@ class Bounds:
     upper: Array
     method: str
     failed_resamples: int = 0
+    cut_offs: Array | None = None
+    """(2, B, m): the root deviances at the calibrated lower and upper bounds."""
 
 
 @attrs.frozen(eq=False)
@@ -91,9 +95,9 @@ class Solution:
     @property
     def methods(self) -> tuple[str, ...]:
         """The interval methods that apply, the default first."""
-        general = (
-            ("profile", "wald", "bootstrap") if self._uses_likelihood else ("bootstrap", "wald")
-        )
+        general: tuple[str, ...] = ("bootstrap", "wald")
+        if self._uses_likelihood:
+            general = ("profile", "calibrated", "wald", "bootstrap")
         return (*self.estimator.interval_methods, *general)
 
     @property
@@ -131,33 +135,41 @@ class Solution:
         target: Target,
         method: str | None = None,
         level: float = 0.95,
-        resamples: int = DEFAULT_RESAMPLES,
+        resamples: int | None = None,
         rng: Seed = None,
     ) -> Bounds:
         """Two-sided intervals for a target in every row."""
         level, method = check_level(level), self.check_method(method)
         estimate = self.predict(target)
         lower, upper = np.full((2, *estimate.shape), np.nan)
-        failures = 0
+        failures, cut_offs = 0, np.full((2, *estimate.shape), np.nan)
+        if resamples is None:
+            resamples = _RESAMPLES_FOR_CUT_OFFS if method == "calibrated" else DEFAULT_RESAMPLES
         if (rows := np.flatnonzero(~self.estimates.failed)).size:
             sound = self if rows.size == len(estimate) else self[rows]
             if method in self.estimator.interval_methods:
                 with np.errstate(all="ignore"):
                     found = self.estimator.interval(method, sound.problem, target, level)
-            elif method == "bootstrap":
+            elif method in ("bootstrap", "calibrated"):
                 generator = random_generator(self.problem.seed if rng is None else rng)
                 resamples = check_whole(resamples, "resamples", 19)
-                found, failures = sound._bootstrap(target, level, resamples, generator)
+                options = target, level, resamples, generator
+                if method == "bootstrap":
+                    found, failures = sound._bootstrap(*options)
+                else:
+                    found, failures, cut_offs[:, rows] = sound._calibrated(*options)
             else:
                 found = sound._from_curvature(target, method, NormalDist().inv_cdf((1 + level) / 2))
             lower[rows], upper[rows] = found
-        return Bounds(estimate, lower, upper, method, failures)
+        return Bounds(
+            estimate, lower, upper, method, failures, cut_offs if method == "calibrated" else None
+        )
 
     def check_method(self, method: str | None) -> str:
         """The interval method meant, if it applies."""
-        if method == "profile" and method not in self.methods:
+        if method in ("profile", "calibrated") and method not in self.methods:
             raise FitError(
-                f"A profile interval belongs to maximum likelihood, not to "
+                f"A {method} interval belongs to maximum likelihood, not to "
                 f"{self.estimator.expression}. Use method='bootstrap'."
             )
         if method is not None and method not in self.methods:
@@ -166,15 +178,49 @@ class Solution:
             )
         return method or self.methods[0]
 
+    def profile_ends(self, target: Target, z: Array) -> tuple[Array, Array]:
+        """Where the root deviance is ``z``: on the link scale (2, B, m), and in parameters."""
+        error = delta_error(target, self.estimates.values, self.deviations)
+        with np.errstate(all="ignore"):
+            surface = Surface(self.problem, self.estimator)
+        return profile_ends(surface, self.estimates, target, error, z)
+
+    def _calibrated(
+        self, target: Target, level: float, resamples: int, rng: np.random.Generator
+    ) -> tuple[tuple[Array, Array], int, Array]:
+        """An end that is open, or whose resamples cannot be fitted, keeps the plain cut-off."""
+        z = NormalDist().inv_cdf((1 + level) / 2)
+        if not self.problem.free:
+            return self._from_curvature(target, "profile", z), 0, np.nan
+        ends, values = self.profile_ends(target, z)
+        failures = np.min([s.as_censored().failures for s in self.problem.samples], axis=0)
+        cut_offs, failed = np.full(ends.shape, np.nan), 0
+        usable = np.isfinite(ends) & (failures >= LEAST_FAILURES)[:, None]
+        # One stream for each end keeps a bound the same whatever else is asked for with it.
+        seeds = rng.integers(2**63, size=(len(self.problem), 2))
+        for end, row, point in np.argwhere(usable):
+            cut_offs[end, row, point], lost = cut_off(
+                self.problem[row : row + 1],
+                self.estimator,
+                attrs.evolve(target, at=target.at[[point]]),
+                values[end, row, point],
+                2 * end - 1,
+                (1 - level) / 2,
+                resamples,
+                np.random.default_rng(seeds[row, end]),
+            )
+            failed += lost
+        moved = self.profile_ends(target, np.where(np.isnan(cut_offs), z, cut_offs.clip(0.01)))[0]
+        ends = np.where(np.isnan(cut_offs), ends, moved)
+        return target.bounds_from(*ends), failed, np.array(cut_offs[:: 1 if target.rises else -1])
+
     def _from_curvature(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
         centre = target.on_link_scale(self.estimates.columns)
         if not self.problem.free:
             return target.bounds_from(centre, centre)
-        error = delta_error(target, self.estimates.values, self.deviations)
         if method == "profile":
-            with np.errstate(all="ignore"):
-                surface = Surface(self.problem, self.estimator)
-            return target.bounds_from(*profile_bounds(surface, self.estimates, target, error, z))
+            return target.bounds_from(*self.profile_ends(target, z)[0])
+        error = delta_error(target, self.estimates.values, self.deviations)
         if target.place is not None:
             error = np.where(self.estimates.edge[:, [target.place]] == 0, error, np.nan)
         with np.errstate(invalid="ignore"):

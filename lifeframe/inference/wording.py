@@ -1,14 +1,41 @@
 """Figures and samples in words, for conclusions."""
 
+import math
+
 import numpy as np
 
+from lifeframe.core.base.table import Rounded
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
 
+_MOST_DIGITS = 10
 
-def figure(value: Array) -> str:
-    """Four significant digits, without an exponent for ordinary sizes."""
-    return f"{float(f'{value:.4g}'):,.10g}"
+
+def figure(value: Array, digits: int = 4) -> str:
+    """So many significant digits, without an exponent for ordinary sizes."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{_MOST_DIGITS}g}"
+
+
+def supported(estimate: float, lower: float, upper: float) -> tuple[Rounded, Rounded, Rounded]:
+    """The three figures, each shown to the second digit of its distance from the nearest other."""
+    gaps = [gap for gap in (estimate - lower, upper - estimate) if 0 < gap < math.inf]
+
+    def shown(value: float, gap: float) -> Rounded:
+        if not (math.isfinite(value) and value):
+            return Rounded(value, "-" if math.isnan(value) else f"{value:g}")
+        if not 0 < gap < math.inf:
+            return Rounded(value, figure(value, 2 if gap == math.inf else 4))
+        size = math.floor(math.log10(abs(value)))
+        digits = min(max(size - math.floor(math.log10(gap)) + 2, 2), _MOST_DIGITS)
+        if 0.99 < value < 1:
+            # A reliability must not round to certainty.
+            digits = min(max(digits, 1 - math.floor(math.log10(1 - value))), _MOST_DIGITS)
+        plain = -5 < size < min(digits - 1, 6)
+        return Rounded(value, f"{value:,.{digits - 1 - size}f}" if plain else figure(value, digits))
+
+    nearest = min(gaps, default=math.inf if upper > lower else 0.0)
+    return shown(estimate, nearest), shown(lower, estimate - lower), shown(upper, upper - estimate)
 
 
 def on_mean(mean: Array) -> str:

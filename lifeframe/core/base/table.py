@@ -34,8 +34,21 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+class Rounded(float):
+    """A number that is shown as ``text``, and keeps its full value in CSV and JSON."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> Rounded:
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+
 def format_cell(cell: Any, digits: int = 6) -> str:
     """A cell as one line of text; a missing value is a dash."""
+    if isinstance(cell, Rounded):
+        return cell.text
     if cell is None or (isinstance(cell, Real) and math.isnan(cell)):
         return "-"
     if isinstance(cell, bool):

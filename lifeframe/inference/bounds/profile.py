@@ -20,17 +20,20 @@ _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
 _STIFFENINGS = 4
 
 
-def profile_bounds(
-    surface: Surface, estimates: Estimates, target: Target, error: Array, z: float
+def profile_ends(
+    surface: Surface, estimates: Estimates, target: Target, error: Array, z: Array
 ) -> tuple[Array, Array]:
-    """Bounds (B, m) on the link scale where the root deviance is ``z``; infinite if it never is.
+    """Both ends (2, B, m) on the link scale where the root deviance is ``z``, infinite if it never
+    is; and the parameter values (2, B, m, k) there.
 
-    ``error`` (B, m) holds rough standard errors.
+    ``error`` (B, m) holds rough standard errors, and ``z`` may differ from end to end.
     """
     centre = target.on_link_scale(estimates.columns)
     shape = (2, *centre.shape)
     owners = np.broadcast_to(np.arange(len(centre))[:, None], shape).ravel()
-    at, centre, error = (np.broadcast_to(v, shape).ravel() for v in (target.at, centre, error))
+    at, centre, error, z = (
+        np.broadcast_to(v, shape).ravel() for v in (target.at, centre, error, z)
+    )
     side = np.repeat([-1.0, 1.0], centre.size // 2)
     with np.errstate(all="ignore"):
         guess = 1.0 if target.relative else np.where(centre == 0, 1.0, abs(centre)) / 4
@@ -40,18 +43,22 @@ def profile_bounds(
         error = np.minimum(error, 2.0 if target.relative else np.inf)
         endless = side == _side_of_ridge(surface, estimates, target)[owners]
         reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless)
+        values = estimates.values[owners]
         for _ in range(_STIFFENINGS):
+            if not rows.size:
+                break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
-            found, leapt = _BoundSearch(surface, estimates, target, *own).run(z)
+            search = _BoundSearch(surface, estimates, target, *own)
+            found, leapt = search.run(z[rows])
+            values[rows] = surface.table(search.inside, owners[rows])
             # A leap gives a bound that is too wide; a stiffer pull may land within the gap.
             reach[rows] = np.where(
                 leapt, np.fmin(reach[rows], found * error[rows]), found * error[rows]
             )
-            if not (rows := rows[leapt]).size:
-                break
+            rows = rows[leapt]
             error[rows] /= 6
         bounds = centre + side * np.maximum(reach, 0.0)
-    return bounds.reshape(shape)[0], bounds.reshape(shape)[1]
+    return bounds.reshape(shape), values.reshape(*shape, -1)
 
 
 def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Array:
@@ -61,8 +68,7 @@ def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Ar
         or surface.axes[surface.free.index(target.place)].meets_data
     ):
         return np.zeros(len(estimates))
-    rising = target.unlink(np.float64(-np.inf)) < target.unlink(np.float64(np.inf))
-    return estimates.edge[:, target.place] * (1 if rising else -1)
+    return estimates.edge[:, target.place] * (1 if target.rises else -1)
 
 
 class _BoundSearch:
@@ -94,11 +100,11 @@ class _BoundSearch:
         self.on_ridge = estimates.boundary[owners]
         self.runs_off = _side_of_ridge(surface, estimates, target)[owners] != 0
 
-    def run(self, z: float) -> tuple[Array, Array]:
+    def run(self, cut_offs: Array) -> tuple[Array, Array]:
         """The distance of each bound, and whether the pull leapt over it to that distance."""
         count = len(self.owners)
         reach = np.full(count, np.nan)
-        goal, near, far = self._first_goals(z), np.zeros(count), np.full(count, np.inf)
+        goal, near, far = self._first_goals(cut_offs), np.zeros(count), np.full(count, np.inf)
         furthest, beyond = np.zeros(count), np.full(count, np.inf)
         roots, leapt = np.zeros((2, count)), np.zeros(count, dtype=bool)
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
@@ -106,6 +112,7 @@ class _BoundSearch:
             if not rows.size:
                 break
             u, distance, root = self._pull(rows, goal[rows])
+            z = cut_offs[rows]
             within = root < z
             gained = np.where(within, distance - furthest[rows], np.inf)
             self.inside[rows[within]], furthest[rows[within]] = u[within], distance[within]
@@ -120,6 +127,7 @@ class _BoundSearch:
             found = abs(root - z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
             # A target that nears a ceiling of its own arrives long before its deviance does.
             found |= (slope > 1e3) & (root > z / 2) & (abs(aim - distance) < 1e-4)
+            self.inside[rows[found]] = u[found]
             narrowed = far[rows] - near[rows] < 1e-6 * far[rows]
             gap = roots[1, rows] - roots[0, rows]
             leapt[rows] = ~found & (far[rows] - near[rows] < 0.1 * np.minimum(gap - 0.3, 1.0))
@@ -149,9 +157,9 @@ class _BoundSearch:
         reach[rows] = np.where(np.isinf(far[rows]), np.inf, furthest[rows])
         return reach, leapt
 
-    def _first_goals(self, z: float) -> Array:
+    def _first_goals(self, z: Array) -> Array:
         """A parameter that has run off is pulled back among the starts at once."""
-        goal = np.full(len(self.owners), z * (1 + _WIDTH**2))
+        goal = z * (1 + _WIDTH**2)
         if self.fresh is not None and (rows := np.flatnonzero(self.runs_off)).size:
             back = self._distance(self.fresh[:, self.owners[rows]], rows)
             goal[rows] = np.fmax(goal[rows], np.where(np.isfinite(back), back, 0.0).max(axis=0))

@@ -57,12 +57,23 @@ class Target:
         with np.errstate(all="ignore"):
             return _spread(self.linked(values, at), values, at)
 
+    @property
+    def rises(self) -> bool:
+        """Whether the target grows along its link scale."""
+        with np.errstate(all="ignore"):
+            return bool(self.unlink(np.float64(-np.inf)) < self.unlink(np.float64(np.inf)))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The ends of its range."""
+        lower, upper = self.bounds_from(np.float64(-np.inf), np.float64(np.inf))
+        return float(lower), float(upper)
+
     def bounds_from(self, one: Array, other: Array) -> tuple[Array, Array]:
         """The lower and upper bound for two bounds on the link scale, which may run backwards."""
         with np.errstate(all="ignore"):
-            rising = self.unlink(np.float64(-np.inf)) < self.unlink(np.float64(np.inf))
             low, high = self.unlink(one), self.unlink(other)
-        return (low, high) if rising else (high, low)
+        return (low, high) if self.rises else (high, low)
 
 
 def _spread(result: Array, values: Values, at: Array) -> Array:

@@ -1,0 +1,112 @@
+"""Cut-offs for a profile's signed root, from resamples drawn at the plain bound.
+
+With few failures the signed root is far from centred on 0, so the normal law's cut-offs put most
+of the error in one tail. Resampling at the bound, not at the estimate, also holds under Type I.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.numerics import Array, minimize
+
+LEAST_FAILURES = 2
+_MOST_ROUNDS = 12
+_ELEMENTS = 1_000_000
+# The pull's width, as a share of the way from a resample's estimate to the goal.
+_WIDTH = 0.06
+
+
+def cut_off(
+    problem: Problem,
+    estimator: Estimator,
+    target: Target,
+    values: Array,
+    side: int,
+    tail: float,
+    resamples: int,
+    rng: np.random.Generator,
+) -> tuple[float, int]:
+    """The root deviance that a share ``tail`` of resamples exceed, and the refits that failed.
+
+    ``problem`` is a batch of one and ``target`` has one point. Its lower (-1) or upper (1) end on
+    the link scale lies at ``values``. The cut-off is NaN if too few resamples can be fitted.
+    """
+    wanted = max(1, math.floor(tail * (resamples + 1) + 1e-9))
+    largest, fitted, failed = np.zeros(0), 0, 0
+    width = sum(int(s.n[0]) if s.design else s.shape[1] for s in problem.samples)
+    share, rounds = 1.0, 0
+    while (left := resamples - fitted - failed) and rounds < _MOST_ROUNDS:
+        asked = math.ceil(left / share)
+        batch = min(asked, 4 * resamples, max(1, _ELEMENTS // width))
+        rounds += batch >= min(asked, 4 * resamples)
+        drawn = problem.simulate(0, tuple(values), batch, rng)
+        failures = np.min([sample.as_censored().failures for sample in drawn.samples], axis=0)
+        usable = np.flatnonzero(failures >= LEAST_FAILURES)
+        share = max(usable.size / batch, 1e-3) * (1.0 if usable.size == batch else 0.9)
+        if not (usable := usable[:left]).size:
+            continue
+        drawn = attrs.evolve(drawn[usable], start=np.tile(values, (usable.size, 1)))
+        largest, sound = _largest_roots(drawn, estimator, target, values, side, largest, wanted)
+        fitted, failed = fitted + sound, failed + usable.size - sound
+    if fitted < resamples / 4:
+        return math.nan, failed
+    rank = max(1, math.floor(tail * (fitted + 1) + 1e-9))
+    return float(largest[min(rank, largest.size) - 1]), failed
+
+
+def _largest_roots(
+    drawn: Problem,
+    estimator: Estimator,
+    target: Target,
+    values: Array,
+    side: int,
+    largest: Array,
+    wanted: int,
+) -> tuple[Array, int]:
+    """``largest``, descending, with the roots of these resamples; and how many could be fitted.
+
+    The true values meet the constraint, so their deviance caps each root. That spares most
+    resamples their constrained fit.
+    """
+    estimates = drawn.solve(estimator)
+    with np.errstate(all="ignore"):
+        surface, rows = Surface(drawn, estimator), np.arange(len(drawn))
+        goal = target.on_link_scale(tuple(values))[0]
+        gap = side * (goal - target.on_link_scale(estimates.columns)[:, 0])
+        least = surface.at_values(estimates.columns, rows)
+        start = surface.coordinates(drawn.start, rows)
+        cap = np.where(gap > 0, np.sqrt(2 * (surface(start[None], rows)[0] - least).clip(0)), 0.0)
+        sound = ~estimates.failed & ~np.isnan(cap + gap)
+        pending = rows[sound][np.argsort(-cap[sound])]
+        while pending.size:
+            some, pending = pending[: 6 * wanted], pending[6 * wanted :]
+            roots = cap[some]
+            if len(surface.free) > 1 and (own := some[roots > 0]).size:
+                held = _held_at(surface, target, goal, start[own], own, gap[own]) - least[own]
+                roots[roots > 0] = np.fmin(cap[own], np.sqrt(2 * held.clip(0)))
+            largest = -np.sort(-np.r_[largest, roots])[:wanted]
+            if largest.size == wanted:
+                pending = pending[cap[pending] > largest[-1]]
+    return largest, int(sound.sum())
+
+
+def _held_at(
+    surface: Surface, target: Target, goal: float, start: Array, rows: Array, gap: Array
+) -> Array:
+    """The least objective with the target at ``goal``: a stiff pull, then along its slope."""
+    width = _WIDTH * np.minimum(gap, 10.0 if target.relative else np.inf)
+
+    def miss(u: Array, some: Array) -> Array:
+        return (target.on_link_scale(surface.values(u, rows[some]))[..., 0] - goal) / width[some]
+
+    def penalised(u: Array, some: Array) -> Array:
+        return surface(u, rows[some]) + miss(u, some) ** 2 / 2
+
+    found = minimize(penalised, start, max_iterations=25)
+    return found.value + miss(found.x, np.arange(rows.size)) ** 2 / 2
