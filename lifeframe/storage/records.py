@@ -23,6 +23,8 @@ from lifeframe.registry.manager import registry
 
 _FLOAT, _DICT = "$float", "$dict"
 _RESERVED = {"kind", _FLOAT, _DICT}
+# Only a sample with cutoffs takes this version, so that releases which lack them refuse it alone.
+_WITH_CUTOFFS = 2
 
 
 class Recorder:
@@ -39,7 +41,7 @@ class Recorder:
             fields = {"family": result.family, "params": result.params}
         elif isinstance(result, Sample):
             self.components.append(registry().find(result.name, "sample").component)
-            kind, version = "sample", 1
+            kind, version = "sample", _WITH_CUTOFFS if result.has_cutoff else 1
             fields = {"type": result.name, "columns": result.columns, "design": result.design}
             fields |= {"source": result.source, "provenance": attrs.asdict(result.provenance)}
         else:
@@ -108,7 +110,8 @@ def restore(value: Any) -> Any:
         return fields
     kind, version = fields.pop("kind"), fields.pop("version", 1)
     own = None if kind in _CONTRACTS else registry().find(kind, "result").component
-    if version > (newest := own.record_version if own else 1):
+    newest = own.record_version if own else _WITH_CUTOFFS if kind == "sample" else 1
+    if version > newest:
         raise DataError(
             f"The file holds a {kind} of version {version}, and those up to {newest} can be read "
             "here. Install a newer release of the package that wrote it."

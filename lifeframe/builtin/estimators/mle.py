@@ -14,6 +14,7 @@ class MaximumLikelihood(lf.Estimator):
     name = "mle"
     formula = "maximise the log-likelihood; the objective is its negative"
     is_likelihood = True
+    allows_cutoff = True
     covers_data = True
     objective_unit = 1.0
     if_unbounded = "Maximum product of spacings (the estimator mps) stays bounded; try that"
@@ -51,7 +52,7 @@ class MaximumLikelihood(lf.Estimator):
         sample, family = problem.samples[0], problem.model.families[0]
         if len(problem.samples) > 1 or not isinstance(sample, lf.CensoredSample):
             return None
-        if not problem.free or any(map(np.ndim, problem.fixed.values())):
+        if sample.has_cutoff or not problem.free or any(map(np.ndim, problem.fixed.values())):
             return None
         values = family.maximum_likelihood(sample, {k: float(v) for k, v in problem.fixed.items()})
         if values is None:

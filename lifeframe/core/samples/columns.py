@@ -9,6 +9,8 @@ from lifeframe.numerics import Array
 
 # The arguments of ``CensoredSample``.
 Columns = dict[str, Any]
+MOST_UNITS = 10**15
+"""The limit on a sample's total count. Not far above it, floats no longer count one by one."""
 
 
 def unchecked_times(values: Any) -> Array:
@@ -21,6 +23,7 @@ def checked_times(
     event: Any = None,
     count: Any = None,
     entry: Any = None,
+    cutoff: Any = None,
     *,
     row_numbers: Array | None = None,
     signed: bool = False,
@@ -36,7 +39,7 @@ def checked_times(
         advice = "Use 1 for a failure and 0 for a unit still running."
         check.refuse((event != 0) & (event != 1), "An event other than 0 or 1", advice)
         upper = time if event.all() else np.where(event == 1, time, np.inf)
-    return check.finish(time, upper, count, entry)
+    return check.finish(time, upper, count, entry, cutoff)
 
 
 def checked_intervals(
@@ -44,6 +47,7 @@ def checked_intervals(
     upper: Any,
     count: Any = None,
     entry: Any = None,
+    cutoff: Any = None,
     *,
     row_numbers: Array | None = None,
     signed: bool = False,
@@ -55,7 +59,7 @@ def checked_intervals(
     check.refuse(lower > upper, "The lower bound exceeds the upper bound")
     check.refuse(np.isinf(lower) & np.isinf(upper), "Both bounds are infinite")
     open_below = (lower == 0) & (upper > 0) & (upper < np.inf)
-    return check.finish(np.where(open_below, -np.inf, lower), upper, count, entry)
+    return check.finish(np.where(open_below, -np.inf, lower), upper, count, entry, cutoff)
 
 
 class _Checker:
@@ -109,17 +113,38 @@ class _Checker:
             rows, first = name_rows(bad, self.row_numbers), str(raw.ravel()[bad][0])
             raise DataError(f"The {what} is not a number in {rows}: {first[:40]!r}.") from None
 
-    def finish(self, lower: Array, upper: Array, count: Any, entry: Any) -> Columns:
-        if count is not None:
-            count = self.column(count, "count")
-            self.refuse(count < 0, "Negative count")
-            self.refuse(
-                np.isinf(count) | (count != np.round(count)), "A count is not a whole number"
-            )
-            if not count.any():
-                raise DataError("The data are empty: every count is 0.")
+    def counts(self, values: Any) -> Array | None:
+        count = self.column(values, "count")
+        self.refuse(count < 0, "Negative count")
+        self.refuse(np.isinf(count) | (count != np.round(count)), "A count is not a whole number")
+        limit = f"A sample may hold {MOST_UNITS:.0e} units at most."
+        self.refuse(count > MOST_UNITS, "A count is too large", limit)
+        over = count.cumsum() > MOST_UNITS
+        self.refuse(over & (over.cumsum() == 1), "The total count grows too large", limit)
+        if not count.any():
+            raise DataError("The data are empty: every count is 0.")
+        return None if (count == 1).all() else count
+
+    def cutoffs(self, values: Any, lower: Array, upper: Array) -> Array | None:
+        cutoff = self.column(values, "cutoff")
+        meaning = "A cutoff says that the unit is in the sample only because it failed by that age."
+        running = (upper == np.inf) & (cutoff < np.inf)
+        self.refuse(running, "A unit that is still running has a cutoff", meaning)
+        # An open lower end stands for age 0, unless the times are themselves negative.
+        begins = np.where((lower == -np.inf) & (upper > 0), 0.0, lower)
+        after = np.where(lower == upper, begins > cutoff, begins >= cutoff)
+        self.refuse(after, "A failure is after its cutoff", meaning)
+        return cutoff if (cutoff < np.inf).any() else None
+
+    def finish(self, lower: Array, upper: Array, count: Any, entry: Any, cutoff: Any) -> Columns:
+        count = None if count is None else self.counts(count)
+        cutoff = None if cutoff is None else self.cutoffs(cutoff, lower, upper)
         if entry is not None:
             entry = self.column(entry, "entry")
+            if cutoff is not None:
+                # A window of observation may open before the unit's life begins.
+                entry = np.maximum(entry, 0.0)
+                self.refuse((entry > 0) & (entry >= cutoff), "Entry is not before the cutoff")
             self.refuse(entry < 0, "Negative entry time")
             late = entry > 0
             exit_time = np.where(upper == np.inf, lower, upper)
@@ -128,9 +153,10 @@ class _Checker:
             # A unit was alive at entry, so its interval starts no earlier.
             lower = np.where(late, np.maximum(lower, entry), lower)
             entry = entry if late.any() else None
-        count = None if count is None or (count == 1).all() else count
+        if cutoff is not None and (upper > cutoff).any():
+            upper = np.minimum(upper, cutoff)
         columns = {"lower": lower, "upper": upper, "count": count, "entry": entry}
-        columns["row_numbers"] = self.row_numbers
+        columns |= {"cutoff": cutoff, "row_numbers": self.row_numbers}
         for column in columns.values():
             if column is not None:
                 column.flags.writeable = False

@@ -39,6 +39,14 @@ def _less_logsf(distribution: Distribution, entry: Array) -> Array:
     return -distribution.logsf(entry)
 
 
+def _less_logcdf(distribution: Distribution, cutoff: Array) -> Array:
+    return -distribution.logcdf(cutoff)
+
+
+def _less_between(distribution: Distribution, entry: Array, cutoff: Array) -> Array:
+    return -log_probability_between(distribution, entry, cutoff)
+
+
 @attrs.frozen
 class _Block:
     """The observations of one kind, moved to the front of each row and padded with zero counts."""
@@ -89,9 +97,14 @@ class PackedLikelihood:
 
     @classmethod
     def of(
-        cls, lower: Array, upper: Array, count: Array | None, entry: Array | None
+        cls,
+        lower: Array,
+        upper: Array,
+        count: Array | None,
+        entry: Array | None,
+        cutoff: Array | None = None,
     ) -> PackedLikelihood:
-        if entry is None and lower is upper:
+        if entry is None and cutoff is None and lower is upper:
             return cls((_Block(Distribution.logpdf, (lower,), count),))
         exact, running, left = lower == upper, upper == np.inf, lower == -np.inf
         kinds: list[tuple[Callable[..., Array], Array, tuple[Array, ...]]] = [
@@ -100,8 +113,14 @@ class PackedLikelihood:
             (Distribution.logcdf, left & ~running, (upper,)),
             (log_probability_between, ~(exact | running | left), (lower, upper)),
         ]
+        late: Array = np.False_ if entry is None else entry > 0
+        cut: Array = np.False_ if cutoff is None else cutoff < np.inf
         if entry is not None:
-            kinds.append((_less_logsf, entry > 0, (entry,)))
+            kinds.append((_less_logsf, late & ~cut, (entry,)))
+        if cutoff is not None:
+            kinds.append((_less_logcdf, cut & ~late, (cutoff,)))
+        if entry is not None and cutoff is not None:
+            kinds.append((_less_between, late & cut, (entry, cutoff)))
         return cls(
             tuple(_Block.of(term, mask, count, *cols) for term, mask, cols in kinds if mask.any())
         )

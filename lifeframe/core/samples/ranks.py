@@ -25,6 +25,7 @@ class Ranked:
     @classmethod
     def of(cls, sample: CensoredSample) -> Ranked:
         """Rank a batch; an interval counts as a failure at its middle."""
+        sample.refuse_cutoff("Ranking")
         if sample.is_complete and sample.count is None:
             at_risk = np.broadcast_to(np.arange(sample.shape[1], 0.0, -1), sample.shape)
             return cls(np.sort(sample.lower), np.broadcast_to(1.0, sample.shape), at_risk)
@@ -70,6 +71,8 @@ def _yet_to_enter(sample: CensoredSample, time: Array) -> Array:
 
 def start_points(sample: CensoredSample) -> tuple[Array, Array]:
     """Nine times (B, 9) from the first failure to the last, and the rough cdf at each."""
+    if sample.cutoff is not None:
+        sample = attrs.evolve(sample, cutoff=None)
     if sample.is_complete and sample.count is None:
         n = sample.shape[1]
         ranks = (_START_LEVELS * (n - 1)).round().astype(int)

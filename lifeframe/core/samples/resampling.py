@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
@@ -24,12 +25,13 @@ if TYPE_CHECKING:
 
 MOST_EXPANDED = 1_000_000
 """Counted failures that may be given a row each."""
+_NEUTRAL = {"count": 1.0, "entry": 0.0, "cutoff": np.inf}
 
 
 def draw_with_same_censoring(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """A batch from ``distribution`` with the entry times, inspections and censoring of a sample."""
+    """A batch from ``distribution`` with the windows, inspections and censoring of a sample."""
     if sample.count is not None:
         sample = sample[sample.count > 0]
     if sample.is_complete:
@@ -37,6 +39,14 @@ def draw_with_same_censoring(
         times = distribution.rvs((batch, sample.n), rng)
         return {"lower": times, "upper": times}
     with np.errstate(all="ignore"):
+        if sample.cutoff is not None:
+            cut, parts = sample.cutoff < np.inf, []
+            if cut.any():
+                parts.append(_within_windows(sample[cut], distribution, batch, rng))
+            if not cut.all():
+                others = attrs.evolve(sample[~cut], cutoff=None)
+                parts.append(draw_with_same_censoring(others, distribution, batch, rng))
+            return _side_by_side(parts)
         early = _failed_at_first_look(sample)
         if early.any() and (sample.running | early).all():
             return _inspect_once(sample, distribution, batch, rng)
@@ -149,6 +159,8 @@ def _follow_each_unit(
     life = distribution.inside_support(distribution.quantile(log1mexp(logsf), logsf))
     life = np.maximum(life, entry[rows])
     last = _last_looks(sample, rows, rng)
+    # A unit that never fails is watched for as long as any was.
+    last = np.where((life == np.inf) & (last == np.inf), _last_seen(sample).max(), last)
     lower, upper = (life, life) if sample.is_right_censored else _bracket(sample, rows, life, rng)
     units = {
         "lower": np.where(life > last, last, lower),
@@ -240,3 +252,48 @@ def _bracket(
     missed = life <= first
     lower = np.where(missed, -np.inf, np.maximum(lower, first))
     return np.maximum(lower, entry[rows]), np.where(missed, first, upper)
+
+
+def _within_windows(
+    sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
+) -> Columns:
+    """Right truncation: each unit keeps its window of observation, and fails inside it."""
+    check_expandable(sample.n, len(sample))
+    rows = np.tile(np.arange(len(sample)).repeat(sample.weights.astype(int)), (batch, 1))
+    opens, closes = late_entry(sample)[rows], np.asarray(sample.cutoff)[rows]
+    # Each tail at the new life is the same blend of its values at the two ends.
+    u = np.maximum(rng.random(rows.shape), 2.0**-54)
+    logp, logq = (
+        np.logaddexp(np.log1p(-u) + first, np.log(u) + last)
+        for first, last in zip(distribution.tails(opens), distribution.tails(closes), strict=True)
+    )
+    life = distribution.inside_support(distribution.quantile(logp.clip(max=0), logq.clip(max=0)))
+    lower = upper = life = np.clip(life, opens, closes)
+    if sample.has_intervals:
+        lower, upper = _inspected(sample, rows, life, rng)
+        lower, upper = np.maximum(lower, opens), np.minimum(upper, closes)
+    entry = None if sample.entry is None else sample.entry[rows]
+    return {"lower": lower, "upper": upper, "entry": entry, "cutoff": closes}
+
+
+def _inspected(
+    sample: CensoredSample, rows: Array, life: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The bounds on each life: from a schedule that all units share, or else from their own."""
+    edges = np.unique(np.r_[-np.inf, sample.lower, sample.upper, np.inf])
+    if (np.searchsorted(edges, sample.upper) - np.searchsorted(edges, sample.lower) == 1).all():
+        after = np.searchsorted(edges, life)
+        return edges[after - 1], edges[after]
+    if _failed_at_first_look(sample).all():
+        look = sample.upper[rows]
+        return np.where(life <= look, -np.inf, look), np.where(life <= look, look, np.inf)
+    return _bracket(sample, rows, life, rng)
+
+
+def _side_by_side(parts: list[Columns]) -> Columns:
+    def column(part: Columns, name: str) -> Array:
+        absent = part.get(name) is None
+        return np.full(part["lower"].shape, _NEUTRAL[name]) if absent else part[name]
+
+    names = {name for part in parts for name, given in part.items() if given is not None}
+    return {name: np.hstack([column(part, name) for part in parts]) for name in names}

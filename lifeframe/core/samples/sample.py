@@ -17,7 +17,7 @@ from lifeframe.core.samples.columns import checked_intervals, checked_times, nam
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_between, weigh
 from lifeframe.core.samples.provenance import Provenance
-from lifeframe.core.samples.resampling import draw_with_same_censoring
+from lifeframe.core.samples.resampling import draw_with_same_censoring, late_entry
 from lifeframe.numerics import Array
 
 
@@ -54,20 +54,21 @@ class Sample:
 
     @staticmethod
     def from_times(
-        time: Any, event: Any = None, count: Any = None, entry: Any = None
+        time: Any, event: Any = None, count: Any = None, entry: Any = None, cutoff: Any = None
     ) -> CensoredSample:
         """Times with ``event`` 1 for a failure and 0 for a unit still running.
 
         ``count`` repeats a row, and ``entry`` is the age at which a unit came under observation.
+        A unit with a finite ``cutoff`` is in the sample only because it failed by that age.
         """
-        return CensoredSample(**checked_times(time, event, count, entry))
+        return CensoredSample(**checked_times(time, event, count, entry, cutoff))
 
     @staticmethod
     def from_intervals(
-        lower: Any, upper: Any, count: Any = None, entry: Any = None
+        lower: Any, upper: Any, count: Any = None, entry: Any = None, cutoff: Any = None
     ) -> CensoredSample:
         """Failures known to lie between bounds. 0 and inf are open ends; equal bounds are exact."""
-        return CensoredSample(**checked_intervals(lower, upper, count, entry))
+        return CensoredSample(**checked_intervals(lower, upper, count, entry, cutoff))
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Array], row_numbers: Array) -> Sample:
@@ -128,7 +129,21 @@ class Sample:
         """``count``, with ones in place of None."""
         return np.ones(self.shape) if self.count is None else self.count
 
+    @property
+    def has_cutoff(self) -> bool:
+        """Whether some units are in the sample only because they failed early enough."""
+        return getattr(self, "cutoff", None) is not None
+
+    def refuse_cutoff(self, method: str) -> None:
+        """Raise ``DataError`` if there are cutoffs, for a ``method`` that would ignore them."""
+        if self.has_cutoff:
+            raise DataError(
+                f"{method} cannot allow for right truncation: these units are in the sample only "
+                "because they failed by their cutoff. A fit by maximum likelihood allows for it."
+            )
+
     def with_design(self, design: Design) -> Self:
+        self.refuse_cutoff(f"The design {design.expression}")
         design.check_sample(self)
         return attrs.evolve(self, design=design)
 
@@ -188,7 +203,9 @@ class Sample:
 
     def _column_or_neutral(self, name: str) -> Array:
         column = getattr(self, name)
-        return np.zeros(self.shape) if column is None else column
+        return (
+            np.full(self.shape, np.inf if name == "cutoff" else 0.0) if column is None else column
+        )
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -205,6 +222,8 @@ class CensoredSample(Sample):
     upper: Array
     entry: Array | None = attrs.field(default=None, kw_only=True)
     """The age at which each unit came under observation; 0 means from the start."""
+    cutoff: Array | None = attrs.field(default=None, kw_only=True)
+    """The age by which each unit had to fail to be in the sample at all; inf means none."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -221,18 +240,28 @@ class CensoredSample(Sample):
 
     @property
     def is_complete(self) -> bool:
-        """Whether every failure was seen exactly, from the start."""
-        return self.entry is None and (self.lower is self.upper or bool(self.exact.all()))
+        """Whether every failure was seen exactly, from the start and without a cutoff."""
+        if self.entry is not None or self.cutoff is not None:
+            return False
+        return self.lower is self.upper or bool(self.exact.all())
 
     @property
     def is_right_censored(self) -> bool:
-        """Whether every unit failed at a known time or is still running; complete data count."""
-        return self.lower is self.upper or bool((self.exact | self.running).all())
+        """Whether every unit failed at a known time or is still running, without a cutoff.
+
+        Complete data count.
+        """
+        return self.cutoff is None and not self.has_intervals
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether some failure is known only to lie between bounds."""
+        return self.lower is not self.upper and not (self.exact | self.running).all()
 
     @property
     def time(self) -> Array:
         """One time for each observation: its only finite bound, or the middle of its interval."""
-        if self.is_right_censored:
+        if not self.has_intervals:
             return self.lower
         middle = np.where(self.lower == -np.inf, self.upper, self.lower / 2 + self.upper / 2)
         return np.where(self.running, self.lower, middle)
@@ -249,7 +278,9 @@ class CensoredSample(Sample):
             if not (exact := self.exact).all():
                 between = log_probability_between(distribution, self.lower, self.upper)
                 terms = np.where(exact, terms, between)
-            if self.entry is not None:
+            if self.cutoff is not None:
+                terms = terms - log_probability_between(distribution, late_entry(self), self.cutoff)
+            elif self.entry is not None:
                 terms = terms - np.where(self.entry > 0, distribution.logsf(self.entry), 0.0)
         return terms
 
@@ -259,7 +290,7 @@ class CensoredSample(Sample):
         return self.likelihood().loglik(distribution)
 
     def likelihood(self) -> Likelihood:
-        return PackedLikelihood.of(self.lower, self.upper, self.count, self.entry)
+        return PackedLikelihood.of(self.lower, self.upper, self.count, self.entry, self.cutoff)
 
     def as_censored(self) -> CensoredSample:
         return self
@@ -277,6 +308,8 @@ class CensoredSample(Sample):
         }
         if self.entry is not None:
             kinds["entered late"] = self.entry > 0
+        if self.cutoff is not None:
+            kinds["right-truncated"] = self.cutoff < np.inf
         weights = self.weights
         parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
         return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
