@@ -29,7 +29,7 @@ from lifeframe.inference.extent import Extent
 from lifeframe.inference.interval import Interval, two_sided
 from lifeframe.inference.notes import notes_on
 from lifeframe.inference.records import solution_from, solution_record
-from lifeframe.inference.solution import Solution
+from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
