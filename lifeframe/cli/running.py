@@ -1,10 +1,19 @@
 """The options of the commands that run studies."""
 
+import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import attrs
 import typer
+
+from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.core.base.result import Result
+from lifeframe.studies.backends import StoppedError
+from lifeframe.studies.scratch import Scratch
+
+R = TypeVar("R", bound=Result)
 
 
 @attrs.frozen
@@ -17,3 +26,39 @@ class Running:
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Where to keep a study's finished work.")
     ] = None
+
+    def carry_out(self, work: Callable[..., R], output: Output, name: str, label: str) -> R:
+        """Call ``work`` with the options of ``Study.run``, and emit its result.
+
+        Finished work stays in ``NAME.checkpoint`` until the result has been delivered.
+        """
+        scratch, delivered = Scratch(name, _announce), False
+        if self.checkpoint and any(self.checkpoint.rglob("chunk-*.npz")):
+            _announce(self.checkpoint)
+        options = attrs.asdict(self) | {"checkpoint": self.checkpoint or scratch}
+        try:
+            with progress_bar(label) as progress:
+                result = work(progress=progress, **options)
+            output.emit(result)
+            sys.stdout.flush()
+            delivered = True
+            return result
+        except (KeyboardInterrupt, StoppedError) as stop:
+            cause = f"Error: {stop}" if isinstance(stop, StoppedError) else "Stopped."
+            say(f"{cause} {self._what_is_kept(scratch) or 'The same command resumes.'}")
+            raise typer.Exit(1) from None
+        except OSError:
+            if scratch.folders:
+                say(self._what_is_kept(scratch))
+            raise
+        finally:
+            # Left in place, it would answer for a later run whose plugins have changed.
+            scratch.close(delivered=delivered)
+
+    def _what_is_kept(self, scratch: Scratch) -> str:
+        folders = ", ".join(map(str, [self.checkpoint] if self.checkpoint else scratch.folders))
+        return folders and f"Finished work is in {folders}; the same command resumes."
+
+
+def _announce(folder: Path) -> None:
+    say(f"Resuming from {folder}")

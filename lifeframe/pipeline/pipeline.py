@@ -12,7 +12,7 @@ import tomli_w
 
 from lifeframe.core.base.checks import check_whole
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
-from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.base.files import write_atomically
 from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.pipeline import steps
@@ -30,6 +30,12 @@ _RECIPE: Keys = {
     "steps": (list, True),
 }
 _NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
+
+
+class UnwrittenError(LifeframeError, OSError):
+    """Every step has run, but the report could not be written. ``result`` has the work."""
+
+    result: PipelineResult
 
 
 def _as_step(given: Any) -> Step:
@@ -84,6 +90,9 @@ class Pipeline:
             raise DataError(
                 "Data are given to a run exactly when a read step has no source of its own."
             )
+        if isinstance(last := self.steps[-1], steps.Report):
+            with naming(f"step {self.names[-1]}"):
+                last.destination(self.folder)
         context, shared = Context(data, self.folder, self.seed, study_options), State()
         work = [
             (n, s)
@@ -107,8 +116,13 @@ class Pipeline:
         result = PipelineResult(
             self.title, self.seed, shared.results, groups, failures, tuple(read)
         )
-        if isinstance(last := self.steps[-1], steps.Report):
-            write_report(result, self.folder / last.path)
+        if isinstance(last, steps.Report):
+            try:
+                write_report(result, last.destination(self.folder))
+            except (OSError, LifeframeError) as error:
+                unwritten = UnwrittenError(f"The steps ran, but there is no report. {error}")
+                unwritten.result = result
+                raise unwritten from error
         return result
 
     @classmethod

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.files import write_atomically
 from lifeframe.core.base.result import Contents, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.samples.sample import Sample
@@ -57,6 +60,27 @@ class PipelineResult(Result):
             first, *rest = result.tables()
             tables += [attrs.evolve(first, title=f"[{heading}] {first.title}".strip()), *rest]
         return tables
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The tables in turn. After a split, each row starts with its group."""
+        blocks = [table for table in self.tables() if table.rows]
+        if self.groups:
+            shared = attrs.evolve(self, groups={}).tables()
+            blocks = [table for table in shared if table.rows] + self._across_groups()
+        text = "\n".join(table.to_csv() for table in blocks)
+        if path is not None:
+            write_atomically(Path(path), text)
+        return text
+
+    def _across_groups(self) -> list[Table]:
+        """The groups' tables, joined where they have the same step, place and columns."""
+        joined: dict[tuple[str, int, tuple[str, ...]], list[tuple[Any, ...]]] = {}
+        for group, results in self.groups.items():
+            for name, result in PipelineResult("", 0, results, {}, {}).shown():
+                for place, table in enumerate(each for each in result.tables() if each.rows):
+                    rows = joined.setdefault((name, place, table.columns), [])
+                    rows += [(group, *row) for row in table.rows]
+        return [Table("", ("group", *columns), rows) for (*_, columns), rows in joined.items()]
 
     def report_contents(self) -> Contents:
         parts = []

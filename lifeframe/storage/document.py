@@ -13,6 +13,9 @@ from lifeframe.registry.manager import registry
 from lifeframe.storage.records import Recorder, restore
 
 FORMAT_VERSION = 1
+_MOST_BYTES = 200_000_000
+# An empty list takes two bytes in a file, and thirty times as many in memory.
+_MOST_CONTAINERS = 5_000_000
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
@@ -33,20 +36,32 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
         "sha256": _checksum(content),
         "content": content,
     }
-    write_atomically(Path(path), json.dumps(document, allow_nan=False) + "\n")
+    with naming(os.fspath(path)):
+        written = _within_limits((json.dumps(document, allow_nan=False) + "\n").encode())
+    write_atomically(Path(path), written)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
     """What ``save`` wrote. Nothing in the file is executed, and nothing is fitted again."""
     with naming(os.fspath(path)):
         try:
-            return _opened(json.loads(Path(path).read_bytes()))
+            with Path(path).open("rb") as file:
+                document = json.loads(_within_limits(file.read(_MOST_BYTES + 1)))
+            return _opened(document)
         except LifeframeError:
             raise
         except OSError as error:
             raise DataError(f"Cannot open it: {error.strerror}.") from None
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
             raise DataError(f"The file is damaged ({type(error).__name__}: {error}).") from None
+
+
+def _within_limits(content: bytes) -> bytes:
+    if len(content) > _MOST_BYTES:
+        raise DataError(f"A saved file has a limit of {_MOST_BYTES // 10**6} MB.")
+    if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
+        raise DataError(f"A saved file has a limit of {_MOST_CONTAINERS:,} lists and tables.")
+    return content
 
 
 def _opened(document: Any) -> Any:

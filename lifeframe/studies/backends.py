@@ -1,8 +1,11 @@
 """Where chunks are computed: in this process, in local processes, or on a Dask cluster."""
 
+import logging
 import os
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
@@ -18,6 +21,10 @@ class Task(NamedTuple):
     cell: int
     chunk: int
     batch: int
+
+
+class StoppedError(LifeframeError):
+    """A process that a study relies on has gone, through no fault of the plan."""
 
 
 Finished = Generator[tuple[Task, Chunk], None, None]
@@ -44,6 +51,10 @@ def in_local_processes(
     try:
         for result in finished:  # noqa: UP028
             yield result
+    except BrokenExecutor:
+        raise StoppedError(
+            "A worker process was killed or crashed, perhaps for lack of memory."
+        ) from None
     finally:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ tasks")
@@ -63,7 +74,7 @@ def on_a_cluster(
             own = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise DataError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-        with own:
+        with _quietly("distributed.client", "distributed.batched"), own:
             yield from on_a_cluster(cells, packages, tasks, own, address)
         return
     if not (threads := sum(client.nthreads().values())):
@@ -80,12 +91,31 @@ def on_a_cluster(
             if (future := next(running, None)) is None:
                 return
             yield future.result()
-    except (distributed.KilledWorker, ImportError) as error:
+    except distributed.KilledWorker:
+        raise StoppedError(
+            "Every worker that took up one part of the study died, perhaps for lack of memory."
+        ) from None
+    except (CancelledError, distributed.comm.CommClosedError, distributed.client.ClosedClientError):
+        raise StoppedError("The Dask scheduler has stopped, or can no longer be reached.") from None
+    except ImportError as error:
         raise LifeframeError(
             f"The cluster could not run the study; does every worker have lifeframe? {error}"
         ) from None
     finally:
         running.clear()
+
+
+@contextmanager
+def _quietly(*names: str) -> Iterator[None]:
+    """Keep Dask from logging tracebacks of a lost connection, which we report in a sentence."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _arguments_for(cells: Sequence[Cell], packages: list[str]) -> Any:

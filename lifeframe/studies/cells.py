@@ -49,11 +49,15 @@ class Cell:
         return self.sizes if len(self.sizes) > 1 else self.sizes[0]
 
     @property
+    def batch(self) -> int:
+        """The replications in a whole chunk."""
+        return max(1, min(_MOST_REPLICATIONS, _MOST_OBSERVATIONS // sum(self.sizes)))
+
+    @property
     def chunks(self) -> list[int]:
         """The replications in each chunk."""
-        step = max(1, min(_MOST_REPLICATIONS, _MOST_OBSERVATIONS // sum(self.sizes)))
-        whole, rest = divmod(self.scoring.replications, step)
-        return [step] * whole + [rest] * bool(rest)
+        whole, rest = divmod(self.scoring.replications, self.batch)
+        return [self.batch] * whole + [rest] * bool(rest)
 
     def generator(self, chunk: int, purpose: str) -> np.random.Generator:
         """A stream that no change elsewhere in the plan disturbs."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import io
 import json
+import warnings
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,24 +18,41 @@ from lifeframe.core.base.files import write_atomically
 from lifeframe.studies.chunks import Chunk
 
 FORMAT = 1
+_PLAN, _CHUNKS = "plan.json", "chunk-*.npz"
 
 
 class Checkpoint:
+    """The work on one plan. No file of it is read or written through a link."""
+
     def __init__(self, folder: Path, plan: Mapping[str, Any]) -> None:
         self.folder = folder
-        plan = {key: value for key, value in plan.items() if key not in ("title", "requires")}
-        self.fingerprint = hashlib.sha256(json.dumps(plan, sort_keys=True).encode()).hexdigest()
-        if folder.is_file():
-            raise DataError(f"The checkpoint {folder} is a file, and must be a folder.")
-        folder.mkdir(parents=True, exist_ok=True)
-        self._refuse_another(plan)
-        record = {"lifeframe_checkpoint": FORMAT, "plan": plan}
-        write_atomically(folder / "plan.json", json.dumps(record, indent=1))
+        self.plan = {key: value for key, value in plan.items() if key not in ("title", "requires")}
+        text = json.dumps(self.plan, sort_keys=True)
+        self.fingerprint = hashlib.sha256(text.encode()).hexdigest()
+        self._warned = False
+
+    @property
+    def has_work(self) -> bool:
+        return any(self.folder.glob(_CHUNKS))
+
+    def open(self) -> Checkpoint:
+        """Make the folder, or refuse one that holds something else."""
+        if self.folder.is_file():
+            raise DataError(f"The checkpoint {self.folder} is a file, and must be a folder.")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._refuse_another()
+        self._write_plan()
+        return self
 
     def load(self, cell: int, chunk: int) -> Chunk | None:
         """A finished chunk; None if it is missing, damaged or from another plan."""
+        if not _is_plain_file(path := self._path(cell, chunk)):
+            return None
         try:
-            with zipfile.ZipFile(self._path(cell, chunk)) as archive:
+            with zipfile.ZipFile(path) as archive:
+                # Ours are not compressed, so none can unpack to more than it takes on disk.
+                if any(part.compress_type for part in archive.infolist()):
+                    return None
                 names = json.loads(archive.read("index.json"))
                 if names.pop(0) != self._stamp(cell, chunk):
                     return None
@@ -44,13 +62,30 @@ class Checkpoint:
             return None
 
     def store(self, cell: int, chunk: int, arrays: Chunk) -> None:
+        """Keep a chunk if the disk allows; the study itself can end without that."""
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
             archive.writestr("index.json", json.dumps([self._stamp(cell, chunk), *arrays]))
             for index, array in enumerate(arrays.values()):
                 with archive.open(f"{index}.npy", "w") as file:
                     np.save(file, array, allow_pickle=False)
-        write_atomically(self._path(cell, chunk), content.getvalue())
+        try:
+            if not self.folder.exists():
+                self.folder.mkdir(parents=True, exist_ok=True)
+                self._write_plan()
+            write_atomically(self._path(cell, chunk), content.getvalue(), follow_link=False)
+        except OSError as error:
+            if not self._warned:
+                warn_of_no_checkpoint(self.folder, error)
+            self._warned = True
+
+    def discard(self) -> None:
+        """Delete its own files, and the folder if that leaves it empty."""
+        for pattern in (_CHUNKS, ".chunk-*.tmp", f".{_PLAN}.*.tmp", _PLAN):
+            for path in self.folder.glob(pattern):
+                path.unlink(missing_ok=True)
+        if self.folder.is_dir() and not any(self.folder.iterdir()):
+            self.folder.rmdir()
 
     def _path(self, cell: int, chunk: int) -> Path:
         return self.folder / f"chunk-{cell}-{chunk}.npz"
@@ -58,15 +93,18 @@ class Checkpoint:
     def _stamp(self, cell: int, chunk: int) -> str:
         return f"{FORMAT} {self.fingerprint} {cell} {chunk}"
 
-    def _refuse_another(self, plan: Mapping[str, Any]) -> None:
-        advice = "Delete it, or name another folder."
+    def _write_plan(self) -> None:
+        record = {"lifeframe_checkpoint": FORMAT, "plan": self.plan}
+        write_atomically(self.folder / _PLAN, json.dumps(record, indent=1), follow_link=False)
+
+    def _refuse_another(self) -> None:
+        advice, path = "Delete it, or name another folder.", self.folder / _PLAN
         try:
-            record = json.loads((self.folder / "plan.json").read_bytes())
+            record = json.loads(path.read_bytes() if _is_plain_file(path) else b"")
             version, theirs = record["lifeframe_checkpoint"], dict(record["plan"])
         except (OSError, ValueError, LookupError, TypeError):
             # Each chunk names its plan too, so a damaged record loses nothing and admits nothing.
-            ours = any(self.folder.glob("chunk-*.npz"))
-            if not ours and any(not path.name.startswith(".") for path in self.folder.iterdir()):
+            if not self.has_work and any(p.name[0] != "." for p in self.folder.iterdir()):
                 raise DataError(
                     f"{self.folder} holds other files and no checkpoint. Name an empty folder."
                 ) from None
@@ -75,17 +113,21 @@ class Checkpoint:
             raise DataError(
                 f"The checkpoint {self.folder} has format {version!r}, not {FORMAT}. {advice}"
             )
-        if changed := sorted(key for key in {*plan, *theirs} if plan.get(key) != theirs.get(key)):
+        ours = self.plan
+        if changed := sorted(key for key in {*ours, *theirs} if ours.get(key) != theirs.get(key)):
             raise DataError(
                 f"The checkpoint {self.folder} is from a different plan (it differs in "
                 f"{', '.join(changed)}). {advice}"
             )
 
 
-def discard(folder: Path) -> None:
-    """Delete a checkpoint's own files, and its folder if that leaves it empty."""
-    for pattern in ("chunk-*.npz", ".*.tmp", "plan.json"):
-        for path in folder.glob(pattern):
-            path.unlink()
-    if folder.is_dir() and not any(folder.iterdir()):
-        folder.rmdir()
+def warn_of_no_checkpoint(folder: Path, error: OSError) -> None:
+    warnings.warn(
+        f"Finished work cannot be kept in {folder} ({error.strerror}). The study goes on, but "
+        "that work is lost if it is stopped.",
+        stacklevel=2,
+    )
+
+
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()

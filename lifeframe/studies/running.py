@@ -15,8 +15,10 @@ from lifeframe.studies.backends import Task
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.checkpoint import Checkpoint
 from lifeframe.studies.chunks import Chunk, check_plan
+from lifeframe.studies.limits import check_work
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.scores import CellScores, score_cell
+from lifeframe.studies.scratch import Scratch
 
 
 def run_study(
@@ -25,13 +27,17 @@ def run_study(
     workers: int,
     scheduler: str | None,
     client: Any,
-    folder: Path | None,
+    checkpoint: Path | Scratch | None,
     progress: Progress | None,
 ) -> StudyResult:
     if (workers > 1) + (scheduler is not None) + (client is not None) > 1:
         raise DataError("Give one of workers, scheduler and client.")
+    check_work(cells)
     check_plan(cells)
-    store = None if folder is None else Checkpoint(folder, plan)
+    if isinstance(checkpoint, Scratch):
+        store = checkpoint.checkpoint(plan)
+    else:
+        store = None if checkpoint is None else Checkpoint(checkpoint, plan).open()
     sizes = [cell.chunks for cell in cells]
     tasks = [Task(i, j, batch) for i, own in enumerate(sizes) for j, batch in enumerate(own)]
     held: dict[int, dict[int, Chunk]] = defaultdict(dict)

@@ -15,7 +15,7 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.checks import check_level, check_whole
+from lifeframe.core.base.checks import check_level, check_resamples, check_whole
 from lifeframe.core.base.documents import naming, read_toml
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.gof import GofTest
@@ -25,23 +25,24 @@ from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
+from lifeframe.studies import limits
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.entries import EstimatorEntry, ModelEntry, each_of, numbers
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.running import run_study
 from lifeframe.studies.scoring import Scoring
+from lifeframe.studies.scratch import Scratch
 
 FORMAT = 1
 DEFAULT_DESIGN = "complete"
-_MOST_UNITS = 10_000_000
 
 
 def _size(given: Any) -> tuple[int, ...]:
     sizes = tuple(
         check_whole(n, "A size") for n in (given if isinstance(given, list | tuple) else [given])
     )
-    if len(sizes) not in (1, 2) or max(sizes) > _MOST_UNITS:
-        raise DataError(f"A size is a number up to {_MOST_UNITS:,}, or a pair of them.")
+    if len(sizes) not in (1, 2) or max(sizes) > limits.UNITS:
+        raise DataError(f"A size is a number up to {limits.UNITS:,}, or a pair of them.")
     return sizes
 
 
@@ -49,8 +50,8 @@ def _times(given: Any) -> tuple[float, ...]:
     return numbers(given, "times")
 
 
-def _whole(what: str, least: int) -> Callable[[int], int]:
-    return partial(check_whole, what=what, least=least)
+def _whole(what: str, least: int, most: int | None = None) -> Callable[[int], int]:
+    return partial(check_whole, what=what, least=least, most=most)
 
 
 def _probabilities(what: str) -> Callable[[Any], tuple[float, ...]]:
@@ -95,8 +96,10 @@ class Study:
     tests: tuple[GofTest, ...] = attrs.field(default=(), converter=each_of("test", lookup.gof_test))
     test_method: str = "bootstrap"
     significance: float = attrs.field(default=0.05, converter=check_level)
-    resamples: int = attrs.field(default=199, converter=_whole("resamples", 19))
-    replications: int = attrs.field(default=1000, converter=_whole("replications", 2))
+    resamples: int = attrs.field(default=199, converter=check_resamples)
+    replications: int = attrs.field(
+        default=1000, converter=_whole("replications", 2, limits.REPLICATIONS)
+    )
     seed: int = attrs.field(default=0, converter=_whole("seed", 0))
     title: str = attrs.field(default="", converter=str)
 
@@ -118,6 +121,7 @@ class Study:
                 raise DataError(f"{commonest[0]!r} stands twice among the {what}.")
         if self.times and self.quantile_levels:
             raise DataError("Give times or quantile_levels, not both.")
+        limits.check_cells(len(self.models) * len(self.sizes) * len(self.designs))
 
     @classmethod
     def from_dict(cls, plan: Mapping[str, Any]) -> Study:
@@ -171,7 +175,7 @@ class Study:
         *,
         scheduler: str | None = None,
         client: Any = None,
-        checkpoint: str | os.PathLike[str] | None = None,
+        checkpoint: str | os.PathLike[str] | Scratch | None = None,
         progress: Progress | None = None,
     ) -> StudyResult:
         """Run here, on ``workers`` local processes, or through a Dask ``scheduler`` or ``client``.
@@ -179,8 +183,8 @@ class Study:
         Finished work is kept in the folder ``checkpoint``, from which the same call resumes. The
         result depends on the plan alone.
         """
-        folder = None if checkpoint is None else Path(checkpoint)
-        workers = check_whole(workers, "workers")
+        folder = Path(checkpoint) if isinstance(checkpoint, str | os.PathLike) else checkpoint
+        workers = check_whole(workers, "workers", 1, limits.WORKERS)
         return run_study(
             self._cells(), self.to_dict(), workers, scheduler, client, folder, progress
         )

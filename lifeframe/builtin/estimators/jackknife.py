@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.builtin.estimators.refitting import Refitting
 from lifeframe.numerics import Array
 
 # Observations held at once in leave-one-out samples, which bounds the memory.
@@ -21,7 +22,7 @@ def _check_variant(_: Any, __: Any, variant: str) -> None:
 
 
 @attrs.frozen(repr=False)
-class Jackknife(lf.Estimator):
+class Jackknife(Refitting):
     """Refits without each unit in turn.
 
     ``bias_corrected`` is Quenouille's estimate, ``log`` the same for the logarithms of positive
@@ -43,7 +44,11 @@ class Jackknife(lf.Estimator):
     def is_oracle(self) -> bool:
         return self.base.is_oracle
 
+    def fits(self, rows: int) -> int:
+        return (rows + 1) * self.fits_of(self.base, rows)
+
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        self.check_work(problem)
         if self.base.designs and problem.companions:
             raise lf.FitError(
                 f"jackknife leaves units out of one sample, and {self.base.expression} uses "

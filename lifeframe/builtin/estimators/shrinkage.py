@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.builtin.estimators.refitting import MOST_FITS, Refitting
 from lifeframe.numerics import Array
 
 # Maps parameter values, each (B, 1), to the figures (B, m) that are blended.
@@ -37,7 +38,7 @@ def _optional_estimator(name: str | lf.Estimator | None) -> lf.Estimator | None:
 
 
 @attrs.frozen(repr=False)
-class Shrinkage(lf.Estimator):
+class Shrinkage(Refitting):
     """``weight * first + (1 - weight) * second``, for each parameter.
 
     ``guess`` takes the place of ``second``; parameters that it leaves out are not shrunk. The
@@ -69,7 +70,7 @@ class Shrinkage(lf.Estimator):
             raise lf.PluginError("Give shrinkage a second estimator or a guess, not both.")
         if self.second is None and self.guess is None:
             object.__setattr__(self, "second", lf.estimator("wls"))
-        lf.check_whole(self.resamples, "resamples", 20)
+        lf.check_whole(self.resamples, "resamples", 20, MOST_FITS)
 
     @property
     def expression(self) -> str:
@@ -87,7 +88,12 @@ class Shrinkage(lf.Estimator):
     def is_oracle(self) -> bool:
         return self.weight == "oracle" or any(part.is_oracle for part in self._parts)
 
+    def fits(self, rows: int) -> int:
+        samples = 1 + self.resamples * isinstance(self.weight, str)
+        return samples * sum(self.fits_of(part, rows) for part in self._parts)
+
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        self.check_work(problem)
         first, second = self._both(problem)
         weights = self._weights(problem, _side_by_side)
         result = lf.Estimates(

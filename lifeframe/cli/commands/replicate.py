@@ -1,15 +1,20 @@
 """``lifeframe replicate``."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import attrs
 import typer
 
-from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.cli.output import Output, say
 from lifeframe.cli.running import Running
 from lifeframe.core.base.errors import DataError
-from lifeframe.pipeline.replicate import copy_recipes, list_replications, replicate
+from lifeframe.pipeline.replicate import (
+    copy_recipes,
+    find_replication,
+    list_replications,
+    replicate,
+)
 
 
 def command(
@@ -29,6 +34,5 @@ def command(
     elif copy:
         say(f"Wrote {', '.join(map(str, copy_recipes(name, copy)))}")
     else:
-        with progress_bar("Simulating") as progress:
-            result = replicate(name, full=full, progress=progress, **attrs.asdict(running))
-        output.emit(result)
+        work = partial(replicate, name, full=full)
+        running.carry_out(work, output, find_replication(name).name, "Simulating")

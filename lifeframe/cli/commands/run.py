@@ -1,14 +1,14 @@
 """``lifeframe run``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import attrs
 import typer
 
-from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.cli.output import Output, say
 from lifeframe.cli.running import Running
-from lifeframe.pipeline.pipeline import Pipeline
+from lifeframe.pipeline.pipeline import Pipeline, UnwrittenError
+from lifeframe.pipeline.result import PipelineResult
 
 
 def command(
@@ -21,11 +21,18 @@ def command(
 ) -> None:
     """Run a recipe. If a group fails, the others are still shown, and the exit code is 1."""
     pipeline = Pipeline.from_toml(recipe)
-    with progress_bar("Running") as progress:
-        result = pipeline.run(data, progress=progress, **attrs.asdict(running))
-    for line in result.read:
-        say(line)
-    output.emit(result)
+
+    def work(**options: Any) -> PipelineResult:
+        result = pipeline.run(data, **options)
+        for line in result.read:
+            say(line)
+        return result
+
+    try:
+        result = running.carry_out(work, output, recipe.stem, "Running")
+    except UnwrittenError as error:
+        output.emit(error.result)
+        raise
     if result.failures:
         say(f"{len(result.failures)} of {len(result.groups)} groups failed.")
         raise typer.Exit(1)

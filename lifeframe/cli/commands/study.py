@@ -6,9 +6,8 @@ from typing import Annotated
 import attrs
 import typer
 
-from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.cli.output import Output
 from lifeframe.cli.running import Running
-from lifeframe.studies.checkpoint import discard
 from lifeframe.studies.study import Study
 
 
@@ -22,18 +21,4 @@ def command(
     study = Study.from_toml(file)
     if replications is not None:
         study = attrs.evolve(study, replications=replications)
-    folder = running.checkpoint or Path(f"{file.stem}.checkpoint")
-    if folder.is_dir():
-        say(f"Resuming from {folder}")
-    try:
-        with progress_bar(study.title or "Simulating") as progress:
-            result = study.run(
-                running.workers, scheduler=running.scheduler, checkpoint=folder, progress=progress
-            )
-    except KeyboardInterrupt:
-        say(f"Stopped. Finished work is in {folder}; the same command resumes.")
-        raise typer.Exit(1) from None
-    output.emit(result)
-    # Left in place, it would answer for a later run whose plugins have changed.
-    if running.checkpoint is None:
-        discard(folder)
+    running.carry_out(study.run, output, file.stem, study.title or "Simulating")

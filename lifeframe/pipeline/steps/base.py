@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import types
 import typing
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.files import refuse_links
 from lifeframe.core.samples.sample import Sample
 from lifeframe.reading.table import DataTable
 
@@ -25,9 +27,19 @@ class Context:
     folder: Path
     seed: int
     study_options: Mapping[str, Any]
+    _checkpoints: list[str] = attrs.field(factory=list, init=False)
 
     def source(self, text: str) -> str | Path:
         return text if text == "-" or text.startswith("dataset:") else self.folder / text
+
+    def options_for_study(self, name: str) -> dict[str, Any]:
+        """The options of ``Study.run``; in a named checkpoint, each study has its own folder."""
+        options = dict(self.study_options)
+        if isinstance(folder := options.get("checkpoint"), str | os.PathLike):
+            self._checkpoints.append(name)
+            number = self._checkpoints.count(name)
+            options["checkpoint"] = refuse_links(Path(folder), name + f"-{number}" * (number > 1))
+        return options
 
 
 @attrs.define

@@ -9,6 +9,7 @@ import attrs
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.extras import require
+from lifeframe.core.base.files import check_destination, refuse_links
 from lifeframe.pipeline.steps.base import Known, Step
 
 
@@ -25,3 +26,9 @@ class Report(Step):
             raise DataError("A report's path ends in .html.")
         require("jinja2", "plot", "A report")
         return []
+
+    def destination(self, folder: Path) -> Path:
+        """Where the report goes, once it is seen that it can."""
+        path = refuse_links(folder, self.path)
+        check_destination(path)
+        return path

@@ -38,7 +38,4 @@ class Study(Step):
             )
 
     def run(self, state: State, context: Context) -> Any:
-        options = dict(context.study_options)
-        if options.get("checkpoint"):
-            options["checkpoint"] = Path(options["checkpoint"]) / Path(self.file).stem
-        return self.plan(context.folder).run(**options)
+        return self.plan(context.folder).run(**context.options_for_study(Path(self.file).stem))
