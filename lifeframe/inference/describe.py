@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, check_whole
+from lifeframe.core.base.checks import as_numbers, check_bins
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
@@ -118,7 +118,7 @@ def _frequencies(time: Array, weights: Array, bins: Any) -> tuple[tuple[float, f
     if bins is None:
         edges = _round_edges(low, high, math.ceil(math.log2(weights.sum()) + 1))
     elif not np.ndim(bins):
-        edges = np.linspace(low, np.nextafter(high, np.inf), check_whole(bins, "bins") + 1)
+        edges = np.linspace(low, np.nextafter(high, np.inf), check_bins(bins) + 1)
     else:
         edges = as_numbers(bins, "bins")
         if edges.ndim > 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.plot import style
-from lifeframe.studies.result import StudyResult
-from lifeframe.studies.tables import as_cell, grouped
+from lifeframe.studies.result import MOST_TOGETHER, StudyResult
+from lifeframe.studies.tables import as_cell, drawn_by, grouped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Rows = Sequence[Mapping[str, Any]]
+_Among = str | Sequence[str] | None
+# For each line that an estimator gets, where each of its sizes stands on the axis.
+_Runs = list[dict[Any, float]]
 _MOST_TICKS = 7
 
 
@@ -26,29 +31,29 @@ def study_errors(
     target: str | None = None,
     model: str | None = None,
     design: str | None = None,
+    among: _Among = None,
 ) -> Axes:
-    """Each estimator's MSE or IMSE against the sample size, with bars of two standard errors."""
-    scored = [row for row in result.rows if row["mse"] and np.isfinite(row["mse"])]
+    """Each estimator's MSE or IMSE against the sample size, with bars of two standard errors.
+
+    ``among`` is a group or a list of estimators. Of many, only the best stand out from the grey.
+    """
+    scored = [r for r in _of(result, result.rows, among) if r["mse"] and np.isfinite(r["mse"])]
     rows = _chosen(scored, model=model, target=target, design=design)
-    ax = style.axes_or_new(ax)
-    for index, ((name,), own) in enumerate(grouped(rows, "estimator").items()):
-        n, mse, error = np.array(
-            sorted((np.sum(r["size"]), r["mse"], r["mse_se"] or 0.0) for r in own)
-        ).T
-        bars = [np.minimum(2 * error, 0.8 * mse), 2 * error]
-        look = style.line(index) | style.marker(index)
-        ax.errorbar(
-            n * 1.012**index, mse, bars, capsize=2, linewidth=1.2, label=style.label(name), **look
-        )
-    for axis in "xy":
-        style.log_axis(ax, axis)
-    if len(sizes := np.unique([np.sum(row["size"]) for row in rows])) <= _MOST_TICKS:
-        ax.set_xticks(sizes)
-    first = rows[0]
-    x = "units in both samples" if isinstance(first["size"], tuple) else "sample size"
-    return style.finish(
-        ax, f"{first['target']}: {first['model']}", x, "IMSE" if first["imse"] else "MSE"
-    )
+    ax, first = style.axes_or_new(ax), rows[0]
+    sizes = sorted({row["size"] for row in rows})
+    runs, x = _pairs_along(ax, sizes) if isinstance(sizes[0], tuple) else _sizes_along(ax, sizes)
+    for index, (own, look) in enumerate(_looks(rows)):
+        scores = {row["size"]: (row["mse"], row["mse_se"] or 0.0) for row in own}
+        for run in runs:
+            mse, error = np.array([scores.get(size, (np.nan, np.nan)) for size in run]).T
+            bars = [np.minimum(2 * error, 0.8 * mse), 2 * error] if "marker" in look else None
+            # A small shift keeps one estimator's bars from hiding another's.
+            places = np.array(list(run.values())) * (1.012**index if len(runs) == 1 else 1)
+            ax.errorbar(places, mse, bars, capsize=2, linewidth=1.2, **look)
+            look = look | {"label": None}
+    style.log_axis(ax, "y")
+    title = _title(f"{first['target']}: {first['model']}", first, among)
+    return style.finish(ax, title, x, "IMSE" if first["imse"] else "MSE")
 
 
 def study_curves(
@@ -59,26 +64,71 @@ def study_curves(
     model: str | None = None,
     size: int | None = None,
     design: str | None = None,
+    among: _Among = None,
 ) -> Axes:
     """The true curve and each estimator's mean curve, against time."""
-    estimated = [row for row in result.points if row["mean"] is not None]
+    estimated = [row for row in _of(result, result.points, among) if row["mean"] is not None]
     rows = _chosen(estimated, model=model, target=target, size=size, design=design)
-    ax = style.axes_or_new(ax)
+    ax, first = style.axes_or_new(ax), rows[0]
     truth = np.array(sorted({(row["at"], row["truth"]) for row in rows})).T
-    ax.plot(*truth, color="#bbbbbb", linewidth=4, marker="o", label="true")
-    for index, ((name,), own) in enumerate(grouped(rows, "estimator").items()):
+    ax.plot(*truth, color="#999999", linewidth=4, marker="o", label="true")
+    for own, look in _looks(rows):
         means = np.array(sorted((row["at"], row["mean"]) for row in own)).T
-        ax.plot(
-            *means,
-            linewidth=1.1,
-            label=style.label(name),
-            **style.line(index) | style.marker(index),
-        )
-    first = rows[0]
+        ax.plot(*means, linewidth=1.1, **look)
     x = "probability" if first["target"] in ("ppf", "isf") else "time"
-    return style.finish(
-        ax, f"{first['model']}, n = {as_cell(first['size'])}", x, f"mean {first['target']}"
-    )
+    title = _title(f"{first['model']}, n = {as_cell(first['size'])}", first, among)
+    return style.finish(ax, title, x, f"mean {first['target']}")
+
+
+def _of(result: StudyResult, rows: _Rows, among: _Among) -> _Rows:
+    if among is None:
+        return rows
+    names = result.members(among)
+    return [row for row in rows if row["estimator"] in names]
+
+
+def _title(start: str, row: Mapping[str, Any], among: _Among) -> str:
+    return ", ".join([start, drawn_by(row["design"]), *([among] if isinstance(among, str) else [])])
+
+
+def _looks(rows: _Rows) -> Iterator[tuple[_Rows, dict[str, Any]]]:
+    """Each estimator's rows with its style; the grey ones come last, under one label."""
+    curves = {name: own for (name,), own in grouped(rows, "estimator").items()}
+    errors = {name: np.mean([row["mse"] or 0.0 for row in own]) for name, own in curves.items()}
+    best = sorted(curves, key=errors.__getitem__)[:MOST_TOGETHER]
+    for index, name in enumerate(name for name in curves if name in best):
+        yield curves[name], style.line(index) | style.marker(index) | {"label": style.label(name)}
+    others = [name for name in curves if name not in best]
+    for name in others:
+        crowd = style.label(name) if len(others) == 1 else f"{len(others)} with larger errors"
+        label = crowd if name == others[0] else None
+        yield curves[name], {"color": "#cccccc", "zorder": 1, "label": label}
+
+
+def _sizes_along(ax: Axes, sizes: list[Any]) -> tuple[_Runs, str]:
+    ax.set_xlim(sizes[0] / 1.12, sizes[-1] * 1.2)
+    style.log_axis(ax, "x")
+    if len(sizes) <= _MOST_TICKS:
+        ax.set_xticks(sizes)
+    return [{size: size for size in sizes}], "sample size"
+
+
+def _pairs_along(ax: Axes, pairs: list[Any]) -> tuple[_Runs, str]:
+    """Pairs in order; those with the same number of strengths make one line."""
+    blocks = [list(own) for _, own in groupby(pairs, key=itemgetter(0))]
+    if len(blocks) == 1 or len(blocks) == len(pairs):
+        step = -(-len(pairs) // _MOST_TICKS)
+        ax.set_xticks(range(1, len(pairs) + 1, step), [as_cell(pair) for pair in pairs[::step]])
+        return [{pair: place for place, pair in enumerate(pairs, 1)}], "strengths, stresses"
+    runs: _Runs = [
+        {pair: gaps + pairs.index(pair) for pair in own} for gaps, own in enumerate(blocks)
+    ]
+    middles = [float(np.mean(list(run.values()))) for run in runs]
+    ax.set_xticks(middles, [str(own[0][0]) for own in blocks])
+    stresses = sorted({m for _, m in pairs})
+    crossed = len(pairs) == len(blocks) * len(stresses) and len(stresses) <= _MOST_TICKS
+    along = f"{as_cell(stresses)} stresses" if crossed else "more stresses"
+    return runs, f"strengths; along each line, {along}"
 
 
 def _chosen(rows: _Rows, **wanted: Any) -> _Rows:

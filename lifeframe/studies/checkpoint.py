@@ -19,6 +19,7 @@ from lifeframe.studies.chunks import Chunk
 
 FORMAT = 1
 _PLAN, _CHUNKS = "plan.json", "chunk-*.npz"
+_WITHOUT_EFFECT = ("title", "requires", "groups")
 
 
 class Checkpoint:
@@ -26,7 +27,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path, plan: Mapping[str, Any]) -> None:
         self.folder = folder
-        self.plan = {key: value for key, value in plan.items() if key not in ("title", "requires")}
+        self.plan = {key: value for key, value in plan.items() if key not in _WITHOUT_EFFECT}
         text = json.dumps(self.plan, sort_keys=True)
         self.fingerprint = hashlib.sha256(text.encode()).hexdigest()
         self._warned = False

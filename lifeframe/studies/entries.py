@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -10,7 +10,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.documents import Keys, checked, naming
-from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
@@ -119,6 +119,22 @@ def each_of(what: str, build: Callable[[Any], T]) -> Callable[[Any], tuple[T, ..
         return tuple(built)
 
     return convert
+
+
+def groups_of(given: Any) -> dict[str, list[str]]:
+    if not isinstance(given, Mapping) or not all(isinstance(v, _LIST) for v in given.values()):
+        raise DataError('groups must name lists of estimators, such as {ml = ["mle", "mps"]}.')
+    return {str(name): list(map(str, members)) for name, members in given.items()}
+
+
+def named_among(names: Iterable[str], known: Sequence[str]) -> list[str]:
+    """Some of a study's estimators, each once."""
+    if not (chosen := list(dict.fromkeys(names))):
+        raise DataError("Name one or more estimators.")
+    for name in chosen:
+        if name not in known:
+            raise DataError(f"The study has no estimator {name!r}. {suggest(name, known)}")
+    return chosen
 
 
 def numbers(given: Any, what: str) -> tuple[float, ...]:

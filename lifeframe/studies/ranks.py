@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
 
+from lifeframe.core.base.errors import DataError, suggest
+
 PARAMETERS = "params"
+CELL = ("model", "size", "design")
+# Two searches for the same estimate agree to about this, and neither has beaten the other.
+_ROUNDING = 1e-6
 
 
 def average_ranks(values: Sequence[float]) -> list[float]:
-    """Ranks from 1 for the smallest; equal values share the mean of their ranks."""
-    return [sum(v < value for v in values) + (values.count(value) + 1) / 2 for value in values]
+    """Ranks from 1 for the smallest; values that are equal but for rounding share their mean."""
+    ranks, first = [0.0] * len(values), 0
+    order = sorted(range(len(values)), key=values.__getitem__)
+    for end in range(1, len(order) + 1):
+        if end == len(order) or not math.isclose(
+            values[order[end]], values[order[first]], rel_tol=_ROUNDING
+        ):
+            for place in order[first:end]:
+                ranks[place] = (first + 1 + end) / 2
+            first = end
+    return ranks
 
 
 @attrs.frozen
@@ -25,28 +40,38 @@ class Ranking:
     """By model, size and design."""
 
     @classmethod
-    def of(cls, rows: Sequence[Mapping[str, Any]], target: str) -> Ranking:
+    def of(
+        cls, rows: Sequence[Mapping[str, Any]], target: str, among: Collection[str] | None = None
+    ) -> Ranking:
         """For ``params``, a cell's rank is that of the sum of the ranks on each parameter."""
-        sums: dict[tuple[str, Any, str], Counter[str]] = {}
+        contests: dict[tuple[Any, str], dict[str, float]] = {}
         for row in rows:
-            if row["rank"] and (
-                row["is_parameter"] if target == PARAMETERS else row["target"] == target
-            ):
-                cell = row["model"], row["size"], row["design"]
-                sums.setdefault(cell, Counter())[row["estimator"]] += row["rank"]
+            wanted = row["is_parameter"] if target == PARAMETERS else row["target"] == target
+            if wanted and row["rank"] and (among is None or row["estimator"] in among):
+                contest = tuple(row[key] for key in CELL), row["target"]
+                contests.setdefault(contest, {})[row["estimator"]] = row["rank"]
+        sums: dict[tuple[str, Any, str], Counter[str]] = {}
+        for (cell, _), ranks in contests.items():
+            sums.setdefault(cell, Counter()).update(_ranked(ranks))
         return cls(target, {cell: _ranked(own) for cell, own in sums.items()})
+
+    def by(self, key: str) -> dict[Any, Ranking]:
+        """A ranking of its own for each ``model``, ``size`` or ``design``."""
+        if key not in CELL:
+            raise DataError(f"A ranking is not divided by {key!r}. {suggest(key, CELL)}")
+        parts: dict[Any, dict[tuple[str, Any, str], Mapping[str, float]]] = {}
+        for cell, ranks in self.cells.items():
+            parts.setdefault(cell[CELL.index(key)], {})[cell] = ranks
+        return {value: Ranking(self.target, cells) for value, cells in parts.items()}
 
     @property
     def partial_sums(self) -> dict[str, dict[str, float]]:
         """By model: the sums over sizes and designs."""
-        sums: dict[str, Counter[str]] = {}
-        for (model, *_), ranks in self.cells.items():
-            sums.setdefault(model, Counter()).update(ranks)
-        return {model: dict(own) for model, own in sums.items()}
+        return {model: own.sums for model, own in self.by("model").items()}
 
     @property
     def partial(self) -> dict[str, dict[str, float]]:
-        return {model: _ranked(sums) for model, sums in self.partial_sums.items()}
+        return {model: own.overall for model, own in self.by("model").items()}
 
     @property
     def sums(self) -> dict[str, float]:
@@ -61,10 +86,15 @@ class Ranking:
 
     @property
     def wins(self) -> dict[str, int]:
-        """The cells in which each estimator is best, alone or tied."""
+        """The cells in which each estimator is better than every other."""
+        return {name: sum(own.get(name) == 1 for own in self.cells.values()) for name in self.sums}
+
+    @property
+    def ties(self) -> dict[str, int]:
+        """The cells in which each estimator shares the first place."""
         cells = self.cells.values()
         return {
-            name: sum(own.get(name) == min(own.values()) for own in cells) for name in self.sums
+            name: sum(own.get(name) == min(own.values()) > 1 for own in cells) for name in self.sums
         }
 
     @property
@@ -72,6 +102,16 @@ class Ranking:
         """The estimators, best first."""
         sums = self.sums
         return sorted(sums, key=sums.__getitem__)
+
+    def to_dict(self) -> dict[str, Any]:
+        def totals(ranking: Ranking) -> dict[str, Any]:
+            return {name: getattr(ranking, name) for name in ("sums", "overall", "wins", "ties")}
+
+        parts = {
+            f"by_{key}": [{key: value, **totals(own)} for value, own in self.by(key).items()]
+            for key in CELL
+        }
+        return {**totals(self), "partial": self.partial, **parts}
 
 
 def _ranked(values: Mapping[str, float]) -> dict[str, float]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, Self
@@ -16,8 +17,10 @@ from lifeframe.core.base.files import write_atomically
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table, strict
 from lifeframe.studies import tables
+from lifeframe.studies.entries import named_among
 from lifeframe.studies.ranks import PARAMETERS, Ranking
 
+MOST_TOGETHER = 6
 _MOST_PLOTS = 32
 _Row = dict[str, Any]
 _Path = str | os.PathLike[str] | None
@@ -53,11 +56,27 @@ class StudyResult(Result):
         ranked = (row for row in self.rows if row["rank"] and len(self.plan["estimators"]) > 1)
         return list(dict.fromkeys(PARAMETERS if r["is_parameter"] else r["target"] for r in ranked))
 
-    def ranking(self, target: str) -> Ranking:
-        """The ranks by MSE or IMSE on a target, or on all ``params``."""
-        found = Ranking.of(self.rows, target)
+    @property
+    def groups(self) -> Mapping[str, Sequence[str]]:
+        """The plan's named groups of estimators."""
+        groups: Mapping[str, Sequence[str]] = self.plan.get("groups", {})
+        return groups
+
+    def members(self, among: str | Sequence[str]) -> list[str]:
+        """The estimators in one of the plan's groups, or in a list of their names."""
+        if isinstance(among, str) and among not in self.groups:
+            raise DataError(f"The study has no group {among!r}. {suggest(among, self.groups)}")
+        known = [entry["name"] for entry in self.plan["estimators"]]
+        return named_among(self.groups[among] if isinstance(among, str) else among, known)
+
+    def ranking(self, target: str, among: str | Sequence[str] | None = None) -> Ranking:
+        """The ranks by MSE or IMSE on a target, or on all ``params``.
+
+        With ``among``, a group or a list of names, those estimators are ranked on their own.
+        """
+        found = Ranking.of(self.rows, target, None if among is None else self.members(among))
         if not found.cells:
-            known = {row["target"] for row in self.rows if row["rank"]}
+            known = {row["target"] for row in self.rows if row["rank"]} - {target}
             raise DataError(f"The study ranks no target {target!r}. {suggest(target, known)}")
         return found
 
@@ -76,55 +95,94 @@ class StudyResult(Result):
 
     def tables(self) -> list[Table]:
         """The ranks, then the scores of each target."""
-        ranks = [
-            t
-            for target in self.ranked_targets
-            for t in tables.of_ranking(self.ranking(target), self.rows)
-        ]
         first = Table(
             self.plan.get("title") or "Monte Carlo study", (), (), (self.conclusion, *self.notes)
         )
-        return [first, *ranks, *tables.of_scores(self.rows)]
+        return [first, *self.rank_tables(), *self.score_tables()]
+
+    def rank_tables(self) -> list[Table]:
+        """Overall, by size and model, in each cell, and within each group."""
+        found = []
+        for target in self.ranked_targets:
+            ranking = self.ranking(target)
+            found += [tables.of_totals(ranking), *tables.of_parts(ranking)]
+            found += tables.of_cells(ranking, self.rows)
+            for group, own in self._within_groups(target).items():
+                found += [tables.of_totals(own, group), *tables.of_parts(own, group)]
+        return found
+
+    def score_tables(self) -> list[Table]:
+        return list(tables.of_scores(self.rows, self._curves()))
+
+    def grid_tables(self) -> list[Table]:
+        """Each grid's true values, mean estimates and MSE."""
+        return list(tables.of_grids(self.points, self._panels()))
 
     def thesis_tables(self) -> list[Table]:
-        """``tables``, then each grid's true values, mean estimates and MSE."""
-        return [*self.tables()[1:], *tables.of_grids(self.points)]
+        return [*self.rank_tables(), *self.score_tables(), *self.grid_tables()]
 
     def to_dict(self) -> dict[str, Any]:
-        ranks = {t: self.ranking(t) for t in self.ranked_targets}
+        def ranks(target: str) -> dict[str, Any]:
+            groups = {name: own.to_dict() for name, own in self._within_groups(target).items()}
+            return {**self.ranking(target).to_dict(), "groups": groups}
+
         return {
             **attrs.asdict(self, recurse=False),
             "seed": self.seed,
-            "ranks": {
-                t: {"sums": r.sums, "overall": r.overall, "wins": r.wins, "partial": r.partial}
-                for t, r in ranks.items()
-            },
+            "ranks": {target: ranks(target) for target in self.ranked_targets},
         }
 
     def report_contents(self) -> Contents:
-        heading, *scores = self.tables()
         plan = {k: json.dumps(v, ensure_ascii=False) for k, v in self.plan.items() if v != []}
         facts = {**plan, "computed with": ", ".join(map(" ".join, self.versions.items()))}
-        plots = list(islice(self._plots(), _MOST_PLOTS))
-        return Contents(heading.title, self.conclusion, self.notes, plots, scores, facts)
+        plots = list(islice(self._plots(), _MOST_PLOTS + 1))
+        if plots[_MOST_PLOTS:]:
+            last = plots[_MOST_PLOTS - 1]
+            caption = f"{last.caption} Later plots are left out; the tables have their figures."
+            plots[_MOST_PLOTS - 1 :] = [attrs.evolve(last, caption=caption)]
+        title = self.plan.get("title") or "Monte Carlo study"
+        return Contents(title, self.conclusion, self.notes, plots, self.thesis_tables(), facts)
+
+    def _within_groups(self, target: str) -> dict[str, Ranking]:
+        found = {name: Ranking.of(self.rows, target, own) for name, own in self.groups.items()}
+        return {name: own for name, own in found.items() if len(own.sums) > 1}
+
+    def _curves(self) -> set[tuple[str, str]]:
+        """The models and targets whose grid has several points."""
+        grids = tables.grouped(self.points, "model", "target")
+        return {key for key, own in grids.items() if len({row["at"] for row in own}) > 1}
+
+    def _panels(self) -> dict[str, Sequence[str]]:
+        """The estimators in sets that are small enough for one plot or table."""
+        names = [entry["name"] for entry in self.plan["estimators"]]
+        if len(names) <= MOST_TOGETHER:
+            return {"": names}
+        panels = {name: own for name, own in self.groups.items() if len(own) <= MOST_TOGETHER}
+        rest = [name for name in names if not any(name in own for own in panels.values())]
+        count = -(-len(rest) // MOST_TOGETHER)
+        for part in range(count):
+            own = rest[part * len(rest) // count : (part + 1) * len(rest) // count]
+            panels[" to ".join(dict.fromkeys((own[0], own[-1])))] = own
+        return panels
 
     def _plots(self) -> Iterator[Plot]:
-        scored = dict.fromkeys(
-            (r["model"], r["target"], r["is_parameter"]) for r in self.rows if r["mse"]
-        )
-        gridded = {(row["model"], row["target"]) for row in self.points}
+        scored = (row for row in self.rows if row["mse"] and math.isfinite(row["mse"]))
+        kinds = tables.grouped(scored, "model", "target", "design", "is_parameter")
+        curves, panels = self._curves(), self._panels()
         # Parameters are plotted only where they are all that was scored.
-        for model, target, _ in [key for key in scored if not key[2]] or scored:
-            chosen = {"model": model, "target": target}
-            caption = (
-                f"Error in {target} for {model}, with bars of two Monte Carlo standard errors."
-            )
-            yield Plot(caption, "study_errors", self, chosen)
-            if (model, target) in gridded:
-                caption = (
-                    f"The true and the mean estimated {target} for {model}, at the first size."
-                )
-                yield Plot(caption, "study_curves", self, chosen)
+        for key in [key for key in kinds if not key[-1]] or kinds:
+            model, target, design, _ = key
+            for label, names in panels.items():
+                if not any(row["estimator"] in names for row in kinds[key]):
+                    continue
+                chosen: dict[str, Any] = {"model": model, "target": target, "design": design}
+                chosen |= {"among": label if label in self.groups else names} if label else {}
+                about = f"{target} for {model}, {tables.drawn_by(design)}"
+                caption = f"Error in {about}, with bars of two Monte Carlo standard errors."
+                yield Plot(caption, "study_errors", self, chosen)
+                if (model, target) in curves:
+                    caption = f"The true and the mean estimated {about}, at the first size."
+                    yield Plot(caption, "study_curves", self, chosen)
 
     def to_record(self) -> Record:
         return {p: getattr(self, p) for p in ("plan", "rows", "points", "failures", "versions")}

@@ -27,7 +27,14 @@ from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
 from lifeframe.studies import limits
 from lifeframe.studies.cells import Cell
-from lifeframe.studies.entries import EstimatorEntry, ModelEntry, each_of, numbers
+from lifeframe.studies.entries import (
+    EstimatorEntry,
+    ModelEntry,
+    each_of,
+    groups_of,
+    named_among,
+    numbers,
+)
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.running import run_study
 from lifeframe.studies.scoring import Scoring
@@ -102,6 +109,8 @@ class Study:
     )
     seed: int = attrs.field(default=0, converter=_whole("seed", 0))
     title: str = attrs.field(default="", converter=str)
+    groups: Mapping[str, list[str]] = attrs.field(factory=dict, converter=groups_of)
+    """Named lists of the estimators, which are also ranked among themselves."""
 
     def __attrs_post_init__(self) -> None:
         lists: dict[str, list[Any]] = {
@@ -119,6 +128,9 @@ class Study:
                 raise DataError(f"A study needs one or more {what}.")
             if (commonest := Counter(items).most_common(1)[0])[1] > 1:
                 raise DataError(f"{commonest[0]!r} stands twice among the {what}.")
+        for name, members in self.groups.items():
+            with naming(f"group {name}"):
+                named_among(members, lists["estimators"])
         if self.times and self.quantile_levels:
             raise DataError("Give times or quantile_levels, not both.")
         limits.check_cells(len(self.models) * len(self.sizes) * len(self.designs))
@@ -154,7 +166,7 @@ class Study:
 
         plan = {name: plain(getattr(self, name)) for name in attrs.fields_dict(Study)}
         plan["sizes"] = [size if len(size) > 1 else size[0] for size in plan["sizes"]]
-        stated = {key: value for key, value in plan.items() if value not in (None, "")}
+        stated = {key: value for key, value in plan.items() if value not in (None, "", {})}
         return {"format": FORMAT, "requires": registry().packages_of(*self.components), **stated}
 
     @property

@@ -6,8 +6,16 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.designs.stopped import differs, right_censored
+from lifeframe.builtin.designs.stopped import (
+    as_failures,
+    check_drawable,
+    differs,
+    number_of,
+    right_censored,
+)
 from lifeframe.numerics import log1mexp
+
+_SCHEMES = ("even", "first", "middle", "last", "ends")
 
 
 def _as_removals(values: Any) -> tuple[int, ...]:
@@ -70,3 +78,50 @@ class ProgressiveTypeTwo(lf.Design):
                 f"The design {self.expression} withdraws a unit at {expected[wrong][0]:g}, but "
                 f"the sample does so at {running[wrong][0]:g}."
             )
+
+
+def _check_scheme(_: Any, __: Any, scheme: str) -> None:
+    if scheme not in _SCHEMES:
+        raise lf.DataError(
+            f"removals of progressive is one of {', '.join(_SCHEMES)}; got {scheme!r}."
+        )
+
+
+@attrs.frozen(repr=False)
+class Progressive(lf.Design):
+    """Progressive Type II censoring at any size, with a share or a number of ``failures``.
+
+    The other units are withdrawn ``even``ly over the failures, or all at the ``first``, the
+    ``middle`` or the ``last`` one, or half at each of the ``ends``.
+    """
+
+    name = "progressive"
+    examples = ("progressive(0.6)", "progressive(0.6, removals='first')")
+    failures: float = attrs.field(converter=as_failures)
+    removals: str = attrs.field(default="even", validator=_check_scheme)
+
+    def at_size(self, size: int) -> ProgressiveTypeTwo:
+        """The scheme for ``size`` units."""
+        self.check_size(size)
+        failures = number_of(self.failures, size)
+        spare = size - failures
+        if self.removals == "even":
+            return ProgressiveTypeTwo(np.diff(np.arange(failures + 1) * spare // failures))
+        places = {"first": [0], "middle": [(failures - 1) // 2], "last": [-1], "ends": [0, -1]}
+        removals, chosen = [0] * failures, places[self.removals]
+        for turn, place in enumerate(chosen):
+            removals[place] += (spare + turn) // len(chosen)
+        return ProgressiveTypeTwo(removals)
+
+    def draw(
+        self, distribution: lf.Distribution, size: int, batch: int, rng: np.random.Generator
+    ) -> lf.Sample:
+        return attrs.evolve(self.at_size(size).draw(distribution, size, batch, rng), design=self)
+
+    def check_size(self, size: int) -> None:
+        check_drawable(self, size)
+        if (failures := number_of(self.failures, size)) > size:
+            raise lf.DataError(f"{self.expression} needs at least {failures} units, not {size}.")
+
+    def check_sample(self, sample: lf.Sample) -> None:
+        self.at_size(right_censored(self, sample).n).check_sample(sample)

@@ -21,7 +21,7 @@ def _as_time(value: Any) -> float:
     return float(value)
 
 
-def _as_failures(value: Any) -> float:
+def as_failures(value: Any) -> float:
     if isinstance(value, float) and 0 < value < 1:
         return value
     return lf.check_whole(value, "failures, unless it is a share below 1,")
@@ -67,7 +67,7 @@ class _Stopped(lf.Design):
         times = distribution.rvs((batch, size), rng)
 
         def failure_time(failures: float) -> Array:
-            place = _number_of(failures, size) - 1
+            place = number_of(failures, size) - 1
             return np.partition(times, place)[:, [place]]
 
         stop = self.stop(failure_time)
@@ -75,7 +75,7 @@ class _Stopped(lf.Design):
         return lf.CensoredSample(np.minimum(times, stop), upper, design=self)
 
     def check_size(self, size: int) -> None:
-        if (failures := _number_of(getattr(self, "failures", 0), size)) > size:
+        if (failures := number_of(getattr(self, "failures", 0), size)) > size:
             raise lf.DataError(f"{self.expression} needs at least {failures} units, not {size}.")
 
     def check_sample(self, sample: lf.Sample) -> None:
@@ -84,7 +84,7 @@ class _Stopped(lf.Design):
         failed = view[view.exact]
         order = np.argsort(failed.time)
         times, reached = np.r_[failed.time[order], np.inf], failed.weights[order].cumsum()
-        stop = float(self.stop(lambda r: times[np.searchsorted(reached, _number_of(r, view.n))]))
+        stop = float(self.stop(lambda r: times[np.searchsorted(reached, number_of(r, view.n))]))
         if stop == np.inf:
             raise lf.DataError(
                 f"The design {self.expression} runs on to more failures than the sample's "
@@ -102,7 +102,7 @@ class _Stopped(lf.Design):
                 )
 
 
-def _number_of(failures: float, size: int) -> int:
+def number_of(failures: float, size: int) -> int:
     """A number of failures, or a share of ``size`` rounded to the nearest unit."""
     return max(1, math.floor(failures * size + 0.5)) if 0 < failures < 1 else int(failures)
 
@@ -125,7 +125,7 @@ class TypeTwo(_Stopped):
 
     name = "type_2"
     examples = ("type_2(20)", "type_2(0.7)")
-    failures: float = attrs.field(converter=_as_failures)
+    failures: float = attrs.field(converter=as_failures)
 
     def stop(self, failure_time: Callable[[float], Array]) -> Array:
         return failure_time(self.failures)
@@ -138,7 +138,7 @@ class Hybrid(_Stopped):
     name = "hybrid"
     examples = ("hybrid(2.5, 30)", "hybrid(2.5, 30, kind='max')")
     time: float = attrs.field(converter=_as_time)
-    failures: float = attrs.field(converter=_as_failures)
+    failures: float = attrs.field(converter=as_failures)
     kind: str = attrs.field(default="min", validator=attrs.validators.in_(("min", "max")))
 
     def stop(self, failure_time: Callable[[float], Array]) -> Array:

@@ -8,7 +8,7 @@ import lifeframe as lf
 from lifeframe.numerics import Array
 
 _MATCHED = 1e-9
-_ADVICE = "Use mle, or another estimator that does not need moments"
+ADVICE = "Use mle, or another estimator that does not need moments"
 
 
 class Moments(lf.Estimator):
@@ -18,19 +18,24 @@ class Moments(lf.Estimator):
     formula = "solve mean, variance, skewness, ... of the family = those of the sample"
 
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
-        first = 2 if _mean_is_fixed(problem) else 1
+        first = 2 if mean_is_fixed(problem) else 1
         found = _Mismatch(first, first + len(problem.free) - 1).estimate(problem)
-        reason = (
-            f"no member of {problem.family.expression} has the sample's moments, or the moments "
-            f"needed do not exist. {_ADVICE}"
-        )
-        unmatched = ~(found.objective < _MATCHED * problem.sample.n)
-        without_spread = np.array(["finite optimum" in text for text in found.failure])
-        found.failure[unmatched & ~without_spread] = ""
-        return found.failing(unmatched, reason)
+        return matched(problem, found, "moments")
 
 
-def _mean_is_fixed(problem: lf.Problem) -> bool:
+def matched(problem: lf.Problem, found: lf.Estimates, what: str) -> lf.Estimates:
+    """The estimates, failed where the search left the two sides of the equations apart."""
+    reason = (
+        f"no member of {problem.family.expression} has the sample's {what}, or the {what} "
+        f"needed do not exist. {ADVICE}"
+    )
+    unmatched = ~(found.objective < _MATCHED * problem.sample.n)
+    without_spread = np.array(["finite optimum" in text for text in found.failure])
+    found.failure[unmatched & ~without_spread] = ""
+    return found.failing(unmatched, reason)
+
+
+def mean_is_fixed(problem: lf.Problem) -> bool:
     """Whether the free parameters leave the mean alone, as a normal law's sigma does."""
     if not problem.fixed or not problem.free:
         return False
@@ -55,7 +60,7 @@ class _Mismatch(lf.Estimator):
 
     def prepare(self, sample: lf.Sample) -> tuple[Any, ...]:
         if not isinstance(sample, lf.CensoredSample) or not sample.is_complete:
-            raise lf.FitError(f"moments needs exact failure times of every unit. {_ADVICE}.")
+            raise lf.FitError(f"moments needs exact failure times of every unit. {ADVICE}.")
         share = sample.weights / sample.n[:, None]
         mean = np.vecdot(share, sample.lower)[:, None]
         deviation = sample.lower - mean
@@ -87,4 +92,4 @@ def _standardised(distribution: lf.Distribution, order: int) -> Array:
         return distribution.skewness()
     if order == 4:
         return distribution.kurtosis(excess=False)
-    raise lf.FitError(f"moments fits four free parameters at most. {_ADVICE}.")
+    raise lf.FitError(f"moments fits four free parameters at most. {ADVICE}.")

@@ -1,6 +1,7 @@
 """The built-in system structures."""
 
 import lifeframe as lf
+from lifeframe.builtin.structures.consecutive import ConsecutiveKOutOfN
 from lifeframe.builtin.structures.k_out_of_n import KOutOfN
 from lifeframe.builtin.structures.nested import Nested
 from lifeframe.builtin.structures.series_parallel import Parallel, Series
@@ -8,4 +9,4 @@ from lifeframe.builtin.structures.series_parallel import Parallel, Series
 
 @lf.hookimpl
 def lifeframe_structures() -> list[type[lf.Structure]]:
-    return [Series, Parallel, KOutOfN, Nested]
+    return [Series, Parallel, KOutOfN, ConsecutiveKOutOfN, Nested]
