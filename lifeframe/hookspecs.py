@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from lifeframe.core.samples.design import Design
     from lifeframe.core.samples.sample import Sample
     from lifeframe.core.structure import Structure
+    from lifeframe.core.term import Term
 
 INTERFACE_VERSION = 1
 
@@ -60,6 +61,12 @@ def lifeframe_structures() -> Sequence[Structure | type[Structure]]:
 @hookspec
 def lifeframe_designs() -> Sequence[Design | type[Design | Sample]]:
     """Ways to draw a sample, and the classes of any new kinds of sample that they give."""
+    return []
+
+
+@hookspec
+def lifeframe_terms() -> Sequence[type[Term]]:
+    """Terms of a regression, such as ``arrhenius``. Each is called with the name of a column."""
     return []
 
 

@@ -80,6 +80,7 @@ _SECTIONS: dict[str, tuple[str, _Columns]] = {
     "structure": ("Structures", {"rule": lambda structure: _formula(structure).strip("`")}),
     "design": ("Designs", {"what it is": _summary}),
     "sample": ("Kinds of sample", {"what it is": _summary}),
+    "term": ("Terms of a regression", _DESCRIBED),
     "dataset": (
         "Data sets",
         {"what it is": lambda data: data.description, "unit": lambda data: data.unit, **_CREDIT},

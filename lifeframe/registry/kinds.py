@@ -16,6 +16,7 @@ from lifeframe.core.samples.dataset import Dataset
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.structure import Structure
+from lifeframe.core.term import Term
 from lifeframe.registry.extensions import EXTENSIONS
 
 _NAME = re.compile(r"([\w.-]+:)?[A-Za-z][\w-]*(\(.*\))?", re.ASCII)
@@ -59,6 +60,7 @@ KINDS = {
         ),
         Kind("design", Design, "lifeframe_designs", (("draw",),)),
         Kind("sample", Sample, "lifeframe_designs", (("log_terms",), ("as_censored",))),
+        Kind("term", Term, "lifeframe_terms", (("transform", "columns"),)),
         Kind("dataset", Dataset, "lifeframe_datasets"),
         Kind("replication", Replication, "lifeframe_replications"),
     )

@@ -1,0 +1,1 @@
+"""Whether groups of units differ, and how."""
