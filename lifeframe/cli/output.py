@@ -13,12 +13,11 @@ import typer
 
 import lifeframe
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.extras import require
-from lifeframe.core.base.files import to_be_written, write_atomically
+from lifeframe.core.base.files import to_be_written
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import printable, strict
 
-_EXPORTS = {".csv": "to_csv", ".md": "to_markdown", ".tex": "to_latex"}
+_EXPORTS = (".csv", ".md", ".tex", ".docx")
 
 
 @attrs.frozen
@@ -30,7 +29,8 @@ class Output:
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with plots.")
     ] = None
     export: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the tables as .csv, .md or .tex.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write tables (.csv, .md) or a document (.tex, .docx)."),
     ] = None
 
     def __attrs_post_init__(self) -> None:
@@ -40,9 +40,10 @@ class Output:
             raise DataError(f"--export takes a file ending in {', '.join(_EXPORTS)}.")
         if self.report and self.report.suffix.lower() not in (".html", ".htm"):
             raise DataError("--report takes a file ending in .html.")
-        if self.report:
-            for module in ("matplotlib", "jinja2"):
-                require(module, "plot", "A report")
+        for path in filter(None, (self.report, self.export)):
+            from lifeframe.report.formats import check_format
+
+            check_format(path)
 
     def emit(self, result: Result) -> None:
         # Neither a closed pipe nor a full disk may cost the other kind of output.
@@ -59,16 +60,9 @@ class Output:
             print("\n\n".join(table.to_text(width) for table in result.tables()))
 
     def _write_files(self, result: Result) -> None:
-        if self.export:
-            suffix = self.export.suffix.lower()
-            text = getattr(result, _EXPORTS[suffix])()
-            # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
-            marked = suffix == ".csv" and not text.isascii()
-            write_atomically(self.export, text.encode("utf-8-sig" if marked else "utf-8"))
-            say(f"Wrote {self.export}")
-        if self.report:
-            lifeframe.write_report(result, self.report)
-            say(f"Wrote {self.report}")
+        for path in filter(None, (self.export, self.report)):
+            lifeframe.write_report(result, path)
+            say(f"Wrote {path}")
 
 
 @attrs.frozen

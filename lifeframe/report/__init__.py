@@ -1,1 +1,1 @@
-"""Self-contained HTML reports."""
+"""A result as a document: an HTML page, LaTeX or Word."""

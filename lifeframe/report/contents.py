@@ -8,6 +8,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Contents, Result
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.summary import summarize
+from lifeframe.registry.manager import registry
 from lifeframe.systems.lifetime import System
 
 
@@ -18,4 +19,9 @@ def contents_of(result: Any) -> Contents:
     if not isinstance(result, Result | Contents):
         raise DataError(f"A report shows a result, such as a fit; got {type(result).__name__}.")
     contents = result if isinstance(result, Contents) else result.report_contents()
-    return attrs.evolve(contents, parts=[contents_of(part) for part in contents.parts])
+    parts = [contents_of(part) for part in contents.parts]
+    return attrs.evolve(contents, tables=list(contents.tables), parts=parts)
+
+
+def versions_text() -> str:
+    return ", ".join(map(" ".join, registry().versions().items()))

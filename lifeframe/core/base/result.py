@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import attrs
+
+import lifeframe
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.files import write_atomically
 
 if TYPE_CHECKING:
     # A result shows itself as tables, and a table is the simplest result.
     from lifeframe.core.base.table import Table
 
 Record = dict[str, Any]
+Destination = str | os.PathLike[str] | None
 
 
 @attrs.frozen(eq=False)
@@ -40,6 +47,10 @@ class Contents:
     """What is needed to repeat the result."""
     parts: Iterable[Any] = ()
     """Sections to follow: further ``Contents``, or anything that has a report of its own."""
+    methods: Sequence[str] = attrs.field(default=(), kw_only=True)
+    """Paragraphs on what was done, shown after the warnings."""
+    equations: Sequence[str] = attrs.field(default=(), kw_only=True)
+    """Lines of LaTeX mathematics, shown after those paragraphs. They alone are not escaped."""
 
 
 class Saveable:
@@ -84,17 +95,54 @@ class Result(Saveable):
     def summary(self) -> str:
         return "\n\n".join(table.to_text() for table in self.tables())
 
-    def to_csv(self) -> str:
-        return "\n".join(table.to_csv() for table in self.tables() if table.rows)
+    def to_csv(self, path: Destination = None) -> str:
+        """The tables at full precision, which are also written to ``path`` if one is given."""
+        text = "\n".join(table.to_csv() for table in self.tables() if table.rows)
+        return written(text, path, ".csv")
 
-    def to_markdown(self) -> str:
-        return "\n".join(table.to_markdown() for table in self.tables())
+    def to_markdown(self, path: Destination = None) -> str:
+        """The tables, which are also written to ``path`` if one is given."""
+        text = "\n".join(table.to_markdown() for table in self._exported_tables())
+        return written(text, path, ".md")
 
-    def to_latex(self) -> str:
-        return "\n".join(table.to_latex() for table in self.tables() if table.rows)
+    def to_latex(self, path: Destination = None) -> str:
+        """``table`` environments that need no package; or a whole document, written to ``path``."""
+        if path is not None:
+            return self._write_document(path, ".tex").read_text(encoding="utf-8")
+        from lifeframe.core.base.latex import in_sequence
+
+        tables = (table for table in self._exported_tables() if table.rows)
+        return in_sequence(each for table in tables for each in table._latex_floats())
+
+    def to_word(self, path: str | os.PathLike[str]) -> Path:
+        """Write a Word document, with the tables and figures of the report."""
+        return self._write_document(path, ".docx")
+
+    def _exported_tables(self) -> list[Table]:
+        """The tables for Markdown and LaTeX, which have room for more than a terminal."""
+        return self.tables()
+
+    def _write_document(self, path: str | os.PathLike[str], suffix: str) -> Path:
+        # A document has figures, so it is made in a higher layer, which the public name loads.
+        return lifeframe.write_report(self, _ending_in(path, suffix))
 
     def __repr__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self.tables())
+
+
+def written(text: str, path: Destination, suffix: str) -> str:
+    """``text``, after writing it to ``path`` if there is one."""
+    if path is not None:
+        # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+        encoding = "utf-8-sig" if suffix == ".csv" and not text.isascii() else "utf-8"
+        write_atomically(_ending_in(path, suffix, ".txt"), text.encode(encoding))
+    return text
+
+
+def _ending_in(path: str | os.PathLike[str], *suffixes: str) -> Path:
+    if Path(path).suffix.lower() not in suffixes:
+        raise DataError(f"Cannot write {path}: its name must end in {' or '.join(suffixes)}.")
+    return Path(path)

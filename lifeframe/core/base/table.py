@@ -15,18 +15,15 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.result import Result
+from lifeframe.core.base.result import Destination, Result, written
 
-# Control characters would reach a terminal as commands, and direction overrides reorder a line.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+# Control characters would reach a terminal as commands, direction overrides reorder a line, and
+# the last few cannot stand in a file.
+_CONTROLS = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 _GAP = "  "
 _MARKDOWN = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
-    | {"*": "{*}"}
-)
 
 
 def printable(text: str) -> str:
@@ -115,41 +112,26 @@ class Table(Result):
             lines += textwrap.wrap(format_cell(note), width, break_long_words=False)
         return "\n".join(lines)
 
-    def to_csv(self) -> str:
+    def to_csv(self, path: Destination = None) -> str:
         """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
         output = io.StringIO()
         rows = ([_csv_cell(cell) for cell in row] for row in (self.columns, *self.rows))
         csv.writer(output, lineterminator="\n").writerows(rows)
-        return output.getvalue()
+        return written(output.getvalue(), path, ".csv")
 
-    def to_markdown(self) -> str:
+    def to_markdown(self, path: Destination = None) -> str:
         header, *body = ([_markdown(cell) for cell in row] for row in self.cells())
         rule = ["---:" if numeric else "---" for numeric in self.numeric]
         grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
         title = [f"**{_markdown(format_cell(self.title))}**"] if self.title else []
-        return (
-            "\n\n".join(
-                [*title, *[grid] * bool(body), *(_markdown(format_cell(n)) for n in self.notes)]
-            )
-            + "\n"
-        )
+        blocks = [*title, *[grid] * bool(body), *(_markdown(format_cell(n)) for n in self.notes)]
+        return written("\n\n".join(blocks) + "\n", path, ".md")
 
-    def to_latex(self) -> str:
-        """A ``table`` environment that needs no package, save fonts for other scripts."""
-        header, *body = (
-            " & ".join(c.translate(_LATEX) for c in row) + r" \\" for row in self.cells()
-        )
-        lines = [
-            r"\begin{table}[htbp]",
-            r"\centering",
-            rf"\caption{{{format_cell(self.title).translate(_LATEX)}}}",
-            rf"\begin{{tabular}}{{{''.join('lr'[numeric] for numeric in self.numeric)}}}",
-            *(r"\hline", header, r"\hline", *body, r"\hline"),
-            r"\end{tabular}",
-            *(rf"\par{{\small {format_cell(note).translate(_LATEX)}}}" for note in self.notes),
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+    def _latex_floats(self) -> list[str]:
+        from lifeframe.core.base import latex, notation
+
+        cells, notes = notation.cells_with_symbols(self.cells()), list(map(format_cell, self.notes))
+        return latex.table_floats(format_cell(self.title), cells, self.numeric, notes)
 
     def to_html(self) -> str:
         def line(tag: str, row: list[str]) -> str:
@@ -176,7 +158,8 @@ def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> l
     columns = list(zip(*cells, strict=True))
     widths = [max(map(cell_len, column)) for column in columns]
     least = [
-        max((cell_len(word) for c in column for word in c.split()), default=0) for column in columns
+        max((cell_len(word) for c in column for word in c.split(" ")), default=0)
+        for column in columns
     ]
     # A row reads best on one line, so the headers of numbers give way first.
     for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - width):

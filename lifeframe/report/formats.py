@@ -1,0 +1,52 @@
+"""Writing a result in the format that its file's name asks for."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from pathlib import Path
+from typing import Any
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
+from lifeframe.core.base.result import Result, written
+
+_TABLES = {".csv": "to_csv", ".md": "to_markdown"}
+_DOCUMENTS = {".html": "page", ".htm": "page", ".tex": "latex", ".docx": "word"}
+# LaTeX needs nothing: without matplotlib it says which figures it leaves out.
+_NEEDS = {
+    "page": ("plot", "A report", ("jinja2", "matplotlib")),
+    "word": ("word", "A Word document", ("docx", "matplotlib")),
+}
+
+
+def check_format(path: str | os.PathLike[str]) -> str:
+    """The suffix of a file that can be written with what is installed."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _TABLES | _DOCUMENTS:
+        raise DataError(
+            f"Cannot write {path}: its name must end in .html, .tex, .docx, .md or .csv."
+        )
+    extra, purpose, modules = _NEEDS.get(_DOCUMENTS.get(suffix, ""), ("", "", ()))
+    for module in modules:
+        require(module, extra, purpose)
+    return suffix
+
+
+def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
+    """Write the conclusion, warnings, plots, tables and provenance of a result.
+
+    The name's ending chooses a page (``.html``), LaTeX (``.tex``) or Word (``.docx``), or the
+    tables alone (``.md``, ``.csv``).
+    """
+    suffix = check_format(path)
+    if suffix in _DOCUMENTS:
+        from lifeframe.report.contents import contents_of
+
+        writer = importlib.import_module(f"lifeframe.report.{_DOCUMENTS[suffix]}")
+        writer.write(contents_of(result), Path(path))
+    elif isinstance(result, Result):
+        written(getattr(result, _TABLES[suffix])(), path, suffix)
+    else:
+        raise DataError(f"A {type(result).__name__} has no tables to write.")
+    return Path(path)

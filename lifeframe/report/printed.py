@@ -1,0 +1,171 @@
+"""The order and the wording of a document on paper, which LaTeX and Word share."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, ClassVar
+
+import attrs
+
+from lifeframe.core.base import layout, notation
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.result import Contents, Plot
+from lifeframe.core.base.table import Table, format_cell
+from lifeframe.registry.manager import registry
+from lifeframe.report import pictures
+from lifeframe.report.contents import versions_text
+from lifeframe.report.pictures import Picture
+
+LINE_WIDTH = 476.0
+"""In points: an A4 page with margins of 21 mm."""
+MARGIN_MM = 21
+_NEGATIVE = re.compile(r"^-(?=\d|inf$)")
+# A table of fewer lines is kept on one page.
+_SHORT = 24
+
+
+@attrs.frozen
+class Figure:
+    caption: str
+    picture: Picture
+    wide: bool
+
+
+@attrs.frozen
+class Grid:
+    """A table, or as many of its columns as fit the page."""
+
+    caption: str
+    continued: bool
+    panel: layout.Panel
+    numeric: list[bool]
+    size: int
+    """Of its type, in points."""
+    notes: list[str]
+
+    @property
+    def is_short(self) -> bool:
+        return sum(self.panel.heights) + sum(len(note) // 90 + 1 for note in self.notes) < _SHORT
+
+
+class Printer(ABC):
+    """Walks through the contents. A format says how each thing is set; all text is one line."""
+
+    picture_format: ClassVar[str]
+    ems: ClassVar[dict[int, float]]
+    """The sizes of type for tables, the preferred first, and the width of an em in each."""
+    gap: ClassVar[float] = 0.9
+    """Between columns, in ems."""
+
+    def __init__(self, contents: Contents) -> None:
+        greek = set(_parameters_in(contents))
+        self._parameters = greek
+        # The gamma distribution keeps its name beside a parameter gamma.
+        self._unmistakable = {name for name in greek if not registry().matches(name, "family")}
+
+    @abstractmethod
+    def heading(self, text: str, level: int, *, numbered: bool) -> None:
+        """Level 0 is the document's title."""
+
+    @abstractmethod
+    def paragraph(self, text: str) -> None: ...
+
+    @abstractmethod
+    def bullets(self, items: Sequence[tuple[str, str]]) -> None:
+        """Each item has a label in bold, and its text."""
+
+    @abstractmethod
+    def equation(self, latex: str) -> None: ...
+
+    @abstractmethod
+    def figures(self, row: Sequence[Figure]) -> None:
+        """One figure, or two side by side."""
+
+    @abstractmethod
+    def table(self, grid: Grid) -> None: ...
+
+    def section(self, part: Contents, level: int = 0) -> None:
+        self.heading(self._text(part.title), level, numbered=True)
+        if part.conclusion:
+            self.paragraph(self._text(part.conclusion))
+        if part.warnings:
+            self.bullets([("Warning", self._text(w)) for w in dict.fromkeys(part.warnings)])
+        for text in part.methods:
+            self.paragraph(self._text(text))
+        for latex in part.equations:
+            self.equation(latex)
+        for row in _in_rows(list(self._drawn(part.plots))):
+            self.figures(row)
+        for table in part.tables:
+            self._table(table, level)
+        for each in part.parts:
+            self.section(each, level + 1)
+        if facts := {**part.facts, **({} if level else {"Versions": versions_text()})}:
+            self.heading("To repeat this", level + 1, numbered=False)
+            self.bullets([(format_cell(name), format_cell(fact)) for name, fact in facts.items()])
+
+    def _text(self, given: Any) -> str:
+        text = format_cell(given)
+        name, colon, rest = text.partition(":")
+        if colon and name in self._parameters:
+            text = f"{notation.GREEK[name]}:{rest}"
+        return notation.with_symbols(text, self._unmistakable)
+
+    def _drawn(self, plots: Iterable[Plot]) -> Iterator[Figure]:
+        for plot in plots:
+            try:
+                picture = pictures.of_plot(plot, self.picture_format)
+            except LifeframeError as error:
+                self.paragraph(f"A plot is left out. {format_cell(error)}")
+            else:
+                yield Figure(self._text(plot.caption), picture, plot.wide)
+
+    def _table(self, table: Table, level: int) -> None:
+        title, notes = self._text(table.title), list(map(self._text, table.notes))
+        if not (table.rows and table.columns):
+            if title:
+                self.heading(title, level + 2, numbered=False)
+            for note in notes:
+                self.paragraph(note)
+            return
+        numeric = table.numeric
+        header, *body = notation.cells_with_symbols(table.cells(), self._unmistakable)
+        cells = [header, *(list(map(_as_printed, row, numeric)) for row in body)]
+        choices = {
+            size: layout.panels(cells, numeric, LINE_WIDTH / em, self.gap)
+            for size, em in self.ems.items()
+        }
+        size = min(choices, key=lambda size: len(choices[size]))
+        for number, panel in enumerate(choices[size], start=1):
+            below = notes if number == len(choices[size]) else []
+            self.table(
+                Grid(title, number > 1, panel, [numeric[j] for j in panel.places], size, below)
+            )
+
+
+def _as_printed(cell: str, numeric: bool) -> str:
+    if not numeric:
+        return cell
+    return re.sub(r"\binf$", "∞", _NEGATIVE.sub("\N{MINUS SIGN}", cell))
+
+
+def _parameters_in(part: Contents) -> Iterator[str]:
+    for table in part.tables:
+        yield from notation.parameters_in([[format_cell(table.title)]])
+        yield from notation.parameters_in(table.cells())
+    for each in part.parts:
+        yield from _parameters_in(each)
+
+
+def _in_rows(figures: list[Figure]) -> Iterator[list[Figure]]:
+    while figures:
+        count = 1 if any(figure.wide for figure in figures[:2]) else 2
+        yield figures[:count]
+        figures = figures[count:]
+
+
+def share_of_line(row: Sequence[Figure]) -> float:
+    """How much of the line's width each figure of a row takes."""
+    return 0.49 if len(row) > 1 else 1.0 if row[0].wide else 0.62
