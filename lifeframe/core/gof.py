@@ -57,7 +57,8 @@ class GofTest(Component):
     def is_uncensored(self, sample: Sample) -> bool:
         """Whether every failure time is exact; counts and late entry are allowed."""
         view = sample.as_censored()
-        return view is sample and bool((view.exact | (view.weights == 0)).all())
+        plain = view is sample and not view.has_cutoff
+        return plain and bool((view.exact | (view.weights == 0)).all())
 
     def curve(self, distribution: Distribution, sample: Sample) -> tuple[Array, Array]:
         """The empirical cdf against the distribution's cumulative hazard, as corners (B, m).
@@ -83,6 +84,7 @@ class GofTest(Component):
 
 def _residuals(distribution: Distribution, sample: CensoredSample) -> CensoredSample:
     """The bounds as cumulative hazards since entry: a censored sample of a unit exponential."""
+    sample.refuse_cutoff("A test of fit")
     start: Array = 0.0
     if sample.entry is not None:
         start = np.where(sample.entry > 0, distribution.logsf(sample.entry), 0.0)

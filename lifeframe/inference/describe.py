@@ -85,6 +85,8 @@ def describe(data: Any, *, bins: Any = None) -> Description:
             figures["frequencies"] = _frequencies(sample.lower[exact], weights[exact], bins)
     if sample.is_complete:
         figures |= _moments(sample.lower, weights)
+    elif sample.has_cutoff:
+        figures["notes"] = ("Cutoffs bias the sample moments and median, so they are left out.",)
     else:
         curve = turnbull(sample)
         notes = ["Censoring and late entry bias the sample moments, so they are left out."]

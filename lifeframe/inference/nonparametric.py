@@ -132,6 +132,7 @@ def turnbull(data: Any, *, level: float = 0.95) -> Curve:
 
 def _ordinary(data: Any) -> CensoredSample:
     sample = as_sample(data).as_censored()
+    sample.refuse_cutoff("A nonparametric curve")
     return sample if sample.count is None else sample[sample.count > 0]
 
 

@@ -61,7 +61,13 @@ def _on_boundary(solution: Solution) -> str:
     sentences = []
     if reached:
         sentences.append(f"The best value lies on a boundary: {listed(reached)}.")
-    if running:
+    if running and solution.beyond_cutoffs[0]:
+        sentences.append(
+            f"The best value lies at the end of a ridge, with {listed(running)}: the data show no "
+            "sign of the failures levelling off before the cutoffs. So they give no estimate of "
+            "R(t), of any quantile or of the mean, only a bound on one side."
+        )
+    elif running:
         sentences.append(
             f"The best value lies at the end of a ridge, with {listed(running)}. The values shown "
             "are one point on it and mean little; the fitted curves are still well determined."

@@ -25,6 +25,8 @@ from lifeframe.numerics import Array
 DEFAULT_RESAMPLES = 999
 _RESAMPLES_FOR_CUT_OFFS = 1999
 _RESAMPLES_FOR_ERRORS = 400
+# A ridge that leaves less than this share of the lives before the last cutoff has run past it.
+_NEXT_TO_NONE = 1e-3
 # Observations simulated at once, which bounds a bootstrap's memory.
 _BOOTSTRAP_ELEMENTS = 2_000_000
 
@@ -91,6 +93,17 @@ class Solution:
         # An error below the value's own rounding comes from a valley too narrow to measure.
         known = (errors > 1e-15 * abs(self.estimates.values)) & np.isfinite(errors)
         return np.where(known & (self.estimates.edge == 0), errors, np.nan)
+
+    @cached_property
+    def beyond_cutoffs(self) -> Array:
+        """(B,): ridges that lead past every cutoff, along which R(t) is not determined."""
+        found = np.zeros(len(self.problem), dtype=bool)
+        laws = self.problem.model.distributions(self.estimates.columns)
+        for sample, law in zip(self.problem.samples, laws, strict=True):
+            if sample.has_cutoff:
+                last = np.max(sample.columns["cutoff"], axis=1, keepdims=True)
+                found |= law.cdf(last)[:, 0] < _NEXT_TO_NONE
+        return found & self.estimates.boundary
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -161,6 +174,8 @@ class Solution:
             else:
                 found = sound._from_curvature(target, method, NormalDist().inv_cdf((1 + level) / 2))
             lower[rows], upper[rows] = found
+        if target.place is None or self.estimates.edge[:, target.place].any():
+            estimate[self.beyond_cutoffs] = np.nan
         return Bounds(
             estimate, lower, upper, method, failures, cut_offs if method == "calibrated" else None
         )
@@ -220,6 +235,13 @@ class Solution:
             return target.bounds_from(centre, centre)
         if method == "profile":
             return target.bounds_from(*self.profile_ends(target, z)[0])
+        if target.place is not None:
+            parameter = self.problem.model.parameters[target.place]
+            if parameter.range_text == "(0, 1]":
+                # A profile can reach a share of 1, but Wald bounds need the log odds.
+                odds = Target.within(target.name, target.function, 0.0, 1.0)
+                target = attrs.evolve(odds, place=target.place)
+                centre = target.on_link_scale(self.estimates.columns)
         error = delta_error(target, self.estimates.values, self.deviations)
         if target.place is not None:
             error = np.where(self.estimates.edge[:, [target.place]] == 0, error, np.nan)

@@ -108,9 +108,10 @@ def _plot(
     if band := subject.band(function, grid, level):
         name = f"{100 * band.level:g}% band ({band.method})"
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
-    if subject.sample is not None and function == "hazard":
+    observed = subject.sample is not None and not (subject.laws and subject.sample.has_cutoff)
+    if observed and function == "hazard":
         top = max(1.3 * top, _draw_mean_hazards(ax, subject, level))
-    elif subject.sample is not None and function != "pdf":
+    elif observed and function != "pdf":
         _draw_steps(ax, subject, function, level)
     if function in ("pdf", "hazard"):
         ax.set_ylim(0, 1.1 * top or None)

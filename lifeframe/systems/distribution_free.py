@@ -23,6 +23,8 @@ def reliability_range(
     """
     if not (isinstance(strength, CensoredSample) and isinstance(stress, CensoredSample)):
         return math.nan, math.nan
+    if strength.has_cutoff or stress.has_cutoff:
+        return math.nan, math.nan
     weakest, strongest, strength_shares = _atoms(strength)
     lightest, heaviest, stress_shares = _atoms(stress)
 

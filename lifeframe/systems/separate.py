@@ -26,6 +26,7 @@ class Separately(Estimator):
         self.estimators = tuple(estimators)
         self.is_likelihood = all(each.is_likelihood for each in estimators)
         self.needs_failures = all(each.needs_failures for each in estimators)
+        self.allows_cutoff = True  # Each part's own estimator is asked.
         self.covers_data = all(each.covers_data for each in estimators)
         self.objective_unit = estimators[0].objective_unit
 

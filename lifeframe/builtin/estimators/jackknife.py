@@ -31,6 +31,7 @@ class Jackknife(Refitting):
 
     name = "jackknife"
     formula = "n T - (n-1) mean(T without unit i)"
+    allows_cutoff = True  # The base estimator is asked in turn.
 
     base: lf.Estimator = attrs.field(factory=lambda: lf.estimator("mle"), converter=lf.estimator)
     variant: str = attrs.field(default="bias_corrected", validator=_check_variant)

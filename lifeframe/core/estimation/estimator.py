@@ -34,6 +34,8 @@ class Estimator(Component):
     is_likelihood: bool = False
     """Whether the estimates maximise the likelihood, so that its intervals and tests apply."""
     needs_failures: bool = True
+    allows_cutoff: bool = False
+    """Whether it allows for right truncation. If not, it is never given a sample with cutoffs."""
     covers_data: bool = False
     """Whether the objective is infinite unless the support contains every failure."""
     ignores_outliers: bool = False
@@ -83,7 +85,9 @@ class Estimator(Component):
     def estimate(self, problem: Problem) -> Estimates:
         """The estimates for a whole batch. Callers go through ``problem.solve``."""
         if type(self).objective is not Estimator.objective:
-            return minimise(problem, self)
+            if len(problem.samples) > 1:
+                return minimise(problem, self)
+            return problem.family.choose_optimum(problem, self, lambda some: minimise(some, self))
         result = Estimates.none(len(problem), len(problem.model.names), "")
         for row in range(len(problem)):
             one = problem[row : row + 1]

@@ -25,6 +25,7 @@ class Solver(Protocol):
     """What a problem needs of an ``Estimator``."""
 
     needs_failures: bool
+    allows_cutoff: bool
 
     @property
     def expression(self) -> str: ...
@@ -163,6 +164,11 @@ class Problem:
             )
 
     def _run(self, estimator: Solver) -> Estimates:
+        samples = (sample for group in (self.samples, *self.companions) for sample in group)
+        if not estimator.allows_cutoff and any(sample.has_cutoff for sample in samples):
+            raise FitError(
+                f"{estimator.expression} cannot allow for right truncation (a cutoff). Use mle."
+            )
         reasons = unusable_rows(self.model, self.samples, self.fixed, estimator.needs_failures)
         if reasons is None:
             return estimator.estimate(self)

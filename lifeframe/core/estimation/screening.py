@@ -53,6 +53,7 @@ def _faults(
     exact = sample.exact
     faults = [
         (np.isnan(sample.lower), "Missing time (NaN)", ""),
+        (sample.lower == np.inf, "A unit never fails", "Stop the test at a time, as type_1 does."),
         (
             exact & (sample.lower == 0) & (lower == 0) & (not closed[0]),
             f"A failure at time 0 lies outside {support},",

@@ -132,7 +132,9 @@ class Distribution:
         lower, upper = self.support
         with np.errstate(all="ignore"):
             inner = np.where(lower == 0, np.finfo(float).tiny, np.nextafter(lower, np.inf))
-            return _plain(np.clip(draws, inner, np.nextafter(upper, -np.inf)))
+            all_fail = self.family.share_failing(*self.values) == 1
+            outer = np.where(all_fail, np.nextafter(upper, -np.inf), upper)
+            return _plain(np.clip(draws, inner, outer))
 
     def median(self) -> Array:
         return self.ppf(0.5)

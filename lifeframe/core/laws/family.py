@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -107,6 +107,10 @@ class Family(Component):
         )
         return lower, upper
 
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        """The share of units that ever fail. The others have an infinite life."""
+        return 1.0
+
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         """The open range of orders whose raw moments are finite."""
         return moments.finite_orders(self, values)
@@ -142,9 +146,16 @@ class Family(Component):
     def maximum_likelihood(self, sample: _Batch, fixed: Mapping[str, float]) -> Values | None:
         """A shortcut to the interior ML estimates (B,) of a batch, or None where none applies.
 
-        Rows with a NaN go through the general optimiser.
+        Rows with a NaN go through the general optimiser. So do all samples with cutoffs.
         """
         return None
+
+    def choose_optimum(self, problem: Any, estimator: Any, search: Callable[[Any], Any]) -> Any:
+        """The ``Estimates`` of a ``Problem``, for an estimator that minimises an objective.
+
+        ``search`` is the usual way. Override this where the answer is not the best optimum.
+        """
+        return search(problem)
 
     def information(self, sample: _Batch, /, *values: Any, **_: Any) -> Array | None:
         """A shortcut to the observed information (B, k, k), or None where none applies."""

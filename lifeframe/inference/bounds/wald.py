@@ -44,9 +44,10 @@ def likelihood_deviations(problem: Problem, estimator: Estimator, estimates: Est
 
 
 def _offered_information(problem: Problem, estimates: Estimates) -> Array | None:
-    if len(problem.samples) == 1 and isinstance(problem.sample, CensoredSample):
-        return problem.family.information(problem.sample, *estimates.columns)
-    return None
+    sample, *others = problem.samples
+    if others or not isinstance(sample, CensoredSample) or sample.has_cutoff:
+        return None
+    return problem.family.information(sample, *estimates.columns)
 
 
 def _by_differences(surface: Surface, estimates: Estimates) -> Array:

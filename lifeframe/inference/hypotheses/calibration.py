@@ -57,6 +57,7 @@ def calibrate(
     """Several tests of every fit in a batch, which share each row's refits."""
     if method not in METHODS:
         raise DataError(f"There is no p-value method {method!r}. {suggest(method, METHODS)}")
+    solution.problem.sample.refuse_cutoff("A test of fit")
     resamples = check_whole(resamples, "resamples", 19)
     generator = random_generator(solution.problem.seed if rng is None else rng)
     figures = np.full((4, len(tests), len(solution.problem)), np.nan)

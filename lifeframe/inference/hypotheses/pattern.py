@@ -26,6 +26,8 @@ def with_fixed_pattern(solution: Solution) -> Solution:
     one = sample[0][sample.weights[0] > 0]
     if one.is_complete or not one.is_right_censored or not one.failures:
         return solution
+    if solution.problem.family.share_failing(*solution.estimates.values[0]) < 1:
+        return solution  # So many failures might never come.
     patterned = attrs.evolve(sample, design=_SamePattern(_one_row_a_failure(one)))
     return attrs.evolve(solution, problem=attrs.evolve(solution.problem, samples=(patterned,)))
 
