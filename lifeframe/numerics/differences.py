@@ -82,6 +82,15 @@ def principal_derivatives(
     return slope, curvature, vectors.transpose(0, 2, 1) @ axes, finite
 
 
+def plain_derivatives(objective: Objective, x: Array, rows: Array) -> tuple[Array, Array]:
+    """The gradients (R, k) and Hessians (R, k, k) of a well-scaled function, along the axes."""
+    count, k = x.shape
+    offsets, weights = _stencil(k, True)
+    rises = objective(x + FIRST_STEP * offsets[:, None], rows) - objective(x[None], rows)
+    both = rises.T @ weights
+    return both[:, :k] / FIRST_STEP, both[:, k:].reshape(count, k, k) / FIRST_STEP**2
+
+
 def principal_form(gradient: Array, hessian: Array) -> tuple[Array, Array, Array, Array]:
     """The results of ``principal_derivatives``, from derivatives that are known exactly."""
     finite: Array = np.isfinite(hessian.sum(axis=(1, 2)) + gradient.sum(axis=1))

@@ -78,9 +78,15 @@ def refit_others(surface: Surface, rows: Array, points: Array, held: Array) -> M
     def place(shift: Array, some: Array) -> Array:
         return points[some] + (shift[..., None] * others[some]).sum(axis=-2)
 
+    def derivatives(shift: Array, some: Array) -> tuple[Array, Array]:
+        assert surface.chain_rule
+        gradient, hessian = surface.chain_rule(place(shift, some), rows[some])
+        return np.matvec(others[some], gradient), others[some] @ hessian @ others[some].mT
+
     found = minimize(
         lambda shift, some: surface(place(shift, some), rows[some]),
         np.zeros((len(points), k - 1)),
+        derivatives=derivatives if surface.chain_rule else None,
         max_iterations=25,
     )
     return attrs.evolve(found, x=place(found.x, np.arange(len(points))))

@@ -12,10 +12,10 @@ from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
-from lifeframe.core.samples.ranks import start_points
+from lifeframe.core.samples.ranks import start_points, thinned
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize
-from lifeframe.numerics.differences import Objective
+from lifeframe.numerics.differences import Derivatives, Objective, plain_derivatives
 
 # Nearer than this to its limits, a coordinate is no longer the plain logarithm.
 _PLAIN_LOGS = 600
@@ -43,7 +43,7 @@ class Surface:
     def __init__(self, problem: Problem, estimator: Criterion) -> None:
         self.problem, self.estimator = problem, estimator
         self.data = [estimator.prepare(sample) for sample in problem.samples]
-        self.points = [start_points(sample.as_censored()) for sample in problem.samples]
+        self.points = [start_points(thinned(sample).as_censored()) for sample in problem.samples]
         self.free = problem.free
         self.axes = [self._axis(place) for place in self.free]
         self._all_logs = bool(self.axes) and all(axis.is_log for axis in self.axes)
@@ -104,9 +104,31 @@ class Surface:
 
     def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
         """Minimise from each row of ``u``, which belongs to the problem ``owners[row]``."""
-        if self._has_derivatives:
-            options["derivatives"] = lambda at, rows: self._derivatives(at, owners[rows])
+        if known := self.chain_rule or (self._has_derivatives and self._derivatives):
+            options["derivatives"] = lambda at, rows: known(at, owners[rows])
         return minimize(self.over(owners), u, **options)
+
+    def penalised_search(
+        self, u: Array, owners: Array, penalty: Objective, **options: Any
+    ) -> Minimum:
+        """As ``search``, with a ``penalty`` added that costs little beside the objective."""
+        if chain_rule := self.chain_rule:
+
+            def derivatives(at: Array, rows: Array) -> tuple[Array, Array]:
+                own, added = chain_rule(at, owners[rows]), plain_derivatives(penalty, at, rows)
+                return own[0] + added[0], own[1] + added[1]
+
+            options["derivatives"] = derivatives
+        return minimize(lambda at, rows: self(at, owners[rows]) + penalty(at, rows), u, **options)
+
+    @cached_property
+    def chain_rule(self) -> Derivatives | None:
+        """The derivatives that prepared data offer through ``derivatives_on(surface)``.
+
+        Where many parameters act through a few predictors, they spare most of the differences.
+        """
+        offer = getattr(self.data[0][0], "derivatives_on", None) if self.data[0] else None
+        return offer(self) if offer and len(self.data) == 1 and self.unit is None else None
 
     @cached_property
     def _has_derivatives(self) -> bool:

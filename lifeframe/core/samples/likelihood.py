@@ -47,6 +47,28 @@ def _less_between(distribution: Distribution, entry: Array, cutoff: Array) -> Ar
     return -log_probability_between(distribution, entry, cutoff)
 
 
+def likelihood_terms(
+    lower: Array, upper: Array, entry: Array | None, cutoff: Array | None
+) -> list[tuple[Callable[..., Array], Array, tuple[Array, ...]]]:
+    """Each kind of term that occurs: its function, the observations with it, and its arguments."""
+    exact, running, left = lower == upper, upper == np.inf, lower == -np.inf
+    kinds: list[tuple[Callable[..., Array], Array, tuple[Array, ...]]] = [
+        (Distribution.logpdf, exact, (lower,)),
+        (Distribution.logsf, running, (lower,)),
+        (Distribution.logcdf, left & ~running, (upper,)),
+        (log_probability_between, ~(exact | running | left), (lower, upper)),
+    ]
+    late: Array = np.False_ if entry is None else entry > 0
+    cut: Array = np.False_ if cutoff is None else cutoff < np.inf
+    if entry is not None:
+        kinds.append((_less_logsf, late & ~cut, (entry,)))
+    if cutoff is not None:
+        kinds.append((_less_logcdf, cut & ~late, (cutoff,)))
+    if entry is not None and cutoff is not None:
+        kinds.append((_less_between, late & cut, (entry, cutoff)))
+    return [kind for kind in kinds if kind[1].any()]
+
+
 @attrs.frozen
 class _Block:
     """The observations of one kind, moved to the front of each row and padded with zero counts."""
@@ -106,24 +128,8 @@ class PackedLikelihood:
     ) -> PackedLikelihood:
         if entry is None and cutoff is None and lower is upper:
             return cls((_Block(Distribution.logpdf, (lower,), count),))
-        exact, running, left = lower == upper, upper == np.inf, lower == -np.inf
-        kinds: list[tuple[Callable[..., Array], Array, tuple[Array, ...]]] = [
-            (Distribution.logpdf, exact, (lower,)),
-            (Distribution.logsf, running, (lower,)),
-            (Distribution.logcdf, left & ~running, (upper,)),
-            (log_probability_between, ~(exact | running | left), (lower, upper)),
-        ]
-        late: Array = np.False_ if entry is None else entry > 0
-        cut: Array = np.False_ if cutoff is None else cutoff < np.inf
-        if entry is not None:
-            kinds.append((_less_logsf, late & ~cut, (entry,)))
-        if cutoff is not None:
-            kinds.append((_less_logcdf, cut & ~late, (cutoff,)))
-        if entry is not None and cutoff is not None:
-            kinds.append((_less_between, late & cut, (entry, cutoff)))
-        return cls(
-            tuple(_Block.of(term, mask, count, *cols) for term, mask, cols in kinds if mask.any())
-        )
+        kinds = likelihood_terms(lower, upper, entry, cutoff)
+        return cls(tuple(_Block.of(term, mask, count, *cols) for term, mask, cols in kinds))
 
     def __getitem__(self, rows: Array) -> PackedLikelihood:
         return PackedLikelihood(

@@ -11,7 +11,7 @@ from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.search import family_starts
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.inference.bounds.targets import Target
-from lifeframe.numerics import Array, minimize
+from lifeframe.numerics import Array
 
 _MAX_ROUNDS = 40
 # The penalty's width, in standard errors: narrow enough to follow a profile that bends back.
@@ -183,12 +183,12 @@ class _BoundSearch:
             start = np.concatenate([start, *self.fresh[:, self.owners[rows[extra]]]])
             index = np.r_[index, np.tile(extra, len(self.fresh))]
 
-        def penalised(u: Array, some: Array) -> Array:
-            own = rows[index[some]]
-            miss = (self._distance(u, own) - goal[index[some]]) / _WIDTH
-            return self.surface(u, self.owners[own]) + miss * miss / 2
+        def penalty(u: Array, some: Array) -> Array:
+            miss = (self._distance(u, rows[index[some]]) - goal[index[some]]) / _WIDTH
+            return miss * miss / 2
 
-        minimum = minimize(penalised, start, max_iterations=40)
+        owners = self.owners[rows[index]]
+        minimum = self.surface.penalised_search(start, owners, penalty, max_iterations=40)
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
         rise = self.surface(u[None], self.owners[rows])[0] - self.least[rows]

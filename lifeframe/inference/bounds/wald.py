@@ -9,7 +9,7 @@ from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
-from lifeframe.numerics.differences import principal_curvatures
+from lifeframe.numerics.differences import principal_curvatures, principal_form
 
 # On a ridge, a direction with less curvature than this is the ridge itself.
 _FLAT = 1e-4
@@ -53,7 +53,9 @@ def _offered_information(problem: Problem, estimates: Estimates) -> Array | None
 def _by_differences(surface: Surface, estimates: Estimates) -> Array:
     rows = np.arange(len(estimates))
     u = surface.coordinates(estimates.values, rows)
-    curvature, axes = principal_curvatures(surface, u)
+    offered = surface.chain_rule and principal_form(*surface.chain_rule(u, rows))
+    sound = offered and offered[3].all() and (offered[1][:, 0] > 1e-5 * offered[1][:, -1]).all()
+    curvature, axes = offered[1:3] if offered and sound else principal_curvatures(surface, u)
     ridge = estimates.boundary[:, None] & (curvature < _FLAT)
     slopes = (surface.table(u + 1e-5, rows) - surface.table(u - 1e-5, rows)) / 2e-5
     moves = np.zeros((*curvature.shape, slopes.shape[1]))
