@@ -35,6 +35,7 @@ from .core.samples.ranks import Ranked as Ranked
 from .core.samples.sample import CensoredSample as CensoredSample
 from .core.samples.sample import Sample as Sample
 from .core.structure import Structure as Structure
+from .core.term import Term as Term
 from .hookspecs import hookimpl as hookimpl
 from .inference.choice.compare import Comparison as Comparison
 from .inference.choice.compare import compare as compare
@@ -73,6 +74,7 @@ from .registry.lookup import gof_test as gof_test
 from .registry.lookup import names as names
 from .registry.lookup import register as register
 from .registry.lookup import structure as structure
+from .registry.lookup import term as term
 from .registry.lookup import unregister as unregister
 from .report.page import write_report as write_report
 from .storage.document import load as load

@@ -6,9 +6,12 @@ from lifeframe.builtin.estimators import lifeframe_estimators
 from lifeframe.builtin.extensions import lifeframe_results, lifeframe_steps
 from lifeframe.builtin.gof import lifeframe_gof_tests
 from lifeframe.builtin.structures import lifeframe_structures
+from lifeframe.builtin.terms import lifeframe_terms
 
 # Names added since the first release, which must not take one from a user.
-LIFEFRAME_YIELDS: tuple[str, ...] = ()
+LIFEFRAME_YIELDS: tuple[str, ...] = (
+    *("identity", "log", "reciprocal", "logit_percent", "arrhenius", "eyring", "factor", "product"),
+)
 
 __all__ = [
     "lifeframe_designs",
@@ -18,4 +21,5 @@ __all__ = [
     "lifeframe_results",
     "lifeframe_steps",
     "lifeframe_structures",
+    "lifeframe_terms",
 ]

@@ -15,6 +15,7 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed, Generator
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
+from lifeframe.core.term import Term
 from lifeframe.registry.expressions import Call, as_argument, parse
 from lifeframe.registry.kinds import KINDS, class_of, flaw_of
 from lifeframe.registry.manager import Entry, registry
@@ -37,7 +38,7 @@ def unregister(name: str) -> None:
 
 def names(kind: str) -> list[str]:
     """The registered names of a kind: family, generator, estimator, gof_test, structure, design,
-    sample, dataset, replication, command, step or result."""
+    sample, term, dataset, replication, command, step or result."""
     return registry().names(kind)
 
 
@@ -77,6 +78,10 @@ def structure(name: str | Structure) -> Structure:
 
 def design(name: str | Design) -> Design:
     return _typed(name, "design", Design)
+
+
+def term(name: str | Term) -> Term:
+    return _typed(name, "term", Term)
 
 
 def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:

@@ -116,7 +116,7 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
         return
     if kind.name == "generator":
         yield from _generator_cases(component, on or tuple(map(specimen_of, _BASELINES)))
-    else:
+    elif kind.name != "term":
         usual = on or tuple(map(specimen_of, _USUAL))
         candidate = estimators.Candidate(component, on or (*usual, *_other_specimens(usual)))
         law = usual[0].trials[0].distribution, usual[0].stated
