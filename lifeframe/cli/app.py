@@ -82,4 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except OSError as error:
         say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
         sys.exit(2 if error.filename else 1)
+    except MemoryError:
+        say("Error: There is not enough memory for this.")
+        sys.exit(1)
     sys.exit(0)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lifeframe.core.base.checks import check_bins
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.paper import Paper
 from lifeframe.core.samples.sample import Sample
@@ -102,6 +103,8 @@ def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes
     start = np.maximum(curve.start, about.span()[0])
     if bins is None:
         bins = int(np.clip(np.ceil(2 * sample.failures ** (1 / 3)), 1, min(40, len(start))))
+    elif not np.ndim(bins) and not isinstance(bins, str):
+        bins = check_bins(bins)
     try:
         edges = np.histogram_bin_edges(np.r_[start, curve.time], bins)
     except (TypeError, ValueError) as error:

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_level, check_whole
+from lifeframe.core.base.checks import check_level, check_resamples
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
@@ -129,7 +129,7 @@ class Gof(OfFit):
                 f"There is no p-value method {self.method!r}. "
                 f"{suggest(self.method, calibration.METHODS)}"
             )
-        check_whole(self.resamples, "resamples", 19)
+        check_resamples(self.resamples)
         return [*super().check(known), lookup.gof_test(self.test)]
 
     def run(self, state: State, context: Context) -> Any:
@@ -151,6 +151,10 @@ class Interval(OfFit):
     method: str | None = attrs.field(default=None, kw_only=True)
     level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
     resamples: int = attrs.field(default=DEFAULT_RESAMPLES, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        check_resamples(self.resamples)
+        return super().check(known)
 
     def check_with(self, family: Family) -> None:
         target_of(Model.single(family), self.target, self.at)
