@@ -9,8 +9,18 @@ from lifeframe.builtin.structures import lifeframe_structures
 from lifeframe.builtin.terms import lifeframe_terms
 
 # Names added since the first release, which must not take one from a user.
-LIFEFRAME_YIELDS: tuple[str, ...] = (
-    *("identity", "log", "reciprocal", "logit_percent", "arrhenius", "eyring", "factor", "product"),
+LIFEFRAME_YIELDS = (
+    "arrhenius",
+    "consecutive_k_out_of_n",
+    "eyring",
+    "factor",
+    "identity",
+    "l_moments",
+    "log",
+    "logit_percent",
+    "product",
+    "progressive",
+    "reciprocal",
 )
 
 __all__ = [

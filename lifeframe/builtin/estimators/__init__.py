@@ -8,6 +8,7 @@ from lifeframe.builtin.estimators.distance import (
     WeightedLeastSquares,
 )
 from lifeframe.builtin.estimators.jackknife import Jackknife
+from lifeframe.builtin.estimators.l_moments import LMoments
 from lifeframe.builtin.estimators.mle import MaximumLikelihood
 from lifeframe.builtin.estimators.moments import Moments
 from lifeframe.builtin.estimators.percentiles import Percentiles
@@ -26,6 +27,7 @@ def lifeframe_estimators() -> list[type[lf.Estimator]]:
         AndersonDarling,
         MaximumSpacing,
         Moments,
+        LMoments,
         Percentiles,
         RankRegressionX,
         RankRegressionY,
