@@ -1,6 +1,5 @@
 """The options of the commands that run studies."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, TypeVar
@@ -40,7 +39,6 @@ class Running:
             with progress_bar(label) as progress:
                 result = work(progress=progress, **options)
             output.emit(result)
-            sys.stdout.flush()
             delivered = True
             return result
         except (KeyboardInterrupt, StoppedError) as stop:

@@ -10,6 +10,7 @@ DESIGNS = [
     "type_2(4)",
     "type_2(0.7)",
     "progressive_type_2([2, 0, 3, 1])",
+    "progressive(0.6)",
     "hybrid(0.9, 5)",
     "hybrid(0.9, 5, kind='max')",
     "random(0.3)",
