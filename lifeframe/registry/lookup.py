@@ -18,7 +18,7 @@ from lifeframe.core.structure import Structure
 from lifeframe.core.term import Term
 from lifeframe.registry.expressions import Call, as_argument, parse
 from lifeframe.registry.kinds import KINDS, class_of, flaw_of
-from lifeframe.registry.manager import Entry, registry
+from lifeframe.registry.manager import LOCAL, Entry, registry
 
 T = TypeVar("T")
 _MOST_CACHED = 2000
@@ -95,6 +95,8 @@ def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
 def _typed(name: Any, kind: str, contract: type[T]) -> T:
     def build() -> Any:
         call = parse(name)
+        if kind == "generator" and _is_formula(call):
+            return _formula(call)[0]
         return _construct(registry().find(call.name, kind), call.args, dict(call.kwargs))
 
     return _checked(_cached(kind, name, build) if isinstance(name, str) else name, kind, contract)
@@ -122,7 +124,32 @@ def _checked(component: Any, kind: str, contract: type[T]) -> T:
     return component
 
 
+def _is_formula(call: Call) -> bool:
+    """Whether an expression carries a formula. A component that is called so keeps its name."""
+    if call.name != "formula":
+        return False
+    rivals = registry().matches(call.name, "family", "generator")
+    taken = {option for entry in rivals for option in options_of(class_of(entry.component))}
+    texts = {key for key, value in call.kwargs.items() if isinstance(value, str)}
+    return not rivals or bool(texts - taken)
+
+
+def _formula(call: Call) -> tuple[Any, dict[str, Any]]:
+    """The family or generator of a formula, and the values given beside it."""
+    from lifeframe.formulas.family import from_formula
+
+    given = {key: as_argument(value) for key, value in call.kwargs.items()}
+    known = inspect.signature(from_formula).parameters
+    made = from_formula(**{key: value for key, value in given.items() if key in known})
+    if len(call.args) > isinstance(made, Generator):
+        raise PluginError("Write formula(cdf='...'), or formula(BASELINE, cdf='...') with G.")
+    return made, {key: value for key, value in given.items() if key not in known}
+
+
 def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
+    if _is_formula(call):
+        made, values = _formula(call)
+        return (made, values) if isinstance(made, Family) else _generate(call, made, values)
     entry = registry().find(call.name, "family", "generator")
     known = options_of(class_of(entry.component))
     options = {key: value for key, value in call.kwargs.items() if key in known}
@@ -133,12 +160,21 @@ def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
             example = ", ".join(f"{name}=..." for name in own)
             raise PluginError(f"Name the values of {entry.name}: {entry.name}({example}).")
         return _checked(_construct(entry, call.args, options), "family", Family), values
+    _baseline_of(call)
+    return _generate(call, _construct(entry, call.args[1:], options), values)
+
+
+def _baseline_of(call: Call) -> Call:
     if not call.args or not isinstance(call.args[0], Call):
         raise PluginError(
-            f"{entry.name} is a generator and needs a baseline: {entry.name}(BASELINE)."
+            f"{call.name} is a generator and needs a baseline: {call.name}(BASELINE)."
         )
-    baseline, inner = _build_family(call.args[0])
-    built = _construct(entry, call.args[1:], options).apply(baseline)
+    return call.args[0]
+
+
+def _generate(call: Call, rule: Generator, values: dict[str, Any]) -> tuple[Family, dict[str, Any]]:
+    baseline, inner = _build_family(_baseline_of(call))
+    built = rule.apply(baseline)
     if isinstance(built, Composed):
         # Outside a baseline that has values, a clashing name can only mean the generator's.
         renamed = {own: new for own, new in built.own_names.items() if own in inner}
@@ -152,6 +188,8 @@ def _construct(entry: Entry, args: tuple[Any, ...], kwargs: dict[str, Any]) -> A
     component = entry.component
     if args or kwargs or inspect.isclass(component):
         component = _instantiate(entry.name, class_of(component), args, kwargs)
+    if entry.plugin != LOCAL and hasattr(component, "as_installed"):
+        component = component.as_installed()
     if (name := registry().shortest_name(entry)) != entry.name:
         # Tables and saved files must say which of the rivals this is.
         component = copy.copy(component)

@@ -1,0 +1,1 @@
+"""Families and generators from one formula, typed as text."""

@@ -1,0 +1,1 @@
+"""From expressions to NumPy programs that keep their digits in both far tails."""

@@ -1,0 +1,101 @@
+"""Straight-line NumPy programs, in which nothing is computed twice or in vain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics import Array
+
+# The place of a result on a tape.
+Slot = int
+_Step = tuple[Callable[..., Any], tuple[Slot, ...]]
+
+
+class Tape:
+    """Records operations on inputs, which take the first slots."""
+
+    def __init__(self, inputs: int) -> None:
+        self.inputs = inputs
+        self.constants: dict[Slot, float] = {}
+        self.steps: dict[Slot, _Step] = {}
+        self.losses: dict[Slot, Slot] = {}
+        """For a result that may cancel, the log of the factor by which its error has grown."""
+        self._slots: dict[_Step | str, Slot] = {}
+
+    def constant(self, value: float) -> Slot:
+        slot = self._slot(repr(float(value)))
+        self.constants[slot] = np.float64(value)
+        return slot
+
+    def apply(self, function: Callable[..., Any], *operands: Slot) -> Slot:
+        if all(operand in self.constants for operand in operands):
+            with np.errstate(all="ignore"):
+                return self.constant(function(*(self.constants[slot] for slot in operands)))
+        slot = self._slot((function, operands))
+        self.steps[slot] = function, operands
+        return slot
+
+    def times(self, *factors: Slot) -> Slot:
+        fixed = float(np.prod([self.constants.get(slot, 1.0) for slot in factors]))
+        slots = [slot for slot in factors if slot not in self.constants]
+        if fixed != 1 or not slots:
+            slots.insert(0, self.constant(fixed))
+        return reduce(lambda a, b: self.apply(np.multiply, a, b), slots)
+
+    def total(self, terms: Sequence[Slot]) -> Slot:
+        slots = [slot for slot in terms if self.constants.get(slot) != 0]
+        return reduce(lambda a, b: self.apply(np.add, a, b), slots or [self.constant(0)])
+
+    def loss_of(self, result: Slot) -> Slot | None:
+        """The worst loss on the way to a result, or None if nothing there can cancel."""
+        losses = [self.losses[slot] for slot in self._needed([result]) if slot in self.losses]
+        return reduce(lambda a, b: self.apply(np.fmax, a, b), losses) if losses else None
+
+    def program(self, results: Sequence[Slot]) -> Program:
+        needed = self._needed(results)
+        last_use = {o: slot for slot in needed if slot in self.steps for o in self.steps[slot][1]}
+        registers = {slot: slot for slot in range(self.inputs)}
+        start: list[Any] = []
+        steps, free = [], []
+        for slot in needed[self.inputs :]:
+            function, operands = self.steps.get(slot, (None, ()))
+            # Overwriting a spent result frees its memory while that is still in the cache.
+            spent = {o for o in operands if last_use[o] == slot and o not in results}
+            free += [registers[operand] for operand in spent]
+            if function and free:
+                registers[slot] = free.pop()
+            else:
+                registers[slot] = self.inputs + len(start)
+                start.append(self.constants.get(slot))
+            if function:
+                steps.append((registers[slot], function, [registers[o] for o in operands]))
+        return Program(start, steps, [registers[slot] for slot in results])
+
+    def _slot(self, content: _Step | str) -> Slot:
+        return self._slots.setdefault(content, self.inputs + len(self._slots))
+
+    def _needed(self, results: Sequence[Slot]) -> list[Slot]:
+        needed = {*range(self.inputs), *results}
+        for slot in sorted(self.steps, reverse=True):
+            if slot in needed:
+                needed.update(self.steps[slot][1])
+        return sorted(needed)
+
+
+@attrs.frozen
+class Program:
+    start: list[Any]
+    steps: list[tuple[int, Callable[..., Any], list[int]]]
+    results: list[int]
+
+    def __call__(self, *inputs: Array) -> list[Array]:
+        registers = [*inputs, *self.start]
+        read = registers.__getitem__
+        for place, function, operands in self.steps:
+            registers[place] = function(*map(read, operands))
+        return [registers[place] for place in self.results]

@@ -1,0 +1,138 @@
+"""Laws whose cdf needs an integral or a root, and the choice of law for a definition."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lifeframe.formulas.arithmetic.compiler import Compiler
+from lifeframe.formulas.arithmetic.functions import Compiled
+from lifeframe.formulas.definition import Definition
+from lifeframe.formulas.laws import ClosedLaw, Law
+from lifeframe.formulas.symbols.algebra import ONE, Expr, exp, number, substitute, symbol
+from lifeframe.formulas.symbols.calculus import slope, solve
+from lifeframe.numerics import Array, find_root, log1mexp, log_from_cloglog, log_integral, softplus
+
+# Break points of a tail's integral, in units of the distance over which its integrand changes.
+_EDGES = np.array([0.0, 2.0, 6.0, 16.0, 45.0, 300.0, 1e4, 1e6])
+_STEP = 1e-5
+# The inverse hyperbolic sine of the furthest log odds that a root is sought at.
+_REACH = 20.0
+
+
+@lru_cache(maxsize=256)
+def law_of(definition: Definition) -> Law:
+    if definition.function in ("pdf", "hazard"):
+        return IntegratedLaw(definition)
+    if definition.function != "quantile":
+        return ClosedLaw(definition)
+    law = InvertedLaw(definition)
+    cdf = solve(law.typed, law.time)
+    return ClosedLaw(definition, cdf) if cdf else law
+
+
+class IntegratedLaw(Law):
+    """A law given by its density or its hazard, integrated along a line that covers the support."""
+
+    def logpdf(self, *inputs: Array) -> Array:
+        typed = self._typed(*inputs)[0]
+        return typed if self.definition.function == "pdf" else typed + self.logsf(*inputs)
+
+    def loghazard(self, *inputs: Array) -> Array:
+        if self.definition.function == "pdf":
+            return super().loghazard(*inputs)
+        return self._typed(*inputs)[0]
+
+    def tails(self, *inputs: Array) -> tuple[Array, Array]:
+        y, *values = np.broadcast_arrays(self._place(*inputs), *inputs[1:])
+        shape, y, values = y.shape, y.ravel(), [value.ravel() for value in values]
+        around = self._integrand(y[:, None] + [-_STEP, 0, _STEP], *(v[:, None] for v in values))[0]
+        behind, here, ahead = np.broadcast_to(around, (y.size, 3)).T
+        rate, bend = (ahead - behind) / (2 * _STEP), (ahead + behind - 2 * here) / _STEP**2
+        reach = 1 / np.fmax(abs(rate) + np.sqrt(abs(bend)), 0.05)
+        # A density is integrated downhill, and a hazard always from the start.
+        is_density = self.definition.function == "pdf"
+        upward = is_density & np.where(np.isfinite(rate), rate < 0, y > 0)
+        stride = np.where(upward, reach, -reach)
+
+        def integrand(t: Array, rows: Array) -> Array:
+            at = y[rows, None] + stride[rows, None] * t
+            found = self._integrand(at, *(v[rows, None] for v in values))[0]
+            return np.where(np.isnan(found + t), -np.inf, found)
+
+        # Where the integrand changes within a rounding error of the time, its slope gives the tail.
+        steep = abs(here) > 1e9
+        edges = np.where((np.isfinite(y + here) & ~steep)[:, None], _EDGES, 0.0)
+        tail = np.where(steep | np.isnan(here), here, log_integral(integrand, edges)[0])
+        tail = np.where(np.isinf(tail), tail, tail + np.log(reach)).reshape(shape)
+        if not is_density:
+            return log_from_cloglog(tail), -np.exp(tail)
+        upward, other = upward.reshape(shape), log1mexp(tail)
+        return np.where(upward, other, tail), np.where(upward, tail, other)
+
+    def _place(self, x: Array, *values: Array) -> Array:
+        """A time's place on the line."""
+        lower, upper = (
+            values[self.parameters.index(end)] if isinstance(end, Expr) else end
+            for end in self.ends
+        )
+        has_lower, has_upper = self._has_ends
+        if not (has_lower or has_upper):
+            return np.arcsinh(x)
+        return (np.log(x - lower) if has_lower else 0) - (np.log(upper - x) if has_upper else 0)
+
+    @cached_property
+    def _has_ends(self) -> list[bool]:
+        return [isinstance(end, Expr) or math.isfinite(end) for end in self.ends]
+
+    @cached_property
+    def _typed(self) -> Compiled:
+        return Compiled(self.in_time, [self.typed], watch=True)
+
+    @cached_property
+    def _integrand(self) -> Compiled:
+        y = symbol("x", (-math.inf, math.inf), varies=True)
+        lower, upper = (
+            (end if isinstance(end, Expr) else number(end)) if finite else None
+            for end, finite in zip(self.ends, self._has_ends, strict=True)
+        )
+        if lower and upper:
+            time = lower + (upper - lower) / (ONE + exp(-y))
+        elif lower:
+            time = lower + exp(y)
+        else:
+            time = upper - exp(-y) if upper else number(0.5) * (exp(y) - exp(-y))
+        integrand = substitute(self.typed, self.time, time) * slope(time)
+        return Compiled(Compiler([y, *self.parameters]), [integrand])
+
+
+class InvertedLaw(Law):
+    """A law given by a quantile function that has no inverse in closed form."""
+
+    def logpdf(self, *inputs: Array) -> Array:
+        logcdf, logsf = self.tails(*inputs)
+        density = -self._spread(logcdf, logsf, *inputs[1:])[0]
+        return np.where(np.minimum(logcdf, logsf) == -np.inf, -np.inf, density)
+
+    def tails(self, *inputs: Array) -> tuple[Array, Array]:
+        x, *values = np.broadcast_arrays(*inputs)
+
+        def excess(y: Array, rows: Array) -> Array:
+            odds, time = np.sinh(y), x.flat[rows]
+            found = self.inverse(-softplus(-odds), -softplus(odds), *(v.flat[rows] for v in values))
+            gap = np.arcsinh((found[0] - time) / np.where(time == 0, 1.0, abs(time)))
+            return np.where(np.isnan(gap) & (abs(y) > 3), y, np.clip(gap, -800, 800))
+
+        root = find_root(excess, np.full(x.size, -_REACH), _REACH).reshape(x.shape)
+        odds = np.where(abs(root) == _REACH, root * np.inf, np.sinh(root))
+        return -softplus(-odds), -softplus(odds)
+
+    @cached_property
+    def inverse(self) -> Compiled:
+        return Compiled(self.in_share, [self.typed], as_log=False)
+
+    @cached_property
+    def _spread(self) -> Compiled:
+        return Compiled(self.in_share, [slope(self.typed)], watch=True)

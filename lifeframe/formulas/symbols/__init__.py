@@ -1,0 +1,1 @@
+"""Just enough algebra to differentiate, invert and rearrange a formula, in milliseconds."""

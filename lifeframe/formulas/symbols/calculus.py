@@ -1,0 +1,135 @@
+"""Derivatives and inverses with respect to a formula's variable."""
+
+from functools import lru_cache
+
+from lifeframe.formulas.symbols.algebra import (
+    HALF,
+    LOWER,
+    MINUS_ONE,
+    ONE,
+    PI,
+    TWO,
+    UPPER,
+    ZERO,
+    Expr,
+    add,
+    call,
+    complement,
+    exp,
+    log,
+    multiply,
+    power,
+)
+from lifeframe.formulas.symbols.rearranging import as_one_plus, exponent_of
+
+_INVERSES = {"sin": "asin", "tan": "atan", "asin": "sin", "atan": "tan", "Phi": "probit"}
+
+
+@lru_cache(maxsize=4096)
+def slope(expr: Expr, paired: bool = True) -> Expr:
+    """The derivative.
+
+    As papers print it, a density multiplies factors that are astronomically large and small in a
+    tail. ``paired`` keeps each two such factors in a ``ratio``, where they cancel exactly.
+    """
+    if not expr.varies or not expr.args:
+        return ZERO if not expr.varies else MINUS_ONE if expr == UPPER else ONE
+    if expr.op == "sum":
+        return add(*(slope(term, paired) for term in expr.args))
+    if expr.op == "product":
+        first, *others = (factor for factor in expr.args if factor.varies)
+        if not others:
+            return multiply(slope(first, paired), *(f for f in expr.args if f != first))
+        return add(*(expr * growth(factor, paired) for factor in (first, *others)))
+    if expr.op == "power":
+        return expr * growth(expr, paired)
+    if expr.op == "log":
+        return growth(expr.args[0], paired)
+    return _slope_of_function(expr, paired)
+
+
+@lru_cache(maxsize=4096)
+def growth(expr: Expr, paired: bool = True) -> Expr:
+    """The derivative of the logarithm."""
+    if not expr.varies:
+        return ZERO
+    if expr.op == "product":
+        return add(*(growth(factor, paired) for factor in expr.args))
+    if expr.op == "power":
+        base, exponent = expr.args
+        return exponent * growth(base, paired) + slope(exponent, paired) * log(base)
+    if paired and (found := _paired_growth(expr)):
+        return found
+    return slope(expr, paired) / expr
+
+
+def _paired_growth(expr: Expr) -> Expr | None:
+    """The growth of ``1 + r`` or of its logarithm, where it keeps one sign."""
+    total = expr.args[0] if expr.op == "log" else expr
+    first, ratio = as_one_plus(total) or (LOWER, LOWER)
+    if first.varies or (expr.op == "log" and first != ONE):
+        return None
+    if ratio.sign > 0:
+        outer = growth(ratio) / (ONE + ONE / ratio)
+        if expr.op != "log":
+            return outer
+        small = growth(ratio) * call("ratio", ratio, expr) / total
+        return call("either", log(ratio), small, outer / expr)
+    exponent = exponent_of(ratio)
+    if not exponent or not exponent.sign:
+        return None
+    if expr.op != "log":
+        return growth(exponent) * call("ratio", exponent, ONE + ONE / ratio)
+    return growth(exponent) * call("ratio", exponent, total) * call("ratio", ratio, expr)
+
+
+def _slope_of_function(expr: Expr, paired: bool) -> Expr:
+    *shapes, u = expr.args
+    if expr.op == "betainc":
+        a, b = shapes
+        density = power(u, a) * power(ONE - u, b) / call("beta", a, b)
+        return density * (growth(u, paired) - growth(ONE - u, paired))
+    if expr.op in ("gammainc", "gammaincc"):
+        rise = power(u, shapes[0]) * exp(-u) / call("gamma", shapes[0]) * growth(u, paired)
+        return rise if expr.op == "gammainc" else -rise
+    square = power(u, TWO)
+    outer = {
+        "abs": lambda: expr / u,
+        "sin": lambda: call("cos", u),
+        "cos": lambda: -call("sin", u),
+        "tan": lambda: ONE + power(expr, TWO),
+        "asin": lambda: power(ONE - square, -HALF),
+        "acos": lambda: -power(ONE - square, -HALF),
+        "atan": lambda: ONE / (ONE + square),
+        "asinh": lambda: power(ONE + square, -HALF),
+        "erf": lambda: TWO * exp(-square) * power(PI, -HALF),
+        "Phi": lambda: exp(-HALF * square) * power(TWO * PI, -HALF),
+    }
+    return outer[expr.op]() * slope(u, paired)
+
+
+def solve(expr: Expr, target: Expr) -> Expr | None:
+    """The variable at which ``expr`` equals ``target``, if it can be unwrapped step by step."""
+    while expr.args:
+        inner, *others = (arg for arg in expr.args if arg.varies)
+        rest = [arg for arg in expr.args if not arg.varies]
+        if others:
+            return None
+        if expr.op == "sum":
+            target -= add(*rest)
+        elif expr.op == "product":
+            target /= multiply(*rest)
+        elif expr.op == "log":
+            target = exp(target)
+        elif expr.op == "power" and inner == expr.args[1]:
+            target = log(target) / log(rest[0])
+        elif expr.op == "power" and rest[0] == MINUS_ONE:
+            target = ONE / target
+        elif expr.op == "power" and (inner.sign > 0 or not rest[0].is_whole):
+            target = power(target, ONE / rest[0])
+        elif expr.op in _INVERSES and (expr.op not in ("sin", "tan") or expr.sign > 0):
+            target = call(_INVERSES[expr.op], target)
+        else:
+            return None
+        expr = inner
+    return target if expr != UPPER else complement(target) or ONE - target

@@ -1,0 +1,150 @@
+"""A law's functions as SymPy expressions, text and LaTeX."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from lifeframe.formulas.definition import Definition
+from lifeframe.formulas.laws import ClosedLaw
+from lifeframe.formulas.numerical import law_of
+from lifeframe.formulas.symbols.algebra import LOWER, Expr
+from lifeframe.formulas.symbols.calculus import solve
+from lifeframe.formulas.syntax import Node
+
+# Simplifying takes SymPy minutes beyond about this many operations.
+_MOST_OPERATIONS = 150
+
+
+def _special(name: str, latex: str, slope: Callable[..., Any]) -> Any:
+    """A function that is printed as papers print it, with its slope in its last argument."""
+
+    def _latex(self: Any, printer: Any, exp: str | None = None) -> str:
+        text = latex % tuple(map(printer._print, self.args))
+        return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
+
+    members = {"_latex": _latex, "fdiff": lambda self, argindex=1: slope(*self.args)}
+    return type(name, (sympy.Function,), members)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    # SymPy would work out a tower of whole numbers to its last digit.
+    huge = (
+        base.is_number and exponent.is_number and not (exponent.is_Rational and abs(exponent) < 9)
+    )
+    return sympy.Pow(base, exponent, evaluate=not huge or base == sympy.E)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "sum": sympy.Add,
+    "product": sympy.Mul,
+    "power": _power,
+    "negative": lambda u: -u,
+    "reciprocal": lambda u: 1 / u,
+    "abs": sympy.Abs,
+    "expm1": lambda u: sympy.exp(u) - 1,
+    "log1p": lambda u: sympy.log(1 + u),
+    "gamma": lambda u: sympy.gamma(u, evaluate=False),
+    "probit": _special("probit", r"\Phi^{-1}\left(%s\right)", lambda p: sympy.nan),
+    "Phi": _special(
+        "Phi", r"\Phi\left(%s\right)", lambda z: sympy.exp(-(z**2) / 2) / sympy.sqrt(2 * sympy.pi)
+    ),
+    "gammainc": _special(
+        "gammainc",
+        r"P\left(%s, %s\right)",
+        lambda a, u: u ** (a - 1) * sympy.exp(-u) / sympy.gamma(a, evaluate=False),
+    ),
+    "betainc": _special(
+        "betainc",
+        r"I\left(%s, %s; %s\right)",
+        lambda a, b, u: u ** (a - 1) * (1 - u) ** (b - 1) / sympy.beta(a, b),
+    ),
+}
+
+
+@lru_cache(maxsize=256)
+def symbolic(definition: Definition, function: str) -> Any:
+    """A function, or None. A generator's density and hazard are given per unit of G."""
+    law = law_of(definition)
+    names = {"e": sympy.E, "pi": sympy.pi}
+    names |= {name: sympy.Symbol(name, real=True) for name in ("x", "G", "p")}
+    names |= {p.name: sympy.Symbol(p.name, real=True) for p in definition.parameters}
+    typed = _from_tree(definition.tree, names)
+    if function == definition.function:
+        return typed
+    x = names["G" if definition.variable == "G" else "x"]
+    if isinstance(law, ClosedLaw):
+        if function == "quantile":
+            share = sympy.Symbol("u" if "p" in (p.name for p in law.parameters) else "p")
+            inverse = solve(law.cdf, LOWER)
+            return inverse and _from_expr(inverse, names | {"lower": share, "upper": 1 - share})
+        forms = {"cdf": 1 - typed, "sf": typed, "cumulative_hazard": sympy.exp(-typed)}
+        sf = forms.get(definition.function)
+        sf = 1 - _from_expr(law.cdf, names) if sf is None else sf
+    elif definition.function == "quantile":
+        return None
+    else:
+        t = sympy.Symbol("u" if "t" in names else "t")
+        end = definition.support[0]
+        start = names[end] if isinstance(end, str) else sympy.nsimplify(end)
+        integral = sympy.Integral(typed.subs(x, t), (t, start, x))
+        sf = 1 - integral if definition.function == "pdf" else sympy.exp(-integral)
+    if function in ("cdf", "sf", "quantile"):
+        return {"cdf": 1 - sf, "sf": sf}.get(function)
+    if function == "cumulative_hazard":
+        return -sympy.expand_log(sympy.log(sf), force=True)
+    return _tidied(-sf.diff(x) / (sf if function == "hazard" else 1))
+
+
+def _tidied(expr: Any) -> Any:
+    if sympy.count_ops(expr) > _MOST_OPERATIONS or expr.has(sympy.Integral):
+        return expr
+    # Whatever is no polynomial is hidden, so that factoring leaves it as it was typed.
+    hidden = {
+        part: sympy.Dummy()
+        for part in sympy.ordered(expr.atoms(sympy.Function, sympy.Pow))
+        if not (part.is_Pow and part.exp.is_Integer)
+    }
+    factored = sympy.factor(expr.xreplace(hidden)).xreplace({v: k for k, v in hidden.items()})
+    forms = (sympy.powsimp(form, combine="exp") for form in (expr, factored))
+    return min(forms, key=sympy.count_ops)
+
+
+def _from_tree(node: Node, names: Mapping[str, Any]) -> Any:
+    if node.kind == "number":
+        return sympy.Integer(node.text) if node.text.isdigit() else sympy.Float(float(node.text))
+    if node.kind == "name":
+        return names[node.text]
+    operands = (_from_tree(operand, names) for operand in node.operands)
+    return _function(node.text if node.kind == "call" else node.kind)(*operands)
+
+
+def _from_expr(expr: Expr, names: Mapping[str, Any]) -> Any:
+    if expr.op == "number":
+        return sympy.Rational(*expr.number.as_integer_ratio())
+    if not expr.args:
+        return {"e": sympy.E, "pi": sympy.pi}.get(expr.op) or names[expr.name or expr.op]
+    args = [_from_expr(arg, names) for arg in expr.args]
+    if expr.op == "gammaincc":
+        return 1 - _FUNCTIONS["gammainc"](*args)
+    return _function(expr.op)(*args)
+
+
+def _function(name: str) -> Any:
+    """One of the functions that the parser knows."""
+    return _FUNCTIONS.get(name) or getattr(sympy, name)
+
+
+def as_text(expr: Any) -> str:
+    printer = type("Printer", (StrPrinter,), {"_print_Exp1": lambda *_: "exp(1)"})
+    text: str = printer({"full_prec": False}).doprint(expr)
+    return text.replace("**", "^").replace("Abs(", "abs(")
+
+
+def as_latex(expr: Any) -> str:
+    names = {symbol: r"\lambda" for symbol in expr.free_symbols if symbol.name == "lam"}
+    text: str = LatexPrinter({"symbol_names": names}).doprint(expr)
+    return text
