@@ -1,6 +1,7 @@
 """Results go to standard output or to files; progress and notes go to standard error."""
 
 import json
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ import typer
 
 import lifeframe
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.files import to_be_written
+from lifeframe.core.base.files import check_destination, to_be_written
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import printable, strict
 
@@ -34,6 +35,8 @@ class Output:
     ] = None
 
     def __attrs_post_init__(self) -> None:
+        if sys.stdout is None and not (self.report or self.export):
+            raise DataError("Standard output is closed, so the result would have nowhere to go.")
         for path in filter(None, (self.report, self.export)):
             _reserve(path)
         if self.export and self.export.suffix.lower() not in _EXPORTS:
@@ -54,10 +57,16 @@ class Output:
 
     def _print(self, result: Result) -> None:
         if self.as_json:
-            print(json.dumps(strict(result.to_dict()), indent=2, allow_nan=False))
+            text = json.dumps(strict(result.to_dict()), indent=2, allow_nan=False)
         else:
             width = shutil.get_terminal_size((100, 24)).columns
-            print("\n\n".join(table.to_text(width) for table in result.tables()))
+            text = "\n\n".join(table.to_text(width) for table in result.tables())
+        try:
+            print(text, flush=True)
+        except OSError as error:
+            # Otherwise Python would try again as it exits, and report the failure its own way.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise type(error)(f"Cannot write to standard output: {error.strerror}.") from None
 
     def _write_files(self, result: Result) -> None:
         for path in filter(None, (self.export, self.report)):
@@ -85,9 +94,7 @@ class Saving:
 
 def _reserve(path: Path) -> None:
     """Refuse a destination that cannot be written, and keep the data from being read there."""
-    if path.is_dir() or not path.parent.is_dir():
-        why = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-        raise DataError(f"Cannot write {path}: {why}.")
+    check_destination(path)
     to_be_written.set((*to_be_written.get(), path))
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lifeframe.core.base import latex
 from lifeframe.core.base.errors import LifeframeError
-from lifeframe.core.base.files import write_atomically
+from lifeframe.core.base.files import refuse_links, write_atomically
 from lifeframe.core.base.result import Contents
 from lifeframe.report import pictures
 from lifeframe.report.printed import MARGIN_MM, Figure, Grid, Printer, share_of_line
@@ -52,7 +52,7 @@ def write(contents: Contents, path: Path) -> None:
     printer.section(contents)
     for name, content in printer.files.items():
         (path.parent / name).parent.mkdir(exist_ok=True)
-        write_atomically(path.parent / name, content)
+        write_atomically(refuse_links(path.parent, name), content)
     write_atomically(path, "\n".join([_PREAMBLE, *printer.blocks, "\\end{document}\n"]))
 
 

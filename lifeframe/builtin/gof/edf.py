@@ -12,7 +12,7 @@ _STEEP = 1e3
 _IS_FLAG = attrs.validators.in_((True, False))
 
 
-def _is_plain(sample: lf.Sample) -> bool:
+def is_plain(sample: lf.Sample) -> bool:
     """Whether the textbook formulas apply, which are the quickest."""
     return isinstance(sample, lf.CensoredSample) and sample.is_complete and sample.count is None
 
@@ -25,7 +25,7 @@ def _pieces(hazard: Array, level: Array) -> tuple[Array, Array]:
     return width, (before**2 + before * after + after**2) / 3
 
 
-def _off_the_ends(distribution: lf.Distribution, sample: lf.CensoredSample) -> lf.CensoredSample:
+def off_the_ends(distribution: lf.Distribution, sample: lf.CensoredSample) -> lf.CensoredSample:
     """The sample with any failure that lies exactly on an end of the support moved half a unit in.
 
     An estimated end often sits on an observation, whose tail weight would be infinite.
@@ -51,7 +51,7 @@ class KolmogorovSmirnov(lf.GofTest):
         return abs(u - (np.arange(n) + 0.5) / n).max(axis=-1) + 0.5 / n
 
     def statistic(self, distribution: lf.Distribution, sample: lf.Sample) -> Array:
-        if _is_plain(sample):
+        if is_plain(sample):
             largest = super().statistic(distribution, sample)
         else:
             hazard, level = self.curve(distribution, sample)
@@ -83,7 +83,7 @@ class CramerVonMises(lf.GofTest):
 
     def statistic(self, distribution: lf.Distribution, sample: lf.Sample) -> Array:
         n = sample.n * 1.0
-        if _is_plain(sample):
+        if is_plain(sample):
             plain = super().statistic(distribution, sample)
         else:
             with np.errstate(invalid="ignore"):
@@ -103,8 +103,8 @@ class AndersonDarling(lf.GofTest):
 
     def statistic(self, distribution: lf.Distribution, sample: lf.Sample) -> Array:
         if isinstance(sample, lf.CensoredSample):
-            sample = _off_the_ends(distribution, sample)
-        if not _is_plain(sample):
+            sample = off_the_ends(distribution, sample)
+        if not is_plain(sample):
             with np.errstate(all="ignore"):
                 return sample.n * self._integral(*self.curve(distribution, sample))
         logcdf, logsf = distribution.tails(np.sort(sample.as_censored().lower))

@@ -8,15 +8,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, random_generator
+import lifeframe
+from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.derived import moments
+from lifeframe.core.laws.derived import entropy, moments
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.numerics import Array
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
+_MOST_IN_ORDER = 100_000
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -118,7 +120,7 @@ class Distribution:
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
         """Random draws, strictly inside the support."""
         if size is None:
-            size = np.broadcast_shapes(*map(np.shape, self.values))
+            size = self._shape
         if np.asarray(size).size and not (
             np.asarray(size).dtype.kind in "iu" and np.min(size) >= 0
         ):
@@ -153,6 +155,15 @@ class Distribution:
     def std(self) -> Array:
         return self.var() ** 0.5
 
+    def central_moment(self, order: int) -> Array:
+        """``E[(X - mean)**order]``, inf where none exists."""
+        order = check_whole(order, "The order of a central moment", 0)
+        if order < 2:
+            return self._if_moment_exists(order, lambda: np.zeros(self._shape) + (order == 0))
+        return self._if_moment_exists(
+            order, lambda: moments.central_moment(self.family, order, self.values)
+        )
+
     def skewness(self) -> Array:
         return self._standardised_moment(3)
 
@@ -176,6 +187,37 @@ class Distribution:
             1, lambda: moments.mean_residual_life(self.family, age, self.values)
         )
 
+    def entropy(self, order: float = 1) -> Array:
+        """Shannon's entropy in nats, or Renyi's of another order; inf where none exists."""
+        given = as_numbers(order, "The order of an entropy")
+        if given.ndim or not 0 < given < np.inf:
+            raise DataError(f"The order of an entropy is one positive number, not {order!r}.")
+        with np.errstate(all="ignore"):
+            return _plain(entropy.of_order(self.family, float(given), self.values))
+
+    def lorenz(self, p: Array) -> Array:
+        """The part of all life that the weakest share ``p`` has; inf without a positive mean."""
+        time, p, mean = self.ppf(p), as_numbers(p, "probabilities"), self.mean()
+        with np.errstate(all="ignore"):
+            share = moments.share_of_mean(self.family, p, time, mean, self.values)
+        exists = (mean > 0) & (mean < np.inf)
+        return _plain(np.where(exists, np.where((p == 0) | (p == 1), p, share), np.inf))
+
+    def bonferroni(self, p: Array) -> Array:
+        """The mean life of the weakest share ``p``, as a part of the whole mean: ``lorenz / p``."""
+        share, p = self.lorenz(p), as_numbers(p, "probabilities")
+        with np.errstate(all="ignore"):
+            at_zero = np.where(np.isinf(share), share, self.support[0] / self.mean())
+            return _plain(np.where(p == 0, at_zero, share / p))
+
+    def order_statistic(self, rank: int, size: int) -> Distribution:
+        """The distribution of the ``rank``-th smallest of ``size`` independent lifetimes."""
+        rank, size = check_whole(rank, "rank"), check_whole(size, "size")
+        if not rank <= size <= _MOST_IN_ORDER:
+            raise DataError(f"An order statistic needs rank <= size <= {_MOST_IN_ORDER:,}.")
+        # It is the life of a system, which is made in a higher layer that the public name loads.
+        return lifeframe.k_out_of_n(size - rank + 1, [self] * size)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Distribution)
@@ -188,6 +230,10 @@ class Distribution:
 
     def __repr__(self) -> str:
         return self._text(lambda v: f"<array {np.shape(v)}>" if np.ndim(v) else f"{v:.6g}")
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*map(np.shape, self.values))
 
     def _text(self, show: Callable[[Any], str]) -> str:
         head = self.family.expression

@@ -29,11 +29,13 @@ def log_change(ray: Ray, weight: Weight, coefficient: Array, *, scale: Array = n
     if (rows := np.flatnonzero(ray.reach > 0)).size:
         coefficient, scale = (np.broadcast_to(v, result.shape)[rows] for v in (coefficient, scale))
         ray = ray[rows]
-        result[rows, 0] = _Integrand.of(ray, weight, coefficient).integrate(_edges(ray, scale))
+        result[rows, 0] = _Integrand.of(ray, weight, coefficient).integrate(
+            break_points(ray, scale)
+        )
     return result
 
 
-def _edges(ray: Ray, scale: Array) -> Array:
+def break_points(ray: Ray, scale: Array) -> Array:
     """Break points (R, E), ascending."""
     own = ray.coordinate(ray.start + ray.sign * np.minimum(scale, ray.reach / 2))
     marks = np.hstack([ray.coordinate(ray.laws.marks_and_fringes()), own])
@@ -41,7 +43,7 @@ def _edges(ray: Ray, scale: Array) -> Array:
         np.nan_to_num(f.reduce(marks, axis=1, keepdims=True)) for f in (np.fmin, np.fmax)
     )
     first = np.where(np.isinf(ray.end), first, np.minimum(first, 0.0))
-    # Weights such as powers of time bend where the distance is about the start itray.
+    # Weights such as powers of time bend where the distance is about the start itself.
     bend = np.log(abs(ray.start)) - np.where(np.isinf(ray.end), 0.0, np.log(ray.reach))
     first = np.where(ray.start == 0, first, np.minimum(first, bend))
     edges = [first + _BEFORE, np.where(np.isnan(marks), first, marks), last + _BEYOND]

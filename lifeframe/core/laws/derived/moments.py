@@ -93,6 +93,16 @@ def mean_residual_life(family: Functions, age: Array, values: Values) -> Array:
     return result.reshape(shape)
 
 
+def share_of_mean(family: Functions, p: Array, time: Array, mean: Array, values: Values) -> Array:
+    """``E[X; X <= time] / mean``, where ``time`` is the quantile of ``p``."""
+    shape = _shape_of((p, *values))
+    p, time, mean = (column(v, shape) for v in (p, time, mean))
+    above, below = _partial_moments(Laws.of(family, values, shape), time, 1)
+    # Each side of the mean has the form in which nothing large cancels.
+    share = np.where(time < mean, (p * time - below) / mean, 1 - ((1 - p) * time + above) / mean)
+    return share.reshape(shape)
+
+
 def _late_residual_life(laws: Laws, age: Array) -> Array:
     logpdf, _, logsf = laws.family.logs(age, *laws.values)
     result = _remote_residual_life(laws, age)
