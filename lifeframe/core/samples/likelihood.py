@@ -13,6 +13,8 @@ from lifeframe.numerics.arrays import CACHE_ELEMENTS
 
 # An interval with less than this share of its tail's probability would lose half its digits.
 _NARROW = np.log(1e-6)
+# Divided by a window's probability this small, a density is mostly rounding error.
+_LOG_REMOTE = -1e8
 
 
 def log_probability_between(distribution: Distribution, lower: Array, upper: Array) -> Array:
@@ -40,11 +42,15 @@ def _less_logsf(distribution: Distribution, entry: Array) -> Array:
 
 
 def _less_logcdf(distribution: Distribution, cutoff: Array) -> Array:
-    return -distribution.logcdf(cutoff)
+    return _less_window(distribution.logcdf(cutoff))
 
 
 def _less_between(distribution: Distribution, entry: Array, cutoff: Array) -> Array:
-    return -log_probability_between(distribution, entry, cutoff)
+    return _less_window(log_probability_between(distribution, entry, cutoff))
+
+
+def _less_window(log_probability: Array) -> Array:
+    return np.where(log_probability > _LOG_REMOTE, -log_probability, np.nan)
 
 
 def likelihood_terms(
