@@ -12,6 +12,9 @@ from lifeframe.builtin.distributions.loglogistic import Loglogistic
 from lifeframe.builtin.distributions.lognormal import Lognormal
 from lifeframe.builtin.distributions.lomax import Lomax
 from lifeframe.builtin.distributions.pareto import Pareto
+from lifeframe.builtin.distributions.populations.competing import Competing
+from lifeframe.builtin.distributions.populations.limited import Limited
+from lifeframe.builtin.distributions.populations.mixture import Mixture
 from lifeframe.builtin.distributions.rayleigh import Rayleigh
 from lifeframe.builtin.distributions.real_line.gumbel import GumbelMax, GumbelMin
 from lifeframe.builtin.distributions.real_line.logistic import Logistic
@@ -47,4 +50,7 @@ def lifeframe_distributions() -> list[lf.Family | lf.Generator | type[lf.Family]
         Exponentiated(),
         Shifted(),
         ScipyFamily,
+        Mixture,
+        Competing,
+        Limited,
     ]

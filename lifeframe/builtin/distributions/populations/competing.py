@@ -1,0 +1,120 @@
+"""Competing causes: every unit faces them all, and which one struck is not recorded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.builtin.distributions.populations.compound import (
+    Simpler,
+    Values,
+    log_sum,
+    normalised,
+)
+from lifeframe.builtin.distributions.populations.fitting.choice import Searched
+from lifeframe.builtin.distributions.populations.fitting.starts import out_of_reach
+from lifeframe.numerics import Array, log1mexp
+
+# An interval is cut into steps, within which the causes' hazards keep about the same ratio.
+_STEPS = np.linspace(0.0, 1.0, 9)[:, None, None]
+
+
+class Competing(Searched):
+    """Two or three independent causes. Of those of one family, the first is the most spread out."""
+
+    name = "competing"
+    formula = "R(x) = R1(x) R2(x)"
+    examples = ("competing(weibull, weibull)",)
+    noun = "cause"
+    chance_gain = 2.7
+    default_failures = 3
+
+    def __init__(
+        self, first: Any, second: Any, third: Any = None, *, min_failures: float = default_failures
+    ) -> None:
+        self.first, self.second, self.third = first, second, third
+        super().__init__((), [first, second] + [third] * (third is not None), min_failures)
+        for j, part in enumerate(self.parts):
+            # Should two such causes add up to one, as exponentials do, the later is switched off.
+            if len(part.names) == 1 and part in self.parts[:j]:
+                off = out_of_reach(part, np.full((1, 1), 1e50))[0].item()
+                if math.isfinite(off):
+                    self.redundant = {**self.redundant, self.names[self.places[j]][0]: off}
+
+    def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        logsf = self.logsf(x, *values)
+        return np.where(logsf > -np.inf, self.loghazard(x, *values) + logsf, logsf)
+
+    def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        return sum(law.logsf(x) for law in self.laws(values))
+
+    def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        logcdf = log1mexp(self.logsf(x, *values))
+        if np.any(faint := logcdf < -600):
+            return np.where(faint, log_sum([law.logcdf(x) for law in self.laws(values)]), logcdf)
+        return logcdf
+
+    def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        return log_sum([_loghazard(law, x) for law in self.laws(values)])
+
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        return 1 - math.prod(1 - law.family.share_failing(*law.values) for law in self.laws(values))
+
+    def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        if self.support[0] != 0:
+            return super().moment_range(*values)
+        ranges = [law.family.moment_range(*law.values) for law in self.laws(values)]
+        return reduce(np.maximum, (low for low, _ in ranges)), sum(high for _, high in ranges)
+
+    def last_end(self, ends: Sequence[Array]) -> Array:
+        return reduce(np.minimum, ends)
+
+    def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
+        """No cause has done it all by then, and one has done its equal share."""
+        laws, k = self.laws(values), len(self.parts)
+        share = np.where(logp < -30, logp - math.log(k), log1mexp(logq / k)), logq / k
+        low, high = (
+            reduce(np.minimum, (law.quantile(*logs) for law in laws))
+            for logs in (share, (logp, logq))
+        )
+        return low, high
+
+    def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
+        laws = self.laws(values)
+        shares = normalised([_loghazard(law, sample.lower) for law in laws])
+        if not sample.has_intervals:
+            return shares
+        begin = np.where(sample.lower == -np.inf, sample.upper - abs(sample.upper), sample.lower)
+        edges = begin + _STEPS * np.nan_to_num(sample.upper - begin, posinf=0.0)
+        edges[0] = sample.lower
+        hazards = [np.minimum(law.cumulative_hazard(edges), 1e300) for law in laws]
+        total = sum(hazards)
+        lost = -np.diff(np.expm1(total[0] - total), axis=0)
+        rate = np.nan_to_num(lost / np.diff(total, axis=0)) / lost.sum(axis=0)
+        within = [(rate * np.diff(hazard, axis=0)).sum(axis=0) for hazard in hazards]
+        return [np.where(sample.exact, *pair) for pair in zip(shares, within, strict=True)]
+
+    def sort_key(self, law: lf.Distribution) -> Array:
+        early, late = law.ppf(0.25), law.ppf(0.75)
+        return early / late if self.support[0] >= 0 else early - late
+
+    def simpler(self) -> list[Simpler]:
+        if len(self.parts) == 2:
+            return [Simpler(part, (j,)) for j, part in enumerate(self.parts)]
+        return [
+            Simpler(Competing(*(self.parts[j] for j in kept), min_failures=self.min_failures), kept)
+            for kept in combinations(range(3), 2)
+        ]
+
+
+def _loghazard(law: lf.Distribution, x: Array) -> Array:
+    loghazard = law.family.loghazard(x, *law.values)
+    if np.any(before := x <= law.support[0]):
+        return np.where(before, law.logpdf(x), loghazard)
+    return loghazard

@@ -1,0 +1,187 @@
+"""What the families that are made of other families share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from functools import reduce
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array, find_root
+
+Values = tuple[Array, ...]
+
+
+@attrs.frozen
+class Simpler:
+    """A model that a compound family reduces to."""
+
+    family: lf.Family
+    kept: tuple[int, ...]
+    """The parts of the compound that it keeps."""
+    toll: float = 0.0
+    """The log-likelihood by which it must beat the other simpler models to be preferred."""
+
+
+class Compound(lf.Family):
+    """A family made of ``parts``. Its own parameters come first, then each part's in turn."""
+
+    noun: ClassVar[str]
+    """What a part is called."""
+    chance_gain: ClassVar[float]
+    """About the log-likelihood that one sample in twenty gains from a part that is not there."""
+    default_failures: ClassVar[float] = 0.0
+
+    def __init__(
+        self, own: Sequence[lf.Parameter], parts: Sequence[Any], min_failures: float = 0.0
+    ) -> None:
+        if not (isinstance(min_failures, int | float) and 0 <= min_failures < math.inf):
+            raise lf.PluginError(f"min_failures must be 0 or more, not {min_failures!r}.")
+        self.min_failures = min_failures
+        self.parts = tuple(self._part(part) for part in parts)
+        parameters, self.places = list(own), []
+        for number, part in enumerate(self.parts, start=1):
+            suffix = f"_{number}" * (len(self.parts) > 1)
+            self.places.append(slice(len(parameters), len(parameters) + len(part.names)))
+            parameters += [attrs.evolve(p, name=p.name + suffix) for p in part.parameters]
+        self.parameters = tuple(parameters)
+        self.redundant = {
+            self.names[place][part.names.index(name)]: value
+            for part, place in zip(self.parts, self.places, strict=True)
+            for name, value in part.redundant.items()
+        }
+        ends = [_widest_support(part) for part in self.parts]
+        self.support = (min(end[0] for end in ends), float(self.last_end([end[1] for end in ends])))
+        self.closed = (all(part.closed[0] for part in self.parts), False)
+
+    def _part(self, part: Any) -> lf.Family:
+        try:
+            return lf.family(part)
+        except lf.PluginError as error:
+            if "gives parameter values" not in str(error):
+                raise
+            raise lf.PluginError(
+                f"State values after the families, by their names in the whole: "
+                f"{self.examples[0][:-1]}, {self.example_value}), not inside {part}."
+            ) from None
+
+    example_value: ClassVar[str] = "shape_1=2"
+
+    @property
+    def expression(self) -> str:
+        arguments = [part.expression for part in self.parts]
+        if self.min_failures != self.default_failures:
+            arguments.append(f"min_failures={self.min_failures:.15g}")
+        return f"{self.name}({', '.join(arguments)})"
+
+    def laws(self, values: Values) -> list[lf.Distribution]:
+        """Each part with its share of ``values``."""
+        pairs = zip(self.parts, self.places, strict=True)
+        return [lf.Distribution(part, tuple(values[place])) for part, place in pairs]
+
+    def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        lower, upper = zip(*(law.support for law in self.laws(values)), strict=True)
+        return reduce(np.minimum, lower), self.last_end(upper)
+
+    def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
+        logit, *each = np.broadcast_arrays(logp - logq, *values)
+        low, high = (np.broadcast_to(end, logit.shape) for end in self.bracket(logp, logq, values))
+        if not ((low > 0) & (high < np.inf)).all():
+            never = (share := self.share_failing(*values)) < 1
+            never = never & (logp >= np.log(share))
+            return np.where(never, np.inf, super().quantile(logp, logq, *values))
+        flat = [v if np.ndim(v) == 0 else e.ravel() for v, e in zip(values, each, strict=True)]
+        wanted, origin = np.arcsinh(logit).ravel(), low.ravel()
+
+        def excess(y: Array, rows: Array) -> Array:
+            own = (v if np.ndim(v) == 0 else v[rows] for v in flat)
+            logcdf, logsf = self.tails(origin[rows] * np.exp(y), *own)
+            return np.arcsinh(logcdf - logsf).clip(-800, 800) - wanted[rows]
+
+        span = (np.log(high) - np.log(low)).ravel()
+        return low * np.exp(find_root(excess, 0.0, span, tolerance=2e-16).reshape(low.shape))
+
+    def failures(self, sample: lf.CensoredSample, values: Values) -> Iterator[tuple[Array, float]]:
+        """The failures (R, n) that each part accounts for, and the fewest that it needs in all.
+
+        The parts of a part that is itself compound are given too.
+        """
+        failed = np.where(sample.running, 0.0, sample.weights)
+        for law, share in zip(self.laws(values), self.shares(sample, values), strict=True):
+            share = np.nan_to_num(share)
+            yield share * failed, self.min_failures
+            if isinstance(law.family, Compound):
+                for inner, least in law.family.failures(sample, law.values):
+                    yield share * inner, least
+
+    def ordering(self, table: Array, fixed: Collection[str]) -> Array:
+        """The order (R, parts) in which to label the parts at values (R, k)."""
+        order = np.tile(np.arange(len(self.parts)), (len(table), 1))
+        if group := self.interchangeable(fixed):
+            laws = self.laws(tuple(table.T))
+            keys = np.stack([self.sort_key(laws[j]) for j in group], axis=1)
+            order[:, group] = np.array(group)[np.argsort(keys, axis=1, kind="stable")]
+        return order
+
+    def interchangeable(self, fixed: Collection[str]) -> list[int]:
+        """The parts that could swap labels: those of one family in which nothing is fixed."""
+        if set(self.names[: self.places[0].start]) & set(fixed):
+            return []
+        free = [j for j, place in enumerate(self.places) if not set(self.names[place]) & set(fixed)]
+        return [j for j in free if sum(self.parts[j] == self.parts[i] for i in free) > 1]
+
+    # What each kind of compound supplies.
+
+    def last_end(self, ends: Sequence[Array]) -> Array:
+        """Where the support ends, given where those of the parts do."""
+        raise NotImplementedError
+
+    def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
+        """Times on either side of a quantile."""
+        raise NotImplementedError
+
+    def shares(self, sample: lf.CensoredSample, values: Values) -> Sequence[Array]:
+        """For each part, the chance (R, n) that a failure was its doing."""
+        raise NotImplementedError
+
+    def weights(self, values: Values) -> Sequence[Array] | None:
+        """The share of the units that belong to each part; None if every unit faces them all."""
+        return None
+
+    def own_values(self, weights: Sequence[Array]) -> Values:
+        """The family's own parameters for these ``weights``."""
+        return ()
+
+    def sort_key(self, law: lf.Distribution) -> Array:
+        return law.median()
+
+    def simpler(self) -> list[Simpler]:
+        raise NotImplementedError
+
+
+def _widest_support(family: lf.Family) -> tuple[float, float]:
+    lower, upper = (
+        getattr(family.parameters[family.names.index(end)], side) if isinstance(end, str) else end
+        for end, side in zip(family.support, ("lower", "upper"), strict=True)
+    )
+    return lower, upper
+
+
+def log_sum(logs: Sequence[Array]) -> Array:
+    """``log(sum(exp(logs)))``, several times as quick as ``np.logaddexp``."""
+    total = logs[0]
+    for other in logs[1:]:
+        # Two infinities of one sign leave a NaN gap, which counts as none.
+        gap = np.fmin(-abs(total - other), 0.0)
+        total = np.maximum(total, other) + np.log1p(np.exp(gap))
+    return total
+
+
+def normalised(logs: Sequence[Array]) -> list[Array]:
+    """Shares that add to 1, from their logarithms up to a constant."""
+    total = log_sum(logs)
+    return [np.exp(each - total) for each in logs]

@@ -1,0 +1,1 @@
+"""Finding the maxima of a compound family's likelihood, and choosing among them."""

@@ -1,0 +1,197 @@
+"""Which maximum is the answer: the highest proper one at which every part has failures enough.
+
+The highest point of all is no answer, since a part can shrink onto one failure and take the
+likelihood to infinity. Nor is a part that sits on a few close failures, which chance provides.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.builtin.distributions.populations.compound import Compound, Values
+from lifeframe.builtin.distributions.populations.fitting.climbing import ROUNDS, Ends, Landscape
+from lifeframe.builtin.distributions.populations.fitting.condensing import merged, thinned
+from lifeframe.builtin.distributions.populations.fitting.simpler import Reduced, reduce
+from lifeframe.builtin.distributions.populations.fitting.starts import (
+    Steps,
+    many_starts,
+    plain_starts,
+)
+from lifeframe.numerics import Array
+
+_Search = Callable[[lf.Problem], lf.Estimates]
+# Observations searched at once, which bounds the memory.
+_ELEMENTS = 10_000
+# A ridge or a bound within a part displaces a proper maximum only if it is this much higher.
+_CLEARLY = 2.0
+# A stand-in for a long sample can misplace a maximum by about this much log-likelihood.
+_ROUGHLY = 10.0
+_NUMBERS = ("no", "one", "two")
+
+
+class Searched(Compound):
+    """A compound family with its fit."""
+
+    def starts(self, time: Array, p: Array) -> list[Values]:
+        starts = plain_starts(self, Steps.through(time, p))
+        return [tuple(start.T[:, :, None]) for start in starts]
+
+    def choose_optimum(self, problem: lf.Problem, estimator: Any, search: _Search) -> Any:
+        if not problem.free:
+            return search(problem)
+        if not estimator.is_likelihood:
+            return _labelled(self, _checked(self, problem, search(problem)), problem.fixed)
+        result = lf.Estimates.none(len(problem), len(self.names), "")
+        step = max(1, _ELEMENTS // problem.sample.shape[1])
+        for first in range(0, len(problem), step):
+            rows = np.arange(first, min(first + step, len(problem)))
+            some = problem if rows.size == len(problem) else problem[rows]
+            some = attrs.evolve(some, samples=(merged(some.sample),))
+            if some.start is not None:
+                near = _nearby(self, some)
+                result.put(rows[near.owner], lf.Estimates(near.values, near.objective))
+                left = np.setdiff1d(np.arange(rows.size), near.owner)
+                rows, some = rows[left], attrs.evolve(some[left], start=None)
+            if rows.size:
+                result.put(rows, _from_scratch(self, some, estimator, search))
+        return _labelled(self, result, problem.fixed)
+
+
+def _nearby(family: Compound, problem: lf.Problem) -> Ends:
+    """The acceptable maxima that the problem's own starts lead to."""
+    owner, bar = np.arange(len(problem)), np.full(len(problem), np.inf)
+    ends = Landscape(family, problem).climb(problem.start, owner, bar, ROUNDS[:3])
+    return ends[ends.is_proper & ends.qualifies]
+
+
+def _from_scratch(
+    family: Compound, problem: lf.Problem, estimator: lf.Estimator, search: _Search
+) -> lf.Estimates:
+    rough = attrs.evolve(problem, samples=(thinned(problem.sample),))
+    steps = Steps.of(rough.sample.as_censored())
+    reduced = reduce(family, problem, estimator, steps)
+    result, landscape = reduced.estimates, Landscape(family, problem)
+    bar = np.where(result.failed, np.inf, reduced.objective)
+    starts = many_starts(family, steps, reduced.first, problem.fixed)
+    owner, starts = np.tile(np.arange(len(problem)), len(starts)), np.concatenate(starts)
+    if rough.sample is problem.sample:
+        ends = landscape.climb(starts, owner, bar)
+    else:
+        level = np.where(result.failed, np.inf, -rough.loglik(result.columns))
+        ends = _refined(landscape, Landscape(family, rough).climb(starts, owner, level), bar)
+
+    for row in range(len(problem)):
+        _explain_reduction(family, reduced, row)
+    best = ends.best(ends.is_proper & ends.qualifies & (ends.objective < bar[ends.owner] - 1e-7))
+    result.put(best.owner, lf.Estimates(best.values, best.objective))
+    bar[best.owner] = best.objective - _CLEARLY * (len(family.parts) > 1)
+    open_ended = ends.qualifies & ~ends.is_proper & ~ends.is_spike
+    if (edgy := ends.best(open_ended & (ends.objective < bar[ends.owner] - 1e-3))).owner.size:
+        found = search(attrs.evolve(problem[edgy.owner], start=edgy.values))
+        judged = landscape.judge(found.values, edgy.owner, found.objective)
+        good = judged.qualifies & ~judged.is_spike & (found.objective < bar[edgy.owner] - 1e-3)
+        result.put(edgy.owner[good], found[good])
+    _remark(family, result, reduced, ends)
+    return result
+
+
+def _refined(landscape: Landscape, rough: Ends, bar: Array) -> Ends:
+    """The promising ends of a search on a stand-in, climbed again on the samples themselves."""
+    sound = rough.qualifies & ~rough.is_spike
+    top = np.full(len(bar), np.inf)
+    np.minimum.at(
+        top, rough.owner[sound & rough.is_proper], rough.objective[sound & rough.is_proper]
+    )
+    near, higher = (rough.objective < top[rough.owner] + gap for gap in (_ROUGHLY, -_CLEARLY))
+    chosen = Ends.joined(
+        [
+            rough.best(sound & rough.is_proper & near, 3),
+            rough.best(sound & ~rough.is_proper & higher),
+            rough.best(~rough.qualifies & rough.is_proper & near),
+        ]
+    )
+    return (
+        landscape.climb(chosen.values, chosen.owner, bar, ROUNDS[:3])
+        if chosen.owner.size
+        else chosen
+    )
+
+
+def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
+    """Say why the simpler model is the answer, in case nothing better is found."""
+    estimates, title, parts = reduced.estimates, reduced.title[row], reduced.parts[row]
+    if len(family.parts) == 1:
+        finding = "The data show no units that never fail"
+    elif title.startswith("limited("):
+        finding = "The data show one population that fails, and another that has yet to"
+    else:
+        finding = f"The data show {_NUMBERS[parts]} {family.noun}{'s' * int(parts > 1)}"
+    rule = f"in which each {family.noun} has at least {family.min_failures:g} failures"
+    if not estimates.failed[row]:
+        why = f": no proper maximum {rule} is higher" * (len(family.parts) > 1)
+        estimates.remark[row] = f"{finding}{why}. These values amount to {title}; fit that instead."
+    elif title:
+        estimates.failure[row] = (
+            f"there is no proper maximum {rule}. Fit {title}, or lower min_failures"
+            if len(family.parts) > 1
+            else "there is no proper maximum with these values fixed"
+        )
+
+
+def _remark(family: Compound, result: lf.Estimates, reduced: Reduced, ends: Ends) -> None:
+    gain = reduced.objective - result.objective
+    for row in np.flatnonzero((gain > 0) & (gain < family.chance_gain)):
+        what = f"a further {family.noun}" if len(family.parts) > 1 else "that some units never fail"
+        result.remark[row] += (
+            f" The log-likelihood is only {gain[row]:.2g} above that of {reduced.title[row]}, as "
+            f"it often is by chance, so the data do not show {what}. likelihood_ratio tests it."
+        )
+    higher = ~ends.qualifies & (ends.objective < result.objective[ends.owner] - 1e-3)
+    passed = ends.best(higher & ends.is_proper)
+    for row, objective, fewest in zip(passed.owner, passed.objective, passed.fewest, strict=True):
+        result.remark[row] += (
+            f" A higher maximum (log-likelihood {-objective:.2f}) was passed over as spurious: a "
+            f"{family.noun} in it rests on {fewest:.3g} failures, fewer than min_failures."
+        )
+    for row in np.unique(ends.owner[ends.is_spike & ends.qualifies & (gain[ends.owner] <= 0)]):
+        result.remark[row] += (
+            f" A {family.noun} could shrink onto tied failures, where the likelihood has no limit; "
+            "that was passed over. If the times are rounded, give them as intervals."
+        )
+    result.remark[:] = [remark.strip() for remark in result.remark]
+
+
+def _checked(family: Compound, problem: lf.Problem, found: lf.Estimates) -> lf.Estimates:
+    """Another estimator's optimum, with a warning where it breaks the rule."""
+    owner = np.arange(len(problem))
+    ends = Landscape(family, problem).judge(found.values, owner, found.objective)
+    for row in np.flatnonzero(~ends.qualifies & ~found.failed):
+        found.remark[row] = (
+            f"A {family.noun} rests on {ends.fewest[row]:.3g} failures, so it may well be "
+            "spurious. Maximum likelihood passes over such optima."
+        )
+    return found
+
+
+def _labelled(family: Compound, found: lf.Estimates, fixed: Collection[str]) -> lf.Estimates:
+    """The estimates with their parts in the standard order."""
+    order = family.ordering(found.values, fixed)
+    # A part that is switched off stays last.
+    moved = (np.diff(order) < 0).any(axis=1) & ~found.failed
+    moved &= ["These values amount" not in remark for remark in found.remark]
+    places = np.arange(len(family.names))
+    for row in np.flatnonzero(moved):
+        values, edge = found.values[row], found.edge[row]
+        weights = family.weights(tuple(values))
+        columns = np.concatenate([places[family.places[j]] for j in order[row]])
+        own = len(places) - len(columns)
+        values[own:], edge[own:] = values[columns], edge[columns]
+        if weights is not None:
+            values[:own] = family.own_values([weights[j] for j in order[row]])
+            edge[:own] *= -1
+    return found

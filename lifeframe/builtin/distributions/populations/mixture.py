@@ -1,0 +1,146 @@
+"""Mixtures: each unit belongs to one of several populations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.builtin.distributions.populations.compound import (
+    Simpler,
+    Values,
+    log_sum,
+    normalised,
+)
+from lifeframe.builtin.distributions.populations.fitting.choice import Searched
+from lifeframe.builtin.distributions.populations.limited import Limited
+from lifeframe.numerics import Array
+
+_LOG_HALF = np.log(0.5)
+
+
+class Mixture(Searched):
+    """Two or three populations. Of those of one family, the first has the smallest median.
+
+    ``weight`` is the share of the first. With three, ``split`` is the second's share of the rest.
+    """
+
+    name = "mixture"
+    formula = "R(x) = weight R1(x) + (1 - weight) R2(x)"
+    examples = ("mixture(weibull, weibull)",)
+    noun = "population"
+    chance_gain = 5.5
+    default_failures = 5
+
+    def __init__(
+        self, first: Any, second: Any, third: Any = None, *, min_failures: float = default_failures
+    ) -> None:
+        self.first, self.second, self.third = first, second, third
+        parts = [first, second] + [third] * (third is not None)
+        names = ("weight", "split")[: len(parts) - 1]
+        super().__init__(
+            [lf.Parameter(n, upper=1, closed="both") for n in names], parts, min_failures
+        )
+
+    def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        return self._blend([law.logpdf(x) for law in self.laws(values)], values)
+
+    def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        each = zip(*(law.tails(x) for law in self.laws(values)), strict=True)
+        logcdf, logsf = (self._blend(logs, values) for logs in each)
+        # A sum near 1 has lost the digits that its complement keeps.
+        early, smaller = logcdf < _LOG_HALF, np.minimum(logcdf, logsf)
+        larger = np.log1p(-np.exp(smaller))
+        return np.where(early, logcdf, larger), np.where(early, larger, logsf)
+
+    def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        """The parts' hazards weighed by their survivors, which keeps its digits far out."""
+        laws = self.laws(values)
+        alive = self._weighted([law.logsf(x) for law in laws], values)
+        top = reduce(np.maximum, alive)
+        alive = [np.where(each == top, 0.0, each - top) for each in alive]
+        failing = [
+            np.where(each > -np.inf, each + np.log(law.hazard(x)), each)
+            for law, each in zip(laws, alive, strict=True)
+        ]
+        plain = self.logpdf(x, *values) - self.logsf(x, *values)
+        return np.where(top > -1.0, plain, log_sum(failing) - log_sum(alive))
+
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        lasting = [1 - law.family.share_failing(*law.values) for law in self.laws(values)]
+        return 1 - self._mean(lasting, values)
+
+    def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        lowest, highest = -np.inf, np.inf
+        for weight, law in zip(self.weights(values), self.laws(values), strict=True):
+            low, high = law.family.moment_range(*law.values)
+            lowest = np.where(weight > 0, np.maximum(lowest, low), lowest)
+            highest = np.where(weight > 0, np.minimum(highest, high), highest)
+        return lowest, highest
+
+    def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
+        return self._mean([law.moment(order) for law in self.laws(values)], values)
+
+    def var(self, /, *values: Any, **_: Any) -> Array:
+        mean = self.moment(1, *values)
+        return self._mean(
+            [law.var() + (law.mean() - mean) ** 2 for law in self.laws(values)], values
+        )
+
+    def mgf(self, t: Array, /, *values: Any, **_: Any) -> Array:
+        return self._mean([law.mgf(t) for law in self.laws(values)], values)
+
+    def derived(self, /, *values: Any, **_: Any) -> dict[str, Array]:
+        if len(self.parts) == 2:
+            return {}
+        shares = {f"weight_{j}": w for j, w in enumerate(self.weights(values), start=1)}
+        return {name: share for name, share in shares.items() if name not in self.names}
+
+    def last_end(self, ends: Sequence[Array]) -> Array:
+        return reduce(np.maximum, ends)
+
+    def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
+        own = [law.quantile(logp, logq) for law in self.laws(values)]
+        return reduce(np.minimum, own), reduce(np.maximum, own)
+
+    def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
+        failures = lf.CensoredSample(
+            sample.lower, np.where(sample.running, sample.lower, sample.upper)
+        )
+        return normalised(
+            self._weighted([failures.log_terms(d) for d in self.laws(values)], values)
+        )
+
+    def weights(self, values: Values) -> list[Array]:
+        weights, rest = [], 1.0
+        for share in values[: len(self.parts) - 1]:
+            weights.append(rest * share)
+            rest = rest * (1 - share)
+        return [*weights, rest]
+
+    def own_values(self, weights: Sequence[Array]) -> Values:
+        rests = (sum(weights[j:]) for j in range(len(weights) - 1))
+        return tuple(np.where(r > 0, w / r, 0.5) for w, r in zip(weights, rests, strict=False))
+
+    def simpler(self) -> list[Simpler]:
+        if len(self.parts) == 2:
+            plain = [Simpler(part, (j,)) for j, part in enumerate(self.parts)]
+            return plain + [Simpler(Limited(s.family), s.kept, Limited.chance_gain) for s in plain]
+        return [
+            Simpler(Mixture(*(self.parts[j] for j in kept), min_failures=self.min_failures), kept)
+            for kept in combinations(range(3), 2)
+        ]
+
+    def _weighted(self, logs: Sequence[Array], values: Values) -> list[Array]:
+        return [np.log(w) + each for w, each in zip(self.weights(values), logs, strict=True)]
+
+    def _blend(self, logs: Sequence[Array], values: Values) -> Array:
+        return log_sum(self._weighted(logs, values))
+
+    def _mean(self, figures: Sequence[Array], values: Values) -> Array:
+        pairs = zip(self.weights(values), figures, strict=True)
+        return sum(weight * np.where(weight > 0, figure, 0.0) for weight, figure in pairs)
