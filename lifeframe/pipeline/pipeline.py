@@ -20,7 +20,7 @@ from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed
 from lifeframe.pipeline.steps.fitting import OfFit
 from lifeframe.registry.manager import registry
-from lifeframe.report.page import write_report
+from lifeframe.report.formats import write_report
 
 FORMAT = 1
 _RECIPE: Keys = {

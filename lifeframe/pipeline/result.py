@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.base.files import write_atomically
-from lifeframe.core.base.result import Contents, Result
+from lifeframe.core.base.result import Contents, Destination, Result, written
 from lifeframe.core.base.table import Table
 from lifeframe.core.samples.sample import Sample
 from lifeframe.report.contents import contents_of
@@ -61,16 +58,11 @@ class PipelineResult(Result):
             tables += [attrs.evolve(first, title=f"[{heading}] {first.title}".strip()), *rest]
         return tables
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+    def to_csv(self, path: Destination = None) -> str:
         """The tables in turn. After a split, each row starts with its group."""
-        blocks = [table for table in self.tables() if table.rows]
-        if self.groups:
-            shared = attrs.evolve(self, groups={}).tables()
-            blocks = [table for table in shared if table.rows] + self._across_groups()
-        text = "\n".join(table.to_csv() for table in blocks)
-        if path is not None:
-            write_atomically(Path(path), text)
-        return text
+        shared = [table for table in attrs.evolve(self, groups={}).tables() if table.rows]
+        text = "\n".join(table.to_csv() for table in shared + self._across_groups())
+        return written(text, path, ".csv")
 
     def _across_groups(self) -> list[Table]:
         """The groups' tables, joined where they have the same step, place and columns."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -14,7 +13,7 @@ import attrs
 
 from lifeframe.core.base.errors import DataError, MissingExtraError, suggest
 from lifeframe.core.base.files import write_atomically
-from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.result import Contents, Destination, Plot, Record, Result
 from lifeframe.core.base.table import Table, strict
 from lifeframe.studies import tables
 from lifeframe.studies.entries import named_among
@@ -23,7 +22,6 @@ from lifeframe.studies.ranks import PARAMETERS, Ranking
 MOST_TOGETHER = 6
 _MOST_PLOTS = 32
 _Row = dict[str, Any]
-_Path = str | os.PathLike[str] | None
 
 
 def _with_tuple_sizes(rows: list[_Row]) -> list[_Row]:
@@ -198,23 +196,17 @@ class StudyResult(Result):
             raise MissingExtraError("to_pandas needs pandas: pip install pandas") from error
         return pandas.DataFrame(self.points if points else self.rows)
 
-    def to_csv(self, path: _Path = None, *, points: bool = False) -> str:
+    def to_csv(self, path: Destination = None, *, points: bool = False) -> str:
         """The tidy rows. Like the other ``to_`` methods, it also writes them if given a path."""
         rows = self.points if points else self.rows
         cells = ([tables.as_cell(value) for value in row.values()] for row in rows)
-        return _written(Table("", rows[0] if rows else (), cells).to_csv(), path)
+        return Table("", rows[0] if rows else (), cells).to_csv(path)
 
-    def to_json(self, path: _Path = None) -> str:
-        return _written(json.dumps(strict(self.to_dict()), indent=1, allow_nan=False), path)
+    def to_json(self, path: Destination = None) -> str:
+        text = json.dumps(strict(self.to_dict()), indent=1, allow_nan=False)
+        if path is not None:
+            write_atomically(Path(path), text)
+        return text
 
-    def to_markdown(self, path: _Path = None) -> str:
-        return _written("\n".join(table.to_markdown() for table in self.thesis_tables()), path)
-
-    def to_latex(self, path: _Path = None) -> str:
-        return _written("\n".join(table.to_latex() for table in self.thesis_tables()), path)
-
-
-def _written(text: str, path: _Path) -> str:
-    if path is not None:
-        write_atomically(Path(path), text)
-    return text
+    def _exported_tables(self) -> list[Table]:
+        return self.thesis_tables()

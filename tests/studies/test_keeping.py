@@ -29,7 +29,8 @@ def names():
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_result_that_cannot_be_printed_keeps_its_checkpoint(cli):
+def test_a_result_that_cannot_be_printed_keeps_its_checkpoint(cli, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
     with Path("/dev/full").open("w") as full:
         command = [sys.executable, "-m", "lifeframe", "study", "plan.toml"]
         first = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)

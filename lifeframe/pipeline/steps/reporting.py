@@ -8,23 +8,24 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.extras import require
 from lifeframe.core.base.files import check_destination, refuse_links
 from lifeframe.pipeline.steps.base import Known, Step
+from lifeframe.report.formats import check_format
 
 
 @attrs.frozen
 class Report(Step):
-    """Write all the results as one page. It comes last."""
+    """Write all the results as one page or document, by the path's ending. It comes last."""
 
     keyword, needs = "report", None
 
     path: str | Path
 
     def check(self, known: Known) -> list[Any]:
-        if Path(self.path).suffix.lower() not in (".html", ".htm"):
-            raise DataError("A report's path ends in .html.")
-        require("jinja2", "plot", "A report")
+        # A recipe from someone else must not be able to replace a table of data.
+        if Path(self.path).suffix.lower() not in (".html", ".htm", ".tex", ".docx"):
+            raise DataError("A report's path ends in .html, .tex or .docx.")
+        check_format(self.path)
         return []
 
     def destination(self, folder: Path) -> Path:
