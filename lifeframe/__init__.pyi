@@ -36,6 +36,7 @@ from .core.samples.sample import CensoredSample as CensoredSample
 from .core.samples.sample import Sample as Sample
 from .core.structure import Structure as Structure
 from .core.term import Term as Term
+from .formulas.family import from_formula as from_formula
 from .hookspecs import hookimpl as hookimpl
 from .inference.choice.compare import Comparison as Comparison
 from .inference.choice.compare import compare as compare
