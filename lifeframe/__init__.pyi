@@ -38,6 +38,8 @@ from .core.structure import Structure as Structure
 from .core.term import Term as Term
 from .formulas.family import from_formula as from_formula
 from .hookspecs import hookimpl as hookimpl
+from .inference.bounds.targets import Target as Target
+from .inference.bounds.targets import target_of as target_of
 from .inference.choice.compare import Comparison as Comparison
 from .inference.choice.compare import compare as compare
 from .inference.describe import Description as Description

@@ -213,7 +213,7 @@ class ModelFit(Result):
         roles = dict.fromkeys(problem.fixed, "fixed") | dict.fromkeys(problem.held, "held")
         rows = [(name, v, roles.get(name, errors.get(name))) for name, v in self.params.items()]
         rows += [(name, value, "derived") for name, value in self.derived.items()]
-        source = "standard error" if self.estimator.is_likelihood else "bootstrap standard error"
+        source = self.solution.error_name
         criteria = (
             f"Status {self.status}; log-likelihood {self.loglik:.6f}; AIC {self.aic:.2f}, "
             f"AICc {self.aicc:.2f}, BIC {self.bic:.2f}, HQIC {self.hqic:.2f}."

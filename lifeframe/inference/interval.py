@@ -54,6 +54,7 @@ class Interval(Result):
             figures[0].reshape(np.shape(at)) if np.ndim(at) else float(figures[0, 0])
             for figures in (bounds.estimate, bounds.lower, bounds.upper)
         )
+        notes += bounds.notes
         if bounds.failed_resamples:
             notes += (f"{bounds.failed_resamples} resamples could not be fitted and are left out.",)
         if np.isnan(lower).any() or np.isnan(upper).any():

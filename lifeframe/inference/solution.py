@@ -19,7 +19,7 @@ from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
 from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.targets import Target
-from lifeframe.inference.bounds.wald import delta_error, likelihood_deviations
+from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999
@@ -42,6 +42,8 @@ class Bounds:
     failed_resamples: int = 0
     cut_offs: Array | None = None
     """(2, B, m): the root deviances at the calibrated lower and upper bounds."""
+    notes: tuple[str, ...] = ()
+    """What the estimator says of the target, in a batch of one."""
 
 
 @attrs.frozen(eq=False)
@@ -68,8 +70,23 @@ class Solution:
         return np.where(self.estimates.failed, np.nan, loglik)
 
     @cached_property
+    def own_covariance(self) -> Array | None:
+        """(B, k, k), if the estimator gives its own."""
+        with np.errstate(all="ignore"):
+            return self.estimator.covariance_of(self.problem, self.estimates)
+
+    @property
+    def error_name(self) -> str:
+        """What tables call the standard errors."""
+        if self.own_covariance is not None:
+            return self.estimator.error_name
+        return "standard error" if self.estimator.is_likelihood else "bootstrap standard error"
+
+    @cached_property
     def deviations(self) -> Array:
         """Independent one-standard-error moves (B, free, k), from the likelihood or a bootstrap."""
+        if self.own_covariance is not None:
+            return deviations_of(self.own_covariance, self.problem.free)
         if self._uses_likelihood:
             return likelihood_deviations(self.problem, self.estimator, self.estimates)
         free, k = len(self.problem.free), len(self.problem.model.names)
@@ -176,9 +193,15 @@ class Solution:
             lower[rows], upper[rows] = found
         if target.place is None or self.estimates.edge[:, target.place].any():
             estimate[self.beyond_cutoffs] = np.nan
-        return Bounds(
-            estimate, lower, upper, method, failures, cut_offs if method == "calibrated" else None
-        )
+        calibrated = cut_offs if method == "calibrated" else None
+        return Bounds(estimate, lower, upper, method, failures, calibrated, self.notes_on(target))
+
+    def notes_on(self, target: Target) -> tuple[str, ...]:
+        """What the estimator says of a target, in a batch of one."""
+        if len(self.problem) > 1 or self.estimates.failed[0]:
+            return ()
+        with np.errstate(all="ignore"):
+            return tuple(self.estimator.notes_on(self.problem, self.estimates, target))
 
     def check_method(self, method: str | None) -> str:
         """The interval method meant, if it applies."""

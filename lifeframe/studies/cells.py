@@ -86,7 +86,7 @@ class Cell:
                 )
             template, targets = templates[key]
             estimator = entry.estimator
-            if len(self.sizes) > 1 and not self.model.shared:
+            if len(self.sizes) > 1 and not self.model.shared and not estimator.fits_jointly:
                 estimator = Separately([estimator] * len(self.sizes))
             interval = entry.interval or self.scoring.interval
             yield Contender(

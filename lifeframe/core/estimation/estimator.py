@@ -46,6 +46,10 @@ class Estimator(Component):
     """Advice for the user when the objective falls without limit."""
     interval_methods: tuple[str, ...] = ()
     """Methods that ``interval`` offers; the first becomes the default for this estimator."""
+    error_name: str = "standard error"
+    """What tables call the square roots of the variances that ``covariance_of`` gives."""
+    fits_jointly: bool = False
+    """Whether it takes a strength and a stress as one problem even if they share no parameter."""
 
     @property
     def designs(self) -> tuple[Design, ...]:
@@ -109,6 +113,14 @@ class Estimator(Component):
     ) -> tuple[Array, Array]:
         """The bounds (B, m) by one of ``interval_methods``."""
         raise NotImplementedError(f"{type(self).__name__} must define interval.")
+
+    def covariance_of(self, problem: Problem, estimates: Estimates) -> Array | None:
+        """Its own covariances (B, k, k), or None for the usual; NaN marks a missing variance."""
+        return None
+
+    def notes_on(self, problem: Problem, estimates: Estimates, quantity: Quantity) -> Sequence[str]:
+        """Sentences to go with the interval of a quantity, in a batch of one."""
+        return ()
 
     def sorted_times(self, sample: Sample) -> Array:
         """The failure times in order; anything but complete, ungrouped data is refused."""

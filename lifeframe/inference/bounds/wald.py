@@ -78,3 +78,15 @@ def delta_error(target: Target, values: Array, deviations: Array) -> Array:
         )
         error = np.sqrt((((ahead - behind) / (2 * step)) ** 2).sum(axis=0))
     return np.where(np.isnan(deviations.sum(axis=(1, 2)))[:, None], np.nan, error)
+
+
+def deviations_of(covariance: Array, free: list[int]) -> Array:
+    """Independent moves (B, free, k) with this covariance; NaN where a variance is missing."""
+    block = covariance[:, free][:, :, free]
+    errors = np.sqrt(np.diagonal(block, axis1=1, axis2=2))[:, None]
+    with np.errstate(all="ignore"):
+        correlation = np.nan_to_num(block / errors / errors.mT, posinf=0.0, neginf=0.0)
+    variances, axes = np.linalg.eigh(correlation)
+    deviations = np.zeros((len(block), len(free), covariance.shape[-1]))
+    deviations[:, :, free] = np.sqrt(variances.clip(0))[:, :, None] * axes.mT * errors
+    return deviations
