@@ -10,7 +10,8 @@ import lifeframe as lf
 
 MANUAL = (Path(__file__).parents[1] / "docs" / "fitting.md").read_text(encoding="utf-8")
 REFUSALS = MANUAL.partition("### Pairs that are refused")[2].partition("###")[0]
-FAMILIES = [name for name in lf.names("family") if name != "scipy"] + ["scipy(nakagami)"]
+WITH_ARGUMENTS = {"scipy", "mixture", "competing", "limited"}
+FAMILIES = [name for name in lf.names("family") if name not in WITH_ARGUMENTS] + ["scipy(nakagami)"]
 # Values with light tails, so that the estimators that need moments have them.
 VALUES = {"shape": 5.0, "c": 9.0, "gamma": 8.0, "sigma": 0.4}
 

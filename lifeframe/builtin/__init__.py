@@ -11,13 +11,16 @@ from lifeframe.builtin.terms import lifeframe_terms
 # Names added since the first release, which must not take one from a user.
 LIFEFRAME_YIELDS = (
     "arrhenius",
+    "competing",
     "consecutive_k_out_of_n",
     "eyring",
     "factor",
     "identity",
     "l_moments",
+    "limited",
     "log",
     "logit_percent",
+    "mixture",
     "product",
     "progressive",
     "reciprocal",

@@ -260,7 +260,7 @@ class Solution:
             return target.bounds_from(*self.profile_ends(target, z)[0])
         if target.place is not None:
             parameter = self.problem.model.parameters[target.place]
-            if parameter.range_text == "(0, 1]":
+            if parameter.closed_above and (parameter.lower, parameter.upper) == (0, 1):
                 # A profile can reach a share of 1, but Wald bounds need the log odds.
                 odds = Target.within(target.name, target.function, 0.0, 1.0)
                 target = attrs.evolve(odds, place=target.place)

@@ -42,7 +42,17 @@ def trial_distributions(family: Family, stated: Mapping[str, float]) -> list[Dis
         )
         for offsets in _OFFSETS
     )
-    return [Distribution(family, v) for v in dict.fromkeys(rows) if np.less(*family.bounds(*v))]
+    members = dict.fromkeys(_with_all_failing(family, values) for values in rows)
+    return [Distribution(family, v) for v in members if np.less(*family.bounds(*v))]
+
+
+def _with_all_failing(family: Family, values: tuple[Array, ...]) -> tuple[Array, ...]:
+    """The checks need a cdf that reaches 1, so a share that can fail is raised to its bound."""
+    for j, parameter in enumerate(family.parameters):
+        raised = (*values[:j], np.float64(parameter.upper), *values[j + 1 :])
+        if parameter.closed_above and family.share_failing(*raised) > family.share_failing(*values):
+            values = raised
+    return values
 
 
 class _Plain(Family):

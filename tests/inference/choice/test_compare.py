@@ -33,7 +33,8 @@ def test_fits_are_ranked_and_weighted_by_the_criterion(criterion):
 def test_every_installed_family_is_fitted_or_has_its_reason():
     lf.register(Faulty)
     ranking = lf.compare(TIMES / 100)
-    assert {*ranking.names, *ranking.skipped} == set(lf.names("family")) - {"scipy"}
+    with_arguments = {"scipy", "mixture", "competing", "limited"}
+    assert {*ranking.names, *ranking.skipped} == set(lf.names("family")) - with_arguments
     assert ranking.skipped["faulty"] == "Its code raised KeyError: 'typo'"
     assert "outside the support" in ranking.skipped["alpha_power_pareto"]
 
