@@ -73,7 +73,13 @@ def family(
         ", ".join(f"{key} = {value:g}" for key, value in law.params.items()): law
         for law in (lookup.distribution(name, **values) for values in parameter_sets)
     }
-    ax = _plot(Subject.of(laws), function, ax, times, None)
+    subject = Subject.of(laws)
+    if times is None:
+        # One law's peak may be narrower than a step of the grid that spans them all.
+        low, high = subject.span()
+        bulk = np.ravel([law.ppf(np.linspace(0.02, 0.98, 97)) for law in subject.laws.values()])
+        times = np.r_[low, grid_over(low, high), bulk[(bulk > low) & (bulk < high)]]
+    ax = _plot(subject, function, ax, times, None)
     title = f"{_NAMES[function][0]} of {lookup.family_and_values(name)[0].expression}"
     return style.finish(ax, title, "time", _NAMES[function][1])
 
@@ -89,10 +95,20 @@ def draw_laws(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
     for index, (name, law) in enumerate(subject.laws.items()):
         values = getattr(law, function)(grid)
         ax.plot(grid, values, label=style.label(name), zorder=3, **style.line(index))
-        if (finite := values[np.isfinite(values)]).size:
-            inner = finite[finite.size // 15 : -finite.size // 30 or None]
-            top = max(top, min(finite.max(), 2 * inner.max(initial=0) or finite.max()))
+        start, end = law.support
+        bounded = bool(np.isfinite(getattr(law, function)(start)))
+        if (shown := np.isfinite(values) & (start <= grid) & (grid < end)).any():
+            top = max(top, _height(grid[shown], values[shown], bounded_at_start=bounded))
     return top
+
+
+def _height(grid: Array, values: Array, *, bounded_at_start: bool) -> float:
+    """Every peak in full, but little of a steep rise towards either end."""
+    place = (grid - grid[0]) / (np.ptp(grid) or 1.0)
+    inner = values[(place > 0.03) & (place < 0.96)].max(initial=0) or values.max()
+    padded = np.r_[-np.inf if bounded_at_start else np.inf, values, np.inf]
+    peaks = values[(values >= padded[:-2]) & (values >= padded[2:])]
+    return float(max(min(values.max(), 2 * inner), peaks.max(initial=0)))
 
 
 def _plot(
