@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,7 @@ from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import printable, strict
 
 _EXPORTS = (".csv", ".md", ".tex", ".docx")
+_QUIET_SECONDS = 10
 
 
 @attrs.frozen
@@ -105,9 +107,20 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback ``(done, total)`` that draws a bar with the time remaining, on a terminal."""
+    """A callback ``(done, total)`` that draws a bar with the time remaining, on a terminal.
+
+    Elsewhere, such as in a log, long work gets a line now and then.
+    """
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        last = time.monotonic()
+
+        def tell(done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > _QUIET_SECONDS:
+                last = time.monotonic()
+                say(f"{label}: {done:,} of {total:,}")
+
+        yield tell
         return
     from rich import progress
     from rich.console import Console

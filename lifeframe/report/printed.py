@@ -110,7 +110,7 @@ class Printer(ABC):
         text = format_cell(given)
         name, colon, rest = text.partition(":")
         if colon and name in self._parameters:
-            text = f"{notation.GREEK[name]}:{rest}"
+            text = f"{notation.LETTERS[name]}:{rest}"
         return notation.with_symbols(text, self._unmistakable)
 
     def _drawn(self, plots: Iterable[Plot]) -> Iterator[Figure]:

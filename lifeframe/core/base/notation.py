@@ -12,11 +12,15 @@ GREEK = {
     )
     for name in _NAMES.split()
 }
+LETTERS = {name: letter for name, letter in GREEK.items() if name.islower()} | {
+    "lam": GREEK["lambda"]
+}
+"""The names that parameters have, since Python keeps the word lambda for itself."""
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LEVEL = "0123456789-"
 
-_SYMBOL = re.compile(rf"(?<![\w./\\-])({'|'.join(filter(str.islower, GREEK))})(?![\w(/\\-]|\.\w)")
-_ASSIGNED = re.compile(r"\s?=")
+_SYMBOL = re.compile(rf"(?<![\w./\\-])({'|'.join(LETTERS)})(?![\w(/\\-]|\.\w)")
+_ASSIGNED = re.compile(r"\s?[=<>]")
 # As Python writes it, with a sign and two digits, so that a part number such as 2e5 is left.
 _EXPONENT = re.compile(r"(?<![\w.])(\d(?:\.\d+)?)e([+-]\d{2,3})(?!\w)")
 _COLUMNS_OF_NAMES = ("parameter", "target", "quantity")
@@ -34,7 +38,7 @@ def with_symbols(text: str, parameters: Collection[str] = ()) -> str:
 
     def letter(match: re.Match[str]) -> str:
         is_parameter = match[0] in parameters or _ASSIGNED.match(text, match.end())
-        return GREEK[match[0]] if is_parameter else match[0]
+        return LETTERS[match[0]] if is_parameter else match[0]
 
     def power(match: re.Match[str]) -> str:
         raised = str(int(match[2])).translate(str.maketrans(_LEVEL, RAISED))
@@ -48,7 +52,7 @@ def cells_with_symbols(
 ) -> list[list[str]]:
     """A table's header and rows. ``parameters`` are looked for in the header alone."""
     header, *body = cells
-    known = [GREEK if name in _COLUMNS_OF_NAMES else () for name in header]
+    known = [LETTERS if name in _COLUMNS_OF_NAMES else () for name in header]
     rows = (list(map(with_symbols, row, known)) for row in body)
     return [[with_symbols(name, parameters) for name in header], *rows]
 

@@ -1,0 +1,139 @@
+"""``lifeframe manuscript``."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+from lifeframe.cli.arguments import as_numbers, split_commas
+from lifeframe.cli.formula import Formula
+from lifeframe.cli.output import Output, Saving, say
+from lifeframe.cli.reading import Reading
+from lifeframe.cli.running import Running
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.files import check_destination
+from lifeframe.manuscripts.defaults import ESTIMATORS, REPLICATIONS
+from lifeframe.pipeline import steps
+from lifeframe.pipeline.manuscript import Manuscript, recipe
+from lifeframe.pipeline.pipeline import Pipeline
+from lifeframe.pipeline.steps.manuscripts import RESAMPLES
+
+# A smaller simulation ends before further processes would have started.
+_WORTH_SHARING = 200
+_MOST_WORKERS = 8
+
+
+def _names(*flags: str, help: str) -> Any:
+    return typer.Option(*flags, metavar="NAMES", help=help)
+
+
+@attrs.frozen
+class _Plan:
+    rivals: Annotated[
+        list[str] | None, _names("--rivals", "--rival", help="By default, the usual life models.")
+    ] = None
+    estimators: Annotated[
+        list[str] | None,
+        _names("--estimators", "--estimator", "-e", help=f"By default, {','.join(ESTIMATORS)}."),
+    ] = None
+    sizes: Annotated[
+        list[str] | None, typer.Option(metavar="NUMBERS", help="Of the simulated samples.")
+    ] = None
+    replications: Annotated[int, typer.Option(help="For each model and size.")] = REPLICATIONS
+    resamples: Annotated[int, typer.Option(help="For each p-value.")] = RESAMPLES
+    seed: Annotated[int, typer.Option(help="For the simulation and the bootstrap.")] = 0
+
+    def recipe_for(self, family: str, sample: Any) -> Pipeline:
+        sizes: Any = [int(n) if n.is_integer() else n for n in as_numbers(self.sizes, "--sizes")]
+        rivals, estimators = split_commas(self.rivals) or None, split_commas(self.estimators)
+        figures = self.replications, self.resamples, self.seed
+        return recipe(family, sample, rivals, estimators or ESTIMATORS, sizes, *figures)
+
+
+@attrs.frozen
+class _Running(Running):
+    workers: Annotated[int, typer.Option(help="Local processes; 0 for one on each core.")] = 0
+
+    def for_a_study_of(self, replications: int) -> Running:
+        import joblib
+
+        shared = replications >= _WORTH_SHARING and not self.scheduler
+        workers = self.workers or (min(joblib.cpu_count(), _MOST_WORKERS) if shared else 1)
+        return attrs.evolve(self, workers=workers)
+
+
+def command(
+    formula: Formula,
+    plan: _Plan,
+    reading: Reading,
+    running: _Running,
+    output: Output,
+    saving: Saving,
+    data: Annotated[
+        str | None, typer.Argument(metavar="[DATA]", help="Without data there is no application.")
+    ] = None,
+    distribution: Annotated[
+        str | None,
+        typer.Option("--distribution", "-d", metavar="NAME", help="The family, if not a formula."),
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="What to call a formula's family.")] = None,
+    copy: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.toml", help="Write the recipe there, and run nothing."),
+    ] = None,
+) -> None:
+    """Derive a family's properties, compare its estimators, and fit it against rivals.
+
+    If it is stopped, the same command resumes it.
+    """
+    family = _family(formula, distribution, name)
+    if data is None and reading.options:
+        raise DataError(f"--{next(iter(reading.options))} is about data, and none were given.")
+    sample = None if data is None else reading.read(data)
+    pipeline = plan.recipe_for(family, sample)
+    if copy:
+        _copy(pipeline, copy, data, reading, output)
+        return
+
+    def work(**options: Any) -> Manuscript:
+        result = Manuscript.of(pipeline.run(sample, **options))
+        saving.keep(result)
+        return result
+
+    runner = running.for_a_study_of(plan.replications)
+    if not runner.carry_out(work, output, "manuscript", "Working")["properties"].passed:
+        say("The family fails the conformance kit.")
+        raise typer.Exit(1)
+
+
+def _family(formula: Formula, distribution: str | None, name: str | None) -> str:
+    if (made := formula.component(name)) is None:
+        if distribution is None:
+            raise DataError("Give the family as a formula, such as --cdf, or by name with -d.")
+        if name:
+            raise DataError("--name belongs to a formula, such as --cdf.")
+        return distribution
+    if distribution and made.definition.variable != "G":
+        raise DataError("Give a formula or -d, not both. Other families go under --rivals.")
+    return str(formula.expression(name, distribution))
+
+
+def _copy(pipeline: Pipeline, to: Path, data: str | None, reading: Reading, output: Output) -> None:
+    """Write the recipe to a file, or into a folder, unless that would overwrite one."""
+    if to.suffix.lower() != ".toml":
+        to.mkdir(parents=True, exist_ok=True)
+        to /= "manuscript.toml"
+    if os.path.lexists(to):
+        raise DataError(f"{to} exists already, so nothing was copied.")
+    check_destination(to)
+    is_file = data and data != "-" and not data.startswith("dataset:")
+    source = Path(os.path.relpath(str(data), to.parent.resolve())) if is_file else data
+    read = steps.Read(source, options=reading.options)
+    work = [read if isinstance(step, steps.Read) else step for step in pipeline.steps]
+    attrs.evolve(pipeline, steps=work).to_toml(to)
+    files = {"--report": output.report, "--export": output.export}
+    flags = [str(word) for pair in files.items() if pair[1] for word in pair]
+    say(f"Wrote {to}. Run it with: {shlex.join(['lifeframe', 'run', str(to), *flags])}")

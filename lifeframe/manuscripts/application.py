@@ -1,0 +1,229 @@
+"""A family fitted to data, against its rivals and its own special cases."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Self
+
+import attrs
+
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.table import Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.choice.candidates import reason_of
+from lifeframe.inference.describe import describe
+from lifeframe.inference.fit import Fit, fit
+from lifeframe.inference.hypotheses.calibration import Progress
+from lifeframe.inference.notes import listed
+from lifeframe.inference.wording import on_data
+from lifeframe.manuscripts.entries import Entry, journal_table, plain_tables
+from lifeframe.manuscripts.subject import Subject, in_words
+from lifeframe.manuscripts.submodels import SIGNIFICANCE, SubModel, submodels_of, verdict
+from lifeframe.registry import lookup
+
+_RIVALS_DRAWN = 3
+
+
+@attrs.frozen(repr=False, eq=False)
+class Application(Result):
+    """The table of fits that a paper on a new family has, and what follows from it."""
+
+    record_kind = "application"
+
+    families: Sequence[Entry]
+    """The new family and then its rivals, by maximum likelihood."""
+    estimators: Sequence[Entry]
+    """The new family by each estimator."""
+    submodels: Sequence[SubModel]
+    skipped: Mapping[str, str]
+    """Why a rival or an estimator has no row."""
+    resamples: int
+
+    @classmethod
+    def of(
+        cls,
+        subject: Subject,
+        sample: Sample,
+        rivals: Sequence[str | Family],
+        estimators: Sequence[str | Estimator],
+        resamples: int,
+        seed: int,
+        progress: Progress | None = None,
+    ) -> Self:
+        full = fit(sample, subject.family, fixed=subject.fixed, rng=seed)
+        name, skipped = subject.label(), {}
+
+        def attempts(choices: Mapping[str, tuple[Subject, Estimator]]) -> Iterator[tuple[str, Fit]]:
+            for key, (who, how) in choices.items():
+                try:
+                    yield key, fit(sample, who.family, how, fixed=who.fixed, rng=seed)
+                except LifeframeError as error:
+                    skipped[key] = reason_of(error)
+
+        others = _named([each for each in map(Subject.of, rivals) if each != subject], name)
+        fits = dict(attempts({key: (each, full.estimator) for key, each in others.items()}))
+        methods = {how.expression: (subject, how) for how in map(lookup.estimator, estimators)}
+        methods.pop(full.estimator.expression, None)
+        waiting = [(name, full), *fits.items(), *attempts(methods)]
+        entries = []
+        for key, each in waiting:
+            entries.append(Entry.of(key, each, resamples, seed))
+            if progress:
+                progress(len(entries), len(waiting))
+        families, rest = entries[: 1 + len(fits)], entries[1 + len(fits) :]
+        first = attrs.evolve(entries[0], name=full.estimator.expression)
+        submodels = list(submodels_of(subject, full, fits, resamples, seed))
+        return cls(families, [first, *rest] if rest else [], submodels, skipped, resamples)
+
+    @property
+    def fit(self) -> Fit:
+        """The new family's, by maximum likelihood."""
+        return self.families[0].fit
+
+    @property
+    def earns_its_parameters(self) -> bool | None:
+        """Whether AIC, BIC and every likelihood-ratio test prefer it to all simpler models; None
+        if there are none."""
+        return self._verdict()[0]
+
+    @property
+    def conclusion(self) -> str:
+        own, ranked = self.families[0], self._ranked()
+        sentences = [self._verdict()[1]]
+        if ranked[1:]:
+            place = f"By AIC it ranks {ranked.index(own) + 1} of {len(ranked)}"
+            sentences.append(
+                place + ("." if ranked[0] is own else f", and {ranked[0].name} first.")
+            )
+        p_values = {test: p for test, (_, p) in own.tests.items() if p >= 0}
+        if against := [f"{t} (p = {p:.2g})" for t, p in p_values.items() if p <= SIGNIFICANCE]:
+            sentences.append(f"Its fit is rejected by {listed(against)}.")
+        elif p_values:
+            sentences.append(
+                f"No test of fit rejects it (the least p is {min(p_values.values()):.2g})."
+            )
+        if own.fit.status == "boundary":
+            sentences.append("Its best fit lies on a boundary, so its estimates mean little.")
+        return " ".join(sentences)
+
+    @property
+    def notes(self) -> list[str]:
+        """Each doubt once, with the rows that it concerns unless it concerns all."""
+        entries = [*self.families, *self.estimators[1:]]
+        rows: dict[str, list[str]] = {}
+        for entry in entries:
+            for note in entry.notes:
+                rows.setdefault(note, []).append(entry.name)
+        shared = set.intersection(*(set(entry.notes) for entry in self.families))
+        notes = [n if n in shared else f"{listed(names)}: {n}" for n, names in rows.items()]
+        return notes + [f"{name} is left out. {why}" for name, why in self.skipped.items()]
+
+    def tables(self) -> list[Table]:
+        heading = Table("Application", (), (), (self.conclusion, *self.notes))
+        fits = [table for tables in self._of_fits(plain_tables) for table in tables]
+        return [heading, *fits, *self._ratio_tests()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "conclusion": self.conclusion,
+            "earns_its_parameters": self.earns_its_parameters,
+            "families": [entry.to_dict() for entry in self._ranked()],
+            "estimators": [entry.to_dict() for entry in self.estimators],
+            "submodels": [{"name": s.name, "held": dict(s.held), **s.test} for s in self.submodels],
+            "skipped": dict(self.skipped),
+            "resamples": self.resamples,
+            "notes": self.notes,
+        }
+
+    def report_contents(self) -> Contents:
+        data = describe(self.fit.sample).tables()[:1]
+        tables = [*data, *self._of_fits(journal_table), *self._ratio_tests()]
+        plots, methods = list(self._plots()), self._methods()
+        return Contents("Application", self.conclusion, self.notes, plots, tables, methods=methods)
+
+    def to_record(self) -> Record:
+        record = attrs.asdict(self, recurse=False)
+        for key in ("families", "estimators", "submodels"):
+            record[key] = [attrs.asdict(each, recurse=False) for each in record[key]]
+        return record
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        kinds = {"families": Entry, "estimators": Entry, "submodels": SubModel}
+        parts = {key: [kind(**each) for each in record[key]] for key, kind in kinds.items()}
+        return cls(**record | parts)
+
+    def _verdict(self) -> tuple[bool | None, str]:
+        own, *rivals = self.families
+        return verdict(own.name, own.fit, {each.name: each.fit for each in rivals}, self.submodels)
+
+    def _ranked(self) -> list[Entry]:
+        return sorted(self.families, key=lambda entry: round(entry.fit.aic, 6))
+
+    def _of_fits(
+        self, build: Callable[[str, str, Sequence[Entry], Sequence[str]], Any]
+    ) -> list[Any]:
+        note = f"p-values are from a parametric bootstrap of {self.resamples} refitted samples."
+        found = [
+            build(
+                "Fits by maximum likelihood, the lowest AIC first", "family", self._ranked(), [note]
+            )
+        ]
+        if self.estimators:
+            title = f"The {self.families[0].name} family under several estimators"
+            caveat = (
+                "Standard errors other than those of maximum likelihood are from a bootstrap. The "
+                "criteria always favour maximum likelihood, so they do not rank estimators."
+            )
+            found.append(build(title, "estimator", self.estimators, [f"{note} {caveat}"]))
+        return found
+
+    def _ratio_tests(self) -> list[Table]:
+        keys = ("statistic", "degrees_of_freedom", "p_value", "method")
+        rows = [
+            (in_words(s.held), s.name or None, -2 * s.fit.loglik, *(s.test[key] for key in keys))
+            for s in self.submodels
+        ]
+        columns = ("hypothesis", "sub-model", "-2 log L", "statistic", "df", "p-value", "method")
+        notes = dict.fromkeys(note for each in self.submodels for note in each.test["notes"])
+        title = f"Likelihood-ratio tests of sub-models against the {self.families[0].name} family"
+        return [Table(title, columns, rows, notes, 3, decimals={"-2 log L": 2})] * bool(rows)
+
+    def _methods(self) -> list[str]:
+        tests = (
+            "W* and A* are the statistics of Chen and Balakrishnan (1995)"
+            if "W*" in self.families[0].tests
+            else "W2 and A2 are the Cramer-von Mises and Anderson-Darling statistics, which stand "
+            "in for W* and A* where not every failure time is known"
+        )
+        return [
+            f"The data: {on_data(self.fit.sample)}. Each family is fitted by maximum likelihood, "
+            "with standard errors from the observed information. The criteria count the free "
+            f"parameters that can be identified. KS is the Kolmogorov-Smirnov distance; {tests}. "
+            "Their p-values allow for the fitting, since every resample is fitted afresh. A family "
+            "earns its extra parameters if AIC and BIC both prefer it to every simpler model, and "
+            f"each sub-model is rejected at the {SIGNIFICANCE:.0%} level."
+        ]
+
+    def _plots(self) -> Iterator[Plot]:
+        own = self.families[0]
+        drawn = [own, *[entry for entry in self._ranked() if entry is not own][:_RIVALS_DRAWN]]
+        fits, who = {entry.name: entry.fit for entry in drawn}, listed([e.name for e in drawn])
+        caption = "The total time on test: above the diagonal the hazard rises, and below it falls."
+        yield Plot(caption, "total_time_on_test", own.fit.sample)
+        yield Plot(f"The fitted densities of {who}.", "histogram", fits)
+        caption = "The fitted survival functions, against the nonparametric estimate."
+        yield Plot(caption, "survival", fits, {"level": None})
+        yield Plot("Fitted against observed probabilities.", "pp", fits)
+
+
+def _named(rivals: Sequence[Subject], taken: str) -> dict[str, Subject]:
+    named: dict[str, Subject] = {}
+    for number, rival in enumerate(rivals, start=1):
+        name = rival.label(unnamed=f"rival {number}")
+        if rival not in named.values():
+            named[f"{name} (rival {number})" if name in (*named, taken) else name] = rival
+    return named

@@ -1,0 +1,121 @@
+"""Fits with their tests, as the rows of the table that journals expect."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.table import Rounded, Table
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.hypotheses.gof import gof
+
+# Chen and Balakrishnan's statistics need every failure time; the last two allow for censoring.
+_TESTS = {"ks": "KS", "w_star": "W*", "a_star": "A*", "cvm": "W2", "ad": "A2"}
+_CRITERIA = ("-2 log L", "AIC", "AICc", "BIC", "HQIC")
+
+
+@attrs.frozen(eq=False)
+class Entry:
+    """One row: a fit, with all that takes time to find out about it."""
+
+    name: str
+    fit: Fit
+    errors: Mapping[str, float]
+    tests: Mapping[str, Sequence[float]]
+    """Each test's statistic and p-value."""
+    notes: Sequence[str]
+
+    @classmethod
+    def of(cls, name: str, fit: Fit, resamples: int, seed: int) -> Entry:
+        view = fit.sample.as_censored()
+        exact = view is fit.sample and bool(view.exact.all())
+        names = ["ks", *(["w_star", "a_star"] if exact else ["cvm", "ad"])]
+        notes = [note.replace(fit.family.expression, name) for note in fit.notes]
+        try:
+            results = gof(fit, [f"builtin:{test}" for test in names], resamples=resamples, rng=seed)
+        except LifeframeError as error:
+            return cls(name, fit, fit.standard_errors, {}, [*notes, f"Not tested: {error}"])
+        tests = {_TESTS[n]: (r.statistic, r.p_value) for n, r in zip(names, results, strict=True)}
+        notes += [note for result in results for note in result.notes]
+        return cls(name, fit, fit.standard_errors, tests, list(dict.fromkeys(notes)))
+
+    @property
+    def criteria(self) -> list[float]:
+        fit = self.fit
+        return [-2 * fit.loglik, fit.aic, fit.aicc, fit.bic, fit.hqic]
+
+    @property
+    def estimates(self) -> str:
+        """Its spaces do not break, so that a narrow column has one parameter on each line."""
+        stated = self.fit.solution.problem.fixed
+
+        def text(name: str, value: float) -> str:
+            error = f"{self.errors[name]:.3g}" if name in self.errors else "-"
+            return f"{name}\xa0=\xa0{value:.4g}\xa0({'fixed' if name in stated else error})"
+
+        return ", ".join(text(name, value) for name, value in self.fit.params.items())
+
+    def to_dict(self) -> dict[str, Any]:
+        tests = {name: {"statistic": s, "p_value": p} for name, (s, p) in self.tests.items()}
+        head = {"name": self.name, "distribution": self.fit.family.expression}
+        figures = ("params", "loglik", "n_free", "aic", "aicc", "bic", "hqic", "status")
+        return {
+            **head,
+            "estimator": self.fit.estimator.expression,
+            **{name: getattr(self.fit, name) for name in figures},
+            "standard_errors": dict(self.errors),
+            "tests": tests,
+            "notes": list(self.notes),
+        }
+
+
+def journal_table(title: str, key: str, entries: Sequence[Entry], notes: Sequence[str]) -> Table:
+    """Everything on one row, for a page."""
+
+    def tested(entry: Entry, test: str) -> Rounded | None:
+        if test not in entry.tests:
+            return None
+        statistic, p_value = entry.tests[test]
+        return Rounded(
+            statistic, f"{statistic:.4f} ({'-' if math.isnan(p_value) else f'{p_value:.3f}'})"
+        )
+
+    tests = _tests_in(entries)
+    rows = [[e.name, e.estimates, *e.criteria, *(tested(e, t) for t in tests)] for e in entries]
+    columns = [key, "estimates (s.e.)", *_CRITERIA, *(f"{test} (p)" for test in tests)]
+    return Table(title, columns, rows, notes, decimals=dict.fromkeys(_CRITERIA, 2))
+
+
+def plain_tables(
+    title: str, key: str, entries: Sequence[Entry], notes: Sequence[str]
+) -> list[Table]:
+    """The same with one figure to a cell, for a terminal or a spreadsheet."""
+    estimates = [
+        (
+            e.name,
+            name,
+            value,
+            "fixed" if name in e.fit.solution.problem.fixed else e.errors.get(name),
+        )
+        for e in entries
+        for name, value in e.fit.params.items()
+    ]
+    tests = _tests_in(entries)
+    rows = [
+        [e.name, *e.criteria, *(x for test in tests for x in e.tests.get(test, (None, None)))]
+        for e in entries
+    ]
+    columns = [key, *_CRITERIA, *(name for test in tests for name in (test, f"{test} p"))]
+    places = dict.fromkeys(columns, 3) | dict.fromkeys(_CRITERIA, 2)
+    return [
+        Table(title, columns, rows, notes, decimals=places),
+        Table("Their estimates", (key, "parameter", "estimate", "s.e."), estimates, digits=4),
+    ]
+
+
+def _tests_in(entries: Sequence[Entry]) -> list[str]:
+    return list(dict.fromkeys(test for entry in entries for test in entry.tests))

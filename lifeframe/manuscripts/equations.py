@@ -1,0 +1,100 @@
+"""A family's functions as equations, from its formula or from its line in the catalogue."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy.printing.latex import LatexPrinter
+
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.notation import GREEK, LETTERS
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generated
+from lifeframe.formulas.family import FormulaFamily, from_formula
+from lifeframe.formulas.typesetting import as_text
+
+_SIDES = {"cdf": "F(x)", "pdf": "f(x)", "sf": "R(x)", "hazard": "h(x)", "quantile": "Q(p)"}
+# A survival function or hazard with more operations is given in terms of the others.
+_LONGEST = 45
+_IN_SHORT = {"sf": ("1 - F(x)", "1 - F(x)"), "hazard": ("f(x)/R(x)", r"\frac{f(x)}{R(x)}")}
+_LEVELS = np.array([0.1, 0.5, 0.9])
+
+
+def equations_of(family: Family) -> list[tuple[str, str]]:
+    """Each function that has a closed form, as text and as LaTeX."""
+    if (formula := family if isinstance(family, FormulaFamily) else _rebuilt(family)) is None:
+        return []
+    found = []
+    for function, side in _SIDES.items():
+        if (expr := formula.symbolic(function)) is None:
+            continue
+        text, latex = as_text(expr), _Printer({"mul_symbol": r"\,"}).doprint(expr)
+        is_long = expr.has(sympy.Integral) or expr.count_ops() > _LONGEST
+        if is_long and function in _IN_SHORT and function != formula.definition.function:
+            text, latex = _IN_SHORT[function]
+        left = "Q(u)" if function == "quantile" and "p" in family.names else side
+        found.append((f"{left} = {text}", f"{left} = {latex}"))
+    return found
+
+
+def _rebuilt(family: Family) -> FormulaFamily | None:
+    """The catalogue's formula as a family, if it can be read and gives the same probabilities."""
+    function, text = _catalogued(family)
+    ranges = {p.name: (p.lower, p.upper) for p in family.parameters}
+    values = {p.name: p.near_typical(0.3 + 0.2 * j) for j, p in enumerate(family.parameters)}
+    try:
+        stated: dict[str, Any] = {function: text, "ranges": ranges, "support": family.support}
+        formula: FormulaFamily = from_formula(**stated)
+        times = Distribution.of(family, values).ppf(_LEVELS)
+        agrees = np.allclose(Distribution.of(formula, values).cdf(times), _LEVELS, 1e-6)
+    except LifeframeError:
+        return None
+    return formula if agrees else None
+
+
+def _catalogued(family: Family) -> tuple[str, str]:
+    """Which function a family's line gives, and its text with every product written out."""
+    if isinstance(family, Generated) and not family.formula:
+        function, text = _read(family.generator.formula)
+        kind, inner = _catalogued(family.baseline)
+        baseline = {"cdf": f"({inner})", "sf": f"(1 - ({inner}))"}.get(kind, "?")
+        names = {**family.own_names, "G": baseline}
+        return function, re.sub(r"[A-Za-z]\w*", lambda word: names.get(word[0], word[0]), text)
+    return _read(family.formula)
+
+
+def _read(line: str) -> tuple[str, str]:
+    """From a line such as ``F(x) = (y (2 - y))^theta, y = x/b, 0 < x < b``."""
+    first, *clauses = re.split(r", (?=\w+ [<>=])", line)
+    side, _, text = first.partition(" = ")
+    for clause in clauses:
+        if (definition := re.fullmatch(r"(\w+) = (.+)", clause)) is not None:
+            text = f"({definition[2]})".join(re.split(rf"\b{definition[1]}\b", text))
+    text = re.sub(r"\bB\(", "beta(", re.sub(r"\blog (\w+)", r"log(\1)", text))
+    functions = {"F": "cdf", "R": "sf", "f": "pdf", "h": "hazard", "Q": "quantile"}
+    function = functions.get(side[:1], "cumulative_hazard")
+    return function, re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", text)
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    """Keeps fractions out of exponents, where they are too small to read."""
+
+    def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:  # noqa: N802
+        inner = self._print(expr.args[0])
+        text = rf"\exp\left({inner}\right)" if re.search(r"\^|\\frac", inner) else f"e^{{{inner}}}"
+        return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
+
+    def _print_Symbol(self, expr: Any, style: str = "plain") -> str:  # noqa: N802
+        names = {letter: name for name, letter in GREEK.items()}
+        if expr.name in LETTERS:
+            return "\\" + names[LETTERS[expr.name]]
+        if re.fullmatch(rf"(?:[A-Za-z]|{'|'.join(GREEK)})_?\d*(?<!_)", expr.name):
+            return str(super()._print_Symbol(expr, style))
+        return r"\mathit{" + expr.name.replace("_", r"\_") + "}"
+
+    def _print_Integral(self, expr: Any) -> str:  # noqa: N802
+        return str(super()._print_Integral(expr)).replace(r"\limits", "")

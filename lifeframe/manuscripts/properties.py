@@ -1,0 +1,226 @@
+"""What a family is like: its functions, the shapes of its hazard, and its moments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Self
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notation import with_symbols
+from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.table import Table
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.inference.notes import listed
+from lifeframe.manuscripts.shapes import shape_of, showcase
+from lifeframe.manuscripts.subject import Subject, in_words
+from lifeframe.plot import curves, style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_IN_ORDER = 5
+_MOMENTS = ("mean", "variance", "CV", "skewness", "kurtosis", "median", "mode")
+_RAW = {f"E(X^{order})": order for order in range(1, 5)}
+_ENTROPIES = {"Shannon": 1.0, "Renyi 0.5": 0.5, "Renyi 2": 2.0}
+_ORDERED = {f"X({rank})": rank for rank in range(1, _IN_ORDER + 1)}
+_NONE = "An infinite entry does not exist."
+
+
+@attrs.frozen(repr=False, eq=False)
+class Properties(Result):
+    """A family's properties at several sets of parameter values."""
+
+    record_kind = "properties"
+
+    subject: Subject
+    sets: Sequence[Mapping[str, Any]]
+    """For each: its ``params``, the shape of its ``hazard``, and its ``figures`` by name."""
+    checks: Sequence[Mapping[str, str]]
+    """How each check of the conformance kit ended."""
+    searched: bool
+    """Whether the sets come from the search for the hazard's shapes."""
+
+    @classmethod
+    def of(cls, subject: Subject, values: Sequence[Mapping[str, float]] = ()) -> Self:
+        checks = _checks(subject)
+        laws = [subject.at(each) for each in values or sets_to_show(subject)]
+        sets = [
+            {"params": params, "hazard": shape_of(subject, params), "figures": _figures(law)}
+            for law in laws
+            for params in [{name: float(value) for name, value in law.params.items()}]
+        ]
+        return cls(subject, sets, checks, not values)
+
+    @property
+    def passed(self) -> bool:
+        """Whether no check of the conformance kit failed."""
+        return not any(check["status"] == "failed" for check in self.checks)
+
+    @property
+    def conclusion(self) -> str:
+        subject, statuses = self.subject, [check["status"] for check in self.checks]
+        name, count = f"The {subject.label()} family", len(statuses) - statuses.count("skipped")
+        if not self.passed:
+            return (
+                f"{name} FAILS {statuses.count('failed')} of the conformance kit's {count} checks, "
+                "so no figure here can be trusted."
+            )
+        shapes = list(dict.fromkeys(each["hazard"] for each in self.sets))
+        text = f"{name} passes the conformance kit's {count} checks"
+        text += f", {weak} with a warning. " if (weak := statuses.count("warning")) else ". "
+        text += f"Its hazard {'can be' if shapes[1:] else 'is'} {listed(shapes)}"
+        text += "." if self.searched and shapes[1:] else " at the values tried."
+        if not subject.held:
+            return f"{text} No parameter is redundant."
+        return (
+            f"{text} Its parameters are redundant: only {len(subject.free)} can be estimated, "
+            f"so fits hold {in_words(subject.held)}."
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        doubts = (check for check in self.checks if check["status"] in ("failed", "warning"))
+        return [f"{check['check']} ({check['status']}): {check['message']}" for check in doubts]
+
+    def tables(self) -> list[Table]:
+        texts = [text for text, _ in self._equations]
+        notes = [self.conclusion, *self.notes, self._definition(), *texts]
+        return [Table("Properties", (), (), notes), *self._figure_tables()]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "distribution": self.subject.family.expression,
+            "fixed": dict(self.subject.fixed),
+            "conclusion": self.conclusion,
+            "equations": [{"text": text, "latex": latex} for text, latex in self._equations],
+            "redundant": self.subject.held,
+            "passed": self.passed,
+            "checks": list(self.checks),
+            "sets": list(self.sets),
+        }
+
+    def report_contents(self) -> Contents:
+        method = (
+            "The sets of values below come from a search over round numbers, one for each shape "
+            "that the hazard was found to take. The search proves no other shape impossible."
+        )
+        return Contents(
+            "Properties",
+            self.conclusion,
+            self.notes,
+            list(self._plots()),
+            self._figure_tables(),
+            methods=[*[method] * self.searched, self._definition()],
+            equations=[latex for _, latex in self._equations],
+        )
+
+    def to_record(self) -> Record:
+        return {**attrs.asdict(self, recurse=False), "subject": self.subject.to_record()}
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        return cls(**record | {"subject": Subject.from_record(record["subject"])})
+
+    @cached_property
+    def _equations(self) -> list[tuple[str, str]]:
+        from lifeframe.manuscripts.equations import equations_of
+
+        return equations_of(self.subject.family)
+
+    def _definition(self) -> str:
+        family = self.subject.family
+        ranges = [
+            f"{p.name} > {p.lower:g}"
+            if p.upper == math.inf > -p.lower and not p.closed
+            else f"{p.name} in {p.range_text}"
+            for p in family.parameters
+        ]
+        text = f"The family has {listed(ranges)}, and is defined for {self.subject.support}."
+        if self._equations:
+            return f"{text} F is its cdf, f its density, R its survival function and h its hazard."
+        rule = getattr(getattr(family, "generator", None), "formula", "")
+        line = family.formula or (rule and f"{rule}, where G is the cdf of its baseline")
+        return f"{text} " + (f"It has {line}." if line else "It states no formula to typeset.")
+
+    def _figure_tables(self) -> list[Table]:
+        def table(title: str, names: Sequence[str], note: str, *, in_full: bool = False) -> Table:
+            leading = ["hazard", *self.subject.family.names] * in_full
+            rows = [
+                [number, *[each["hazard"], *each["params"].values()] * in_full]
+                + [each["figures"][name] for name in names]
+                for number, each in enumerate(self.sets, start=1)
+            ]
+            endless = any(math.inf in row for row in rows)
+            return Table(title, ["set", *leading, *names], rows, [note, *[_NONE] * endless], 4)
+
+        moments = "CV is the coefficient of variation. The kurtosis of a normal law is 3."
+        entropies = "Entropies are in nats; Renyi's are of orders 0.5 and 2."
+        ordered = "X(1) is the shortest life."
+        return [
+            table("Moments, median and mode", _MOMENTS, moments, in_full=True),
+            table("Raw moments and entropies", [*_RAW, *_ENTROPIES], entropies),
+            table(f"Means of the order statistics of {_IN_ORDER} lifetimes", [*_ORDERED], ordered),
+        ]
+
+    def _plots(self) -> Iterator[Plot]:
+        laws, shown = {}, set()
+        for number, each in enumerate(self.sets, start=1):
+            free = {name: each["params"][name] for name in self.subject.free}
+            laws[f"{number}: {with_symbols(in_words(free))}"] = self.subject.at(each["params"])
+        yield Plot("The density for each set of values.", curves.pdf, laws)
+        yield Plot("The survival function for each set of values.", curves.survival, laws)
+        # The shapes differ too much in height and length to share their axes.
+        for each in self.sets:
+            if (shape := each["hazard"]) not in shown:
+                shown.add(shape)
+                pairs = zip(laws.items(), self.sets, strict=True)
+                alike = dict(named for named, other in pairs if other["hazard"] == shape)
+                yield Plot(f"The hazard where it is {shape}.", curves.hazard, alike)
+        for name in ("Lorenz", "Bonferroni"):
+            caption = f"The {name} curve for each set that has a positive, finite mean."
+            yield Plot(caption, _inequality, laws, {"name": name})
+
+
+def sets_to_show(subject: Subject) -> list[dict[str, float]]:
+    """The search's sets; where there are none, the conformance kit says why."""
+    if found := showcase(subject):
+        return found
+    faults = [check["message"] for check in _checks(subject) if check["status"] == "failed"]
+    reason = faults[0] if faults else "Give sets of values for the step properties in a recipe."
+    raise DataError(f"No values of {subject.label()} were found that give a distribution. {reason}")
+
+
+def _checks(subject: Subject) -> list[dict[str, str]]:
+    from lifeframe.testing.cases import family_cases, specimen_with
+    from lifeframe.testing.outcomes import Check
+
+    cases = family_cases(specimen_with(subject.family, subject.fixed))
+    outcomes = [Check(who, how.__name__, partial(how, on)).run() for who, how, on in cases]
+    return [{"check": o.check, "status": o.status, "message": o.message} for o in outcomes]
+
+
+def _figures(law: Distribution) -> dict[str, float]:
+    mean, variance = law.mean(), law.var()
+    with np.errstate(all="ignore"):
+        variation = np.where(variance < np.inf, np.sqrt(variance) / mean, np.inf)
+    moments = (mean, variance, variation, law.skewness(), law.kurtosis(excess=False))
+    figures = dict(zip(_MOMENTS, (*moments, law.median(), law.mode()), strict=True))
+    figures |= {name: law.moment(order) for name, order in _RAW.items()}
+    figures |= {name: law.entropy(order) for name, order in _ENTROPIES.items()}
+    figures |= {name: law.order_statistic(r, _IN_ORDER).mean() for name, r in _ORDERED.items()}
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _inequality(laws: Mapping[str, Distribution], ax: Axes, name: str) -> Axes:
+    p = np.linspace(0.005, 1, 60)
+    for index, (label, law) in enumerate(laws.items()):
+        if 0 < law.mean() < np.inf:
+            ax.plot(p, getattr(law, name.lower())(p), label=label, **style.line(index))
+    if not ax.lines:
+        raise DataError(f"No set has a positive, finite mean, so there is no {name} curve.")
+    return style.finish(ax, f"{name} curve", "p", f"{name[0]}(p)")

@@ -1,0 +1,69 @@
+"""The steps of a paper on a new family."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.checks import check_whole
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.family import Family
+from lifeframe.manuscripts import application, properties
+from lifeframe.manuscripts.subject import Subject
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.registry import lookup
+
+RESAMPLES = 499
+
+
+@attrs.frozen
+class Properties(Step):
+    """A family's functions and moments at ``values``; by default, at each shape of its hazard."""
+
+    keyword, needs = "properties", None
+
+    distribution: str | Family
+    values: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        subject = Subject.of(self.distribution)
+        for each in self.values:
+            if not isinstance(each, Mapping):
+                raise DataError("values is a list of tables, such as [{ shape = 2, scale = 1 }].")
+            subject.at(each)
+        return [subject.family]
+
+    def run(self, state: State, context: Context) -> properties.Properties:
+        return properties.Properties.of(Subject.of(self.distribution), self.values)
+
+
+@attrs.frozen
+class Application(Step):
+    """Fit a family against ``rivals`` and its sub-models, and by further ``estimators``."""
+
+    keyword = "application"
+
+    distribution: str | Family
+    rivals: tuple[Any, ...] = attrs.field(default=(), converter=listed)
+    estimators: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    resamples: int = attrs.field(default=RESAMPLES, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        check_whole(self.resamples, "resamples", 19)
+        families = [Subject.of(each).family for each in (self.distribution, *self.rivals)]
+        return [*families, *map(lookup.estimator, self.estimators)]
+
+    def run(self, state: State, context: Context) -> application.Application:
+        found = application.Application.of(
+            Subject.of(self.distribution),
+            state.sample,
+            self.rivals,
+            self.estimators,
+            self.resamples,
+            context.seed,
+            context.study_options.get("progress"),
+        )
+        state.fit = found.fit
+        return found
