@@ -30,7 +30,7 @@ _ELEMENTS = 10_000
 # A ridge or a bound within a part displaces a proper maximum only if it is this much higher.
 _CLEARLY = 2.0
 # A stand-in for a long sample can misplace a maximum by about this much log-likelihood.
-_ROUGHLY = 10.0
+_ROUGHLY = 5.0
 _NUMBERS = ("no", "one", "two")
 
 
@@ -83,7 +83,7 @@ def _from_scratch(
         ends = landscape.climb(starts, owner, bar)
     else:
         level = np.where(result.failed, np.inf, -rough.loglik(result.columns))
-        ends = _refined(landscape, Landscape(family, rough).climb(starts, owner, level), bar)
+        ends = _refined(landscape, Landscape(family, rough).climb(starts, owner, level), level, bar)
 
     for row in range(len(problem)):
         _explain_reduction(family, reduced, row)
@@ -100,26 +100,25 @@ def _from_scratch(
     return result
 
 
-def _refined(landscape: Landscape, rough: Ends, bar: Array) -> Ends:
-    """The promising ends of a search on a stand-in, climbed again on the samples themselves."""
+def _refined(landscape: Landscape, rough: Ends, level: Array, bar: Array) -> Ends:
+    """The promising ends of a search on a stand-in, climbed again on the samples themselves.
+
+    ``level`` and ``bar`` are the simpler model's objective on the one and on the other.
+    """
     sound = rough.qualifies & ~rough.is_spike
-    top = np.full(len(bar), np.inf)
-    np.minimum.at(
-        top, rough.owner[sound & rough.is_proper], rough.objective[sound & rough.is_proper]
-    )
-    near, higher = (rough.objective < top[rough.owner] + gap for gap in (_ROUGHLY, -_CLEARLY))
+    top = rough.lowest(rough.is_sturdy, level)[rough.owner]
+    near = rough.is_proper & (rough.objective < top + _ROUGHLY)
     chosen = Ends.joined(
         [
-            rough.best(sound & rough.is_proper & near, 3),
-            rough.best(sound & ~rough.is_proper & higher),
-            rough.best(~rough.qualifies & rough.is_proper & near),
+            rough.best(near & rough.is_sturdy, 2),
+            rough.best(near & sound & ~rough.is_sturdy, 2),
+            rough.best(near & ~sound),
+            rough.best(sound & ~rough.is_proper & (rough.objective < top - _CLEARLY)),
         ]
     )
-    return (
-        landscape.climb(chosen.values, chosen.owner, bar, ROUNDS[:3])
-        if chosen.owner.size
-        else chosen
-    )
+    if not chosen.owner.size:
+        return chosen
+    return landscape.climb(chosen.values, chosen.owner, bar, ROUNDS[:3])
 
 
 def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:

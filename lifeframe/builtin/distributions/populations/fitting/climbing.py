@@ -27,12 +27,28 @@ class Ends:
     objective: Array
     is_proper: Array
     """Whether it is an interior maximum."""
-    is_spike: Array
-    """Whether a part has shrunk onto a single time."""
+    crowding: Array
+    """The largest share of a part's failures that fall at a single time."""
     fewest: Array
     """The failures of the part that is shortest of them."""
     qualifies: Array
     """Whether every part has failures enough."""
+
+    @property
+    def is_spike(self) -> Array:
+        """Whether a part has shrunk onto a single time."""
+        return (self.crowding > 0.999) & ~self.is_proper
+
+    @property
+    def is_sturdy(self) -> Array:
+        """Whether it is an answer that no grouping of neighbouring times could have made up."""
+        return self.is_proper & self.qualifies & (self.crowding < 0.15)
+
+    def lowest(self, mask: Array, bar: Array) -> Array:
+        """For each sample, the least objective among the ends in ``mask`` and its ``bar``."""
+        lowest = bar.copy()
+        np.minimum.at(lowest, self.owner[mask], self.objective[mask])
+        return lowest
 
     def __getitem__(self, rows: Array) -> Ends:
         return Ends(*(column[rows] for column in attrs.astuple(self, recurse=False)))
@@ -73,14 +89,13 @@ class Landscape:
         self, starts: Array, owner: Array, bar: Array, rounds: tuple[int, ...] = ROUNDS
     ) -> Ends:
         """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
-        u, bar, ended = self._links(starts, owner)[:, self.free], bar.copy(), []
+        u, ended = self._links(starts, owner)[:, self.free], []
         for steps in rounds:
             found = self._minimise(u, owner, steps)
             flattest = found.curvature[:, 0]
             ends = self.judge(self._table(found.x, owner), owner, found.value)
-            proper = found.converged & (flattest > _FLAT)
-            ends = attrs.evolve(ends, is_proper=proper, is_spike=ends.is_spike & ~proper)
-            np.minimum.at(bar, owner[proper & ends.qualifies], found.value[proper & ends.qualifies])
+            ends = attrs.evolve(ends, is_proper=found.converged & (flattest > _FLAT))
+            bar = ends.lowest(ends.is_sturdy, bar)
             beaten = (found.value - _HOPE * found.gain > bar[owner] - 1e-4) & (flattest > -1e-2)
             lost = (ends.fewest < 0.3) & ~ends.qualifies
             going = np.isfinite(found.value) & ~(found.converged | beaten | lost | ends.is_spike)
@@ -95,14 +110,14 @@ class Landscape:
         """Count each part's failures at values (R, k)."""
         view = self.view if len(self.problem) == 1 else self.view[owner]
         short, fewest = np.full((2, len(table)), np.inf)
-        spike = np.zeros(len(table), dtype=bool)
+        crowding, proper = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
         for failures, least in self.family.failures(view, tuple(table.T[:, :, None])):
             total = failures.sum(axis=1)
-            spike |= (failures * view.exact).max(axis=1) > 0.999 * total
+            crowding = np.fmax(crowding, (failures * view.exact).max(axis=1) / total)
             fewest = np.where(total - least < short, total, fewest)
             short = np.minimum(short, total - least)
         qualifies = (short > -1e-6) & np.isfinite(objective)
-        return Ends(owner, table, objective, np.zeros(len(table), bool), spike, fewest, qualifies)
+        return Ends(owner, table, objective, proper, crowding, fewest, qualifies)
 
     def _minimise(self, u: Array, owner: Array, steps: int) -> lf.numerics.Minimum:
         def objective(points: Array, rows: Array) -> Array:
