@@ -45,6 +45,9 @@ class Reading:
         bool | None, typer.Option("--totals/--no-totals", help="Whether the last row is a total.")
     ] = None
     kind: Annotated[str | None, _text("NAME", "A kind of sample, such as ranked_set.")] = None
+    cutoff: Annotated[
+        str | None, _text("COLUMN", "The age by which a unit had to fail (right truncation).")
+    ] = None
 
     @property
     def options(self) -> dict[str, Any]:

@@ -1,19 +1,23 @@
-"""One column of a table, and the error for a bad cell in it."""
+"""The columns of a table, and the error for a bad cell in one."""
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Set
 from functools import cached_property
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.numerics import Array
+from lifeframe.reading.cells.grid import TEXT, as_text
 from lifeframe.reading.names import role_of
+from lifeframe.reading.words import code
 
 _SAMPLED = 2000
+MOST_CODES = 40
 
 
 @attrs.frozen(eq=False)
@@ -22,9 +26,13 @@ class Column:
     """Empty if the column has none."""
     number: int
     """Its place, counted from 1."""
-    text: Array
+    cells: Array
+    """Text, or the numbers of a data frame as they are."""
     row_numbers: Array
     typed: Array | None = None
+    """Which cells of text were stored as numbers, and so follow no locale."""
+    part_of: Column | None = None
+    """The column before rows were selected. A few rows may not show what it holds."""
 
     @property
     def label(self) -> str:
@@ -35,30 +43,77 @@ class Column:
         """What an option calls it."""
         return self.name or str(self.number)
 
+    @property
+    def holds_text(self) -> bool:
+        return self.cells.dtype.kind == "T"
+
+    @property
+    def whole(self) -> Column:
+        return self.part_of or self
+
     @cached_property
     def role(self) -> str | None:
         return role_of(self.name)
 
     @cached_property
+    def text(self) -> Array:
+        return self.cells if self.holds_text else np.array(_texts(self.cells), dtype=TEXT)
+
+    @cached_property
+    def filled(self) -> Array:
+        return self.cells != "" if self.holds_text else self.cells == self.cells
+
+    @property
+    def spaced(self) -> slice:
+        """Enough of the rows to tell what kind of column this is."""
+        return slice(None, None, max(1, len(self.cells) // _SAMPLED))
+
+    @cached_property
     def sampled(self) -> list[str]:
-        """Enough of the filled cells to tell what kind of column this is."""
-        step = max(1, len(self.text) // _SAMPLED)
-        return [cell for cell in self.text[::step].tolist() if cell]
+        """The filled cells of the ``spaced`` rows."""
+        return [cell for cell in _texts(self.cells[self.spaced]) if cell]
 
     @cached_property
     def distinct(self) -> set[str]:
-        return set(self.text.tolist())
+        return set(_texts(self.cells if self.holds_text else np.unique(self.cells)))
+
+    @cached_property
+    def codes(self) -> set[str]:
+        """The different values in the whole column, a blank too; only some, if there are many."""
+        return set(self.whole._spellings)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        some = set(_texts(self.cells[self.spaced][: 3 * MOST_CODES]))
+        return {code(c): c for c in sorted(some if len(some) > MOST_CODES else self.distinct)}
+
+    def quote(self, codes: Set[str]) -> str:
+        """A few of the codes for a message, as the cells spell them."""
+        cells = (self.whole._spellings.get(each, each) for each in sorted(codes)[:6])
+        return ", ".join(
+            [repr(c[:30]) if c else "blank" for c in cells] + ["..."] * (len(codes) > 6)
+        )
+
+    def __getitem__(self, rows: Any) -> Column:
+        typed = None if self.typed is None else self.typed[rows]
+        return Column(self.name, self.number, self.cells[rows], self.row_numbers[rows], typed)
 
     def among(self, words: Container[str]) -> Array:
         """Which cells, in lower case, are among the words."""
         return self.where({cell for cell in self.distinct if cell.lower() in words})
 
     def where(self, cells: set[str]) -> Array:
-        return np.fromiter((cell in cells for cell in self.text.tolist()), bool, len(self.text))
+        if not self.holds_text:
+            values = np.unique(self.cells)
+            chosen = np.array([cell in cells for cell in _texts(values)])
+            return chosen[np.searchsorted(values, self.cells)]
+        if len(cells) < 2:
+            return self.cells == min(cells) if cells else np.zeros(len(self.cells), dtype=bool)
+        return np.fromiter((cell in cells for cell in self.cells.tolist()), bool, len(self.cells))
 
     def refuse(self, bad: Array, problem: str, advice: str = "") -> NoReturn:
         first, more = int(np.argmax(bad)), int(np.sum(bad)) - 1
-        cell = str(self.text[first])
+        (cell,) = _texts(self.cells[first : first + 1])
         what = f"{cell[:60]!r} {problem}" if cell else "the cell is empty"
         place = f"column {self.label}" if self.name else self.label
         others = (
@@ -67,3 +122,31 @@ class Column:
         raise DataError(
             f"In row {self.row_numbers[first]}, {place}: {what}.{others} {advice}".strip()
         )
+
+
+@attrs.frozen(eq=False)
+class Body:
+    """The rows of data under their names, with what the file says beside them."""
+
+    columns: list[Column]
+    row_numbers: Array
+    delimiter: str = ""
+    notes: tuple[str, ...] = ()
+    provenance: Provenance = attrs.field(factory=Provenance)
+
+    def __getitem__(self, rows: Any) -> Body:
+        columns = [column[rows] for column in self.columns]
+        return attrs.evolve(self, columns=columns, row_numbers=self.row_numbers[rows])
+
+    def part(self, rows: Any) -> Body:
+        """Some of the rows, whose columns remember the rest."""
+        columns = [attrs.evolve(column[rows], part_of=column.whole) for column in self.columns]
+        return attrs.evolve(self, columns=columns, row_numbers=self.row_numbers[rows])
+
+    def noting(self, *notes: str) -> Body:
+        return attrs.evolve(self, notes=(*self.notes, *notes))
+
+
+def _texts(cells: Array) -> list[str]:
+    values: list[Any] = cells.tolist()
+    return values if cells.dtype.kind == "T" else [as_text(value) for value in values]

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
 from lifeframe.reading.options import option
+from lifeframe.reading.units import SECONDS_IN, unit_of_time
+from lifeframe.reading.words import MISSING
 
-_DAY = 86_400.0
-_SECONDS = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}
-_SECONDS |= {"months": 365.25 / 12 * _DAY, "years": 365.25 * _DAY}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(
     r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
@@ -24,7 +23,9 @@ _DATE = re.compile(
 
 
 def looks_like_dates(column: Column) -> bool:
-    cells = column.sampled[:50]
+    if not column.holds_text:
+        return False
+    cells = [cell for cell in column.sampled if cell.lower() not in MISSING][:50]
     return 2 * sum(bool(_DATE.fullmatch(cell)) for cell in cells) > len(cells) > 0
 
 
@@ -35,14 +36,12 @@ def ages(start: Column, end: Column, options: Mapping[str, Any]) -> tuple[Array,
             f"{start.label} and {end.label} hold dates, so the ages need a unit, as in "
             f"{option('unit', 'days')}."
         )
-    unit = options["unit"].lower().removesuffix("s") + "s"
-    if unit not in _SECONDS:
-        raise DataError(f"There is no unit {options['unit']!r}. {suggest(unit, _SECONDS)}")
+    unit = unit_of_time(options["unit"])
     order = options.get("date_order") or _order_shown(start, end)
     begun, ended = (
         np.array([_moment(cell, order) for cell in column.text.tolist()]) for column in (start, end)
     )
-    blank = end.text == ""
+    blank = end.among(MISSING)
     if "as_of" in options:
         ended[blank] = _moment(options["as_of"], order)
     for column, moments in ((start, begun), (end, ended)):
@@ -51,7 +50,7 @@ def ages(start: Column, end: Column, options: Mapping[str, Any]) -> tuple[Array,
             column.refuse(bad, "is not a date", advice * bool(column is end and blank[bad][0]))
     if (early := ended < begun).any():
         end.refuse(early, "is before the start")
-    return (ended - begun) / _SECONDS[unit], blank
+    return (ended - begun) / SECONDS_IN[unit], blank
 
 
 def _order_shown(*columns: Column) -> str:

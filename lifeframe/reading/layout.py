@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,11 +12,14 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.samples.columns import name_rows
-from lifeframe.numerics import Array
-from lifeframe.reading.cells.grid import Grid
-from lifeframe.reading.names import TOTALS, normal, role_of
+from lifeframe.core.samples.provenance import Provenance
+from lifeframe.reading.cells.grid import Grid, Span
+from lifeframe.reading.column import Body, Column
+from lifeframe.reading.names import role_of
 from lifeframe.reading.numbers import bare
-from lifeframe.reading.options import option
+from lifeframe.reading.roles.assignment import COUNTS
+from lifeframe.reading.totals import without_totals
+from lifeframe.reading.words import normal
 
 _LOOKED_AT = 60
 _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
@@ -29,18 +33,17 @@ _UNIT = re.compile(
 )
 
 
-def arrange(grid: Grid, options: Mapping[str, Any]) -> tuple[list[str] | None, Grid]:
-    """The names of the columns, if there are any, and the rows of data."""
+def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> Body:
+    """The rows of data, in the columns that have a name or a value."""
     grid = _without_blanks(grid)
     if not len(grid.text):
         raise DataError("The data are empty: there are no rows.")
     head = grid.text[:_LOOKED_AT].tolist()
-    header = 0 if grid.has_header else _header_row(head, options)
+    header = _header_row(head, options)
     first = _first_data_row(head, header)
-    names = None if header is None else head[header]
     if aside := [row for row in range(first) if row != header]:
         grid = grid.noting(f"{_rows(grid, aside)} above the data skipped")
-    data = grid[first:] if grid.has_header else _without_footer(grid[first:])
+    data = _without_footer(grid[first:])
     top = data.row_numbers[:1] if header is None else grid.row_numbers[first - 1 : first]
     if not len(data.text):
         raise DataError("The data are empty: there is a header, but no rows below it.")
@@ -49,7 +52,24 @@ def arrange(grid: Grid, options: Mapping[str, Any]) -> tuple[list[str] | None, G
     ):
         # In a single column, a missing value looks just like an empty row.
         data = data.noting(f"{gaps} gap{'s' * (gaps > 1)} of empty rows among the values")
-    return names, _without_totals(data, options.get("totals"))
+    columns = columns_of(data, [""] * len(head[0]) if header is None else head[header])
+    body = Body(columns, data.row_numbers, data.delimiter, data.notes, provenance)
+    body = without_totals(body, options.get("totals"))
+    return _with_hidden_rows(_unmerged(body, grid.merged) if grid.merged else body, grid.hidden)
+
+
+def columns_of(data: Grid, names: Sequence[str]) -> list[Column]:
+    typed = [None] * len(names) if data.typed is None else data.typed.T
+    return [
+        Column(name, j + 1, data.text[:, j], data.row_numbers, typed[j])
+        for j, name in enumerate(names)
+        if name or (data.text[:, j] != "").any()
+    ]
+
+
+def gives_units(row: Sequence[str]) -> bool:
+    """Whether a row under the header holds only units, such as ``(h)``."""
+    return all(_UNIT.fullmatch(c) or c == "-" for c in row) and bool(set(row) - {"", "-"})
 
 
 def is_value(cell: str) -> bool:
@@ -63,14 +83,22 @@ def _rows(grid: Grid, places: Any) -> str:
 
 
 def _without_blanks(grid: Grid) -> Grid:
-    """A frame keeps its empty rows, which are missing values and not layout."""
     if not grid.text.size:
         return grid
-    kept = (grid.text != "").any(axis=1) | grid.has_header
-    comments = np.strings.startswith(grid.text[:, 0], "# ") & (not grid.has_header)
+    kept = (grid.text != "").any(axis=1)
+    comments = np.strings.startswith(grid.text[:, 0], "# ")
+    first = int(np.argmax(kept & ~comments))
+    if first and comments[first - 1] and _heads(*grid.text[first - 1 : first + 1].tolist()):
+        comments[first - 1] = False
     if comments.any():
         grid = grid.noting(f"comments in {_rows(grid, comments)} skipped")
     return grid if (kept & ~comments).all() else grid[kept & ~comments]
+
+
+def _heads(comment: list[str], row: list[str]) -> bool:
+    """Whether a line that opens like a comment, as "# in state" does, names the cells below it."""
+    full = all(map(operator.ge, map(bool, comment), map(bool, row)))
+    return full and any(map(is_value, row)) and any(map(role_of, comment[1:]))
 
 
 def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None:
@@ -152,9 +180,7 @@ def _first_data_row(head: list[list[str]], header: int | None) -> int:
     if header is None:
         rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_broken(row))
         return next(rows, 0)
-    below = head[header + 1 : header + 2]
-    units = bool(below) and any(below[0]) and all(_UNIT.fullmatch(c) or c == "-" for c in below[0])
-    return header + 1 + (units and set(below[0]) - {"", "-"} != set())
+    return header + 1 + any(map(gives_units, head[header + 1 : header + 2]))
 
 
 def _without_footer(data: Grid) -> Grid:
@@ -173,58 +199,38 @@ def _without_footer(data: Grid) -> Grid:
     return data.noting(f"notes in {_rows(data, np.s_[end:])} skipped")[:end]
 
 
-def _without_totals(data: Grid, totals: bool | None) -> Grid:
-    if totals is False:
-        return data
-    marked = np.zeros(len(data.text), dtype=bool)
-    for column in data.text.T:
-        marked |= _says_total(column)
-    if totals and not marked[-1]:
-        marked[-1] = True
-    if not marked.any():
-        return data
-    return data.noting(f"totals in {_rows(data, marked)} skipped")[~marked]
-
-
-def _says_total(column: Array) -> Array:
-    """A word such as "mean" marks a row only if it is rare, since it may also name a group."""
-    opening = column.astype("U1")
-    wordy = np.flatnonzero(np.strings.isalpha(opening))
-    found = np.zeros(len(column), dtype=bool)
-    words = set(column[wordy].tolist())
-    if len(words) > 10_000:
-        words = set(column[wordy[-100:]].tolist())
-    for word in words:
-        if (
-            normal(re.split(r"[:=(\d]", word)[0]) in TOTALS
-            and (same := column == word).mean() <= 0.5
-        ):
-            found |= same
-    return found
-
-
-def refuse_unlabelled_total(time: Array, data: Grid, options: Mapping[str, Any]) -> None:
-    """A last time that is the sum of all the others is probably no observation."""
-    if "totals" in options or len(time) < 3 or any(n.startswith("totals") for n in data.notes):
-        return
-    # Among few values a sum may be chance; among many, it may have been rounded.
-    unnamed = any((column[:-1] != "").all() for column in data.text.T if not column[-1])
-    if len(time) < 5 and not unnamed:
-        return
-    tolerance = 1e-3 if unnamed or len(time) > 8 else 1e-9
-    if time[-1] > time[:-1].max() and abs(time[-1] - time[:-1].sum()) <= tolerance * time[-1]:
-        raise DataError(
-            f"The last value, in row {data.row_numbers[-1]}, is the sum of the others. Give "
-            f"{option('totals', True)} if it is a total, or {option('totals', False)} if not."
-        )
-
-
-def as_one_column(data: Grid) -> Grid:
-    """Every cell of a grid of numbers, row by row."""
-    filled = data.text != ""
-    return attrs.evolve(
-        data.noting(f"a grid of {filled.any(axis=0).sum()} columns read as one list"),
-        text=data.text[filled][:, None],
-        row_numbers=np.broadcast_to(data.row_numbers[:, None], filled.shape)[filled],
-        typed=None if data.typed is None else data.typed[filled][:, None],
+def _unmerged(body: Body, merged: Sequence[Span]) -> Body:
+    """A value merged down a column holds in each of its rows; one merged across is a bad cell."""
+    rows, columns = body.row_numbers, {column.number: column for column in body.columns}
+    touched = np.zeros(len(rows), dtype=bool)
+    for top, left, bottom, right in merged:
+        first, end = np.searchsorted(rows, [top, bottom + 1])
+        if first == end or rows[first] != top or left not in columns:
+            continue
+        for column in (c for c in body.columns if left <= c.number <= right):
+            start = first + (column.number == left)
+            if start < end and columns[left].cells[first]:
+                # A count that spans rows may be of each row or of them all.
+                shared = column.number == left and column.role not in COUNTS
+                column.cells[start:end] = column.cells[first] if shared else "#MERGED!"
+                if column.typed is not None:
+                    column.typed[start:end] = column.typed[first]
+                touched[first:end] |= shared
+    fresh = body[:]
+    return (
+        fresh.noting(f"merged cells in {name_rows(touched, rows)} repeated")
+        if touched.any()
+        else fresh
     )
+
+
+def _with_hidden_rows(body: Body, hidden: Sequence[int]) -> Body:
+    if not (unseen := np.isin(body.row_numbers, hidden)).any():
+        return body
+    rows = name_rows(unseen, body.row_numbers)
+    warning = (
+        f"The sheet has hidden data, in {rows}, and they are read like the rest. "
+        "To leave them out, copy the visible rows to a new sheet."
+    )
+    provenance = attrs.evolve(body.provenance, warnings=(warning,))
+    return attrs.evolve(body.noting(f"hidden {rows} included"), provenance=provenance)

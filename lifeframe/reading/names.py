@@ -1,111 +1,174 @@
-"""What the usual names of columns, and the usual words for a status, mean."""
+"""What the usual names of columns mean."""
 
 import re
-import unicodedata
+from functools import lru_cache
 
-
-def normal(text: str) -> str:
-    """Lower-case words without accents, vowel marks or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold().replace("\u0640", "")
-    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    words = re.findall(r"[^\W_]+|#", "".join(letters))
-    return " ".join(word.removeprefix("ال") if len(word) > 3 else word for word in words)
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(normal(word) for word in text.split(","))
-
-
-FAILED = _words(
-    "f,fail,failed,failure,fault,broken,dead,died,death,event,observed,exact,uncensored,complete,"
-    "not censored,ausfall,ausgefallen,defekt,defaillance,defaillant,panne,fallo,falla,falha,guasto,"
-    "فشل,فاشل,عطل,عاطل,معطل,تالف,وفاة,متوفى"
-)
-RUNNING = _words(
-    "s,c,rc,susp,suspended,suspension,censored,right censored,cens,running,still running,working,"
-    "survived,survivor,alive,ok,operating,in service,not failed,runout,run out,zensiert,intakt,"
-    "censure,suspendu,censurado,censurato,مراقب,مبتور,يعمل,سليم,حي,معلق"
-)
-YES = _words("1,true,t,yes,y,ja,wahr,oui,vrai,si,sim,verdadero,نعم,صح")
-NO = _words("0,false,f,no,n,nein,falsch,non,faux,nao,falso,لا,خطأ")
-TOTALS = _words(
-    "total,totals,sum,subtotal,grand total,mean,average,avg,summe,gesamt,mittelwert,somme,moyenne,"
-    "suma,totale,promedio,المجموع,الإجمالي,المتوسط,المعدل"
+from lifeframe.reading.words import (
+    CENSORING,
+    FAILURES,
+    Outcome,
+    listed,
+    normal,
+    outcome_in,
 )
 
 _ROLES = {
-    "event": _words(
+    "event": listed(
         "event,events,failed,failure,failures,fail,death,deaths,dead,died,observed,uncensored,"
         "broken,is failure,is failed,has failed,event observed,event indicator,failure indicator,"
         "number failed,ausfall,ausgefallen,ereignis,defaillance,evenement,evento,fallo,"
         "فشل,عطل,حدث,وفاة"
     ),
-    "censored": _words(
+    "censored": listed(
         "censored,is censored,right censored,suspended,is suspended,suspension,suspensions,"
         "running,still running,survived,survivors,alive,working,runout,number censored,"
         "number suspended,zensiert,censurado,مراقب,مبتور"
     ),
-    "status": _words("status,delta,failure status,event status,statut,estado,stato,حالة"),
-    "unclear": _words(
+    "status": listed("status,delta,failure status,event status,statut,estado,stato,حالة"),
+    "unclear": listed(
         "censor,cens,censoring,c,d,e,flag,indicator,state,outcome,result,f s,f or s,state f or s,"
         "zustand,etat,censure,zensur,مراقبة"
     ),
-    "count": _words(
+    "left": listed("nondetect,non detect,below detection,below detection limit,below lod"),
+    "mode": listed(
+        "mode,modes,cause,causes,reason,mechanism,defect,ausfallart,ausfallursache,fehlerart,"
+        "ursache,modo,causa"
+    ),
+    "inspected": listed(
+        "inspected,tested,examined,checked,sampled,trials,sample size,gepruft,inspectes,"
+        "inspeccionados,inspeccionadas,inspecionados"
+    ),
+    "cutoff": listed("cutoff,cut off,right truncation,truncation right,right truncated at,tr"),
+    "count": listed(
         "count,counts,n,qty,quantity,freq,frequency,number in state,number of units,n units,units,"
         "number,weight,weights,anzahl,haufigkeit,nombre,effectif,cantidad,frecuencia,عدد,تكرار"
     ),
-    "entry": _words(
+    "entry": listed(
         "entry,entry time,entry age,age at entry,enter,entered,truncation,truncation time,"
         "left truncation,trunc,tl,eintritt,entree,entrada,دخول,وقت الدخول"
     ),
-    "lower": _words(
+    "lower": listed(
         "lower,left,low,l,lo,xl,from,lower bound,left bound,lower limit,lower time,time lower,"
         "last inspection,last inspected,interval start,von,untere grenze,الحد الأدنى,من"
     ),
-    "upper": _words(
+    "upper": listed(
         "upper,right,high,r,u,hi,xr,to,upper bound,right bound,upper limit,upper time,time upper,"
         "interval end,bis,obere grenze,الحد الأعلى,إلى"
     ),
-    "start": _words(
+    "start": listed(
         "start,started,start date,start time,begin,installed,install date,installation date,"
         "date installed,in service date,commissioned,beginn,debut,inicio,تاريخ البدء,تاريخ التركيب"
     ),
-    "end": _words(
+    "end": listed(
         "end,ended,stop,end date,end time,finish,failure date,date failed,removal date,removed,"
         "last seen,ende,fin,تاريخ الانتهاء,تاريخ الفشل"
     ),
-    "id": _words(
+    "id": listed(
         "id,#,no,nr,num,i,index,idx,row,obs,observation,serial,serial number,serial no,sn,s n,unit,"
         "item,sample,specimen,case,patient,subject,unnamed 0,ت,م,رقم,تسلسل"
     ),
-    "group": _words(
+    "group": listed(
         "group,batch,lot,sex,gender,line,machine,site,plant,supplier,model,type,treatment,arm,"
         "shift,cycle,gruppe,groupe,grupo,مجموعة"
     ),
 }
-_TIME_WORDS = _words(
+TIME_WORDS = listed(
     "time,times,t,ttf,tbf,life,lifetime,lifetimes,duration,age,exit,survival,hours,hour,hrs,days,"
     "weeks,months,years,minutes,seconds,cycles,km,miles,mileage,distance,revolutions,zeit,stunden,"
     "dauer,lebensdauer,temps,duree,heures,tiempo,horas,tempo,زمن,وقت,أوقات,عمر,مدة,ساعات,أيام,أشهر"
 )
 _STATUS_WORDS = re.compile(r"\b(?:status|cens|suspen|event|fail(?:ed)?\b|indicator|flag\b)")
+_AT_RISK = re.compile(
+    r"\b(?:(?:at|n|no|number|a|en|em|unter) ?(?:risk|risque|riesgo|risco|risiko)|risk set)\b"
+    r"|^(?:n |no |number |units )?(?:entering|exposed|(?:alive |surviving )?at start)$"
+)
+_COUNTING = listed(
+    "count,counts,qty,quantity,freq,frequency,multiplicity,anzahl,stuckzahl,haufigkeit,nombre,"
+    "quantite,effectif,cantidad,frecuencia,quantidade,qtd,qtde,frequencia,quantita,aantal,عدد"
+)
+# These count only before what is counted: "No. of units" is a count, and "Unit no." a label.
+_NUMBER = listed("n,no,nr,nb,num,number,numbers,#,numero,total")
+_THINGS = listed(
+    "units,items,parts,pieces,pcs,devices,components,systems,specimens,samples,observations,obs,"
+    "cases,subjects,patients,individuals,records,occurrences,state,group,test,einheiten,teile,"
+    "stuck,unites,unidades,piezas,pecas,وحدات"
+)
+_ONE_THING = listed("unit,item,part,device,sample,specimen,observation,case")
+_FILLERS = listed("of,in,on,the,de,d,der,di,that,right,left")
+_MEASURES = listed(
+    "temp,temperature,celsius,kelvin,fahrenheit,degc,volts,volt,voltage,kv,kilovolts,amps,humidity,"
+    "rh,stress,load,pressure,speed,rpm,stroke,dose,bmi,height,length,diameter,thickness,size,score,"
+    "price,cost,temperatur,temperatura"
+)
 
 
+@lru_cache(maxsize=4096)
 def role_of(header: str) -> str | None:
-    """What a column of this name holds, or None if the name does not say."""
-    name = normal(re.sub(r"[(\[].*", "", header)) or normal(header)
+    """What a column of this name holds, or None if the name does not say.
+
+    A "tally" counts the units that had one outcome, and "at risk" and "inspected" those watched.
+    """
+    name = plain_name(header)
     for role, known in _ROLES.items():
         if name in known:
             return role
     words = name.split()
     if not words:
         return None
-    rest = " ".join(word for word in words if word not in _TIME_WORDS)
-    for role in ("entry", "lower", "upper", "start", "end"):
+    # A data frame tells two columns of one name apart by a digit.
+    if re.fullmatch(r"[nN]\.\d", header):
+        return "count"
+    if _AT_RISK.search(name):
+        return "at risk"
+    rest = " ".join(word for word in words if word not in TIME_WORDS)
+    for role in ("entry", "lower", "upper", "start", "end", "cutoff"):
         if rest in _ROLES[role]:
             return role
-    if _TIME_WORDS.intersection(words):
+    if TIME_WORDS.intersection(words) and words[-1] not in ("status", "indicator", "flag"):
         return "time"
+    if counted := _counted(words, outcome_in(name)):
+        return counted
+    if outcome_in(name) is Outcome.LEFT:
+        return "left"
+    if _ROLES["mode"].intersection(words) and FAILURES.intersection(words):
+        return "mode"
     if words[-1] in ("id", "no", "nr", "number", "#") or words[0] == "رقم":
         return "id"
     return "unclear" if _STATUS_WORDS.search(name) else None
+
+
+def plain_name(header: str) -> str:
+    """A header without what follows it in brackets."""
+    return normal(re.sub(r"[(\[].*", "", header)) or normal(header)
+
+
+def speaks_of_counts(header: str) -> bool:
+    """Whether a header counts something, which need not be units."""
+    first, *others = plain_name(header).split() or [""]
+    return bool(_COUNTING.intersection([first, *others]) or (first in _NUMBER and others))
+
+
+def names_a_measure(header: str) -> bool:
+    """Whether a header names a condition or a property, such as a temperature."""
+    return bool(_MEASURES.intersection(normal(header).split()))
+
+
+def _counted(words: list[str], outcome: Outcome | None) -> str | None:
+    """The role of a header made of words for counting, for units and for what became of them."""
+    named = _COUNTING.intersection(words)
+    things = _THINGS | _ONE_THING if named else _THINGS
+    if not (
+        named or words[0] in _NUMBER or _THINGS.intersection(words) - {"state", "group", "test"}
+    ):
+        return None
+    rest = {w for w in words if w not in _COUNTING | _NUMBER | _FILLERS and not w.isdecimal()}
+    if not rest - things:
+        return "count" if named or (rest and words[0] in _NUMBER) else None
+    if rest - things <= _ROLES["inspected"]:
+        return "inspected"
+    others = [w for w in rest - things if not CENSORING.match(w) and outcome_in(w) is None]
+    return (
+        "tally"
+        if outcome is not None and set(others) <= {"not", "non", "still", "running"}
+        else None
+    )

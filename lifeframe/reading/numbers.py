@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
@@ -12,6 +13,8 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
 from lifeframe.reading.options import option
+from lifeframe.reading.units import SECONDS_IN, unit_named
+from lifeframe.reading.words import MISSING
 
 _SPACING = "[ \xa0'\u2019\u066c]"
 _NUMBER = {
@@ -24,23 +27,9 @@ _NUMBER = {
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECORATED = re.compile(r"([<>]=?)?\s*(.*?)\s*(\+)?\s*((?![eE]$)[^\W\d_]{1,12})?")
-_UNITS = {
-    "h",
-    "hr",
-    "hrs",
-    "hours",
-    "d",
-    "days",
-    "min",
-    "km",
-    "mi",
-    "miles",
-    "cycles",
-    "months",
-    "years",
-}
-MISSING = {"", "na", "n/a", "nan", "nat", "*", "-", "\u2013", "\u2014", "."}
+_UNITS = {"h", "hr", "hrs", "d", "min", "km", "mi", "miles", "cycles", *SECONDS_IN}
 _OPEN = MISSING | {"inf", "+inf", "-inf", "infinity", "∞"}
+_GLANCES: WeakKeyDictionary[Column, Array] = WeakKeyDictionary()
 
 
 @attrs.frozen(eq=False)
@@ -69,7 +58,47 @@ def bare(cell: str) -> str:
     return match[2] if match and (match[4] or "h").lower() in _UNITS else cell
 
 
+def glance(column: Column) -> Array:
+    """Rough numbers from the ``spaced`` rows, to judge a column by; NaN where there is none."""
+    if column not in _GLANCES:
+        _GLANCES[column] = rough_numbers(column[column.spaced])
+    return _GLANCES[column]
+
+
+def rough_numbers(column: Column) -> Array:
+    """The numbers by whichever decimal mark fits each cell."""
+    if not column.holds_text:
+        return np.where(np.isfinite(column.cells), column.cells, np.nan)
+    known = {cell: _either_way(bare(cell)) for cell in column.distinct}
+    values = np.array([known[cell] for cell in column.cells.tolist()])
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _either_way(cell: str) -> float:
+    return next((value for mark in ".," if (value := parse(cell, mark)) is not None), np.nan)
+
+
+def could_count(column: Column) -> bool:
+    """Whether the cells are whole numbers from 0 up. 1.250 is one, in some countries."""
+    if not looks_numeric(column):
+        return False
+    values = glance(column)
+    if not (odd := (values % 1 > 0) | (values < 0)).any():
+        return True
+    cells = column.cells[column.spaced][odd].tolist()
+    return column.holds_text and not odd.all() and all(map(_EITHER.fullmatch, cells))
+
+
+def is_row_number(column: Column) -> bool:
+    """Whether the column counts the rows up from 0 or 1."""
+    values = glance(column)
+    steps = np.diff(values) == column.spaced.step
+    return len(values) > 2 and values[0] in (0, 1) and bool(steps.all())
+
+
 def looks_numeric(column: Column) -> bool:
+    if not column.holds_text:
+        return column.cells.dtype.kind != "b" and not np.isnan(glance(column)).all()
     cells = [cell for cell in column.sampled[:200] if cell.lower() not in _OPEN]
     numeric = sum(any(parse(bare(cell), mark) is not None for mark in ".,") for cell in cells)
     return 2 * numeric >= len(cells) > 0
@@ -90,7 +119,7 @@ def _marks_shown(
 ) -> tuple[dict[str, int], list[tuple[Column, str, str]], list[str]]:
     """How many cells need each mark, those that allow either, and the bare numbers among them."""
     votes, either, whole = {".": 0, ",": 0}, [], []
-    for column in columns:
+    for column in (column for column in columns if column.holds_text):
         text = column.text if column.typed is None else column.text[~column.typed]
         marked = (np.strings.find(text, ".") >= 0) | (np.strings.find(text, ",") >= 0)
         for cell in map(bare, text[marked][:5000].tolist()):
@@ -133,44 +162,56 @@ def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: 
 
 def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> Numbers:
     """Every cell as a finite number. With ``open_end``, a blank or ``inf`` stands for that."""
-    size = len(column.text)
+    size = len(column.cells)
     later, earlier = np.zeros((2, size), dtype=bool)
     values = _simple_numbers(column, mark)
     slow = np.flatnonzero(~np.isfinite(values))
     typed = [False] * slow.size if column.typed is None else column.typed[slow].tolist()
     known: dict[tuple[str, bool], tuple[float, bool, bool, str]] = {}
     units = set()
-    for row, key in zip(
-        slow.tolist(), zip(column.text[slow].tolist(), typed, strict=True), strict=True
-    ):
+    keys = zip(column[slow].text.tolist(), typed, strict=True)
+    for row, key in zip(slow.tolist(), keys, strict=True):
         if key not in known:
             known[key] = _read_cell(key[0], "." if key[1] else mark, open_end)
             units.add(known[key][3])
         values[row], later[row], earlier[row], _ = known[key]
     if (bad := np.isnan(values)).any():
         other = ".,"[mark == "."]
-        rival = parse(bare(str(column.text[bad][0])), other) is not None
+        rival = parse(bare(str(column[bad].text[0])), other) is not None
         advice = (
             f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it." * rival
         )
         column.refuse(bad, "is not a number", advice)
-    if len(units - {""}) > 1:
+    if len({unit_named(unit) for unit in units - {""}}) > 1:
         raise DataError(f"{column.label} mixes units: {', '.join(sorted(units - {''}))}.")
     return Numbers(values, later, earlier, max(units, default=""))
 
 
 def plain_numbers(column: Column, mark: str, blank: float | None = None) -> Array:
     """Numbers without marks of censoring; ``blank`` stands for a missing one."""
-    missing = column.among(MISSING) & (blank is not None)
-    filled = attrs.evolve(column, text=np.where(missing, "0", column.text))
-    cells = numbers_in(filled, mark)
+    if blank is not None and np.isinf(blank):
+        return _unmarked(column, numbers_in(column, mark, open_end=blank))
+    if blank is None or not (missing := missing_in(column)).any():
+        return _unmarked(column, numbers_in(column, mark))
+    values = np.full(len(missing), float(blank))
+    values[~missing] = plain_numbers(column[~missing], mark)
+    return values
+
+
+def missing_in(column: Column) -> Array:
+    return column.among(MISSING) if column.holds_text else ~column.filled
+
+
+def _unmarked(column: Column, cells: Numbers) -> Array:
     if (marked := cells.later | cells.earlier).any():
         column.refuse(marked, "is not a plain number")
-    return cells.values if blank is None else np.where(missing, blank, cells.values)
+    return cells.values
 
 
 def _simple_numbers(column: Column, mark: str) -> Array:
     """The quick way, for cells of digits and at most one decimal mark; NaN for the others."""
+    if not column.holds_text:
+        return column.cells.astype(float)
     text = column.text
     simple = np.strings.isdecimal(np.strings.replace(text, mark, "", 1))
     if column.typed is not None and mark == ",":

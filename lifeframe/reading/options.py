@@ -37,6 +37,7 @@ class ReadOptions(TypedDict, total=False):
     as_list: bool
     totals: bool
     kind: str
+    cutoff: Column
 
 
 OPTIONS = tuple(ReadOptions.__annotations__)

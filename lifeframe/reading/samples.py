@@ -2,31 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.core.samples.validation import intervals_sample, times_sample
 from lifeframe.numerics import Array
-from lifeframe.reading.cells.grid import Grid
-from lifeframe.reading.column import Column
-from lifeframe.reading.dates import ages
-from lifeframe.reading.layout import refuse_unlabelled_total
-from lifeframe.reading.names import normal
-from lifeframe.reading.numbers import Numbers, decimal_mark, numbers_in
+from lifeframe.reading.column import Body, Column
+from lifeframe.reading.doubts import doubts_about
+from lifeframe.reading.forms.life_tables import read_life_table, take_life_table
+from lifeframe.reading.forms.nevada import refuse_nevada_chart
+from lifeframe.reading.forms.observations import Cells, Observations
+from lifeframe.reading.forms.rows import read_rows
+from lifeframe.reading.forms.side_by_side import read_sides, take_sides
+from lifeframe.reading.numbers import plain_numbers
 from lifeframe.reading.options import option
-from lifeframe.reading.roles import Roles
-from lifeframe.reading.status import code, failures_in
+from lifeframe.reading.roles.assignment import STATUSES, Roles
+from lifeframe.reading.roles.counts import take_count
+from lifeframe.reading.roles.status import take_status
+from lifeframe.reading.roles.times import take_times, take_times_named_failures
 from lifeframe.reading.units import unit_named, unit_of
+from lifeframe.reading.words import normal
 from lifeframe.registry.manager import registry
 
-_STATUSES = ("event", "censored", "status", "unclear")
-_NOT_NUMBERS = (*_STATUSES, "start", "end")
-_TALLIES = ("failures", "deaths", "events", "number failed")
+_TIMES = ("time", "lower", "upper", "failure times", "running times")
+_SHOWN_AS = dict.fromkeys(STATUSES, "status") | {"left": "left censoring", "kind": "censoring"}
+_SHOWN_AS |= {
+    role: f"number {role}" for role in ("running", "left-censored", "at risk", "inspected")
+}
+_SHOWN_AS |= {"failures": "number failed", "units": "number of units"}
 
 
 @attrs.frozen
@@ -35,26 +43,20 @@ class Reading:
     used: list[Column]
 
 
-def to_sample(
-    columns: Sequence[Column], data: Grid, options: Mapping[str, Any], aside: Container[int]
-) -> Reading:
-    roles = Roles.given(columns, options, aside)
+def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> Reading:
+    refuse_nevada_chart([column.whole for column in body.columns])
+    roles = Roles.given(body.columns, options, aside)
     kind = _take_kind(roles, options.get("kind"))
-    roles.take_status()
-    if kind is None:
-        roles.take_times()
-        roles.take_named("entry")
-    elif "time" in kind.file_columns and not roles.has("time"):
-        roles.take_times()
-    roles.take_count()
-    builder = _Builder(roles.taken, data, options)
-    sample = builder.ordinary() if kind is None else builder.of_kind(kind)
-    used = [f"{'status' if r in _STATUSES else r} from {c.label}" for r, c in roles.taken.items()]
-    used.sort(key=lambda text: text.startswith(("status", "count")))
+    sample, in_cells = _ordinary(roles, body) if kind is None else (_of_kind(kind, roles, body), "")
+    unit = _unit(roles, unit_named(in_cells) or body.provenance.unit)
+    used = [f"{_SHOWN_AS.get(role, role)} from {c.label}" for role, c in roles.taken.items()]
+    first = [role in (*_TIMES, "start", "end", "entry") for role in roles.taken]
+    used = [text for _, text in sorted(zip(first, used, strict=True), key=lambda pair: not pair[0])]
     unused = [f"not used: {', '.join(c.label for c in roles.spare[:6])}"] * bool(roles.spare)
-    notes = [", ".join(used), *builder.notes, *data.notes, *unused]
-    provenance = attrs.evolve(data.provenance, unit=builder.unit)
-    sample = attrs.evolve(sample, source="; ".join(filter(None, notes)), provenance=provenance)
+    source = "; ".join(filter(None, [", ".join(used), *roles.notes, *body.notes, *unused]))
+    doubts = (*body.provenance.warnings, *roles.doubts)
+    provenance = attrs.evolve(body.provenance, unit=unit, warnings=doubts)
+    sample = attrs.evolve(sample, source=source, provenance=provenance)
     return Reading(sample, list(roles.taken.values()))
 
 
@@ -79,120 +81,105 @@ def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
     return None
 
 
-class _Builder:
-    def __init__(self, taken: dict[str, Column], data: Grid, options: Mapping[str, Any]) -> None:
-        self.taken, self.data, self.options = taken, data, options
-        numeric = [column for role, column in taken.items() if role not in _NOT_NUMBERS]
-        self.mark = options.get("decimal") or decimal_mark(numeric, data.delimiter)
-        self.notes = ["decimal commas"] * (self.mark == ",")
-        timed = (taken[role].name for role in ("time", "lower", "upper") if role in taken)
-        asked = options.get("unit", "")
-        self.unit = data.provenance.unit or max(map(unit_of, timed), default="")
-        self.unit = self.unit or unit_named(asked) or asked
-
-    def of_kind(self, kind: type[Sample]) -> Sample:
-        known = {key.rstrip("?") for key in kind.file_columns}
-        for role, column in self.taken.items():
-            if role not in known:
-                raise DataError(
-                    f"A {kind.name} sample has no use for {column.label}. Give "
-                    f"{option('ignore', column.handle)}, or {option('kind', 'censored')}."
-                )
-        columns = {
-            role: self._plain(role, None if role in ("time", "count") else np.inf)
-            for role in self.taken
-        }
-        return kind.from_columns(columns, self.data.row_numbers)
-
-    def ordinary(self) -> Sample:
-        count, entry = (self._plain(r) if r in self.taken else None for r in ("count", "entry"))
-        rows = self.data.row_numbers
-        if "lower" in self.taken:
-            return intervals_sample(*self._bounds(), count, entry, row_numbers=rows)
-        cells = self._times()
-        time = cells.values
-        if tallies := self._tallies():
-            if count is not None or cells.later.any() or cells.earlier.any():
-                raise DataError(
-                    "Columns that count failures and survivors leave no room for other "
-                    "marks or counts."
-                )
-            table = np.stack([*tallies.values()], axis=1)
-            row, side = np.nonzero(table)
-            event = np.array([role == "event" for role in tallies])[side]
-            entry = None if entry is None else entry[row]
-            return times_sample(time[row], event, table[row, side], entry, row_numbers=rows[row])
-        failed = self._failed()
-        if failed is not None and (clash := failed & cells.later).any():
-            self.taken["time" if "time" in self.taken else "end"].refuse(
-                clash, "marks a running unit, but its status is failed"
-            )
-        failed = ~cells.later if failed is None else failed
-        if not cells.earlier.any():
-            return times_sample(time, failed, count, entry, row_numbers=rows)
-        lower, upper = (
-            np.where(cells.earlier, 0.0, time),
-            np.where(failed | cells.earlier, time, np.inf),
-        )
-        return intervals_sample(lower, upper, count, entry, row_numbers=rows)
-
-    def _plain(self, role: str, open_end: float | None = None) -> Array:
-        cells = numbers_in(self.taken[role], self.mark, open_end=open_end)
-        if (marked := cells.later | cells.earlier).any():
-            self.taken[role].refuse(marked, "is not a plain number")
-        return cells.values
-
-    def _times(self) -> Numbers:
-        if "time" not in self.taken:
-            time, blank = ages(self.taken["start"], self.taken["end"], self.options)
-            self.notes.append(f"in {self.options['unit']}")
-            return Numbers(time, blank, np.zeros(len(time), dtype=bool))
-        cells = numbers_in(self.taken["time"], self.mark)
-        self.unit = unit_named(cells.unit) or self.unit
-        refuse_unlabelled_total(cells.values, self.data, self.options)
-        return cells
-
-    def _bounds(self) -> tuple[Array, Array]:
-        lower, upper = self._plain("lower", -np.inf), self._plain("upper", np.inf)
-        if (unknown := (lower == -np.inf) & (upper == np.inf)).any():
-            self.taken["lower"].refuse(unknown, "is no bound", "A unit needs at least one bound.")
-        if (failed := self._failed()) is None:
-            return lower, upper
-        clash = np.where(failed, upper == np.inf, (upper > lower) & (upper < np.inf))
-        if clash.any():
-            self.taken["upper"].refuse(
-                clash, "contradicts the status", "The bounds alone are enough."
-            )
-        return lower, np.where(failed, upper, np.inf)
-
-    def _tallies(self) -> dict[str, Array]:
-        """The columns of a life table, which count the failed and the withdrawn at each time."""
-        roles = [role for role in ("event", "censored") if role in self.taken]
-        codes = {code(cell) for role in roles for cell in self.taken[role].distinct}
-        counted = (
-            all(each.isdecimal() or not each for each in codes) and "failed" not in self.options
-        )
-        plural = "event" in roles and normal(self.taken["event"].name) in _TALLIES
-        if len(roles) == 2:
-            counted &= plural or not codes <= {"0", "1"}
-        else:
-            counted &= plural and not codes <= {"0", "1", "2", ""}
-        if not counted:
-            return {}
-        self.notes.append("the status is read as numbers of units")
-        return {role: self._plain(role, 0.0) for role in roles}
-
-    def _failed(self) -> Array | None:
-        verdicts = []
-        for role in (role for role in _STATUSES if role in self.taken):
-            meaning = None if role == "unclear" else role
-            failed, note = failures_in(self.taken[role], meaning, self.options.get("failed"))
-            verdicts.append(failed)
-            self.notes.append(note)
-        if not verdicts and "failed" in self.options:
+def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
+    take_status(roles)
+    if "time" in kind.file_columns and not roles.has("time"):
+        take_times(roles)
+    take_count(roles)
+    known = {key.rstrip("?") for key in kind.file_columns}
+    for role, column in roles.taken.items():
+        if role not in known:
             raise DataError(
-                f"There is no status column for 'failed'; name it with {option('event')}."
+                f"A {kind.name} sample has no use for {column.label}. Give "
+                f"{option('ignore', column.handle)}, or {option('kind', 'censored')}."
             )
-        if len(verdicts) > 1 and (clash := verdicts[0] != verdicts[1]).any():
-            self.taken["censored"].refuse(clash, f"contradicts {self.taken['event'].label}")
-        return verdicts[0] if verdicts else None
+    roles.doubts += [
+        _unused_cutoff(c, f"a {kind.name} sample has none") for c in roles.named("cutoff")
+    ]
+    cells = Cells(roles, body.delimiter)
+    columns = {r: cells.plain(r, None if r in ("time", "count") else np.inf) for r in roles.taken}
+    return kind.from_columns(columns, body.row_numbers)
+
+
+def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
+    """The sample, and the unit that its cells name."""
+    if not (sides := take_sides(roles)):
+        take_times_named_failures(roles)
+    if not (sides or take_life_table(roles)):
+        take_status(roles)
+        take_times(roles)
+        take_count(roles)
+    roles.take_named("entry")
+    cells = Cells(roles, body.delimiter)
+    if sides:
+        seen = read_sides(roles, cells)
+    else:
+        seen = (read_life_table if roles.has("failures") else read_rows)(roles, cells, body)
+    entry = cells.optional("entry")
+    if roles.has("cutoff"):
+        sample = _checked(seen, body, entry, cells.plain("cutoff", np.inf))
+    else:
+        sample = _with_named_cutoff(roles, cells, seen, body, entry) or _checked(seen, body, entry)
+    roles.doubts += [*doubts_about(roles, sample)]
+    return sample, seen.unit
+
+
+def _checked(
+    seen: Observations, body: Body, entry: Array | None, cutoff: Array | None = None
+) -> CensoredSample:
+    others = [seen.count, *(None if each is None else each[seen.rows] for each in (entry, cutoff))]
+    rows, exact = body.row_numbers[seen.rows], seen.lower == seen.upper
+    if (np.isfinite(seen.lower) & (exact | (seen.upper == np.inf))).all():
+        return times_sample(seen.lower, exact, *others, row_numbers=rows)
+    return intervals_sample(seen.lower, seen.upper, *others, row_numbers=rows)
+
+
+def _with_named_cutoff(
+    roles: Roles, cells: Cells, seen: Observations, body: Body, entry: Array | None
+) -> CensoredSample | None:
+    """A column is a cutoff by its name only if its values make sense as one."""
+    for column in roles.named("cutoff"):
+        try:
+            whole = plain_numbers(column, cells.mark, np.inf)
+            sample = _checked(seen, body, entry, whole)
+        except DataError as error:
+            reason = str(error).partition(". ")[0].rstrip(".")
+            reason = (
+                "its values do not fit that" if column.part_of else reason[0].lower() + reason[1:]
+            )
+            roles.doubts.append(_unused_cutoff(column, reason))
+            continue
+        roles.take("cutoff", column)
+        roles.notes.append(
+            "right-truncated: only units that failed by their cutoff are in the data"
+        )
+        at_end = seen.lower == whole[seen.rows]
+        if not roles.has(*STATUSES) and at_end.sum() > 1 and np.ptp(whole[np.isfinite(whole)]) == 0:
+            roles.doubts.append(
+                f"Several times equal {column.label}, and all are taken as failures. If those "
+                "units were still running, mark them so; if not, "
+                f"{option('cutoff', column.handle)} ends this warning."
+            )
+        return sample
+    return None
+
+
+def _unused_cutoff(column: Column, reason: str) -> str:
+    return (
+        f"{column.label} is not used as right truncation, since {reason}. If it means something "
+        f"else, {option('ignore', column.handle)} ends this warning."
+    )
+
+
+def _unit(roles: Roles, known: str) -> str:
+    """Numbers are never converted, so what the data say of their unit outranks the option."""
+    asked = roles.options.get("unit", "")
+    asked = unit_named(asked) or asked
+    headers = (roles.taken[role].name for role in _TIMES if roles.has(role))
+    named = list(dict.fromkeys(filter(None, map(unit_of, headers))))
+    if len(named) > 1 and not known:
+        roles.doubts.append(f"The columns of times name different units: {' and '.join(named)}.")
+    unit: str = known or next(iter(named), asked)
+    if asked and asked != unit:
+        roles.notes.append(f"the times are in {unit}, and are not turned into {asked}")
+    return unit

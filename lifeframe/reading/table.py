@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import operator
 import os
+import sys
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Unpack
@@ -12,18 +14,21 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.documents import naming
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.errors import DataError, DataWarning, suggest
+from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
-from lifeframe.reading.cells.grid import Grid, plain
-from lifeframe.reading.cells.sources import load_grid
-from lifeframe.reading.column import Column
-from lifeframe.reading.layout import arrange, as_one_column
+from lifeframe.reading.cells.grid import plain
+from lifeframe.reading.cells.sources import is_file, load_grid
+from lifeframe.reading.column import Body, Column
+from lifeframe.reading.forms.lists import as_one_column, is_one_list
+from lifeframe.reading.frames import read_frame
+from lifeframe.reading.layout import arrange
 from lifeframe.reading.numbers import decimal_mark, looks_numeric, numbers_in, plain_numbers
 from lifeframe.reading.options import FILE_OPTIONS, ReadOptions, checked
-from lifeframe.reading.roles import ROLES, find, is_row_number
+from lifeframe.reading.roles.assignment import find
+from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.samples import Reading, to_sample
-from lifeframe.reading.status import looks_like_status
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
@@ -52,15 +57,16 @@ def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
     origin = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     origin = "standard input" if origin == "-" else origin
     with naming(origin):
-        names, data = arrange(load_grid(source, given), given)
-        table = DataTable(names or [""] * data.text.shape[1], data, given, origin)
-        if given.get("as_list") or (names is None and _is_one_list(table)):
-            listed = data if data.text.shape[1] == 1 else as_one_column(data)
-            return DataTable(
-                names[:1] if names and len(names) == 1 else [""], listed, given, origin
-            )
-        _refuse_overflow(table, names)
-        return table
+        if is_file(source):
+            body = arrange(*load_grid(source, given), given)
+        else:
+            body = read_frame(source, given)
+        if given.get("as_list") or is_one_list(body, given):
+            body = as_one_column(body)
+        _refuse_overflow(body, given)
+    table = DataTable(body, given, origin)
+    table._warn(body.provenance)
+    return table
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -70,27 +76,40 @@ class DataTable:
     A column is asked for by its name, in any letter case, or by its number counted from 1.
     """
 
-    _headers: list[str]
-    _data: Grid
+    _body: Body
     _options: Mapping[str, Any]
     _origin: str
     _aside: frozenset[int] = frozenset()
     """The numbers of the columns that are no part of the sample."""
+    _warned: set[str] = attrs.field(factory=set)
+    """Shared with the tables made from this one, so that no group repeats a warning."""
 
     @property
     def names(self) -> list[str]:
         """The columns that have a name or a value; the number stands for a missing name."""
-        return [column.handle for column in self._columns]
+        return [self._name(column) for column in self._body.columns]
 
     @property
     def row_numbers(self) -> Array:
         """Where each row stood in the file, rising. A sample's ``row_numbers`` are among them."""
-        return self._data.row_numbers
+        return self._body.row_numbers
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or selected, as a sample's ``source`` gives it."""
+        return self._body.notes
+
+    @property
+    def provenance(self) -> Provenance:
+        """The title, and any unit and warnings that hold whichever columns are used."""
+        return self._body.provenance
 
     @property
     def unused(self) -> list[str]:
         """The names of the columns that the sample is not made from."""
-        return [column.handle for column in self._columns if column not in self._read.used]
+        return [
+            self._name(column) for column in self._body.columns if column not in self._read.used
+        ]
 
     def text(self, column: str | int) -> list[str]:
         """The cells, trimmed; an empty one is an empty string."""
@@ -136,7 +155,7 @@ class DataTable:
         """One table for each value of a column, in order of appearance."""
         found = self._find(column)
         with naming(self._origin):
-            if (empty := found.text == "").any():
+            if (empty := ~found.filled).any():
                 found.refuse(empty, "", "Every row needs a group.")
         places: dict[str, list[int]] = {}
         for row, name in enumerate(found.text.tolist()):
@@ -145,38 +164,34 @@ class DataTable:
 
     def to_sample(self) -> Sample:
         """The sample. One row may give several observations, or none, as in a life table."""
+        self._warn(self._read.sample.provenance)
         return self._read.sample
 
     def __repr__(self) -> str:
         return f"<DataTable of {len(self.row_numbers)} rows: {', '.join(self.names)}>"
 
     @cached_property
-    def _columns(self) -> list[Column]:
-        data = self._data
-        return [
-            Column(
-                name,
-                j + 1,
-                data.text[:, j],
-                data.row_numbers,
-                None if data.typed is None else data.typed[:, j],
-            )
-            for j, name in enumerate(self._headers)
-            if name or (data.text[:, j] != "").any()
-        ]
-
-    @cached_property
     def _read(self) -> Reading:
         with naming(self._origin):
-            return to_sample(self._columns, self._data, self._options, self._aside)
+            return to_sample(self._body, self._options, self._aside)
+
+    def _warn(self, provenance: Provenance) -> None:
+        for doubt in provenance.warnings:
+            if doubt not in self._warned:
+                warnings.warn(doubt, DataWarning, stacklevel=_depth_of_caller())
+                self._warned.add(doubt)
+
+    def _name(self, column: Column) -> str:
+        taken = not column.name and any(c.name == column.handle for c in self._body.columns)
+        return column.label if taken else column.handle
 
     def _find(self, column: str | int) -> Column:
         with naming(self._origin):
-            return find(self._columns, str(column))
+            return find(self._body.columns, str(column))
 
     def _decimal_mark(self, column: Column) -> str:
-        others = (c for c in self._columns if c is not column and looks_numeric(c))
-        return self._options.get("decimal") or decimal_mark([column], self._data.delimiter, others)
+        others = (c for c in self._body.columns if c is not column and looks_numeric(c))
+        return self._options.get("decimal") or decimal_mark([column], self._body.delimiter, others)
 
     def _with_options(self, given: Mapping[str, Any]) -> DataTable:
         for name in FILE_OPTIONS:
@@ -185,43 +200,31 @@ class DataTable:
         return attrs.evolve(self, options={**self._options, **given}) if given else self
 
     def _subset(self, rows: Any, column: Column, note: str) -> DataTable:
-        """A column that picks rows is a label, unless its name or an option says otherwise."""
-        label = column.role in (None, "id", "group") and len(self._columns) > 1
+        """A column that picks rows is a label, unless it shows itself to be more."""
+        label = column.role in (None, "id", "group") and len(self._body.columns) > 1
+        label = label and not states_outcomes(column)
         return attrs.evolve(
             self,
             aside=self._aside | {column.number} if label else self._aside,
-            data=self._data[rows].noting(note),
+            body=self._body.part(rows).noting(note),
             options={"totals": False, **self._options},
         )
 
 
-def _is_one_list(table: DataTable) -> bool:
-    """Whether columns without names are a grid of like numbers, as papers print them."""
-    columns = table._columns
-    if len(columns) < 2 or set(ROLES) & set(table._options) or not all(map(looks_numeric, columns)):
-        return False
-    if len(table._data.text) == 1:
-        return True
-    if any(looks_like_status(column) or is_row_number(column) for column in columns):
-        return False
-    # Counts are small whole numbers beside larger or fractional times.
-    small = [all(cell.isdecimal() and len(cell) < 2 for cell in c.sampled) for c in columns]
-    ragged = bool((table._data.text[-1, [c.number - 1 for c in columns]] == "").any())
-    return (len(columns) > 2 or ragged) and len(set(small)) == 1 and not _has_gaps(table)
-
-
-def _has_gaps(table: DataTable) -> bool:
-    return any(
-        cell.lower() in ("inf", "na") for column in table._columns for cell in column.sampled
-    )
-
-
-def _refuse_overflow(table: DataTable, names: list[str] | None) -> None:
+def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
     """A cell beyond the header usually means that a comma inside a number split it in two."""
-    if names is None or table._data.delimiter not in (",", " "):
+    named = [column.number for column in body.columns if column.name]
+    if not named or body.delimiter not in (",", " "):
         return
-    last = max(j for j, name in enumerate(names, start=1) if name)
-    for column in table._columns:
-        if column.number > last and str(column.number) not in table._options.get("ignore", ()):
+    for column in body.columns:
+        if column.number > named[-1] and str(column.number) not in options.get("ignore", ()):
             advice = "If a number was split at its own comma or space, put it in quotes."
-            column.refuse(column.text != "", "lies beyond the last named column", advice)
+            column.refuse(column.filled, "lies beyond the last named column", advice)
+
+
+def _depth_of_caller() -> int:
+    """The stack level of the first code outside this package, for a warning to point at."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("lifeframe."):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -2,8 +2,12 @@
 
 import re
 
-from lifeframe.reading.names import normal
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.reading.words import normal
 
+_DAY = 86_400.0
+SECONDS_IN = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": _DAY, "weeks": 7 * _DAY}
+SECONDS_IN |= {"months": 365.25 / 12 * _DAY, "years": 365.25 * _DAY}
 _SPELLINGS = {
     "seconds": "s,sec,secs,second,sekunden,secondes,segundos",
     "minutes": "min,mins,minute,minuten,minutos",
@@ -27,6 +31,13 @@ _MULTIPLE = re.compile(r"10|\b(?:k|hundred|thousand|million|tausend|mil+e?|mio|l
 def unit_named(word: str) -> str:
     """The usual name of a unit, or nothing if the word is none."""
     return _UNITS.get(normal(word), "")
+
+
+def unit_of_time(word: str) -> str:
+    """The unit that dates or durations are to be turned into."""
+    if (unit := unit_named(word)) not in SECONDS_IN:
+        raise DataError(f"There is no unit {word!r}. {suggest(word, SECONDS_IN)}")
+    return unit
 
 
 def unit_of(header: str) -> str:

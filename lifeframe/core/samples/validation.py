@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
@@ -28,7 +29,9 @@ def as_sample(data: Any, *, signed: bool = False) -> Sample:
         )
         lower = np.r_[exact, np.full(len(left), -np.inf), right, low]
         upper = np.r_[exact, left, np.full(len(right), np.inf), high]
-        return intervals_sample(lower, upper, signed=signed)
+        sample = intervals_sample(lower, upper, signed=signed)
+        # On the whole real line, 0 is a bound like any other.
+        return attrs.evolve(sample, lower=lower) if signed else sample
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__") or hasattr(data, "columns"):
         raise DataError("Pass a file or a data frame through lifeframe.read first.")
     return times_sample(data, signed=signed)

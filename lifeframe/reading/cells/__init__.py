@@ -1,1 +1,1 @@
-"""From text files, workbooks and data frames to a grid of cells."""
+"""From text files and workbooks to a grid of cells."""

@@ -142,6 +142,8 @@ def _find_delimiter(lines: list[str], options: Mapping[str, Any]) -> str:
     valued = set(data)
     names = [line for line in bare if line not in valued][-1:]
     if any("," in line for line in numbers) and len(numbers) * 2 > len(data) and not spaced:
+        # A header may hold numbers too, as in "status (1 = failed)".
+        names = names or [line for line in bare[:1] if re.search(r"[^\W\d]{3}", line)]
         return "," if _commas_separate(numbers, names, options) else ""
     decimal_commas = all(re.fullmatch(r"[^,]*(?:\d,\d[^,]*)*", line) for line in data[-20:])
     if sum("," in line for line in data) * 2 > len(data) and not (

@@ -14,11 +14,13 @@ import numpy as np
 from numpy.dtypes import StringDType
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.samples.provenance import Provenance
 from lifeframe.numerics import Array
 from lifeframe.reading.options import MOST_CELLS, MOST_COLUMNS
+from lifeframe.reading.units import SECONDS_IN, unit_of_time
 
 TEXT = StringDType()
+# The first row and column of merged cells and then the last, all counted from 1.
+Span = tuple[int, int, int, int]
 _ROWS_AT_ONCE = 20_000
 _INVISIBLE = "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 _DIGITS = "".join(chr(zero + i) for zero in (0x660, 0x6F0, 0xFF10) for i in range(10))
@@ -43,10 +45,10 @@ class Grid:
     typed: Array | None = None
     """Which cells were stored as numbers, and so follow no locale."""
     delimiter: str = ""
-    has_header: bool = False
-    """Whether the first row is known to hold the names, as in a data frame."""
     notes: tuple[str, ...] = ()
-    provenance: Provenance = attrs.field(factory=Provenance)
+    merged: Sequence[Span] = ()
+    hidden: Sequence[int] = ()
+    """The numbers of the rows that a workbook does not show."""
 
     @classmethod
     def of_text(cls, rows: Iterable[Sequence[str]], **others: Any) -> Grid:
@@ -64,11 +66,13 @@ class Grid:
         return cls(text, np.arange(1, height + 1), **others)
 
     @classmethod
-    def of_values(cls, rows: Sequence[Sequence[Any]], **others: Any) -> Grid:
+    def of_values(cls, rows: Sequence[Sequence[Any]], unit: str | None, **others: Any) -> Grid:
         """From cells that keep their types, as those of workbooks and data frames do."""
-        grid = cls.of_text(([_as_text(cell) for cell in row] for row in rows), **others)
-        typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], dtype=bool)
-        return attrs.evolve(grid, typed=typed.reshape(grid.text.shape))
+        grid = cls.of_text(([as_text(cell, unit) for cell in row] for row in rows), **others)
+        lengths = np.fromiter(map(len, rows), int, len(rows))
+        typed = np.arange(grid.text.shape[1]) < lengths[:, None]
+        typed[typed.copy()] = [not isinstance(cell, str) for row in rows for cell in row]
+        return attrs.evolve(grid, typed=typed)
 
     def __getitem__(self, rows: Any) -> Grid:
         typed = None if self.typed is None else self.typed[rows]
@@ -88,7 +92,8 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
-def _as_text(cell: Any) -> str:
+def as_text(cell: Any, unit: str | None = None) -> str:
+    """A duration is given in ``unit``, or else in hours."""
     if isinstance(cell, str):
         return plain(cell)
     if isinstance(cell, float):
@@ -96,5 +101,6 @@ def _as_text(cell: Any) -> str:
     if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(cell, datetime.timedelta):
-        return f"duration {cell}"
+        unit = unit_of_time(unit or "hours")
+        return f"{as_text(cell.total_seconds() / SECONDS_IN[unit])} {unit}"
     return str(cell)

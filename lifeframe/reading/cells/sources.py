@@ -1,12 +1,10 @@
-"""From a path, a stream or a data frame to a grid of cells."""
+"""From a path or a stream to a grid of cells."""
 
 import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-
-import attrs
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import to_be_written
@@ -26,23 +24,23 @@ _NOT_TABLES = {
 }
 
 
-def load_grid(source: Any, options: Mapping[str, Any]) -> Grid:
+def is_file(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
+
+
+def load_grid(source: Any, options: Mapping[str, Any]) -> tuple[Grid, Provenance]:
     if isinstance(source, str) and source.startswith("dataset:"):
         dataset = registry().find(source[8:], "dataset").component
         grid = _from_content(dataset.path.read_bytes(), options)
-        return attrs.evolve(grid, provenance=Provenance(dataset.name, dataset.unit))
-    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
-        return _from_frame(source)
-    grid = _from_content(_content(source), options)
+        return grid, Provenance(dataset.name, dataset.unit)
     path = getattr(source, "name", None) if hasattr(source, "read") else source
     named = isinstance(path, str | os.PathLike) and path not in ("-", "<stdin>")
-    title = Path(str(path)).name if named else ""
-    return attrs.evolve(grid, provenance=attrs.evolve(grid.provenance, title=title))
+    return _from_content(_content(source), options), Provenance(Path(str(path)).name * named)
 
 
 def _from_content(content: bytes | str, options: Mapping[str, Any]) -> Grid:
     if isinstance(content, bytes) and content.startswith(SIGNATURES):
-        return read_workbook(content, options.get("sheet"))
+        return read_workbook(content, options.get("sheet"), options.get("unit"))
     if "sheet" in options:
         raise DataError(f"This is a text file and has no sheets; leave out {option('sheet')}.")
     notes: tuple[str, ...] = ()
@@ -74,32 +72,3 @@ def _content(source: Any) -> bytes | str:
     if max(size, len(content)) > MOST_BYTES:
         raise DataError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB.")
     return content
-
-
-def _from_frame(frame: Any) -> Grid:
-    if isinstance(frame, Mapping) or (hasattr(frame, "iloc") and hasattr(frame, "columns")):
-        columns = list(frame.items())
-    elif hasattr(frame, "columns"):
-        columns = [(name, frame[name]) for name in frame.columns]
-    elif hasattr(frame, "to_list"):
-        columns = [(frame.name or "time", frame)]
-    else:
-        raise DataError(
-            f"Cannot read a {type(frame).__name__}. Give a path, a file object, a data frame or a "
-            "dict of columns; plain numbers need no reading."
-        )
-    try:
-        cells = [[str(name), *_as_list(column)] for name, column in columns]
-        rows = list(zip(*cells, strict=True))
-    except (TypeError, ValueError):
-        raise DataError("The columns must be sequences of one length.") from None
-    grid = Grid.of_values(rows, has_header=True)
-    return attrs.evolve(grid, row_numbers=grid.row_numbers - 1)
-
-
-def _as_list(column: Any) -> list[Any]:
-    if getattr(getattr(column, "dtype", None), "kind", "") in ("m", "M") and not hasattr(
-        column, "iloc"
-    ):
-        return [str(cell) for cell in column]
-    return list(column.to_list() if hasattr(column, "to_list") else column)

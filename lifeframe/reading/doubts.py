@@ -1,0 +1,146 @@
+"""Warnings about unused columns that could change the answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Column
+from lifeframe.reading.names import names_a_measure, speaks_of_counts
+from lifeframe.reading.numbers import could_count, glance, looks_numeric, missing_in
+from lifeframe.reading.options import option
+from lifeframe.reading.outcomes import RUNNING, is_flag, outcomes_by, vocabulary
+from lifeframe.reading.roles.assignment import LABELS, STATUSES, Roles
+from lifeframe.reading.roles.status import SEX, says_running, states_outcomes
+from lifeframe.reading.units import unit_of
+from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in
+
+_MOST_NAMED = 4
+
+
+def doubts_about(roles: Roles, sample: CensoredSample) -> Iterator[str]:
+    """Each is judged on whole columns, so that all the groups of a table share it."""
+    suspects = []
+    if not (
+        sample.running.any() or roles.has(*STATUSES, "cutoff", "running", "at risk", "inspected")
+    ):
+        suspects = [column for column in roles.spare if _may_be_status(column, roles)]
+    if suspects:
+        yield _all_failed(suspects)
+    spare = [column for column in roles.spare if column not in suspects]
+    unnamed = [c for c in roles.spare if not any(c.label in doubt for doubt in roles.doubts)]
+    counted = roles.has("count", "failures") or any(role.endswith("counts") for role in roles.taken)
+    if counts := [column for column in unnamed if not counted and _may_be_counts(column, roles)]:
+        one = counts[0].handle if len(counts) == 1 else "NAME"
+        yield (
+            f"Each row is taken as one unit, but {_labels(counts)} may count units. If so, give "
+            f"{option('count', one)}; if not, {option('ignore', one)} ends this warning."
+        )
+    for column in (column for column in spare if column not in counts):
+        if reason := _left_over(column, roles, sample):
+            yield (
+                f"{column.label} is not used, though it {reason}. If it does not matter, "
+                f"{option('ignore', column.handle)} ends this warning."
+            )
+
+
+def _labels(columns: list[Column]) -> str:
+    more = len(columns) - _MOST_NAMED
+    labels = [column.label for column in columns[:_MOST_NAMED]] + [f"{more} more"] * (more > 0)
+    return " or ".join(labels)
+
+
+def _all_failed(suspects: list[Column]) -> str:
+    one = suspects[0].handle if len(suspects) == 1 else "NAME"
+    holds = "; ".join(f"{c.label} holds {c.quote(c.codes)}" for c in suspects[:_MOST_NAMED])
+    more = f"; and {len(suspects) - _MOST_NAMED} more are like them" * (len(suspects) > _MOST_NAMED)
+    return (
+        f"Every unit is taken as failed, but {holds}{more}. If that says which units failed, give "
+        f"{option('event', one)} and name the values that mean failed with "
+        f"{option('failed', 'VALUE')}; if not, {option('ignore', one)} ends this warning."
+    )
+
+
+def _may_be_status(column: Column, roles: Roles) -> bool:
+    """Whether a column has few values, a word for running, or a value only for the survivors."""
+    whole, codes = column.whole, column.codes
+    numeric = looks_numeric(whole)
+    if normal(column.name) in SEX or (numeric and names_a_measure(column.name)):
+        return False
+    if says_running(column) or (column.role == "mode" and codes & {"0", "s"}):
+        return True
+    if len(codes) < 2 or len(codes) >= len(whole.cells):
+        return False
+    if len(codes) <= 3:
+        return not numeric or could_count(whole) or "-1" in codes or bool(codes & MISSING)
+    if column.role in LABELS:
+        return False
+    return bool(codes & MISSING) or (not numeric and _marks_the_latest(whole, roles))
+
+
+def _marks_the_latest(column: Column, roles: Roles) -> bool:
+    """Whether one value belongs just to the units that share the longest time, as a test's end."""
+    if not roles.has("time"):
+        return False
+    time, cells = glance(roles.taken["time"].whole), column.cells[column.spaced]
+    latest = time == np.max(time, initial=0.0, where=~np.isnan(time))
+    return bool(latest.sum() > 1 and ((cells == cells[latest][0]) == latest).all())
+
+
+def _may_be_counts(column: Column, roles: Roles) -> bool:
+    """Whether whole numbers are more like numbers of units than labels, levels or measurements."""
+    whole = column.whole
+    named = column.role in ("tally", "count") or speaks_of_counts(column.name)
+    unknown = column.role in (None, "unclear", "event", "upper", "end")
+    if (
+        not (named or unknown)
+        or column.role in ("time", "at risk", "inspected")
+        or not could_count(whole)
+    ):
+        return False
+    values = glance(whole)
+    values = values[~np.isnan(values)]
+    levels, repeats = np.unique(values, return_counts=True)
+    serial = len(values) > 2 and len(levels) == len(values) and np.ptp(values) == len(values) - 1
+    if levels[-1] < 2 or (serial and (np.diff(values) > 0).all()) or (serial and len(values) > 4):
+        return False
+    if named:
+        return True
+    if len(levels) < 2 or names_a_measure(column.name) or unit_of(column.name):
+        return False
+    # A design repeats each of its levels, where counts are mostly 1 or mostly different.
+    designed = repeats.min() > 1 and 2 * (values == 1).sum() <= len(values)
+    spread = levels[0] <= 10 or levels[-1] >= 3 * levels[0]
+    return (
+        not designed
+        and (spread or not roles.has(*STATUSES))
+        and levels[0] < 1000
+        and _is_grouped(roles)
+    )
+
+
+def _is_grouped(roles: Roles) -> bool:
+    """Whether hardly two rows are alike, as in a table that counts like units in one row."""
+    labels = [column for column in roles.spare if column.role in ("group", "mode")]
+    keys = [c.whole.cells[c.whole.spaced].tolist() for c in (*roles.taken.values(), *labels)]
+    rows = len(keys[0])
+    return len(set(zip(*keys, strict=True))) >= min(0.9 * rows, rows - 1)
+
+
+def _left_over(column: Column, roles: Roles, sample: CensoredSample) -> str:
+    """Why a column that speaks of outcomes or numbers of units should not be passed over."""
+    outcome = outcome_in(column.name)
+    if column.role in ("at risk", "inspected") and could_count(column):
+        more = np.nanmax(glance(column)) > sample.n and column.part_of is None
+        return "counts more units than the sample has" * bool(more)
+    if states_outcomes(column) and roles.has(*STATUSES):
+        known = dict.fromkeys(column.codes, Outcome.FAILED) | vocabulary(column)
+        differs: Array = (outcomes_by(known, column) == RUNNING) != sample.running
+        return "disagrees with the status in use" * bool((differs & ~missing_in(column)).any())
+    if outcome in (Outcome.LEFT, Outcome.INTERVAL) and not roles.has("lower"):
+        return "speaks of failures whose times are not known exactly" * (column.codes != {"0"})
+    of_units = column.role in ("tally", "censored") and not is_flag(column)
+    if not roles.has(*STATUSES) and (of_units or outcome is RUNNING) and looks_numeric(column):
+        return "may hold further units"
+    return ""

@@ -1,0 +1,1 @@
+"""The shapes that tables of lifetimes take."""

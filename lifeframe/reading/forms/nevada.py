@@ -1,0 +1,88 @@
+"""Recognising a chart of warranty returns, which holds no times at all."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Column
+from lifeframe.reading.numbers import could_count, glance, is_row_number
+from lifeframe.reading.words import MISSING, listed, normal
+
+_MONTH = (
+    r"(?:jan|ene|gen|fe[bv]|ma[rz]|mrz|a[pbv]r|ma[yig]|ju[nil]|giu|lug|au?g|aou|se[pt]|o[ckut]t|nov|"
+    r"d[ei][cz])[a-z]{0,7}"
+)
+_PERIOD = re.compile(
+    rf"(?:\d+ )*(?:{_MONTH}|(?:[mqwp]|month|week|quarter|period|year) ?\d+|\d+[mqw]\d+|\d+)"
+    r"(?: ?\d+)*"
+)
+_SHIPPED = listed(
+    "shipped,shipment,shipments,sold,sales,produced,production,built,delivered,volume,quantity,qty,"
+    "units,geliefert,verkauft,stuckzahl,ventes,ventas,vendidos"
+)
+
+
+def refuse_nevada_chart(columns: Sequence[Column]) -> None:
+    if is_nevada_chart(columns):
+        raise DataError(
+            "This looks like a Nevada chart: a row for each shipment, and its returns in a column "
+            "for each period. Its cells count units and are not times. The command `lifeframe "
+            "forecast`, of the package lifeframe-fleet, reads such a chart."
+        )
+
+
+def is_nevada_chart(columns: Sequence[Column]) -> bool:
+    """Whether counts stand under periods or form a staircase, beside the shipments."""
+    if len(columns) < 3 or any(
+        column.role in ("event", "censored", "status") for column in columns
+    ):
+        return False
+    periods = [c for c in columns if _PERIOD.fullmatch(normal(c.name)) and _holds_counts(c)]
+    if periods:
+        others = [column for column in columns if column not in periods]
+        rising, falling = _staircase(periods)
+        if not (shipments := _shipments(others, periods)):
+            return rising and len(periods) > 2
+        named = any(_SHIPPED.intersection(normal(c.name).split()) for c in shipments)
+        dated = any(_names_periods(column) for column in others)
+        if (named or dated) and not any(column.role == "time" for column in shipments):
+            return True
+        return len(periods) > 1 and (rising or falling)
+    # Whatever the headings, the last columns may show the shape.
+    counts = [c for c in columns if c.role != "count" or c is not columns[-1] if _holds_counts(c)]
+    counts = [c for c in counts if normal(c.name) != "total" and not is_row_number(c)]
+    returns = counts[1:]
+    return len(returns) > 2 and any(_staircase(returns)) and bool(_shipments(counts[:1], returns))
+
+
+def _holds_counts(column: Column) -> bool:
+    return could_count(column) or column.codes <= MISSING
+
+
+def _names_periods(column: Column) -> bool:
+    cells = [normal(cell) for cell in column.sampled[:20]] if column.holds_text else []
+    return bool(cells) and all(_PERIOD.fullmatch(cell) and not cell.isdecimal() for cell in cells)
+
+
+def _shipments(columns: Sequence[Column], returns: Sequence[Column]) -> list[Column]:
+    """The columns that have enough units for all the returns."""
+    returned = sum(np.nansum(glance(column)) for column in returns)
+    return [c for c in columns if could_count(c) and np.nansum(glance(c)) >= returned]
+
+
+def _staircase(columns: Sequence[Column]) -> tuple[bool, bool]:
+    """Whether each row starts later than the one above it, and whether each ends earlier."""
+    cells = np.stack([glance(column) for column in columns], axis=1)
+    rows, places = np.indices(cells.shape)
+    # Zeros may stand for the periods before shipping.
+    empty_before = len(cells) > 2 and not (cells[places < rows] > 0).any() and (cells > 0).any()
+    return bool(empty_before) or _recedes(~np.isnan(cells)), _recedes(~np.isnan(cells[:, ::-1]))
+
+
+def _recedes(filled: Array) -> bool:
+    starts = filled[filled.any(axis=1)].argmax(axis=1)
+    steps = np.diff(starts)
+    return bool(steps.size and (steps >= 0).all() and 2 * (steps > 0).sum() > steps.size)

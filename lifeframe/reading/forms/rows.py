@@ -1,0 +1,143 @@
+"""The usual form: a row for each unit, or for several alike."""
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Body
+from lifeframe.reading.dates import ages
+from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
+from lifeframe.reading.numbers import Numbers, numbers_in
+from lifeframe.reading.options import option
+from lifeframe.reading.outcomes import (
+    FAILED,
+    INTERVAL,
+    LEFT,
+    RUNNING,
+    key_to,
+    outcomes_by,
+    outcomes_of_modes,
+    vocabulary,
+)
+from lifeframe.reading.roles.assignment import STATUSES, Roles
+from lifeframe.reading.totals import refuse_unlabelled_total
+from lifeframe.reading.words import SIDES, YES, code, normal
+
+
+def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
+    if roles.has("lower"):
+        return Observations(*_between_bounds(roles, cells), cells.optional("count"))
+    times = read_times(roles, cells, body)
+    if not (roles.has(*STATUSES) or times.later.any()):
+        roles.take_named("mode", [c for c in roles.named("mode") if outcomes_of_modes(c)][:1])
+    column = roles.taken["time" if roles.has("time") else "end"]
+    if (outcomes := _outcomes(roles, None)) is None:
+        outcomes = np.where(times.later, RUNNING, FAILED)
+    elif (clash := times.later & (outcomes != RUNNING)).any():
+        column.refuse(clash, "marks a running unit, but its status is failed")
+    if (between := outcomes == INTERVAL).any():
+        advice = f"Name the bounds with {option('lower')} and {option('upper')}."
+        column.refuse(between, "is one time, but its status speaks of an interval", advice)
+    outcomes = _with_left_flag(roles, np.where(times.earlier, LEFT, outcomes))
+    if (at_birth := (outcomes == LEFT) & (times.values == 0)).any():
+        column.refuse(at_birth, "leaves no earlier time for a left-censored unit to fail at")
+    return Observations(
+        *bounds_at(times.values, outcomes), cells.optional("count"), unit=times.unit
+    )
+
+
+def read_times(roles: Roles, cells: Cells, body: Body) -> Numbers:
+    if not roles.has("time"):
+        time, blank = ages(roles.taken["start"], roles.taken["end"], roles.options)
+        roles.notes.append(f"in {roles.options['unit']}")
+        return Numbers(time, blank, np.zeros(len(time), dtype=bool))
+    times = numbers_in(roles.taken["time"], cells.mark)
+    refuse_unlabelled_total(times.values, body, roles.options)
+    return times
+
+
+def _between_bounds(roles: Roles, cells: Cells) -> tuple[Array, Array]:
+    lower, upper = cells.plain("lower", -np.inf), cells.plain("upper", np.inf)
+    if (unknown := (lower == -np.inf) & (upper == np.inf)).any():
+        roles.taken["lower"].refuse(unknown, "is no bound", "A unit needs at least one bound.")
+    spans = (lower > 0) & (lower < upper) & (upper < np.inf)
+    if _only_repeats_bounds(roles, lower, upper):
+        roles.notes.append("the status only repeats what the bounds say")
+        return lower, upper
+    stated = _outcomes(roles, spans)
+    if stated is None and not roles.has("left"):
+        return lower, upper
+    outcomes = _with_left_flag(
+        roles, np.where(upper == np.inf, RUNNING, FAILED) if stated is None else stated
+    )
+    if (
+        any("3" in roles.taken[role].codes for role in STATUSES if roles.has(role))
+        and (outcomes == INTERVAL).any()
+    ):
+        # R gives every other unit one time, and anything at all as its second.
+        upper = np.where((outcomes == INTERVAL) | (lower <= 0), upper, lower)
+    if "inspect" in normal(roles.taken["lower"].name):
+        # A suspended unit was last seen at the end of its state, not at the inspection before.
+        lower = np.where((outcomes == RUNNING) & (upper < np.inf), upper, lower)
+    wide = (lower > -np.inf) & (lower < upper) & (upper < np.inf)
+    clashes = [upper == np.inf, wide, spans, (upper == np.inf) | (lower == upper)]
+    if (
+        clash := np.choose(outcomes, clashes)
+        | (outcomes == LEFT) & (upper == np.inf) & (lower <= 0)
+    ).any():
+        roles.taken["upper"].refuse(clash, "contradicts the status", "The bounds alone are enough.")
+    left, running = outcomes == LEFT, outcomes == RUNNING
+    last = np.where(upper == np.inf, lower, upper)
+    lower = np.where(left, -np.inf, np.where(running, last, lower))
+    return lower, np.where(running, np.inf, last)
+
+
+def _only_repeats_bounds(roles: Roles, lower: Array, upper: Array) -> bool:
+    """Whether a flag marks just the exact times, as in lifelines, or just the open ends."""
+    flags = [roles.taken[role] for role in STATUSES if roles.has(role)]
+    if len(flags) != 1 or roles.has("left", "kind") or "failed" in roles.options:
+        return False
+    if flags[0].codes not in ({"0", "1"}, {"false", "true"}):
+        return False
+    ones = flags[0].among({cell.lower() for cell in flags[0].distinct if code(cell) in YES})
+    exact, running = lower == upper, upper == np.inf
+    if roles.has("unclear"):
+        return bool(running.any() and ((ones == running).all() or (ones != running).all()))
+    failed = ~ones if roles.has("censored") else ones
+    return bool(
+        (failed == exact).all() and (exact.any() or running.any()) and not (exact | running).all()
+    )
+
+
+def _outcomes(roles: Roles, spans: Array | None) -> Array | None:
+    verdicts, failed = [], roles.options.get("failed")
+    for role in (role for role in STATUSES if roles.has(role)):
+        column = roles.taken[role]
+        key, note = key_to(column, role, failed, spans)
+        verdicts.append(outcomes_by(key, column))
+        roles.notes.append(note)
+        sides = {k for k in column.codes if SIDES.get(k, FAILED) >= LEFT or k == "-1"}
+        if sides := {k for k in sides if key.get(k) is RUNNING}:
+            roles.doubts.append(
+                f"In {column.label}, {column.quote(sides)} is taken as still running. If it means that a "
+                "unit failed before its time, write 'left censored' there."
+            )
+    if not verdicts and failed is not None:
+        raise DataError(f"There is no status column for 'failed'; name it with {option('event')}.")
+    if len(verdicts) > 1:
+        # A left-censored unit is neither an event nor running.
+        clash = (verdicts[0] != verdicts[1]) & (_with_left_flag(roles, verdicts[0]) != LEFT)
+        if clash.any():
+            roles.taken["censored"].refuse(clash, f"contradicts {roles.taken['event'].label}")
+    if not roles.has("kind"):
+        return verdicts[0] if verdicts else None
+    column = roles.taken["kind"]
+    kinds = outcomes_by(dict.fromkeys(column.codes, FAILED) | vocabulary(column), column)
+    return np.where(kinds >= LEFT, kinds, verdicts[0])
+
+
+def _with_left_flag(roles: Roles, outcomes: Array) -> Array:
+    if not roles.has("left"):
+        return outcomes
+    flag = roles.taken["left"]
+    return np.where(flag.where({c for c in flag.distinct if code(c) in YES}), LEFT, outcomes)

@@ -1,0 +1,140 @@
+"""The times of failures in one column, beside those of running units in another."""
+
+import re
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.reading.column import Column
+from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
+from lifeframe.reading.names import plain_name
+from lifeframe.reading.numbers import could_count, glance, looks_numeric, missing_in, numbers_in
+from lifeframe.reading.roles.assignment import ROLES, Roles
+from lifeframe.reading.roles.status import states_outcomes
+from lifeframe.reading.roles.times import could_be_time, holds_measurements
+from lifeframe.reading.units import unit_of
+from lifeframe.reading.words import Outcome, outcome_in
+
+SIDES = {Outcome.FAILED: "failure", Outcome.RUNNING: "running", Outcome.LEFT: "left-censored"}
+_BARE = {"event": Outcome.FAILED, "censored": Outcome.RUNNING}
+_LETTERS = {"f": Outcome.FAILED, "s": Outcome.RUNNING}
+
+
+def take_sides(roles: Roles) -> bool:
+    """Give the columns their roles, if the table is of this form."""
+    if {*ROLES, "failed"}.intersection(roles.options) - {"count", "entry"}:
+        return False
+    sides = {outcome: found[0] for outcome in SIDES if len(found := _times(roles, outcome)) == 1}
+    if Outcome.FAILED not in sides and Outcome.RUNNING in sides:
+        plain = [column for column in roles.named("time") if _outcome(column) is None]
+        if len(plain) == 1 and _is_timed(sides[Outcome.RUNNING]):
+            sides = {Outcome.FAILED: plain[0]} | sides
+    others = [column for column in roles.spare if column not in sides.values()]
+    if (
+        Outcome.FAILED not in sides
+        or len(sides) < 2
+        or not _are_lists(list(sides.values()), others)
+    ):
+        return False
+    for outcome, column in sides.items():
+        roles.take(f"{SIDES[outcome]} times", column)
+    _take_counts(roles, sides, [c for c in others if could_count(c) and c.role != "id"])
+    return True
+
+
+def read_sides(roles: Roles, cells: Cells) -> Observations:
+    parts, unit = [], ""
+    for outcome, side in SIDES.items():
+        if (column := roles.taken.get(f"{side} times")) is None:
+            continue
+        rows = np.flatnonzero(~missing_in(column))
+        times = numbers_in(column[rows], cells.mark)
+        if (clash := times.earlier & (outcome is Outcome.RUNNING)).any():
+            column[rows].refuse(clash, "marks a failure among running units")
+        outcomes = np.select([times.later, times.earlier], [Outcome.RUNNING, Outcome.LEFT], outcome)
+        count = np.ones(len(rows))
+        if role := next(filter(roles.has, (f"{side} counts", "count")), None):
+            count = numbers_in(roles.taken[role][rows], cells.mark).values
+            if (
+                role != "count"
+                and (stray := (cells.plain(role, 0.0) > 0) & missing_in(column)).any()
+            ):
+                roles.taken[role].refuse(stray, f"counts units that have no time in {column.label}")
+        parts.append((*bounds_at(times.values, outcomes), count, rows))
+        unit = unit or times.unit
+    lower, upper, count, rows = map(np.concatenate, zip(*parts, strict=True))
+    return Observations(lower, upper, count, rows, unit)
+
+
+def _outcome(column: Column) -> Outcome | None:
+    named = _BARE.get(str(column.role), _LETTERS.get(plain_name(column.name)))
+    return outcome_in(column.name) if named is None else named
+
+
+def _is_timed(column: Column) -> bool:
+    return column.role == "time" or bool(unit_of(column.name))
+
+
+def _times(roles: Roles, outcome: Outcome) -> list[Column]:
+    """The columns that may hold the times of one outcome; a name that says so comes first."""
+    roled = roles.named(None, "time", "event", "censored", "unclear", "left")
+    found = [c for c in roled if _outcome(c) is outcome and looks_numeric(c.whole)]
+    timed = [column for column in found if _is_timed(column) and column.codes - {"0", "1"}]
+    return timed or [column for column in found if holds_measurements(column)]
+
+
+def _are_lists(sides: list[Column], others: list[Column]) -> bool:
+    """Whether the columns are lists of their own, and not facts about each row."""
+    if any(c.role in ("status", "at risk", "inspected") or states_outcomes(c) for c in others):
+        return False
+    if any(_outcome(c) is not None and c.role != "tally" and c.codes == {"0", "1"} for c in others):
+        return False
+    ragged = any(missing_in(column.whole).any() for column in sides)
+    timed = [_is_timed(column) for column in sides]
+    for column in others:
+        # The times of a life table are all there, and in order.
+        names_rows = (
+            column.role is not None
+            or not looks_numeric(column)
+            or (np.diff(glance(column.whole)) > 0).all()
+        )
+        if could_be_time(column) and names_rows and not all(timed):
+            return False
+    if ragged and (all(timed) or not timed[0] or missing_in(sides[0].whole).any()):
+        return True
+    if timed[0] and not all(timed):
+        # A time beside a number of suspensions; times would be of a size with the failures.
+        return (
+            bool(np.nanmedian(glance(sides[1].whole)) > np.nanmin(glance(sides[0].whole)))
+            and ragged
+        )
+    # Each unit may have both a time of failure and a time at which it would be censored.
+    return not any(re.search(r"\bcensor(?:ing)?\b", plain_name(column.name)) for column in sides)
+
+
+def _take_counts(roles: Roles, sides: dict[Outcome, Column], numbers: list[Column]) -> None:
+    """A count belongs to the outcome that it names, or else to the list that it runs beside."""
+    for outcome in sides:
+        named = [
+            c
+            for c in numbers
+            if c.role in ("tally", "event", "censored") and _outcome(c) is outcome
+        ]
+        roles.take_named(f"{SIDES[outcome]} counts", named[:1])
+    counts = [column for column in numbers if column.role == "count"]
+    bare = [outcome for outcome in sides if not roles.has(f"{SIDES[outcome]} counts")]
+    bare.sort(key=lambda outcome: sides[outcome].number)
+    if len(counts) == 1 and len(bare) > 1:
+        lists = np.stack([~missing_in(sides[outcome].whole) for outcome in bare])
+        if lists.sum(axis=0).max() == 1:
+            roles.take_named("count", counts)
+            return
+        beside = (lists == ~missing_in(counts[0].whole)).all(axis=1)
+        bare = [outcome for outcome, fits in zip(bare, beside, strict=True) if fits]
+    if counts and len(counts) != len(bare):
+        raise DataError(
+            f"It is not clear which times {counts[0].label} counts. Name the columns of counts "
+            "'number of failures' and 'number suspended'."
+        )
+    for outcome, column in zip(bare, counts, strict=False):
+        roles.take(f"{SIDES[outcome]} counts", column)

@@ -1,0 +1,226 @@
+"""What became of each unit, from a column of codes or words."""
+
+import re
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.numerics import Array
+from lifeframe.reading.column import Column
+from lifeframe.reading.options import option
+from lifeframe.reading.words import (
+    CENSORING,
+    MISSING,
+    NO,
+    SIDES,
+    YES,
+    Outcome,
+    code,
+    listed,
+    normal,
+    outcome_in,
+    outcome_named,
+)
+
+FAILED, RUNNING, LEFT, INTERVAL = Outcome
+# The outcome that each code stands for.
+Key = dict[str, Outcome]
+
+_CODE_FIRST = re.compile(
+    r"(?<![=:])(?<![=:] )(-?\b\d)(?: *[=:] *| +(?=if |for ))((?:[^\d,;/)\]-]|-(?!\d))+)"
+)
+_WORD_FIRST = re.compile(r"([^\d,;/(\[=:]+)[=:] *(-?\d)\b")
+_SIGNED = {"0": FAILED, "1": RUNNING, "-1": LEFT, "2": INTERVAL}
+_OF_R = {"0": RUNNING, "1": FAILED, "2": LEFT, "3": INTERVAL}
+_NO_MODE = {code(cell) for cell in MISSING} | listed("none,null,keine,aucun,ninguno,nenhum")
+# Among these, someone who "left" has gone away.
+_OF_PEOPLE = listed("alive,dead,death,deceased,died,working")
+
+
+def is_flag(column: Column) -> bool:
+    return column.codes <= YES | NO
+
+
+def vocabulary(column: Column) -> Key:
+    """The words of a column whose meaning is known."""
+    codes = column.codes - MISSING
+    known = {word: outcome for word in codes if (outcome := outcome_named(word)) is not None}
+    sides = {word: SIDES[word] for word in codes & SIDES.keys()}
+    return known | sides if sides and _are_censoring(column, codes, known, sides) else known
+
+
+def outcomes_of_modes(column: Column) -> Key | None:
+    """A unit with a mode of failure has failed. None unless some units plainly have no mode."""
+    running = column.codes & _NO_MODE
+    # A suspension is also a part that fails, and C the third of some causes.
+    words = {w for w, outcome in vocabulary(column).items() if outcome is RUNNING and w[2:]}
+    running |= words - {"suspension"}
+    if not running or running == column.codes:
+        return None
+    modes = dict.fromkeys(map(code, column.distinct), FAILED)
+    return (
+        modes
+        | {w: o for w, o in vocabulary(column).items() if w[2:] and o >= LEFT}
+        | dict.fromkeys(running, RUNNING)
+    )
+
+
+def key_to(
+    column: Column, meaning: str, failed: str | None, spans: Array | None
+) -> tuple[Key, str]:
+    """What the codes of a status mean, and a note if that had to be assumed.
+
+    ``meaning`` says what 1 or "yes" stands for: "event", "censored", "status" or "unclear".
+    ``spans`` marks the rows that have two different bounds, if there are bounds.
+    """
+    kinds, known = set(map(code, column.distinct)), vocabulary(column)
+    if failed is not None:
+        return _as_told(column, kinds, failed, _numbered(column, "unclear", spans) or known)
+    if "" in kinds:
+        return _marks(column, meaning)
+    if (legend := _legend(column.name[:200], meaning)) and kinds <= legend.keys():
+        return legend, ""
+    if kinds <= known.keys() and not (column.codes == {"f"} and meaning == "censored"):
+        return known, ""
+    if numbered := _numbered(column, meaning, spans):
+        return numbered, _spelt_out(numbered, column)
+    if kinds <= YES | NO and meaning != "unclear":
+        ones = NO if meaning == "censored" else YES
+        note = f"{column.quote(kinds & YES) or 1} taken as failed" * (meaning == "status")
+        return {kind: FAILED if kind in ones else RUNNING for kind in kinds}, note
+    if column.role == "mode" and (modes := outcomes_of_modes(column)):
+        return modes, _spelt_out(modes, column)
+    raise _unclear(column, kinds, meaning)
+
+
+def outcomes_by(key: Key, column: Column) -> Array:
+    outcomes = np.zeros(len(column.cells), dtype=np.int8)
+    meant = {cell: key[code(cell)] for cell in column.distinct}
+    for outcome in set(meant.values()) - {FAILED}:
+        outcomes[column.where({cell for cell in meant if meant[cell] is outcome})] = outcome
+    return outcomes
+
+
+def _are_censoring(column: Column, codes: set[str], known: Key, sides: Key) -> bool:
+    """Whether words such as left and right are kinds of censoring here."""
+    said = set(sides.values())
+    spelt = {outcome for word, outcome in (known | sides).items() if word[1:]}
+    if CENSORING.search(normal(column.name)):
+        return bool(said - {RUNNING, FAILED} or spelt)
+    if INTERVAL in spelt and len(spelt) > 1:
+        return True
+    if codes != known.keys() | sides.keys() or codes & _OF_PEOPLE or codes == {"left", "censored"}:
+        return False
+    return (
+        (INTERVAL in said and len(codes) > 2)
+        or ({"f", "s"} <= codes and said <= {LEFT, INTERVAL})
+        or (any(word[2:] for word in known.keys() - {"suspension"}) and all(w[1:] for w in sides))
+        or (column.role in ("status", "unclear") and {LEFT, RUNNING} <= said)
+    )
+
+
+def _as_told(column: Column, kinds: set[str], failed: str, known: Key) -> tuple[Key, str]:
+    ones = {code(each.strip()) for each in failed.split(",")}
+    if not ones & (kinds | column.codes):
+        raise DataError(f"No cell of {column.label} is {failed!r}; it holds {column.quote(kinds)}.")
+    if "" in kinds and column.codes - ones - {""}:
+        column.refuse(~column.filled, "", "Every unit needs a status.")
+    key = {kind: FAILED if kind in ones else RUNNING for kind in kinds}
+    agreed = all(known.get(kind) is not RUNNING for kind in ones)
+    between = {kind: known[kind] for kind in kinds if agreed and known.get(kind, FAILED) >= LEFT}
+    running = column.quote(kinds - ones - between.keys()) or "nothing"
+    note = f"{failed!r} taken as failed and {running} as running"
+    return key | between, "; ".join(filter(None, (note, _spelt_out(between, column))))
+
+
+def _marks(column: Column, meaning: str) -> tuple[Key, str]:
+    """A status with blanks is whole only if the other cells are one mark, or modes of failure."""
+    marks = column.codes - {""}
+    if column.role == "mode" and (modes := outcomes_of_modes(column)):
+        return modes, _spelt_out(modes, column)
+    if len(marks) == 1 and marks <= {"x", "*", "+", "✓"} and meaning in ("event", "censored"):
+        marked, blank = (FAILED, RUNNING) if meaning == "event" else (RUNNING, FAILED)
+        key = {min(marks): marked, "": blank}
+        return key, _spelt_out(key, column)
+    advice = f" If a blank means running, say what means failed with {option('failed', 'VALUE')}."
+    plain = (
+        meaning != "censored"
+        and RUNNING not in vocabulary(column).values()
+        and not marks & NO - {"f"}
+    )
+    return column.refuse(~column.filled, "", "Every unit needs a status." + advice * plain)
+
+
+def _numbered(column: Column, meaning: str, spans: Array | None) -> Key | None:
+    """The numbers that R, or surpyval and MATLAB, give to kinds of censoring, if the cells show."""
+    codes = column.codes
+    on_spans = set() if spans is None else set(map(code, column[spans].distinct))
+    if on_spans == {"3"} and codes <= _OF_R.keys() and meaning != "censored":
+        return _OF_R
+    says_censoring = normal(column.name) == "c" or outcome_in(column.name) is RUNNING
+    if not codes <= _SIGNED.keys() or meaning in ("event", "status"):
+        return None
+    signed = {"-1", "0", "1"} <= codes or ("-1" in codes and normal(column.name) == "c")
+    return _SIGNED if says_censoring and (signed or on_spans == {"2"}) else None
+
+
+def _spelt_out(key: Key, column: Column) -> str:
+    names = {RUNNING: "running", LEFT: "left-censored", INTERVAL: "interval-censored"}
+    groups = {
+        name: {k for k in column.codes if key.get(k) is outcome} for outcome, name in names.items()
+    }
+    return ", ".join(
+        f"{column.quote(codes)} taken as {name}" for name, codes in groups.items() if codes
+    )
+
+
+def _legend(name: str, meaning: str) -> Key:
+    """What each code means, where a name such as "status (1 = censored)" says so."""
+    answers = {"event": (FAILED, RUNNING), "censored": (RUNNING, FAILED)}.get(meaning, ())
+    words = SIDES | dict(zip(("yes", "no"), answers, strict=False))
+    legend = {}
+    for digit, text in _CODE_FIRST.findall(name) or [p[::-1] for p in _WORD_FIRST.findall(name)]:
+        word = normal(text).removeprefix("if ").removeprefix("for ")
+        if (outcome := words.get(word, outcome_named(word))) is not None:
+            legend[digit] = outcome
+    if len(legend) == 1 and legend.keys() <= {"0", "1"}:
+        ((digit, outcome),) = legend.items()
+        legend[str(1 - int(digit))] = RUNNING if outcome is FAILED else FAILED
+    return legend
+
+
+def _unclear(column: Column, kinds: set[str], meaning: str) -> DataError:
+    """The error lists what the column holds, and leaves it to the user to say what that means."""
+    ignore = f"If it is no status, give {option('ignore', column.handle)}."
+    if kinds <= YES | NO:
+        return DataError(
+            f"{column.label} looks like a status, but its name does not say whether "
+            f"{column.quote(kinds & YES) or 1} means failed or still running. Give "
+            f"{option('event', column.handle)} if it means failed, or "
+            f"{option('censored', column.handle)} if it means running. {ignore}"
+        )
+    advice = f"Say which of them mean failed with {option('failed', 'VALUE')}, joined by commas."
+    if kinds == {"1", "2"}:
+        advice = (
+            f"Give {option('failed', '1')} if 1 means failed, or {option('failed', '2')} if 2 does."
+        )
+    if all(map(str.isdecimal, kinds)):
+        if column.role is None or outcome_in(column.name) is FAILED:
+            advice += f" If they are numbers of units, give {option('count', column.handle)}."
+        if len(kinds) > 2:
+            advice += (
+                " A name such as 'status (0 = running, 1 = failed, 2 = left)' also settles it."
+            )
+    if column.role is None and not vocabulary(column):
+        advice += f" {ignore}"
+    for known in (YES | NO, vocabulary(column).keys()):
+        odd = column.where({cell for cell in column.distinct if code(cell) not in known})
+        if odd.mean() < 0.5 and len(kinds) > 2:
+            column.refuse(
+                odd,
+                "is not a status like the others",
+                f"The column holds {column.quote(kinds)}. {advice}",
+            )
+    return DataError(
+        f"{column.label} looks like a status with the codes {column.quote(kinds)}. {advice}"
+    )

@@ -1,0 +1,104 @@
+"""Finding the column that says which units failed."""
+
+from lifeframe.numerics import Array
+from lifeframe.reading.column import MOST_CODES, Column
+from lifeframe.reading.dates import looks_like_dates
+from lifeframe.reading.numbers import could_count, looks_numeric
+from lifeframe.reading.outcomes import is_flag, outcomes_of_modes, vocabulary
+from lifeframe.reading.roles.assignment import STATUSES, Roles, several
+from lifeframe.reading.words import FAILED, MISSING, NO, RUNNING, YES, Outcome, code, normal
+
+_NAMED = STATUSES[:3]
+SEX = ("sex", "gender")
+
+
+def take_status(roles: Roles) -> None:
+    # A lone column of measurements may be called "failures" or "d".
+    if len(roles.spare) + len(roles.taken) < 2:
+        return
+    roles.take_named("left", [column for column in roles.named("left") if is_flag(column)])
+    worded = [column for column in roles.spare if states_outcomes(column)]
+    if not roles.has("event", "censored"):
+        found = _candidates(roles, worded)
+        if sorted(str(column.role) for column in found) == ["censored", "event"]:
+            roles.take_named("event", [column for column in found if column.role == "event"])
+            roles.take_named("censored", [column for column in found if column in roles.spare])
+        elif len(found) > 1:
+            raise several("event", found)
+        elif found:
+            roles.take(found[0].role if found[0].role in _NAMED else "unclear", found[0])
+    # Beside a status of 0 and 1, words may tell how each unit was censored.
+    kinds = (c for c in worded if c in roles.spare and max(vocabulary(c).values()) >= Outcome.LEFT)
+    if kind := next(kinds, None):
+        roles.take("kind", kind)
+
+
+def states_outcomes(column: Column) -> bool:
+    """Whether the words in a column settle that it is a status, whatever its header."""
+    codes, known = column.codes - MISSING, vocabulary(column)
+    if len(set(known.values())) < 2 or normal(column.name) in SEX:
+        return False
+    return codes == known.keys() and (column.role != "mode" or codes == column.codes)
+
+
+def looks_like_status(column: Column) -> bool:
+    """Whether the values may be those of a status."""
+    if column.codes - MISSING in ({"0", "1"}, {"1", "2"}, {"-1", "0", "1"}):
+        return True
+    if looks_numeric(column):
+        return False
+    codes = [code(cell) for cell in column.sampled]
+    kinds, known = set(codes), vocabulary(column)
+    if kinds <= set("abcdefgh") | {"m"} and not kinds <= {"f", "c"}:
+        return False
+    words = (FAILED | RUNNING | YES | NO | known.keys()) - {"0", "1"}
+    return bool(says_running(column)) or sum(each in words for each in codes) > 0.6 * len(codes) > 0
+
+
+def says_running(column: Column) -> set[str]:
+    """The values that are whole words for a unit that has not failed."""
+    known = vocabulary(column)
+    return {word for word in known if known[word] is not Outcome.FAILED and len(word) > 2}
+
+
+def _candidates(roles: Roles, worded: list[Column]) -> list[Column]:
+    """The columns with the best claim: by their names, then their words, then their codes."""
+    named = [c for c in roles.named(*_NAMED) if not looks_like_dates(c)]
+    if "failed" in roles.options and not named:
+        asked = {code(each.strip()) for each in roles.options["failed"].split(",")}
+        holding = [c for c in roles.spare if asked & c.codes and len(c.codes) <= MOST_CODES]
+        if len(holding) == 1 and not looks_numeric(holding[0]):
+            return holding
+    # Beside a status, a column such as "failures" may count the units of each row.
+    coded = [c for c in named if not (c.role == "event" and could_count(c)) or is_flag(c)]
+    named = coded if coded or worded else named
+    if len(named) == 1 and (is_flag(named[0]) or "failed" in roles.options):
+        return named
+    if worded:
+        worded.sort(key=lambda column: (column not in named, column.role != "unclear"))
+        running = {tuple(_running(column)[column.spaced].tolist()) for column in worded}
+        return worded[:1] if len(running) == 1 or sum(c in named for c in worded) == 1 else worded
+    if named:
+        return named
+    likely = [
+        column
+        for column in roles.named(None, "unclear", "left", "tally")
+        if looks_like_status(column) or (column.role == "unclear" and _has_few_codes(column))
+        if column.role != "tally" or "0" in column.codes
+    ]
+    modes = roles.named("mode")
+    if any(outcomes_of_modes(column) for column in modes) or roles.has("left"):
+        return [column for column in likely if column.role == "unclear"]
+    return likely + [
+        column for column in modes if looks_like_status(column) and "2" not in column.codes
+    ]
+
+
+def _has_few_codes(column: Column) -> bool:
+    codes = column.codes - {""}
+    return len(codes) <= 3 or codes <= {"-1", "0", "1", "2", "3"}
+
+
+def _running(column: Column) -> Array:
+    known = vocabulary(column)
+    return column.where({c for c in column.distinct if known.get(code(c)) is Outcome.RUNNING})

@@ -1,0 +1,223 @@
+"""Finding the columns of times: one time, two bounds or two dates."""
+
+import re
+
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.reading.column import Column
+from lifeframe.reading.dates import looks_like_dates
+from lifeframe.reading.names import TIME_WORDS, names_a_measure, plain_name, speaks_of_counts
+from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric
+from lifeframe.reading.options import option
+from lifeframe.reading.outcomes import vocabulary
+from lifeframe.reading.roles.assignment import COUNTS, LABELS, STATUSES, Roles, several
+from lifeframe.reading.units import unit_named, unit_of
+from lifeframe.reading.words import FAILURES, Outcome, listed, normal
+
+_PLAIN = listed(
+    "time,times,t,ttf,life,lifetime,lifetimes,duration,survival,zeit,temps,tiempo,tempo"
+)
+_BESIDE_PLAIN = FAILURES | listed("to,in,of,follow,up,followup")
+_HINT = re.compile(
+    r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|event at|dur[ae]\w*)\b"
+)
+_FIRST, _SECOND = listed("time,time1,time 1,t0,tstart"), listed("time2,time 2,tstop")
+
+
+def take_times(roles: Roles) -> None:
+    if not roles.has("time", "start", "end"):
+        paired = {c.role for c in roles.spare if not looks_like_dates(c)} | set(roles.taken)
+        if roles.has("lower", "upper") or {"lower", "upper"} <= paired:
+            _take_pair(roles, "lower", "upper")
+            return
+        if bounds := _inspections(roles):
+            roles.take("lower", bounds[0])
+            roles.take("upper", bounds[1])
+            return
+        _refuse_numeric_spans(roles)
+        _take_named_time(roles)
+    if roles.has("time"):
+        if not roles.has("entry"):
+            _refuse_numeric_spans(roles)
+        return
+    dates = [column for column in roles.spare if looks_like_dates(column)]
+    if roles.has("start", "end") or len(dates) > 1:
+        for role, other in (("start", "lower"), ("end", "upper")):
+            roles.take_named(role, [column for column in dates if column.role in (role, other)])
+        _take_pair(roles, "start", "end")
+        return
+    roles.take("time", _only_measurement(roles))
+
+
+def take_times_named_failures(roles: Roles) -> None:
+    """A column called "failures" holds their times, if no other column can."""
+    named = [column for column in roles.named("event") if holds_measurements(column)]
+    if len(named) == 1 and not roles.has("time", "lower", "upper", "start", "end"):
+        others = [column for column in roles.spare if column is not named[0]]
+        if not any(map(could_be_time, others)):
+            roles.take("time", named[0])
+
+
+def holds_measurements(column: Column) -> bool:
+    """Whether the numbers are unlike codes and counts, which are small, often 0 and often equal."""
+    if not looks_numeric(column):
+        return False
+    values = glance(column.whole)
+    values = values[~np.isnan(values)]
+    return not could_count(column.whole) or bool(values.min() > 0 and np.median(values) > 3)
+
+
+def could_be_time(column: Column) -> bool:
+    """Whether a column may give the times of the rows, as numbers or as names of periods."""
+    if column.role in (*LABELS, *STATUSES, "count", "tally", "left", "entry", "cutoff"):
+        return False
+    if column.role is not None or _hints_at_time(column):
+        return True
+    if looks_numeric(column):
+        unnamed_index = not column.name and is_row_number(column)
+        return not (unnamed_index or names_a_measure(column.name) or speaks_of_counts(column.name))
+    return any(cell[0].isdigit() or cell[0] in "<>" for cell in column.sampled[:20])
+
+
+def _hints_at_time(column: Column) -> bool:
+    """A name such as "week" or "futime" may be a time, unless the cells are those of a calendar."""
+    unit = unit_of(column.name)
+    if not (unit or _HINT.search(normal(column.name))):
+        return False
+    values = glance(column)
+    return unit != "years" or not ((values > 1900) & (values < 2100)).any()
+
+
+def _take_pair(roles: Roles, *pair: str) -> None:
+    for role in pair:
+        roles.take_named(role)
+        if not roles.has(role):
+            raise DataError(f"Say which columns to use: {option(pair[0])} and {option(pair[1])}.")
+
+
+def _beginnings(roles: Roles) -> list[Column]:
+    """Columns of numbers at which something starts."""
+    found = roles.named("start", "lower")
+    if not roles.has("time") and any(plain_name(c.name) in _SECOND for c in roles.spare):
+        found = found or [column for column in roles.spare if plain_name(column.name) in _FIRST]
+    return [column for column in found if looks_numeric(column)]
+
+
+def _inspections(roles: Roles) -> tuple[Column, Column] | None:
+    """A start and an end that the rest of the table shows to be the bounds of failures."""
+    begins = _beginnings(roles)
+    ends = [c for c in roles.spare if c.role in ("end", "time") or plain_name(c.name) in _SECOND]
+    ends = [column for column in ends if looks_numeric(column) and column not in begins]
+    if len(begins) != 1 or len(ends) != 1:
+        return None
+    start, end = glance(begins[0].whole), glance(ends[0].whole)
+    statuses = [roles.taken[role] for role in STATUSES if roles.has(role)]
+    if "inspect" in normal(begins[0].name):
+        shown = True
+    elif statuses:
+        between = Outcome.INTERVAL in vocabulary(statuses[0]).values()
+        shown = between or ("3" in statuses[0].codes and not (start < end).all())
+    else:
+        grouped = roles.has("count", "failures") or bool(roles.named("count"))
+        joined = len(start) > 1 and (start[1:] == end[:-1]).all()
+        shown = grouped and ends[0].role == "end" and bool(joined or np.isnan(start + end).any())
+    return (begins[0], ends[0]) if shown else None
+
+
+def _refuse_numeric_spans(roles: Roles) -> None:
+    for begin in _beginnings(roles):
+        raise DataError(
+            f"{begin.label} could be the age at entry or the start of an interval. Give "
+            f"{option('entry', begin.handle)} with {option('time')}, or "
+            f"{option('lower', begin.handle)} with {option('upper')}, or "
+            f"{option('ignore', begin.handle)}."
+        )
+
+
+def _take_named_time(roles: Roles) -> None:
+    timed = [column for column in roles.named("time") if not looks_like_dates(column)]
+    numeric = [column for column in timed if looks_numeric(column)]
+    timed = [column for column in numeric if not _holds_durations(column)] or numeric or timed
+    ages = [column for column in timed if "age" in normal(column.name).split()]
+    others = [column for column in timed if column not in ages]
+    if ages and len(others) == 1 and _is_plain_time(others[0]):
+        timed = others
+    elif len(ages) == 1 and not others:
+        _question_age(roles, ages[0])
+    roles.take_named("time", timed)
+
+
+def _holds_durations(column: Column) -> bool:
+    return column.typed is not None and bool(column.typed.any()) and column.sampled[0][-1].isalpha()
+
+
+def _is_plain_time(column: Column) -> bool:
+    """Unlike "repair time", the header names the time and nothing else."""
+    words = {
+        word for word in plain_name(column.name).split() if word in _PLAIN or not unit_named(word)
+    }
+    return bool(words & _PLAIN) and words <= _PLAIN | _BESIDE_PLAIN
+
+
+def _question_age(roles: Roles, age: Column) -> None:
+    """An age is as often a property of a patient as the length of a life."""
+    rivals = [
+        column
+        for column in roles.named(None, "unclear")
+        if looks_numeric(column) and could_be_time(column) and len(column.codes) > 3
+        if _hints_at_time(column) or not (is_row_number(column) or unit_of(column.name))
+    ]
+    values = glance(age.whole)
+    values = values[~np.isnan(values)]
+    of_people = bool(values.size) and values.min() >= 10 and values.max() <= 110
+    qualified = bool(set(normal(age.name).split()) & (FAILURES | TIME_WORDS - {"age", "years"}))
+    if not rivals or qualified:
+        return
+    if of_people or any(map(_hints_at_time, rivals)):
+        raise several("time", [age, *rivals])
+    roles.doubts.append(
+        f"The times are taken from {age.label}, and {rivals[0].label} is not used. If that holds "
+        f"the times, give {option('time', rivals[0].handle)}; if not, "
+        f"{option('time', age.handle)} ends this warning."
+    )
+
+
+def _only_measurement(roles: Roles) -> Column:
+    spare = [
+        c
+        for c in roles.spare
+        if c.role not in (*COUNTS[1:], "cutoff") or len(roles.spare) + len(roles.taken) == 1
+    ]
+    if len(spare) == 1 and (spare[0].role != "count" or not roles.has("failures")):
+        return spare[0]
+    numeric = [column for column in spare if looks_numeric(column)]
+    varied = [column for column in numeric if not is_row_number(column)]
+    plain = [column for column in varied if column.role not in (*LABELS, "count", "entry")]
+    periods = [column for column in spare if column not in varied and could_be_time(column)]
+    hinted = [
+        column for column in numeric if column.role in (None, "unclear") and _hints_at_time(column)
+    ]
+    has_outcomes = roles.has(*STATUSES, "failures")
+    counted = roles.has("failures", "count") or any(c.role == "count" for c in varied)
+    if len(hinted) == 1 and (has_outcomes if hinted[0] in plain else counted and not plain):
+        return hinted[0]
+    if roles.has("failures") and not plain:
+        plain = [column for column in periods if column in numeric]
+    elif not plain and not (counted and periods):
+        # N is also the usual sign for cycles to failure.
+        plain = [
+            column for column in varied if column.role != "count" or " " not in normal(column.name)
+        ]
+    if len(plain) == 1 and hinted and plain != hinted and _is_small(plain[0]):
+        plain = [*hinted, *plain]
+    if len(plain) == 1:
+        return plain[0]
+    if plain:
+        raise several("time", plain)
+    names = ", ".join(column.label for column in [*roles.taken.values(), *roles.spare][:12])
+    raise DataError(f"No column of times was found among {names}. Name it with {option('time')}.")
+
+
+def _is_small(column: Column) -> bool:
+    return could_count(column) and bool(np.nanmin(glance(column)) < 10)

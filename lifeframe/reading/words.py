@@ -1,0 +1,95 @@
+"""Words in any spelling, and what those for a status say about a unit."""
+
+import enum
+import re
+import unicodedata
+from functools import lru_cache
+
+
+class Outcome(enum.IntEnum):
+    FAILED = 0
+    RUNNING = 1
+    LEFT = 2
+    """Failed at some time before the one given."""
+    INTERVAL = 3
+
+
+@lru_cache(maxsize=4096)
+def normal(text: str) -> str:
+    """Lower-case words without accents, vowel marks or punctuation."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold().replace("\u0640", "")
+    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    words = re.findall(r"[^\W_]+|#", "".join(letters))
+    return " ".join(word.removeprefix("ال") if len(word) > 3 else word for word in words)
+
+
+def listed(text: str) -> frozenset[str]:
+    return frozenset(normal(word) for word in text.split(","))
+
+
+def code(cell: str) -> str:
+    """A cell in the form that the lists of words have; 1.0 is 1."""
+    whole = re.fullmatch(r"(-?\d+)(?:[.,]0*(?:[eE][-+]?0+)?)?", cell)
+    return whole[1] if whole else normal(cell) or cell
+
+
+FAILED = listed(
+    "f,fail,failed,failure,fault,broken,dead,died,death,event,observed,exact,uncensored,complete,"
+    "exact failure,deceased,ausfall,ausgefallen,defekt,defaillance,defaillant,panne,fallo,falla,"
+    "falha,falhou,guasto,فشل,فاشل,عطل,عاطل,معطل,تالف,وفاة,متوفى"
+)
+RUNNING = listed(
+    "s,c,rc,susp,suspended,suspension,censored,cens,running,still running,working,survived,"
+    "survivor,alive,ok,operating,in service,unfailed,runout,run out,zensiert,rechtszensiert,intakt,"
+    "censure,suspendu,censurado,censurato,censura,suspendido,suspenso,suspensao,sospeso,"
+    "مراقب,مبتور,يعمل,سليم,حي,معلق"
+)
+YES = listed("1,true,t,yes,y,ja,wahr,oui,vrai,si,sim,verdadero,نعم,صح")
+NO = listed("0,false,f,no,n,nein,falsch,non,faux,nao,falso,لا,خطأ")
+MISSING = frozenset(("", "na", "n/a", "nan", "nat", "*", "-", "\u2013", "\u2014", "."))
+# These speak of censoring only in the right company: a wheel is left or right too.
+SIDES = {
+    **dict.fromkeys(listed("left,l,lc,links,gauche,izquierda,esquerda,sinistra"), Outcome.LEFT),
+    **dict.fromkeys(listed("right,r,rechts,droite,derecha,direita,destra"), Outcome.RUNNING),
+    **dict.fromkeys(listed("interval,i,ic,intervall,intervalle,intervalo"), Outcome.INTERVAL),
+    "e": Outcome.FAILED,
+}
+CENSORING = re.compile(r"\b(?:cens|censor\w*|censur\w*|zens\w+)\b")
+FAILURES = FAILED - {"f", "complete", "exact"} | listed(
+    "failures,fails,failing,deaths,events,faults,ttf,defective,defectives,cracked,ausfalle,"
+    "ausfallzeit,ausfallzeiten,defaillances,pannes,fallas,fallos,falhas,guasti"
+)
+SURVIVORS = listed(
+    "susp,suspended,suspension,suspensions,survived,survivor,survivors,surviving,unfailed,runout,"
+    "runouts,withdrawn,withdrawals,suspensiones,suspensoes,suspendidos,uberlebende"
+)
+_NEGATIONS = listed("no,not,non,without,kein,keine,nicht,ohne,pas,sans,sin,sem,nao,nessun,senza")
+_FILLERS = listed("a,la,de,por,par,did,has,yet,is,found,data")
+
+
+@lru_cache(maxsize=4096)
+def outcome_named(word: str) -> Outcome | None:
+    """What the ``code`` of a cell says, whatever column it stands in."""
+    if word in FAILED | RUNNING:
+        return Outcome.FAILED if word in FAILED else Outcome.RUNNING
+    parts = re.sub(r"(?<=\w)(?=censored|zensiert)", " ", word).split()
+    rest = [part for part in parts if part not in _FILLERS and not CENSORING.match(part)]
+    if CENSORING.search(" ".join(parts)) and len(rest) == 1:
+        return Outcome.FAILED if rest[0] in _NEGATIONS else SIDES.get(rest[0])
+    denied = len(rest) == 2 and rest[0] in _NEGATIONS and rest[1] in FAILURES
+    return Outcome.RUNNING if denied else None
+
+
+@lru_cache(maxsize=4096)
+def outcome_in(header: str) -> Outcome | None:
+    """The one outcome that a header such as ``Suspension times`` speaks of."""
+    name = normal(header)
+    words = set(name.split())
+    if CENSORING.search(name) and (sides := {SIDES[w] for w in words & SIDES.keys() if w[1:]}):
+        return max(sides)
+    # In a header, "no" is short for "number".
+    denied = bool(words & _NEGATIONS - {"no"})
+    running = bool(words & SURVIVORS or CENSORING.search(name) or "still running" in name)
+    if running == bool(words & FAILURES):
+        return None
+    return Outcome.RUNNING if running != denied else Outcome.FAILED
