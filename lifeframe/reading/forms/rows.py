@@ -119,8 +119,8 @@ def _outcomes(roles: Roles, spans: Array | None) -> Array | None:
         sides = {k for k in column.codes if SIDES.get(k, FAILED) >= LEFT or k == "-1"}
         if sides := {k for k in sides if key.get(k) is RUNNING}:
             roles.doubts.append(
-                f"In {column.label}, {column.quote(sides)} is taken as still running. If it means that a "
-                "unit failed before its time, write 'left censored' there."
+                f"In {column.label}, {column.quote(sides)} is taken as still running. If it "
+                "means that a unit failed before its time, write 'left censored' there."
             )
     if not verdicts and failed is not None:
         raise DataError(f"There is no status column for 'failed'; name it with {option('event')}.")
