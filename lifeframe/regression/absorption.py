@@ -1,0 +1,111 @@
+"""Whether a family can take up a constant in the predictor, and how its parameters then move.
+
+A Weibull's scale takes up a constant under either model, and a lognormal's mu only under
+accelerated failure time. Where none can, centring a column would change the model. The rule is
+found by trying the family's own functions, so that no family needs to declare it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+import attrs
+import numpy as np
+
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import Values
+from lifeframe.numerics import Array
+from lifeframe.regression.effects import Effect
+
+_LEVELS = np.array([0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99])
+_STEP = 1e-3
+_TRIAL_SHIFT = 0.7
+
+
+@attrs.frozen
+class Absorption:
+    family: Family
+    rates: Mapping[int, tuple[float, int, int]]
+    """For each parameter that moves, (c, m, power): its link does so at c * values[m] ** power."""
+
+    def linked(self, values: Values, place: int, shift: Array) -> Array:
+        """One parameter on its link scale, once ``shift`` has been taken up."""
+        link = self.family.parameters[place].link(values[place])
+        if place not in self.rates:
+            return link
+        factor, other, power = self.rates[place]
+        if power and other == place:
+            return link * np.exp(factor * shift)
+        return link + factor * values[other] ** power * shift
+
+    def moved(self, values: Values, shift: Array) -> Values:
+        """The values that give, with no predictor, the law that ``values`` give with ``shift``."""
+        return tuple(
+            parameter.unlink(self.linked(values, j, shift)) if j in self.rates else values[j]
+            for j, parameter in enumerate(self.family.parameters)
+        )
+
+    def commutes_with(self, place: int) -> bool:
+        """Whether it is the same rule after a constant is added to one parameter's link."""
+        return all(not power or other != place for _, other, power in self.rates.values())
+
+
+def absorption(
+    effect: type[Effect], family: Family, fixed: Mapping[str, float]
+) -> Absorption | None:
+    return _find(effect, family, tuple(sorted(fixed.items())))
+
+
+@lru_cache(maxsize=256)
+def _find(
+    effect: type[Effect], family: Family, fixed: tuple[tuple[str, float], ...]
+) -> Absorption | None:
+    known, law = dict(fixed), effect(family)
+    free = [j for j, name in enumerate(family.names) if name not in known]
+    trials = [
+        tuple(
+            known.get(p.name, p.near_typical(0.2 + 0.7 * ((0.618 * (j + 1) + 0.37 * trial) % 1)))
+            for j, p in enumerate(family.parameters)
+        )
+        for trial in range(4)
+    ]
+    with np.errstate(all="ignore"):
+        speeds = np.array([_speeds(law, values, free) for values in trials[1:]])
+        rates = {}
+        for place, speed in zip(free, speeds.T, strict=True):
+            if not (abs(speed) < 1e-4).all():
+                if (rate := next(_rules(speed, np.array(trials[1:])), None)) is None:
+                    return None
+                rates[place] = rate
+        found = Absorption(family, rates)
+        times = law.ppf(_LEVELS, *trials[0], _TRIAL_SHIFT)
+        wanted = law.logsf(times, *trials[0], _TRIAL_SHIFT)
+        reached = family.logsf(times, *found.moved(trials[0], _TRIAL_SHIFT))
+    usable = np.isfinite(times)
+    agree = usable.sum() > 2 and np.allclose(wanted[usable], reached[usable], rtol=1e-8, atol=0)
+    return found if rates and agree else None
+
+
+def _speeds(law: Effect, values: Values, free: list[int]) -> Array:
+    """How fast the free parameters' links must move to mimic the predictor most closely."""
+    places = [*free, len(values)]
+    shifts = np.kron([[1], [-1], [2], [-2]], np.eye(len(places))) * _STEP
+    moved = [*values, 0.0]
+    for place, shift in zip(places, shifts.T, strict=True):
+        parameter = law.parameters[place]
+        moved[place] = parameter.unlink(parameter.link(moved[place]) + shift[:, None])
+    logcdf, logsf = law.tails(law.baseline.ppf(_LEVELS, *values), *moved)
+    ahead, behind, far_ahead, far_behind = (logcdf - logsf).reshape(4, len(places), -1)
+    slopes = (8 * (ahead - behind) - (far_ahead - far_behind)).T
+    slopes = slopes[np.isfinite(slopes).all(axis=1)]
+    return np.linalg.lstsq(slopes[:, :-1], slopes[:, -1])[0]
+
+
+def _rules(speed: Array, trials: Array) -> Iterator[tuple[float, int, int]]:
+    """The simple rules that give these speeds at the trial values."""
+    forms = [(0, 0), *((other, power) for other in range(trials.shape[1]) for power in (1, -1))]
+    for other, power in forms:
+        twelfths = 12 * speed / trials[:, other] ** power
+        if (nearest := twelfths[0].round()) and (abs(twelfths - nearest) < 1e-3).all():
+            yield float(nearest / 12), other, power

@@ -1,0 +1,140 @@
+"""A sample whose units each have a law of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.resampling import check_expandable
+from lifeframe.core.samples.sample import CensoredSample, Sample
+from lifeframe.numerics import Array
+from lifeframe.regression.covariates import Observed
+from lifeframe.regression.layout import Columns, Layout
+from lifeframe.regression.likelihood import RegressionLikelihood
+
+_NEUTRAL = {"lower": np.nan, "upper": np.nan, "count": 1.0, "entry": 0.0, "cutoff": np.inf}
+# Smaller cells show too little of how they were watched, and more would be slow one by one.
+_LEAST_UNITS, _MOST_CELLS = 4, 200
+
+
+@attrs.frozen(eq=False)
+class Design:
+    """The observed units as a regression sees them."""
+
+    data: Observed
+    layout: Layout
+    columns: Columns
+
+    def law(self, distribution: Distribution, rows: Array) -> Distribution:
+        """The laws of some units, or of one, at the parameter values of ``distribution``."""
+        own = [(x[:, rows], o[rows] if np.ndim(o) else o) for x, o in self.columns]
+        return self.layout.law(distribution.values, own)
+
+
+@attrs.frozen(eq=False, repr=False)
+class CovariateSample(Sample):
+    """Censored observations, each with the covariates of the observed unit at its ``origin``."""
+
+    name: ClassVar[str] = "regression"
+
+    lower: Array
+    upper: Array
+    origin: Array
+    units: Design
+    entry: Array | None = attrs.field(default=None, kw_only=True)
+    cutoff: Array | None = attrs.field(default=None, kw_only=True)
+
+    @classmethod
+    def of(cls, sample: CensoredSample, origin: Array, units: Design) -> CovariateSample:
+        return cls(**attrs.asdict(sample, recurse=False), origin=origin, units=units)
+
+    def as_censored(self) -> CensoredSample:
+        return CensoredSample(**{f.name: getattr(self, f.name) for f in attrs.fields(CensoredSample)})
+
+    def describe(self) -> str:
+        return self.as_censored().describe()
+
+    def likelihood(self) -> RegressionLikelihood:
+        units = self.units
+        return RegressionLikelihood.of(units.layout, self.as_censored(), self.origin, units.columns)
+
+    def loglik(self, distribution: Distribution) -> Array:
+        if self.lower.ndim == 1:
+            return self[None].loglik(distribution)[..., 0]
+        return self.likelihood().loglik(distribution)
+
+    def draw_like(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
+        def law_of(rows: Array) -> Distribution:
+            return self.units.law(distribution, self.origin[rows])
+
+        cells = self.units.data.cells[1][self.origin]
+        drawn, rows = draw_by_cell(self.as_censored(), cells, law_of, batch, rng)
+        return self.of(drawn, np.broadcast_to(self.origin[rows], drawn.shape), self.units)
+
+    def residuals(self, distribution: Distribution) -> CensoredSample:
+        """A batch with each time replaced by its unit's cumulative hazard: a unit exponential.
+
+        The rows of a batch must share their origins, as those that are drawn together do.
+        """
+        law, view = self.units.law(distribution, self.origin[0]), self.as_censored()
+
+        def hazard(time: Array) -> Array:
+            return np.where(np.isfinite(time), law.cumulative_hazard(time).clip(1e-300, 1e300), time)
+
+        times = {name: c for name, c in view.columns.items() if name in ("lower", "upper", "cutoff")}
+        if view.entry is not None:
+            times["entry"] = np.where(view.entry > 0, view.entry, -np.inf)
+        changed: Any = {name: hazard(column) for name, column in times.items()}
+        if view.entry is not None:
+            changed["entry"] = changed["entry"].clip(0)
+        return attrs.evolve(view, **changed)
+
+
+def draw_by_cell(
+    sample: CensoredSample,
+    cells: Array,
+    law_of: Callable[[Array], Distribution],
+    batch: int,
+    rng: np.random.Generator,
+) -> tuple[CensoredSample, Array]:
+    """A batch (B, m) observed as ``sample`` was, and the observation that each column stands for.
+
+    Ovens are stopped at different times, so each cell keeps its own censoring where it can.
+    """
+    count = len(np.unique(cells))
+    few = count <= _MOST_CELLS or sample.n > _LEAST_UNITS * len(sample)
+    parts, origins = [], []
+    if few and sample.n >= _LEAST_UNITS * count:
+        for rows in rows_of_each(cells):
+            own = sample[rows] if sample.has_intervals else _unit_by_unit(sample[rows])
+            parts.append(own.draw_like(law_of(rows[0]), batch, rng).as_censored())
+            origins.append(np.full(parts[-1].shape[1], rows[0]))
+    else:
+        check_expandable(sample.n, len(sample))
+        units = np.arange(len(sample)).repeat(sample.weights.astype(int))
+        cut = np.zeros(len(sample)) if sample.cutoff is None else sample.cutoff < np.inf
+        for rows in (units[own] for own in rows_of_each(cut[units])):
+            own = _unit_by_unit(attrs.evolve(sample[rows], count=None))
+            parts.append(own.draw_like(law_of(rows), batch, rng).as_censored())
+            origins.append(np.resize(rows, parts[-1].shape[1]))
+    columns: Any = {
+        name: np.hstack([part.columns.get(name, np.full(part.shape, neutral)) for part in parts])
+        for name, neutral in _NEUTRAL.items()
+        if any(name in part.columns for part in parts) and (name != "entry" or name in sample.columns)
+    }
+    return CensoredSample(**columns), np.concatenate(origins)
+
+
+def rows_of_each(codes: Array) -> list[Array]:
+    """The places of each distinct code, in rising order of the codes."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.flatnonzero(codes[order][1:] != codes[order][:-1]) + 1)
+
+
+def _unit_by_unit(sample: CensoredSample) -> CensoredSample:
+    """With entry times a sample is followed unit by unit, and never taken for a life table."""
+    return attrs.evolve(sample, entry=np.zeros(len(sample))) if sample.entry is None else sample
