@@ -23,7 +23,7 @@ _WIDEST_STEP = 1e-3
 
 
 @cache
-def _stencil(k: int, symmetric: bool) -> tuple[Array, Array]:
+def stencil(k: int, symmetric: bool) -> tuple[Array, Array]:
     """Unit offsets (S, k), and the weights (S, k + k*k) that turn rises into derivatives."""
     eye = np.eye(k)
     pairs = list(combinations(range(k), 2))
@@ -68,7 +68,7 @@ def principal_derivatives(
     The last result marks the rows whose differences were all finite.
     """
     count, k = x.shape
-    offsets, weights = _stencil(k, symmetric)
+    offsets, weights = stencil(k, symmetric)
     points = x + (offsets @ (axes * steps[:, :, None])).transpose(1, 0, 2)
     rises = objective(points, rows) - value
     finite = abs(rises).max(axis=0) < 1e250
@@ -85,7 +85,7 @@ def principal_derivatives(
 def plain_derivatives(objective: Objective, x: Array, rows: Array) -> tuple[Array, Array]:
     """The gradients (R, k) and Hessians (R, k, k) of a well-scaled function, along the axes."""
     count, k = x.shape
-    offsets, weights = _stencil(k, True)
+    offsets, weights = stencil(k, True)
     rises = objective(x + FIRST_STEP * offsets[:, None], rows) - objective(x[None], rows)
     both = rises.T @ weights
     return both[:, :k] / FIRST_STEP, both[:, k:].reshape(count, k, k) / FIRST_STEP**2

@@ -40,23 +40,33 @@ class Predictor:
 
     @classmethod
     def of(
-        cls, terms: Sequence[Term], data: Observed, centred: bool, unit: float = 1.0
+        cls,
+        terms: Sequence[Term],
+        data: Observed,
+        centred: bool,
+        prefix: str = "",
+        unit: float = 1.0,
+        taken: Sequence[str] = (),
     ) -> tuple[Predictor, Array, Array]:
-        """The predictor, with its fitted columns (r, n) and offset. ``unit`` is a large effect."""
+        """The predictor, with its fitted columns (r, n) and offset.
+
+        ``unit`` is a large effect, and ``taken`` holds names that a coefficient cannot have.
+        """
         names, x, offset = _evaluate(terms, data)
+        names = tuple(prefix + name + " (column)" * (name in taken) for name in names)
         # Centred on the failures, the baseline stays put when a level without any runs off.
         weights = data.failures / data.failures.sum()
         mean = x @ weights
         x -= mean[:, None]
         root, size, kept, sums = _rank(x, mean)
         relations = {j: (own, float(own @ mean)) for j, own in sums.items()}
-        if not centred:
+        if kept and not centred:
             x += mean[:, None]
             root = np.linalg.qr((x[kept] / size[kept, None]).T, mode="r") / np.sqrt(len(data))
         basis = np.zeros((len(names), len(kept)))
         basis[kept] = unit * np.linalg.inv(root) / size[kept, None]
         level = float(offset @ weights) if centred and np.ndim(offset) else 0.0
-        predictor = cls(tuple(terms), names, mean * centred, level, basis, size / unit, relations)
+        predictor = cls(tuple(terms), names, mean * centred, level, basis, size, relations)
         return predictor, basis.T @ x, offset - level
 
     @property

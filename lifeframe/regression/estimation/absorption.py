@@ -16,7 +16,7 @@ import numpy as np
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
-from lifeframe.regression.effects import Effect
+from lifeframe.regression.estimation.effects import Effect
 
 _LEVELS = np.array([0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99])
 _STEP = 1e-3

@@ -14,7 +14,7 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.core.laws.starts import starts_of
 from lifeframe.numerics import Array
-from lifeframe.regression.effects import Effect
+from lifeframe.regression.estimation.effects import Effect
 
 # For each predictor, its fitted columns (r,) or (r, n), and its offset.
 Columns = Sequence[tuple[Array, Array]]

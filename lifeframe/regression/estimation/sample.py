@@ -13,8 +13,8 @@ from lifeframe.core.samples.resampling import check_expandable
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 from lifeframe.regression.covariates import Observed
-from lifeframe.regression.layout import Columns, Layout
-from lifeframe.regression.likelihood import RegressionLikelihood
+from lifeframe.regression.estimation.layout import Columns, Layout
+from lifeframe.regression.estimation.likelihood import RegressionLikelihood
 
 _NEUTRAL = {"lower": np.nan, "upper": np.nan, "count": 1.0, "entry": 0.0, "cutoff": np.inf}
 # Smaller cells show too little of how they were watched, and more would be slow one by one.
@@ -22,7 +22,7 @@ _LEAST_UNITS, _MOST_CELLS = 4, 200
 
 
 @attrs.frozen(eq=False)
-class Design:
+class Units:
     """The observed units as a regression sees them."""
 
     data: Observed
@@ -44,12 +44,12 @@ class CovariateSample(Sample):
     lower: Array
     upper: Array
     origin: Array
-    units: Design
+    units: Units
     entry: Array | None = attrs.field(default=None, kw_only=True)
     cutoff: Array | None = attrs.field(default=None, kw_only=True)
 
     @classmethod
-    def of(cls, sample: CensoredSample, origin: Array, units: Design) -> CovariateSample:
+    def of(cls, sample: CensoredSample, origin: Array, units: Units) -> CovariateSample:
         return cls(**attrs.asdict(sample, recurse=False), origin=origin, units=units)
 
     def as_censored(self) -> CensoredSample:
@@ -83,15 +83,16 @@ class CovariateSample(Sample):
         law, view = self.units.law(distribution, self.origin[0]), self.as_censored()
 
         def hazard(time: Array) -> Array:
-            return np.where(np.isfinite(time), law.cumulative_hazard(time).clip(1e-300, 1e300), time)
+            finite = law.cumulative_hazard(time).clip(1e-300, 1e300)
+            return np.where(np.isfinite(time), finite, time)
 
-        times = {name: c for name, c in view.columns.items() if name in ("lower", "upper", "cutoff")}
-        if view.entry is not None:
-            times["entry"] = np.where(view.entry > 0, view.entry, -np.inf)
-        changed: Any = {name: hazard(column) for name, column in times.items()}
-        if view.entry is not None:
-            changed["entry"] = changed["entry"].clip(0)
-        return attrs.evolve(view, **changed)
+        return attrs.evolve(
+            view,
+            lower=hazard(view.lower),
+            upper=hazard(view.upper),
+            entry=None if view.entry is None else np.where(view.entry > 0, hazard(view.entry), 0.0),
+            cutoff=None if view.cutoff is None else hazard(view.cutoff),
+        )
 
 
 def draw_by_cell(

@@ -16,8 +16,8 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.likelihood import likelihood_terms, weigh
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import CACHE_ELEMENTS, Array
-from lifeframe.numerics.differences import FIRST_STEP, _stencil
-from lifeframe.regression.layout import Columns, Layout
+from lifeframe.numerics.differences import FIRST_STEP, stencil
+from lifeframe.regression.estimation.layout import Columns, Layout
 
 # A step is too wide if the average failure's term bends by more than this over it.
 _MOST_BEND = 1e-6
@@ -125,7 +125,7 @@ class ChainRule:
         shift = layout.places[0].start - self.own
         self.places = [slice(j, j + 1) for j in range(self.own)]
         self.places += [slice(each.start - shift, each.stop - shift) for each in layout.places]
-        offsets, weights = _stencil(len(self.places), True)
+        offsets, weights = stencil(len(self.places), True)
         self.offsets = np.r_[np.zeros((1, len(self.places))), offsets]
         self.weights = np.c_[-weights.sum(axis=0), weights.T]
         self.steps = np.full(len(self.places), FIRST_STEP)

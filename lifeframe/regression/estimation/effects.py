@@ -67,6 +67,9 @@ class Effect(Family):
         closed, ends = self.baseline.closed_ends(fixed), self.baseline.support
         return closed[0] and ends[0] == self.support[0], closed[1] and ends[1] == self.support[1]
 
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        return self.baseline.share_failing(*self.split(values)[0])
+
     def _end(self, side: int) -> float | str:
         """An end of the support, or the furthest that it can go if it moves with the unit."""
         end, baseline = self.baseline.support[side], self.baseline
@@ -163,6 +166,9 @@ class Proportional(Effect):
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         return self.baseline.bounds(*self.split(values)[0])
+
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        return 1 - (1 - super().share_failing(*values)) ** np.exp(self.split(values)[1])
 
 
 EFFECTS: dict[str, type[Effect]] = {"aft": Accelerated, "ph": Proportional}

@@ -1,0 +1,1 @@
+"""How a regression is fitted: as one more problem for the usual search and the usual bounds."""

@@ -1,0 +1,206 @@
+"""One family's solved regression, read in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import Values
+from lifeframe.inference.bounds.targets import Target, target_of
+from lifeframe.inference.solution import Solution
+from lifeframe.numerics import Array
+from lifeframe.regression.covariates import Condition
+from lifeframe.regression.estimation.absorption import Absorption
+from lifeframe.regression.estimation.layout import Columns, Layout
+from lifeframe.regression.estimation.likelihood import ChainRule
+from lifeframe.regression.estimation.predictor import Predictor
+from lifeframe.regression.estimation.sample import CovariateSample
+
+_FLAT = 1e-4
+_STEP = 1e-4
+
+
+@attrs.frozen(eq=False)
+class Quantity:
+    target: Target
+    runs_off: bool
+    """Whether it follows a coefficient that the likelihood drives to infinity."""
+
+
+@attrs.frozen(eq=False)
+class Fitted:
+    solution: Solution
+    """Its family is the law at the centre of the data."""
+    predictors: tuple[Predictor, ...]
+    absorbing: Absorption | None
+    is_centred: bool
+
+    @property
+    def sample(self) -> CovariateSample:
+        """The batch of one."""
+        sample = self.solution.problem.sample
+        assert isinstance(sample, CovariateSample)
+        return sample
+
+    @property
+    def layout(self) -> Layout:
+        return self.sample.units.layout
+
+    @property
+    def baseline(self) -> Family:
+        return self.layout.baseline
+
+    @property
+    def values(self) -> Values:
+        return tuple(self.solution.estimates.values[0])
+
+    @property
+    def centre(self) -> Distribution:
+        return Distribution(self.solution.problem.family, self.values)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.solution.problem.free) - 2 * float(self.solution.loglik[0])
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether the family's own parameters are clear of bounds and ridges."""
+        return not self.solution.estimates.edge[0, : len(self.baseline.names)].any()
+
+    def columns_at(self, condition: Condition) -> Columns:
+        return [predictor.at(condition) for predictor in self.predictors]
+
+    def distribution(self, columns: Columns) -> Distribution:
+        """The law at a condition, in the baseline's own family if that holds it."""
+        with np.errstate(all="ignore"):
+            local = self._local(self.values, columns)
+            if self.absorbing:
+                return Distribution(self.baseline, self.absorbing.moved(local[:-1], local[-1]))
+        if not self.predictors[0].names:
+            return Distribution(self.baseline, local[:-1])
+        return Distribution(self.layout.effect, local)
+
+    @cached_property
+    def parameters(self) -> dict[str, Quantity]:
+        """The baseline's where every term is zero, and then the coefficients."""
+        found = self.baseline_at([predictor.origin for predictor in self.predictors])
+        for index, predictor in enumerate(self.predictors):
+            for name, row, size in zip(predictor.names, predictor.basis, predictor.size, strict=True):
+                # Times its column's spread, a coefficient is a logarithm whatever the units.
+                found[name] = self._linear(name, index, row * size, 0.0, lambda y, s=size: y / s)
+        return found
+
+    def baseline_at(self, columns: Columns) -> dict[str, Quantity]:
+        """The baseline's parameters at a condition, with the predictor taken up if it can be."""
+        absorbing = self.absorbing or Absorption(self.baseline, {})
+        flat = [self._is_flat(index, x) for index, (x, _) in enumerate(columns)]
+        loose = {*(absorbing.rates if flat[0] else ()), *np.compress(flat[1:], self.layout.varied)}
+        found = {}
+        for place, name in enumerate(self.baseline.names):
+            if place not in (*absorbing.rates, *self.layout.varied):
+                found[name] = Quantity(target_of(self.solution.problem.model, name), False)
+                continue
+
+            def linked(values: Values, place: int = place) -> Array:
+                local = self._local(values, columns)
+                return absorbing.linked(local[:-1], place, local[-1])
+
+            parameter = self.baseline.parameters[place]
+            target = _target(name, linked, parameter.unlink)
+            found[name] = Quantity(self._near_zero(target), place in loose)
+        return found
+
+    def function_at(self, columns: Columns, name: str, at: Array | None) -> Quantity:
+        """A function of the law at a condition, such as ``ppf`` or ``mean``."""
+        flat = any(self._is_flat(index, x) for index, (x, _) in enumerate(columns))
+        if not self.absorbing or flat or self.layout.effect.overrides("moment"):
+            return Quantity(target_of(Model.single(self.layout.family(columns)), name, at), flat)
+        # The baseline has formulas for moments that the effect would have to integrate.
+        own, absorbing = target_of(Model.single(self.baseline), name, at), self.absorbing
+
+        def moved(values: Values) -> Values:
+            local = self._local(values, columns)
+            return absorbing.moved(local[:-1], local[-1])
+
+        function, linked = (lambda v, t, f=f: f(moved(v), t) for f in (own.function, own.linked))
+        return Quantity(attrs.evolve(own, function=function, linked=linked), False)
+
+    def ratio(self, name: str, columns: Columns, against: Columns) -> Quantity:
+        (x, offset), (other, less) = columns[0], against[0]
+        return self._linear(name, 0, x - other, offset - less, np.exp)
+
+    def deviations(self, quantities: Sequence[Quantity]) -> Array:
+        """Independent one-standard-error moves (free, len(quantities)), NaN where there are none."""
+        values, moves = self.solution.estimates.values[0], self.solution.deviations[0]
+        found = np.full((len(moves), len(quantities)), np.nan)
+        with np.errstate(all="ignore"):
+            relative = np.where(values == 0, 0.0, abs(moves / values)).max(axis=1, keepdims=True)
+            step = _STEP / np.clip(relative, 1.0, 1e3)
+            points = (values + np.array([1, -1])[:, None, None] * step * moves).transpose(2, 0, 1)
+            for j, quantity in enumerate(quantities):
+                target = quantity.target
+                on_edge = target.place is not None and self.solution.estimates.edge[0, target.place]
+                if not (quantity.runs_off or on_edge):
+                    ahead, behind = target(tuple(points[..., None]))
+                    found[:, j : j + 1] = (ahead - behind) / (2 * step)
+        return found
+
+    def _local(self, values: Values, columns: Columns) -> Values:
+        return self.layout.local(values, self.layout.predictors(values, columns))
+
+    def _linear(
+        self, name: str, index: int, x: Array, offset: Array, unlink: Callable[[Array], Array]
+    ) -> Quantity:
+        def linked(values: Values) -> Array:
+            own = values[self.layout.places[index]]
+            return sum((c * np.log(v) for c, v in zip(x, own, strict=True) if c), offset)
+
+        return Quantity(_target(name, linked, unlink), self._is_flat(index, x))
+
+    def _near_zero(self, target: Target) -> Target:
+        """The target with its link scale moved to the estimate, which may be far out on it."""
+        link = self.baseline.parameters[self.baseline.names.index(target.name)]
+        if link.role == "location" and link.lower == -np.inf:
+            return attrs.evolve(target, relative=False)
+        centre = np.nan_to_num(target.on_link_scale(self.values)[0], posinf=0.0, neginf=0.0)
+        unit = max(1.0, abs(centre) / 10)
+        return attrs.evolve(
+            target,
+            linked=lambda values, at: (target.linked(values, at) - centre) / unit,
+            unlink=lambda y: target.unlink(centre + unit * y),
+        )
+
+    def _is_flat(self, index: int, x: Array) -> bool:
+        """Whether a combination of one predictor's coefficients changes along a ridge."""
+        if not self.solution.estimates.boundary[0] or not len(x):
+            return False
+        first, place = self.layout.places[0].start, self.layout.places[index]
+        along = x @ self._ridges[place.start - first : place.stop - first]
+        return bool(np.linalg.norm(along) > 1e-4 * np.linalg.norm(x) + 1e-9)
+
+    @cached_property
+    def _ridges(self) -> Array:
+        """Columns that span the moves of the coefficients which leave the likelihood level."""
+        rows = np.arange(1)
+        with np.errstate(all="ignore"):
+            surface = Surface(self.solution.problem, self.solution.estimator)
+            rule = ChainRule(self.sample.likelihood(), surface)
+            hessian = rule(surface.coordinates(self.solution.estimates.values, rows), rows)[1][0]
+        own = hessian[rule.own :, rule.own :]
+        if not np.isfinite(own).all():
+            return np.zeros((len(own), 0))
+        curvature, axes = np.linalg.eigh(own)
+        return axes[:, curvature < _FLAT]
+
+
+def _target(name: str, linked: Callable[[Values], Array], unlink: Callable[[Array], Array]) -> Target:
+    return Target(
+        name, lambda values, _: unlink(linked(values)), lambda values, _: linked(values), unlink
+    )

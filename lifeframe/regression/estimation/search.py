@@ -1,0 +1,155 @@
+"""Setting one family's regression up as a problem, and solving it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.base.result import Record
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.ranks import start_points, thinned
+from lifeframe.core.term import Term
+from lifeframe.inference.fit import check_usable
+from lifeframe.inference.solution import Solution
+from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+from lifeframe.regression.covariates import Observed, Variable
+from lifeframe.regression.estimation.absorption import Absorption, absorption
+from lifeframe.regression.estimation.effects import EFFECTS, Accelerated
+from lifeframe.regression.estimation.fitted import Fitted
+from lifeframe.regression.estimation.layout import Layout, Pilot
+from lifeframe.regression.estimation.predictor import Predictor
+from lifeframe.regression.estimation.sample import CovariateSample, Units
+
+LIKELIHOOD = "builtin:mle"
+
+
+@attrs.frozen(eq=False)
+class Specification:
+    """Everything about a regression but its family."""
+
+    data: Observed
+    terms: tuple[Term, ...]
+    model: str
+    vary: Mapping[str, tuple[Term, ...]]
+    seed: int
+
+    def fit(self, family: Family, fixed: Mapping[str, float]) -> Fitted:
+        """The fit, or the error that says why there is none."""
+        plain = Problem.create(Model.single(family), [self.data.sample[None]], fixed)
+        absorbing = absorption(EFFECTS[self.model], family, plain.fixed)
+        varied = tuple(self._place_of(name, plain, absorbing) for name in self.vary)
+        centred = absorbing is not None and all(map(absorbing.commutes_with, varied))
+        parts = [Predictor.of(self.terms, self.data, centred, taken=family.names)]
+        for place, terms in zip(varied, self.vary.values(), strict=True):
+            parameter = family.parameters[place]
+            in_time = parameter.role == "location" and parameter.lower == -np.inf
+            unit = float(self.data.sample.time.std()) if in_time else 1.0
+            parts.append(Predictor.of(terms, self.data, True, f"{parameter.name}:", unit or 1.0))
+
+        predictors = tuple(part[0] for part in parts)
+        layout = Layout(EFFECTS[self.model](family), tuple(p.estimated for p in predictors), varied)
+        units = Units(self.data, layout, [part[1:] for part in parts])
+        sample = CovariateSample.of(self.data.sample, np.arange(len(self.data)), units)[None]
+        centre = [(np.zeros(len(names)), 0.0) for names in layout.names]
+        model = Model.single(layout.family(centre, family.expression, _pilot(sample, centred)))
+        problem = Problem(model, (sample,), plain.fixed, plain.held, seed=self.seed)
+        if varied:
+            problem = attrs.evolve(problem, start=_without_variation(problem, layout))
+        return Fitted(_solved(problem, layout), predictors, absorbing, centred)
+
+    def _place_of(self, name: str, plain: Problem, absorbing: Absorption | None) -> int:
+        """The place of a parameter to vary. A role, such as ``shape``, serves as its name."""
+        family = plain.family
+        places = [j for j, own in enumerate(family.names) if own == name]
+        places = places or [j for j, own in enumerate(family.parameters) if own.role == name]
+        if len(places) != 1:
+            raise DataError(
+                f"{family.expression} has no parameter {name!r}. {suggest(name, family.names)}"
+            )
+        if places[0] not in plain.free:
+            raise DataError(f"{name} of {family.expression} is fixed or redundant, so cannot vary.")
+        if self.terms and absorbing and list(absorbing.rates) == places:
+            raise DataError(
+                f"The terms already act on {name} of {family.expression}. Add to them, or vary "
+                "another parameter."
+            )
+        return places[0]
+
+    def to_record(self) -> Record:
+        variables = self.data.variables.items()
+        return {
+            "sample": self.data.sample,
+            "covariates": [{"name": k, "values": v.values, "texts": v.texts} for k, v in variables],
+            "terms": self.terms,
+            "model": self.model,
+            "vary": list(self.vary.items()),
+            "seed": self.seed,
+        }
+
+    @classmethod
+    def from_record(cls, record: Record) -> Specification:
+        variables = {
+            each["name"]: Variable(np.array(each["values"]), each["texts"] and tuple(each["texts"]))
+            for each in record["covariates"]
+        }
+        return cls(
+            Observed(record["sample"], variables),
+            tuple(map(lookup.term, record["terms"])),
+            record["model"],
+            {name: tuple(map(lookup.term, terms)) for name, terms in record["vary"]},
+            record["seed"],
+        )
+
+
+def _solved(problem: Problem, layout: Layout) -> Solution:
+    estimator = lookup.estimator(LIKELIHOOD)
+    solution = Solution.of(problem, estimator)
+    if reason := solution.estimates.failure[0]:
+        check_usable(problem, estimator)
+        # The estimator's advice is to try another, and a regression has no other.
+        reason = reason.replace(estimator.if_unbounded, "").rstrip(". ")
+        raise FitError(f"Cannot fit {layout.effect.expression}: {reason}.")
+    return solution
+
+
+def _without_variation(problem: Problem, layout: Layout) -> Array:
+    """The estimates with no parameter varying, from which the search finds an interior maximum."""
+    sample = problem.sample
+    assert isinstance(sample, CovariateSample)
+    simpler = Layout(layout.effect, layout.names[:1], ())
+    units = Units(sample.units.data, simpler, sample.units.columns[:1])
+    sample = attrs.evolve(sample, units=units)
+    family = simpler.family([(np.zeros(len(layout.names[0])), 0.0)], pilot=_pilot(sample, False))
+    constant = attrs.evolve(problem, model=Model.single(family), samples=(sample,))
+    values = constant.solve(lookup.estimator(LIKELIHOOD)).values
+    return np.c_[values, np.ones((1, sum(map(len, layout.names[1:]))))]
+
+
+def _pilot(whole: CovariateSample, centred: bool) -> Pilot | None:
+    """A trend by least squares in the logarithms of the failure times."""
+    sample = thinned(whole)
+    assert isinstance(sample, CovariateSample)
+    view, effect, (x, offset) = sample.as_censored(), whole.units.layout.effect, whole.units.columns[0]
+    x, offset = x[:, sample.origin[0]], offset[sample.origin[0]] if np.ndim(offset) else offset
+    time, root = view.time[0], np.sqrt(np.where(view.running, 0.0, view.weights))[0]
+    if not len(x) or time[root > 0].min() <= 0:
+        return None
+    stretches = isinstance(effect, Accelerated)
+    logs = np.log(np.where(root > 0, time, 1.0)) - offset * stretches
+    design = np.c_[np.ones(len(time)), x.T]
+    line = np.linalg.lstsq(design * root[:, None], logs * root, rcond=1e-2)[0]
+    scatter = np.sqrt(np.average((logs - design @ line) ** 2, weights=root**2))
+    with np.errstate(all="ignore"):
+        factor = np.exp(-(line[1:] @ x + offset * stretches))
+        level = attrs.evolve(view, lower=view.lower * factor, upper=view.upper * factor)
+        points = start_points(attrs.evolve(level, entry=None, cutoff=None))
+    # In a Weibull law log time scatters by 1.28 / shape, and hazards go as the shape's power.
+    coefficients = line[1:] if stretches else -line[1:] * 1.28 / max(scatter, 0.05)
+    # On probability paper the likelihood has one peak, so one start will do.
+    return Pilot(coefficients, *points, centred and effect.baseline.paper is not None)
