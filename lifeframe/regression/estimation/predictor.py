@@ -66,7 +66,7 @@ class Predictor:
         basis = np.zeros((len(names), len(kept)))
         basis[kept] = unit * np.linalg.inv(root) / size[kept, None]
         level = float(offset @ weights) if centred and np.ndim(offset) else 0.0
-        predictor = cls(tuple(terms), names, mean * centred, level, basis, size, relations)
+        predictor = cls(tuple(terms), names, mean * centred, level, basis, size / unit, relations)
         return predictor, basis.T @ x, offset - level
 
     @property

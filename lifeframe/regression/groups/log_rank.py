@@ -1,0 +1,82 @@
+"""The log-rank test of Mantel (1966), for any number of groups in time linear in the units."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics import Array
+
+# Beyond this many groups the covariance is applied, and never formed.
+_MOST_DENSE = 100
+
+
+@attrs.frozen(eq=False)
+class LogRank:
+    observed: Array
+    expected: Array
+    statistic: float
+    freedom: int
+
+
+def log_rank(
+    time: Array, failed: Array, weights: Array, entry: Array | None, groups: Array
+) -> LogRank:
+    """``groups`` numbers each observation's group from 0."""
+    times, size = np.unique(time[failed]), int(groups.max()) + 1
+    # A unit is at risk at the failure times from its start up to its stop.
+    stop = np.searchsorted(times, time, "right")
+    start = np.zeros_like(stop)
+    if entry is not None:
+        start = np.minimum(np.searchsorted(times, entry, "right") * (entry > 0), stop - failed)
+
+    def at_risk(values: Array) -> Array:
+        ends = (np.bincount(end, weights * values, len(times) + 1) for end in (start, stop))
+        return np.subtract(*ends).cumsum()[:-1]
+
+    def while_at_risk(values: Array) -> Array:
+        passed = np.r_[0.0, values.cumsum()]
+        return np.bincount(groups, weights * (passed[stop] - passed[start]), size)
+
+    n = at_risk(1.0).clip(1)
+    d = np.bincount(stop[failed] - 1, weights[failed], len(times))
+    spread = d * (n - d) / (n - 1).clip(1)
+    observed, expected = np.bincount(groups, weights * failed, size), while_at_risk(d / n)
+    diagonal = while_at_risk(spread / n)
+    scale = np.where(diagonal > 0, 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0)), 0.0)
+
+    def covariance(v: Array) -> Array:
+        """The covariance, scaled to eigenvalues within [0, 1], times a vector."""
+        v = scale * v
+        return scale * (diagonal * v - while_at_risk(spread * at_risk(v[groups]) / n**2))
+
+    gap = scale * (observed - expected)
+    if size <= _MOST_DENSE:
+        values, vectors = np.linalg.eigh([covariance(unit) for unit in np.eye(size)])
+        kept = values > 1e-9
+        statistic = ((gap @ vectors[:, kept]) ** 2 / values[kept]).sum()
+        return LogRank(observed, expected, float(statistic), int(kept.sum()))
+
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    operator = LinearOperator(shape=(size, size), matvec=covariance, dtype=float)
+    solved = cg(operator, gap, rtol=1e-9, maxiter=1000)[0]
+    telling = np.r_[0, (spread > 0).cumsum()]
+    return LogRank(observed, expected, gap @ solved, _rank(telling[start], telling[stop], groups))
+
+
+def _rank(start: Array, stop: Array, groups: Array) -> int:
+    """Each set of groups that are linked by being at risk together loses one degree of freedom."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    present = stop > start
+    start, stop = start[present], stop[present]
+    if not present.any():
+        return 0
+    width = stop.max() + 1
+    bridged = (np.bincount(start + 1, minlength=width) - np.bincount(stop, minlength=width)).cumsum()
+    distinct, own = np.unique(groups[present], return_inverse=True)
+    era = len(distinct) + np.unique((bridged == 0).cumsum()[start], return_inverse=True)[1]
+    links = coo_array((np.ones(len(own)), (own, era)), shape=(era.max() + 1,) * 2)
+    return len(distinct) - int(connected_components(links, directed=False)[0])
