@@ -11,8 +11,39 @@ from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
 
 
 @attrs.frozen
+class Figures:
+    """Which life figures to report, and how to bound them."""
+
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TIMES", help="Times for R and the hazard, such as 100,250."),
+    ] = None
+    b_life: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PERCENTS", help="B-lives beside B10, such as 1,5."),
+    ] = None
+    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95
+    side: Annotated[
+        str, typer.Option(metavar="both|lower|upper", help="Which bounds on life to give.")
+    ] = "both"
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The bounds: calibrated, profile, wald or bootstrap."),
+    ] = None
+    resamples: Annotated[
+        int | None, typer.Option(help="For tests and simulated bounds; by default as needed.")
+    ] = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments that ``summarize`` and ``compare`` have for these."""
+        numbers = {"at": as_numbers(self.at, "--at"), "b_life": as_numbers(self.b_life, "--b-life")}
+        return attrs.asdict(self) | numbers
+
+
+@attrs.frozen
 class Fitting:
-    """How to fit, and what to report about a fit."""
+    """How to fit and test."""
 
     estimator: Annotated[
         str, typer.Option("--estimator", "-e", metavar="NAME", help="How to fit.")
@@ -21,31 +52,14 @@ class Fitting:
         str | None,
         typer.Option(metavar="NAME", help="How the test was censored, such as 'type_2(20)'."),
     ] = None
-    at: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TIMES", help="Times for R and the hazard, such as 100,250."),
-    ] = None
-    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The bounds: profile, wald or bootstrap.")
-    ] = None
     test: Annotated[
         list[str] | None,
         typer.Option(metavar="NAMES", help="Tests of fit, such as ks,ad (default ad), or none."),
     ] = None
-    resamples: Annotated[
-        int | None, typer.Option(help="For the bootstrap; 999, or fewer for a large sample.")
-    ] = None
     seed: Annotated[int, typer.Option(help="For the bootstrap.")] = 0
 
-    def summary_options(self) -> dict[str, Any]:
-        """The arguments that ``summarize`` and ``compare`` have in common."""
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments that ``summarize`` and ``compare`` have for the tests."""
         tests = split_commas(self.test) or [DEFAULT_TEST]
-        return {
-            "at": as_numbers(self.at, "--at"),
-            "level": self.level,
-            "method": self.method,
-            "tests": [name for name in tests if name != "none"],
-            "resamples": self.resamples,
-            "rng": self.seed,
-        }
+        return {"tests": [name for name in tests if name != "none"], "rng": self.seed}

@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +17,7 @@ import lifeframe
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import check_destination, to_be_written
 from lifeframe.core.base.result import Result
-from lifeframe.core.base.table import printable, strict
+from lifeframe.core.base.table import Table, printable, strict
 
 _EXPORTS = (".csv", ".md", ".tex", ".docx")
 _QUIET_SECONDS = 10
@@ -50,19 +50,20 @@ class Output:
 
             check_format(path)
 
-    def emit(self, result: Result) -> None:
+    def emit(self, result: Result, printed: Sequence[Table] | None = None) -> None:
+        """Write and print a result. ``printed`` stands for its tables on the terminal."""
         # Neither a closed pipe nor a full disk may cost the other kind of output.
         try:
             self._write_files(result)
         finally:
-            self._print(result)
+            self._print(result, printed)
 
-    def _print(self, result: Result) -> None:
+    def _print(self, result: Result, printed: Sequence[Table] | None) -> None:
         if self.as_json:
             text = json.dumps(strict(result.to_dict()), indent=2, allow_nan=False)
         else:
             width = shutil.get_terminal_size((100, 24)).columns
-            text = "\n\n".join(table.to_text(width) for table in result.tables())
+            text = "\n\n".join(table.to_text(width) for table in printed or result.tables())
         try:
             print(text, flush=True)
         except OSError as error:

@@ -20,6 +20,8 @@ class GofTest(Component):
     Raise ``FitError`` to refuse a kind of sample, and say what would work.
     """
 
+    title: str = ""
+    """What to call it in a sentence, if not by its name."""
     formula: str = ""
     """The statistic in plain text, for the catalogue."""
 

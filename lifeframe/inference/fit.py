@@ -10,7 +10,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
+from lifeframe.core.base.checks import as_numbers, check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.result import Record, Result
 from lifeframe.core.base.table import Table
@@ -21,6 +21,7 @@ from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.laws.distribution import Distribution, Seed, check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
+from lifeframe.core.samples.resampling import stops_at_last_failure
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES
@@ -92,8 +93,21 @@ def default_method(solution: Solution, points: int) -> str:
     return "calibrated" if few and plain and small and quick else usual
 
 
+def check_estimated(problem: Problem, target: str) -> None:
+    if target in problem.fixed:
+        why = "redundant and held" if target in problem.held else "fixed"
+        raise DataError(f"{target} is {why} at {problem.fixed[target]:g}, so it has no interval.")
+
+
+def _taken_as_type_2(sample: Sample) -> bool:
+    view = sample.as_censored()
+    return view is sample and sample.design is None and stops_at_last_failure(view)
+
+
 def marked(interval: Interval, fit: Fit) -> Interval:
     """The interval with a mark on each figure that lies beyond the data of a fit."""
+    if interval.target in fit.params:
+        return interval
     beyond = Extent.of(fit.sample).marks(
         interval.target, interval.at, interval.estimate, fit.distribution
     )
@@ -214,8 +228,9 @@ class ModelFit(Result):
         rows = [(name, v, roles.get(name, errors.get(name))) for name, v in self.params.items()]
         rows += [(name, value, "derived") for name, value in self.derived.items()]
         source = self.solution.error_name
+        opening = f"Status {self.status}" if problem.free else "Nothing was estimated"
         criteria = (
-            f"Status {self.status}; log-likelihood {self.loglik:.6f}; AIC {self.aic:.2f}, "
+            f"{opening}; log-likelihood {self.loglik:.6f}; AIC {self.aic:.2f}, "
             f"AICc {self.aicc:.2f}, BIC {self.bic:.2f}, HQIC {self.hqic:.2f}."
         )
         return Table(title, ("parameter", "estimate", source), rows, (criteria, *self.notes))
@@ -272,11 +287,7 @@ class Fit(ModelFit):
         ``side`` is ``both``, or ``lower`` or ``upper`` for a one-sided bound.
         """
         problem = self.solution.problem
-        if target in problem.fixed:
-            why = "redundant and held" if target in problem.held else "fixed"
-            raise DataError(
-                f"{target} is {why} at {problem.fixed[target]:g}, so it has no interval."
-            )
+        check_estimated(problem, target)
         quantity = target_of(problem.model, target, at)
         method = method or default_method(self.solution, quantity.at.size)
         bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
@@ -291,8 +302,13 @@ class Fit(ModelFit):
             bounds.lower[:, certain] = bounds.upper[:, certain] = bounds.estimate[:, certain]
         caution = self.status == "boundary" and bounds.method == "wald"
         notes = ["The fit is on a boundary, where Wald bounds are too narrow."] * caution
+        if bounds.method in ("bootstrap", "calibrated") and _taken_as_type_2(self.sample):
+            notes.append(
+                "Every running unit stops at the last failure, so the test is resampled as Type "
+                "II. If it stopped at a set time, give that as its design."
+            )
         found = Interval.of(target, bounds, level, at, *notes).on_side(side, level, quantity.limits)
-        return found if target in self.params else marked(found, self)
+        return marked(found, self)
 
     def refits(
         self, resamples: int = DEFAULT_RESAMPLES, *, least_failures: int = 0, rng: Seed = None
@@ -303,7 +319,7 @@ class Fit(ModelFit):
         """
         generator = random_generator(self.solution.problem.seed if rng is None else rng)
         kept = []
-        for batch in self.solution.resample(0, check_whole(resamples, "resamples"), generator):
+        for batch in self.solution.resample(0, check_resamples(resamples), generator):
             enough = batch.problem.sample.as_censored().failures >= least_failures
             kept.append(batch.estimates.values[enough & ~batch.estimates.failed])
         return Distribution(self.family, tuple(np.concatenate(kept).T[:, :, None]))

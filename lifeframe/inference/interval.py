@@ -78,7 +78,7 @@ class Interval(Result):
             columns = {"at": self.at, **columns}
         if np.any(self.extrapolated):
             columns["extrapolated"] = self.extrapolated
-        rows = zip(*map(np.ravel, columns.values()), strict=True)
+        rows = zip(*map(np.ravel, np.broadcast_arrays(*columns.values())), strict=True)
         kind = "interval" if self.side == "both" else f"{self.side} bound"
         title = f"{self.target}: {100 * self.level:g}% {kind} ({self.method})"
         return [Table(title, columns, rows, self.notes)]

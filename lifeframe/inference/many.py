@@ -21,7 +21,9 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.columns import unchecked_times
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.core.samples.validation import as_sample
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
+from lifeframe.inference.bounds.targets import target_of
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, check_estimated, seed_from
+from lifeframe.inference.interval import Interval, two_sided
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
@@ -114,6 +116,32 @@ class ManyFits(Result):
     def distribution(self) -> Distribution:
         """All the fits as one distribution with values (B, 1), so that ``sf(times)`` is (B, m)."""
         return Distribution(self.solution.problem.family, self.solution.estimates.columns)
+
+    def interval(
+        self,
+        target: str,
+        at: Array | None = None,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int | None = None,
+        rng: Seed = None,
+        side: str = "both",
+    ) -> Interval:
+        """As ``Fit.interval``, with figures (B,) or (B, m). It calibrates only on request."""
+        problem = self.solution.problem
+        check_estimated(problem, target)
+        quantity = target_of(problem.model, target, at)
+        bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
+        estimate, lower, upper = (
+            figures.reshape(-1, *np.shape(at))
+            for figures in (bounds.estimate, bounds.lower, bounds.upper)
+        )
+        notes = [f"{bounds.failed_resamples} resamples could not be fitted and are left out."]
+        points = None if at is None else quantity.at.reshape(np.shape(at))[()]
+        notes *= bool(bounds.failed_resamples)
+        found = Interval(target, estimate, lower, upper, bounds.method, level, points, tuple(notes))
+        return found.on_side(side, level, quantity.limits)
 
     def __len__(self) -> int:
         return len(self.solution.problem)

@@ -9,15 +9,19 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_level
-from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.samples.empirical import Turnbull, risk_table
 from lifeframe.core.samples.resampling import late_entry
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.samples.validation import as_sample
+from lifeframe.inference.bounds.steps import mean_of, quantiles_of, shares_of
+from lifeframe.inference.bounds.targets import checked_points
+from lifeframe.inference.interval import Interval, two_sided
 from lifeframe.numerics import Array
 
+_TARGETS = ("sf", "cdf", "ppf", "median", "mean")
 _MOST_SHOWN = 60
 _MOST_BOUNDED = 2000
 # A cell that loses less than this share of the survivors holds only the iteration's remainder.
@@ -62,6 +66,35 @@ class Curve(Result):
     def median(self) -> float:
         """The first time by which half have failed; NaN if the curve stays above a half."""
         return float(np.r_[self.time[self.survival <= 0.5 + 1e-9], np.nan][0])
+
+    def interval(self, target: str, at: Any = None, *, side: str = "both") -> Interval:
+        """Bounds at the curve's level on ``sf``, ``cdf``, ``ppf``, ``median`` or ``mean``.
+
+        A quantile's bounds are where those of the curve reach it (Brookmeyer and Crowley). A figure
+        that the curve never reaches is NaN, and an upper bound that it never reaches is inf.
+        """
+        if target not in _TARGETS:
+            raise DataError(f"A curve has no quantity {target!r}. {suggest(target, _TARGETS)}")
+        if (at is None) != (target in ("median", "mean")):
+            raise DataError(f"{target} needs at=." if at is None else f"{target} takes no at=.")
+        curve = self
+        if (level := two_sided(self.level, side)) != self.level:
+            same = nelson_aalen if self.method == "Nelson-Aalen" else turnbull
+            curve = same(self.sample, level=level)
+        points = np.array([0.5]) if at is None else checked_points(target, at)
+        if target in ("sf", "cdf"):
+            figures, notes = shares_of(curve, points), []
+            figures = figures if target == "sf" else 1 - figures[[0, 2, 1]]
+        elif target == "mean":
+            figures, notes = mean_of(curve), []
+        else:
+            figures, notes = quantiles_of(curve, points)
+        estimate, lower, upper = (row.reshape(np.shape(at))[()] for row in figures)
+        shown = None if at is None else points.reshape(np.shape(at))[()]
+        found = Interval(
+            target, estimate, lower, upper, self.method, self.level, shown, (*notes, *self.notes)
+        )
+        return found.on_side(side, self.level, (0.0, 1.0 if target in ("sf", "cdf") else np.inf))
 
     def _at(self, steps: Array, t: Any) -> Array:
         t = as_numbers(t, "times")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lifeframe.inference.solution import Solution
+from lifeframe.inference.wording import listed
 
 _FEW_FAILURES = 5
 
@@ -18,10 +19,6 @@ def notes_on(solution: Solution) -> tuple[str, ...]:
         _on_few_failures(solution),
     )
     return tuple(note for note in notes if note)
-
-
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _on_redundancy(solution: Solution) -> str:

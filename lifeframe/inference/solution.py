@@ -9,7 +9,7 @@ from statistics import NormalDist
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_level, check_whole, random_generator
+from lifeframe.core.base.checks import check_level, check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
@@ -182,7 +182,7 @@ class Solution:
                     found = self.estimator.interval(method, sound.problem, target, level)
             elif method in ("bootstrap", "calibrated"):
                 generator = random_generator(self.problem.seed if rng is None else rng)
-                resamples = check_whole(resamples, "resamples", 19)
+                resamples = check_resamples(resamples)
                 options = target, level, resamples, generator
                 if method == "bootstrap":
                     found, failures = sound._bootstrap(*options)

@@ -1,36 +1,38 @@
-"""One fit as an engineer reads it: parameters and life figures with bounds, and tests of fit."""
+"""One fit as an engineer reads it: the verdict, life figures and warnings, then the parameters."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, check_level, check_whole
-from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.checks import check_resamples
+from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Seed
-from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.bounds.targets import Target, target_of
-from lifeframe.inference.fit import Fit, seed_from
+from lifeframe.inference.extent import Extent
+from lifeframe.inference.fit import Fit, default_method, marked, seed_from
 from lifeframe.inference.hypotheses.calibration import Progress
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof, gof_table, title_of
-from lifeframe.inference.interval import Interval
-from lifeframe.inference.solution import DEFAULT_RESAMPLES, Bounds
-from lifeframe.inference.wording import between, figure, on_data, on_mean
-from lifeframe.numerics import Array
-from lifeframe.registry import lookup
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof_table, title_of
+from lifeframe.inference.hypotheses.verdict import (
+    Tests,
+    cautions_of,
+    check_tests,
+    in_words,
+    is_rejected,
+    run_tests,
+)
+from lifeframe.inference.interval import CUT_OFFS, Interval, two_sided
+from lifeframe.inference.life import Life, check_b_lives, check_times, wanted, warnings_table
+from lifeframe.inference.wording import named_data, on_data, supported
 
-Tests = str | GofTest | Sequence[str | GofTest] | None
-SIGNIFICANCE = 0.05
-# The default resamples of a test, for samples of up to so many rows; larger ones are not tested.
-_RESAMPLES_BY_ROWS = {500: DEFAULT_RESAMPLES, 5_000: 199, 50_000: 39}
-_LIFE = {"mttf": ("mean", None), "b10": ("ppf", 0.1), "median": ("median", None)}
-_LABELS = {"mttf": "MTTF", "b10": "B10 life", "median": "median life", "reliability": "R"}
+# Beyond this share of units still running, plots over all times are nearly blank.
+_HEAVY = 0.7
+_LEAST_FOR_BARS = 10
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -41,83 +43,104 @@ class FitSummary(Result):
     parameters: Mapping[str, Interval]
     """Those that were estimated, and the quantities derived from them."""
     life: Mapping[str, Interval]
-    """``mttf``, ``b10`` and ``median``; with times, also ``reliability`` and ``hazard``."""
+    """B-lives such as ``b10``, ``median``, ``mttf``; with times, ``reliability``, ``hazard``."""
     tests: tuple[GofResult, ...]
     level: float
     method: str
     seed: int
     notes: tuple[str, ...] = ()
 
-    def tables(self) -> list[Table]:
-        tests = [gof_table(self.tests)] if self.tests else []
-        if any(test.p_value <= SIGNIFICANCE for test in self.tests):
-            verdict = (
-                f"The fit is rejected at the {SIGNIFICANCE:.0%} level; compare other families."
-            )
-            tests = [attrs.evolve(tests[0], notes=(verdict, *tests[0].notes))]
-        return [self.parameter_table(), self.life_table(), *tests]
+    @property
+    def _life(self) -> Life:
+        sample = self.fit.sample
+        return Life(self.life, Extent.of(sample).last, sample.provenance.unit)
 
-    def report_contents(self) -> Contents:
-        fit = self.fit
-        verdicts = [
-            f"The {test.test} test "
-            f"{'rejects' if test.p_value <= SIGNIFICANCE else 'does not reject'} "
-            f"it (p = {test.p_value:.2g})."
-            for test in self.tests
-            if not np.isnan(test.p_value)
-        ]
-        opening = f"The {title_of(fit)} distribution was fitted to {fit.n} units."
-        return Contents(
-            f"Fit of {title_of(fit)}",
-            " ".join([opening, *verdicts, on_life(self)]),
-            warnings_of(self),
-            fit_plots(self, self.level),
-            self.tables(),
-            facts_of(fit, self.seed),
-        )
+    @property
+    def _headline(self) -> str:
+        name, data = title_of(self.fit), named_data(self.fit.sample)
+        if is_rejected(self.tests):
+            return (
+                f"{name} does not fit {data}, so its figures may mislead; compare other families. "
+                f"{in_words(self.tests)}"
+            )
+        how = "fitted to" if self.fit.n_free else "is stated, not fitted, for"
+        return f"{name} {how} {data}. {in_words(self.tests) or 'The fit was not tested.'}"
+
+    @property
+    def _warnings(self) -> list[str]:
+        tested = cautions_of(self.tests)
+        return list(dict.fromkeys([*self.fit.notes, *self._life.warnings, *self.notes, *tested]))
+
+    def tables(self) -> list[Table]:
+        opening = Table(self._headline, (), ())
+        life, *others = self._figures()
+        return [opening, life, *warnings_table(self._warnings), *others]
+
+    def _figures(self) -> list[Table]:
+        tables, said = [self.parameter_table()], self._warnings
+        tables += [gof_table(self.tests)] if self.tests else []
+        unsaid = (attrs.evolve(t, notes=[n for n in t.notes if n not in said]) for t in tables)
+        return [self._life_table(), *unsaid]
 
     def parameter_table(self) -> Table:
         (plain,) = self.fit.tables()
-        ends = {name: (found.lower, found.upper) for name, found in self.parameters.items()}
-        rows = [(*row, *ends.get(row[0], (None, None))) for row in plain.rows]
-        return attrs.evolve(plain, columns=(*plain.columns, *self._ends), rows=rows)
+        rows = []
+        for name, estimate, error in plain.rows:
+            if found := self.parameters.get(name):
+                estimate, *ends = supported(estimate, found.lower, found.upper)
+                error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
+            rows.append((name, estimate, error, *(ends if found else (None, None))))
+        columns = (*plain.columns, *(f"{end} {100 * self.level:g}%" for end in ("lower", "upper")))
+        own = (
+            f"{n}: {note}"
+            for n, found in self.parameters.items()
+            for note in found.notes
+            if not note.startswith(CUT_OFFS)
+        )
+        return attrs.evolve(plain, columns=columns, rows=rows, notes=(*plain.notes, *own))
 
     def life_table(self) -> Table:
-        rows = [
-            (_LABELS.get(key, key) + (f"({at:g})" if key not in _LIFE else ""), *figures)
-            for key, found in self.life.items()
-            for at, *figures in _points(found)
-        ]
-        intervals = (*self.parameters.values(), *self.life.values())
-        notes = dict.fromkeys((*(note for i in intervals for note in i.notes), *self.notes))
-        title = f"Life of {self.fit.family.expression}, with {self.method} bounds"
-        return Table(title, ("quantity", "estimate", *self._ends), rows, notes)
+        return attrs.evolve(self._life_table(), notes=(*self._life.warnings, *self.notes))
 
-    @property
-    def _ends(self) -> tuple[str, str]:
-        return f"lower {100 * self.level:g}%", f"upper {100 * self.level:g}%"
+    def _life_table(self) -> Table:
+        life = self._life
+        methods = " and ".join(dict.fromkeys(found.method for found in self.life.values()))
+        unit = f" in {life.unit}" * bool(life.unit)
+        family = self.fit.family.expression
+        title = f"Life{unit} if {family} is right, with {life.bounds_text} ({methods})"
+        if self.fit.n_free:
+            return life.table(title)
+        return life.table(f"Life{unit} at the stated values, which have no bounds", bounded=False)
+
+    def report_contents(self) -> Contents:
+        return Contents(
+            f"Fit of {title_of(self.fit)}",
+            f"{self._headline} {self._life.sentence}",
+            self._warnings,
+            fit_plots(self, self.fit, self.level),
+            self._figures(),
+            facts_of(self.fit, self.seed),
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        def plain(interval: Interval) -> Any:
-            names = ("at", "estimate", "lower", "upper")
-            rows = [dict(zip(names, point, strict=True)) for point in _points(interval)]
-            on_grid = isinstance(interval.at, np.ndarray)
-            return rows if on_grid else {name: rows[0][name] for name in names[1:]}
-
+        ends = ("estimate", "lower", "upper")
+        intervals = (*self.parameters.values(), *self.life.values())
+        own = (note for found in intervals for note in found.notes if not note.startswith(CUT_OFFS))
         return self.fit.to_dict() | {
+            "conclusion": f"{self._headline} {self._life.sentence}",
             "level": self.level,
+            "side": self.life["b10"].side,
             "method": self.method,
-            "intervals": {name: plain(found) for name, found in self.parameters.items()},
-            "life": {name: plain(found) for name, found in self.life.items()},
+            "unit": self._life.unit,
+            "intervals": {
+                name: {end: getattr(found, end) for end in ends}
+                for name, found in self.parameters.items()
+            },
+            "life": self._life.to_dict(),
             "tests": [test.to_dict() for test in self.tests],
             "seed": self.seed,
-            "notes": [*self.fit.notes, *self.life_table().notes],
+            "notes": list(dict.fromkeys([*self._warnings, *own])),
         }
-
-
-def _points(interval: Interval) -> list[tuple[Any, ...]]:
-    columns: tuple[Any, ...] = (interval.at, interval.estimate, interval.lower, interval.upper)
-    return list(zip(*(np.ravel(column).tolist() for column in columns), strict=True))
 
 
 def summarize(
@@ -130,119 +153,56 @@ def summarize(
     resamples: int | None = None,
     rng: Seed = None,
     progress: Progress | None = None,
+    b_life: Any = (),
+    side: str = "both",
 ) -> FitSummary:
-    """Bounds on the parameters, MTTF, B10 and median, and on R and the hazard at the times ``at``.
+    """Bounds on the parameters, B10, median and MTTF, and on R and the hazard at the times ``at``.
 
-    ``resamples`` serves the tests and bootstrap bounds; by default a large sample is tested with
-    fewer.
+    ``b_life`` gives further percentages failed, and ``side`` makes the life bounds one-sided.
+    ``resamples`` serves the tests and simulated bounds; by default a test stops once it is clear.
     """
     if not isinstance(fit, Fit):
         raise DataError("summarize takes the result of lifeframe.fit.")
-    times, level, chosen = check_times(at), check_level(level), check_tests(tests)
-    method, seed = fit.solution.check_method(method), seed_from(rng)
-    resamples = check_resamples(resamples)
-    estimated = [name for name in fit.params if name not in fit.solution.problem.fixed]
-    wanted: list[tuple[str, Any]] = [(name, None) for name in (*estimated, *fit.derived)]
-    life: dict[str, tuple[str, Any]] = dict(_LIFE)
-    if times.size:
-        life |= {"reliability": ("sf", times), "hazard": ("hazard", times)}
-    options = (method, level, resamples or DEFAULT_RESAMPLES, seed)
-    found = _intervals(fit, [*wanted, *life.values()], *options)
+    life, chosen = wanted(check_b_lives(b_life), check_times(at)), check_tests(tests)
+    two_sided(level, side)
+    resamples, seed = None if resamples is None else check_resamples(resamples), seed_from(rng)
+    usual = fit.solution.check_method(method or default_method(fit.solution, 1))
+    names = [*(name for name in fit.params if name not in fit.solution.problem.fixed), *fit.derived]
+    asked = [*((name, None, "both") for name in names), *((*each, side) for each in life.values())]
+    if usual == "bootstrap":
+        found = _sharing_refits(fit, asked, level, resamples, seed)
+    else:
+        options: Any = {"method": method, "level": level, "resamples": resamples, "rng": seed}
+        found = [fit.interval(name, at, side=own, **options) for name, at, own in asked]
     results, notes = run_tests(fit, chosen, resamples, seed, progress)
-    parameters = {interval.target: interval for interval in found[: len(wanted)]}
-    figures = dict(zip(life, found[len(wanted) :], strict=True))
-    return FitSummary(fit, parameters, figures, results, level, method, seed, notes)
+    parameters = dict(zip(names, found[: len(names)], strict=True))
+    figures = dict(zip(life, found[len(names) :], strict=True))
+    return FitSummary(fit, parameters, figures, results, float(level), usual, seed, notes)
 
 
-def check_times(at: Any) -> Array:
-    times = as_numbers(() if at is None else at, "at").ravel()
-    if not np.isfinite(times).all():
-        raise DataError(f"The times asked for must be finite; got {times[~np.isfinite(times)][0]}.")
-    return times
-
-
-def check_tests(tests: Tests) -> tuple[GofTest, ...]:
-    given = tests if isinstance(tests, list | tuple) else [tests] * bool(tests)
-    return tuple(dict.fromkeys(map(lookup.gof_test, given)))
-
-
-def check_resamples(resamples: int | None) -> int | None:
-    return None if resamples is None else check_whole(resamples, "resamples", 19)
-
-
-def run_tests(
-    fit: Fit,
-    tests: Sequence[GofTest],
-    resamples: int | None,
-    seed: int,
-    progress: Progress | None = None,
-) -> tuple[tuple[GofResult, ...], tuple[str, ...]]:
-    """The tests that can be run on a fit, and a note on why any other cannot."""
-    if not tests:
-        return (), ()
-    if (resamples := resamples or _usual_resamples(fit.sample)) is None:
-        return (), ("A sample this large is tested only if a number of resamples is given.",)
-    try:
-        return tuple(gof(fit, list(tests), resamples=resamples, rng=seed, progress=progress)), ()
-    except LifeframeError as error:
-        if len(tests) == 1:
-            return (), (f"There is no {tests[0].expression} test: {error}",)
-    # One refusal must not cost the other tests.
-    results, notes = zip(*(run_tests(fit, [t], resamples, seed) for t in tests), strict=True)
-    return sum(results, ()), sum(notes, ())
-
-
-def _usual_resamples(sample: Sample) -> int | None:
-    view = sample.as_censored()
-    rows = max(len(view), view.weights[view.exact].sum())
-    return next((count for most, count in _RESAMPLES_BY_ROWS.items() if rows <= most), None)
-
-
-def _intervals(
-    fit: Fit, wanted: list[tuple[str, Any]], method: str, level: float, resamples: int, seed: int
+def _sharing_refits(
+    fit: Fit, asked: list[tuple[str, Any, str]], level: float, resamples: int | None, seed: int
 ) -> list[Interval]:
-    if method != "bootstrap":
-        return [fit.interval(name, at, method=method, level=level) for name, at in wanted]
-    # As one target, all the quantities share one set of refits.
-    targets = [target_of(fit.solution.problem.model, name, at) for name, at in wanted]
-    ends = np.cumsum([target.at.size for target in targets])
+    """Bootstrap bounds. As one target, all the quantities of a side share one set of refits."""
+    targets = [target_of(fit.solution.problem.model, name, at) for name, at, _ in asked]
+    ends = np.cumsum([0, *(target.at.size for target in targets)])
     together = Target.within(
         "all", lambda values, _: np.concatenate([t(values) for t in targets], -1), -np.inf, np.inf
     )
     together = attrs.evolve(together, at=np.zeros(ends[-1]))
-    found = fit.solution.bounds(together, method, level, resamples, seed)
-    parts = np.split(np.array([found.estimate, found.lower, found.upper]), ends[:-1], axis=-1)
-    return [
-        Interval.of(name, Bounds(estimate, lower, upper, method, found.failed_resamples), level, at)
-        for (name, at), (estimate, lower, upper) in zip(wanted, parts, strict=True)
-    ]
-
-
-def on_life(summary: FitSummary) -> str:
-    b10, median = summary.life["b10"], summary.life["median"]
-    return (
-        f"One unit in ten has failed by time {figure(b10.estimate)} (the B10 life, "
-        f"{between(b10.lower, b10.upper, summary.level)}), and half by "
-        f"{figure(median.estimate)}. "
-        f"{on_mean(summary.life['mttf'].estimate)}"
-    )
-
-
-def warnings_of(summary: FitSummary) -> list[str]:
-    warnings = [*summary.fit.notes, *summary.life_table().notes]
-    for test in summary.tests:
-        if test.p_value <= SIGNIFICANCE:
-            warnings.insert(
-                0, f"The {test.test} test rejects this fit, so its figures may mislead."
-            )
-        warnings += test.notes
-    longest = summary.fit.sample.as_censored().time.max()
-    if summary.life["median"].estimate > longest:
-        warnings.append(
-            f"No unit was observed beyond time {figure(longest)}, so the median and the mean are "
-            "extrapolations that depend on the choice of distribution."
+    by_side = {
+        side: fit.solution.bounds(together, "bootstrap", two_sided(level, side), resamples, seed)
+        for side in {side for _, _, side in asked}
+    }
+    intervals = []
+    for place, (name, at, side) in enumerate(asked):
+        whole, part = by_side[side], np.s_[:, ends[place] : ends[place + 1]]
+        own = {end: getattr(whole, end)[part] for end in ("estimate", "lower", "upper")}
+        found = Interval.of(
+            name, attrs.evolve(whole, **own, notes=fit.solution.notes_on(targets[place])), level, at
         )
-    return warnings
+        intervals.append(marked(found.on_side(side, level, targets[place].limits), fit))
+    return intervals
 
 
 def facts_of(fit: Fit, seed: int) -> dict[str, Any]:
@@ -255,21 +215,27 @@ def facts_of(fit: Fit, seed: int) -> dict[str, Any]:
     }
 
 
-def fit_plots(subject: Any, level: float | None) -> list[Plot]:
-    band = {"level": level}
-    return [
-        Plot("Where the fit is good, the points follow its line.", "probability", subject, band),
+def fit_plots(subject: Any, fit: Fit, level: float | None) -> list[Plot]:
+    """The plots that these data can fill."""
+    sample, band = fit.sample.as_censored(), {"level": level}
+    plots = [
+        Plot(
+            "Where the fit is good, the points follow its line.",
+            "probability",
+            subject,
+            band,
+            wide=True,
+        ),
         Plot("The share still working, fitted and observed.", "survival", subject, band),
         Plot("The rate of failure among the units still working.", "hazard", subject, band),
-        Plot("Where in time the failures fall.", "histogram", subject),
-        Plot(
-            "A good fit keeps the points near the diagonal; this shows the tails best.",
-            "qq",
-            subject,
-        ),
-        Plot(
-            "Above the diagonal the hazard rises, and below it falls.",
-            "total_time_on_test",
-            subject,
-        ),
     ]
+    if sample.failures >= max(_LEAST_FOR_BARS, (1 - _HEAVY) * sample.n) and not sample.has_cutoff:
+        tails = "A good fit keeps the points near the diagonal; this shows the tails best."
+        plots += [
+            Plot("Where in time the failures fall.", "histogram", subject),
+            Plot(tails, "qq", subject),
+        ]
+        if sample.is_right_censored and sample.entry is None:
+            caption = "Above the diagonal the hazard rises, and below it falls."
+            plots.append(Plot(caption, "total_time_on_test", subject))
+    return plots

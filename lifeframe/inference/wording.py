@@ -54,3 +54,13 @@ def on_data(sample: Sample) -> str:
     time = sample.as_censored().time
     span = f"times from {time.min():g} to {time.max():g}"
     return "; ".join(filter(None, (sample.describe(), span, sample.source)))
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def named_data(sample: Sample) -> str:
+    """The data's name, if they have one, with what they hold."""
+    title = sample.provenance.title
+    return f"{title} ({sample.describe()})" if title else sample.describe()

@@ -17,7 +17,7 @@ from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
 from lifeframe.inference.bounds.targets import target_of
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.interval import Interval
+from lifeframe.inference.interval import Interval, two_sided
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
@@ -25,7 +25,7 @@ from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
 from lifeframe.systems.trees import fold, walk
-from lifeframe.systems.uncertainty import default_method, in_terms_of_fits, interval_of
+from lifeframe.systems.uncertainty import default_method, extent_of, in_terms_of_fits, interval_of
 
 Part: TypeAlias = Distribution | Fit | str
 Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
@@ -72,6 +72,7 @@ class System(Distribution, Saveable):
         level: float = 0.95,
         resamples: int = DEFAULT_RESAMPLES,
         rng: Seed = None,
+        side: str = "both",
     ) -> Interval:
         """Bounds on ``mean`` or ``median``, or on a function such as ``sf`` or ``ppf``, from the
         uncertainty of the fits. ``method`` is ``profile``, ``bootstrap`` or ``wald``; the default
@@ -87,7 +88,10 @@ class System(Distribution, Saveable):
         quantity = target_of(Model.single(self.family), target, at)
         solution, quantity = in_terms_of_fits(quantity, self.values, fits, sources)
         method = method or default_method(solution)
-        return interval_of(solution, quantity, at, method, level, resamples, rng)
+        found = interval_of(solution, quantity, at, method, two_sided(level, side), resamples, rng)
+        beyond = extent_of(fits).marks(target, at, found.estimate, self)
+        found = attrs.evolve(found, extrapolated=beyond if np.ndim(beyond) else bool(beyond))
+        return found.on_side(side, level, quantity.limits)
 
     def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:
         """Reliability, hazard and importance at the times ``at``, with the mean and B10 lives.

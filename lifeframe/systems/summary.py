@@ -15,10 +15,12 @@ from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.wording import figure, on_data, on_mean
+from lifeframe.inference.life import Life
+from lifeframe.inference.wording import figure, on_data, on_mean, supported
 from lifeframe.numerics import Array
 from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.trees import walk
+from lifeframe.systems.uncertainty import extent_of
 
 if TYPE_CHECKING:
     # A system gives its summary, and the summary keeps its system: the two belong together.
@@ -78,8 +80,16 @@ class SystemSummary(Result):
         }
 
     @property
+    def _life(self) -> Life:
+        units = {fit.sample.provenance.unit for fit in self.system.fits}
+        ordered = {key: self.intervals[key] for key in ("b10", "median", "mttf", "reliability")}
+        return Life(
+            ordered, extent_of(self.system.fits).last, units.pop() if len(units) == 1 else ""
+        )
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        notes = [note for interval in self.intervals.values() for note in interval.notes]
+        notes = self._life.warnings if self.intervals else []
         if band := self.intervals.get("reliability"):
             notes.insert(0, f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.")
         fitted = {id(c.component): c for c in reversed(self.components)}
@@ -96,14 +106,23 @@ class SystemSummary(Result):
         curves = self.curves
         columns = {"time": self.times, "reliability": curves.pop("reliability")}
         columns |= bounds("reliability") | curves
-        lives = [(_LIFE_TITLES[k], v, *bounds(k).values()) for k, v in self.lives.items()]
+        rows = [(_LIFE_TITLES[key], value) for key, value in self.lives.items()]
+        life = Table("Life", ("quantity", "estimate"), rows, self.notes)
+        if band := self.intervals.get("reliability"):
+            ends = zip(band.estimate, band.lower, band.upper, strict=True)
+            shown = zip(*(supported(*each) for each in ends), strict=True)
+            columns |= dict(zip(("reliability", "lower", "upper"), shown, strict=True))
+            if band.extrapolated.any():
+                columns["note"] = ["extrapolated" * beyond for beyond in band.extrapolated.tolist()]
+            lives = {key: each for key, each in self._life.intervals.items() if key in _LIVES}
+            life = attrs.evolve(self._life, intervals=lives).table("Life", self.notes)
         return [
             Table(
                 f"System: {self.system.structure.expression}",
                 columns,
                 zip(*columns.values(), strict=True),
             ),
-            Table("Life", ("quantity", "estimate", *bounds("mttf")), lives, self.notes),
+            life,
             Table(
                 "Birnbaum importance",
                 ("component", "model", *(f"at {time:.6g}" for time in self.times)),
@@ -118,6 +137,8 @@ class SystemSummary(Result):
             f"One system in ten has failed by time {figure(lives['b10'])} (B10), and half by "
             f"{figure(lives['median'])}. {on_mean(lives['mttf'])}"
         )
+        if band:
+            conclusion = self._life.sentence.replace("One unit", "One system")
         facts = {
             part.name: on_data(part.component.sample)
             if isinstance(part.component, Fit)

@@ -9,6 +9,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.extent import Extent
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.solution import Solution
@@ -75,3 +76,11 @@ def interval_of(
     caution = bool(solution.estimates.boundary[0]) and bounds.method == "wald"
     notes = ["A fit is on a boundary, where Wald bounds are too narrow."] * caution
     return Interval.of(target.name, bounds, level, at, *notes)
+
+
+def extent_of(fits: Sequence[Fit]) -> Extent:
+    """The ages that the data of every one of these fits cover."""
+    each = [Extent.of(fit.sample) for fit in fits]
+    shortest = min(each, key=lambda extent: extent.last)
+    start, first = max(e.start for e in each), min(e.first for e in each)
+    return Extent(start, first, shortest.last, any(e.is_cut for e in each))

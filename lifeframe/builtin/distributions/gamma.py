@@ -16,6 +16,7 @@ class Gamma(lf.Family):
     """The time to the last of ``shape`` exponential stages; the hazard tends to ``1/scale``."""
 
     name = "gamma"
+    standing = "established"
     formula = "f(x) = x^(shape-1) exp(-x/scale) / (Gamma(shape) scale^shape)"
     parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
     submodels = {"exponential": {"shape": 1.0}}

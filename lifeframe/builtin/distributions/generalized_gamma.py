@@ -21,6 +21,7 @@ class GeneralizedGamma(lf.Family):
     """Weibull at q = 1, gamma at q = sigma, lognormal at q = 0 and inverse Weibull at q = -1."""
 
     name = "generalized_gamma"
+    standing = "established"
     formula = "log X = mu + sigma log(q^2 G)/q, where G is gamma with shape 1/q^2"
     parameters = (
         lf.Parameter("mu", lower=-math.inf),

@@ -13,6 +13,7 @@ class Gompertz(lf.Family):
     """A hazard that starts at ``shape/scale`` and grows by a factor of e in each ``scale``."""
 
     name = "gompertz"
+    standing = "established"
     formula = "R(x) = exp(-shape (exp(x/scale) - 1))"
     parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
     closed = (True, False)
@@ -39,9 +40,12 @@ class Gompertz(lf.Family):
     def moment(self, order: float, shape: Array, scale: Array) -> Array:
         from scipy.special import exp1
 
-        if order != 1 or np.any(shape > 600):
+        if order != 1:
             return super().moment(order, shape, scale)
-        return scale * (np.exp(shape) * exp1(shape))
+        # Before the exponential overflows, its product has a series that is exact to rounding.
+        small = np.minimum(shape, 600.0)
+        series = np.polyval([-5040, 720, -120, 24, -6, 2, -1, 1, 0], 1 / np.maximum(shape, 600.0))
+        return scale * np.where(shape < 600, np.exp(small) * exp1(small), series)
 
     def mode(self, shape: Array, scale: Array) -> Array:
         return scale * np.maximum(-np.log(shape), 0.0)

@@ -9,6 +9,7 @@ class InverseWeibull(LogLocationScale):
     """The reciprocal of a Weibull life, also called Frechet; its right tail is a power."""
 
     name = "inverse_weibull"
+    standing = "established"
     formula = "F(x) = exp(-(x/scale)^-shape)"
     law = LARGEST_EXTREME
     paper = shape_scale_paper(law)

@@ -11,6 +11,7 @@ class Loglogistic(LogLocationScale):
     """Odds of failure that are a power of time."""
 
     name = "loglogistic"
+    standing = "established"
     formula = "R(x) = 1 / (1 + (x/scale)^shape)"
     law = LOGISTIC
     paper = shape_scale_paper(law)

@@ -16,6 +16,7 @@ class Lognormal(LogLocationScale):
     """A normal law for log time; the hazard rises and then falls."""
 
     name = "lognormal"
+    standing = "established"
     formula = "F(x) = Phi((log x - mu)/sigma)"
     parameters = (lf.Parameter("mu", lower=-math.inf), lf.Parameter("sigma", role="shape"))
     law = NORMAL

@@ -13,6 +13,7 @@ class Weibull(lf.Family):
     """A hazard that is a power of time."""
 
     name = "weibull"
+    standing = "customary"
     formula = "R(x) = exp(-(x/scale)^shape)"
     parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
     submodels = {"exponential": {"shape": 1.0}, "rayleigh": {"shape": 2.0}}

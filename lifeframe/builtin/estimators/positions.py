@@ -63,6 +63,14 @@ class Positions:
         """Benard's approximation, ``(i - 0.3) / (n + 0.4)``."""
         return (self.mean_rank * (self.n + 1) - 0.3) / (self.n + 0.4)
 
+    @property
+    def exact_median_rank(self) -> Array:
+        """The median of the beta law of the i-th order statistic."""
+        from scipy.special import betaincinv
+
+        rank = self.mean_rank * (self.n + 1)
+        return betaincinv(rank, self.n + 1 - rank, 0.5)
+
 
 def _failures_one_by_one(ranked: lf.Ranked) -> lf.Ranked:
     """Drop the running units, whose effect stays in ``at_risk``, and split up the counts."""

@@ -1,16 +1,23 @@
-"""Straight lines on probability paper, through Benard's median ranks."""
+"""Straight lines on probability paper, through median ranks."""
 
 from typing import Any
 
+import attrs
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.builtin.distributions.wrappers.shifted import ShiftedFamily
 from lifeframe.builtin.estimators.positions import Positions, right_censored
+from lifeframe.builtin.estimators.straightening import straightest_threshold
 from lifeframe.numerics import Array
 
 
+@attrs.frozen(repr=False)
 class _RankRegression(lf.Estimator):
     """Solved in closed form; the objective serves fits with fixed or shared parameters."""
+
+    ranks: str = attrs.field(default="benard", validator=attrs.validators.in_(("benard", "exact")))
+    ties: str = attrs.field(default="each", validator=attrs.validators.in_(("each", "group")))
 
     def spread(self, xx: Array, xz: Array, zz: Array) -> Array:
         """The line's spread, from the centred sums of squares and products."""
@@ -18,9 +25,17 @@ class _RankRegression(lf.Estimator):
 
     def prepare(self, sample: lf.Sample) -> tuple[Any, ...]:
         positions = Positions.of(right_censored(sample, self))
-        return positions.time, positions.median_rank, positions.units
+        time, units = positions.time, positions.units
+        if self.ties == "group":
+            # One point stands for a group, at the rank of its last failure.
+            follows = (time[:, 1:] == time[:, :-1]) & (units[:, 1:] > 0)
+            units = ((units > 0) & ~np.c_[follows, np.zeros(len(time), dtype=bool)]).astype(float)
+        exact = self.ranks == "exact"
+        return time, positions.exact_median_rank if exact else positions.median_rank, units
 
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        if len(problem.samples) == 1 and (shifted := _threshold_of(problem.family)):
+            return self._beyond_threshold(problem, *shifted)
         papers = [self._paper(family) for family in problem.model.families]
         if problem.fixed or len(papers) > 1:
             return super().estimate(problem)
@@ -42,6 +57,31 @@ class _RankRegression(lf.Estimator):
             alike, "a line needs two different failure times, and all are equal"
         )
 
+    def _beyond_threshold(
+        self, problem: lf.Problem, baseline: lf.Family, name: str
+    ) -> lf.Estimates:
+        """The baseline's line through the times less the threshold that makes them straightest."""
+        sample = right_censored(problem.sample, self)
+        time, p, units = self.prepare(sample)
+        threshold, edge = problem.fixed.get(name), np.zeros(len(time))
+        if threshold is None:
+            if problem.fixed:
+                raise lf.FitError(
+                    f"{self.expression} finds {name} only with the other parameters free. Use ols."
+                )
+            threshold, edge = straightest_threshold(self._paper(baseline), time, p, units)
+        moved = attrs.evolve(sample, lower=sample.lower - threshold, upper=sample.upper - threshold)
+        # A unit withdrawn before the threshold keeps its place ahead of every failure.
+        moved = attrs.evolve(moved, lower=np.where(moved.running, moved.lower.clip(0), moved.lower))
+        fixed = {key: value for key, value in problem.fixed.items() if key != name}
+        model = type(problem.model).single(baseline)
+        line = lf.Problem(model, (moved,), fixed).solve(self)
+        values = dict(zip(baseline.names, line.values.T, strict=True))
+        estimates = problem.estimates({**values, name: threshold}, failure=line.failure)
+        estimates.objective[:] = line.objective
+        estimates.edge[:, problem.family.names.index(name)] = np.nan_to_num(edge)
+        return estimates.failing(np.isnan(edge), "a threshold needs three different failure times")
+
     def _paper(self, family: lf.Family) -> lf.Paper:
         if family.paper is None:
             raise lf.FitError(
@@ -51,10 +91,20 @@ class _RankRegression(lf.Estimator):
         return family.paper
 
 
+def _threshold_of(family: lf.Family) -> tuple[lf.Family, str] | None:
+    """The baseline and the threshold's name, if the family is a delayed one that has paper."""
+    if not isinstance(family, ShiftedFamily) or family.baseline.paper is None:
+        return None
+    return (
+        (family.baseline, family.own_names["threshold"]) if family.baseline.paper.log_time else None
+    )
+
+
 class RankRegressionX(_RankRegression):
     """Regression of time on probability, the usual choice for life data."""
 
     name = "rank_regression_x"
+    examples = ("rank_regression_x(ranks='exact', ties='group')",)
     formula = "least squares along the time axis of probability paper"
 
     def spread(self, xx: Array, xz: Array, zz: Array) -> Array:

@@ -35,6 +35,7 @@ class ChiSquare(lf.GofTest):
     """
 
     name = "chi_square"
+    title = "chi-square"
     formula = "X2 = sum (O - E)^2 / E"
     cells: int | tuple[float, ...] | None = attrs.field(default=None, converter=_as_cells)
 

@@ -43,6 +43,7 @@ class KolmogorovSmirnov(lf.GofTest):
     """The largest gap between the empirical and the fitted cdf."""
 
     name = "ks"
+    title = "Kolmogorov-Smirnov"
     formula = "D = max |Fn - F|; modified: D (sqrt(n) + 0.12 + 0.11/sqrt(n))"
     modified: bool = attrs.field(default=False, validator=_IS_FLAG)
 
@@ -74,6 +75,7 @@ class CramerVonMises(lf.GofTest):
     """The mean squared gap between the empirical and the fitted cdf."""
 
     name = "cvm"
+    title = "Cramer-von Mises"
     formula = "W2 = n integral (Fn - F)^2 dF; modified: (W2 - 0.4/n + 0.6/n^2)(1 + 1/n)"
     modified: bool = attrs.field(default=False, validator=_IS_FLAG)
 
@@ -99,6 +101,7 @@ class AndersonDarling(lf.GofTest):
     """The squared gap between the empirical and the fitted cdf, weighted towards the tails."""
 
     name = "ad"
+    title = "Anderson-Darling"
     formula = "A2 = n integral (Fn - F)^2 / (F (1 - F)) dF"
 
     def statistic(self, distribution: lf.Distribution, sample: lf.Sample) -> Array:

@@ -1,21 +1,28 @@
 """``lifeframe compare``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from lifeframe.cli.arguments import Data, split_commas
-from lifeframe.cli.fitting import Fitting
-from lifeframe.cli.output import Output, progress_bar
+from lifeframe.cli.fitting import Figures, Fitting
+from lifeframe.cli.formula import Formula
+from lifeframe.cli.output import Output, Saving, progress_bar
 from lifeframe.cli.reading import Reading
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generator
 from lifeframe.inference.choice.compare import compare
 
 
 def command(
     data: Data,
     fitting: Fitting,
+    figures: Figures,
+    formula: Formula,
     reading: Reading,
     output: Output,
+    saving: Saving,
     distribution: Annotated[
         list[str] | None,
         typer.Option(
@@ -32,10 +39,26 @@ def command(
     criterion: Annotated[
         str, typer.Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")
     ] = "aic",
-    top: Annotated[int, typer.Option(help="How many of the best fits to test.")] = 3,
+    top: Annotated[
+        int | None, typer.Option(help="Test so many of the best fits, beside those needed.")
+    ] = None,
+    also: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FAMILIES", help="Further candidates; all adds every optional one."),
+    ] = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="Print the whole ranking, its tests and its notes.")
+    ] = False,
 ) -> None:
-    """Fit many families, rank and test them, and report the life figures of the best."""
-    options = fitting.summary_options()
+    """Fit many families, recommend one, and give life figures that allow for the choice."""
+    options = fitting.options | figures.options
+    typed = formula.component()
+    further: Any = split_commas(also)
+    rules: Any = [typed] if isinstance(typed, Generator) else generators
+    if isinstance(typed, Family):
+        further.append(typed)
+    if "all" in further and len(further) > 1:
+        raise DataError("--also all cannot stand beside further candidates.")
     sample = reading.read(data)
     with progress_bar("Comparing") as progress:
         comparison = compare(
@@ -43,10 +66,14 @@ def command(
             None if distribution is None else split_commas(distribution),
             fitting.estimator,
             criterion=criterion,
-            generators=generators,
+            generators=rules,
+            also=further == ["all"] or further,
             design=fitting.design,
             top=top,
             progress=progress,
             **options,
         )
-    output.emit(comparison)
+    try:
+        saving.keep(comparison)
+    finally:
+        output.emit(comparison, None if show_all else comparison.brief_tables())

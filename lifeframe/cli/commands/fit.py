@@ -5,10 +5,12 @@ from typing import Annotated
 import typer
 
 from lifeframe.cli.arguments import Data, as_number, split_commas
-from lifeframe.cli.fitting import Fitting
-from lifeframe.cli.output import Output, progress_bar
+from lifeframe.cli.fitting import Figures, Fitting
+from lifeframe.cli.formula import Formula
+from lifeframe.cli.output import Output, Saving, progress_bar
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.family import Family
 from lifeframe.inference.fit import fit
 from lifeframe.inference.summary import summarize
 
@@ -16,30 +18,47 @@ from lifeframe.inference.summary import summarize
 def command(
     data: Data,
     fitting: Fitting,
+    figures: Figures,
+    formula: Formula,
     reading: Reading,
     output: Output,
+    saving: Saving,
     distribution: Annotated[
-        str, typer.Option("--distribution", "-d", metavar="FAMILY", help="The family to fit.")
-    ] = "weibull",
+        str | None,
+        typer.Option("--distribution", "-d", metavar="FAMILY", help="By default weibull."),
+    ] = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Hold a parameter at a value; repeatable."),
     ] = None,
 ) -> None:
-    """Fit one family: its parameters and life figures with bounds, and a test of fit."""
-    fixed, options = _fixed_values(fix), fitting.summary_options()
+    """Fit one family: its life figures and parameters with bounds, and a test of fit."""
+    fixed, options = _fixed_values(fix), fitting.options | figures.options
+    family = _family(distribution, formula)
     sample = reading.read(data)
     result = fit(
         sample,
-        distribution,
+        family,
         fitting.estimator,
         fixed=fixed,
         design=fitting.design,
         rng=fitting.seed,
     )
-    with progress_bar("Testing the fit") as progress:
+    with progress_bar("Bounding and testing") as progress:
         summary = summarize(result, progress=progress, **options)
-    output.emit(summary)
+    try:
+        saving.keep(result)
+    finally:
+        output.emit(summary)
+
+
+def _family(named: str | None, formula: Formula) -> str:
+    typed = formula.component()
+    if named and isinstance(typed, Family):
+        raise DataError(
+            "Give -d or a formula in x, not both. A formula in G takes -d as its baseline."
+        )
+    return formula.expression(baseline=named) or named or "weibull"
 
 
 def _fixed_values(options: list[str] | None) -> dict[str, float]:

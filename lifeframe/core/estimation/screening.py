@@ -12,6 +12,10 @@ from lifeframe.numerics import Array
 
 # The observations (B, n) at fault, the cause, and advice.
 _Fault = tuple[Array, str, str]
+NO_FAILURES_ADVICE = (
+    "At least one failure is needed to estimate a distribution. With a stated Weibull shape, a "
+    "lower bound on life is still possible: see the command weibayes, from lifeframe-fleet."
+)
 
 
 def unusable_rows(
@@ -41,9 +45,8 @@ def _faults(
 ) -> Iterator[_Fault]:
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
-        advice = "At least one failure is needed to estimate a distribution."
         rows = np.broadcast_to(none[:, None] & counted, sample.shape)
-        yield rows, "There are no failures: every unit is still running", advice
+        yield rows, "There are no failures: every unit is still running", NO_FAILURES_ADVICE
     lower, upper, closed = _known_support(model, part, fixed)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
         return

@@ -38,9 +38,10 @@ class Family(Component):
     """The ends of the support: numbers, or names of parameters. See also ``bounds``."""
     closed: tuple[bool, bool] = (False, False)
     """Whether a failure may be observed exactly at each end of the support."""
-    standing: str = "proposed"
-    """Its part in a comparison. An ``"established"`` life model shares in the answer; a
-    ``"proposed"`` one does so only if it clearly wins; an ``"optional"`` one joins on request."""
+    standing: str = "ordinary"
+    """Its part in a comparison: ``"customary"`` and ``"established"`` life models share in the
+    answer, an ``"ordinary"`` one only if it clearly wins, and an ``"optional"`` one is tried on
+    request."""
     paper: Paper | None = None
     submodels: Mapping[str, Mapping[str, float]] = {}
     """Families that this one reduces to, with the values that reduce it."""

@@ -47,12 +47,41 @@ def draw_with_same_censoring(
                 others = attrs.evolve(sample[~cut], cutoff=None)
                 parts.append(draw_with_same_censoring(others, distribution, batch, rng))
             return _side_by_side(parts)
+        if stops_at_last_failure(sample):
+            return _stop_at_a_failure(sample, distribution, batch, rng)
         early = _failed_at_first_look(sample)
         if early.any() and (sample.running | early).all():
             return _inspect_once(sample, distribution, batch, rng)
         if (schedule := _common_schedule(sample)) is not None:
             return _inspect_together(sample, schedule, distribution, batch, rng)
         return _follow_each_unit(sample, distribution, batch, rng)
+
+
+def stops_at_last_failure(sample: CensoredSample) -> bool:
+    """Whether all running units stop exactly at the last failure, as in a Type II test."""
+    held = sample.weights > 0
+    failed, running = sample.lower[held & sample.exact], sample.lower[held & sample.running]
+    plain = sample.is_right_censored and sample.entry is None and not sample.has_cutoff
+    return bool(plain and failed.size and running.size and (running == failed.max()).all())
+
+
+def _stop_at_a_failure(
+    sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
+) -> Columns:
+    """The earliest failures, from exponential spacings, and the other units as one row."""
+    failures = int(sample.failures)
+    check_expandable(failures, len(sample))
+    at_risk = sample.n - np.arange(failures)
+    logsf = -(rng.standard_exponential((batch, failures)) / at_risk).cumsum(axis=1)
+    times = distribution.inside_support(distribution.quantile(log1mexp(logsf), logsf))
+    # Where some units never fail, a test that waits in vain ends when the sample's did.
+    stop = np.where(np.isfinite(times), times, -np.inf).max(axis=1, keepdims=True)
+    stop = np.where(np.isfinite(times[:, -1:]), stop, np.maximum(stop, sample.lower.max()))
+    return {
+        "lower": np.c_[np.minimum(times, stop), stop],
+        "upper": np.c_[times, np.full(batch, np.inf)],
+        "count": np.tile(np.r_[np.ones(failures), sample.n - failures], (batch, 1)),
+    }
 
 
 def check_expandable(units: int, rows: int) -> None:

@@ -35,6 +35,8 @@ class Target:
     """Whether the unbounded scale is logarithmic, so that a step of 1 on it means something."""
     place: int | None = None
     """The position of the parameter, if the target is one."""
+    furthest: float = math.inf
+    """How far from the estimate, on a logarithmic link scale, a bound is as good as open."""
 
     @classmethod
     def within(
@@ -83,13 +85,14 @@ def _spread(result: Array, values: Values, at: Array) -> Array:
 TIME_TARGETS = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "mean_residual_life")
 PROBABILITY_TARGETS = ("ppf", "isf")
 PLAIN_TARGETS = ("mean", "median")
+FUNCTIONS = (*TIME_TARGETS, *PROBABILITY_TARGETS, *PLAIN_TARGETS)
 
 
 def target_of(model: Model, name: str, at: Array | None = None) -> Target:
     """A parameter, a derived quantity, or a function of a single family's distribution."""
     typical = tuple(parameter.typical for parameter in model.parameters)
     derived = model.derived(typical)
-    functions = (*TIME_TARGETS, *PROBABILITY_TARGETS, *PLAIN_TARGETS) * (len(model.families) == 1)
+    functions = FUNCTIONS * (len(model.families) == 1)
     if name not in (known := (*model.names, *derived, *functions)):
         raise DataError(f"{model.title} has no quantity {name!r}. {suggest(name, known)}")
     on_grid = name in (*TIME_TARGETS, *PROBABILITY_TARGETS) and name not in model.names
@@ -109,10 +112,10 @@ def target_of(model: Model, name: str, at: Array | None = None) -> Target:
         lower = 0.0 if derived[name] > 0 else -math.inf
         return Target.within(name, lambda values, _: model.derived(values)[name], lower, math.inf)
     target = _distribution_target(model, name)
-    return attrs.evolve(target, at=_checked_points(name, at)) if on_grid else target
+    return attrs.evolve(target, at=checked_points(name, at)) if on_grid else target
 
 
-def _checked_points(name: str, at: Array) -> Array:
+def checked_points(name: str, at: Array) -> Array:
     points = as_numbers(at, "at").ravel()
     if not points.size or np.isnan(points).any():
         raise DataError("at= must hold one or more numbers, and no NaN.")

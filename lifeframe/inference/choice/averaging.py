@@ -14,13 +14,16 @@ import attrs
 import numpy as np
 
 from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.nonparametric import kaplan_meier
 from lifeframe.inference.solution import Bounds, Solution
 from lifeframe.numerics import Array
 
 METHOD = "model average"
 _ROOTS = np.linspace(-5.0, 5.0, 1001)
 _HUGE = 1e300
+_LEAST_IN_A_TAIL = 0.99
 
 # From a profile's roots (K, 1) and its parameter values there (2, K, m, k), to roots (2, K, m).
 Correction = Callable[[Array, Array], Array]
@@ -41,8 +44,7 @@ class Confidence:
         cls, solution: Solution, target: Target, level: float, correct: Correction | None = None
     ) -> Confidence:
         """From the first row's profile at the level, and at a root on either side of it."""
-        z = NormalDist().inv_cdf((1 + level) / 2)
-        knots, size = np.array([z / 2, z, z + 1.0])[:, None], target.at.size
+        knots, size = _knots(level)[:, None], target.at.size
         repeated = attrs.evolve(target, at=np.tile(target.at, len(knots)))
         ends, values = solution.profile_ends(repeated, knots.repeat(size))
         ends, values = (
@@ -62,8 +64,26 @@ class Confidence:
         """From the first row's bounds at one level, by any method."""
         z = NormalDist().inv_cdf((1 + level) / 2)
         figures = np.array([bounds.lower[0], bounds.estimate[0], bounds.upper[0]])
+        return cls._through(target, figures, np.array([z]))
+
+    @classmethod
+    def without_model(cls, sample: Sample, target: Target, level: float) -> Confidence:
+        """From the Kaplan-Meier curve, at the points where that has bounds on both sides."""
+        knots, at = _knots(level), None if target.name == "median" else target.at
+        levels = (2 * NormalDist().cdf(knot) - 1 for knot in knots)
+        found = [kaplan_meier(sample, level=each).interval(target.name, at) for each in levels]
+        ends = [*(f.lower for f in found[::-1]), found[0].estimate, *(f.upper for f in found)]
+        figures = np.array(ends).reshape(len(ends), -1)
+        shares = figures[len(knots)] if target.name in ("sf", "cdf") else 0.5 if at is None else at
+        too_rare = ~(np.minimum(shares, 1 - shares) * sample.n >= _LEAST_IN_A_TAIL)
+        figures[:, too_rare | ~np.isfinite(figures[1:-1]).all(axis=0)] = np.nan
+        return cls._through(target, figures, knots)
+
+    @classmethod
+    def _through(cls, target: Target, figures: Array, knots: Array) -> Confidence:
+        """From ascending bounds (K, m) around the estimate, with these roots on either side."""
         plain = Target.within(target.name, lambda values, _: values[0], *target.limits)
-        roots = np.broadcast_to(np.array([[-z], [0.0], [z]]), figures.shape)
+        roots = np.broadcast_to(np.r_[-knots[::-1], 0.0, knots][:, None], figures.shape)
         return cls(plain, plain.on_link_scale((figures,), 0.0), roots)
 
     @classmethod
@@ -98,6 +118,11 @@ class Confidence:
                 line[outside] = y[end] + slope * (_ROOTS[outside] - x[end])
         with np.errstate(all="ignore"):
             return self.target.unlink(line)[:: 1 if self.target.rises else -1]
+
+
+def _knots(level: float) -> Array:
+    z = NormalDist().inv_cdf((1 + level) / 2)
+    return np.array([z / 2, z, z + 1.0])
 
 
 def averaged(members: Sequence[tuple[float, Confidence]], level: float) -> Bounds:

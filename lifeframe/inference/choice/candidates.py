@@ -24,21 +24,23 @@ Generators = bool | str | Generator | Sequence[str | Generator]
 Candidate = tuple[Family, dict[str, Any]] | Exception
 
 
-def candidates(families: Families, generators: Generators) -> dict[str, Candidate]:
-    """The candidates by name. A name that the user gave must resolve; others may fail alone."""
-    found: dict[str, Candidate] = {}
+def candidates(
+    families: Families, generators: Generators, also: Families | bool = None
+) -> tuple[dict[str, Candidate], tuple[str, ...]]:
+    """The candidates by name, and the names that the user gave. Only those must resolve."""
+    named: dict[str, Candidate] = {}
+    for given in (*_listed(families), *_listed(also)):
+        family, values = lookup.family_and_values(given)
+        named[given.strip() if isinstance(given, str) else family.expression] = family, values
+    found, baselines = dict(named), dict(named)
+    if families is None or also is True:
+        installed = _without_options("family", also is True)
+        found = {name: _attempt(name) for name in installed} | named
     if families is None:
-        for name in _without_options("family"):
-            found[name] = _attempt(name)
         baselines = {name: found[name] for name in DEFAULT_BASELINES if name in found}
-    else:
-        for given in _listed(families):
-            family, values = lookup.family_and_values(given)
-            found[given.strip() if isinstance(given, str) else family.expression] = family, values
-        baselines = dict(found)
     if not found:
         raise DataError("There are no families to compare.")
-    rules: list[Any] = _without_options("generator") if generators is True else []
+    rules: list[Any] = _without_options("generator", also is True) if generators is True else []
     if generators and generators is not True:
         rules = [lookup.generator(given) for given in _listed(generators)]
     for rule in rules:
@@ -46,24 +48,23 @@ def candidates(families: Families, generators: Generators) -> dict[str, Candidat
             if not isinstance(baseline, Exception):
                 label = rule if isinstance(rule, str) else rule.name
                 found.setdefault(f"{label}({name})", _attempt(baseline[0], rule, baseline[1]))
-    return found
+    return found, tuple(named)
 
 
 def _listed(given: Any) -> list[Any]:
+    if given is None or isinstance(given, bool):
+        return []
     return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else list(given)
 
 
-def _without_options(kind: str) -> list[str]:
+def _without_options(kind: str, optional_too: bool) -> list[str]:
     def is_ready(component: Any) -> bool:
         options = options_of(component).values() if class_of(component) is component else ()
-        return all(option.default is not option.empty for option in options)
+        is_wanted = optional_too or getattr(component, "standing", "") != "optional"
+        return is_wanted and all(option.default is not option.empty for option in options)
 
     entries = zip(registry().names(kind), registry().of_kind(kind), strict=True)
-    return [
-        name
-        for name, entry in entries
-        if is_ready(entry.component) and getattr(entry.component, "standing", "") != "optional"
-    ]
+    return [name for name, entry in entries if is_ready(entry.component)]
 
 
 def _attempt(

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from lifeframe.core.base.checks import check_level, check_whole
+from lifeframe.core.base.checks import check_level, check_resamples, check_whole
 from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.screening import NO_FAILURES_ADVICE
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
@@ -20,11 +21,14 @@ from lifeframe.inference.choice.candidates import (
     reason_of,
     twins,
 )
-from lifeframe.inference.choice.comparison import CRITERIA, Comparison, Request
+from lifeframe.inference.choice.comparison import Comparison
+from lifeframe.inference.choice.ranking import CRITERIA, Request
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit, seed_from
 from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
-from lifeframe.inference.summary import Tests, check_resamples, check_tests, check_times
+from lifeframe.inference.hypotheses.verdict import Tests, check_tests
+from lifeframe.inference.interval import two_sided
+from lifeframe.inference.life import check_b_lives, check_times
 from lifeframe.registry import lookup
 
 __all__ = ["Comparison", "compare"]
@@ -39,37 +43,45 @@ def compare(
     generators: Generators = False,
     design: str | Design | None = None,
     tests: Tests = DEFAULT_TEST,
-    top: int = 3,
+    top: int | None = None,
     at: Any = (),
     level: float = 0.95,
     method: str | None = None,
     resamples: int | None = None,
     rng: Seed = None,
     progress: Progress | None = None,
+    b_life: Any = (),
+    side: str = "both",
+    also: Families | bool = None,
 ) -> Comparison:
-    """Fit ``families``, by default all that are installed, and rank them by ``criterion``.
+    """Fit ``families``, by default all that are installed, rank them, and say which to use.
 
-    ``generators`` adds every generator (True), or those named, over ``families`` or else over the
-    common baselines. The ``top`` best fits are tested, and the best is summarised as by
-    ``summarize``; both happen on first use, or at once if there is a ``progress`` to report to.
+    ``also`` adds further families, or with True every optional one. ``generators`` adds every
+    generator (True), or those named, over ``families`` or else over the common baselines. The fits
+    that the answer rests on are tested, and the ``top`` best. ``at``, ``b_life`` and ``side`` are
+    as for ``summarize``. The rest is worked out on first use, or at once given a ``progress``.
     """
     if (criterion := str(criterion).lower()) not in CRITERIA:
         raise DataError(f"There is no criterion {criterion!r}. {suggest(criterion, CRITERIA)}")
+    two_sided(level, side)
+    chosen, seed = lookup.estimator(estimator), seed_from(rng)
+    pool, named = candidates(families, generators, also)
     request = Request(
         check_tests(tests),
-        check_whole(top, "top", 0),
+        None if top is None else check_whole(top, "top", 0),
         check_times(at),
         check_level(level),
         method,
-        check_resamples(resamples),
+        None if resamples is None else check_resamples(resamples),
+        check_b_lives(b_life),
+        side,
+        named,
+        populations=families is None and chosen.is_likelihood,
     )
-    chosen, seed = lookup.estimator(estimator), seed_from(rng)
-    pool = candidates(families, generators)
-    sample = _checked_sample(data, pool if families is not None else {}, design, chosen)
+    sample = _checked_sample(data, {name: pool[name] for name in named}, design, chosen)
 
-    # Testing a fit takes about as long as this many fits.
-    cost = 10
-    total = len(pool) + cost * min(request.top, len(pool)) * bool(request.tests)
+    # The tests take about as long as the fits, and so do the bounds.
+    total = 3 * len(pool)
     fits, errors = {}, {}
     for done, (name, candidate) in enumerate(pool.items(), start=1):
         try:
@@ -88,9 +100,9 @@ def compare(
     repeats = twins(dict(zip(order, ranked, strict=True)))
     result = Comparison(ranked, tuple(order), skipped, repeats, criterion, seed, request)
     if progress:
-        for done, name in enumerate(result.tested, start=1):
-            result.tests_of(name)
-            progress(len(pool) + cost * done, total)
+        result.recommended  # noqa: B018
+        progress(2 * len(pool), total)
+        result.brief_tables()
         progress(total, total)
     return result
 
@@ -104,10 +116,7 @@ def _checked_sample(
     )
     sample = as_sample(data, signed=signed)
     if estimator.needs_failures and not sample.as_censored().failures:
-        raise DataError(
-            "There are no failures: every unit is still running. At least one failure is needed "
-            "to estimate a distribution."
-        )
+        raise DataError(f"There are no failures: every unit is still running. {NO_FAILURES_ADVICE}")
     return sample if design is None else sample.with_design(lookup.design(design))
 
 

@@ -1,239 +1,197 @@
-"""The result of a comparison, and what it concludes."""
+"""The result of a comparison: an answer that allows for the choice of family, and the ranking."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, FitError, LifeframeError, suggest
-from lifeframe.core.base.result import Contents, Record, Result
+from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.gof import GofTest
-from lifeframe.core.samples.sample import Sample
-from lifeframe.inference.choice.candidates import reason_of
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.inference.choice.answer import Answer
+from lifeframe.inference.choice.blend import Blend
+from lifeframe.inference.choice.panel import Panel, convene, is_established
+from lifeframe.inference.choice.ranking import CRITERIA, Ranking, Request
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.gof import GofResult, gof_table
-from lifeframe.inference.notes import listed
+from lifeframe.inference.hypotheses.gof import GofResult
+from lifeframe.inference.hypotheses.verdict import is_rejected
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life import wanted
 from lifeframe.inference.records import solution_from, solution_record
-from lifeframe.inference.summary import (
-    SIGNIFICANCE,
-    FitSummary,
-    facts_of,
-    fit_plots,
-    on_life,
-    run_tests,
-    summarize,
-    warnings_of,
-)
+from lifeframe.inference.summary import facts_of, fit_plots
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
-CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
-# Fits whose criteria differ by less than this are about equally well supported.
-_CLOSE = 2.0
-_FIGURES = ("params", "loglik", "n_free", *CRITERIA, "status")
-_Outcome = tuple[tuple[GofResult, ...], tuple[str, ...]]
-
-
-@attrs.frozen(eq=False)
-class Request:
-    """What a comparison works out when it is first asked."""
-
-    tests: tuple[GofTest, ...]
-    top: int
-    at: Array
-    level: float
-    method: str | None
-    resamples: int | None
+_FURTHER = ("b_life", "side", "named", "populations")
+_TOP_TESTED, _TOP_SHOWN = 3, 5
 
 
 @attrs.frozen(repr=False, eq=False)
-class Comparison(Result):
-    """Fits of one sample, best first."""
+class Comparison(Ranking):
+    """Fits of one sample, best first, and what to conclude from them."""
 
     record_kind = "comparison"
 
-    fits: tuple[Fit, ...]
-    names: tuple[str, ...]
-    """The name of each of ``fits``."""
-    skipped: Mapping[str, str]
-    """Why each other candidate has no fit."""
-    same_as: Mapping[str, str]
-    """The fits that repeat another's distribution, each with the name of that other."""
-    criterion: str
-    seed: int
-    request: Request
-    outcomes: dict[str, _Outcome] = attrs.field(factory=dict)
-    """The tests run so far, with the notes on any that were refused."""
-
     @property
-    def best(self) -> Fit:
-        return self.fits[0]
+    def recommended(self) -> Fit:
+        """The fit to use: an established family, unless the data clearly prefer another."""
+        return self._fit_named(self._panel.recommended)
 
-    @property
-    def sample(self) -> Sample:
-        return self.best.sample
+    def interval(
+        self,
+        target: str,
+        at: Array | None = None,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int | None = None,
+        rng: Seed = None,
+        side: str = "both",
+    ) -> Interval:
+        """As ``Fit.interval``, but the estimate and the bounds allow for the choice of family.
 
-    @property
-    def differences(self) -> dict[str, float]:
-        """How far each fit's criterion lies above the best."""
-        values = [getattr(fit, self.criterion) for fit in self.fits]
-        return {n: max(v - values[0], 0.0) for n, v in zip(self.names, values, strict=True)}
-
-    @property
-    def weights(self) -> dict[str, float]:
-        """Akaike weights, which sum to 1. A distribution under several names counts once."""
-        support = {
-            name: 0.0 if name in self.same_as else math.exp(-difference / 2)
-            for name, difference in self.differences.items()
-        }
-        total = sum(support.values())
-        return {name: value / total for name, value in support.items()}
+        A parameter belongs to one family, so it gets the recommended fit's own bounds.
+        """
+        options: Any = {"method": method, "level": level, "resamples": resamples, "rng": rng}
+        found = self._blend.interval(target, at, side=side, **options)
+        doubt = "Every family tested is rejected, so these figures may mislead."
+        return attrs.evolve(found, notes=(*[doubt] * self._panel.is_rejected, *found.notes))
 
     @property
     def tested(self) -> list[str]:
-        """The names of the best few distinct fits, which are tested."""
-        distinct = [name for name in self.names if name not in self.same_as]
-        return distinct[: self.request.top] if self.request.tests else []
+        """The fits in ``tests``: those that the answer consulted, and the best few distinct."""
+        return self._tested(_TOP_TESTED)
 
     @property
     def tests(self) -> dict[str, tuple[GofResult, ...]]:
         return {name: self.tests_of(name) for name in self.tested}
 
-    def tests_of(self, name: str) -> tuple[GofResult, ...]:
-        """The tests of any one fit, run on first use."""
-        if name not in self.names:
-            raise DataError(f"There is no fit named {name!r}. {suggest(name, self.names)}")
-        if name not in self.outcomes:
-            fit, request = self.fits[self.names.index(name)], self.request
-            try:
-                self.outcomes[name] = run_tests(fit, request.tests, request.resamples, self.seed)
-            except Exception as error:
-                self.outcomes[name] = (), (f"{name} could not be tested. {reason_of(error)}",)
-        return self.outcomes[name][0]
-
-    @cached_property
-    def details(self) -> FitSummary:
-        """The best fit's parameters and life figures, with bounds."""
-        options = {
-            name: getattr(self.request, name) for name in ("at", "level", "method", "resamples")
-        }
-        try:
-            summary = summarize(self.best, tests=None, rng=self.seed, **options)
-        except LifeframeError:
-            raise
-        except Exception as error:
-            raise FitError(f"{self.names[0]} has no life figures. {reason_of(error)}") from error
-        return attrs.evolve(summary, tests=self.tests.get(self.names[0], ()))
-
     @property
     def conclusion(self) -> str:
-        """The outcome in a few sentences."""
-        best, criterion = self.names[0], CRITERIA[self.criterion]
-        aliases = [name for name, original in self.same_as.items() if original == best]
-        also = f", here the same distribution as {listed(aliases)}" if aliases else ""
-        sentences = [f"Best fit by {criterion}: {best}{also}."]
-        if self.best.status == "boundary":
-            sentences.append("It lies on a boundary; see its notes.")
-        sentences.append(self._verdict())
-        if close := list(self._rivals()):
-            shown = close if len(close) <= 4 else [*close[:3], f"{len(close) - 3} more"]
-            sentences.append(f"The data support {listed(shown)} about as well.")
-        if len(self.skipped) > len(self.fits):
-            total = len(self.skipped) + len(self.fits)
-            names, reason = max(self._reasons(), key=lambda group: len(group[0]))
-            sentences.append(f"Only {len(self.fits)} of {total} candidates could be fitted.")
-            sentences.append(reason * (", " in names))
-        return " ".join(filter(None, sentences))
+        """The recommendation and its reason, or that there is none."""
+        return self._answer.headline
 
-    @property
-    def caution(self) -> str:
-        """How much the choice of family matters, which the best fit's own bounds leave out."""
-        lives = []
-        for fit in self._rivals().values():
-            # A fault in one rival's code must not cost the result.
-            with suppress(Exception):
-                lives.append(float(fit.distribution.ppf(0.1)))
-        if not lives:
-            return ""
-        low, high = f"{min(lives):.6g}", f"{max(lives):.6g}"
-        span = f"at {low}" if low == high else f"between {low} and {high}"
-        return (
-            f"The bounds assume that {self.names[0]} is the right family. What fits about as well "
-            f"puts the B10 life {span}."
+    def _tested(self, usual_top: int = 1) -> list[str]:
+        if not self._runs_tests:
+            return []
+        distinct = [name for name in self.names if name not in self.same_as]
+        if self.request.top is None and usual_top == 1 and _is_slow_to_test(self.best):
+            distinct = []
+        return list(
+            dict.fromkeys([*distinct[: self.request.top or usual_top], *self._panel.tested])
         )
 
-    def _rivals(self) -> dict[str, Fit]:
-        """The other distinct fits that the data support about as well as the best."""
-        differences = self.differences
-        return {
+    @cached_property
+    def _panel(self) -> Panel:
+        # Of one law under several names, an established family keeps its place.
+        twins = {o for name, o in self.same_as.items() if is_established(self._fit_named(name))}
+        fits = {
             name: fit
-            for name, fit in zip(self.names[1:], self.fits[1:], strict=True)
-            if differences[name] < _CLOSE and name not in self.same_as
+            for name, fit in zip(self.names, self.fits, strict=True)
+            if is_established(fit) or not (name in self.same_as or name in twins)
         }
+        return self._convened(fits)
 
-    def _verdict(self) -> str:
-        worst = {
-            name: min(found, key=lambda result: result.p_value)
-            for name, results in self.tests.items()
-            if (found := [result for result in results if not math.isnan(result.p_value)])
-        }
-        if (best := worst.get(self.names[0])) is None:
-            return ""
-        test = f"the {best.test} test (p = {best.p_value:.2g})"
-        if best.p_value > SIGNIFICANCE:
-            return f"It passes {test}."
-        if passing := [name for name, result in worst.items() if result.p_value > SIGNIFICANCE]:
-            return f"It is rejected by {test}, which {listed(passing)} would pass."
-        others = ", and so is every other fit tested" * (len(worst) > 1)
-        return (
-            f"It is rejected by {test}{others}: none describes these data well. Look for mixed "
-            "failure modes, rounding or errors in the data."
+    def _convened(self, fits: Mapping[str, Fit], proven: tuple[str, ...] = ()) -> Panel:
+        scores = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
+        if not np.isfinite(list(scores.values())).all():
+            scores = {name: fit.aic for name, fit in fits.items()}
+        return convene(
+            dict(sorted(fits.items(), key=lambda item: scores[item[0]])),
+            scores,
+            lambda name: self._runs_tests and is_rejected(self.tests_of(name)),
+            named=self.request.named,
+            proven=proven,
         )
+
+    @cached_property
+    def _blend(self) -> Blend:
+        members = {name: self._fit_named(name) for name in self._panel.weights}
+        return Blend(members, self._panel.weights, self.recommended, len(self.fits) > 1)
+
+    @cached_property
+    def _answer(self) -> Answer:
+        request, panel = self.request, self._panel
+        asked = ("method", "level", "resamples", "side")
+        options = {name: getattr(request, name) for name in asked} | {"rng": self.seed}
+        tested = {name: self.tests_of(name) for name in panel.tested} if self._runs_tests else {}
+        untested = self.outcomes[panel.recommended][1] if tested else ()
+        return Answer(
+            panel,
+            self._blend,
+            wanted(request.b_life, request.at),
+            options,
+            tested,
+            (self.names[0], self.best),
+            CRITERIA[self.criterion],
+            (*self._on_skipped(), *untested),
+        )
+
+    def _on_skipped(self) -> list[str]:
+        """A reason that rules out most candidates lies in the data, so the answer gives it."""
+        if len(self.skipped) <= len(self.fits):
+            return []
+        total = len(self.skipped) + len(self.fits)
+        names, reason = max(self._reasons(), key=lambda group: len(group[0]))
+        opening = f"Only {len(self.fits)} of {total} candidates could be fitted."
+        return [f"{opening} {reason}" if ", " in names else opening]
 
     def tables(self) -> list[Table]:
-        tables = [self._ranking(), *self._test_tables()]
-        try:
-            life = self.details.life_table()
-            life = attrs.evolve(life, notes=(*life.notes, *filter(None, [self.caution])))
-            tables += [self.details.parameter_table(), life]
-        except FitError as error:
-            tables.append(Table("Best fit", ("note",), [(str(error),)]))
-        if remarks := self._remarks():
+        return [*self._answer.tables(), *self._details()]
+
+    def _details(self) -> list[Table]:
+        ranking = self._ranking()
+        ranking = attrs.evolve(ranking, notes=(*ranking.notes, *filter(None, [self.caution])))
+        tables = [self._answer.parameter_table(), ranking, *self._test_tables(self._tested())]
+        if remarks := self._remarks(self.recommended.notes):
             tables.append(Table("Notes on the other fits", ("distribution", "note"), remarks))
         if self.skipped:
             tables.append(Table("Not fitted", ("distribution", "reason"), self._reasons()))
         return tables
 
+    def brief_tables(self) -> list[Table]:
+        """The answer and the top of the ranking, which fit on one screen."""
+        ranking, criterion = self._ranking(), CRITERIA[self.criterion]
+        kept = [ranking.columns.index(name) for name in ("distribution", "k", criterion, "delta")]
+        rows = [
+            [row[j] for j in kept]
+            for place, (name, row) in enumerate(zip(self.names, ranking.rows, strict=True))
+            if place < _TOP_SHOWN or name == self._panel.recommended
+        ]
+        rough = ["* On a bound or a ridge, where the criteria are rough."] * any(
+            row[0].endswith("*") for row in rows
+        )
+        more = f"--all shows all {len(self.fits)} fits and their tests"
+        more += f", and why {len(self.skipped)} more could not be fitted" * bool(self.skipped)
+        columns = [ranking.columns[j] for j in kept]
+        top = Table(
+            f"Top of the ranking by {criterion}",
+            columns,
+            rows,
+            [*rough, f"{more}."],
+            decimals={criterion: 1, "delta": 1},
+        )
+        return [*self._answer.tables(), top]
+
     def report_contents(self) -> Contents:
-        try:
-            life, warnings, level = (
-                on_life(self.details),
-                warnings_of(self.details),
-                self.details.level,
-            )
-        except FitError as error:
-            life, warnings, level = "", [str(error)], None
-        warnings += filter(None, [self.caution])
-        if self.skipped:
-            warnings.append(
-                f"Not fitted, for the reasons in the last table: {', '.join(self.skipped)}."
-            )
-        ranking, *others = self.tables()
+        answer = self._answer
+        figures = [answer.life_table()] if answer.life else []
         return Contents(
             "Comparison of distributions",
-            f"{self.conclusion} {life}",
-            warnings,
-            fit_plots(self, level),
-            [attrs.evolve(ranking, title="Ranking"), *others],
-            facts_of(self.best, self.seed),
+            f"{answer.headline} {answer.life.sentence if answer.life else ''}".strip(),
+            answer.warnings,
+            fit_plots(self, self.recommended, self.request.level if answer.life else None),
+            [*figures, *self._details()],
+            facts_of(self.recommended, self.seed),
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        head = {"answer": self._answer.to_dict(), "conclusion": self.conclusion}
+        return head | self._figures(self._tested())
 
     def to_record(self) -> Record:
         request = self.request
@@ -249,6 +207,7 @@ class Comparison(Result):
             "criterion": self.criterion,
             "seed": self.seed,
             "request": {name: getattr(request, name) for name in options},
+            "further": {name: getattr(request, name) for name in _FURTHER},
             "tests": {
                 name: {"results": [attrs.asdict(test) for test in tests], "notes": notes}
                 for name, (tests, notes) in self.outcomes.items()
@@ -257,7 +216,11 @@ class Comparison(Result):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        asked = record["request"]
+        asked, stored = (
+            record["request"],
+            record.get("further", {"named": [f["name"] for f in record["fits"]]}),
+        )
+        further = {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}
         tests = tuple(map(lookup.gof_test, asked["tests"]))
         outcomes = {
             name: (
@@ -273,99 +236,10 @@ class Comparison(Result):
             record["same_as"],
             record["criterion"],
             record["seed"],
-            Request(**asked | {"tests": tests, "at": np.array(asked["at"], dtype=float)}),
+            Request(**asked | further | {"tests": tests, "at": np.array(asked["at"], dtype=float)}),
             outcomes,
         )
 
-    def _reasons(self) -> list[tuple[str, str]]:
-        """Without its candidate's name, a reason can be shared."""
-        return _grouped((n, why.replace(f" of {n},", ",")) for n, why in self.skipped.items())
 
-    def _ranking(self) -> Table:
-        weights, differences = self.weights, self.differences
-        rows = [
-            (
-                name + " *" * (fit.status == "boundary"),
-                fit.n_free,
-                fit.loglik,
-                *(getattr(fit, criterion) for criterion in CRITERIA),
-                differences[name],
-                None if name in self.same_as else weights[name],
-            )
-            for name, fit in zip(self.names, self.fits, strict=True)
-        ]
-        notes = [
-            f"{self.sample.describe()}. Fitted by {self.best.estimator.expression}; k counts the "
-            f"free parameters, and delta is the {CRITERIA[self.criterion]} less the best."
-        ]
-        if any(fit.status == "boundary" for fit in self.fits):
-            notes.append("* The best value lies on a bound or a ridge, so the criteria are rough.")
-        if not self.best.estimator.is_likelihood:
-            notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
-        columns = ("distribution", "k", "loglik", *CRITERIA.values(), "delta", "weight")
-        decimals = dict.fromkeys(columns, 2) | {"loglik": 3, "weight": 3}
-        return Table(self.conclusion, columns, rows, notes, decimals=decimals)
-
-    def _test_tables(self) -> list[Table]:
-        named = [(name, result) for name, results in self.tests.items() for result in results]
-        refusals = dict.fromkeys(note for name in self.tested for note in self.outcomes[name][1])
-        if not named:
-            return [Table("Tests of fit", ("note",), zip(refusals))] if refusals else []
-        plain = gof_table([result for _, result in named])
-        rows = [(name, *row) for (name, _), row in zip(named, plain.rows, strict=True)]
-        remarks = _grouped((name, note) for name, result in named for note in result.notes)
-        everyone = ", ".join(dict.fromkeys(name for name, _ in named))
-        notes = [note if names == everyone else f"{names}: {note}" for names, note in remarks]
-        columns = ("distribution", *plain.columns)
-        return [Table("Tests of fit", columns, rows, (*notes, *refusals), plain.digits)]
-
-    def _remarks(self) -> list[tuple[str, str]]:
-        """The first sentence of each note, which names the matter; a fit has the rest."""
-        remarks = []
-        for name, fit in zip(self.names[1:], self.fits[1:], strict=True):
-            if name in self.same_as:
-                same = f"The same fitted curve as {self.same_as[name]}, which takes the weight."
-                remarks.append((name, same))
-            else:
-                own = (note for note in fit.notes if note not in self.best.notes)
-                remarks += [(name, note.partition(". ")[0].rstrip(".") + ".") for note in own]
-        return _grouped(remarks)
-
-    def to_dict(self) -> dict[str, Any]:
-        weights, differences, tests = self.weights, self.differences, self.tests
-        try:
-            details = self.details.to_dict()
-        except FitError as error:
-            details = self.best.to_dict() | {"notes": [*self.best.notes, str(error)]}
-        return {
-            "best": self.names[0],
-            "conclusion": self.conclusion,
-            "caution": self.caution,
-            "criterion": self.criterion,
-            "estimator": self.best.estimator.expression,
-            "n": self.best.n,
-            "fits": [
-                {
-                    "name": name,
-                    "distribution": fit.family.expression,
-                    **{figure: getattr(fit, figure) for figure in _FIGURES},
-                    "difference": differences[name],
-                    "weight": weights[name],
-                    "same_as": self.same_as.get(name),
-                    "tests": [result.to_dict() for result in tests.get(name, ())],
-                    "notes": [*fit.notes, *(self.outcomes[name][1] if name in tests else ())],
-                }
-                for name, fit in zip(self.names, self.fits, strict=True)
-            ],
-            "details": details,
-            "skipped": dict(self.skipped),
-            "seed": self.seed,
-        }
-
-
-def _grouped(remarks: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Each distinct remark once, with all the names that it is about."""
-    names: dict[str, dict[str, None]] = {}
-    for name, remark in remarks:
-        names.setdefault(remark, {})[name] = None
-    return [(", ".join(about), remark) for remark, about in names.items()]
+def _is_slow_to_test(fit: Fit) -> bool:
+    return fit.status == "boundary" and fit.n_free > 2

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_whole, random_generator
+from lifeframe.core.base.checks import check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, PluginError, suggest
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution, Seed
@@ -19,8 +20,9 @@ from lifeframe.registry import lookup
 
 METHODS = ("bootstrap", "known", "asymptotic")
 Progress = Callable[[int, int], None]
-# Yields batches of samples drawn under one row's hypothesis, each with what it is tested against.
-_Simulator = Callable[[int], Iterator[tuple[Distribution, Sample]]]
+SIGNIFICANCE = 0.05
+# Yields so many samples under one row's hypothesis, in batches, with what each is tested against.
+_Simulator = Callable[[int, int], Iterator[tuple[Distribution, Sample]]]
 
 
 @attrs.frozen(eq=False)
@@ -31,6 +33,8 @@ class Calibrated:
     p_value: Array
     draws: Array
     """The simulated statistics behind each p-value; NaN for one that comes from a formula."""
+    failed: Array
+    """The resamples beside those that gave no statistic."""
     freedom: Array
 
 
@@ -53,14 +57,19 @@ def calibrate(
     resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
     progress: Progress | None = None,
+    *,
+    sequential: bool = False,
 ) -> Calibrated:
-    """Several tests of every fit in a batch, which share each row's refits."""
+    """Several tests of every fit in a batch, which share each row's refits.
+
+    A ``sequential`` test stops once all its resamples could no longer reject at ``SIGNIFICANCE``.
+    """
     if method not in METHODS:
         raise DataError(f"There is no p-value method {method!r}. {suggest(method, METHODS)}")
     solution.problem.sample.refuse_cutoff("A test of fit")
-    resamples = check_whole(resamples, "resamples", 19)
+    resamples = check_resamples(resamples)
     generator = random_generator(solution.problem.seed if rng is None else rng)
-    figures = np.full((4, len(tests), len(solution.problem)), np.nan)
+    figures = np.full((5, len(tests), len(solution.problem)), np.nan)
     if not (rows := np.flatnonzero(~solution.estimates.failed)).size:
         return Calibrated(*figures)
     sound = solution if rows.size == len(solution.problem) else solution[rows]
@@ -84,8 +93,8 @@ def calibrate(
             simulated.append(place)
     if simulated:
         refitting = method == "bootstrap" and bool(sound.problem.free)
-        simulate = (_refits if refitting else _draws)(sound, resamples, generator)
-        _count_exceedances(found, simulated, tests, simulate, resamples, progress)
+        simulate = (_refits if refitting else _draws)(sound, generator)
+        _count_exceedances(found, simulated, tests, simulate, resamples, progress, sequential)
     figures[:, :, rows] = attrs.astuple(found, recurse=False)
     return Calibrated(*figures)
 
@@ -102,27 +111,40 @@ def _count_exceedances(
     simulate: _Simulator,
     resamples: int,
     progress: Progress | None,
+    sequential: bool,
 ) -> None:
+    """A stop at the h-th exceedance gives Besag and Clifford's p-value, h over the draws."""
     chosen, size = [tests[place] for place in places], found.statistic.shape[1]
+    enough = math.ceil(SIGNIFICANCE * (resamples + 1)) + 1 if sequential else math.inf
     for row in range(size):
         observed = found.statistic[places, row, None]
-        exceeding, draws = np.zeros((2, len(places)))
-        for distribution, sample in simulate(row):
-            values = _statistics(chosen, distribution, sample)
-            # A discrete statistic ties, and rounding must not break the tie.
-            exceeding += ((values >= observed) | np.isclose(values, observed, 1e-9, 0)).sum(axis=1)
-            draws += (~np.isnan(values)).sum(axis=1)
-            if progress:
-                progress(row * resamples + int(draws[0]), size * resamples)
+        exceeding, draws, failed = np.zeros((3, len(places)))
+        asked = 0
+        while asked < resamples and (going := exceeding < enough).any():
+            more = int(min(resamples - asked, max(3 * enough, 2 * asked)))
+            before, counted = asked, np.zeros(len(places))
+            for distribution, sample in simulate(row, more):
+                values = _statistics(chosen, distribution, sample)
+                # A discrete statistic ties, and rounding must not break the tie.
+                above = (values >= observed) | np.isclose(values, observed, 1e-9, 0)
+                in_time = exceeding[:, None] + above.cumsum(axis=1) - above < enough
+                exceeding += (above & in_time).sum(axis=1)
+                draws += (~np.isnan(values) & in_time).sum(axis=1)
+                counted += (~np.isnan(values)).sum(axis=1)
+                if progress:
+                    progress(row * resamples + before + int(counted[0]), size * resamples)
+            asked, failed = asked + more, failed + going * (more - counted)
+        stopped = exceeding >= enough
         p_value = simulated_p_value(exceeding, draws, resamples)
+        p_value[stopped] = np.where(draws >= failed, exceeding / draws.clip(1), np.nan)[stopped]
         # A statistic that is infinite for most true samples too says nothing.
         void = np.isnan(observed[:, 0]) | (np.isinf(observed[:, 0]) & (p_value > 0.5))
         found.p_value[places, row] = np.where(void, np.nan, p_value)
-        found.draws[places, row] = draws
+        found.draws[places, row], found.failed[places, row] = draws, failed
 
 
-def _refits(solution: Solution, resamples: int, rng: np.random.Generator) -> _Simulator:
-    def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
+def _refits(solution: Solution, rng: np.random.Generator) -> _Simulator:
+    def simulate(row: int, resamples: int) -> Iterator[tuple[Distribution, Sample]]:
         for refits in with_fixed_pattern(solution[row : row + 1]).resample(0, resamples, rng):
             if (rows := np.flatnonzero(~refits.estimates.failed)).size:
                 yield _fitted(refits if rows.size == len(refits.problem) else refits[rows])
@@ -130,8 +152,8 @@ def _refits(solution: Solution, resamples: int, rng: np.random.Generator) -> _Si
     return simulate
 
 
-def _draws(solution: Solution, resamples: int, rng: np.random.Generator) -> _Simulator:
-    def simulate(row: int) -> Iterator[tuple[Distribution, Sample]]:
+def _draws(solution: Solution, rng: np.random.Generator) -> _Simulator:
+    def simulate(row: int, resamples: int) -> Iterator[tuple[Distribution, Sample]]:
         stated = Distribution(solution.problem.family, tuple(solution.estimates.values[row]))
         sample = solution.problem.sample[row]
         left, width = resamples, sample.n

@@ -20,9 +20,10 @@ from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
-from lifeframe.inference.hypotheses.calibration import Progress, calibrate
+from lifeframe.inference.hypotheses.calibration import Calibrated, Progress, calibrate
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.registry import lookup
+from lifeframe.registry.manager import registry
 
 DEFAULT_TEST = "ad"
 _MANY_TIES = 0.1
@@ -60,6 +61,14 @@ def monte_carlo_error(p_value: float, draws: int) -> float:
     return math.sqrt(p_value * (1 - p_value) / draws) if draws else 0.0
 
 
+def name_of(result: GofResult) -> str:
+    """The test as people know it, with any options."""
+    name, bracket, options = result.test.partition("(")
+    known = registry().matches(name, "gof_test")
+    title = known[0].component.title if known else ""
+    return f"{title} {bracket}{options}".strip() if title else result.test
+
+
 def gof_table(results: Sequence[GofResult]) -> Table:
     """Several tests of one distribution."""
 
@@ -72,7 +81,7 @@ def gof_table(results: Sequence[GofResult]) -> Table:
         f"Test of fit for {results[0].distribution}",
         ("test", "statistic", "p-value", "Monte Carlo error", "method"),
         [
-            (r.test, r.statistic, r.p_value, round(r.monte_carlo_error, 4), method(r))
+            (name_of(r), r.statistic, r.p_value, round(r.monte_carlo_error, 4), method(r))
             for r in results
         ],
         dict.fromkeys(note for result in results for note in result.notes),
@@ -130,14 +139,21 @@ def gof(
     if method is None:
         method = "bootstrap" if isinstance(fit, Fit) else "known"
     found = calibrate(solution, tests, method, resamples, rng, progress)
+    results = results_of(found, tests, solution, title, method)
+    return results if several else results[0]
+
+
+def results_of(
+    found: Calibrated, tests: Sequence[GofTest], solution: Solution, title: str, method: str
+) -> list[GofResult]:
     cautions = _cautions(solution, method)
     results = []
-    for each, statistic, p_value, draws, freedom in zip(
+    for each, statistic, p_value, draws, lost, freedom in zip(
         tests,
         *(column[:, 0].tolist() for column in attrs.astuple(found, recurse=False)),
         strict=True,
     ):
-        drawn, failed = (0, 0) if math.isnan(draws) else (int(resamples), int(resamples - draws))
+        drawn, failed = (0, 0) if math.isnan(draws) else (int(draws + lost), int(lost))
         notes = (*on_failed_resamples(failed, drawn), *cautions)
         if math.isnan(p_value) and not math.isfinite(statistic):
             notes += (f"{each.expression} is not finite for fits like this one; try another test.",)
@@ -145,7 +161,7 @@ def gof(
         results.append(
             GofResult(each.expression, title, statistic, p_value, method, drawn, failed, df, notes)
         )
-    return results if several else results[0]
+    return results
 
 
 def title_of(fit: Fit) -> str:

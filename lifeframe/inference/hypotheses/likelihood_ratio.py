@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_whole, random_generator
+from lifeframe.core.base.checks import check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
@@ -93,7 +93,7 @@ def likelihood_ratio(
             raise FitError(f"No large-sample law applies: {obstacle}. Use method='bootstrap'.")
         notes.append(f"The p-value is simulated because {obstacle}.")
 
-    resamples = check_whole(resamples, "resamples", 19)
+    resamples = check_resamples(resamples)
     draws = _simulate(null, full, resamples, rng, progress)
     exceeding = ((draws if held is None else draws.clip(0)) >= statistic - _NOISE).sum()
     p_value = float(simulated_p_value(exceeding, len(draws), resamples))

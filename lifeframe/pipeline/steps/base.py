@@ -49,7 +49,7 @@ class State:
     group: str | None = None
     data: DataTable | Sample | None = None
     fit: Any = None
-    """The latest fit, or the best of the latest comparison."""
+    """The latest fit, or the one that the latest comparison recommends."""
     results: dict[str, Any] = attrs.field(factory=dict)
     """The earlier steps' results, by name."""
 

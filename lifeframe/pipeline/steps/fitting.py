@@ -20,20 +20,22 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.inference.bounds.targets import target_of
 from lifeframe.inference.choice.compare import compare
-from lifeframe.inference.choice.comparison import CRITERIA, Comparison
+from lifeframe.inference.choice.comparison import Comparison
+from lifeframe.inference.choice.ranking import CRITERIA
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit
 from lifeframe.inference.hypotheses import calibration
 from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, gof
 from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
+from lifeframe.inference.interval import two_sided
+from lifeframe.inference.life import check_b_lives, check_times
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
-from lifeframe.inference.summary import check_times
 from lifeframe.numerics import Array
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.registry import lookup
 
 
 def fit_of(result: Any) -> Any:
-    return result.best if isinstance(result, Comparison) else result
+    return result.recommended if isinstance(result, Comparison) else result
 
 
 @attrs.frozen
@@ -62,7 +64,7 @@ class Fit(Step):
 
 @attrs.frozen
 class Compare(Step):
-    """Rank ``distributions``, by default all. Later steps take the best."""
+    """Rank ``distributions``, by default all. Later steps take the recommended fit."""
 
     keyword, gives = "compare", "fit"
 
@@ -73,8 +75,12 @@ class Compare(Step):
     tests: tuple[Any, ...] = attrs.field(default=(DEFAULT_TEST,), converter=listed, kw_only=True)
     at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
     level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
+    b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    side: str = attrs.field(default="both", kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
+        check_b_lives(self.b_life)
+        two_sided(self.level, self.side)
         if self.criterion not in CRITERIA:
             raise DataError(
                 f"There is no criterion {self.criterion!r}. {suggest(self.criterion, CRITERIA)}"
@@ -86,12 +92,12 @@ class Compare(Step):
     def run(self, state: State, context: Context) -> Comparison:
         options = {
             name: getattr(self, name)
-            for name in ("criterion", "generators", "tests", "at", "level")
+            for name in ("criterion", "generators", "tests", "at", "level", "b_life", "side")
         }
         found = compare(
             state.sample, self.distributions or None, self.estimator, rng=context.seed, **options
         )
-        state.fit = found.best
+        state.fit = found.recommended
         return found
 
 
@@ -150,10 +156,13 @@ class Interval(OfFit):
     at: float | list[float] | None = None
     method: str | None = attrs.field(default=None, kw_only=True)
     level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
-    resamples: int = attrs.field(default=DEFAULT_RESAMPLES, kw_only=True)
+    resamples: int | None = attrs.field(default=None, kw_only=True)
+    side: str = attrs.field(default="both", kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
-        check_resamples(self.resamples)
+        if self.resamples is not None:
+            check_resamples(self.resamples)
+        two_sided(self.level, self.side)
         return super().check(known)
 
     def check_with(self, family: Family) -> None:
@@ -161,7 +170,11 @@ class Interval(OfFit):
 
     def run(self, state: State, context: Context) -> Any:
         options = {"method": self.method, "level": self.level, "resamples": self.resamples}
-        return self.fit(state).interval(self.target, self.at, rng=context.seed, **options)
+        fitted = self.fit(state)
+        # The fit that a comparison chose gets bounds that allow for that choice.
+        rankings = (each for each in state.results.values() if isinstance(each, Comparison))
+        source = next((each for each in rankings if each.recommended is fitted), fitted)
+        return source.interval(self.target, self.at, rng=context.seed, side=self.side, **options)
 
 
 @attrs.frozen(repr=False, eq=False)

@@ -11,7 +11,7 @@ from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.summary import check_times
+from lifeframe.inference.life import check_times
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, as_sample, listed
 from lifeframe.pipeline.steps.fitting import fit_of
 from lifeframe.registry import lookup

@@ -92,7 +92,9 @@ class Fitted:
         """The baseline's where every term is zero, and then the coefficients."""
         found = self.baseline_at([predictor.origin for predictor in self.predictors])
         for index, predictor in enumerate(self.predictors):
-            for name, row, size in zip(predictor.names, predictor.basis, predictor.size, strict=True):
+            for name, row, size in zip(
+                predictor.names, predictor.basis, predictor.size, strict=True
+            ):
                 # Times its column's spread, a coefficient is a logarithm whatever the units.
                 found[name] = self._linear(name, index, row * size, 0.0, lambda y, s=size: y / s)
         return found
@@ -200,7 +202,9 @@ class Fitted:
         return axes[:, curvature < _FLAT]
 
 
-def _target(name: str, linked: Callable[[Values], Array], unlink: Callable[[Array], Array]) -> Target:
+def _target(
+    name: str, linked: Callable[[Values], Array], unlink: Callable[[Array], Array]
+) -> Target:
     return Target(
         name, lambda values, _: unlink(linked(values)), lambda values, _: linked(values), unlink
     )

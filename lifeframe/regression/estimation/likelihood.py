@@ -40,7 +40,9 @@ class _Block:
             return tuple(None if each is None else each[rows, ..., part] for each in arrays)
 
         count = picked([self.count])[0]
-        return _Block(self.term, picked(self.times), count, *map(picked, (self.columns, self.offsets)))
+        return _Block(
+            self.term, picked(self.times), count, *map(picked, (self.columns, self.offsets))
+        )
 
     def parts(self, width: int) -> Iterator[_Block]:
         size = self.times[0].shape[1]

@@ -108,7 +108,9 @@ def _evaluate(
             if twice := own.keys() & columns.keys():
                 raise DataError(f"Two terms have the coefficient {min(twice)}.")
             if len(data) * (len(columns) + len(own)) > _MOST_ELEMENTS:
-                raise DataError(f"With {term.label} there are too many coefficients for these rows.")
+                raise DataError(
+                    f"With {term.label} there are too many coefficients for these rows."
+                )
             for values in (*own.values(), added):
                 if not np.all(finite := np.isfinite(values)):
                     data.refuse(term.parts[0].column, ~finite, f"gives no finite {term.label}")

@@ -53,7 +53,9 @@ class CovariateSample(Sample):
         return cls(**attrs.asdict(sample, recurse=False), origin=origin, units=units)
 
     def as_censored(self) -> CensoredSample:
-        return CensoredSample(**{f.name: getattr(self, f.name) for f in attrs.fields(CensoredSample)})
+        return CensoredSample(
+            **{f.name: getattr(self, f.name) for f in attrs.fields(CensoredSample)}
+        )
 
     def describe(self) -> str:
         return self.as_censored().describe()
@@ -125,7 +127,8 @@ def draw_by_cell(
     columns: Any = {
         name: np.hstack([part.columns.get(name, np.full(part.shape, neutral)) for part in parts])
         for name, neutral in _NEUTRAL.items()
-        if any(name in part.columns for part in parts) and (name != "entry" or name in sample.columns)
+        if any(name in part.columns for part in parts)
+        and (name != "entry" or name in sample.columns)
     }
     return CensoredSample(**columns), np.concatenate(origins)
 

@@ -135,7 +135,11 @@ def _pilot(whole: CovariateSample, centred: bool) -> Pilot | None:
     """A trend by least squares in the logarithms of the failure times."""
     sample = thinned(whole)
     assert isinstance(sample, CovariateSample)
-    view, effect, (x, offset) = sample.as_censored(), whole.units.layout.effect, whole.units.columns[0]
+    view, effect, (x, offset) = (
+        sample.as_censored(),
+        whole.units.layout.effect,
+        whole.units.columns[0],
+    )
     x, offset = x[:, sample.origin[0]], offset[sample.origin[0]] if np.ndim(offset) else offset
     time, root = view.time[0], np.sqrt(np.where(view.running, 0.0, view.weights))[0]
     if not len(x) or time[root > 0].min() <= 0:

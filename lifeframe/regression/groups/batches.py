@@ -45,7 +45,9 @@ class GroupFits:
             width = columns.shape[1]
             batch = samples.map_columns(lambda c, at=columns, w=width: c[:, at].reshape(-1, w))
             if not filled.all():
-                batch = attrs.evolve(batch, count=batch.weights * np.tile(filled, (len(samples), 1)))
+                batch = attrs.evolve(
+                    batch, count=batch.weights * np.tile(filled, (len(samples), 1))
+                )
             problem = Problem.create(Model.single(family), [batch], fixed, seed=seed)
             solutions.append(Solution.of(problem, estimator))
             places.append((size * np.arange(len(samples))[:, None] + members).ravel())

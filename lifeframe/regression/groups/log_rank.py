@@ -75,7 +75,9 @@ def _rank(start: Array, stop: Array, groups: Array) -> int:
     if not present.any():
         return 0
     width = stop.max() + 1
-    bridged = (np.bincount(start + 1, minlength=width) - np.bincount(stop, minlength=width)).cumsum()
+    bridged = (
+        np.bincount(start + 1, minlength=width) - np.bincount(stop, minlength=width)
+    ).cumsum()
     distinct, own = np.unique(groups[present], return_inverse=True)
     era = len(distinct) + np.unique((bridged == 0).cumsum()[start], return_inverse=True)[1]
     links = coo_array((np.ones(len(own)), (own, era)), shape=(era.max() + 1,) * 2)

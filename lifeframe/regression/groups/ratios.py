@@ -170,7 +170,10 @@ class _Scales:
             return np.zeros(shapes.shape[:2])
         table = np.repeat(latest[self.places[rows]][None], len(shapes), axis=0)
         table[..., self.shared] = shapes[:, owners[rows]]
-        u, tiled = surface.coordinates(table, rows).reshape(-1, len(surface.free)), np.tile(rows, len(shapes))
+        u, tiled = (
+            surface.coordinates(table, rows).reshape(-1, len(surface.free)),
+            np.tile(rows, len(shapes)),
+        )
         moves = np.eye(len(surface.free))[[j not in self.shared for j in surface.free]]
         found = minimize(
             lambda shift, some: surface(u[some] + shift @ moves, tiled[some]),

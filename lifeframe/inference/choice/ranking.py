@@ -1,0 +1,253 @@
+"""Fits of one sample in the order of a criterion, with their tests and their tables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.errors import DataError, FitError, LifeframeError, suggest
+from lifeframe.core.base.result import Result
+from lifeframe.core.base.table import Table
+from lifeframe.core.gof import GofTest
+from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.choice.candidates import reason_of
+from lifeframe.inference.choice.panel import NEAR_TIE
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.hypotheses.gof import GofResult, gof_table
+from lifeframe.inference.hypotheses.verdict import Outcome, run_tests
+from lifeframe.inference.summary import FitSummary, summarize
+from lifeframe.numerics import Array
+
+CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
+_MOST_RESAMPLES = 399
+_FIGURES = ("params", "loglik", "n_free", *CRITERIA, "status")
+
+
+@attrs.frozen(eq=False)
+class Request:
+    """What a comparison works out when it is first asked."""
+
+    tests: tuple[GofTest, ...]
+    top: int | None
+    at: Array
+    level: float
+    method: str | None
+    resamples: int | None
+    b_life: tuple[float, ...] = ()
+    side: str = "both"
+    named: tuple[str, ...] = ()
+    """The candidates that the user chose."""
+    populations: bool = False
+    """Whether to look for several populations or causes."""
+
+
+@attrs.frozen(repr=False, eq=False)
+class Ranking(Result):
+    """Fits of one sample, best first."""
+
+    fits: tuple[Fit, ...]
+    names: tuple[str, ...]
+    """The name of each of ``fits``."""
+    skipped: Mapping[str, str]
+    """Why each other candidate has no fit."""
+    same_as: Mapping[str, str]
+    """The fits that repeat another's distribution, each with the name of that other."""
+    criterion: str
+    seed: int
+    request: Request
+    outcomes: dict[str, Outcome] = attrs.field(factory=dict)
+    """The tests run so far, with the notes on any that were refused."""
+
+    @property
+    def best(self) -> Fit:
+        return self.fits[0]
+
+    @property
+    def sample(self) -> Sample:
+        return self.best.sample
+
+    @property
+    def differences(self) -> dict[str, float]:
+        """How far each fit's criterion lies above the best."""
+        values = [getattr(fit, self.criterion) for fit in self.fits]
+        return {n: max(v - values[0], 0.0) for n, v in zip(self.names, values, strict=True)}
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Akaike weights, which sum to 1. A distribution under several names counts once."""
+        support = {
+            name: 0.0 if name in self.same_as else math.exp(-difference / 2)
+            for name, difference in self.differences.items()
+        }
+        total = sum(support.values())
+        return {name: value / total for name, value in support.items()}
+
+    def tests_of(self, name: str) -> tuple[GofResult, ...]:
+        """The tests of any one fit, run on first use."""
+        if name not in self.outcomes:
+            fit, request = self._fit_named(name), self.request
+            try:
+                self.outcomes[name] = run_tests(
+                    fit, request.tests, request.resamples, self.seed, most=_MOST_RESAMPLES
+                )
+            except Exception as error:
+                self.outcomes[name] = (), (f"{name} could not be tested. {reason_of(error)}",)
+        return self.outcomes[name][0]
+
+    def _fit_named(self, name: str) -> Fit:
+        if name not in self.names:
+            raise DataError(f"There is no fit named {name!r}. {suggest(name, self.names)}")
+        return self.fits[self.names.index(name)]
+
+    @property
+    def details(self) -> FitSummary:
+        """The best fit's parameters and life figures; the bounds take its family as given."""
+        tests = self.tests_of(self.names[0]) if self._runs_tests else ()
+        return attrs.evolve(self._untested_details, tests=tests)
+
+    @cached_property
+    def _untested_details(self) -> FitSummary:
+        asked = ("at", "level", "resamples", "b_life", "side")
+        options = {name: getattr(self.request, name) for name in asked}
+        options["method"] = self.best.solution.check_method(self.request.method)
+        try:
+            return summarize(self.best, tests=None, rng=self.seed, **options)
+        except LifeframeError:
+            raise
+        except Exception as error:
+            raise FitError(f"{self.names[0]} has no life figures. {reason_of(error)}") from error
+
+    @property
+    def caution(self) -> str:
+        """How much the choice of family matters, which the best fit's own bounds leave out."""
+        lives = []
+        for fit in self._rivals().values():
+            # A fault in one rival's code must not cost the result.
+            with suppress(Exception):
+                lives.append(float(fit.distribution.ppf(0.1)))
+        if not lives:
+            return ""
+        low, high = f"{min(lives):.6g}", f"{max(lives):.6g}"
+        span = f"at {low}" if low == high else f"between {low} and {high}"
+        return (
+            f"The best fit's own bounds assume that {self.names[0]} is the right family. What fits "
+            f"about as well puts the B10 life {span}."
+        )
+
+    @property
+    def _runs_tests(self) -> bool:
+        return bool(self.request.tests) and self.request.top != 0
+
+    def _rivals(self) -> dict[str, Fit]:
+        """The other distinct fits that the data support about as well as the best."""
+        differences = self.differences
+        return {
+            name: fit
+            for name, fit in zip(self.names[1:], self.fits[1:], strict=True)
+            if differences[name] < NEAR_TIE and name not in self.same_as
+        }
+
+    def _reasons(self) -> list[tuple[str, str]]:
+        """Without its candidate's name, a reason can be shared."""
+        return _grouped((n, why.replace(f" of {n},", ",")) for n, why in self.skipped.items())
+
+    def _ranking(self) -> Table:
+        weights, differences = self.weights, self.differences
+        rows = [
+            (
+                name + " *" * (fit.status == "boundary"),
+                fit.n_free,
+                fit.loglik,
+                *(getattr(fit, criterion) for criterion in CRITERIA),
+                differences[name],
+                None if name in self.same_as else weights[name],
+            )
+            for name, fit in zip(self.names, self.fits, strict=True)
+        ]
+        notes = [
+            f"{self.sample.describe()}. Fitted by {self.best.estimator.expression}; k counts the "
+            f"free parameters, and delta is the {CRITERIA[self.criterion]} less the best."
+        ]
+        if any(fit.status == "boundary" for fit in self.fits):
+            notes.append("* The best value lies on a bound or a ridge, so the criteria are rough.")
+        if not self.best.estimator.is_likelihood:
+            notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
+        columns = ("distribution", "k", "loglik", *CRITERIA.values(), "delta", "weight")
+        decimals = dict.fromkeys(columns, 2) | {"loglik": 3, "weight": 3}
+        return Table(
+            f"Best fit by {CRITERIA[self.criterion]}: {self.names[0]}.",
+            columns,
+            rows,
+            notes,
+            decimals=decimals,
+        )
+
+    def _test_tables(self, tested: Sequence[str]) -> list[Table]:
+        named = [(name, result) for name in tested for result in self.tests_of(name)]
+        refusals = dict.fromkeys(note for name in tested for note in self.outcomes[name][1])
+        if not named:
+            return [Table("Tests of fit", ("note",), zip(refusals))] if refusals else []
+        plain = gof_table([result for _, result in named])
+        rows = [(name, *row) for (name, _), row in zip(named, plain.rows, strict=True)]
+        remarks = _grouped((name, note) for name, result in named for note in result.notes)
+        everyone = ", ".join(dict.fromkeys(name for name, _ in named))
+        notes = [note if names == everyone else f"{names}: {note}" for names, note in remarks]
+        columns = ("distribution", *plain.columns)
+        return [Table("Tests of fit", columns, rows, (*notes, *refusals), plain.digits)]
+
+    def _remarks(self, said: Sequence[str]) -> list[tuple[str, str]]:
+        """The first sentence of each note, which names the matter; a fit has the rest."""
+        remarks = []
+        for name, fit in zip(self.names, self.fits, strict=True):
+            if name in self.same_as:
+                same = f"The same fitted curve as {self.same_as[name]}, which takes the weight."
+                remarks.append((name, same))
+            else:
+                own = (note for note in fit.notes if note not in said)
+                remarks += [(name, note.partition(". ")[0].rstrip(".") + ".") for note in own]
+        return _grouped(remarks)
+
+    def _figures(self, tested: Sequence[str]) -> dict[str, Any]:
+        weights, differences = self.weights, self.differences
+        tests = {name: self.tests_of(name) for name in tested}
+        try:
+            own = tests.get(self.names[0], ())
+            details = attrs.evolve(self._untested_details, tests=own).to_dict()
+        except FitError as error:
+            details = self.best.to_dict() | {"notes": [*self.best.notes, str(error)]}
+        return {
+            "best": self.names[0],
+            "caution": self.caution,
+            "criterion": self.criterion,
+            "estimator": self.best.estimator.expression,
+            "n": self.best.n,
+            "fits": [
+                {
+                    "name": name,
+                    "distribution": fit.family.expression,
+                    **{figure: getattr(fit, figure) for figure in _FIGURES},
+                    "difference": differences[name],
+                    "weight": weights[name],
+                    "same_as": self.same_as.get(name),
+                    "tests": [result.to_dict() for result in tests.get(name, ())],
+                    "notes": [*fit.notes, *(self.outcomes[name][1] if name in tests else ())],
+                }
+                for name, fit in zip(self.names, self.fits, strict=True)
+            ],
+            "details": details,
+            "skipped": dict(self.skipped),
+            "seed": self.seed,
+        }
+
+
+def _grouped(remarks: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each distinct remark once, with all the names that it is about."""
+    names: dict[str, dict[str, None]] = {}
+    for name, remark in remarks:
+        names.setdefault(remark, {})[name] = None
+    return [(", ".join(about), remark) for remark, about in names.items()]
