@@ -9,6 +9,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_bins
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.paper import Paper
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
@@ -50,7 +51,7 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
     """The data on the first family's probability paper, or on Weibull paper if it has none."""
     about = Subject.of(subject)
     time, p = about.points()
-    paper, name = _paper_for(about)
+    paper, name = paper_for(next((law.family for law in about.laws.values()), None))
     time, p = (time[time > 0], p[time > 0]) if paper.log_time else (time, p)
     if not time.size:
         raise DataError("The data place no failure at a time that probability paper can show.")
@@ -75,19 +76,20 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
     ax.set_xlim(grid[0], grid[-1])
     if paper.log_time:
         style.log_axis(ax, "x")
-    limits = height(np.array([p.min() / 3, min(3 * p.max(), 1 - (1 - p.max()) / 3)]))
-    _percent_axis(ax, height(np.array(_TICKS) / 100), *limits)
+    percent_axis(ax, paper, p)
     return style.finish(ax, f"Probability plot on {name} paper", "time", "failed, %")
 
 
-def _paper_for(about: Subject) -> tuple[Paper, str]:
-    family = next((law.family for law in about.laws.values()), None)
+def paper_for(family: Family | None) -> tuple[Paper, str]:
     if family is not None and family.paper is not None:
         return family.paper, family.expression
     return Paper(deviate=lambda p: np.log(-np.log1p(-p)), values=lambda *line: line), "Weibull"
 
 
-def _percent_axis(ax: Axes, heights: Array, low: float, high: float) -> None:
+def percent_axis(ax: Axes, paper: Paper, p: Array) -> None:
+    """Mark the paper's vertical axis, with room for the shares ``p``."""
+    low, high = paper.deviate(np.array([p.min() / 3, min(3 * p.max(), 1 - (1 - p.max()) / 3)]))
+    heights = paper.deviate(np.array(_TICKS) / 100)
     kept: dict[float, str] = {}
     for height, percent in zip(heights, _TICKS, strict=True):
         if low <= height <= high and all(abs(height - h) > 0.07 * (high - low) for h in kept):

@@ -14,7 +14,7 @@ from lifeframe.systems.lifetime import System
 
 def contents_of(result: Any) -> Contents:
     """The contents, with every part worked out. A bare model is reported through its summary."""
-    if isinstance(result, Fit | System):
+    if isinstance(result, System) or type(result) is Fit:
         result = summarize(result) if isinstance(result, Fit) else result.summary()
     if not isinstance(result, Result | Contents):
         raise DataError(f"A report shows a result, such as a fit; got {type(result).__name__}.")

@@ -197,7 +197,8 @@ def k_out_of_n(k: int, components: Parts) -> System:
 def as_distribution(component: Any) -> Distribution:
     """The distribution that an expression, a fit or a distribution stands for."""
     if isinstance(component, Fit):
-        return component.distribution
+        # All the estimates, since bounds move them; a regression has more than its law shows.
+        return Distribution(component.family, tuple(component.solution.estimates.values[0]))
     if not isinstance(component, Distribution | str):
         raise DataError(
             "Expected a distribution, its expression, a fit or a system, but got "
@@ -222,4 +223,5 @@ def _unwrapped(components: tuple[Any, ...]) -> Any:
 
 def _identity(fit: Fit) -> tuple[Any, ...]:
     """What two fits have in common if they are one source of uncertainty."""
-    return fit.family, tuple(fit.params.values()), fit.sample
+    problem = fit.solution.problem
+    return problem.family, tuple(fit.solution.estimates.values[0]), problem.sample[0]

@@ -140,7 +140,7 @@ class SystemSummary(Result):
         if band:
             conclusion = self._life.sentence.replace("One unit", "One system")
         facts = {
-            part.name: on_data(part.component.sample)
+            part.name: on_data(part.component.solution.problem.sample[0])
             if isinstance(part.component, Fit)
             else part.model
             for part in self.components
