@@ -111,13 +111,21 @@ def _may_be_counts(column: Column, roles: Roles) -> bool:
         return False
     # A design repeats each of its levels, where counts are mostly 1 or mostly different.
     designed = repeats.min() > 1 and 2 * (values == 1).sum() <= len(values)
+    if designed or levels[0] >= 1000 or not _is_grouped(roles):
+        return False
+    if not roles.has(*STATUSES):
+        return True
+    # Beside a status most columns are covariates, so counts must show more of their usual shape.
+    skewed = levels[-1] > 4 * max(np.median(values), 1) or np.median(values) == levels[0] == 1
     spread = levels[0] <= 10 or levels[-1] >= 3 * levels[0]
-    return (
-        not designed
-        and (spread or not roles.has(*STATUSES))
-        and levels[0] < 1000
-        and _is_grouped(roles)
-    )
+    return bool(skewed or (levels[0] > 0 and spread and _is_sorted(roles)))
+
+
+def _is_sorted(roles: Roles) -> bool:
+    """Whether the times run one way, if need be once for failures and again for the rest."""
+    timed = [roles.taken[role] for role in ("time", "upper") if roles.has(role)]
+    steps = np.diff(glance(timed[0].whole)) if timed else np.zeros(1)
+    return bool(min((steps < 0).sum(), (steps > 0).sum()) <= 1)
 
 
 def _is_grouped(roles: Roles) -> bool:

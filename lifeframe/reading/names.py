@@ -29,6 +29,7 @@ _ROLES = {
         "censor,cens,censoring,c,d,e,flag,indicator,state,outcome,result,f s,f or s,state f or s,"
         "zustand,etat,censure,zensur,مراقبة"
     ),
+    "time": listed("event at,timeline"),
     "left": listed("nondetect,non detect,below detection,below detection limit,below lod"),
     "mode": listed(
         "mode,modes,cause,causes,reason,mechanism,defect,ausfallart,ausfallursache,fehlerart,"

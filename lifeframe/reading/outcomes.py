@@ -32,7 +32,7 @@ _CODE_FIRST = re.compile(
 _WORD_FIRST = re.compile(r"([^\d,;/(\[=:]+)[=:] *(-?\d)\b")
 _SIGNED = {"0": FAILED, "1": RUNNING, "-1": LEFT, "2": INTERVAL}
 _OF_R = {"0": RUNNING, "1": FAILED, "2": LEFT, "3": INTERVAL}
-_NO_MODE = {code(cell) for cell in MISSING} | listed("none,null,keine,aucun,ninguno,nenhum")
+_NO_MODE = MISSING | listed("none,null,keine,aucun,ninguno,nenhum")
 # Among these, someone who "left" has gone away.
 _OF_PEOPLE = listed("alive,dead,death,deceased,died,working")
 

@@ -73,7 +73,7 @@ def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
 class DataTable:
     """Rows and columns as ``read_table`` finds them, before they become a sample.
 
-    A column is asked for by its name, in any letter case, or by its number counted from 1.
+    A column is asked for by its name, in any letter case, or by an int, its place from 1.
     """
 
     _body: Body
@@ -88,6 +88,11 @@ class DataTable:
     def names(self) -> list[str]:
         """The columns that have a name or a value; the number stands for a missing name."""
         return [self._name(column) for column in self._body.columns]
+
+    @property
+    def column_numbers(self) -> list[int]:
+        """The place of each of ``names``, for columns that share a name."""
+        return [column.number for column in self._body.columns]
 
     @property
     def row_numbers(self) -> Array:
@@ -186,8 +191,9 @@ class DataTable:
         return column.label if taken else column.handle
 
     def _find(self, column: str | int) -> Column:
+        placed = (each for each in self._body.columns if each.number == column)
         with naming(self._origin):
-            return find(self._body.columns, str(column))
+            return next(placed, None) or find(self._body.columns, str(column))
 
     def _decimal_mark(self, column: Column) -> str:
         others = (c for c in self._body.columns if c is not column and looks_numeric(c))

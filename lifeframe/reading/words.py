@@ -29,6 +29,8 @@ def listed(text: str) -> frozenset[str]:
 
 def code(cell: str) -> str:
     """A cell in the form that the lists of words have; 1.0 is 1."""
+    if cell.lower() in MISSING:
+        return cell.lower()
     whole = re.fullmatch(r"(-?\d+)(?:[.,]0*(?:[eE][-+]?0+)?)?", cell)
     return whole[1] if whole else normal(cell) or cell
 

@@ -7,7 +7,7 @@ from lifeframe.numerics import Array
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.forms.observations import Cells, Observations
 from lifeframe.reading.forms.rows import read_times
-from lifeframe.reading.names import plain_name
+from lifeframe.reading.names import plain_name, speaks_of_counts
 from lifeframe.reading.numbers import could_count, glance, is_row_number
 from lifeframe.reading.options import option
 from lifeframe.reading.roles.assignment import Roles, several
@@ -129,7 +129,7 @@ def _tallies(roles: Roles, outcome: Outcome, watched: list[Column]) -> list[Colu
         named = [
             column
             for column in roles.named(None, "unclear")
-            if (outcome_in(column.name) is outcome and len(plain_name(column.name).split()) < 3)
+            if (outcome_in(column.name) is outcome and " " not in plain_name(column.name))
             or (outcome is Outcome.FAILED and plain_name(column.name) in ("d", "di", "d i"))
             if column.codes - _FLAGS or watched
         ]
@@ -156,7 +156,11 @@ def _are_counted(
         return plural or (not codes <= _FLAGS and bool(named or watched or not flags))
     if watched and flags:
         # A list of units may carry its number at risk, or the size of its sample.
-        total = glance(watched[0].whole)
+        total, name = glance(watched[0].whole), watched[0].name
+        if watched[0].role == "inspected" and not (
+            "inspect" in name.lower() or speaks_of_counts(name)
+        ):
+            return False
         return bool(plural or np.nanmin(total) < np.nanmax(total)) and not (
             roles.named("count") or roles.has("count") or total[0] == len(total)
         )
@@ -164,11 +168,15 @@ def _are_counted(
         return True
     if failures.role == "tally":
         return not flags
-    return _has_sizes(roles) and bool(np.mean(glance(failures.whole) > 3) > 0.3)
+    values = glance(failures.whole)
+    within = any((values <= glance(size.whole)).all() for size in roles.named("count"))
+    return within and bool(np.mean(values > 3) > 0.3)
 
 
 def _refuse_without_failures(watched: Column) -> None:
-    if watched.role == "at risk" or could_count(watched):
+    total = glance(watched.whole)
+    ranks = np.array_equal(total, np.arange(len(total), 0, -1))
+    if (watched.role == "at risk" and not ranks) or "inspect" in watched.name.lower():
         raise DataError(
             f"{watched.label} counts the units watched, but no column is known to count those that "
             f"failed. Name it with {option('event')}, or give {option('ignore', watched.handle)}."

@@ -11,13 +11,15 @@ from lifeframe.reading.column import Column
 from lifeframe.reading.numbers import could_count, glance, is_row_number
 from lifeframe.reading.words import MISSING, listed, normal
 
-_MONTH = (
-    r"(?:jan|ene|gen|fe[bv]|ma[rz]|mrz|a[pbv]r|ma[yig]|ju[nil]|giu|lug|au?g|aou|se[pt]|o[ckut]t|nov|"
-    r"d[ei][cz])[a-z]{0,7}"
+_MONTHS = listed(
+    "january,february,march,april,may,june,july,august,september,october,november,december,januar,"
+    "februar,marz,mrz,mai,juni,juli,oktober,dezember,janvier,fevrier,mars,avril,juin,juillet,aout,"
+    "septembre,octobre,novembre,decembre,enero,febrero,marzo,abril,mayo,junio,julio,agosto,"
+    "septiembre,octubre,noviembre,diciembre"
 )
+_MONTH = "|".join({name[:end] for name in _MONTHS for end in (3, 4, None)})
 _PERIOD = re.compile(
-    rf"(?:\d+ )*(?:{_MONTH}|(?:[mqwp]|month|week|quarter|period|year) ?\d+|\d+[mqw]\d+|\d+)"
-    r"(?: ?\d+)*"
+    rf"(?:\d{{1,4}} ?){{0,2}}(?:{_MONTH}|(?:[mqwp]|month|week|quarter|period|year)? ?\d)[\d ]*"
 )
 _SHIPPED = listed(
     "shipped,shipment,shipments,sold,sales,produced,production,built,delivered,volume,quantity,qty,"

@@ -7,7 +7,7 @@ from lifeframe.numerics import Array
 from lifeframe.reading.column import Body
 from lifeframe.reading.dates import ages
 from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
-from lifeframe.reading.numbers import Numbers, numbers_in
+from lifeframe.reading.numbers import Numbers, missing_in, numbers_in
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import (
     FAILED,
@@ -21,7 +21,7 @@ from lifeframe.reading.outcomes import (
 )
 from lifeframe.reading.roles.assignment import STATUSES, Roles
 from lifeframe.reading.totals import refuse_unlabelled_total
-from lifeframe.reading.words import SIDES, YES, code, normal
+from lifeframe.reading.words import MISSING, SIDES, YES, code, normal, outcome_in
 
 
 def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
@@ -29,7 +29,7 @@ def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
         return Observations(*_between_bounds(roles, cells), cells.optional("count"))
     times = read_times(roles, cells, body)
     if not (roles.has(*STATUSES) or times.later.any()):
-        roles.take_named("mode", [c for c in roles.named("mode") if outcomes_of_modes(c)][:1])
+        _take_modes(roles)
     column = roles.taken["time" if roles.has("time") else "end"]
     if (outcomes := _outcomes(roles, None)) is None:
         outcomes = np.where(times.later, RUNNING, FAILED)
@@ -54,6 +54,22 @@ def read_times(roles: Roles, cells: Cells, body: Body) -> Numbers:
     times = numbers_in(roles.taken["time"], cells.mark)
     refuse_unlabelled_total(times.values, body, roles.options)
     return times
+
+
+def _take_modes(roles: Roles) -> None:
+    """Where nothing else says which units are running, those with no mode of failure are."""
+    modes = [column for column in roles.named("mode") if outcomes_of_modes(column)]
+    # A second mode, or the detail of one, is blank more often.
+    modes.sort(key=lambda column: int(missing_in(column.whole).sum()))
+    roles.take_named("mode", modes[:1])
+    for column in modes[:1]:
+        sure = outcome_in(column.name) is FAILED or "mode" in normal(column.name)
+        if not sure and column.codes & MISSING:
+            roles.doubts.append(
+                f"Units with nothing under {column.label} are taken as still running. If they "
+                f"failed too, give {option('ignore', column.handle)}; if not, "
+                f"{option('event', column.handle)} ends this warning."
+            )
 
 
 def _between_bounds(roles: Roles, cells: Cells) -> tuple[Array, Array]:

@@ -19,9 +19,8 @@ _PLAIN = listed(
     "time,times,t,ttf,life,lifetime,lifetimes,duration,survival,zeit,temps,tiempo,tempo"
 )
 _BESIDE_PLAIN = FAILURES | listed("to,in,of,follow,up,followup")
-_HINT = re.compile(
-    r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|event at|dur[ae]\w*)\b"
-)
+_HINT = re.compile(r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|dur[ae]\w*)\b")
+_OLDEST = 110
 _FIRST, _SECOND = listed("time,time1,time 1,t0,tstart"), listed("time2,time 2,tstop")
 
 
@@ -170,11 +169,13 @@ def _question_age(roles: Roles, age: Column) -> None:
     ]
     values = glance(age.whole)
     values = values[~np.isnan(values)]
-    of_people = bool(values.size) and values.min() >= 10 and values.max() <= 110
     qualified = bool(set(normal(age.name).split()) & (FAILURES | TIME_WORDS - {"age", "years"}))
-    if not rivals or qualified:
+    hinted = [column for column in rivals if _hints_at_time(column)]
+    in_years = bool(values.size) and values.max() <= _OLDEST
+    if qualified or not (rivals if in_years else hinted):
         return
-    if of_people or any(map(_hints_at_time, rivals)):
+    rivals = hinted or rivals
+    if in_years and (hinted or values.min() >= 10):
         raise several("time", [age, *rivals])
     roles.doubts.append(
         f"The times are taken from {age.label}, and {rivals[0].label} is not used. If that holds "
@@ -200,7 +201,12 @@ def _only_measurement(roles: Roles) -> Column:
     ]
     has_outcomes = roles.has(*STATUSES, "failures")
     counted = roles.has("failures", "count") or any(c.role == "count" for c in varied)
-    if len(hinted) == 1 and (has_outcomes if hinted[0] in plain else counted and not plain):
+    only_measures = all(names_a_measure(column.name) for column in plain if column not in hinted)
+    if (
+        len(hinted) == 1
+        and only_measures
+        and (has_outcomes if hinted[0] in plain else counted and not plain)
+    ):
         return hinted[0]
     if roles.has("failures") and not plain:
         plain = [column for column in periods if column in numeric]
