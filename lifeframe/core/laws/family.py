@@ -23,8 +23,16 @@ _Batch = Any
 Expansion = tuple[Array, Sequence[Array], Sequence[Sequence[Array]]]
 
 
+def _logarithm_of(plain: str) -> Callable[..., Array]:
+    def logarithm(self: Family, x: Array, /, *values: Any) -> Array:
+        return np.log(getattr(self, plain)(x, *values))
+
+    vars(logarithm)["plain"] = plain
+    return logarithm
+
+
 class Family(Component):
-    """A parametric family. Give ``logpdf`` and one of ``logcdf`` and ``logsf``.
+    """A parametric family. Give ``logpdf`` and one of ``logcdf`` and ``logsf``, or plain forms.
 
     Every other method is derived from those, and may be overridden where you know better.
     Functions take the parameter values in declared order and must broadcast. They are called with
@@ -47,6 +55,16 @@ class Family(Component):
     """Families that this one reduces to, with the values that reduce it."""
     redundant: Mapping[str, float] = {}
     """Parameters to hold, and at what value, where the data cannot tell them from others."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Take a plain ``pdf``, ``cdf`` or ``sf`` in place of the logarithms that are missing."""
+        super().__init_subclass__(**options)
+        for plain, logs in ((("pdf",), ("logpdf",)), (("cdf", "sf"), ("logcdf", "logsf", "tails"))):
+            own = (f for name in logs if (f := getattr(cls, name)) is not getattr(Family, name))
+            if all(hasattr(function, "plain") for function in own):
+                for name in plain:
+                    if callable(f := getattr(cls, name, None)) and f is not vars(Family).get(name):
+                        setattr(cls, f"log{name}", _logarithm_of(name))
 
     # The *values, **_ signatures let an override name its own parameters.
 

@@ -23,6 +23,7 @@ __all__ = [
 ]
 
 LIFEFRAME_INTERFACE = 1
+LIFEFRAME_CHECKED = True
 
 _FOLDER = Path(__file__).parent
 _CREDIT = (

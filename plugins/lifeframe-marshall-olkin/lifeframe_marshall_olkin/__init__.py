@@ -10,6 +10,7 @@ from lifeframe_marshall_olkin.moeikum import Moeikum
 __all__ = ["InvertedKumaraswamy", "MarshallOlkin", "Moeikum"]
 
 LIFEFRAME_INTERFACE = 1
+LIFEFRAME_CHECKED = True
 
 _FOLDER = Path(__file__).parent
 _CREDIT = (

@@ -11,6 +11,7 @@ from lifeframe_topp_leone.topp_leone import ToppLeone
 __all__ = ["RayleighRayleigh", "TlgRr", "ToppLeone", "ToppLeoneG"]
 
 LIFEFRAME_INTERFACE = 1
+LIFEFRAME_CHECKED = True
 
 _FOLDER = Path(__file__).parent
 _CREDIT = (
