@@ -217,6 +217,15 @@ class DataTable:
         )
 
 
+def spare_part(table: DataTable, rows: Array) -> DataTable:
+    """Some rows of the columns that are neither used, ignored nor set aside."""
+    ignored = {*table._aside, *(table._find(c).number for c in table._options.get("ignore", ()))}
+    spare = [
+        c for c in table._body.columns if c not in table._read.used and c.number not in ignored
+    ]
+    return attrs.evolve(table, body=attrs.evolve(table._body, columns=spare).part(rows))
+
+
 def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
     """A cell beyond the header usually means that a comma inside a number split it in two."""
     named = [column.number for column in body.columns if column.name]
