@@ -1,12 +1,15 @@
 """Plots that take and return matplotlib Axes, and never show or save them."""
 
-from lifeframe.plot.checks import histogram, pp, probability, profile, qq, total_time_on_test
+from lifeframe.plot.checks import histogram, pp, profile, qq, total_time_on_test
 from lifeframe.plot.curves import cdf, family, hazard, pdf, survival
+from lifeframe.plot.diagram import block_diagram
+from lifeframe.plot.paper import probability
 from lifeframe.plot.studies import study_curves, study_errors
 from lifeframe.plot.style import finish
 from lifeframe.plot.systems import stress_strength, system
 
 __all__ = [
+    "block_diagram",
     "cdf",
     "family",
     "finish",

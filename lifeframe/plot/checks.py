@@ -9,8 +9,6 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_bins
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.paper import Paper
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import Fit
@@ -21,81 +19,6 @@ from lifeframe.plot.subjects import Subject, thin
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# Percentages for the probability axis, the most wanted first.
-_TICKS = (
-    10,
-    50,
-    90,
-    1,
-    99,
-    0.1,
-    0.01,
-    1e-3,
-    1e-4,
-    1e-5,
-    99.9,
-    5,
-    20,
-    2,
-    0.5,
-    70,
-    30,
-    0.2,
-    0.05,
-    95,
-)
-
-
-def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0.95) -> Axes:
-    """The data on the first family's probability paper, or on Weibull paper if it has none."""
-    about = Subject.of(subject)
-    time, p = about.points()
-    paper, name = paper_for(next((law.family for law in about.laws.values()), None))
-    time, p = (time[time > 0], p[time > 0]) if paper.log_time else (time, p)
-    if not time.size:
-        raise DataError("The data place no failure at a time that probability paper can show.")
-    low, high = paper.axis(np.array([time.min(), time.max()]))
-    margin = 0.12 * (high - low) or 0.3 * (1.0 if paper.log_time else abs(high))
-    grid = np.linspace(low - margin, high + margin, 200)
-    grid = np.exp(grid) if paper.log_time else grid
-
-    def height(share: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return paper.deviate(np.clip(share, 1e-300, 1 - 1e-16))
-
-    ax = style.axes_or_new(ax)
-    ax.plot(time, height(p), "o", ms=3.5, color=style.DATA, label=f"data ({about.curve.method})")
-    for index, (title, law) in enumerate(about.laws.items()):
-        ax.plot(grid, height(law.cdf(grid)), label=style.label(title), **style.line(index))
-    if band := about.band("cdf", grid, level):
-        bounds = np.asarray(band.at), height(band.lower), height(band.upper)
-        ax.fill_between(
-            *bounds, label=f"{100 * band.level:g}% band ({band.method})", **style.band(0)
-        )
-    ax.set_xlim(grid[0], grid[-1])
-    if paper.log_time:
-        style.log_axis(ax, "x")
-    percent_axis(ax, paper, p)
-    return style.finish(ax, f"Probability plot on {name} paper", "time", "failed, %")
-
-
-def paper_for(family: Family | None) -> tuple[Paper, str]:
-    if family is not None and family.paper is not None:
-        return family.paper, family.expression
-    return Paper(deviate=lambda p: np.log(-np.log1p(-p)), values=lambda *line: line), "Weibull"
-
-
-def percent_axis(ax: Axes, paper: Paper, p: Array) -> None:
-    """Mark the paper's vertical axis, with room for the shares ``p``."""
-    low, high = paper.deviate(np.array([p.min() / 3, min(3 * p.max(), 1 - (1 - p.max()) / 3)]))
-    heights = paper.deviate(np.array(_TICKS) / 100)
-    kept: dict[float, str] = {}
-    for height, percent in zip(heights, _TICKS, strict=True):
-        if low <= height <= high and all(abs(height - h) > 0.07 * (high - low) for h in kept):
-            kept[height] = f"{percent:g}"
-    ax.set_yticks(list(kept), list(kept.values()))
-    ax.set_ylim(low, high)
 
 
 def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes:
@@ -123,7 +46,7 @@ def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes
     )
     top = draw_laws(ax, about, "pdf", grid_over(*about.span()))
     ax.set(xlim=about.span(), ylim=(0, 1.1 * max(top, density.max())))
-    return style.finish(ax, "Histogram and density", "time", "density")
+    return style.finish(ax, "Histogram and density", about.time_label, "density")
 
 
 def pp(subject: Any, ax: Axes | None = None) -> Axes:

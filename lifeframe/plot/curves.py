@@ -15,6 +15,7 @@ import numpy as np
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.plot import style
 from lifeframe.plot.subjects import Subject, thin
@@ -23,6 +24,7 @@ from lifeframe.registry import lookup
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_FLATTENED = 20
 _NAMES = {
     "pdf": ("Density", "density"),
     "cdf": ("Share failed", "F(t)"),
@@ -121,6 +123,9 @@ def _plot(
         raise DataError("times must hold finite numbers.")
     ax = style.axes_or_new(ax)
     top = draw_laws(ax, subject, function, grid)
+    if subject.ranking and function == "hazard":
+        # One steep rival must not flatten the recommended fit.
+        top = min(top, 3 * np.nanmax(ax.lines[-len(subject.laws)].get_ydata()))
     if band := subject.band(function, grid, level):
         name = f"{100 * band.level:g}% band ({band.method})"
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
@@ -131,8 +136,23 @@ def _plot(
         _draw_steps(ax, subject, function, level)
     if function in ("pdf", "hazard"):
         ax.set_ylim(0, 1.1 * top or None)
+    if function == "hazard" and (lowest := _trough_of_bathtub(ax, top)):
+        ax.set_ylim(lowest / 3, 3 * top)
+        style.log_axis(ax, "y")
     ax.set_xlim(subject.span() if times is None else (grid[0], grid[-1]))
-    return style.finish(ax, _NAMES[function][0], "time", _NAMES[function][1])
+    return style.finish(ax, _NAMES[function][0], subject.time_label, _NAMES[function][1])
+
+
+def _trough_of_bathtub(ax: Axes, top: float) -> float:
+    """The least hazard drawn, if it lies between higher ends and a linear axis would flatten it."""
+    lines = (np.asarray(line.get_ydata()) for line in ax.lines[:1])
+    steps = (patch.get_data().values for patch in ax.patches if hasattr(patch, "get_data"))
+    for rates in (*lines, *steps):
+        if (rates := rates[np.isfinite(rates) & (rates > 0)]).size > 2:
+            least = rates.min()
+            if min(rates[0], rates[-1]) > 2 * least and top > _FLATTENED * least:
+                return float(least)
+    return 0.0
 
 
 def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) -> None:
@@ -169,6 +189,10 @@ def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float
     edges, sf = np.r_[first, curve.time[ends]], np.r_[subject.before[0], curve.survival[ends]]
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = np.nan_to_num(-np.diff(np.log(sf)) / np.diff(edges), posinf=0.0)
+    if curve.failures is not None and sample.running.any():
+        # Among few units at risk a step is huge, so each span counts its time at risk instead.
+        edges[-1] = sample.lower.max()
+        rate = _failures_by_exposure(sample, edges)
     ax.stairs(
         rate, edges, baseline=None, color=style.DATA, linewidth=1.1, label="data (mean hazard)"
     )
@@ -179,3 +203,11 @@ def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float
             (edges[1:] + edges[:-1]) / 2, rate / factor, rate * factor, style.DATA, linewidth=0.6
         )
     return float(1.2 * rate.max())
+
+
+def _failures_by_exposure(sample: CensoredSample, edges: Array) -> Array:
+    entry = np.zeros(sample.shape) if sample.entry is None else sample.entry
+    at_risk = [sample.weights @ (np.minimum(sample.lower, t) - entry).clip(0) for t in edges]
+    failed = [sample.weights @ (sample.exact & (sample.lower <= t)) for t in edges[1:]]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.nan_to_num(np.diff(np.r_[0, failed]) / np.diff(at_risk), posinf=0.0)

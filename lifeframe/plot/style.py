@@ -63,19 +63,32 @@ def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
         from matplotlib.transforms import offset_copy
 
         below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-34, units="points")
+        room = 66 if ax.bbox.width < 6.5 * ax.figure.dpi else 130
         legend = ax.legend(
             handles,
             [_wrapped(text) for text in labels],
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=below,
-            ncols=max(1, min(3, 66 // (max(map(len, labels)) + 7))),
+            ncols=max(1, min(room // 20, room // (max(map(len, labels)) + 7))),
             frameon=False,
             fontsize="small",
         )
         for text in legend.get_texts():
             text.set(**_LITERAL)
     return ax
+
+
+def corner_note(ax: Axes, lines: list[str]) -> None:
+    """A few lines of plain text in the upper left corner."""
+    box = {"facecolor": "white", "edgecolor": "#cccccc", "alpha": 0.9, "boxstyle": "round,pad=0.4"}
+    text = "\n".join(_wrapped(line, 52) for line in lines)
+    place: dict[str, Any] = {"transform": ax.transAxes, "va": "top", "zorder": 10}
+    ax.text(0.015, 0.975, text, fontsize="small", bbox=box, **place, **_LITERAL)
+
+
+def plain_text(ax: Axes, x: float, y: float, text: str, width: int, **options: Any) -> None:
+    ax.text(x, y, _wrapped(text, width), **options, **_LITERAL)
 
 
 def log_axis(ax: Axes, which: str) -> None:

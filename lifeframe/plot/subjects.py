@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -15,6 +16,7 @@ from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import title_of
+from lifeframe.inference.hypotheses.verdict import is_rejected
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.nonparametric import Curve, turnbull
 from lifeframe.inference.summary import FitSummary
@@ -35,6 +37,10 @@ class Subject:
     """The leading fit, which gets the bands."""
     sample: CensoredSample | None
     method: str | None = None
+    ranking: Comparison | None = None
+    """The comparison whose bounds stand for those of the leading fit."""
+    known_b10: Interval | None = None
+    is_rejected: bool = False
 
     @classmethod
     def of(cls, given: Any) -> Subject:
@@ -42,11 +48,17 @@ class Subject:
         if isinstance(given, Sample):
             return cls({}, None, given.as_censored())
         if isinstance(given, FitSummary):
-            return attrs.evolve(cls.of(given.fit), method=given.method)
+            # A calibrated band would cost two bootstraps for each of its points.
+            method = "profile" if given.method == "calibrated" else given.method
+            own: dict[str, Any] = {
+                "known_b10": given.life["b10"],
+                "is_rejected": is_rejected(given.tests),
+            }
+            return attrs.evolve(cls.of(given.fit), method=method, **own)
         if isinstance(given, Comparison):
-            pairs = zip(given.names, given.fits, strict=True)
-            best = [pair for pair in pairs if pair[0] not in given.same_as][:_BEST_FEW]
-            return attrs.evolve(cls.of(dict(best)), method=given.request.method)
+            best = dict(islice(given.leading.items(), _BEST_FEW))
+            own = {"ranking": given, "is_rejected": given.all_rejected}
+            return attrs.evolve(cls.of(best), method=given.request.method, **own)
         named = _named(given)
         fits = [each for each in named.values() if isinstance(each, Fit)]
         laws = {name: _law(each) for name, each in named.items()}
@@ -55,6 +67,17 @@ class Subject:
         leading = fits[0] if fits[0] is next(iter(named.values())) else None
         one_sample = all(fit.sample == fits[0].sample for fit in fits[1:])
         return cls(laws, leading, fits[0].sample.as_censored() if one_sample else None)
+
+    @property
+    def time_label(self) -> str:
+        unit = "" if self.sample is None else self.sample.provenance.unit
+        return f"time, {unit}" if unit else "time"
+
+    def b10(self, level: float | None) -> Interval | None:
+        """The B10 life, with the bounds that the tables give it."""
+        if self.known_b10 and (self.known_b10.level, self.known_b10.side) == (level, "both"):
+            return self.known_b10
+        return self._interval("ppf", 0.1, level)
 
     def data(self, plot: str) -> CensoredSample:
         if self.sample is None:
@@ -100,16 +123,23 @@ class Subject:
 
     def band(self, target: str, grid: Array, level: float | None) -> Interval | None:
         """Pointwise bounds of the leading fit at some of ``grid``, where they can be had."""
-        if self.fit is None or level is None or not self.fit.n_free:
+        points = _BAND_POINTS // (2 if self.ranking else 1)
+        return self._interval(
+            target, grid[np.linspace(0, len(grid) - 1, points).astype(int)], level
+        )
+
+    def _interval(self, target: str, at: Array, level: float | None) -> Interval | None:
+        if self.fit is None or level is None or not self.fit.n_free or self.is_rejected:
             return None
         quick = (
             "wald"
             if self.fit.estimator.is_likelihood and len(self.fit.sample) > _WALD_FROM
             else None
         )
-        at = grid[np.linspace(0, len(grid) - 1, _BAND_POINTS).astype(int)]
         try:
-            return self.fit.interval(target, at, method=self.method or quick, level=level)
+            return (self.ranking or self.fit).interval(
+                target, at, method=self.method or quick, level=level
+            )
         except LifeframeError as error:
             if isinstance(error, DataError) and not 0 < level < 1:
                 raise

@@ -10,7 +10,7 @@ from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError
 from lifeframe.plot import style
 from lifeframe.plot.curves import draw_laws, grid_over
-from lifeframe.plot.subjects import Subject, span_of
+from lifeframe.plot.subjects import Subject, span_of, thin
 from lifeframe.systems.fitted import StressStrengthFit
 from lifeframe.systems.interference import StressStrength
 from lifeframe.systems.lifetime import System, as_distribution
@@ -24,7 +24,7 @@ _MOST_DRAWN = 60
 
 
 def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None = None) -> Axes:
-    """The densities of strength and stress, with their overlap shaded."""
+    """The densities of strength and stress, with their overlap shaded and any data below."""
     if not isinstance(result, StressStrength | StressStrengthFit):
         raise DataError("Give the result of stress_strength or of fit_stress_strength.")
     about = Subject.of({"strength": result.strength, "stress": result.stress})
@@ -35,7 +35,22 @@ def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None 
     top = draw_laws(ax, about, "pdf", grid)
     overlap = np.minimum(result.strength.pdf(grid), result.stress.pdf(grid))
     ax.fill_between(grid, overlap, color="#cccccc", linewidth=0, label="overlap")
-    ax.set(xlim=about.span(), ylim=(0, 1.1 * top))
+    samples = result.samples if isinstance(result, StressStrengthFit) else {}
+    shown = [*about.span()]
+    for row, (side, sample) in enumerate(samples.items(), start=1):
+        view, colour = sample.as_censored(), style.line(list(about.laws).index(side))["color"]
+        for rows, mark, name in ((~view.running, "|", "data"), (view.running, ">", "censored")):
+            if (seen := np.unique(view.time[rows & (view.weights > 0)])).size:
+                seen, look = seen[thin(seen.size)], {"color": colour, "mfc": "none", "ms": 6}
+                ax.plot(
+                    seen,
+                    np.full(seen.size, -0.05 * row * top),
+                    mark,
+                    label=f"{side}: {name}",
+                    **look,
+                )
+                shown += [seen[0], seen[-1]]
+    ax.set(xlim=(min(shown), max(shown)), ylim=(-0.065 * len(samples) * top, 1.1 * top))
     return style.finish(ax, "Stress and strength", "stress or strength", "density")
 
 

@@ -150,7 +150,10 @@ class SystemSummary(Result):
             "System reliability",
             conclusion,
             self.notes[1:] if band else self.notes,
-            [Plot(caption, "system", self, {"level": band.level if band else None})],
+            [
+                Plot("How the components are joined.", "block_diagram", self),
+                Plot(caption, "system", self, {"level": band.level if band else None}),
+            ],
             self.tables(),
             facts,
         )

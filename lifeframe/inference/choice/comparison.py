@@ -41,6 +41,17 @@ class Comparison(Ranking):
         """The fit to use: an established family, unless the data clearly prefer another."""
         return self._fit_named(self._panel.recommended)
 
+    @property
+    def all_rejected(self) -> bool:
+        """Whether every fit that might be recommended is rejected, so that none should be used."""
+        return self._panel.is_rejected
+
+    @property
+    def leading(self) -> dict[str, Fit]:
+        """The recommended fit, and the others that the bounds rest on, by weight."""
+        names = (self._panel.recommended, *self._panel.weights)
+        return {name: self._fit_named(name) for name in names}
+
     def interval(
         self,
         target: str,
