@@ -15,9 +15,8 @@ from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import plain
-from lifeframe.reading.names import normal
-from lifeframe.reading.numbers import MISSING
 from lifeframe.reading.table import DataTable
+from lifeframe.reading.words import MISSING, normal
 
 _MOST_LEVELS = 200
 

@@ -70,6 +70,11 @@ class Fitted:
         return 2 * len(self.solution.problem.free) - 2 * float(self.solution.loglik[0])
 
     @property
+    def own_parameters(self) -> int:
+        """How many of the family's parameters are free."""
+        return len(self.baseline.names) - len(self.solution.problem.fixed)
+
+    @property
     def is_regular(self) -> bool:
         """Whether the family's own parameters are clear of bounds and ridges."""
         return not self.solution.estimates.edge[0, : len(self.baseline.names)].any()
@@ -97,6 +102,14 @@ class Fitted:
             ):
                 # Times its column's spread, a coefficient is a logarithm whatever the units.
                 found[name] = self._linear(name, index, row * size, 0.0, lambda y, s=size: y / s)
+        return found
+
+    def law_at(self, columns: Columns) -> dict[str, Quantity]:
+        """The parameters of ``distribution``."""
+        found = self.baseline_at(columns)
+        if not self.absorbing and self.predictors[0].names:
+            name = self.layout.effect.names[-1]
+            found[name] = self._linear(name, 0, *columns[0], lambda y: y)
         return found
 
     def baseline_at(self, columns: Columns) -> dict[str, Quantity]:
@@ -134,9 +147,19 @@ class Fitted:
         function, linked = (lambda v, t, f=f: f(moved(v), t) for f in (own.function, own.linked))
         return Quantity(attrs.evolve(own, function=function, linked=linked), False)
 
-    def ratio(self, name: str, columns: Columns, against: Columns) -> Quantity:
-        (x, offset), (other, less) = columns[0], against[0]
-        return self._linear(name, 0, x - other, offset - less, np.exp)
+    def ratio(self, columns: Columns, against: Columns, at: Array | None) -> Quantity:
+        """The effect's own ratio between two conditions, or that of their quantiles ``at``."""
+        if at is None:
+            (x, offset), (other, less) = columns[0], against[0]
+            return self._linear(self.layout.effect.ratio, 0, x - other, offset - less, np.exp)
+        above, below = (self.function_at(each, "ppf", at) for each in (columns, against))
+        target = Target.within(
+            "life ratio",
+            lambda values, p: above.target.function(values, p) / below.target.function(values, p),
+            0.0,
+            np.inf,
+        )
+        return Quantity(attrs.evolve(target, at=above.target.at), above.runs_off or below.runs_off)
 
     def deviations(self, quantities: Sequence[Quantity]) -> Array:
         """Independent one-standard-error moves (free, len(quantities)), NaN where there are none."""
@@ -168,8 +191,8 @@ class Fitted:
 
     def _near_zero(self, target: Target) -> Target:
         """The target with its link scale moved to the estimate, which may be far out on it."""
-        link = self.baseline.parameters[self.baseline.names.index(target.name)]
-        if link.role == "location" and link.lower == -np.inf:
+        parameter = self.baseline.parameters[self.baseline.names.index(target.name)]
+        if parameter.role == "location" and parameter.lower == -np.inf:
             return attrs.evolve(target, relative=False)
         centre = np.nan_to_num(target.on_link_scale(self.values)[0], posinf=0.0, neginf=0.0)
         unit = max(1.0, abs(centre) / 10)

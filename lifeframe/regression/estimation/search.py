@@ -39,6 +39,12 @@ class Specification:
     vary: Mapping[str, tuple[Term, ...]]
     seed: int
 
+    @property
+    def parts(self) -> list[Term]:
+        """Every term that reads a column itself."""
+        every = (term for terms in (self.terms, *self.vary.values()) for term in terms)
+        return [part for term in every for part in term.parts]
+
     def fit(self, family: Family, fixed: Mapping[str, float]) -> Fitted:
         """The fit, or the error that says why there is none."""
         plain = Problem.create(Model.single(family), [self.data.sample[None]], fixed)

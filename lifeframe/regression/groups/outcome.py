@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -11,11 +11,15 @@ import numpy as np
 
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
+from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
 
+# Below this bias, as in four groups of 65 failures, a nominal 5% is within about 5.5%.
+NEGLIGIBLE_BIAS = 0.025
 # With fewer resamples than this, they only rescale the chi-square law.
 _COUNTED_FROM = 199
 _FEWEST, _MOST = 3, 999
+_MOST_NAMED = 6
 
 
 def small_sample_bias(failures: Array) -> float:
@@ -72,6 +76,14 @@ class Outcome(Result):
         return attrs.evolve(self, p_value=p_value, method=method, resamples=count)
 
     @property
+    def on_left_out(self) -> list[str]:
+        if not self.left_out:
+            return []
+        return [
+            f"The test of {self.test} leaves out {some_of(self.left_out)}, with too few failures."
+        ]
+
+    @property
     def row(self) -> tuple[Any, ...]:
         method = self.method + f", {self.resamples} resamples" * bool(self.resamples)
         return self.test, self.statistic, self.degrees_of_freedom, self.p_value, method
@@ -89,3 +101,8 @@ def outcomes_table(title: str, rows: Iterable[tuple[Any, ...]], notes: Iterable[
 
 def p_text(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
+
+
+def some_of(labels: Sequence[str]) -> str:
+    more = len(labels) - _MOST_NAMED + 1
+    return listed([*labels] if more < 2 else [*labels[: _MOST_NAMED - 1], f"{more:,} more"])

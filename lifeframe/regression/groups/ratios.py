@@ -21,10 +21,13 @@ from lifeframe.regression.estimation.effects import Accelerated
 from lifeframe.regression.estimation.sample import draw_by_cell
 from lifeframe.regression.estimation.search import LIKELIHOOD
 from lifeframe.regression.groups.batches import GroupFits
-from lifeframe.regression.groups.outcome import Outcome, affordable_resamples, small_sample_bias
+from lifeframe.regression.groups.outcome import (
+    NEGLIGIBLE_BIAS,
+    Outcome,
+    affordable_resamples,
+    small_sample_bias,
+)
 
-# Below this bias, as in four groups of 65 failures, a nominal 5% is within 5.5%.
-NEGLIGIBLE_BIAS = 0.025
 _ELEMENTS_AT_ONCE = 1_000_000
 
 # For R samples: the statistics, their degrees of freedom, the groups used (R, G), and the values

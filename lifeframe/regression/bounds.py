@@ -1,0 +1,78 @@
+"""Bounds on a quantity from one fit, or from several with their weights."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.checks import check_resamples
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.inference.choice.averaging import Confidence, averaged
+from lifeframe.inference.choice.panel import CLEAR_WIN, tempered_weights
+from lifeframe.inference.interval import Interval, two_sided
+from lifeframe.inference.solution import Bounds, Solution
+from lifeframe.numerics import Array
+from lifeframe.regression.estimation.fitted import Quantity
+
+NO_ESTIMATE = "The data give no finite estimate of this, and only its profile can bound it."
+
+
+def weights_among(scores: Mapping[str, float], sound: Sequence[str]) -> dict[str, float]:
+    """The shares in the answer, largest first. As in ``compare``, a fit that is on a boundary, or
+    has its shape built in, is not ``sound`` and joins only by a clear win."""
+    to_beat = min((scores[name] for name in sound), default=np.inf) - CLEAR_WIN
+    members = {
+        name: score + CLEAR_WIN * (name not in sound)
+        for name, score in scores.items()
+        if name in sound or score < to_beat
+    }
+    return tempered_weights(dict(sorted(members.items(), key=lambda item: item[1])))
+
+
+@attrs.frozen
+class Asked:
+    """How bounds are to be found."""
+
+    method: str | None = None
+    level: float = 0.95
+    resamples: int | None = attrs.field(
+        default=None, converter=attrs.converters.optional(check_resamples)
+    )
+    rng: Seed = None
+    side: str = "both"
+
+    def __attrs_post_init__(self) -> None:
+        two_sided(self.level, self.side)
+
+    def interval(
+        self, members: Sequence[tuple[float, Solution, Quantity]], at: Array | None = None
+    ) -> Interval:
+        level, (_, solution, leading) = two_sided(self.level, self.side), members[0]
+        method, simulated = solution.check_method(self.method), (self.resamples, self.rng)
+        if len(members) == 1:
+            bounds = solution.bounds(leading.target, method, level, *simulated)
+        else:
+            each = [
+                (w, Confidence.of(s, q.target, level, method, *simulated)) for w, s, q in members
+            ]
+            bounds = averaged(each, level)
+        if leading.runs_off:
+            bounds = _at_open_end(
+                bounds, leading.target.limits, method in ("profile", "calibrated")
+            )
+        notes = [NO_ESTIMATE] * leading.runs_off
+        found = Interval.of(leading.target.name, bounds, self.level, at, *notes)
+        return found.on_side(self.side, self.level, leading.target.limits)
+
+
+def _at_open_end(bounds: Bounds, limits: tuple[float, float], is_profile: bool) -> Bounds:
+    """The estimate is wherever the search stopped on its way to the open end, so show that end."""
+    missing = np.full(bounds.estimate.shape, np.nan)
+    if not is_profile:
+        return attrs.evolve(bounds, estimate=missing, lower=missing, upper=missing)
+    below, above = bounds.lower == limits[0], bounds.upper == limits[1]
+    return attrs.evolve(
+        bounds, estimate=np.select([below == above, below], [missing, limits[0]], limits[1])
+    )

@@ -1,0 +1,294 @@
+"""Comparing groups: a fit for each, and an answer to whether they differ."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.table import Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.inference.choice.candidates import Families
+from lifeframe.inference.choice.comparison import CRITERIA
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
+from lifeframe.inference.life import check_b_lives, check_times, warnings_table
+from lifeframe.inference.wording import on_data, supported
+from lifeframe.numerics import Array
+from lifeframe.plot.levels import Level, on_one_paper
+from lifeframe.reading.options import ReadOptions
+from lifeframe.reading.table import read_table
+from lifeframe.registry import lookup
+from lifeframe.regression.bounds import Asked
+from lifeframe.regression.covariates import Observed, Variable, header_of, sample_and_rows
+from lifeframe.regression.groups import wording
+from lifeframe.regression.groups.grouping import FitsByLabel, Grouping
+from lifeframe.regression.groups.outcome import Outcome, outcomes_table
+from lifeframe.regression.ranking import pool_from, pool_of, pool_record, ranking_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DRAWN = 7
+
+
+def compare_groups(
+    table: Any,
+    by: str,
+    family: Families = "weibull",
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    criterion: str = "aic",
+    at: Any = (),
+    b_life: Any = (),
+    level: float = 0.95,
+    side: str = "both",
+    method: str | None = None,
+    resamples: int | None = None,
+    rng: Seed = None,
+    **options: Unpack[ReadOptions],
+) -> GroupComparison:
+    """Fit the units at each value of the column ``by``, and test whether they differ.
+
+    ``table`` and ``options`` are as for ``read``. Of several families, or for None the established
+    ones, one is chosen across the groups by ``criterion``. The rest is as for ``summarize``.
+    """
+    if (criterion := str(criterion).lower()) not in CRITERIA:
+        raise DataError(f"There is no criterion {criterion!r}. {suggest(criterion, CRITERIA)}")
+    asked = Asked(method, level, resamples, seed := seed_from(rng), side)
+    figures = tuple(sorted({*check_b_lives(b_life), 10.0})), tuple(check_times(at).tolist())
+    pool, table = pool_of(family, fixed), read_table(table, **options)
+    variable, column = Variable.of_text(table.text(by)), header_of(table.names, str(by)) or str(by)
+    sample, rows = sample_and_rows(table, [by])
+    labels, groups = variable[rows].coded
+    if not labels[0]:
+        Observed(sample, {column: variable[rows]}).refuse(column, groups == 0, "")
+    if not sample.failures:
+        raise DataError("There are no failures: every unit is still running.")
+    order = np.arange(len(labels))
+    with suppress(ValueError):
+        order = np.argsort([float(label.replace(",", ".")) for label in labels], kind="stable")
+    grouping = Grouping(
+        sample,
+        column,
+        tuple(labels[j] for j in order),
+        np.argsort(order)[groups],
+        pool,
+        lookup.estimator(estimator),
+        criterion,
+        asked.resamples,
+        seed,
+    )
+    grouping.fits.solutions[0].check_method(method)
+    return GroupComparison(grouping, *figures, asked)
+
+
+@attrs.frozen(repr=False, eq=False)
+class GroupComparison(Result):
+    """Groups fitted by one family. The tests and bounds are worked out on first use."""
+
+    record_kind = "groups"
+
+    grouping: Grouping
+    b_life: tuple[float, ...]
+    times: tuple[float, ...]
+    asked: Asked
+
+    @property
+    def sample(self) -> CensoredSample:
+        """All the groups together."""
+        return self.grouping.sample
+
+    @cached_property
+    def fits(self) -> Mapping[str, Fit]:
+        """By the group's label. One that could not be fitted is in ``reasons``."""
+        return FitsByLabel(self.grouping)
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        failures = self.grouping.fits.gather(lambda solution: solution.estimates.failure)[0]
+        return {k: v for k, v in zip(self.grouping.labels, failures.tolist(), strict=True) if v}
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The share of each family in the bounds. The first is that of ``fits``."""
+        return dict(self.grouping.weights)
+
+    @property
+    def log_rank(self) -> Outcome | None:
+        """Each test is None if the data do not allow it, and a note says why."""
+        return self.grouping.tests[0].get("log-rank")
+
+    @property
+    def common_shape(self) -> Outcome | None:
+        return self.grouping.tests[0].get("common shape")
+
+    @property
+    def common_distribution(self) -> Outcome | None:
+        return self.grouping.tests[0].get("common distribution")
+
+    @property
+    def conclusion(self) -> str:
+        return wording.conclusion(self.grouping, self._figures["B10"][0])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self._warnings, *self.grouping.tests[1])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The groups on one probability paper; of many, some from the shortest to the longest."""
+        grouping, fits = self.grouping, self.fits
+        shown = np.flatnonzero(grouping.fits.failures[0] > 0)
+        title = ""
+        if len(shown) > _MOST_DRAWN:
+            title = (
+                f"{_MOST_DRAWN} of the {len(grouping.labels):,} groups, from shortest to longest"
+            )
+            shown = shown[np.argsort(self._figures["B10"][0, shown])]
+            count = max(np.isfinite(self._figures["B10"][0]).sum(), _MOST_DRAWN)
+            shown = shown[np.linspace(0, count - 1, _MOST_DRAWN).round().astype(int)]
+        levels = []
+        for group in shown:
+            label = grouping.labels[group]
+            law = fits[label].distribution if label in fits else None
+            own = self.sample[grouping.groups == group]
+            levels.append(Level(f"{grouping.column} = {label}", law, own))
+        unit = self.sample.provenance.unit or "time"
+        return on_one_paper(levels, grouping.fits.problem.family, ax, unit, title)
+
+    def tables(self) -> list[Table]:
+        groups, *others = self._details()
+        return [Table(self.conclusion, (), ()), *warnings_table(self._warnings), groups, *others]
+
+    def report_contents(self) -> Contents:
+        caption = "Parallel lines share a shape, and lines that coincide share a distribution."
+        facts = {"Data": on_data(self.sample), "Estimator": self.grouping.estimator.expression}
+        return Contents(
+            f"Life by {self.grouping.column}",
+            self.conclusion,
+            self._warnings,
+            [Plot(caption, GroupComparison.plot, self)],
+            self._details(),
+            facts | {"Seed": self.grouping.seed},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        grouping, ends = self.grouping, ("estimate", "lower", "upper")
+        tests = {"log_rank", "common_distribution", "common_shape"}
+        return {
+            "by": grouping.column,
+            "distribution": grouping.name,
+            "estimator": grouping.estimator.expression,
+            "conclusion": self.conclusion,
+            "level": self.asked.level,
+            "side": self.asked.side,
+            "weights": self.weights,
+            "groups": [
+                own | {"life": {k: dict(zip(ends, v, strict=True)) for k, v in own["life"].items()}}
+                for own in self._rows()
+            ],
+            **{k: test.to_dict() if (test := getattr(self, k)) else None for k in sorted(tests)},
+            "notes": list(self.notes),
+        }
+
+    def to_record(self) -> Record:
+        own = attrs.asdict(self.grouping, recurse=False)
+        del own["pool"]
+        asked = {name: getattr(self.asked, name) for name in ("method", "level", "side")}
+        figures = {"b_life": self.b_life, "times": self.times}
+        return own | asked | figures | {"families": pool_record(self.grouping.pool)}
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        grouping = Grouping(
+            record["sample"],
+            record["column"],
+            tuple(record["labels"]),
+            np.array(record["groups"], dtype=int),
+            pool_from(record["families"]),
+            lookup.estimator(record["estimator"]),
+            *(record[name] for name in ("criterion", "resamples", "seed")),
+        )
+        asked = Asked(*(record[name] for name in ("method", "level", "resamples", "seed", "side")))
+        return cls(grouping, tuple(record["b_life"]), tuple(record["times"]), asked)
+
+    @cached_property
+    def _figures(self) -> dict[str, Array]:
+        """For each B-life and reliability, the estimates and both bounds (3, G)."""
+        lives = self.grouping.figures("ppf", np.array(self.b_life) / 100, self.asked)
+        found = {f"B{percent:g}": lives[..., j] for j, percent in enumerate(self.b_life)}
+        if self.times:
+            shares = self.grouping.figures("sf", np.array(self.times), self.asked)
+            found |= {f"R({time:g})": shares[..., j] for j, time in enumerate(self.times)}
+        return found
+
+    @cached_property
+    def _warnings(self) -> list[str]:
+        return wording.warnings(self.grouping, self.reasons, self._figures["B10"])
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        grouping, fits = self.grouping, self.grouping.fits
+        names, ranks = fits.problem.model.names, grouping.ranks
+        values = fits.gather(lambda solution: solution.estimates.values)[0].tolist()
+        figures = {name: each.T.tolist() for name, each in self._figures.items()}
+        columns = {
+            "group": grouping.labels,
+            "units": np.bincount(grouping.groups, self.sample.weights).astype(int).tolist(),
+            "failures": fits.failures[0].tolist(),
+            "expected": ranks.expected.tolist() if ranks else [None] * len(values),
+            "params": [dict(zip(names, own, strict=True)) for own in values],
+            "loglik": fits.loglik[0].tolist(),
+            "status": fits.gather(lambda solution: solution.estimates.status)[0].tolist(),
+            "life": [
+                dict(zip(figures, own, strict=True)) for own in zip(*figures.values(), strict=True)
+            ],
+            "note": wording.remarks(grouping, self._figures, self.times),
+        }
+        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+    def _details(self) -> list[Table]:
+        grouping, asked = self.grouping, self.asked
+        ends = {j: end for j, end in ((1, "lower"), (2, "upper")) if asked.side in ("both", end)}
+        rows = [
+            (
+                *(own[name] for name in ("group", "units", "failures")),
+                *own["params"].values(),
+                *(
+                    cells[j]
+                    for v in own["life"].values()
+                    for cells in [supported(*v)]
+                    for j in (0, *ends)
+                ),
+                own["note"],
+            )
+            for own in self._rows()
+        ]
+        figures = (
+            text for k in self._figures for text in (k, *(f"{k} {e}" for e in ends.values()))
+        )
+        columns = (
+            grouping.column,
+            "units",
+            "failures",
+            *grouping.fits.problem.model.names,
+            *figures,
+            "note",
+        )
+        if not any(row[-1] for row in rows):
+            columns, rows = columns[:-1], [row[:-1] for row in rows]
+        tests, notes = grouping.tests
+        return [
+            Table(wording.title(grouping, asked), columns, rows, digits=4),
+            outcomes_table(
+                "Tests that the groups are alike", [t.row for t in tests.values()], notes
+            ),
+            *ranking_table(grouping.scores, grouping.weights, grouping.skipped, grouping.criterion),
+        ]

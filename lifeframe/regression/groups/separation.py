@@ -1,0 +1,115 @@
+"""Noticing that a column which a plain fit leaves unused separates the lives."""
+
+from __future__ import annotations
+
+import shlex
+from contextlib import suppress
+
+import numpy as np
+
+from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.numerics import Array
+from lifeframe.reading.names import names_a_measure, role_of
+from lifeframe.reading.table import DataTable, spare_part
+from lifeframe.regression.groups.log_rank import log_rank
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_NAMED = 5000, 30, 3
+_MOST_LEVELS, _MOST_NUMERIC_LEVELS, _BANDS = 50, 10, 3
+_LEAST_FAILURES = 3
+# The chance of any false alarm, and the least ratio of two hazards that is worth a warning.
+_FALSE_ALARM, _LEAST_RATIO = 0.005, 1.25
+
+
+def separating_columns(table: DataTable) -> list[str]:
+    """A warning for each unused column across whose values the lives clearly differ."""
+    sample = table.to_sample()
+    if not table.unused or not isinstance(sample, CensoredSample) or sample.has_cutoff:
+        return []
+    picked = np.flatnonzero(sample.weights > 0)
+    if len(picked) > _MOST_ROWS:
+        # A stride could fall in step with the order of a designed test.
+        picked = np.sort(np.random.default_rng(0).choice(picked, _MOST_ROWS, replace=False))
+    sample, found = sample[picked], []
+    part = spare_part(table, np.searchsorted(table.row_numbers, sample.row_numbers))
+    for name in part.names[:_MOST_COLUMNS]:
+        with suppress(LifeframeError):
+            if screened := _screen(part, name, sample, len(table.row_numbers)):
+                found.append(screened)
+    clear = sorted(each for each in found if each[0] < _FALSE_ALARM / len(found))
+    return [warning for _, warning in clear[:_MOST_NAMED]]
+
+
+def _screen(
+    table: DataTable, name: str, sample: CensoredSample, rows: int
+) -> tuple[float, str] | None:
+    """The p-value and the warning, for a column that could be a covariate."""
+    is_numeric, role = table.is_numeric(name), role_of(name)
+    values = table.numbers(name, blank=np.nan) if is_numeric else np.array(table.text(name), object)
+    levels, codes = np.unique(values, return_inverse=True)
+    is_known = role == "group" or (role is None and is_numeric and names_a_measure(name))
+    few = len(levels) <= (_MOST_NUMERIC_LEVELS if is_numeric and role != "group" else _MOST_LEVELS)
+    few &= _LEAST_FAILURES * len(levels) <= sample.failures
+    if len(levels) < 2 or role == "mode":
+        return None
+    if not is_known and (_restates_status(codes, sample) or _restates_time(codes, few, sample)):
+        return None
+    if not few:
+        if not is_numeric or role is not None or (not is_known and _counts_rows(values, rows)):
+            return None
+        edges = np.quantile(codes[~sample.running], np.arange(1, _BANDS) / _BANDS, method="lower")
+        codes = np.unique(np.searchsorted(edges, codes), return_inverse=True)[1]
+    quoted = shlex.quote(name)
+    options = [f"--by {quoted} compares the groups"] * few
+    options += [f"lifeframe regress --term {quoted} models its effect"] * is_numeric
+    return _p_value(sample, codes), (
+        f"The lives differ clearly with {name!r}, which is not used, so these figures blend unlike "
+        f"units. {', and '.join(options)}."
+    )
+
+
+def _p_value(sample: CensoredSample, groups: Array) -> float:
+    """By the log-rank test, taking a failure between two looks at their middle."""
+    found = log_rank(sample.time, ~sample.running, sample.weights, sample.entry, groups)
+    ratios = (found.observed + 0.5) / (found.expected + 0.5)
+    if found.statistic <= found.freedom or ratios.max() < _LEAST_RATIO * ratios.min():
+        return 1.0
+    from scipy.special import chdtrc
+
+    # The statistic runs high where the groups hold few failures each.
+    inflation = 1 + 2 * len(ratios) / found.observed.sum()
+    return float(chdtrc(found.freedom, found.statistic / inflation))
+
+
+def _restates_status(codes: Array, sample: CensoredSample) -> bool:
+    """Whether the survivors have values of their own, as under a cause, a cost or an action."""
+    theirs = np.unique(codes[sample.running])
+    shared = np.isin(codes[~sample.running], theirs)
+    if len(theirs) == 1:
+        return bool(shared.mean() < 0.5 and sample.weights[sample.running].sum() > 2)
+    return 1 < len(theirs) <= 3 and bool(shared.mean() < 0.05)
+
+
+def _restates_time(codes: Array, few: bool, sample: CensoredSample) -> bool:
+    """Whether the column is the time in another unit, or its bands."""
+    time, codes = sample.time[~sample.running], codes[~sample.running]
+    times, ranks = np.unique(time, return_inverse=True)
+    if len(times) < 2 or not np.ptp(codes):
+        return False
+    if not few:
+        return bool(abs(np.corrcoef(ranks, np.unique(codes, return_inverse=True)[1])[0, 1]) > 0.98)
+    order = np.lexsort((codes, time))
+    cuts = np.flatnonzero(np.diff(codes[order]))
+    if len(cuts) >= len(np.unique(codes)):
+        return False
+    # Bands of one sample touch, where true groups that do not overlap leave a gap.
+    gaps = np.diff(np.log(time[order]) if times[0] > 0 else time[order])
+    return bool(gaps[cuts].min() > 0 and np.median(gaps[cuts]) < 8 * np.median(gaps[gaps > 0]))
+
+
+def _counts_rows(values: Array, rows: int) -> bool:
+    """Whether the numbers are serial, or run steadily up or down the file."""
+    steps = np.diff(values)
+    distinct = len(np.unique(values)) == len(values)
+    serial = (values == values.round()).all() and np.ptp(values) < 2 * rows
+    return bool(distinct and (serial or (steps > 0).all() or (steps < 0).all()))

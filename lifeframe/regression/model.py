@@ -1,0 +1,210 @@
+"""Regression of life on covariates, over any family."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+import attrs
+
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.result import Contents, Record
+from lifeframe.core.base.table import Table
+from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.laws.family import Family
+from lifeframe.core.term import Term
+from lifeframe.inference.choice.candidates import Families
+from lifeframe.inference.fit import seed_from
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
+from lifeframe.inference.hypotheses.verdict import Tests, check_tests
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.reading.options import ReadOptions
+from lifeframe.reading.table import read_table
+from lifeframe.regression import plots
+from lifeframe.regression.bounds import Asked
+from lifeframe.regression.checks import Checks, check
+from lifeframe.regression.condition import ConditionFit, ratio_between
+from lifeframe.regression.covariates import Observed
+from lifeframe.regression.estimation.effects import EFFECTS
+from lifeframe.regression.estimation.search import Specification
+from lifeframe.regression.notes import on_ranges
+from lifeframe.regression.parameters import RegressionFit
+from lifeframe.regression.ranking import Ranking, pool_of
+from lifeframe.regression.summary import RegressionSummary
+from lifeframe.regression.terms import terms_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Terms = str | Term | Sequence[str | Term]
+Conditions = Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+
+def regress(
+    table: Any,
+    family: Families,
+    terms: Terms = (),
+    model: str = "aft",
+    vary: Mapping[str, Terms] | None = None,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    rng: Seed = None,
+    **options: Unpack[ReadOptions],
+) -> Regression:
+    """Fit life to ``terms`` such as ``"arrhenius(celsius)"``, by maximum likelihood.
+
+    ``table`` and ``options`` are as for ``read``. ``model`` is ``aft`` (accelerated failure time)
+    or ``ph`` (proportional hazards), and ``vary`` gives terms for further parameters. Several
+    families are ranked, and bounds then allow for the choice.
+    """
+    if model not in EFFECTS:
+        raise DataError(f"There is no model {model!r}. {suggest(model, EFFECTS)}")
+    if not isinstance(vary, Mapping | None):
+        raise DataError("vary gives terms for each parameter, as in {'shape': ['log(volts)']}.")
+    pool, seed, table = pool_of(family, fixed), seed_from(rng), read_table(table, **options)
+    main = terms_of(terms, table)
+    varied = {name: own for name, given in (vary or {}).items() if (own := terms_of(given, table))}
+    parts = [part for own in (main, *varied.values()) for term in own for part in term.parts]
+    if not parts:
+        spare = ", ".join(map(repr, table.unused)) or "none"
+        raise DataError(
+            "A regression needs a term, such as arrhenius(COLUMN), log(COLUMN) or a bare COLUMN. "
+            f"The columns beside the times are: {spare}."
+        )
+    data = Observed.read(table, dict.fromkeys(part.column for part in parts))
+    if not data.failures.any():
+        raise DataError("There are no failures: every unit is still running.")
+    return Regression.of(Ranking.of(Specification(data, main, model, varied, seed), pool))
+
+
+@attrs.frozen(repr=False, eq=False)
+class Regression(RegressionFit):
+    """A fitted regression. ``params`` holds the baseline, where every term is zero, and the
+    coefficients. Among several families, those are of the one with the largest weight."""
+
+    record_kind = "regression"
+
+    @classmethod
+    def of(cls, ranking: Ranking) -> Self:
+        return cls(ranking.leader.solution, ranking)
+
+    @property
+    def family(self) -> Family:
+        return self.ranking.leader.baseline
+
+    @property
+    def fits(self) -> dict[str, Regression]:
+        """Each family by itself, in the order of their AIC."""
+        return {name: Regression.of(self.ranking.alone(name)) for name in self.ranking.fits}
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The share of each family in the bounds."""
+        return dict(self.ranking.weights)
+
+    def interval(
+        self,
+        name: str,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int | None = None,
+        rng: Seed = None,
+        side: str = "both",
+    ) -> Interval:
+        """Bounds on one of ``params``, by default from the profile likelihood."""
+        if name not in self.quantities:
+            raise DataError(
+                f"The regression has no parameter {name!r}. {suggest(name, self.quantities)} For "
+                "a life or a reliability, give a condition first: at(...).interval(...)."
+            )
+        return self.parameter_interval(name, Asked(method, level, resamples, rng, side))
+
+    def at(self, condition: Mapping[str, Any] | None = None, /, **values: Any) -> ConditionFit:
+        """The life at a condition, given as keywords or, for any other names, as a dict."""
+        merged = {**condition, **values} if isinstance(condition, Mapping) else condition
+        return ConditionFit.of(self.ranking, values if merged is None else merged)
+
+    def ratio(
+        self,
+        condition: Mapping[str, Any],
+        against: Mapping[str, Any],
+        at: Any = None,
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int | None = None,
+        rng: Seed = None,
+        side: str = "both",
+    ) -> Interval:
+        """The acceleration factor or hazard ratio; with a share ``at``, the ratio of such lives."""
+        asked = Asked(method, level, resamples, rng, side)
+        return ratio_between(self.at(condition), self.at(against), at, asked)
+
+    def check(
+        self, tests: Tests = DEFAULT_TEST, *, resamples: int | None = None, rng: Seed = None
+    ) -> Checks:
+        """Test the life-stress law, the common shape, and the residuals by ``tests`` of fit."""
+        seed = self.ranking.specification.seed if rng is None else seed_from(rng)
+        return check(self.ranking, check_tests(tests), Asked(resamples=resamples).resamples, seed)
+
+    def summarize(
+        self,
+        conditions: Conditions = (),
+        *,
+        at: Any = (),
+        b_life: Any = (),
+        level: float = 0.95,
+        side: str = "both",
+        method: str | None = None,
+        tests: Tests = DEFAULT_TEST,
+        resamples: int | None = None,
+        rng: Seed = None,
+    ) -> RegressionSummary:
+        """The life at each condition, the effects and the checks. The options are those of
+        ``lifeframe.summarize``; without ``tests``, no check is run."""
+        uses, times, percents = self._uses(conditions), check_times(at), check_b_lives(b_life)
+        if not uses and (times.size or percents):
+            raise DataError("Reliabilities and B-lives need a condition, such as celsius=40.")
+        asked = Asked(
+            self.solution.check_method(method) if method else None, level, resamples, rng, side
+        )
+        checks = self.check(tests, resamples=resamples, rng=rng) if check_tests(tests) else None
+        return RegressionSummary.of(self, uses, percents, times, asked, checks)
+
+    def plot(
+        self,
+        kind: str = "probability",
+        ax: Axes | None = None,
+        conditions: Conditions = (),
+        **options: Any,
+    ) -> Axes:
+        """``probability``, ``life_stress`` (with ``column=``), ``residuals`` or
+        ``residuals_by_life``. The first two also show ``conditions``."""
+        if kind not in plots.KINDS:
+            raise DataError(f"There is no plot {kind!r}. {suggest(kind, plots.KINDS)}")
+        if kind in ("probability", "life_stress"):
+            options["uses"] = self._uses(conditions)
+        return plots.KINDS[kind](self.ranking, ax=ax, **options)
+
+    def tables(self) -> list[Table]:
+        specification = self.ranking.specification
+        title = self.ranking.leader.layout.effect.expression
+        table = self.parameter_table(f"{title}; {specification.data.sample.describe()}")
+        notes = filter(None, (table.notes[0], on_ranges(specification), *table.notes[1:]))
+        return [attrs.evolve(table, notes=notes), *self.ranking.tables()]
+
+    def report_contents(self) -> Contents:
+        return self.summarize().report_contents()
+
+    def to_record(self) -> Record:
+        return self.ranking.to_record()
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        return cls.of(Ranking.from_record(record))
+
+    def _uses(self, conditions: Conditions) -> list[ConditionFit]:
+        given = conditions if isinstance(conditions, list | tuple) else [conditions]
+        return [self.at(each) for each in given]

@@ -1,0 +1,113 @@
+"""What a user must know before trusting a regression, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from lifeframe.core.term import Term
+from lifeframe.inference.notes import notes_on
+from lifeframe.inference.wording import listed
+from lifeframe.regression.covariates import Condition, shown
+from lifeframe.regression.estimation.fitted import Fitted
+from lifeframe.regression.estimation.search import Specification
+from lifeframe.regression.ranking import Ranking
+
+
+def notes_on_regression(ranking: Ranking) -> tuple[str, ...]:
+    specification, fitted = ranking.specification, ranking.leader
+    data, solution = specification.data, fitted.solution
+    # The search's coefficients are blends of the user's, so their ridges are named here.
+    edge = solution.estimates.edge * (np.arange(len(fitted.values)) < len(fitted.baseline.names))
+    own = attrs.evolve(solution, estimates=attrs.evolve(solution.estimates, edge=edge))
+    notes = (
+        *(doubt for part in specification.parts for doubt in part.doubts(data)),
+        *_on_spelling(specification),
+        *notes_on(own),
+        *_on_coefficients(fitted),
+        *_on_law(specification, fitted),
+        *(f"{name} is left out. {reason}" for name, reason in ranking.skipped.items()),
+    )
+    return tuple(dict.fromkeys(notes))
+
+
+def states_a_law(term: Term) -> bool:
+    """Whether a term is a function of a number, so that it reaches between and beyond the levels."""
+    return type(term).transform is not Term.transform
+
+
+def on_ranges(specification: Specification) -> str:
+    """The range of each column of numbers, with the unit in which it was read."""
+    data, units = specification.data, _units(specification)
+    spans = [
+        f"{name} from {shown(v.values.min())} to {shown(v.values.max())}{units[name]}"
+        for name, v in data.variables.items()
+        if v.texts is None
+    ]
+    return f"The data have {listed(spans)}." if spans else ""
+
+
+def on_extrapolation(specification: Specification, condition: Condition) -> str:
+    """Nothing if the condition lies within the range in which failures were seen."""
+    data, units, outside = specification.data, _units(specification), []
+    for name, value in condition.values.items():
+        seen = data.variables[name].values[data.failures > 0]
+        if data.variables[name].texts is None and not seen.min() <= value <= seen.max():
+            ends = " to ".join(dict.fromkeys(map(shown, (seen.min(), seen.max()))))
+            outside.append(f"{name} {ends}{units[name]}")
+    if not outside:
+        return ""
+    return (
+        f"Failures were seen only at {listed(outside)}, so every figure at {condition} is an "
+        "extrapolation. Its bounds assume that the law and the cause of failure stay the same."
+    )
+
+
+def _units(specification: Specification) -> dict[str, str]:
+    named = {
+        part.column: f" {part.column_unit}" for part in specification.parts if part.column_unit
+    }
+    return dict.fromkeys(specification.data.variables, "") | named
+
+
+def _on_spelling(specification: Specification) -> Iterator[str]:
+    for name, variable in specification.data.variables.items():
+        first: dict[str, str] = {}
+        for text in variable.texts or ():
+            if (other := first.setdefault(text.casefold(), text)) != text:
+                yield f"In {name!r}, {other!r} and {text!r} are taken as different levels."
+
+
+def _on_coefficients(fitted: Fitted) -> Iterator[str]:
+    held = [p.describe_held(j) for p in fitted.predictors for j in p.relations]
+    if held:
+        yield (
+            f"In these data {listed(held)}, so the effects cannot be told apart. The surplus "
+            f"coefficient{'s are' if len(held) > 1 else ' is'} held at 0 and not counted."
+        )
+    if fitted.solution.estimates.boundary[0]:
+        if loose := [name for name, each in fitted.parameters.items() if each.runs_off]:
+            yield (
+                f"There is no finite estimate of {listed(loose)}: the fit keeps improving towards "
+                "infinity, as when a level has no failures or only the harshest has any. Figures "
+                "that depend on that are bounded on one side at most; the others are sound."
+            )
+        elif fitted.is_regular:
+            yield "The coefficients lie on a ridge of the likelihood, and mean little by themselves."
+
+
+def _on_law(specification: Specification, fitted: Fitted) -> Iterator[str]:
+    coefficients = len(fitted.layout.names[0])
+    if coefficients and not fitted.is_centred:
+        yield (
+            f"The baseline of {fitted.layout.effect.expression} applies where every term is zero. "
+            "Another reference level, or another origin for a column, would be another model."
+        )
+    is_law = any(states_a_law(part) for term in specification.terms for part in term.parts)
+    if is_law and coefficients and len(specification.data.cells[0]) <= coefficients + 1:
+        yield (
+            f"With only {coefficients + 1} test conditions the law passes through them all, so "
+            "these data cannot check it."
+        )

@@ -1,0 +1,110 @@
+"""A regression's parameters, with their errors, in the form that every fit has."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.table import Table
+from lifeframe.inference.fit import ModelFit, check_estimated
+from lifeframe.inference.interval import Interval
+from lifeframe.numerics import Array
+from lifeframe.regression.bounds import Asked
+from lifeframe.regression.estimation.fitted import Quantity
+from lifeframe.regression.notes import notes_on_regression
+from lifeframe.regression.ranking import Ranking
+
+
+@attrs.frozen(repr=False, eq=False)
+class RegressionFit(ModelFit):
+    """What a regression shares with its law at a condition. The figures are the leading family's."""
+
+    ranking: Ranking
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return self.ranking.leader.parameters
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter's value, the fixed ones too."""
+        values = self.ranking.leader.values
+        return {name: float(each.target(values)[0]) for name, each in self.quantities.items()}
+
+    @property
+    def derived(self) -> dict[str, float]:
+        return {}
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return notes_on_regression(self.ranking)
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """Parameters that are fixed, held, on a bound or without a finite estimate have none."""
+        errors = np.hypot.reduce(self._deviations, axis=0, initial=0.0).tolist()
+        pairs = zip(self.quantities, errors, strict=True)
+        return {name: error for name, error in pairs if 0 < error < math.inf}
+
+    @property
+    def covariance(self) -> Array:
+        """The covariance of ``params``, in their order."""
+        with np.errstate(all="ignore"):
+            return self._deviations.T @ self._deviations
+
+    @property
+    def unbounded(self) -> list[str]:
+        """The parameters that have no finite estimate. Their values are where the search stopped."""
+        return [name for name, each in self.quantities.items() if each.runs_off]
+
+    @property
+    def held(self) -> list[str]:
+        """The parameters that are redundant, and the coefficients of dependent columns."""
+        surplus = (p.names[j] for p in self.ranking.leader.predictors for j in p.relations)
+        return [*self.solution.problem.held, *surplus]
+
+    @cached_property
+    def _deviations(self) -> Array:
+        return self.ranking.leader.deviations(list(self.quantities.values()))
+
+    def parameter_interval(self, name: str, asked: Asked) -> Interval:
+        """A coefficient of the terms means the same in every family, so all of them bound it."""
+        check_estimated(self.solution.problem, name)
+        if name in self.held:
+            raise DataError(f"{name} depends on other columns and is held, so it has no interval.")
+        if all(name in each.predictors[0].names for each in self.ranking.fits.values()):
+            return self.ranking.interval(lambda fitted: fitted.parameters[name], asked)
+        return asked.interval([(1.0, self.solution, self.quantities[name])])
+
+    def parameter_table(self, title: str) -> Table:
+        table, roles = super().parameter_table(title), dict.fromkeys(self.held, "held")
+        rows = [
+            (name, None, "unbounded")
+            if name in self.unbounded
+            else (name, value, roles.get(name, error))
+            for name, value, error in table.rows
+        ]
+        return attrs.evolve(table, rows=rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        ranking = self.ranking
+        families = [
+            {"name": name, "loglik": float(each.solution.loglik[0]), "aic": each.aic}
+            | {"weight": ranking.weights.get(name, 0.0)}
+            for name, each in ranking.fits.items()
+        ]
+        return {
+            "distribution": ranking.leader.baseline.expression,
+            "model": ranking.specification.model,
+            "terms": [term.label for term in ranking.specification.terms],
+            **super().to_dict(),
+            "unbounded": self.unbounded,
+            "families": families,
+            "skipped": dict(ranking.skipped),
+        }
