@@ -72,7 +72,8 @@ class Checks(Result):
         unchecked = " The law itself could not be checked." * (self.lack_of_fit is None)
         if not found:
             return "The model could not be checked."
-        return f"The checks find no fault with {listed(list(found)).replace(' and ', ' or ')}.{unchecked}"
+        passed = listed(list(found)).replace(" and ", " or ")
+        return f"The checks find no fault with {passed}.{unchecked}"
 
     def tables(self) -> list[Table]:
         rows = [test.row for test in (self.lack_of_fit, self.common_shape) if test]

@@ -12,6 +12,7 @@ from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.term import Term
 from lifeframe.inference.choice.candidates import Families
 from lifeframe.inference.fit import seed_from
@@ -36,6 +37,9 @@ from lifeframe.regression.terms import terms_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# What the command and the step compare unless told otherwise: the two of accelerated testing.
+USUAL_FAMILIES = ("weibull", "lognormal")
 
 Terms = str | Term | Sequence[str | Term]
 Conditions = Mapping[str, Any] | Sequence[Mapping[str, Any]]
@@ -92,6 +96,10 @@ class Regression(RegressionFit):
     @property
     def family(self) -> Family:
         return self.ranking.leader.baseline
+
+    @property
+    def sample(self) -> CensoredSample:
+        return self.ranking.specification.data.sample
 
     @property
     def fits(self) -> dict[str, Regression]:
@@ -191,7 +199,7 @@ class Regression(RegressionFit):
     def tables(self) -> list[Table]:
         specification = self.ranking.specification
         title = self.ranking.leader.layout.effect.expression
-        table = self.parameter_table(f"{title}; {specification.data.sample.describe()}")
+        table = self.parameter_table(f"{title}; {self.sample.describe()}")
         notes = filter(None, (table.notes[0], on_ranges(specification), *table.notes[1:]))
         return [attrs.evolve(table, notes=notes), *self.ranking.tables()]
 

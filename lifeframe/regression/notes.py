@@ -34,7 +34,7 @@ def notes_on_regression(ranking: Ranking) -> tuple[str, ...]:
 
 
 def states_a_law(term: Term) -> bool:
-    """Whether a term is a function of a number, so that it reaches between and beyond the levels."""
+    """Whether a term is a function of a number, and so reaches beyond the tested levels."""
     return type(term).transform is not Term.transform
 
 
@@ -95,7 +95,7 @@ def _on_coefficients(fitted: Fitted) -> Iterator[str]:
                 "that depend on that are bounded on one side at most; the others are sound."
             )
         elif fitted.is_regular:
-            yield "The coefficients lie on a ridge of the likelihood, and mean little by themselves."
+            yield "The coefficients lie on a ridge of the likelihood, and mean little."
 
 
 def _on_law(specification: Specification, fitted: Fitted) -> Iterator[str]:

@@ -23,7 +23,7 @@ from lifeframe.regression.ranking import Ranking
 
 @attrs.frozen(repr=False, eq=False)
 class RegressionFit(ModelFit):
-    """What a regression shares with its law at a condition. The figures are the leading family's."""
+    """What a regression shares with its law at a condition. Figures are the leading family's."""
 
     ranking: Ranking
 
@@ -60,7 +60,7 @@ class RegressionFit(ModelFit):
 
     @property
     def unbounded(self) -> list[str]:
-        """The parameters that have no finite estimate. Their values are where the search stopped."""
+        """Parameters without a finite estimate. Their values are where the search stopped."""
         return [name for name, each in self.quantities.items() if each.runs_off]
 
     @property

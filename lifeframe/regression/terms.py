@@ -1,8 +1,8 @@
-"""From the text of a term to the term. A column's name may hold any characters, and need no quotes."""
+"""From the text of a term to the term. A column's name may hold anything, and needs no quotes."""
 
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lifeframe.core.base.errors import DataError, suggest
@@ -23,6 +23,13 @@ def terms_of(given: Any, table: DataTable) -> tuple[Term, ...]:
     each = given if isinstance(given, list | tuple) else [] if given is None else [given]
     terms = [term for item in each for term in _read(item, table)]
     return tuple(dict.fromkeys(terms))
+
+
+def terms_named_in(given: Iterable[str | Term]) -> list[Any]:
+    """The registered terms that these may call, found without a table."""
+    texts = (each if isinstance(each, str) else each.expression for each in given)
+    names = (name for text in texts for name in re.findall(r"([\w:-]+)\s*\(", text))
+    return [entry.component for name in names for entry in registry().matches(name, "term")]
 
 
 def split_outside_brackets(text: str, mark: str) -> list[str]:

@@ -64,7 +64,7 @@ class Select(Step):
         return []
 
     def run(self, state: State, context: Context) -> DataTable:
-        state.data = _table(state).select(self.column, self.comparison, self.value)
+        state.data = table_of(state).select(self.column, self.comparison, self.value)
         return state.data
 
 
@@ -77,7 +77,7 @@ class Split(Step):
     by: str
 
     def run(self, state: State, context: Context) -> dict[str, DataTable]:
-        return _table(state).split(self.by)
+        return table_of(state).split(self.by)
 
 
 @attrs.frozen
@@ -90,7 +90,7 @@ class Describe(Step):
         return describe(state.sample, bins=self.bins)
 
 
-def _table(state: State) -> DataTable:
+def table_of(state: State) -> DataTable:
     if not isinstance(state.data, DataTable):
         raise DataError("This step needs a table with columns, and the data are a bare sample.")
     return state.data

@@ -31,7 +31,7 @@ class Source(Protocol):
 
 
 class Effect(Family):
-    """A baseline under a predictor, which is the last parameter unless a ``source`` works it out."""
+    """A baseline under a predictor, which is the last parameter unless ``source`` gives it."""
 
     title: str
     ratio: str

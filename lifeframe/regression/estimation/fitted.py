@@ -162,7 +162,7 @@ class Fitted:
         return Quantity(attrs.evolve(target, at=above.target.at), above.runs_off or below.runs_off)
 
     def deviations(self, quantities: Sequence[Quantity]) -> Array:
-        """Independent one-standard-error moves (free, len(quantities)), NaN where there are none."""
+        """Independent one-standard-error moves (free, m) of m quantities, or NaN."""
         values, moves = self.solution.estimates.values[0], self.solution.deviations[0]
         found = np.full((len(moves), len(quantities)), np.nan)
         with np.errstate(all="ignore"):

@@ -103,7 +103,7 @@ class RegressionLikelihood:
         return total
 
     def derivatives_on(self, surface: Surface) -> ChainRule | None:
-        """None where the predictors are as many as the coefficients, and nothing is to be gained."""
+        """None where each predictor has one coefficient, and nothing is to be gained."""
         several = any(len(names) > 1 for names in self.layout.names)
         return ChainRule(self, surface) if several else None
 

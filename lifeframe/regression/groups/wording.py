@@ -82,8 +82,8 @@ def warnings(grouping: Grouping, reasons: Mapping[str, str], b10: Array) -> list
         found.append(f"There is no fit for {some_of(list(reasons))}; the table says why.")
     if (few := (failures < _FEW_FAILURES) & ~np.isnan(b10[0])).any():
         found.append(
-            f"With fewer than {_FEW_FAILURES} failures, the bounds for {some_of(list(labels[few]))} "
-            "are rough."
+            f"With fewer than {_FEW_FAILURES} failures, the bounds for "
+            f"{some_of(list(labels[few]))} are rough."
         )
     if len(grouping.weights) > 1 and not grouping.is_averaged:
         found.append(

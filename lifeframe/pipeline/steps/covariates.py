@@ -1,0 +1,109 @@
+"""Steps that use the other columns of a table: groups, regression, and the life at a condition."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from lifeframe.core.base.checks import check_level
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.term import Term
+from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.pipeline.steps.data import table_of
+from lifeframe.regression.condition import ConditionFit
+from lifeframe.regression.estimation.effects import EFFECTS
+from lifeframe.regression.groups.comparison import GroupComparison, compare_groups
+from lifeframe.regression.model import USUAL_FAMILIES, Regression, regress
+from lifeframe.regression.ranking import pool_of
+from lifeframe.regression.summary import RegressionSummary
+from lifeframe.regression.terms import terms_named_in
+
+
+@attrs.frozen
+class _WithFigures(Step):
+    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return {"at": self.at, "b_life": self.b_life, "level": self.level}
+
+    def check_figures(self) -> None:
+        check_times(self.at)
+        check_b_lives(self.b_life)
+
+
+@attrs.frozen
+class CompareGroups(_WithFigures):
+    """Fit each value of the column ``by``, and test whether the groups differ."""
+
+    keyword = "compare_groups"
+
+    by: str
+    distributions: tuple[Any, ...] = attrs.field(default=("weibull",), converter=listed)
+
+    def check(self, known: Known) -> list[Any]:
+        self.check_figures()
+        return _families(self.distributions)
+
+    def run(self, state: State, context: Context) -> GroupComparison:
+        options = self.figures | {"rng": context.seed}
+        return compare_groups(table_of(state), self.by, self.distributions, **options)
+
+
+@attrs.frozen
+class Regress(_WithFigures):
+    """Fit life to ``terms``, check the model, and give the life at ``conditions``."""
+
+    keyword, gives = "regress", "regression"
+
+    terms: tuple[Any, ...] = attrs.field(default=(), converter=listed)
+    distributions: tuple[Any, ...] = attrs.field(default=USUAL_FAMILIES, converter=listed)
+    model: str = attrs.field(default="aft", kw_only=True)
+    vary: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    conditions: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.model not in EFFECTS:
+            raise DataError(f"There is no model {self.model!r}. {suggest(self.model, EFFECTS)}")
+        every = [*self.terms, *(term for terms in self.vary.values() for term in listed(terms))]
+        if not every or not all(isinstance(term, str | Term) for term in every):
+            raise DataError("terms must name one or more, such as 'arrhenius(celsius)'.")
+        self.check_figures()
+        return [*_families(self.distributions), *terms_named_in(every)]
+
+    def run(self, state: State, context: Context) -> RegressionSummary:
+        options: Any = {"model": self.model, "vary": self.vary, "rng": context.seed}
+        found = regress(table_of(state), self.distributions, self.terms, **options)
+        return found.summarize(self.conditions, **self.figures)
+
+
+@attrs.frozen
+class AtCondition(Step):
+    """The latest regression, or that named by ``of``, at a condition. It then serves as a fit."""
+
+    keyword, gives = "at_condition", "fit"
+
+    condition: Mapping[str, Any]
+    of: str | None = attrs.field(default=None, kw_only=True)
+
+    def check(self, known: Known) -> list[Any]:
+        if self.of is not None:
+            self.refer(self.of, known, "regression")
+        elif "regression" not in known.values():
+            raise DataError("It needs a regress step before it.")
+        return []
+
+    def run(self, state: State, context: Context) -> ConditionFit:
+        earlier = [each for each in state.results.values() if isinstance(each, RegressionSummary)]
+        summary = earlier[-1] if self.of is None else state.results[self.of]
+        state.fit = found = Regression.of(summary.model.ranking).at(self.condition)
+        return found
+
+
+def _families(names: tuple[Any, ...]) -> list[Any]:
+    return [family for family, _ in pool_of(names, None).values()]
