@@ -12,8 +12,6 @@ from lifeframe.core.base.errors import FitError, LifeframeError
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
 from lifeframe.inference.hypotheses.gof import GofResult
@@ -24,7 +22,6 @@ from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed, Variable
 from lifeframe.regression.estimation.fitted import Fitted
-from lifeframe.regression.estimation.sample import CovariateSample
 from lifeframe.regression.groups.outcome import (
     NEGLIGIBLE_BIAS,
     Outcome,
@@ -105,8 +102,7 @@ def check(ranking: Ranking, tests: Sequence[GofTest], resamples: int | None, see
         return outcome
 
     law, shape = attempt("lack of fit", _lack_of_fit), attempt("a common shape", _common_shape)
-    wrapped = [_OfResiduals(test) for test in tests]
-    residuals, refusals = run_tests(Fit(fitted.solution), wrapped, resamples, seed)
+    residuals, refusals = run_tests(Fit(fitted.solution), tests, resamples, seed)
     notes += [*refusals, *(note for test in residuals for note in test.notes)]
     return Checks(
         law, shape, residuals, tuple(dict.fromkeys(notes)), tuple(_on_spared_cells(fitted))
@@ -200,19 +196,3 @@ def _on_spared_cells(fitted: Fitted) -> Iterator[str]:
             f"Nothing failed at {_labels(data)[cell]}, which under this model has a chance of only "
             f"{np.exp(chances[cell]):.1g}."
         )
-
-
-class _OfResiduals(GofTest):
-    """Any test of fit, applied to the cumulative hazards of Cox and Snell (1968)."""
-
-    def __init__(self, test: GofTest) -> None:
-        self.test, self.name, self.title = test, test.name, test.title
-
-    @property
-    def expression(self) -> str:
-        return self.test.expression
-
-    def statistic(self, distribution: Distribution, sample: Sample) -> Array:
-        assert isinstance(sample, CovariateSample)
-        unit = lookup.distribution("builtin:exponential", rate=1.0)
-        return self.test.statistic(unit, sample.residuals(distribution))

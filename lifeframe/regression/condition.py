@@ -1,4 +1,4 @@
-"""A regression at one condition: a fit like any other, but for having no sample of its own."""
+"""A regression at one condition, which serves wherever a fit does."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.extent import Extent
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
@@ -22,6 +23,7 @@ from lifeframe.numerics import Array
 from lifeframe.regression.bounds import Asked
 from lifeframe.regression.covariates import Condition
 from lifeframe.regression.estimation.fitted import Fitted, Quantity
+from lifeframe.regression.estimation.sample import carried
 from lifeframe.regression.notes import notes_on_regression, on_extrapolation
 from lifeframe.regression.parameters import RegressionFit
 from lifeframe.regression.ranking import Ranking
@@ -48,12 +50,13 @@ class ConditionFit(RegressionFit, Fit):
         name = f"{leader.baseline.expression} at {self.condition}"
         return leader.layout.family(leader.columns_at(self.condition), name)
 
-    @property
-    def sample(self) -> NoReturn:
-        raise DataError(
-            "A regression at a condition has no sample of its own. Use its distribution, or the "
-            "checks and plots of the regression."
-        )
+    @cached_property
+    def sample(self) -> CensoredSample:
+        """All the units, with each time carried to the condition by the fitted model."""
+        leader = self.ranking.leader
+        own = leader.sample.units.law(leader.centre, np.s_[:])
+        moved = carried(self.condition.data.sample, own, self.distribution)
+        return attrs.evolve(moved, source=f"{moved.source}; carried to {self.condition}")
 
     @property
     def distribution(self) -> Distribution:

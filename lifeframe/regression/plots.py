@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample
-from lifeframe.numerics import Array, log1mexp
+from lifeframe.numerics import Array
 from lifeframe.plot import style
 from lifeframe.plot.levels import MOST_LEVELS, Level, on_one_paper
 from lifeframe.plot.subjects import thin
-from lifeframe.registry import lookup
 from lifeframe.regression.bounds import Asked
 from lifeframe.regression.checks import has_levels
 from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.covariates import Condition, header_of
+from lifeframe.regression.estimation.sample import carried
 from lifeframe.regression.notes import states_a_law
 from lifeframe.regression.ranking import Ranking
 
@@ -44,7 +43,7 @@ def probability(
         levels = [level for level in levels if level.sample and level.sample.failures]
     else:
         centre, rows = fitted.centre, np.s_[:]
-        moved = _carried(data.sample, fitted.sample.units.law(centre, rows), centre)
+        moved = carried(data.sample, fitted.sample.units.law(centre, rows), centre)
         levels = [Level("all units, carried to a middling condition", centre, moved)]
     for use in uses[:2]:
         quick = Asked("wald" if len(data) > 5000 else None)
@@ -97,7 +96,7 @@ def life_stress(
     curves = laws(grid)
     for index, (label, share) in enumerate(_SHARES.items()):
         ax.plot(grid, curves.ppf(share), label=label, **style.line(index))
-    moved = _carried(data.sample[rows], fitted.sample.units.law(fitted.centre, rows), laws(tested))
+    moved = carried(data.sample[rows], fitted.sample.units.law(fitted.centre, rows), laws(tested))
     _units(ax, tested, moved.time, moved)
     for index, mark in enumerate(marks):
         ax.axvline(mark, color=style.GUIDE, linewidth=0.8, label=None if index else "use")
@@ -111,15 +110,15 @@ def life_stress(
 
 def residuals(ranking: Ranking, ax: Axes | None = None) -> Axes:
     """The units' cumulative hazards, which under the model are a sample of a unit exponential."""
-    law = lookup.distribution("builtin:exponential", rate=1.0)
-    level = Level("residuals", law, _residuals(ranking))
+    law, found = ranking.leader.sample.as_one_population(ranking.leader.centre)
+    level = Level("residuals", law, found[0])
     return on_one_paper([level], law.family, ax, "Cox-Snell residual", "Residuals")
 
 
 def residuals_by_life(ranking: Ranking, ax: Axes | None = None) -> Axes:
     """Each unit's residual against the median life that the model gives it."""
     fitted, rows = ranking.leader, thin(len(ranking.specification.data))
-    found, ax = _residuals(ranking)[rows], style.axes_or_new(ax)
+    found, ax = fitted.sample.as_one_population(fitted.centre)[1][0][rows], style.axes_or_new(ax)
     medians = np.broadcast_to(fitted.sample.units.law(fitted.centre, rows).median(), found.shape)
     _units(ax, medians, found.time, found)
     ax.axhline(np.log(2), color=style.GUIDE, linewidth=0.8, label="median under the model")
@@ -138,23 +137,6 @@ KINDS: dict[str, Callable[..., Any]] = {
 
 def _law_at(ranking: Ranking, condition: Condition) -> Distribution:
     return ranking.leader.distribution(ranking.leader.columns_at(condition))
-
-
-def _residuals(ranking: Ranking) -> CensoredSample:
-    return ranking.leader.sample.residuals(ranking.leader.centre)[0]
-
-
-def _carried(sample: CensoredSample, own: Distribution, other: Distribution) -> CensoredSample:
-    """The times at which as many would have failed under the ``other`` law."""
-
-    def carry(time: Array, moves: Array) -> Array:
-        with np.errstate(all="ignore"):
-            logsf = own.logsf(time)
-            return np.where(moves, other.quantile(log1mexp(logsf), logsf), time)
-
-    lower, upper = (carry(time, np.isfinite(time)) for time in (sample.lower, sample.upper))
-    entry = None if sample.entry is None else carry(sample.entry, sample.entry > 0)
-    return attrs.evolve(sample, lower=lower, upper=upper, entry=entry)
 
 
 def _units(ax: Axes, x: Array, y: Array, sample: CensoredSample) -> None:

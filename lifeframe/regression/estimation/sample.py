@@ -12,6 +12,7 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.resampling import check_expandable
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
+from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed
 from lifeframe.regression.estimation.layout import Columns, Layout
 from lifeframe.regression.estimation.likelihood import RegressionLikelihood
@@ -77,24 +78,29 @@ class CovariateSample(Sample):
         drawn, rows = draw_by_cell(self.as_censored(), cells, law_of, batch, rng)
         return self.of(drawn, np.broadcast_to(self.origin[rows], drawn.shape), self.units)
 
-    def residuals(self, distribution: Distribution) -> CensoredSample:
-        """A batch with each time replaced by its unit's cumulative hazard: a unit exponential.
+    def as_one_population(self, distribution: Distribution) -> tuple[Distribution, CensoredSample]:
+        """A unit exponential, and a batch of the residuals of Cox and Snell (1968), which follow it.
 
-        The rows of a batch must share their origins, as those that are drawn together do.
+        The rows of the batch must share their origins, as those that are drawn together do.
         """
-        law, view = self.units.law(distribution, self.origin[0]), self.as_censored()
+        unit = lookup.distribution("builtin:exponential", rate=1.0)
+        return unit, carried(self.as_censored(), self.units.law(distribution, self.origin[0]), unit)
 
-        def hazard(time: Array) -> Array:
-            finite = law.cumulative_hazard(time).clip(1e-300, 1e300)
-            return np.where(np.isfinite(time), finite, time)
 
-        return attrs.evolve(
-            view,
-            lower=hazard(view.lower),
-            upper=hazard(view.upper),
-            entry=None if view.entry is None else np.where(view.entry > 0, hazard(view.entry), 0.0),
-            cutoff=None if view.cutoff is None else hazard(view.cutoff),
-        )
+def carried(sample: CensoredSample, own: Distribution, other: Distribution) -> CensoredSample:
+    """The sample at the times by which as many would have failed under the ``other`` law."""
+
+    def carry(time: Array, moves: Array = True) -> Array:
+        with np.errstate(all="ignore"):
+            logcdf, logsf = own.tails(time)
+            moved = other.quantile(logcdf.clip(-690, -1e-300), logsf.clip(-1e300, -1e-300))
+        return np.where(moves & np.isfinite(time), moved, time)
+
+    lower = carry(sample.lower)
+    upper = carry(sample.upper) if sample.has_intervals else np.where(sample.running, np.inf, lower)
+    entry = None if sample.entry is None else carry(sample.entry, sample.entry > 0)
+    cutoff = None if sample.cutoff is None else carry(sample.cutoff)
+    return attrs.evolve(sample, lower=lower, upper=upper, entry=entry, cutoff=cutoff)
 
 
 def draw_by_cell(
