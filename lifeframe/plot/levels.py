@@ -15,7 +15,7 @@ from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array
 from lifeframe.plot import style
-from lifeframe.plot.checks import paper_for, percent_axis
+from lifeframe.plot.paper import paper_for, percent_axis
 from lifeframe.plot.subjects import Subject
 
 if TYPE_CHECKING:
@@ -80,4 +80,4 @@ def on_one_paper(
     if paper.log_time:
         style.log_axis(ax, "x")
     percent_axis(ax, paper, shares)
-    return style.finish(ax, title or f"Probability plot on {name} paper", time_label, "failed, %")
+    return style.finish(ax, title or f"Probability plot on {name.capitalize()} paper", time_label, "failed, %")

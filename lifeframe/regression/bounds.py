@@ -16,6 +16,8 @@ from lifeframe.inference.solution import Bounds, Solution
 from lifeframe.numerics import Array
 from lifeframe.regression.estimation.fitted import Quantity
 
+# A mean that has grown by this power of e is on its way to a pole, which is slow to follow.
+_FURTHEST_MEAN = 8.0
 NO_ESTIMATE = "The data give no finite estimate of this, and only its profile can bound it."
 
 
@@ -54,9 +56,12 @@ class Asked:
         if len(members) == 1:
             bounds = solution.bounds(leading.target, method, level, *simulated)
         else:
-            each = [
-                (w, Confidence.of(s, q.target, level, method, *simulated)) for w, s, q in members
-            ]
+            each = []
+            for weight, own, quantity in members:
+                target = quantity.target
+                if target.name == "mean":
+                    target = attrs.evolve(target, furthest=_FURTHEST_MEAN)
+                each.append((weight, Confidence.of(own, target, level, method, *simulated)))
             bounds = averaged(each, level)
         if leading.runs_off:
             bounds = _at_open_end(

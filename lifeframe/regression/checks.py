@@ -27,6 +27,7 @@ from lifeframe.regression.groups.outcome import (
     Outcome,
     affordable_resamples,
     outcomes_table,
+    p_cell,
     p_text,
     small_sample_bias,
 )
@@ -59,24 +60,30 @@ class Checks(Result):
 
     @property
     def is_rejected(self) -> bool:
-        return any(p_value <= SIGNIFICANCE for p_value in self.p_values.values())
+        """At the usual level over all the tests together."""
+        found = self.p_values
+        return any(p_value <= SIGNIFICANCE / len(found) for p_value in found.values())
 
     @property
     def verdict(self) -> str:
         found = self.p_values
-        if rejected := [f"{k} ({p_text(p)})" for k, p in found.items() if p <= SIGNIFICANCE]:
-            return f"The data speak against {listed(rejected)}, so the figures may mislead."
-        unchecked = " The law itself could not be checked." * (self.lack_of_fit is None)
+        doubted = [f"{name} ({p_text(p)})" for name, p in found.items() if p <= SIGNIFICANCE]
+        if self.is_rejected:
+            return f"The data speak against {listed(doubted)}, so the figures may mislead."
         if not found:
             return "The model could not be checked."
         passed = listed(list(found)).replace(" and ", " or ")
-        return f"The checks find no fault with {passed}.{unchecked}"
+        said = f"cast doubt on {listed(doubted)}" if doubted else f"find no fault with {passed}"
+        unchecked = " The law itself could not be checked." * (self.lack_of_fit is None)
+        return f"The checks {said}.{unchecked}"
 
     def tables(self) -> list[Table]:
         rows = [test.row for test in (self.lack_of_fit, self.common_shape) if test]
         for test in self.residuals:
             method = f"{test.method}, {test.resamples} resamples"
-            rows.append((f"residuals, {test.test}", test.statistic, None, test.p_value, method))
+            rows.append(
+                (f"residuals, {test.test}", test.statistic, None, p_cell(test.p_value), method)
+            )
         return [outcomes_table("Checks", rows, (*self.warnings, *self.notes))]
 
     def to_dict(self) -> dict[str, Any]:

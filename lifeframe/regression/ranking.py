@@ -27,7 +27,8 @@ Pool = Mapping[str, tuple[Family, Mapping[str, float]]]
 
 def pool_of(families: Families, fixed: Mapping[str, float] | None) -> Pool:
     """The families named, or for None the established ones with two parameters."""
-    found = {k: v for k, v in candidates(families, False).items() if not isinstance(v, Exception)}
+    offered = candidates(families, False)[0]
+    found = {name: each for name, each in offered.items() if not isinstance(each, Exception)}
     return {
         name: (family, {**stated, **(fixed or {})})
         for name, (family, stated) in found.items()

@@ -9,10 +9,10 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.result import Contents, Plot, Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Rounded, Table
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life import Life, warnings_table
-from lifeframe.inference.wording import listed, named_data, on_data, supported
+from lifeframe.inference.wording import figure, listed, named_data, on_data, supported
 from lifeframe.numerics import Array
 from lifeframe.regression import plots
 from lifeframe.regression.bounds import NO_ESTIMATE, Asked
@@ -238,13 +238,15 @@ def _in_words(effect: _Effect) -> str:
     estimate, lower, upper = (cell.text for cell in _cells(found))
     if NO_ESTIMATE in found.notes:
         return f"The {what} for {effect.term} has no finite estimate."
-    return f"The {what} for {effect.term} is {f'{estimate} {unit}'.strip()} ({lower} to {upper})."
+    value = f"{estimate} {unit}".strip()
+    return f"The {what} for {effect.term} is {value} (between {lower} and {upper})."
 
 
 def _b10(level: ConditionFit) -> float | None:
     leader = level.ranking.leader
     quantity = leader.function_at(leader.columns_at(level.condition), "ppf", 0.1)
-    return None if quantity.runs_off else float(quantity.target(leader.values)[0])
+    life = float(quantity.target(leader.values)[0])
+    return None if quantity.runs_off else Rounded(life, figure(life, 3))
 
 
 def _cells(found: Interval | None) -> tuple[Any, ...]:

@@ -79,7 +79,7 @@ class CovariateSample(Sample):
         return self.of(drawn, np.broadcast_to(self.origin[rows], drawn.shape), self.units)
 
     def as_one_population(self, distribution: Distribution) -> tuple[Distribution, CensoredSample]:
-        """A unit exponential, and a batch of the residuals of Cox and Snell (1968), which follow it.
+        """A unit exponential, and the residuals of Cox and Snell (1968), which follow it.
 
         The rows of the batch must share their origins, as those that are drawn together do.
         """

@@ -137,7 +137,7 @@ class GroupComparison(Result):
 
     @property
     def conclusion(self) -> str:
-        return wording.conclusion(self.grouping, self._figures["B10"][0])
+        return wording.conclusion(self.grouping, self._figures["B10"])
 
     @property
     def notes(self) -> tuple[str, ...]:

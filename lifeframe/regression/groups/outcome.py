@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.result import Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Rounded, Table
 from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
 
@@ -86,7 +86,7 @@ class Outcome(Result):
     @property
     def row(self) -> tuple[Any, ...]:
         method = self.method + f", {self.resamples} resamples" * bool(self.resamples)
-        return self.test, self.statistic, self.degrees_of_freedom, self.p_value, method
+        return self.test, self.statistic, self.degrees_of_freedom, p_cell(self.p_value), method
 
     def tables(self) -> list[Table]:
         return [outcomes_table("Test", [self.row])]
@@ -97,6 +97,10 @@ class Outcome(Result):
 
 def outcomes_table(title: str, rows: Iterable[tuple[Any, ...]], notes: Iterable[str] = ()) -> Table:
     return Table(title, ("test", "statistic", "df", "p-value", "method"), rows, notes, digits=4)
+
+
+def p_cell(p_value: float) -> Rounded:
+    return Rounded(p_value, "<0.0001" if p_value < 1e-4 else f"{p_value:.2g}")
 
 
 def p_text(p_value: float) -> str:

@@ -49,7 +49,7 @@ def _screen(
     levels, codes = np.unique(values, return_inverse=True)
     is_known = role == "group" or (role is None and is_numeric and names_a_measure(name))
     few = len(levels) <= (_MOST_NUMERIC_LEVELS if is_numeric and role != "group" else _MOST_LEVELS)
-    few &= _LEAST_FAILURES * len(levels) <= sample.failures
+    few &= _LEAST_FAILURES * len(levels) <= int(sample.failures)
     if len(levels) < 2 or role == "mode":
         return None
     if not is_known and (_restates_status(codes, sample) or _restates_time(codes, few, sample)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from lifeframe.inference.choice.averaging import METHOD
 from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
-from lifeframe.inference.wording import figure, listed, named_data
+from lifeframe.inference.wording import listed, named_data, supported
 from lifeframe.numerics import Array
 from lifeframe.regression.bounds import Asked
 from lifeframe.regression.groups.grouping import MOST_AVERAGED, Grouping
@@ -25,7 +25,7 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
     found = {
         name: tests[name].p_value for name in ("log-rank", "common distribution") if name in tests
     }
-    evidence = listed([f"{name} test, {p_text(p)}" for name, p in found.items()] or [""])
+    evidence = "; ".join(f"{name} test: {p_text(p)}" for name, p in found.items())
     subject = f"{count:,} groups by {grouping.column}"
     if count < 2:
         sentences = [f"Every unit has the same {grouping.column}, so there is nothing to compare."]
@@ -54,14 +54,19 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
 
 def _on_extremes(grouping: Grouping, b10: Array) -> str:
     """Nothing for many groups, whose extremes owe much to chance."""
-    if np.isfinite(b10).sum() < 2 or len(b10) > _MOST_RANKED:
+    known, labels = np.isfinite(b10[0]), grouping.labels
+    if len(labels) > _MOST_RANKED:
         return ""
-    low, high = (
-        f"{grouping.labels[j]} ({figure(b10[j], 3)})"
-        for j in (np.nanargmin(b10), np.nanargmax(b10))
-    )
-    among = "" if np.isfinite(b10).all() else ", of those that could be fitted"
-    return f"The B10 life is shortest for {low} and longest for {high}{among}."
+    spared = [labels[j] for j in np.flatnonzero(grouping.fits.failures[0] == 0)]
+    sentences = [f"Nothing failed for {grouping.column} {some_of(spared)}."] if spared else []
+    if known.sum() > 1:
+        low, high = (
+            f"{labels[j]} ({supported(*b10[:, j])[0].text})"
+            for j in (np.nanargmin(b10[0]), np.nanargmax(b10[0]))
+        )
+        opening = "The" if known.all() else "Among those with a fit, the"
+        sentences.append(f"{opening} B10 life is shortest for {low} and longest for {high}.")
+    return " ".join(sentences)
 
 
 def title(grouping: Grouping, asked: Asked) -> str:
@@ -102,7 +107,8 @@ def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[fl
     beyond = [(own[0] < first) | (own[0] > last) for own in figures.values()]
     beyond[len(beyond) - len(times) :] = [time > last for time in times]
     found = []
-    for reason, on_boundary, *marks in zip(
+    for failures, reason, on_boundary, *marks in zip(
+        fits.failures[0],
         fits.gather(lambda solution: solution.estimates.failure)[0],
         fits.gather(lambda solution: solution.estimates.boundary)[0],
         *beyond,
@@ -111,7 +117,7 @@ def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[fl
         names = [name for name, mark in zip(figures, marks, strict=True) if mark]
         own = ["on a boundary"] * bool(on_boundary)
         own += [f"{', '.join(names)} extrapolated"] * bool(names)
-        found.append(_briefly(reason) or "; ".join(own))
+        found.append((_briefly(reason) or "; ".join(own)) if failures else "no failures")
     return found
 
 
