@@ -79,6 +79,11 @@ from .registry.lookup import register as register
 from .registry.lookup import structure as structure
 from .registry.lookup import term as term
 from .registry.lookup import unregister as unregister
+from .regression.condition import ConditionFit as ConditionFit
+from .regression.groups.comparison import GroupComparison as GroupComparison
+from .regression.groups.comparison import compare_groups as compare_groups
+from .regression.model import Regression as Regression
+from .regression.model import regress as regress
 from .report.page import write_report as write_report
 from .storage.document import load as load
 from .storage.document import save as save

@@ -11,10 +11,13 @@ from lifeframe.builtin.terms import lifeframe_terms
 # Names added since the first release, which must not take one from a user.
 LIFEFRAME_YIELDS = (
     "arrhenius",
+    "at_condition",
+    "compare_groups",
     "competing",
     "consecutive_k_out_of_n",
     "eyring",
     "factor",
+    "groups",
     "identity",
     "l_moments",
     "limited",
@@ -24,6 +27,9 @@ LIFEFRAME_YIELDS = (
     "product",
     "progressive",
     "reciprocal",
+    "regress",
+    "regression",
+    "regression_at",
 )
 
 __all__ = [

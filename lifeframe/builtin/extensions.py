@@ -12,4 +12,13 @@ def lifeframe_steps() -> list[type]:
 
 @lf.hookimpl
 def lifeframe_results() -> list[type]:
-    return [lf.Fit, lf.Comparison, lf.System, lf.StressStrengthFit, lf.StudyResult]
+    return [
+        lf.Fit,
+        lf.Comparison,
+        lf.System,
+        lf.StressStrengthFit,
+        lf.StudyResult,
+        lf.Regression,
+        lf.ConditionFit,
+        lf.GroupComparison,
+    ]

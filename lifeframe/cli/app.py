@@ -20,6 +20,7 @@ from lifeframe.core.base.errors import FitError, LifeframeError
 COMMANDS = (
     "fit",
     "compare",
+    "regress",
     "predict",
     "stress-strength",
     "system",

@@ -26,7 +26,7 @@ def predict(model: Any, *, at: Any, b_life: Any, level: float, side: str, **opti
     if options["resamples"] is not None:
         check_resamples(options["resamples"])
     options |= {"level": level, "side": side}
-    if isinstance(model, Fit):
+    if type(model) is Fit:
         return summarize(
             model, at=times, b_life=percents, rng=model.solution.problem.seed, **options
         )

@@ -169,7 +169,7 @@ def summarize(
     usual = fit.solution.check_method(method or default_method(fit.solution, 1))
     names = [*(name for name in fit.params if name not in fit.solution.problem.fixed), *fit.derived]
     asked = [*((name, None, "both") for name in names), *((*each, side) for each in life.values())]
-    if usual == "bootstrap":
+    if usual == "bootstrap" and type(fit) is Fit:
         found = _sharing_refits(fit, asked, level, resamples, seed)
     else:
         options: Any = {"method": method, "level": level, "resamples": resamples, "rng": seed}

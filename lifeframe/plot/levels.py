@@ -80,4 +80,6 @@ def on_one_paper(
     if paper.log_time:
         style.log_axis(ax, "x")
     percent_axis(ax, paper, shares)
-    return style.finish(ax, title or f"Probability plot on {name.capitalize()} paper", time_label, "failed, %")
+    return style.finish(
+        ax, title or f"Probability plot on {name.capitalize()} paper", time_label, "failed, %"
+    )

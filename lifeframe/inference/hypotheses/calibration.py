@@ -168,7 +168,10 @@ def _draws(solution: Solution, rng: np.random.Generator) -> _Simulator:
 
 def _fitted(solution: Solution) -> tuple[Distribution, Sample]:
     problem = solution.problem
-    return Distribution(problem.family, solution.estimates.columns), problem.sample
+    law, sample = Distribution(problem.family, solution.estimates.columns), problem.sample
+    # Units that each have a law of their own, as in a regression, are tested by their residuals.
+    pooled = getattr(sample, "as_one_population", None)
+    return pooled(law) if pooled else (law, sample)
 
 
 def _statistics(tests: Sequence[GofTest], distribution: Distribution, sample: Sample) -> Array:

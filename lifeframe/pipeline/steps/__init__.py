@@ -1,6 +1,7 @@
 """The steps of a pipeline. Each may have a ``name``, by which its result is found."""
 
 from lifeframe.pipeline.steps.base import Context, State, Step
+from lifeframe.pipeline.steps.covariates import AtCondition, CompareGroups, Regress
 from lifeframe.pipeline.steps.data import Describe, Read, Select, Split
 from lifeframe.pipeline.steps.fitting import (
     Compare,
@@ -18,7 +19,9 @@ from lifeframe.pipeline.steps.systems import StressStrength, System
 
 __all__ = [
     "Apply",
+    "AtCondition",
     "Compare",
+    "CompareGroups",
     "Context",
     "Describe",
     "Fit",
@@ -28,6 +31,7 @@ __all__ = [
     "OfFit",
     "Predict",
     "Read",
+    "Regress",
     "Report",
     "Select",
     "Split",
