@@ -91,6 +91,8 @@ class Life:
             if self._is_vast(each):
                 estimate = Rounded(estimate, "-")
             remarks = ["extrapolated"] * each.extrapolated + self._one_sided(each)
+            if each.estimate == math.inf:
+                remarks.append("infinite" if each.label == "MTTF" else "never reached")
             rows.append((each.label, estimate, *(cells[end] for end in ends), "; ".join(remarks)))
         columns = ("quantity", "estimate", *(f"{end} {100 * level:g}%" for end in ends), "note")
         if not any(row[-1] for row in rows):
@@ -127,10 +129,6 @@ class Life:
         for end, where in (("upper", "above"), ("lower", "below")):
             if labels := [each.label for each in self._all() if end in each.open_ends]:
                 warnings.append(f"The data cannot bound {listed(labels)} from {where}.")
-        if endless := [each.label for each in self._all() if each.estimate == math.inf]:
-            warnings.append(
-                f"Some units last so long in this fit that there is no finite {listed(endless)}."
-            )
         return [*warnings, *self.notes]
 
     @property
@@ -147,6 +145,8 @@ class Life:
             bounds = f"between {lower} and {upper} {level}"
         else:
             bounds = f"at least {lower} {level}" if side == "lower" else f"at most {upper} {level}"
+        if b10.estimate == math.inf:
+            return "Fewer than one unit in ten is expected ever to fail."
         if not math.isfinite(b10.estimate) or self._is_vast(b10):
             return f"The data give no estimate of the B10 life ({bounds})."
         beyond = ", by extrapolation" * b10.extrapolated
@@ -199,6 +199,7 @@ class Life:
             "lower": lower == -math.inf or (lower == 0 and estimate > 0),
             "upper": upper > _VAST * max(abs(self.last), lower) or upper == math.inf,
         }
+        is_open["upper"] &= lower != math.inf
         ends = tuple(end for end in is_open if is_open[end] and found.side in ("both", end))
         return [_Figure(label, None, estimate, lower, upper, extrapolated, ends)]
 

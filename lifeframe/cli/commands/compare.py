@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from lifeframe.cli.arguments import Data, split_commas
+from lifeframe.cli.columns import Columns, read_one_population
 from lifeframe.cli.fitting import Figures, Fitting
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, progress_bar
@@ -20,6 +21,7 @@ def command(
     fitting: Fitting,
     figures: Figures,
     formula: Formula,
+    columns: Columns,
     reading: Reading,
     output: Output,
     saving: Saving,
@@ -59,11 +61,22 @@ def command(
         further.append(typed)
     if "all" in further and len(further) > 1:
         raise DataError("--also all cannot stand beside further candidates.")
-    sample = reading.read(data)
+    named = None if distribution is None else split_commas(distribution)
+    if columns.given:
+        if rules or top is not None or (further and (named is None or "all" in further)):
+            raise DataError("With a column of groups or modes, name every candidate with -d.")
+        pool = named and [*named, *further]
+        parts = columns.analyse(
+            data, reading, pool, fitting, criterion=criterion, **figures.options
+        )
+        saving.keep(parts)
+        output.emit(parts)
+        return
+    sample = read_one_population(data, reading)
     with progress_bar("Comparing") as progress:
         comparison = compare(
             sample,
-            None if distribution is None else split_commas(distribution),
+            named,
             fitting.estimator,
             criterion=criterion,
             generators=rules,
@@ -73,7 +86,5 @@ def command(
             progress=progress,
             **options,
         )
-    try:
-        saving.keep(comparison)
-    finally:
-        output.emit(comparison, None if show_all else comparison.brief_tables())
+    saving.keep(comparison)
+    output.emit(comparison, None if show_all else comparison.brief_tables())

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from lifeframe.cli.arguments import Data, as_number, split_commas
+from lifeframe.cli.columns import Columns, read_one_population
 from lifeframe.cli.fitting import Figures, Fitting
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, progress_bar
@@ -20,6 +21,7 @@ def command(
     fitting: Fitting,
     figures: Figures,
     formula: Formula,
+    columns: Columns,
     reading: Reading,
     output: Output,
     saving: Saving,
@@ -35,7 +37,12 @@ def command(
     """Fit one family: its life figures and parameters with bounds, and a test of fit."""
     fixed, options = _fixed_values(fix), fitting.options | figures.options
     family = _family(distribution, formula)
-    sample = reading.read(data)
+    if columns.given:
+        parts = columns.analyse(data, reading, family, fitting, fixed=fixed, **figures.options)
+        saving.keep(parts)
+        output.emit(parts)
+        return
+    sample = read_one_population(data, reading)
     result = fit(
         sample,
         family,
@@ -46,10 +53,8 @@ def command(
     )
     with progress_bar("Bounding and testing") as progress:
         summary = summarize(result, progress=progress, **options)
-    try:
-        saving.keep(result)
-    finally:
-        output.emit(summary)
+    saving.keep(result)
+    output.emit(summary)
 
 
 def _family(named: str | None, formula: Formula) -> str:

@@ -46,6 +46,8 @@ class Answer:
     """The fit that ranks first."""
     criterion: str
     notes: tuple[str, ...] = ()
+    obstacle: str = ""
+    """What in the data ruled out most of the candidates."""
     finding: str = ""
     """What the data show of several populations or causes."""
 
@@ -69,8 +71,9 @@ class Answer:
             f"Recommended for {data}: {panel.recommended} ({values}).",
             self.finding or _GROUNDS[panel.grounds],
             in_words(self.tests.get(panel.recommended, ())) or "It was not tested.",
+            self.obstacle,
         ]
-        return " ".join(sentences)
+        return " ".join(filter(None, sentences))
 
     @cached_property
     def _figures(self) -> Life | FitError:
@@ -110,6 +113,7 @@ class Answer:
         warnings = [*fit.sample.provenance.warnings, *self.notes]
         if panel.is_rejected:
             warnings += [
+                self.obstacle,
                 self.finding,
                 "Look for mixed failure modes, rounding or errors in the data.",
             ]

@@ -139,17 +139,18 @@ class Comparison(Ranking):
             tested,
             (self.names[0], self.best),
             CRITERIA[self.criterion],
-            (*self._on_skipped(), *untested),
+            untested,
+            self._obstacle(),
         )
 
-    def _on_skipped(self) -> list[str]:
+    def _obstacle(self) -> str:
         """A reason that rules out most candidates lies in the data, so the answer gives it."""
         if len(self.skipped) <= len(self.fits):
-            return []
+            return ""
         total = len(self.skipped) + len(self.fits)
         names, reason = max(self._reasons(), key=lambda group: len(group[0]))
         opening = f"Only {len(self.fits)} of {total} candidates could be fitted."
-        return [f"{opening} {reason}" if ", " in names else opening]
+        return f"{opening} {reason}" if ", " in names else opening
 
     def tables(self) -> list[Table]:
         return [*self._answer.tables(), *self._details()]

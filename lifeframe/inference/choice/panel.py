@@ -135,6 +135,8 @@ class _Field:
         scores = {name: self.scores[name] for name in (*self.members, recommended)}
         for name in (*self.winners, *self.proven):
             scores[name] = self.scores[name] + CLEAR_WIN * (name not in self.members)
+        if recommended not in self.usual:
+            scores[recommended] = min(scores.values())
         return tempered_weights(dict(sorted(scores.items(), key=lambda item: item[::-1])))
 
     def has_scale(self, name: str) -> bool:
