@@ -19,11 +19,14 @@ _FIGURE: Keys = {
     "ours": ((str, dict), True),
     "tolerance": ((int, float), False),
     "reason": (str, False),
+    "source": (str, False),
 }
 _CELL: Keys = dict.fromkeys(("model", "estimator", "target", "score"), (str, True)) | {
     "size": ((int, list), True)
 }
-_RANK: Keys = dict.fromkeys(("ranking", "estimator", "score"), (str, True))
+_RANK: Keys = dict.fromkeys(("ranking", "estimator", "score"), (str, True)) | {
+    "among": (str, False)
+}
 _RANK_SCORES = ("sums", "overall", "wins")
 # Two Monte Carlo figures agree within this many standard errors of their difference.
 _ERRORS = 3.0
@@ -41,6 +44,10 @@ class Figure:
     agrees: bool | None
     reason: str
     """Why they differ, where they do."""
+    source: str = ""
+    """Where it is printed."""
+    tolerance: float | None = None
+    """How far the two may differ and still agree."""
 
 
 @attrs.frozen
@@ -51,11 +58,12 @@ class Judge:
     full: bool
     reasons: Mapping[str, str]
     published_replications: int
+    recorded: Mapping[str, Mapping[str, float]]
+    """The full study's rank sums, by target and estimator, for a run that is reduced."""
 
     def __call__(self, table: Any) -> Figure:
         table = checked(table, _FIGURE)
-        if table.get("reason", "") not in ("", *self.reasons):
-            raise DataError(f"[reasons] has no entry {table['reason']!r}.")
+        reason = self.reason(table)
         try:
             printed = Decimal(table["published"])
             last_digit = 10.0 ** int(printed.as_tuple().exponent)
@@ -63,24 +71,36 @@ class Judge:
             raise DataError(
                 f"published must be a number in quotes, not {table['published']!r}."
             ) from None
-        ours, tolerance = self._find(table["ours"], last_digit)
+        ours, noise = self.find(table["ours"])
+        what, published, source = table["what"], table["published"], table.get("source", "")
         if ours is None:
-            return Figure(table["what"], table["published"], None, None, "")
-        agrees = bool(abs(ours - float(printed)) <= table.get("tolerance", tolerance))
-        reason = self.reasons.get(
+            return Figure(what, published, None, None, "", source)
+        tolerance = table.get("tolerance", 0.0 if noise is None else noise + last_digit)
+        agrees = bool(abs(ours - float(printed)) <= tolerance)
+        return Figure(what, published, ours, agrees, "" if agrees else reason, source, tolerance)
+
+    def reason(self, table: Mapping[str, Any]) -> str:
+        if table.get("reason", "") not in ("", *self.reasons):
+            raise DataError(f"[reasons] has no entry {table['reason']!r}.")
+        return self.reasons.get(
             table.get("reason", ""), "No reason is recorded for this difference."
         )
-        return Figure(table["what"], table["published"], ours, agrees, "" if agrees else reason)
 
-    def _find(self, pointer: str | dict[str, Any], last_digit: float) -> tuple[float | None, float]:
-        """Our value, and how far the published one may be from it."""
+    def rank_sum(self, target: str, estimator: str) -> float | None:
+        """That of the full study: from this run if it is one, or else from the record."""
+        here = float(_item(self.study.ranking(target).sums, estimator))
+        return here if self.full else self.recorded.get(target, {}).get(estimator)
+
+    def find(self, pointer: Any) -> tuple[float | None, float | None]:
+        """Our value, and how far noise may take it from the published one; None for a rank."""
         if isinstance(pointer, str):
-            return self._in_application(pointer), last_digit
-        if "ranking" in pointer:
+            return self._in_application(pointer), 0.0
+        if isinstance(pointer, dict) and "ranking" in pointer:
             if checked(pointer, _RANK)["score"] not in _RANK_SCORES:
                 raise DataError(f"The score of a ranking is one of {', '.join(_RANK_SCORES)}.")
-            scores = getattr(self.study.ranking(pointer["ranking"]), pointer["score"])
-            return float(_item(scores, pointer["estimator"])) if self.full else None, 0.0
+            ranking = self.study.ranking(pointer["ranking"], pointer.get("among"))
+            value = float(_item(getattr(ranking, pointer["score"]), pointer["estimator"]))
+            return value if self.full else None, None
         place = checked(pointer, _CELL)
         score, size = place.pop("score"), place["size"]
         place["size"] = tuple(size) if isinstance(size, list) else size
@@ -92,7 +112,7 @@ class Judge:
         error = (row.get(f"{score}_se") or 0.0) * math.sqrt(
             1 + row["used"] / self.published_replications
         )
-        return _item(row, score), _ERRORS * error + last_digit
+        return _item(row, score), _ERRORS * error
 
     def _in_application(self, pointer: str) -> float:
         found: Any = self.results

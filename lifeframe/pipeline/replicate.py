@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import attrs
+from typing import Any, TypeVar
 
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.result import Contents, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.replication import Replication
 from lifeframe.pipeline import steps
-from lifeframe.pipeline.figures import Figure, Judge
+from lifeframe.pipeline.application import as_chapter
+from lifeframe.pipeline.conclusions import judge_conclusion
+from lifeframe.pipeline.figures import Judge
 from lifeframe.pipeline.pipeline import Pipeline
-from lifeframe.pipeline.result import PipelineResult
+from lifeframe.pipeline.replicated import ReplicationResult as ReplicationResult
 from lifeframe.registry.manager import registry
-from lifeframe.studies.result import StudyResult
 
 FORMAT = 1
 _PUBLISHED: Keys = {
@@ -27,81 +27,13 @@ _PUBLISHED: Keys = {
     "reasons": (dict, False),
     "application": (list, False),
     "simulation": (list, False),
+    "conclusions": (list, False),
+    "labels": (dict, False),
+    "full_study": (dict, False),
 }
 _REDUCED: Keys = {"replications": (int, False), "sizes": (list, False), "models": (list, False)}
-
-
-@attrs.frozen(repr=False, eq=False)
-class ReplicationResult(Result):
-    name: str
-    credit: str
-    full: bool
-    figures: dict[str, list[Figure]]
-    """Those of the ``application`` and of the ``simulation``."""
-    application: PipelineResult
-    study: StudyResult
-
-    @property
-    def conclusion(self) -> str:
-        verdicts = [figure.agrees for part in self.figures.values() for figure in part]
-        checked_ = len(verdicts) - verdicts.count(None)
-        text = f"{verdicts.count(True)} of {checked_} published figures agree with ours."
-        if not self.full:
-            text += f" The study is reduced; {verdicts.count(None)} more figures need the full one."
-        return f"{text} {self.study.conclusion}"
-
-    def figure_tables(self) -> list[Table]:
-        tables = []
-        for part, figures in self.figures.items():
-            computed = [figure for figure in figures if figure.agrees is not None]
-            reasons = list(dict.fromkeys(filter(None, (figure.reason for figure in computed))))
-            rows = [
-                (
-                    f.what,
-                    f.published,
-                    f.ours,
-                    "agrees" if f.agrees else f"differs ({reasons.index(f.reason) + 1})",
-                )
-                for f in computed
-            ]
-            notes = [f"({number}) {reason}" for number, reason in enumerate(reasons, start=1)]
-            tables.append(
-                Table(part.capitalize(), ("figure", "published", "ours", "verdict"), rows, notes, 7)
-            )
-        return tables
-
-    def tables(self) -> list[Table]:
-        heading = Table(
-            f"Replication of {self.credit}", (), (), (self.conclusion, *self.study.notes)
-        )
-        ranks = [table for table in self.study.tables() if table.title.startswith("Overall ranks")]
-        return [heading, *self.figure_tables(), *ranks]
-
-    def report_contents(self) -> Contents:
-        return Contents(
-            f"Replication: {self.name}",
-            self.conclusion,
-            self.study.notes,
-            tables=self.figure_tables(),
-            facts={
-                "Source": self.credit,
-                "Command": f"lifeframe replicate {self.name}" + " --full" * self.full,
-            },
-            parts=[self.application, self.study],
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "credit": self.credit,
-            "full": self.full,
-            "conclusion": self.conclusion,
-            "figures": [
-                {"part": part, **attrs.asdict(f)} for part, own in self.figures.items() for f in own
-            ],
-            "application": self.application.to_dict(),
-            "study": self.study.to_dict(),
-        }
+_PARTS = ("application", "simulation")
+T = TypeVar("T")
 
 
 def replicate(name: str, *, full: bool = False, **study_options: Any) -> ReplicationResult:
@@ -114,18 +46,31 @@ def replicate(name: str, *, full: bool = False, **study_options: Any) -> Replica
     with naming(f"published.toml of {name}"):
         published = checked(read_toml(folder / "published.toml", FORMAT), _PUBLISHED)
         part = {} if full else checked(published["reduced"], _REDUCED)
+        labels, recorded = published.get("labels", {}), published.get("full_study", {})
+        checked(labels, dict.fromkeys(labels, (str, True)))
+        for sums in checked(recorded, dict.fromkeys(recorded, (dict, True))).values():
+            checked(sums, dict.fromkeys(sums, ((int, float), True)))
     simulation = Pipeline([steps.Study("study.toml", **part)], folder=folder)
-    application = Pipeline.from_toml(folder / "application.toml").run()
+    application = (recipe := Pipeline.from_toml(folder / "application.toml")).run()
     study = simulation.run(**study_options)["study"]
-    results = application.to_dict()["results"]
-    judge = Judge(results, study, full, published.get("reasons", {}), published["replications"])
-    figures: dict[str, list[Figure]] = {"application": [], "simulation": []}
-    for kind, found in figures.items():
-        for place, table in enumerate(published.get(kind, ()), start=1):
-            with naming(f"published.toml of {name}, {kind} figure {place}"):
-                found.append(judge(table))
+    results, reasons = application.to_dict()["results"], published.get("reasons", {})
+    judge = Judge(results, study, full, reasons, published["replications"], recorded)
+
+    def judged(key: str, what: str, verdict: Callable[[Any], T]) -> Iterator[T]:
+        for place, table in enumerate(published.get(key, ()), start=1):
+            with naming(f"published.toml of {name}, {what} {place}"):
+                yield verdict(table)
+
     return ReplicationResult(
-        replication.name, replication.credit, full, figures, application, study
+        replication.name,
+        replication.credit,
+        full,
+        {kind: list(judged(kind, f"{kind} figure", judge)) for kind in _PARTS},
+        application,
+        study,
+        tuple(judged("conclusions", "conclusion", partial(judge_conclusion, judge=judge))),
+        recorded,
+        as_chapter(recipe, application, labels),
     )
 
 

@@ -48,7 +48,8 @@ def study_errors(
             mse, error = np.array([scores.get(size, (np.nan, np.nan)) for size in run]).T
             bars = [np.minimum(2 * error, 0.8 * mse), 2 * error] if "marker" in look else None
             # A small shift keeps one estimator's bars from hiding another's.
-            places = np.array(list(run.values())) * (1.012**index if len(runs) == 1 else 1)
+            shift = 1.012**index if bars and len(runs) == 1 else 1.0
+            places = shift * np.array(list(run.values()))
             ax.errorbar(places, mse, bars, capsize=2, linewidth=1.2, **look)
             look = look | {"label": None}
     style.log_axis(ax, "y")

@@ -81,11 +81,13 @@ class StudyResult(Result):
     @property
     def conclusion(self) -> str:
         sentences = [tables.verdict(self.ranking(t), self.rows) for t in self.ranked_targets]
+        return " ".join([*sentences, self.scale])
+
+    @property
+    def scale(self) -> str:
         cells = len({(row["model"], row["size"], row["design"]) for row in self.rows})
-        scale = (
-            f"{self.plan['replications']} replications in each of {cells} cell{'s' * (cells > 1)}."
-        )
-        return " ".join([*sentences, scale])
+        where = f"each of {cells} cells" if cells > 1 else "one cell"
+        return f"{self.plan['replications']} replications in {where}."
 
     @property
     def notes(self) -> list[str]:
@@ -109,8 +111,10 @@ class StudyResult(Result):
                 found += [tables.of_totals(own, group), *tables.of_parts(own, group)]
         return found
 
-    def score_tables(self) -> list[Table]:
-        return list(tables.of_scores(self.rows, self._curves()))
+    def score_tables(self, *, ranks: bool = True) -> list[Table]:
+        """The true value, mean estimate, bias and error of each target in each model."""
+        rows = self.rows if ranks else [row | {"rank": None} for row in self.rows]
+        return list(tables.of_scores(rows, self._curves()))
 
     def grid_tables(self) -> list[Table]:
         """Each grid's true values, mean estimates and MSE."""

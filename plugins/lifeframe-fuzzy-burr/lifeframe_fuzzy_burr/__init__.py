@@ -6,6 +6,7 @@ import lifeframe as lf
 from lifeframe_fuzzy_burr.burr3 import Burr3
 from lifeframe_fuzzy_burr.nmb3 import Nmb3
 from lifeframe_fuzzy_burr.numbers import FuzzyNumber
+from lifeframe_fuzzy_burr.plots import plot_membership, plot_survival, survival_table
 from lifeframe_fuzzy_burr.rescaled import Rescaled
 from lifeframe_fuzzy_burr.samples import FuzzySample, Triangular
 from lifeframe_fuzzy_burr.survival import alpha_cut_survival, event_logprob, zadeh_survival
@@ -19,6 +20,9 @@ __all__ = [
     "Triangular",
     "alpha_cut_survival",
     "event_logprob",
+    "plot_membership",
+    "plot_survival",
+    "survival_table",
     "zadeh_survival",
 ]
 
