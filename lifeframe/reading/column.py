@@ -75,7 +75,12 @@ class Column:
 
     @cached_property
     def distinct(self) -> set[str]:
-        return set(_texts(self.cells if self.holds_text else np.unique(self.cells)))
+        return set(_texts(self.cells if self.holds_text else self._levels))
+
+    @cached_property
+    def _levels(self) -> Array:
+        """The different numbers; sorting finds a few of them sooner than hashing does."""
+        return np.unique(self.cells, return_counts=True)[0]
 
     @cached_property
     def codes(self) -> set[str]:
@@ -84,7 +89,7 @@ class Column:
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        some = set(_texts(self.cells[self.spaced][: 3 * MOST_CODES]))
+        some = set(_texts(self.cells[self.spaced][: 2 * MOST_CODES]))
         return {code(c): c for c in sorted(some if len(some) > MOST_CODES else self.distinct)}
 
     def quote(self, codes: Set[str]) -> str:
@@ -104,9 +109,9 @@ class Column:
 
     def where(self, cells: set[str]) -> Array:
         if not self.holds_text:
-            values = np.unique(self.cells)
-            chosen = np.array([cell in cells for cell in _texts(values)])
-            return chosen[np.searchsorted(values, self.cells)]
+            chosen = self._levels[[cell in cells for cell in _texts(self._levels)]]
+            found = self.cells == chosen[0] if len(chosen) == 1 else np.isin(self.cells, chosen)
+            return found | ~self.filled if "" in cells else found
         if len(cells) < 2:
             return self.cells == min(cells) if cells else np.zeros(len(self.cells), dtype=bool)
         return np.fromiter((cell in cells for cell in self.cells.tolist()), bool, len(self.cells))

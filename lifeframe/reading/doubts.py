@@ -8,41 +8,38 @@ from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
 from lifeframe.reading.names import names_a_measure, speaks_of_counts
-from lifeframe.reading.numbers import could_count, glance, looks_numeric, missing_in
+from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric, missing_in
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import RUNNING, is_flag, outcomes_by, vocabulary
 from lifeframe.reading.roles.assignment import LABELS, STATUSES, Roles
 from lifeframe.reading.roles.status import SEX, says_running, states_outcomes
+from lifeframe.reading.roles.tallies import WATCHED
 from lifeframe.reading.units import unit_of
 from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in
 
 _MOST_NAMED = 4
+_OPEN_ROLES = (None, "unclear", "event", "upper", "end")
 
 
 def doubts_about(roles: Roles, sample: CensoredSample) -> Iterator[str]:
     """Each is judged on whole columns, so that all the groups of a table share it."""
-    suspects = []
-    if not (
-        sample.running.any() or roles.has(*STATUSES, "cutoff", "running", "at risk", "inspected")
-    ):
-        suspects = [column for column in roles.spare if _may_be_status(column, roles)]
-    if suspects:
+    settled = roles.has(*STATUSES, "cutoff", "running", "sound", *WATCHED) or sample.running.any()
+    spare = [c for c in roles.spare if not any(c.label in doubt for doubt in roles.doubts)]
+    if suspects := [column for column in spare if not settled and _may_be_status(column, roles)]:
         yield _all_failed(suspects)
-    spare = [column for column in roles.spare if column not in suspects]
-    unnamed = [c for c in roles.spare if not any(c.label in doubt for doubt in roles.doubts)]
-    counted = roles.has("count", "failures") or any(role.endswith("counts") for role in roles.taken)
-    if counts := [column for column in unnamed if not counted and _may_be_counts(column, roles)]:
+    reasons = {c: why for c in spare if c not in suspects and (why := _left_over(c, roles, sample))}
+    uncounted = not roles.has("count", "failures", "failure times")
+    if counts := [c for c in spare if uncounted and c not in reasons and _may_be_counts(c, roles)]:
         one = counts[0].handle if len(counts) == 1 else "NAME"
         yield (
             f"Each row is taken as one unit, but {_labels(counts)} may count units. If so, give "
             f"{option('count', one)}; if not, {option('ignore', one)} ends this warning."
         )
-    for column in (column for column in spare if column not in counts):
-        if reason := _left_over(column, roles, sample):
-            yield (
-                f"{column.label} is not used, though it {reason}. If it does not matter, "
-                f"{option('ignore', column.handle)} ends this warning."
-            )
+    for column, reason in list(reasons.items())[:_MOST_NAMED]:
+        yield (
+            f"{column.label} is not used, though it {reason}. If it does not matter, "
+            f"{option('ignore', column.handle)} ends this warning."
+        )
 
 
 def _labels(columns: list[Column]) -> str:
@@ -68,7 +65,8 @@ def _may_be_status(column: Column, roles: Roles) -> bool:
     numeric = looks_numeric(whole)
     if normal(column.name) in SEX or (numeric and names_a_measure(column.name)):
         return False
-    if says_running(column) or (column.role == "mode" and codes & {"0", "s"}):
+    phrases = [] if numeric else [code for code in codes if outcome_in(code) is RUNNING]
+    if says_running(column) or phrases or (column.role == "mode" and codes & {"0", "s"}):
         return True
     if len(codes) < 2 or len(codes) >= len(whole.cells):
         return False
@@ -92,17 +90,18 @@ def _may_be_counts(column: Column, roles: Roles) -> bool:
     """Whether whole numbers are more like numbers of units than labels, levels or measurements."""
     whole = column.whole
     named = column.role in ("tally", "count") or speaks_of_counts(column.name)
-    unknown = column.role in (None, "unclear", "event", "upper", "end")
-    if (
-        not (named or unknown)
-        or column.role in ("time", "at risk", "inspected")
-        or not could_count(whole)
-    ):
+    # "No." may head numbers of units as well as the numbers on them.
+    unknown = column.role in _OPEN_ROLES or normal(column.name) in ("#", "no", "nr", "num")
+    if not (named or unknown) or column.role in ("time", *WATCHED) or not could_count(whole):
+        return False
+    if not named and column.codes & MISSING:
         return False
     values = glance(whole)
     values = values[~np.isnan(values)]
     levels, repeats = np.unique(values, return_counts=True)
     serial = len(values) > 2 and len(levels) == len(values) and np.ptp(values) == len(values) - 1
+    if named and serial and " " in normal(column.name) and len(values) <= 6:
+        return True
     if levels[-1] < 2 or (serial and (np.diff(values) > 0).all()) or (serial and len(values) > 4):
         return False
     if named:
@@ -148,7 +147,25 @@ def _left_over(column: Column, roles: Roles, sample: CensoredSample) -> str:
         return "disagrees with the status in use" * bool((differs & ~missing_in(column)).any())
     if outcome in (Outcome.LEFT, Outcome.INTERVAL) and not roles.has("lower"):
         return "speaks of failures whose times are not known exactly" * (column.codes != {"0"})
-    of_units = column.role in ("tally", "censored") and not is_flag(column)
-    if not roles.has(*STATUSES) and (of_units or outcome is RUNNING) and looks_numeric(column):
+    if roles.has(*STATUSES) or not looks_numeric(column) or is_row_number(column):
+        return ""
+    if outcome is Outcome.FAILED and normal(column.name).startswith("cum") and could_count(column):
+        return "adds up failures; a column of the failures at each time would be read"
+    if outcome is RUNNING and not is_flag(column):
         return "may hold further units"
+    sides = [role.removesuffix("times") for role in roles.taken if role.endswith(" times")]
+    if any(not roles.has(f"{side}counts", "count") for side in sides) and _is_unknown(column):
+        return "may count units; a name such as 'number failed' or 'number suspended' is read"
+    if (
+        roles.has("failures")
+        and not roles.has("running", "sound", *WATCHED)
+        and _is_unknown(column)
+    ):
+        return "may count survivors; a name such as 'at risk', 'inspected' or 'suspended' is read"
     return ""
+
+
+def _is_unknown(column: Column) -> bool:
+    """Whether the column holds whole numbers, and its name does not say of what."""
+    named = names_a_measure(column.name) or unit_of(column.name)
+    return column.role in _OPEN_ROLES and not named and could_count(column.whole)

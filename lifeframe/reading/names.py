@@ -30,7 +30,9 @@ _ROLES = {
         "zustand,etat,censure,zensur,مراقبة"
     ),
     "time": listed("event at,timeline"),
-    "left": listed("nondetect,non detect,below detection,below detection limit,below lod"),
+    "left": listed(
+        "lcens,leftcens,leftcensored,nondetect,non detect,below detection,below detection limit"
+    ),
     "mode": listed(
         "mode,modes,cause,causes,reason,mechanism,defect,ausfallart,ausfallursache,fehlerart,"
         "ursache,modo,causa"
@@ -131,7 +133,7 @@ def role_of(header: str) -> str | None:
         return counted
     if outcome_in(name) is Outcome.LEFT:
         return "left"
-    if _ROLES["mode"].intersection(words) and FAILURES.intersection(words):
+    if (_ROLES["mode"] | {"type", "code"}).intersection(words) and FAILURES.intersection(words):
         return "mode"
     if words[-1] in ("id", "no", "nr", "number", "#") or words[0] == "رقم":
         return "id"
@@ -146,7 +148,8 @@ def plain_name(header: str) -> str:
 def speaks_of_counts(header: str) -> bool:
     """Whether a header counts something, which need not be units."""
     first, *others = plain_name(header).split() or [""]
-    return bool(_COUNTING.intersection([first, *others]) or (first in _NUMBER and others))
+    sized = first in ("group", "batch", "lot") and others == ["size"]
+    return bool(_COUNTING.intersection([first, *others]) or (first in _NUMBER and others) or sized)
 
 
 def names_a_measure(header: str) -> bool:
@@ -156,6 +159,9 @@ def names_a_measure(header: str) -> bool:
 
 def _counted(words: list[str], outcome: Outcome | None) -> str | None:
     """The role of a header made of words for counting, for units and for what became of them."""
+    if len(words) == 2 and re.fullmatch(r"\w+[^su]s \w+ed", " ".join(words)):
+        # As in "wheels inspected" and "bearings failed".
+        words = ["units", words[1]]
     named = _COUNTING.intersection(words)
     things = _THINGS | _ONE_THING if named else _THINGS
     if not (

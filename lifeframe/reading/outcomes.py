@@ -30,6 +30,7 @@ _CODE_FIRST = re.compile(
     r"(?<![=:])(?<![=:] )(-?\b\d)(?: *[=:] *| +(?=if |for ))((?:[^\d,;/)\]-]|-(?!\d))+)"
 )
 _WORD_FIRST = re.compile(r"([^\d,;/(\[=:]+)[=:] *(-?\d)\b")
+MARKS = frozenset("x*+✓")
 _SIGNED = {"0": FAILED, "1": RUNNING, "-1": LEFT, "2": INTERVAL}
 _OF_R = {"0": RUNNING, "1": FAILED, "2": LEFT, "3": INTERVAL}
 _NO_MODE = MISSING | listed("none,null,keine,aucun,ninguno,nenhum")
@@ -41,11 +42,18 @@ def is_flag(column: Column) -> bool:
     return column.codes <= YES | NO
 
 
+def is_marked(column: Column) -> bool:
+    """Whether the cells say yes or no, with a blank for no."""
+    return column.codes <= YES | NO | MARKS | {""}
+
+
 def vocabulary(column: Column) -> Key:
     """The words of a column whose meaning is known."""
     codes = column.codes - MISSING
     known = {word: outcome for word in codes if (outcome := outcome_named(word)) is not None}
     sides = {word: SIDES[word] for word in codes & SIDES.keys()}
+    if sides and "none" in codes and CENSORING.search(normal(column.name)):
+        known["none"] = FAILED
     return known | sides if sides and _are_censoring(column, codes, known, sides) else known
 
 
@@ -74,6 +82,8 @@ def key_to(
     ``spans`` marks the rows that have two different bounds, if there are bounds.
     """
     kinds, known = set(map(code, column.distinct)), vocabulary(column)
+    if column.codes == {"left", "right"}:
+        known = {word: SIDES[word] for word in column.codes}
     if failed is not None:
         return _as_told(column, kinds, failed, _numbered(column, "unclear", spans) or known)
     if "" in kinds:
@@ -138,17 +148,21 @@ def _marks(column: Column, meaning: str) -> tuple[Key, str]:
     marks = column.codes - {""}
     if column.role == "mode" and (modes := outcomes_of_modes(column)):
         return modes, _spelt_out(modes, column)
-    if len(marks) == 1 and marks <= {"x", "*", "+", "✓"} and meaning in ("event", "censored"):
+    if len(marks) == 1 and marks <= MARKS and meaning in ("event", "censored"):
         marked, blank = (FAILED, RUNNING) if meaning == "event" else (RUNNING, FAILED)
         key = {min(marks): marked, "": blank}
         return key, _spelt_out(key, column)
-    advice = f" If a blank means running, say what means failed with {option('failed', 'VALUE')}."
-    plain = (
-        meaning != "censored"
-        and RUNNING not in vocabulary(column).values()
-        and not marks & NO - {"f"}
-    )
-    return column.refuse(~column.filled, "", "Every unit needs a status." + advice * plain)
+    advice = ""
+    if len(marks) == 1 and marks <= MARKS:
+        advice = (
+            f" Give {option('event', column.handle)} if the mark means failed, or "
+            f"{option('censored', column.handle)} if it means running."
+        )
+    elif meaning != "censored" and RUNNING not in vocabulary(column).values() and "0" not in marks:
+        advice = (
+            f" If a blank means running, say what means failed with {option('failed', 'VALUE')}."
+        )
+    return column.refuse(~column.filled, "", f"Every unit needs a status.{advice}")
 
 
 def _numbered(column: Column, meaning: str, spans: Array | None) -> Key | None:

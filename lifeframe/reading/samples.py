@@ -14,7 +14,7 @@ from lifeframe.core.samples.validation import intervals_sample, times_sample
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.doubts import doubts_about
-from lifeframe.reading.forms.life_tables import read_life_table, take_life_table
+from lifeframe.reading.forms.life_tables import read_life_table
 from lifeframe.reading.forms.nevada import refuse_nevada_chart
 from lifeframe.reading.forms.observations import Cells, Observations
 from lifeframe.reading.forms.rows import read_rows
@@ -24,6 +24,7 @@ from lifeframe.reading.options import option
 from lifeframe.reading.roles.assignment import STATUSES, Roles
 from lifeframe.reading.roles.counts import take_count
 from lifeframe.reading.roles.status import take_status
+from lifeframe.reading.roles.tallies import take_tallies
 from lifeframe.reading.roles.times import take_times, take_times_named_failures
 from lifeframe.reading.units import unit_named, unit_of
 from lifeframe.reading.words import normal
@@ -32,7 +33,7 @@ from lifeframe.registry.manager import registry
 _TIMES = ("time", "lower", "upper", "failure times", "running times")
 _SHOWN_AS = dict.fromkeys(STATUSES, "status") | {"left": "left censoring", "kind": "censoring"}
 _SHOWN_AS |= {
-    role: f"number {role}" for role in ("running", "left-censored", "at risk", "inspected")
+    role: f"number {role}" for role in ("running", "left-censored", "sound", "at risk", "inspected")
 }
 _SHOWN_AS |= {"failures": "number failed", "units": "number of units"}
 
@@ -105,7 +106,7 @@ def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
     """The sample, and the unit that its cells name."""
     if not (sides := take_sides(roles)):
         take_times_named_failures(roles)
-    if not (sides or take_life_table(roles)):
+    if not (sides or take_tallies(roles)):
         take_status(roles)
         take_times(roles)
         take_count(roles)

@@ -5,6 +5,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_WHOLE = re.compile(r"(-?\d+)(?:[.,]0*(?:[eE][-+]?0+)?)?")
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
+
 
 class Outcome(enum.IntEnum):
     FAILED = 0
@@ -31,8 +34,9 @@ def code(cell: str) -> str:
     """A cell in the form that the lists of words have; 1.0 is 1."""
     if cell.lower() in MISSING:
         return cell.lower()
-    whole = re.fullmatch(r"(-?\d+)(?:[.,]0*(?:[eE][-+]?0+)?)?", cell)
-    return whole[1] if whole else normal(cell) or cell
+    if whole := _WHOLE.fullmatch(cell):
+        return whole[1]
+    return cell if _FRACTION.fullmatch(cell) else normal(cell) or cell
 
 
 FAILED = listed(
@@ -63,7 +67,7 @@ FAILURES = FAILED - {"f", "complete", "exact"} | listed(
 )
 SURVIVORS = listed(
     "susp,suspended,suspension,suspensions,survived,survivor,survivors,surviving,unfailed,runout,"
-    "runouts,withdrawn,withdrawals,suspensiones,suspensoes,suspendidos,uberlebende"
+    "runouts,tts,withdrawn,withdrawals,suspensiones,suspensoes,suspendidos,uberlebende"
 )
 _NEGATIONS = listed("no,not,non,without,kein,keine,nicht,ohne,pas,sans,sin,sem,nao,nessun,senza")
 _FILLERS = listed("a,la,de,por,par,did,has,yet,is,found,data")
@@ -74,6 +78,10 @@ def outcome_named(word: str) -> Outcome | None:
     """What the ``code`` of a cell says, whatever column it stands in."""
     if word in FAILED | RUNNING:
         return Outcome.FAILED if word in FAILED else Outcome.RUNNING
+    if word == "failed before":
+        return Outcome.LEFT
+    if word.removeprefix("still ") in RUNNING or word.startswith(("still in ", "still on ")):
+        return Outcome.RUNNING
     parts = re.sub(r"(?<=\w)(?=censored|zensiert)", " ", word).split()
     rest = [part for part in parts if part not in _FILLERS and not CENSORING.match(part)]
     if CENSORING.search(" ".join(parts)) and len(rest) == 1:

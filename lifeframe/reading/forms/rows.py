@@ -13,6 +13,7 @@ from lifeframe.reading.outcomes import (
     FAILED,
     INTERVAL,
     LEFT,
+    MARKS,
     RUNNING,
     key_to,
     outcomes_by,
@@ -83,29 +84,32 @@ def _between_bounds(roles: Roles, cells: Cells) -> tuple[Array, Array]:
     stated = _outcomes(roles, spans)
     if stated is None and not roles.has("left"):
         return lower, upper
-    outcomes = _with_left_flag(
-        roles, np.where(upper == np.inf, RUNNING, FAILED) if stated is None else stated
-    )
-    if (
-        any("3" in roles.taken[role].codes for role in STATUSES if roles.has(role))
-        and (outcomes == INTERVAL).any()
-    ):
+    if stated is None:
+        stated = np.where(upper == np.inf, RUNNING, FAILED)
+    return _with_outcomes(roles, lower, upper, _with_left_flag(roles, stated))
+
+
+def _with_outcomes(
+    roles: Roles, lower: Array, upper: Array, outcomes: Array
+) -> tuple[Array, Array]:
+    """A censored unit's one time may stand in either bound, or in both."""
+    left, running, between = (outcomes == outcome for outcome in (LEFT, RUNNING, INTERVAL))
+    if between.any() and any("3" in roles.taken[r].codes for r in STATUSES if roles.has(r)):
         # R gives every other unit one time, and anything at all as its second.
-        upper = np.where((outcomes == INTERVAL) | (lower <= 0), upper, lower)
+        upper = np.where(between | (lower <= 0), upper, lower)
     if "inspect" in normal(roles.taken["lower"].name):
         # A suspended unit was last seen at the end of its state, not at the inspection before.
-        lower = np.where((outcomes == RUNNING) & (upper < np.inf), upper, lower)
-    wide = (lower > -np.inf) & (lower < upper) & (upper < np.inf)
-    clashes = [upper == np.inf, wide, spans, (upper == np.inf) | (lower == upper)]
-    if (
-        clash := np.choose(outcomes, clashes)
-        | (outcomes == LEFT) & (upper == np.inf) & (lower <= 0)
-    ).any():
+        lower = np.where(running & (upper < np.inf), upper, lower)
+    endless, last = upper == np.inf, np.where(upper == np.inf, lower, upper)
+    clashes = {
+        FAILED: endless,
+        RUNNING: (lower > -np.inf) & (lower < last),
+        LEFT: ((lower > 0) & (lower < last)) | (last <= 0),
+        INTERVAL: endless | (lower == upper),
+    }
+    if (clash := np.choose(outcomes, list(clashes.values()))).any():
         roles.taken["upper"].refuse(clash, "contradicts the status", "The bounds alone are enough.")
-    left, running = outcomes == LEFT, outcomes == RUNNING
-    last = np.where(upper == np.inf, lower, upper)
-    lower = np.where(left, -np.inf, np.where(running, last, lower))
-    return lower, np.where(running, np.inf, last)
+    return np.select([left, running], [-np.inf, last], lower), np.where(running, np.inf, last)
 
 
 def _only_repeats_bounds(roles: Roles, lower: Array, upper: Array) -> bool:
@@ -156,4 +160,6 @@ def _with_left_flag(roles: Roles, outcomes: Array) -> Array:
     if not roles.has("left"):
         return outcomes
     flag = roles.taken["left"]
-    return np.where(flag.where({c for c in flag.distinct if code(c) in YES}), LEFT, outcomes)
+    return np.where(
+        flag.where({c for c in flag.distinct if code(c) in YES | MARKS}), LEFT, outcomes
+    )

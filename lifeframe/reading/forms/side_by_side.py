@@ -27,7 +27,7 @@ def take_sides(roles: Roles) -> bool:
     sides = {outcome: found[0] for outcome in SIDES if len(found := _times(roles, outcome)) == 1}
     if Outcome.FAILED not in sides and Outcome.RUNNING in sides:
         plain = [column for column in roles.named("time") if _outcome(column) is None]
-        if len(plain) == 1 and _is_timed(sides[Outcome.RUNNING]):
+        if len(plain) == 1:
             sides = {Outcome.FAILED: plain[0]} | sides
     others = [column for column in roles.spare if column not in sides.values()]
     if (
@@ -80,7 +80,10 @@ def _times(roles: Roles, outcome: Outcome) -> list[Column]:
     roled = roles.named(None, "time", "event", "censored", "unclear", "left")
     found = [c for c in roled if _outcome(c) is outcome and looks_numeric(c.whole)]
     timed = [column for column in found if _is_timed(column) and column.codes - {"0", "1"}]
-    return timed or [column for column in found if holds_measurements(column)]
+    # Small whole numbers are times only where nothing else could be.
+    alone = not any(map(could_be_time, roles.spare))
+    small = [c for c in found if alone and "0" not in c.codes and c.codes - {"", "1", "2"}]
+    return timed or [column for column in found if holds_measurements(column)] or small
 
 
 def _are_lists(sides: list[Column], others: list[Column]) -> bool:
@@ -91,25 +94,22 @@ def _are_lists(sides: list[Column], others: list[Column]) -> bool:
         return False
     ragged = any(missing_in(column.whole).any() for column in sides)
     timed = [_is_timed(column) for column in sides]
-    for column in others:
-        # The times of a life table are all there, and in order.
-        names_rows = (
-            column.role is not None
-            or not looks_numeric(column)
-            or (np.diff(glance(column.whole)) > 0).all()
-        )
-        if could_be_time(column) and names_rows and not all(timed):
-            return False
-    if ragged and (all(timed) or not timed[0] or missing_in(sides[0].whole).any()):
+    if not all(timed) and any(map(_may_time_a_life_table, others)):
+        return False
+    if timed[0] and not all(timed) and not missing_in(sides[0].whole).any():
+        # Beside a full column of times, suspensions are counts unless they are of a like size.
+        first, second = (glance(column.whole) for column in sides[:2])
+        return ragged and bool(np.nanmedian(second) > np.nanmin(first))
+    if ragged:
         return True
-    if timed[0] and not all(timed):
-        # A time beside a number of suspensions; times would be of a size with the failures.
-        return (
-            bool(np.nanmedian(glance(sides[1].whole)) > np.nanmin(glance(sides[0].whole)))
-            and ragged
-        )
     # Each unit may have both a time of failure and a time at which it would be censored.
     return not any(re.search(r"\bcensor(?:ing)?\b", plain_name(column.name)) for column in sides)
+
+
+def _may_time_a_life_table(column: Column) -> bool:
+    in_order = (np.diff(glance(column.whole)) > 0).all()
+    named = column.role is not None or unit_of(column.name) or not looks_numeric(column)
+    return could_be_time(column) and bool(named or in_order)
 
 
 def _take_counts(roles: Roles, sides: dict[Outcome, Column], numbers: list[Column]) -> None:

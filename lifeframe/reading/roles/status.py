@@ -1,10 +1,12 @@
 """Finding the column that says which units failed."""
 
+import numpy as np
+
 from lifeframe.numerics import Array
 from lifeframe.reading.column import MOST_CODES, Column
 from lifeframe.reading.dates import looks_like_dates
-from lifeframe.reading.numbers import could_count, looks_numeric
-from lifeframe.reading.outcomes import is_flag, outcomes_of_modes, vocabulary
+from lifeframe.reading.numbers import could_count, glance, looks_numeric
+from lifeframe.reading.outcomes import is_flag, is_marked, outcomes_of_modes, vocabulary
 from lifeframe.reading.roles.assignment import STATUSES, Roles, several
 from lifeframe.reading.words import FAILED, MISSING, NO, RUNNING, YES, Outcome, code, normal
 
@@ -16,7 +18,7 @@ def take_status(roles: Roles) -> None:
     # A lone column of measurements may be called "failures" or "d".
     if len(roles.spare) + len(roles.taken) < 2:
         return
-    roles.take_named("left", [column for column in roles.named("left") if is_flag(column)])
+    roles.take_named("left", [column for column in roles.named("left") if is_marked(column)])
     worded = [column for column in roles.spare if states_outcomes(column)]
     if not roles.has("event", "censored"):
         found = _candidates(roles, worded)
@@ -80,6 +82,8 @@ def _candidates(roles: Roles, worded: list[Column]) -> list[Column]:
         return worded[:1] if len(running) == 1 or sum(c in named for c in worded) == 1 else worded
     if named:
         return named
+    if sided := [column for column in roles.spare if _gives_sides_of_bounds(column, roles)]:
+        return sided
     likely = [
         column
         for column in roles.named(None, "unclear", "left", "tally")
@@ -92,6 +96,14 @@ def _candidates(roles: Roles, worded: list[Column]) -> list[Column]:
     return likely + [
         column for column in modes if looks_like_status(column) and "2" not in column.codes
     ]
+
+
+def _gives_sides_of_bounds(column: Column, roles: Roles) -> bool:
+    """Left and right are kinds of censoring beside two bounds that are always the same."""
+    bounds = roles.named("lower", "upper")
+    if column.codes != {"left", "right"} or len(bounds) != 2:
+        return False
+    return np.array_equal(*(glance(bound.whole) for bound in bounds))
 
 
 def _has_few_codes(column: Column) -> bool:

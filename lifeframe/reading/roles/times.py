@@ -10,7 +10,7 @@ from lifeframe.reading.dates import looks_like_dates
 from lifeframe.reading.names import TIME_WORDS, names_a_measure, plain_name, speaks_of_counts
 from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric
 from lifeframe.reading.options import option
-from lifeframe.reading.outcomes import vocabulary
+from lifeframe.reading.outcomes import is_flag, vocabulary
 from lifeframe.reading.roles.assignment import COUNTS, LABELS, STATUSES, Roles, several
 from lifeframe.reading.units import unit_named, unit_of
 from lifeframe.reading.words import FAILURES, Outcome, listed, normal
@@ -131,6 +131,8 @@ def _refuse_numeric_spans(roles: Roles) -> None:
             f"{option('entry', begin.handle)} with {option('time')}, or "
             f"{option('lower', begin.handle)} with {option('upper')}, or "
             f"{option('ignore', begin.handle)}."
+            + " If it marks left-censored units, name it 'left censored'."
+            * is_flag(begin)
         )
 
 
@@ -185,44 +187,47 @@ def _question_age(roles: Roles, age: Column) -> None:
 
 
 def _only_measurement(roles: Roles) -> Column:
-    spare = [
-        c
-        for c in roles.spare
-        if c.role not in (*COUNTS[1:], "cutoff") or len(roles.spare) + len(roles.taken) == 1
-    ]
-    if len(spare) == 1 and (spare[0].role != "count" or not roles.has("failures")):
+    """The time, where no header names it."""
+    if len(roles.spare) == 1 and not roles.taken:
+        return roles.spare[0]
+    spare = [column for column in roles.spare if column.role not in (*COUNTS, "cutoff")]
+    counts = [column for column in roles.named("count") if looks_numeric(column)]
+    if len(spare) == 1 and not counts:
         return spare[0]
-    numeric = [column for column in spare if looks_numeric(column)]
-    varied = [column for column in numeric if not is_row_number(column)]
-    plain = [column for column in varied if column.role not in (*LABELS, "count", "entry")]
-    periods = [column for column in spare if column not in varied and could_be_time(column)]
-    hinted = [
-        column for column in numeric if column.role in (None, "unclear") and _hints_at_time(column)
-    ]
-    has_outcomes = roles.has(*STATUSES, "failures")
-    counted = roles.has("failures", "count") or any(c.role == "count" for c in varied)
-    only_measures = all(names_a_measure(column.name) for column in plain if column not in hinted)
-    if (
-        len(hinted) == 1
-        and only_measures
-        and (has_outcomes if hinted[0] in plain else counted and not plain)
-    ):
-        return hinted[0]
-    if roles.has("failures") and not plain:
-        plain = [column for column in periods if column in numeric]
-    elif not plain and not (counted and periods):
-        # N is also the usual sign for cycles to failure.
-        plain = [
-            column for column in varied if column.role != "count" or " " not in normal(column.name)
-        ]
-    if len(plain) == 1 and hinted and plain != hinted and _is_small(plain[0]):
-        plain = [*hinted, *plain]
-    if len(plain) == 1:
-        return plain[0]
-    if plain:
-        raise several("time", plain)
+    if len(found := _measurements(roles, spare, counts)) == 1:
+        return found[0]
+    if found:
+        raise several("time", found)
     names = ", ".join(column.label for column in [*roles.taken.values(), *roles.spare][:12])
     raise DataError(f"No column of times was found among {names}. Name it with {option('time')}.")
+
+
+def _measurements(roles: Roles, spare: list[Column], counts: list[Column]) -> list[Column]:
+    numeric = [column for column in spare if looks_numeric(column)]
+    varied = [column for column in numeric if not is_row_number(column)]
+    plain = [column for column in varied if column.role not in (*LABELS, "entry")]
+    hinted = [c for c in numeric if c.role in (None, "unclear") and _hints_at_time(c)]
+    if plain:
+        rest = [column for column in plain if column not in hinted]
+        if len(hinted) == 1 and hinted[0] in plain and roles.has(*STATUSES, "failures"):
+            return hinted if all(names_a_measure(column.name) for column in rest) else plain
+        # Beside weeks 1, 2, 3, small whole numbers may be their counts.
+        return [*hinted, *plain] if len(rest) == len(plain) == 1 and _is_small(rest[0]) else plain
+    periods = [column for column in spare if column not in varied and could_be_time(column)]
+    if roles.has("failures", "count") or counts:
+        if hinted or roles.has("failures"):
+            return hinted or [column for column in periods if column in numeric]
+        if periods:
+            return []
+    # N is also the usual sign for cycles to failure, and "count" may be one of cycles.
+    cycles = [c for c in counts if " " not in normal(c.name) and not is_row_number(c)]
+    cycles = [c for c in cycles if not _is_small(c) or (c.name == "N" and not varied)]
+    if not varied and len(cycles) == 1 and normal(cycles[0].name) != "n":
+        roles.doubts.append(
+            f"The times are taken from {cycles[0].label}, though its name suggests numbers of "
+            f"units. If that is right, {option('time', cycles[0].handle)} ends this warning."
+        )
+    return varied + cycles
 
 
 def _is_small(column: Column) -> bool:
