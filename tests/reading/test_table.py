@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -88,8 +89,8 @@ def test_the_title_is_the_name_of_the_file_or_data_set(tmp_path):
     assert lf.dataset(name).provenance.title == name
 
 
-@pytest.mark.filterwarnings("default::lifeframe.DataWarning")
 def test_a_warning_reaches_the_terminal_the_json_and_the_report(cli, tmp_path):
+    warnings.simplefilter("default")
     (tmp_path / "a.csv").write_text("hours,Art\n5,kaputt\n7,heil\n9,kaputt\n12,kaputt\n")
     report = tmp_path / "a.html"
     result = cli(
@@ -147,4 +148,4 @@ def test_an_interval_from_zero_is_no_left_censoring_on_the_whole_line():
     positive = stats.CensoredData(interval=bins + 2)
     ranking = lf.compare(positive, ["weibull", "normal"])
     logliks = sorted(lf.fit(positive, name).loglik for name in ("weibull", "normal"))
-    assert sorted(fit.loglik for fit in ranking.fits.values()) == pytest.approx(logliks)
+    assert sorted(fit.loglik for fit in ranking.fits) == pytest.approx(logliks)

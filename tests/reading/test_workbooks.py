@@ -204,7 +204,7 @@ def test_a_merged_value_holds_in_each_row_and_hidden_rows_are_mentioned(tmp_path
     assert sample.provenance.warnings == tuple(str(each.message) for each in caught)
     assert "merged cells in rows 3 and 4" in sample.source
     path = merged_and_hidden(tmp_path / name, ["time", "count"])
-    with pytest.warns(lf.DataWarning), pytest.raises(lf.DataError, match="row 4.*#MERGED"):
+    with pytest.warns(lf.DataWarning), pytest.raises(lf.DataError, match=r"row 4.*#MERGED"):
         lf.read(path)
 
 

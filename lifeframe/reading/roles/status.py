@@ -103,7 +103,7 @@ def _gives_sides_of_bounds(column: Column, roles: Roles) -> bool:
     bounds = roles.named("lower", "upper")
     if column.codes != {"left", "right"} or len(bounds) != 2:
         return False
-    return np.array_equal(*(glance(bound.whole) for bound in bounds))
+    return np.array_equal(glance(bounds[0].whole), glance(bounds[1].whole))
 
 
 def _has_few_codes(column: Column) -> bool:

@@ -158,7 +158,7 @@ def _is_plain_time(column: Column) -> bool:
     words = {
         word for word in plain_name(column.name).split() if word in _PLAIN or not unit_named(word)
     }
-    return bool(words & _PLAIN) and words <= _PLAIN | _BESIDE_PLAIN
+    return bool(words & (_PLAIN | FAILURES)) and words <= _PLAIN | _BESIDE_PLAIN
 
 
 def _question_age(roles: Roles, age: Column) -> None:
