@@ -32,7 +32,6 @@ class Competing(Searched):
     formula = "R(x) = R1(x) R2(x)"
     examples = ("competing(weibull, weibull)",)
     noun = "cause"
-    chance_gain = 2.7
     default_failures = 3
 
     def __init__(
@@ -71,6 +70,9 @@ class Competing(Searched):
             return super().moment_range(*values)
         ranges = [law.family.moment_range(*law.values) for law in self.laws(values)]
         return reduce(np.maximum, (low for low, _ in ranges)), sum(high for _, high in ranges)
+
+    def chance_gain(self, failures: Array) -> Array:
+        return 3.5
 
     def last_end(self, ends: Sequence[Array]) -> Array:
         return reduce(np.minimum, ends)

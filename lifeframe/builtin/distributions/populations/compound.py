@@ -32,8 +32,6 @@ class Compound(lf.Family):
 
     noun: ClassVar[str]
     """What a part is called."""
-    chance_gain: ClassVar[float]
-    """About the log-likelihood that one sample in twenty gains from a part that is not there."""
     default_failures: ClassVar[float] = 0.0
 
     def __init__(
@@ -135,6 +133,10 @@ class Compound(lf.Family):
         return [j for j in free if sum(self.parts[j] == self.parts[i] for i in free) > 1]
 
     # What each kind of compound supplies.
+
+    def chance_gain(self, failures: Array) -> Array:
+        """The log-likelihood that one sample in twenty gains from a part that is not there."""
+        raise NotImplementedError
 
     def last_end(self, ends: Sequence[Array]) -> Array:
         """Where the support ends, given where those of the parts do."""

@@ -13,6 +13,9 @@ from lifeframe.builtin.distributions.populations.compound import Simpler, Values
 from lifeframe.builtin.distributions.populations.fitting.choice import Searched
 from lifeframe.numerics import Array, log1mexp
 
+CHANCE_GAIN = 1.353
+"""Half the 90% point of chi-square(1): the 5% test of a fraction of 1, which lies on a bound."""
+
 
 class Limited(Searched):
     """A share ``fraction`` of the units fails by the baseline's law, and the rest never fail."""
@@ -22,7 +25,6 @@ class Limited(Searched):
     examples = ("limited(weibull)",)
     example_value = "shape=2"
     noun = "population"
-    chance_gain = 1.353
 
     def __init__(self, baseline: Any) -> None:
         self.baseline = baseline = self._part(baseline)
@@ -92,6 +94,9 @@ class Limited(Searched):
         )
         found = super().choose_optimum(problem, estimator, search)
         return found.failing(cancels, reason)
+
+    def chance_gain(self, failures: Array) -> Array:
+        return CHANCE_GAIN
 
     def last_end(self, ends: Sequence[Array]) -> Array:
         return math.inf

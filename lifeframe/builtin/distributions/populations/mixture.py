@@ -17,7 +17,7 @@ from lifeframe.builtin.distributions.populations.compound import (
     normalised,
 )
 from lifeframe.builtin.distributions.populations.fitting.choice import Searched
-from lifeframe.builtin.distributions.populations.limited import Limited
+from lifeframe.builtin.distributions.populations.limited import CHANCE_GAIN, Limited
 from lifeframe.numerics import Array
 
 _LOG_HALF = np.log(0.5)
@@ -33,7 +33,6 @@ class Mixture(Searched):
     formula = "R(x) = weight R1(x) + (1 - weight) R2(x)"
     examples = ("mixture(weibull, weibull)",)
     noun = "population"
-    chance_gain = 5.5
     default_failures = 5
 
     def __init__(
@@ -100,6 +99,9 @@ class Mixture(Searched):
         shares = {f"weight_{j}": w for j, w in enumerate(self.weights(values), start=1)}
         return {name: share for name, share in shares.items() if name not in self.names}
 
+    def chance_gain(self, failures: Array) -> Array:
+        return 1.4 + 1.1 * np.log(failures)
+
     def last_end(self, ends: Sequence[Array]) -> Array:
         return reduce(np.maximum, ends)
 
@@ -129,7 +131,7 @@ class Mixture(Searched):
     def simpler(self) -> list[Simpler]:
         if len(self.parts) == 2:
             plain = [Simpler(part, (j,)) for j, part in enumerate(self.parts)]
-            return plain + [Simpler(Limited(s.family), s.kept, Limited.chance_gain) for s in plain]
+            return plain + [Simpler(Limited(s.family), s.kept, CHANCE_GAIN) for s in plain]
         return [
             Simpler(Mixture(*(self.parts[j] for j in kept), min_failures=self.min_failures), kept)
             for kept in combinations(range(3), 2)

@@ -27,7 +27,7 @@ from lifeframe.numerics import Array
 _Search = Callable[[lf.Problem], lf.Estimates]
 # Observations searched at once, which bounds the memory.
 _ELEMENTS = 10_000
-# A ridge or a bound within a part displaces a proper maximum only if it is this much higher.
+# A ridge or a bound within a part is the answer only if it is this much higher.
 _CLEARLY = 2.0
 # A stand-in for a long sample can misplace a maximum by about this much log-likelihood.
 _ROUGHLY = 5.0
@@ -89,14 +89,15 @@ def _from_scratch(
         _explain_reduction(family, reduced, row)
     best = ends.best(ends.is_proper & ends.qualifies & (ends.objective < bar[ends.owner] - 1e-7))
     result.put(best.owner, lf.Estimates(best.values, best.objective))
-    bar[best.owner] = best.objective - _CLEARLY * (len(family.parts) > 1)
+    bar[best.owner] = best.objective
+    bar -= _CLEARLY * (len(family.parts) > 1)
     open_ended = ends.qualifies & ~ends.is_proper & ~ends.is_spike
     if (edgy := ends.best(open_ended & (ends.objective < bar[ends.owner] - 1e-3))).owner.size:
         found = search(attrs.evolve(problem[edgy.owner], start=edgy.values))
         judged = landscape.judge(found.values, edgy.owner, found.objective)
         good = judged.qualifies & ~judged.is_spike & (found.objective < bar[edgy.owner] - 1e-3)
         result.put(edgy.owner[good], found[good])
-    _remark(family, result, reduced, ends)
+    _remark(family, result, reduced, ends, family.chance_gain(landscape.view.failures))
     return result
 
 
@@ -142,13 +143,15 @@ def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
         )
 
 
-def _remark(family: Compound, result: lf.Estimates, reduced: Reduced, ends: Ends) -> None:
+def _remark(
+    family: Compound, result: lf.Estimates, reduced: Reduced, ends: Ends, by_chance: Array
+) -> None:
     gain = reduced.objective - result.objective
-    for row in np.flatnonzero((gain > 0) & (gain < family.chance_gain)):
+    for row in np.flatnonzero((gain > 0) & (gain < by_chance)):
         what = f"a further {family.noun}" if len(family.parts) > 1 else "that some units never fail"
         result.remark[row] += (
             f" The log-likelihood is only {gain[row]:.2g} above that of {reduced.title[row]}, as "
-            f"it often is by chance, so the data do not show {what}. likelihood_ratio tests it."
+            f"it can be by chance, so the data do not show {what}. likelihood_ratio tests it."
         )
     higher = ~ends.qualifies & (ends.objective < result.objective[ends.owner] - 1e-3)
     passed = ends.best(higher & ends.is_proper)

@@ -11,10 +11,12 @@ from lifeframe.builtin.distributions.populations.fitting.derivatives import Deri
 from lifeframe.numerics import CACHE_ELEMENTS, Array, minimize
 
 # Newton steps between two looks at which climbs are worth going on with.
-ROUNDS = (7, 6, 7, 10, 15, 25)
+ROUNDS = (7, 6, 7, 10, 10, 10)
 # A maximum with a direction flatter than this is a ridge.
 _FLAT = 1e-5
 _HOPE = 100.0
+# After this many rounds, a climb goes on only if it could soon be the answer.
+_PATIENCE = 2
 
 
 @attrs.frozen(eq=False)
@@ -90,6 +92,7 @@ class Landscape:
     ) -> Ends:
         """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
         u, ended = self._links(starts, owner)[:, self.free], []
+        before = np.full(len(u), np.inf)
         for steps in rounds:
             found = self._minimise(u, owner, steps)
             flattest = found.curvature[:, 0]
@@ -98,12 +101,16 @@ class Landscape:
             bar = ends.lowest(ends.is_sturdy, bar)
             beaten = (found.value - _HOPE * found.gain > bar[owner] - 1e-4) & (flattest > -1e-2)
             lost = (ends.fewest < 0.3) & ~ends.qualifies
+            if len(ended) >= _PATIENCE:
+                progress = before - found.value
+                beaten |= found.value - 3 * progress > bar[owner]
+                lost |= ~ends.qualifies | (progress < 1e-3)
             going = np.isfinite(found.value) & ~(found.converged | beaten | lost | ends.is_spike)
             going &= ~_is_following(ends) & (len(ended) + 1 < len(rounds))
             ended.append(ends[~going])
             if not going.any():
                 break
-            u, owner = found.x[going], owner[going]
+            u, owner, before = found.x[going], owner[going], found.value[going]
         return Ends.joined(ended)
 
     def judge(self, table: Array, owner: Array, objective: Array) -> Ends:
