@@ -59,7 +59,11 @@ from .inference.nonparametric import nelson_aalen as nelson_aalen
 from .inference.nonparametric import turnbull as turnbull
 from .inference.summary import FitSummary as FitSummary
 from .inference.summary import summarize as summarize
+from .manuscripts.application import Application as Application
+from .manuscripts.properties import Properties as Properties
 from .pipeline import steps as steps
+from .pipeline.manuscript import Manuscript as Manuscript
+from .pipeline.manuscript import manuscript as manuscript
 from .pipeline.pipeline import Pipeline as Pipeline
 from .pipeline.replicate import ReplicationResult as ReplicationResult
 from .pipeline.replicate import replicate as replicate
@@ -84,7 +88,7 @@ from .regression.groups.comparison import GroupComparison as GroupComparison
 from .regression.groups.comparison import compare_groups as compare_groups
 from .regression.model import Regression as Regression
 from .regression.model import regress as regress
-from .report.page import write_report as write_report
+from .report.formats import write_report as write_report
 from .storage.document import load as load
 from .storage.document import save as save
 from .studies.result import StudyResult as StudyResult

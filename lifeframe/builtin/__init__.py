@@ -10,6 +10,8 @@ from lifeframe.builtin.terms import lifeframe_terms
 
 # Names added since the first release, which must not take one from a user.
 LIFEFRAME_YIELDS = (
+    "a_star",
+    "application",
     "arrhenius",
     "at_condition",
     "compare_groups",
@@ -23,13 +25,16 @@ LIFEFRAME_YIELDS = (
     "limited",
     "log",
     "logit_percent",
+    "manuscript",
     "mixture",
     "product",
     "progressive",
+    "properties",
     "reciprocal",
     "regress",
     "regression",
     "regression_at",
+    "w_star",
 )
 
 __all__ = [

@@ -21,4 +21,7 @@ def lifeframe_results() -> list[type]:
         lf.Regression,
         lf.ConditionFit,
         lf.GroupComparison,
+        lf.Manuscript,
+        lf.Properties,
+        lf.Application,
     ]

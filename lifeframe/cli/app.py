@@ -25,6 +25,7 @@ COMMANDS = (
     "stress-strength",
     "system",
     "study",
+    "manuscript",
     "run",
     "replicate",
     "plugins",

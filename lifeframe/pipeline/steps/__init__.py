@@ -13,11 +13,13 @@ from lifeframe.pipeline.steps.fitting import (
     Predict,
 )
 from lifeframe.pipeline.steps.functions import Apply
+from lifeframe.pipeline.steps.manuscripts import Application, Properties
 from lifeframe.pipeline.steps.reporting import Report
 from lifeframe.pipeline.steps.studies import Study
 from lifeframe.pipeline.steps.systems import StressStrength, System
 
 __all__ = [
+    "Application",
     "Apply",
     "AtCondition",
     "Compare",
@@ -30,6 +32,7 @@ __all__ = [
     "LikelihoodRatio",
     "OfFit",
     "Predict",
+    "Properties",
     "Read",
     "Regress",
     "Report",
