@@ -156,3 +156,18 @@ def test_an_outside_function_of_one_sample_is_batched_and_checked():
     many = lf.fit_many([[1, 3, 5], [1, 2, 500], [0.1, 0.2, 0.3]], "exponential", Median())
     assert many.params["rate"][0] == pytest.approx(np.log(2) / 2)
     assert many.reasons.tolist() == ["", "too long", "the estimate of rate lies outside (0, inf)"]
+
+
+def test_exact_ranks_of_grouped_ties_give_reliasofts_figures():
+    sample = lf.Sample.from_times([100, 125, 175, 200], [1, 1, 1, 0], [2, 3, 5, 1500])
+    fit = lf.fit(sample, "weibull", "rank_regression_x(ranks='exact', ties='group')")
+    assert (round(fit.params["shape"], 4), round(fit.params["scale"], 2)) == (3.1998, 814.29)
+
+
+@pytest.mark.parametrize("axis", "xy")
+@pytest.mark.parametrize("fixed", [{}, {"threshold": 50}])
+def test_rank_regression_finds_the_threshold_of_points_on_a_line(axis, fixed):
+    truth = {"shape": 1.7, "scale": 30, "threshold": 50}
+    times = lf.distribution("weibull3", **truth).ppf((np.arange(1, 13) - 0.3) / 12.4)
+    fit = lf.fit(times, "weibull3", f"rank_regression_{axis}", fixed=fixed)
+    assert fit.params == pytest.approx(truth, rel=1e-4)

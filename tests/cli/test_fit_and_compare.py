@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import lifeframe as lf
+
 SPRINKLERS = "dataset:pivot_sprinklers"
 
 
@@ -40,8 +42,9 @@ def test_runs_repeat_unless_the_seed_changes(cli):
 def test_compare_leads_with_its_conclusion_and_fits_the_page(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
     families = ("-d", "weibull,alpha_power_pareto", "-d", "marshall_olkin(inverted_kumaraswamy)")
-    result = cli("compare", SPRINKLERS, *families, "--at", 3, "--resamples", 19)
-    assert result.out.startswith("Best fit by AIC: marshall_olkin(inverted_kumaraswamy).")
+    result = cli("compare", SPRINKLERS, *families, "--at", 3, "--resamples", 19, "--all")
+    assert result.out.startswith("Recommended for pivot_sprinklers")
+    assert "Best fit by AIC: marshall_olkin(inverted_kumaraswamy)." in result.out
     assert max(map(len, result.out.splitlines())) <= 100
     for wanted in ("HQIC", "p-value", "MTTF", "B10", "R(3)", "hazard(3)", "outside the support"):
         assert wanted in result.out
@@ -61,6 +64,9 @@ def test_compare_sweeps_generators(cli):
         (("fit", "--fix", "shape"), "NAME=VALUE"),
         (("fit", "--fix", "shap=2"), "Did you mean 'shape'"),
         (("fit", "--at", "soon"), "'soon' is not one"),
+        (("fit", "--b-life", "100"), "between 0 and 100"),
+        (("compare", "--side", "low"), "Did you mean 'lower'"),
+        (("fit", "--resamples", "10000000000"), "resamples"),
         (("fit", "--level", "95"), "between 0 and 1"),
         (("fit", "--design", "type_2(50)"), "A failure after"),
         (("fit", "--seed", "-1"), "non-negative"),
@@ -72,3 +78,50 @@ def test_mistakes_exit_with_2_and_name_the_cause(cli, arguments, message):
     result = cli(arguments[0], SPRINKLERS, *arguments[1:])
     assert (result.code, result.out) == (2, "")
     assert message in result.err
+
+
+@pytest.fixture
+def few(tmp_path):
+    (path := tmp_path / "few.csv").write_text(
+        "hours,event,count\n210,1,1\n340,1,1\n800,1,1\n1000,0,200"
+    )
+    return path
+
+
+def test_the_answer_fits_one_screen_and_marks_what_the_data_do_not_show(cli, few, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    lines = cli("compare", few).out.splitlines()
+    assert len(lines) <= 36
+    assert lines[0].startswith(
+        "Recommended for few.csv (203 units: 3 failed, 200 censored): weibull"
+    )
+    assert any(line.startswith("Life in hours") for line in lines)
+    (b10,) = (line for line in lines if line.startswith("B10"))
+    assert "extrapolated; at least 1," in b10
+
+
+@pytest.mark.parametrize("command", [("fit",), ("compare", "-d", "weibull,lognormal")])
+def test_a_saved_result_predicts_what_the_command_gives(cli, few, tmp_path, command):
+    asked = ("--at", "500,2000", "--b-life", "1,0.5", "--side", "lower", "--method", "profile")
+    direct = cli(*command, few, *asked, "--json", "--save", tmp_path / "kept.json").json()
+    later = cli("predict", tmp_path / "kept.json", *asked, "--json").json()
+    life, again = (each.get("answer", each)["life"] for each in (direct, later))
+    assert life == again
+    assert list(life) == ["b0.5", "b1", "b10", "median", "mttf", "reliability", "hazard"]
+    assert [life[key]["extrapolated"] for key in ("b1", "b10")] == [False, True]
+    assert [point["extrapolated"] for point in life["reliability"]] == [False, True]
+    assert (life["b1"]["upper"], life["reliability"][0]["upper"]) == ("inf", 1)
+
+
+def test_predict_takes_a_stated_distribution_and_refuses_a_sample(cli, tmp_path):
+    lf.save(lf.distribution("exponential", rate=0.5), path := tmp_path / "kept.json")
+    assert cli("predict", path, "--json").json()["life"]["mttf"]["estimate"] == 2
+    lf.save(lf.Sample.from_times([1, 2]), path)
+    assert "no single life distribution" in cli("predict", path).err
+
+
+def test_a_typed_formula_joins_the_candidates(cli):
+    typed = ("--cdf", "1 - exp(-(x/s)^k)", "--test", "none", "--json")
+    alone = cli("fit", SPRINKLERS, *typed).json()
+    fits = cli("compare", SPRINKLERS, "-d", "weibull", *typed).json()["fits"]
+    assert [fit["loglik"] for fit in fits] == pytest.approx([alone["loglik"]] * 2)

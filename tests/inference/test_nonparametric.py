@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -112,3 +114,28 @@ def test_describe_leaves_out_what_censoring_would_bias():
 @pytest.mark.parametrize("times", [[7], [0, 0], [7, 7, 7], [1e-200, 3e-200], [0.1, 0.2, 0.3]])
 def test_describe_takes_degenerate_samples(times):
     assert sum(count for _, _, count in lf.describe(times).frequencies) == len(times)
+
+
+def test_a_quantiles_bounds_are_where_scipys_bounds_on_the_curve_reach_it():
+    lives = lf.distribution("weibull", shape=1.5, scale=10).rvs(80, 0)
+    time, failed = np.minimum(lives, 12), lives < 12
+    theirs = stats.ecdf(stats.CensoredData.right_censored(time, ~failed)).sf
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        band = theirs.confidence_interval(0.9, method="log-log")
+    found = lf.kaplan_meier(lf.Sample.from_times(time, failed), level=0.9).interval(
+        "ppf", [0.3, 0.9]
+    )
+    for ours, curve in (
+        (found.estimate, theirs),
+        (found.lower, band.low),
+        (found.upper, band.high),
+    ):
+        assert ours[0] == curve.quantiles[curve.probabilities <= 0.7 + 1e-9][0]
+    assert (np.isnan(found.estimate[1]), found.lower[1], found.upper[1]) == (True, 12, np.inf)
+
+
+def test_a_curve_is_bounded_before_its_first_failure_and_unknown_after_its_last_unit():
+    curve = lf.kaplan_meier(lf.Sample.from_times([5, 8], [1, 0], [1, 9]))
+    found = curve.interval("sf", [2, 9], side="lower")
+    assert found.lower == pytest.approx([0.05 ** (1 / 10), 0])
+    assert np.isnan(found.estimate[1])

@@ -63,7 +63,7 @@ def test_curves_and_bands_are_the_fits_own(ax):
     time, height = curve(plot.hazard(FIT, ax, times=[20, 80], level=0.9), "weibull")
     assert_allclose(height, FIT.distribution.hazard(time))
     band = ax.collections[0].get_paths()[0].vertices[:, 1]
-    bounds = FIT.interval("hazard", [20, 80], level=0.9)
+    bounds = FIT.interval("hazard", [20, 80], level=0.9, method="profile")
     assert (band.min(), band.max()) == pytest.approx((bounds.lower.min(), bounds.upper.max()))
 
 
@@ -80,7 +80,7 @@ def test_total_time_on_test_follows_its_definition(ax):
 
 def test_the_profile_crosses_its_cut_at_the_bounds(ax):
     shape, height = np.array(plot.profile(FIT, "shape", ax).lines[0].get_data())
-    bounds = FIT.interval("shape")
+    bounds = FIT.interval("shape", method="profile")
     assert_allclose(np.interp([bounds.lower, bounds.upper], shape, height), -1.9207, atol=0.01)
 
 
@@ -117,3 +117,22 @@ def test_a_missing_extra_gives_the_command_that_installs_it(monkeypatch):
 def test_a_plot_of_data_refuses_what_has_none(ax, subject):
     with pytest.raises(lf.DataError):
         plot.qq(subject, ax)
+
+
+def test_the_probability_plot_carries_the_figures_and_marks_the_running_units(ax):
+    sample = lf.Sample.from_times([120, 340, 800, 500, 1000], [1, 1, 1, 0, 0], [1, 1, 1, 7, 90])
+    plot.probability(fit := lf.fit(sample, "weibull"), ax)
+    texts = " ".join(text.get_text() for text in ax.texts)
+    for wanted in ("63.2%", "B10", "3 failed, 97 running", f"shape {fit.params['shape']:.3g}"):
+        assert wanted in texts
+    assert list(curve(ax, "still running")[0]) == [500, 1000]
+
+
+def test_a_bathtub_gets_a_logarithmic_axis(ax, load_sample):
+    plot.hazard(lf.fit(load_sample("public/aarset_devices.csv"), "weibull"), ax, level=None)
+    assert ax.get_yscale() == "log"
+
+
+def test_a_block_diagram_names_every_block_and_sums_up_a_long_one(ax):
+    plot.block_diagram(lf.series({"$pump$": WEIBULL, "fans": lf.k_out_of_n(2, [WEIBULL] * 9)}), ax)
+    assert {"$pump$", "fans: 2 of 9", "and 4 more"} <= {text.get_text() for text in ax.texts}

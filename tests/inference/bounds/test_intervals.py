@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import lifeframe as lf
-from lifeframe.inference.bounds.targets import target_of
 
 WEIBULL = lf.distribution("weibull", shape=1.5, scale=100)
 HALF_CHI2 = stats.chi2.ppf(0.95, 1) / 2
@@ -33,8 +32,7 @@ def test_wald_bounds_of_a_rate_have_their_closed_form():
     ],
 )
 def test_profile_bounds_lie_where_a_reparametrised_likelihood_says(fit, target, at, scale_given):
-    interval = fit.interval(target, at)
-    assert interval.method == "profile"
+    interval = fit.interval(target, at, method="profile")
     assert interval.lower < interval.estimate < interval.upper
     for bound in (interval.lower, interval.upper):
         best = optimize.minimize_scalar(
@@ -47,7 +45,7 @@ def test_profile_bounds_lie_where_a_reparametrised_likelihood_says(fit, target, 
 
 
 def test_the_profile_curve_passes_through_the_bounds(fit):
-    interval = fit.interval("shape")
+    interval = fit.interval("shape", method="profile")
     curve = fit.profile("shape", [interval.lower, interval.estimate, interval.upper])
     assert_allclose(fit.loglik - curve, [HALF_CHI2, 0, HALF_CHI2], atol=1e-5)
 
@@ -55,9 +53,9 @@ def test_the_profile_curve_passes_through_the_bounds(fit):
 @pytest.mark.parametrize("design", ["complete", "type_1(113)"])
 def test_profile_intervals_cover_as_they_claim(design):
     batch = lf.design(design).draw(WEIBULL, 30, 1500, np.random.default_rng(0))
-    solution = lf.fit_many(batch, "weibull").solution
+    fits = lf.fit_many(batch, "weibull")
     for name, at, truth in (("shape", None, 1.5), ("ppf", 0.1, WEIBULL.ppf(0.1))):
-        bounds = solution.bounds(target_of(solution.problem.model, name, at), "profile")
+        bounds = fits.interval(name, at)
         assert 0.93 <= ((bounds.lower < truth) & (truth < bounds.upper)).mean() <= 0.97
 
 

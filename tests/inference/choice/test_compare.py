@@ -87,7 +87,7 @@ def test_tests_run_on_first_use_and_only_once():
 def test_data_that_fit_nothing_are_called_so():
     two_modes = np.r_[TIMES, 1000 + TIMES]
     assert "none describes these data well" in lf.compare(two_modes, FEW, resamples=39).conclusion
-    assert "It passes the ad test" in lf.compare(TIMES, FEW, resamples=39).conclusion
+    assert "Anderson-Darling test does not reject" in lf.compare(TIMES, FEW).conclusion
 
 
 def test_a_reason_that_rules_out_most_candidates_is_in_the_conclusion():

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lifeframe as lf
+from lifeframe.inference.wording import supported
+
+CUT_SHORT = lf.Sample.from_times([120, 340, 800, 1000], [1, 1, 1, 0], count=[1, 1, 1, 97])
+
+
+@pytest.mark.parametrize(
+    ("figures", "texts"),
+    [
+        ((3903.13, 2094.2, 22144.0), ("3,900", "2,100", "22,000")),
+        ((1.5812, 1.2649, 1.8411), ("1.58", "1.26", "1.84")),
+        ((0.999931, 0.9996, 0.999992), ("0.999931", "0.99960", "0.9999920")),
+        ((1000.4321, 1000.41, 1000.45), ("1,000.432", "1,000.410", "1,000.450")),
+        ((5.0, np.nan, np.inf), ("5", "-", "inf")),
+    ],
+)
+def test_figures_have_the_digits_that_their_bounds_support(figures, texts):
+    assert tuple(cell.text for cell in supported(*figures)) == texts
+
+
+@given(st.floats(1e-8, 1e8), st.floats(1e-6, 0.9))
+def test_rounding_moves_a_figure_by_little_of_its_uncertainty(estimate, share):
+    for cell in supported(estimate, estimate * (1 - share), estimate * (1 + share)):
+        assert float(cell.text.replace(",", "")) == pytest.approx(cell, abs=0.11 * share * estimate)
+
+
+def test_an_export_keeps_every_digit():
+    summary = lf.summarize(lf.fit([3, 5, 9, 14], "weibull"), tests=None)
+    assert repr(summary.life["b10"].lower) in summary.to_csv()
+
+
+def test_each_figure_beyond_the_data_is_marked():
+    life = lf.summarize(lf.fit(CUT_SHORT, "weibull"), b_life=[0.1, 2], at=[1000, 1001]).life
+    marks = {key: np.asarray(found.extrapolated).tolist() for key, found in life.items()}
+    assert marks == {
+        "b0.1": True,
+        "b2": False,
+        "b10": True,
+        "median": True,
+        "mttf": True,
+        "reliability": [False, True],
+        "hazard": [False, True],
+    }
+
+
+def test_a_complete_samples_figures_are_not_marked():
+    fit = lf.fit(lf.distribution("weibull", shape=2, scale=9).rvs(60, 0), "weibull")
+    assert "extrapolat" not in str(lf.summarize(fit, tests=None))
+
+
+def test_a_system_extrapolates_beyond_its_shortest_test():
+    long = lf.fit([900, 2500, 4000, 9000], "weibull")
+    summary = lf.series(lf.fit(CUT_SHORT, "weibull"), long).summary([500, 2000])
+    assert summary.to_dict()["intervals"]["reliability"]["extrapolated"] == [False, True]
+    assert "beyond time 1,000" in " ".join(summary.report_contents().warnings)
+    assert "extrapolated" in str(summary)
