@@ -46,6 +46,12 @@ class Absorption:
             for j, parameter in enumerate(self.family.parameters)
         )
 
+    @property
+    def intercept(self) -> tuple[int, float] | None:
+        """The place and rate of the one parameter that moves, if it does so at a fixed rate."""
+        (place, (factor, _, power)), *others = self.rates.items()
+        return None if others or power else (place, factor)
+
     def commutes_with(self, place: int) -> bool:
         """Whether it is the same rule after a constant is added to one parameter's link."""
         return all(not power or other != place for _, other, power in self.rates.values())

@@ -31,6 +31,8 @@ class Layout:
     effect: Effect
     names: tuple[Sequence[str], ...]
     varied: tuple[int, ...]
+    intercept: tuple[int, float] | None
+    """The parameter, if any, whose link moves at a fixed rate with the first predictor."""
 
     @cached_property
     def places(self) -> list[slice]:
@@ -43,10 +45,10 @@ class Layout:
 
     def coefficients(self, values: Values) -> list[Array]:
         """Those of each predictor, with values (..., B, 1) joined to (..., B, r)."""
-        return [
-            np.log(np.concatenate(np.broadcast_arrays(*np.atleast_1d(*own, 1.0)), -1)[..., :-1])
-            for own in (values[place] for place in self.places)
-        ]
+        own = values[self.places[0].start :]
+        logs = np.log(np.concatenate(own, axis=-1) if own and np.ndim(own[0]) else own)
+        first = self.places[0].start
+        return [logs[..., place.start - first : place.stop - first] for place in self.places]
 
     def predictors(self, values: Values, columns: Columns) -> list[Array]:
         """Each predictor at one condition, in the shape of the values."""

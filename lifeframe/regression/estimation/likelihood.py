@@ -7,6 +7,7 @@ in those and in the baseline's parameters, and their cost does not grow with the
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -21,7 +22,7 @@ from lifeframe.regression.estimation.layout import Columns, Layout
 
 # A step is too wide if the average failure's term bends by more than this over it.
 _MOST_BEND = 1e-6
-_WIDTH = 3 * CACHE_ELEMENTS
+_WIDTH, _SMALL = 3 * CACHE_ELEMENTS, 1000
 
 
 @attrs.frozen(eq=False)
@@ -64,6 +65,8 @@ class RegressionLikelihood:
     layout: Layout
     blocks: tuple[_Block, ...]
     failures: Array
+    latest: list[tuple[Array, Array, Array]] = attrs.field(factory=list)
+    """Where a lone search last took derivatives, and those; the standard errors use them again."""
 
     @classmethod
     def of(
@@ -103,9 +106,13 @@ class RegressionLikelihood:
         return total
 
     def derivatives_on(self, surface: Surface) -> ChainRule | None:
-        """None where each predictor has one coefficient, and nothing is to be gained."""
+        """None for a small problem in which the coordinates are as few as the predictors."""
         several = any(len(names) > 1 for names in self.layout.names)
-        return ChainRule(self, surface) if several else None
+        return ChainRule(self, surface) if several or self.width > _SMALL else None
+
+    @property
+    def width(self) -> int:
+        return max(int(block.times[0].shape[1]) for block in self.blocks)
 
 
 def _packed(mask: Array) -> tuple[Array, Array]:
@@ -118,27 +125,48 @@ def _packed(mask: Array) -> tuple[Array, Array]:
 
 
 class ChainRule:
-    """The gradients (R, k) and Hessians (R, k, k) of a surface over a regression's likelihood."""
+    """The gradients (R, k) and Hessians (R, k, k) of a surface over a regression's likelihood.
+
+    Its directions are the predictors, and then the baseline's coordinates. A parameter that only
+    shifts the first predictor, as a scale does, needs no direction of its own.
+    """
 
     def __init__(self, likelihood: RegressionLikelihood, surface: Surface) -> None:
         self.likelihood, self.surface, layout = likelihood, surface, likelihood.layout
         self.own = len(surface.free) - sum(map(len, layout.names))
-        """The baseline's free coordinates, which come first."""
-        shift = layout.places[0].start - self.own
-        self.places = [slice(j, j + 1) for j in range(self.own)]
-        self.places += [slice(each.start - shift, each.stop - shift) for each in layout.places]
-        offsets, weights = stencil(len(self.places), True)
-        self.offsets = np.r_[np.zeros((1, len(self.places))), offsets]
-        self.weights = np.c_[-weights.sum(axis=0), weights.T]
-        self.steps = np.full(len(self.places), FIRST_STEP)
+        """How many of the coordinates, which come first, are the baseline's."""
+        self.level = surface.free.index(layout.intercept[0]) if layout.intercept else None
+        self.moved = [j for j in range(self.own) if j != self.level]
+        count, shift = len(layout.places), layout.places[0].start - self.own
+        self.parts = [
+            (slice(j, j + 1), 0 if j == self.level else count + self.moved.index(j))
+            for j in range(self.own)
+        ] + [(slice(p.start - shift, p.stop - shift), i) for i, p in enumerate(layout.places)]
+        """Each run of coordinates, with the direction through which it acts."""
+        offsets, weights = stencil(size := count + len(self.moved), True)
+        offsets, weights = (
+            np.r_[np.zeros((1, size)), offsets],
+            np.r_[[-weights.sum(axis=0)], weights],
+        )
+        order = np.argsort(offsets[:, 0], kind="stable")
+        self.offsets, self.weights = offsets[order], weights[order].T
+        # Points with the same first predictor share the work on the times.
+        ends = np.searchsorted(self.offsets[:, 0], [-1, 0, 1, 2])
+        self.runs = [slice(*pair) for pair in pairwise(ends)]
+        self.steps = np.full(size, FIRST_STEP)
 
     def __call__(self, u: Array, rows: Array) -> tuple[Array, Array]:
+        alone = len(u) == len(self.surface.problem) == 1
+        for at, slope, bend in self.likelihood.latest if alone else ():
+            if at.shape == u.shape and abs(at - u).max() < 1e-6 * self.steps.min() / FIRST_STEP:
+                return slope + np.matvec(bend, u - at), bend
         gradient, hessian = np.empty(u.shape), np.empty((*u.shape, u.shape[1]))
-        width = max(block.times[0].shape[1] for block in self.likelihood.blocks)
-        step = max(1, _WIDTH // (len(self.offsets) * width))
+        step = max(1, _WIDTH // (len(self.offsets) * self.likelihood.width))
         for some in (np.s_[first : first + step] for first in range(0, len(u), step)):
             with np.errstate(all="ignore"):
                 gradient[some], hessian[some] = self._with_fitting_steps(u[some], rows[some])
+        if alone:
+            self.likelihood.latest[:] = [(u.copy(), gradient, hessian)]
         return gradient, hessian
 
     def _with_fitting_steps(self, u: Array, rows: Array) -> tuple[Array, Array]:
@@ -148,37 +176,60 @@ class ChainRule:
             gradient, hessian, bends = self._differences(likelihood, u, rows)
             bends = np.fmax.reduce(abs(bends) / likelihood.failures.clip(1)[:, None], initial=0.0)
             ideal = np.clip(self.steps * np.sqrt(_MOST_BEND / 30 / bends), 1e-9, FIRST_STEP)
-            fitting = (ideal < 6 * self.steps) & (ideal > self.steps / 6)
-            if fitting.all():
+            if ((ideal < 6 * self.steps) & (ideal > self.steps / 6)).all():
                 break
             self.steps = ideal
+        if (j := self.level) is not None:
+            slope, bend = self._level_in_coordinate(u, rows)
+            hessian[:, j] *= slope[:, None]
+            hessian[:, :, j] *= slope[:, None]
+            hessian[:, j, j] += bend * gradient[:, j]
+            gradient[:, j] *= slope
         return gradient, hessian
+
+    def _level_in_coordinate(self, u: Array, rows: Array) -> tuple[Array, Array]:
+        """The first two derivatives (R,) of the shift that the intercept's coordinate makes."""
+        assert self.level is not None
+        assert self.likelihood.layout.intercept
+        place, rate = self.likelihood.layout.intercept
+        points = u[:, self.level, None] + FIRST_STEP * np.array([-1, 0, 1])[:, None, None]
+        values = self.surface.axes[self.level].value(points, rows)[..., 0]
+        behind, here, ahead = self.likelihood.layout.baseline.parameters[place].link(values) / rate
+        return (ahead - behind) / (2 * FIRST_STEP), (ahead - 2 * here + behind) / FIRST_STEP**2
 
     def _differences(
         self, likelihood: RegressionLikelihood, u: Array, rows: Array
     ) -> tuple[Array, Array, Array]:
         """The derivatives, and each direction's second difference summed over the units."""
-        layout, size, own = likelihood.layout, len(self.places), self.own
-        shifts = self.offsets * self.steps
+        layout, size = likelihood.layout, len(self.steps)
+        shifts, count = self.offsets * self.steps, len(layout.places)
         points = np.repeat(u[None], len(shifts), axis=0)
-        points[..., :own] += shifts[:, None, :own]
-        values = self.surface.values(points, rows)
-        coefficients = [u[:, place] for place in self.places[own:]]
+        points[..., self.moved] += shifts[:, None, count:]
+        values = [self.surface.values(points[run], rows) for run in self.runs]
+        coefficients = [u[:, place] for place, _ in self.parts[self.own :]]
         gradient, hessian = np.zeros(u.shape), np.zeros((*u.shape, u.shape[1]))
         bends = np.zeros((len(u), size))
         for part in (p for b in likelihood.blocks for p in b.parts(_WIDTH // len(shifts))):
-            pairs = zip(part.predictors(coefficients), shifts.T[own:], strict=True)
-            local = layout.local(values, [each + shift[:, None, None] for each, shift in pairs])
-            terms = part.term(Distribution(layout.effect, local), *part.times)
+            first, *others = part.predictors(coefficients)
+            terms = np.empty((len(shifts), len(u), first.shape[-1]))
+            for run, own in zip(self.runs, values, strict=True):
+                varied = [each + shifts[run, i, None, None] for i, each in enumerate(others, 1)]
+                local = layout.local(own, [first + shifts[run.start, 0], *varied])
+                terms[run] = part.term(Distribution(layout.effect, local), *part.times)
             terms = terms if part.count is None else weigh(terms, part.count)
             found = (self.weights @ terms.reshape(len(terms), -1)).reshape(-1, *terms.shape[1:])
-            loadings = [np.ones((1, 1, terms.shape[2]))] * own + list(part.columns)
-            for i, (place, x) in enumerate(zip(self.places, loadings, strict=True)):
-                gradient[:, place] += np.matvec(x, found[i])
-                bends[:, i] += found[size * (i + 1) + i].sum(axis=-1)
-                for j in range(i + 1):
-                    bend = found[size * (i + 1) + j][:, None]
-                    hessian[:, place, self.places[j]] += x @ (loadings[j] * bend).mT
-        steps = np.repeat(self.steps, [place.stop - place.start for place in self.places])
+            totals = found.sum(axis=-1)
+            bends += totals[size :: size + 1].T
+            loadings = [None] * self.own + list(part.columns)
+            for i, ((place, d), x) in enumerate(zip(self.parts, loadings, strict=True)):
+                gradient[:, place] += totals[d, :, None] if x is None else np.matvec(x, found[d])
+                for (other, e), z in zip(self.parts[: i + 1], loadings, strict=False):
+                    pair = size * (d + 1) + e
+                    if x is None:
+                        hessian[:, place, other] += totals[pair, :, None, None]
+                    else:
+                        weighted = found[pair, :, None] if z is None else z * found[pair, :, None]
+                        hessian[:, place, other] += x @ weighted.mT
+        steps = np.concatenate([np.full(p.stop - p.start, self.steps[d]) for p, d in self.parts])
         hessian = np.tril(hessian) + np.tril(hessian, -1).mT
         return -gradient / steps, -hessian / steps / steps[:, None], bends

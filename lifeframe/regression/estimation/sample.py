@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar
 
 import attrs
@@ -62,6 +63,10 @@ class CovariateSample(Sample):
         return self.as_censored().describe()
 
     def likelihood(self) -> RegressionLikelihood:
+        return self._packed
+
+    @cached_property
+    def _packed(self) -> RegressionLikelihood:
         units = self.units
         return RegressionLikelihood.of(units.layout, self.as_censored(), self.origin, units.columns)
 

@@ -12,7 +12,6 @@ from lifeframe.core.base.result import Record
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.family import Family
-from lifeframe.core.samples.ranks import start_points, thinned
 from lifeframe.core.term import Term
 from lifeframe.inference.fit import check_usable
 from lifeframe.inference.solution import Solution
@@ -20,9 +19,10 @@ from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed, Variable
 from lifeframe.regression.estimation.absorption import Absorption, absorption
-from lifeframe.regression.estimation.effects import EFFECTS, Accelerated
+from lifeframe.regression.estimation.effects import EFFECTS
 from lifeframe.regression.estimation.fitted import Fitted
-from lifeframe.regression.estimation.layout import Layout, Pilot
+from lifeframe.regression.estimation.layout import Layout
+from lifeframe.regression.estimation.pilot import pilot_for
 from lifeframe.regression.estimation.predictor import Predictor
 from lifeframe.regression.estimation.sample import CovariateSample, Units
 
@@ -59,11 +59,12 @@ class Specification:
             parts.append(Predictor.of(terms, self.data, True, f"{parameter.name}:", unit or 1.0))
 
         predictors = tuple(part[0] for part in parts)
-        layout = Layout(EFFECTS[self.model](family), tuple(p.estimated for p in predictors), varied)
+        names, intercept = tuple(p.estimated for p in predictors), absorbing and absorbing.intercept
+        layout = Layout(EFFECTS[self.model](family), names, varied, intercept)
         units = Units(self.data, layout, [part[1:] for part in parts])
         sample = CovariateSample.of(self.data.sample, np.arange(len(self.data)), units)[None]
         centre = [(np.zeros(len(names)), 0.0) for names in layout.names]
-        model = Model.single(layout.family(centre, family.expression, _pilot(sample, centred)))
+        model = Model.single(layout.family(centre, family.expression, pilot_for(sample, centred)))
         problem = Problem(model, (sample,), plain.fixed, plain.held, seed=self.seed)
         if varied:
             problem = attrs.evolve(problem, start=_without_variation(problem, layout))
@@ -128,38 +129,10 @@ def _without_variation(problem: Problem, layout: Layout) -> Array:
     """The estimates with no parameter varying, from which the search finds an interior maximum."""
     sample = problem.sample
     assert isinstance(sample, CovariateSample)
-    simpler = Layout(layout.effect, layout.names[:1], ())
+    simpler = attrs.evolve(layout, names=layout.names[:1], varied=())
     units = Units(sample.units.data, simpler, sample.units.columns[:1])
     sample = attrs.evolve(sample, units=units)
-    family = simpler.family([(np.zeros(len(layout.names[0])), 0.0)], pilot=_pilot(sample, False))
+    family = simpler.family([(np.zeros(len(layout.names[0])), 0.0)], pilot=pilot_for(sample, False))
     constant = attrs.evolve(problem, model=Model.single(family), samples=(sample,))
     values = constant.solve(lookup.estimator(LIKELIHOOD)).values
     return np.c_[values, np.ones((1, sum(map(len, layout.names[1:]))))]
-
-
-def _pilot(whole: CovariateSample, centred: bool) -> Pilot | None:
-    """A trend by least squares in the logarithms of the failure times."""
-    sample = thinned(whole)
-    assert isinstance(sample, CovariateSample)
-    view, effect, (x, offset) = (
-        sample.as_censored(),
-        whole.units.layout.effect,
-        whole.units.columns[0],
-    )
-    x, offset = x[:, sample.origin[0]], offset[sample.origin[0]] if np.ndim(offset) else offset
-    time, root = view.time[0], np.sqrt(np.where(view.running, 0.0, view.weights))[0]
-    if not len(x) or time[root > 0].min() <= 0:
-        return None
-    stretches = isinstance(effect, Accelerated)
-    logs = np.log(np.where(root > 0, time, 1.0)) - offset * stretches
-    design = np.c_[np.ones(len(time)), x.T]
-    line = np.linalg.lstsq(design * root[:, None], logs * root, rcond=1e-2)[0]
-    scatter = np.sqrt(np.average((logs - design @ line) ** 2, weights=root**2))
-    with np.errstate(all="ignore"):
-        factor = np.exp(-(line[1:] @ x + offset * stretches))
-        level = attrs.evolve(view, lower=view.lower * factor, upper=view.upper * factor)
-        points = start_points(attrs.evolve(level, entry=None, cutoff=None))
-    # In a Weibull law log time scatters by 1.28 / shape, and hazards go as the shape's power.
-    coefficients = line[1:] if stretches else -line[1:] * 1.28 / max(scatter, 0.05)
-    # On probability paper the likelihood has one peak, so one start will do.
-    return Pilot(coefficients, *points, centred and effect.baseline.paper is not None)

@@ -17,6 +17,8 @@ class LogRank:
     expected: Array
     statistic: float
     freedom: int
+    trend: float
+    """The statistic, on one degree of freedom, for a steady change from group to group."""
 
 
 def log_rank(
@@ -51,18 +53,21 @@ def log_rank(
         return scale * (diagonal * v - while_at_risk(spread * at_risk(v[groups]) / n**2))
 
     gap = scale * (observed - expected)
+    scores = np.arange(size) * np.sqrt(diagonal)
+    trend = float((scores @ gap) ** 2 / max(scores @ covariance(scores), 1e-9))
     if size <= _MOST_DENSE:
         values, vectors = np.linalg.eigh([covariance(unit) for unit in np.eye(size)])
         kept = values > 1e-9
         statistic = ((gap @ vectors[:, kept]) ** 2 / values[kept]).sum()
-        return LogRank(observed, expected, float(statistic), int(kept.sum()))
+        return LogRank(observed, expected, float(statistic), int(kept.sum()), trend)
 
     from scipy.sparse.linalg import LinearOperator, cg
 
     operator = LinearOperator(shape=(size, size), matvec=covariance, dtype=float)
     solved = cg(operator, gap, rtol=1e-9, maxiter=1000)[0]
     telling = np.r_[0, (spread > 0).cumsum()]
-    return LogRank(observed, expected, gap @ solved, _rank(telling[start], telling[stop], groups))
+    freedom = _rank(telling[start], telling[stop], groups)
+    return LogRank(observed, expected, gap @ solved, freedom, trend)
 
 
 def _rank(start: Array, stop: Array, groups: Array) -> int:

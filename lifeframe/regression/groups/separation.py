@@ -18,7 +18,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_NAMED = 5000, 30, 3
 _MOST_LEVELS, _MOST_NUMERIC_LEVELS, _BANDS = 50, 10, 3
 _LEAST_FAILURES = 3
 # The chance of any false alarm, and the least ratio of two hazards that is worth a warning.
-_FALSE_ALARM, _LEAST_RATIO = 0.005, 1.25
+_FALSE_ALARM, _LEAST_RATIO = 0.01, 1.25
 
 
 def separating_columns(table: DataTable) -> list[str]:
@@ -62,23 +62,24 @@ def _screen(
     quoted = shlex.quote(name)
     options = [f"--by {quoted} compares the groups"] * few
     options += [f"lifeframe regress --term {quoted} models its effect"] * is_numeric
-    return _p_value(sample, codes), (
+    return _p_value(sample, codes, is_numeric), (
         f"The lives differ clearly with {name!r}, which is not used, so these figures blend unlike "
         f"units. {', and '.join(options)}."
     )
 
 
-def _p_value(sample: CensoredSample, groups: Array) -> float:
+def _p_value(sample: CensoredSample, groups: Array, are_ordered: bool) -> float:
     """By the log-rank test, taking a failure between two looks at their middle."""
     found = log_rank(sample.time, ~sample.running, sample.weights, sample.entry, groups)
     ratios = (found.observed + 0.5) / (found.expected + 0.5)
-    if found.statistic <= found.freedom or ratios.max() < _LEAST_RATIO * ratios.min():
+    tests = {found.freedom: found.statistic} | ({1: found.trend} if are_ordered else {})
+    # The statistics run high where the groups hold few failures each.
+    tests = {k: v / (1 + 1.5 * (k + 1) / found.observed.sum()) for k, v in tests.items()}
+    if all(v < k + 5 for k, v in tests.items()) or ratios.max() < _LEAST_RATIO * ratios.min():
         return 1.0
     from scipy.special import chdtrc
 
-    # The statistic runs high where the groups hold few failures each.
-    inflation = 1 + 2 * len(ratios) / found.observed.sum()
-    return float(chdtrc(found.freedom, found.statistic / inflation))
+    return len(tests) * min(float(chdtrc(k, v)) for k, v in tests.items())
 
 
 def _restates_status(codes: Array, sample: CensoredSample) -> bool:
