@@ -1,1 +1,6 @@
-"""From a fit to a decision."""
+"""From a fit to a decision. The public names are listed in ``__init__.pyi``."""
+
+import lazy_loader
+
+# Every command imports every plugin, so names load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,149 @@
+"""Solving a demonstration test for whichever of its terms is left out."""
+
+import math
+from typing import Any
+
+import lifeframe as lf
+from lifeframe_fleet.assurance.demonstration import Demonstration
+from lifeframe_fleet.assurance.passing import (
+    gamma_quantile,
+    least_units,
+    log_survival_passing,
+)
+from lifeframe_fleet.checks import chance, positive
+
+_CHANCES = ("reliability", "true_reliability")
+_OF_MTBF = ("mtbf", "total_time", "true_mtbf")
+_OF_MISSION = ("mission_time", "test_time", "shape")
+
+
+def demonstration(
+    reliability: float | None = None,
+    confidence: float = 0.9,
+    allowed_failures: int = 0,
+    *,
+    units: int | None = None,
+    mission_time: float | None = None,
+    test_time: float | None = None,
+    shape: float | None = None,
+    mtbf: float | None = None,
+    total_time: float | None = None,
+    true_reliability: float | None = None,
+    true_mtbf: float | None = None,
+    stopped_at_failure: bool = False,
+) -> Demonstration:
+    """A test that shows a reliability or an MTBF with a one-sided ``confidence``.
+
+    Give ``reliability`` or ``units``; or, with ``mission_time`` and a Weibull ``shape``, two of
+    those and ``test_time``; or ``mtbf`` or ``total_time``. The one left out is worked out, and a
+    ``true_`` value gives the chance of passing. An MTBF test that is ``stopped_at_failure`` ends
+    at the last of its allowed failures.
+    """
+    offered = {
+        "reliability": reliability,
+        "mission_time": mission_time,
+        "test_time": test_time,
+        "shape": shape,
+        "mtbf": mtbf,
+        "total_time": total_time,
+        "true_reliability": true_reliability,
+        "true_mtbf": true_mtbf,
+    }
+    terms: dict[str, Any] = {
+        name: (chance if name in _CHANCES else positive)(value, _in_words(name))
+        for name, value in offered.items()
+        if value is not None
+    }
+    if units is not None:
+        terms["units"] = lf.check_whole(units, "The number of units")
+    confidence = chance(confidence, "confidence")
+    allowed = lf.check_whole(allowed_failures, "The number of failures allowed", 0)
+    if stopped_at_failure or terms.keys() & _OF_MTBF:
+        solved = _solve_mtbf(terms, confidence, allowed + (not stopped_at_failure))
+    else:
+        solved = _solve_reliability(terms, confidence, allowed)
+    if not 0 < terms[solved] < (1 if solved == "reliability" else math.inf):
+        raise lf.DataError(
+            f"The {_in_words(solved)} comes out as {terms[solved]:g}. Check the shape, and that "
+            "the times are in one unit."
+        )
+    return Demonstration(
+        **terms,
+        solved_for=solved,
+        confidence=confidence,
+        allowed_failures=allowed,
+        stopped_at_failure=stopped_at_failure,
+    )
+
+
+def _solve_mtbf(terms: dict[str, Any], confidence: float, order: int) -> str:
+    if stray := sorted(terms.keys() & {*_CHANCES, "mission_time", "shape"}):
+        raise lf.DataError(
+            f"An MTBF test assumes a constant rate, and has no use for a {_in_words(stray[0])}."
+        )
+    if not order:
+        raise lf.DataError("A test that stops at a failure must allow at least one.")
+    if "test_time" in terms:
+        if "total_time" in terms:
+            raise lf.DataError("Give the total time or the test time of each unit, not both.")
+        if "units" in terms:
+            terms["total_time"] = terms["units"] * terms["test_time"]
+    solved, factor = _left_out(terms, "mtbf", "total_time"), gamma_quantile(confidence, order)
+    if solved == "mtbf":
+        terms["mtbf"] = terms["total_time"] / factor
+    else:
+        terms["total_time"] = terms["mtbf"] * factor
+    if "units" in terms:
+        terms["test_time"] = terms["total_time"] / terms["units"]
+    elif "test_time" in terms:
+        terms["units"] = math.ceil(terms["total_time"] / terms["test_time"])
+    return solved
+
+
+def _solve_reliability(terms: dict[str, Any], confidence: float, allowed: int) -> str:
+    if terms.keys() & _OF_MISSION:
+        for name in ("mission_time", "shape"):
+            if name not in terms:
+                raise lf.DataError(
+                    "Trading test time for units needs a mission time and a Weibull shape; the "
+                    f"{_in_words(name)} is missing."
+                )
+        solved = _left_out(terms, "reliability", "units", "test_time")
+    else:
+        solved = _left_out(terms, "reliability", "units")
+    if terms.get("units", math.inf) <= allowed:
+        raise lf.DataError(
+            f"A test of {terms['units']} that allows {allowed} to fail cannot be failed, so it "
+            "shows nothing."
+        )
+    try:
+        terms[solved] = _missing_term(solved, terms, confidence, allowed)
+    except (OverflowError, ZeroDivisionError):
+        terms[solved] = math.inf
+    return solved
+
+
+def _missing_term(solved: str, terms: dict[str, Any], confidence: float, allowed: int) -> Any:
+    if solved == "test_time":
+        needed = log_survival_passing(terms["units"], allowed, 1 - confidence)
+        missions = needed / math.log(terms["reliability"])
+        return terms["mission_time"] * missions ** (1 / terms["shape"])
+    # A unit on test runs the risk of this many missions.
+    missions = (terms.get("test_time", 1) / terms.get("mission_time", 1)) ** terms.get("shape", 1)
+    if solved == "units":
+        return least_units(missions * math.log(terms["reliability"]), allowed, 1 - confidence)
+    return math.exp(log_survival_passing(terms["units"], allowed, 1 - confidence) / missions)
+
+
+def _left_out(terms: dict[str, Any], *names: str) -> str:
+    if len(missing := [name for name in names if name not in terms]) != 1:
+        *first, last = (f"the {_in_words(name)}" for name in names)
+        raise lf.DataError(
+            f"Give {'two' if first[1:] else 'one'} of {', '.join(first)} and {last}, and the other "
+            f"is worked out; got {len(names) - len(missing)}."
+        )
+    return missing[0]
+
+
+def _in_words(name: str) -> str:
+    return name.replace("_", " ").replace("mtbf", "MTBF")

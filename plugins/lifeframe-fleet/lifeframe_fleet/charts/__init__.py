@@ -1,0 +1,1 @@
+"""Nevada charts: shipments by the periods in which units came back."""

@@ -1,0 +1,156 @@
+"""The periods that the headings and the row labels of a chart name."""
+
+import calendar
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_TIME_OF_DAY = re.compile(r"[ T]\d{1,2}:\d\d.*")
+_NUMBERED_UNITS = ("day", "week", "month", "quarter", "year")
+
+Scale = Callable[[str], int | None]
+"""A text's place in time, in months, days or plain numbers; None if it has none."""
+
+
+def _date(text: str, day_first: bool) -> tuple[int, int, int] | None:
+    """The year, month and day, with 0 for a year or a day that the text leaves out."""
+    text = _TIME_OF_DAY.sub("", text).lower()
+    digits = re.findall(r"\d+", text)
+    words = [word for word in re.findall(r"[a-z]+", text) if len(word) > 2]
+    named = [i for word in words for i, name in enumerate(_MONTHS, 1) if name.startswith(word)]
+    if quarter := re.search(r"(?<![a-z])q([1-4])(?!\d)", text):
+        digits.remove(quarter[1])
+        named = [3 * int(quarter[1]) - 2]
+    elif not named and len(digits) == 1 and len(digits[0]) == 6:
+        digits = [digits[0][:4], digits[0][4:]]
+    if digits and len(digits[0]) == 4:
+        digits, day_first = digits[::-1], True
+    parts = [int(each) for each in digits]
+    if named and len(parts) <= 2:
+        (day, year), month = ([0, 0, *parts])[-2:], named[0]
+    elif len(parts) == 3:
+        day, month, year = parts if day_first else (parts[1], parts[0], parts[2])
+    elif len(parts) == 2 and (len(digits[1]) == 4 or not words):
+        day, (month, year) = 0, parts if day_first or len(digits[1]) == 4 else parts[::-1]
+    else:
+        return None
+    year += 2000 * (bool(parts) and year < 100)
+    if not (1 <= month <= 12 and year < 3000):
+        return None
+    return (year, month, day) if day <= calendar.monthrange(year or 2000, month)[1] else None
+
+
+def _months(text: str, day_first: bool) -> int | None:
+    """Below 12 for a month without a year."""
+    date = _date(text, day_first)
+    return None if date is None else 12 * date[0] + date[1] - 1
+
+
+def _days(text: str, day_first: bool) -> int | None:
+    date = _date(text, day_first)
+    return datetime.date(*date).toordinal() if date and all(date) else None
+
+
+def _weeks(text: str) -> int | None:
+    """The day on which a week such as ``2024-W05`` begins."""
+    week = re.search(r"(?<![a-z])(?:week|wk|w) ?(\d\d?)(?!\d)", text.lower())
+    year = re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)
+    if not (week and year):
+        return None
+    return datetime.date.fromisocalendar(int(year[0]), 1, 1).toordinal() + 7 * (int(week[1]) - 1)
+
+
+def _number(text: str) -> int | None:
+    found = re.fullmatch(r"\D*(\d{1,9})\D*", text)
+    return int(found[1]) if found else None
+
+
+_BY_MONTHS, _BY_DAYS = {1: "months", 3: "quarters", 12: "years"}, {1: "days", 7: "weeks"}
+# Each scale with the units of its steps, in the order in which they are tried.
+_SCALES: list[tuple[Scale, dict[int, str]]] = [
+    (_weeks, _BY_DAYS),
+    *((partial(_months, day_first=first), _BY_MONTHS) for first in (True, False)),
+    *((partial(_days, day_first=first), _BY_DAYS) for first in (True, False)),
+    (_number, {}),
+]
+
+
+def is_date(text: str) -> bool:
+    return any(scale(text) is not None for scale, units in _SCALES if units)
+
+
+def is_period(text: str) -> bool:
+    return is_date(text) or _number(text) is not None
+
+
+@attrs.frozen
+class Periods:
+    """Headings that follow one another at equal steps."""
+
+    scale: Scale
+    first: int
+    step: int
+    unit: str
+
+    @classmethod
+    def of(cls, headings: Sequence[str]) -> "Periods | None":
+        """None if the headings name no periods; an error if they do, but with a gap."""
+        breaks = []
+        for scale, units in _SCALES:
+            if (places := _places(scale, headings)) is None:
+                continue
+            steps = np.diff(places) if len(places) > 1 else np.array([1])
+            step = int(min(steps[steps > 0], default=1)) if units else 1
+            if (steps == step).all():
+                return cls(scale, int(places[0]), step, units.get(step) or _unit_in(headings[0]))
+            breaks.append(int((steps != step).argmax()))
+        if breaks:
+            before, after = headings[breaks[0] : breaks[0] + 2]
+            raise lf.DataError(
+                f"The column {after!r} does not follow {before!r}. A Nevada chart needs a column "
+                "for every period, in order."
+            )
+        return None
+
+    @property
+    def are_dated(self) -> bool:
+        return self.scale is not _number
+
+    def columns_of(self, labels: Sequence[str]) -> Array | None:
+        """The column of the period that each label names, or None if they name none."""
+        if (places := _places(self.scale, labels)) is None:
+            return None
+        gaps = places - self.first
+        if self.are_dated and min(self.first, places[0]) < 12:
+            # Without a year, the first label is the nearest such month.
+            gaps += (gaps[0] + 6) % 12 - 6 - gaps[0]
+        columns = gaps // self.step
+        # Other numbers are those of lots.
+        return columns if self.are_dated or columns.min() in (-1, 0) else None
+
+
+def _places(scale: Scale, texts: Sequence[str]) -> Array | None:
+    found = [scale(text) for text in texts]
+    if None in found:
+        return None
+    places = np.array(found)
+    if scale is not _number and places.min() < 12:
+        return places[0] + np.r_[0, (np.diff(places) % 12).cumsum()]
+    return places
+
+
+def _unit_in(heading: str) -> str:
+    if heading.isdecimal() and len(heading) == 4:
+        return "years"
+    return next((f"{unit}s" for unit in _NUMBERED_UNITS if unit in heading.lower()), "periods")

@@ -1,0 +1,82 @@
+"""The commands that start from a fit: ``forecast`` and ``replacement``."""
+
+from typing import Annotated, Any
+
+import attrs
+
+import lifeframe_fleet as fleet
+from lifeframe import cli
+from lifeframe_fleet.charts.sample import NevadaSample
+from lifeframe_fleet.commands.lives import Modelling, Source
+from lifeframe_fleet.commands.options import InService, Level, option
+
+
+@attrs.frozen
+class Outlook:
+    """What a forecast covers."""
+
+    horizon: Annotated[
+        list[str] | None, option("TIMES", "How far ahead to look, such as 12 or 6,12.")
+    ] = None
+    period: Annotated[float | None, option("TIME", "Cut it into periods of this length.")] = None
+    age_limit: Annotated[
+        float | None, option("AGE", "Later failures do not count, as under a warranty.")
+    ] = None
+    shipments: Annotated[
+        list[str] | None, option("COUNTS", "New units in every period, or a number for each.")
+    ] = None
+    cost: Annotated[float | None, option("AMOUNT", "The cost of one failure.")] = None
+    confidence: Annotated[float, option("P", "The chance that the spares suffice.")] = 0.95
+
+    def options(self, *, charted: bool) -> dict[str, Any]:
+        horizons = cli.as_numbers(self.horizon, "--horizon")
+        shipments = cli.as_numbers(self.shipments, "--shipments")
+        return {
+            "horizons": horizons or None,
+            "period": 1.0 if self.period is None and charted and not horizons[1:] else self.period,
+            "shipments": shipments[0] if len(shipments) == 1 else shipments or None,
+            "age_limit": self.age_limit,
+            "cost": self.cost,
+            "confidence": self.confidence,
+        }
+
+
+def forecast(
+    data: Source = None,
+    *,
+    outlook: Outlook,
+    in_service: InService,
+    modelling: Modelling,
+    reading: cli.Reading,
+    output: cli.Output,
+    saving: cli.Saving,
+    level: Level = 0.9,
+    method: Annotated[
+        str, option("bootstrap|plug_in", "plug_in ignores the uncertainty of the fit.")
+    ] = "bootstrap",
+) -> None:
+    """The failures to come among running units, and the spares to stock."""
+    life = modelling.life(data, reading, outlook.age_limit)
+    options = outlook.options(charted=isinstance(life.sample, NevadaSample))
+    options |= in_service.options | modelling.options
+    result = fleet.forecast(life, level=level, method=method.replace("-", "_"), **options)
+    saving.keep(result)
+    output.emit(result)
+
+
+def replacement(
+    data: Source = None,
+    *,
+    planned_cost: Annotated[float, option("AMOUNT", "The cost of replacing a working unit.")],
+    failure_cost: Annotated[float, option("AMOUNT", "The whole cost of a failure.")],
+    modelling: Modelling,
+    reading: cli.Reading,
+    output: cli.Output,
+    saving: cli.Saving,
+    level: Level = 0.9,
+) -> None:
+    """The age at which replacing a working unit costs least, if any does."""
+    life = modelling.life(data, reading)
+    result = fleet.replacement(life, planned_cost, failure_cost, level=level, **modelling.options)
+    saving.keep(result)
+    output.emit(result)

@@ -1,0 +1,1 @@
+"""Failures to come among running units."""

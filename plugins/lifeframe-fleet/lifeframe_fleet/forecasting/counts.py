@@ -1,0 +1,104 @@
+"""The distribution of a sum of binomial counts, for many sets of chances at once.
+
+Convolving thousands of binomials for each refit would take minutes. Their characteristic functions
+multiply instead, and the product vanishes beyond about forty frequencies whatever the number of
+units. The probabilities come out right to about 1e-11.
+"""
+
+from collections.abc import Sequence
+from itertools import count
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics import Array
+
+# Probabilities and Fourier terms below exp(-_DEPTH) are dropped.
+_DEPTH = 28.0
+_TIE = 1e-10
+# The power series of log(1 + x) is used for |x| up to this.
+_SERIES_RADIUS = 0.25
+
+
+@attrs.frozen(eq=False)
+class Counts:
+    """R distributions, each a Fourier series on ``width`` whole numbers from ``first``."""
+
+    first: Array
+    width: Array
+    terms: Array
+    """(J, R): the cdf's coefficient at each frequency."""
+
+    @classmethod
+    def of(cls, chances: Array, units: Array) -> "Counts":
+        """For ``units`` (A,) that each fail with their row's ``chances`` (R, A)."""
+        mean, variance = chances @ units, (chances * (1 - chances)) @ units
+        # Bernstein's inequality leaves no probability further from the mean than this.
+        reach = np.ceil(_DEPTH / 3 + np.sqrt(_DEPTH**2 / 9 + 2 * _DEPTH * variance))
+        first, width = mean.round() - reach, 2 * reach + 1
+        # At an angle t, the characteristic function is at most exp(-variance (1 - cos t)).
+        widest = np.arccos(1 - _DEPTH / np.maximum(variance, _DEPTH / 2))
+        needed = np.floor(widest * width / (2 * np.pi))
+        frequency = np.arange(1, needed.max() + 1)[:, None]
+        angle = np.minimum(frequency, needed) * (2 * np.pi / width)
+        step = -2 * np.sin(angle / 2) ** 2 + 1j * np.sin(angle)
+        shift = -first
+        if (likely := chances > 0.5).any():
+            # Units that will probably fail are counted by their survivors.
+            logs = _log_product(np.where(likely, 0.0, chances), units, step)
+            logs += _log_product(np.where(likely, 1 - chances, 0.0), units, step).conj()
+            shift = shift + likely @ units
+        else:
+            logs = _log_product(chances, units, step)
+        terms = np.exp(logs + 1j * angle * shift) / -step.conj()
+        return cls(first, width, np.where(frequency <= needed, terms, 0))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Counts"]) -> "Counts":
+        most = max(len(part.terms) for part in parts)
+        return cls(
+            np.concatenate([part.first for part in parts]),
+            np.concatenate([part.width for part in parts]),
+            np.hstack([np.pad(p.terms, ((0, most - len(p.terms)), (0, 0))) for p in parts]),
+        )
+
+    def cdf(self, failures: float) -> float:
+        """The chance of at most so many failures, averaged over the distributions."""
+        share = (failures - self.first + 1) / self.width
+        inside = (share > 0) & (share < 1)
+        terms, turn = self.terms[:, inside], np.exp(-2j * np.pi * share[inside])
+        waves = terms.sum(axis=0) - turn * np.polynomial.polynomial.polyval(turn, terms, False)
+        total = share.clip(0, 1).sum() + (2 * waves.real / self.width[inside]).sum()
+        return float(total / len(share))
+
+    def least_reaching(self, probability: float, *, strictly: bool = False) -> int:
+        """The least count whose cdf reaches ``probability``, or passes it if ``strictly``."""
+        probability += _TIE if strictly else -_TIE
+        below, enough = max(int(self.first.min()), 0) - 1, int((self.first + self.width).max())
+        while enough - below > 1:
+            middle = (below + enough) // 2
+            below, enough = (below, middle) if self.cdf(middle) >= probability else (middle, enough)
+        return enough
+
+
+def _log_product(chances: Array, units: Array, step: Array) -> Array:
+    """The sum of ``units * log(1 + chances * step)`` over the groups, for each step (J, R)."""
+    size = abs(step[-1])
+    logs = np.zeros_like(step)
+    # Long steps belong to a small variance, which leaves room for few large chances.
+    rows, groups = np.nonzero(large := chances > (_SERIES_RADIUS / size)[:, None])
+    if rows.size:
+        factors = 1 + chances[rows, groups] * step[:, rows]
+        each = units[groups] * (np.log(abs(factors)) + 1j * np.angle(factors))
+        starts = np.flatnonzero(np.diff(rows, prepend=-1))
+        logs[:, rows[starts]] = np.add.reduceat(each, starts, axis=1)
+        chances = np.where(large, 0.0, chances)
+    powers, steps = chances.copy(), step.copy()
+    for order in count(1):
+        coefficient = powers @ units / order
+        logs += coefficient * steps
+        if not (coefficient * size**order).max() > np.exp(-_DEPTH):
+            break
+        powers *= chances
+        steps *= -step
+    return logs

@@ -1,0 +1,188 @@
+"""A forecast in words, tables and plots."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_fleet.answer import BLUE, DARK, ORANGE, as_array
+from lifeframe_fleet.life import AnswerFromLife
+from lifeframe_fleet.wording import counted, number, span, stated, titled
+
+NOTABLE = 0.1
+"""A share of a forecast, or a difference in it, that is worth a warning."""
+
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
+class Forecast(AnswerFromLife):
+    """Each array has one entry for each horizon, and counts from now unless it is a period's."""
+
+    record_kind, title = "fleet_forecast", "Forecast of failures"
+
+    horizons: Array = attrs.field(converter=as_array)
+    expected: Array = attrs.field(converter=as_array)
+    lower: Array = attrs.field(converter=as_array)
+    upper: Array = attrs.field(converter=as_array)
+    period_lower: Array = attrs.field(converter=as_array)
+    period_upper: Array = attrs.field(converter=as_array)
+    spares: Array = attrs.field(converter=as_array)
+    beyond_data: Array = attrs.field(converter=as_array)
+    """The part of ``expected`` that comes at ages which the data have not reached."""
+    running: int
+    retired: int
+    """Running units that are past the age limit, and so are not among ``running``."""
+    shipped: int
+    from_sample: bool
+    """Whether the running units are simply the censored ones of the data."""
+    horizon_given: bool
+    age_limit: float | None
+    cost: float | None
+    confidence: float
+
+    @property
+    def period_expected(self) -> Array:
+        return np.diff(self.expected, prepend=0.0)
+
+    @property
+    def is_extrapolation(self) -> bool:
+        return bool(self.beyond_data[-1] > NOTABLE * self.expected[-1])
+
+    @property
+    def method(self) -> str:
+        return "bootstrap" if self.resamples else "plug_in"
+
+    @property
+    def answer(self) -> str:
+        among = [counted(self.running, "running unit")] * bool(self.running or not self.shipped)
+        among += [f"{counted(self.shipped, 'unit')} yet to be shipped"] * bool(self.shipped)
+        expected, lower, upper = self.expected[-1], self.lower[-1], self.upper[-1]
+        extrapolated = ", if the fit holds beyond the data" if self.is_extrapolation else ""
+        ahead = span(self.horizons[-1], self.unit or "time units")
+        failures = f"{number(expected)} failure{'s' * (number(expected) != '1')}"
+        sentences = [
+            f"Expect {failures} in the next {ahead} among {' and '.join(among)}: "
+            f"between {lower:,} and {upper:,} with {stated(self.level)} confidence{extrapolated}.",
+            f"Stock {counted(self.spares[-1], 'spare')} to be {stated(self.confidence)} sure of "
+            "having enough.",
+        ]
+        if self.cost is not None:
+            costs = [number(self.cost * count) for count in (expected, lower, upper)]
+            sentences.append("The failures should cost {}, between {} and {}.".format(*costs))
+        return " ".join(sentences)
+
+    @property
+    def assumptions(self) -> str:
+        assumed = [self.on_life]
+        if self.from_sample and self.running:
+            assumed.append("that every censored unit is still in service and runs all that time")
+        if self.shipped:
+            assumed.append("that each shipment enters service at the start of its period")
+        assumed.append("and that failed units are not replaced")
+        sentences = [f"This assumes {'; '.join(assumed)}."]
+        if self.age_limit is None:
+            sentences.append("Failures count at any age.")
+        else:
+            past = f", which {counted(self.retired, 'more unit')} reached" * bool(self.retired)
+            sentences.append(
+                f"Failures count up to an age of {span(self.age_limit, self.unit)}{past}."
+            )
+        if self.resamples:
+            sentences.append("The bounds allow for chance and for the uncertainty of the fit.")
+        else:
+            sentences.append("The bounds allow for chance alone.")
+        return " ".join(
+            sentences + ["No horizon was given, so one was chosen."] * (not self.horizon_given)
+        )
+
+    def figures(self) -> dict[str, Any]:
+        figures = super().figures() | self.named(
+            *("method", "running", "retired", "shipped", "age_limit", "confidence", "cost"),
+            *("horizons", "expected", "lower", "upper", "spares", "beyond_data"),
+            *("period_expected", "period_lower", "period_upper"),
+        )
+        return figures | {name.replace(" ", "_"): c.tolist() for name, c in self._costs().items()}
+
+    def details(self) -> list[lf.Table]:
+        totals = {
+            titled("by", self.unit): self.horizons,
+            "expected": self.expected,
+            "lower": self.lower,
+            "upper": self.upper,
+            f"spares ({stated(self.confidence)})": self.spares,
+            **self._costs(),
+        }
+        periods = {
+            "from": np.r_[0.0, self.horizons[:-1]],
+            titled("to", self.unit): self.horizons,
+            "expected": self.period_expected,
+            "lower": self.period_lower,
+            "upper": self.period_upper,
+        }
+        notes = []
+        if self.beyond_data[-1] > 0:
+            periods["extrapolated"] = _shares(
+                np.diff(self.beyond_data, prepend=0.0), self.period_expected
+            )
+            totals["extrapolated"] = _shares(self.beyond_data, self.expected)
+            notes = ["Extrapolated failures come at ages that no unit in the data has passed."]
+        method = f"{self.resamples:,} refits" if self.resamples else "plug-in"
+        bounds = f"with {stated(self.level)} prediction bounds ({method})"
+        tables = [_table(f"Failures in total, {bounds}", totals, notes)]
+        if len(self.horizons) > 1:
+            note = "The bounds of the periods do not add up to those of a total."
+            tables.append(_table(f"Failures in each period, {bounds}", periods, [note]))
+        return tables
+
+    def plots(self) -> list[lf.Plot]:
+        plots = [lf.Plot("The failures from now up to each horizon.", draw_totals, self)]
+        if len(self.horizons) > 1:
+            plots.append(lf.Plot("The failures within each period.", draw_periods, self))
+        return plots + super().plots()
+
+    def _costs(self) -> dict[str, Array]:
+        if self.cost is None:
+            return {}
+        return {f"{n} cost": self.cost * getattr(self, n) for n in ("expected", "lower", "upper")}
+
+
+def _shares(parts: Array, wholes: Array) -> list[str]:
+    return [f"{p / w if w else 0:.0%}" for p, w in zip(parts, wholes, strict=True)]
+
+
+def _table(title: str, columns: dict[str, Any], notes: list[str]) -> lf.Table:
+    # A forecast below one failure needs its significant digits.
+    decimals = {"expected": 1} if columns["expected"].max() >= 1 else {}
+    decimals |= {name: 0 for name in columns if "cost" in name and columns[name].max() >= 100}
+    return lf.Table(title, columns, zip(*columns.values(), strict=True), notes, decimals=decimals)
+
+
+def draw_totals(forecast: Forecast, ax: Any) -> None:
+    time, expected, beyond = (
+        np.r_[0, each] for each in (forecast.horizons, forecast.expected, forecast.beyond_data)
+    )
+    ax.plot(time, expected, color=BLUE, marker="o", ms=3.5, label="expected")
+    if beyond[-1] > 0:
+        ax.plot(time, beyond, "--", color=ORANGE, label="of which extrapolated")
+    _draw_bounds(forecast, ax, forecast.horizons, forecast.lower, forecast.upper)
+    lf.plot.finish(ax, "Failures in total", titled("time from now", forecast.unit), "failures")
+
+
+def draw_periods(forecast: Forecast, ax: Any) -> None:
+    widths = np.diff(forecast.horizons, prepend=0.0)
+    middles, beyond = forecast.horizons - widths / 2, np.diff(forecast.beyond_data, prepend=0.0)
+    within = forecast.period_expected - beyond
+    ax.bar(middles, within, 0.9 * widths, color=BLUE, alpha=0.45, label="at ages seen")
+    if beyond.any():
+        look = {"color": ORANGE, "alpha": 0.45, "hatch": "//"}
+        ax.bar(middles, beyond, 0.9 * widths, within, label="extrapolated", **look)
+    _draw_bounds(forecast, ax, middles, forecast.period_lower, forecast.period_upper)
+    lf.plot.finish(ax, "Failures by period", titled("time from now", forecast.unit), "failures")
+
+
+def _draw_bounds(forecast: Forecast, ax: Any, time: Array, lower: Array, upper: Array) -> None:
+    look = {"fmt": "none", "color": DARK, "linewidth": 0.9, "capsize": 2}
+    label = f"{stated(forecast.level)} bounds"
+    ax.errorbar(time, (lower + upper) / 2, (upper - lower) / 2, label=label, **look)
+    ax.set_ylim(bottom=0)

@@ -1,0 +1,1 @@
+"""Repairable systems, which fail again and again."""

@@ -1,0 +1,103 @@
+"""The whole analysis of repairable systems: what was seen, the trend, and the MTBF now."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe_fleet.answer import BLUE, DARK, Answer
+from lifeframe_fleet.repairs.histories import read_histories
+from lifeframe_fleet.repairs.mcf import MeanCumulative, draw_mcf, mcf
+from lifeframe_fleet.repairs.power_law import PowerLaw, power_law
+from lifeframe_fleet.wording import stated, titled
+
+
+def repairable(
+    table: Any,
+    at: Any = None,
+    level: float = 0.95,
+    *,
+    system: str | None = None,
+    until: float | None = None,
+    gaps: bool = False,
+) -> "Repairable":
+    """The mean cumulative function ``at`` some ages, the power-law process and the trend tests.
+
+    ``table`` is anything that ``lifeframe.read`` takes. A row holds a system, its age and an event:
+    1 for a failure, or 0 for the end of its watch. ``system`` names the column of the systems.
+    A watch without an end lasts ``until`` that age, or else to its last failure. With ``gaps``,
+    each time is counted from the system's row before.
+    """
+    histories = read_histories(table, system, until, gaps)
+    mean, fields = mcf(histories, at, level), histories.shared_fields()
+    try:
+        process = power_law(histories, level)
+        fields["warnings"] = process.warnings
+    except lf.LifeframeError as error:
+        process = None
+        fields["warnings"] = (*fields["warnings"], f"There is no MTBF or test of trend. {error}")
+    return Repairable(mcf=mean, power_law=process, **fields)
+
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
+class Repairable(Answer):
+    record_kind, title = "fleet_repairable", "Repairable systems"
+
+    mcf: MeanCumulative
+    power_law: PowerLaw | None
+    """None if the failures cannot fix one; a warning then says why."""
+
+    @property
+    def _parts(self) -> list[Answer]:
+        return [part for part in (self.power_law, self.mcf) if part is not None]
+
+    @property
+    def conclusion(self) -> str:
+        return " ".join(part.conclusion for part in self._parts)
+
+    @property
+    def assumptions(self) -> str:
+        return " ".join(part.assumptions for part in self._parts)
+
+    def figures(self) -> dict[str, Any]:
+        process = None if self.power_law is None else self.power_law.figures()
+        return {"mcf": self.mcf.figures(), "power_law": process}
+
+    def details(self) -> list[lf.Table]:
+        return [table for part in self._parts for table in part.details()]
+
+    def plots(self) -> list[lf.Plot]:
+        if self.power_law is None:
+            return self.mcf.plots()
+        parts = self.mcf, self.power_law
+        return [
+            lf.Plot("Where the power law is good, it follows the steps.", draw_counts, parts),
+            lf.Plot("The MTBF as systems age, fitted and observed.", draw_mtbf, parts),
+        ]
+
+
+def draw_counts(parts: tuple[MeanCumulative, PowerLaw], ax: Any) -> None:
+    mean, process = parts
+    ages = np.linspace(0, process.end, 300)
+    ax.plot(ages, process.expected(ages), color=BLUE, label="power law")
+    draw_mcf(mean, ax)
+
+
+def draw_mtbf(parts: tuple[MeanCumulative, PowerLaw], ax: Any) -> None:
+    """The observed MTBF is that of a few spans which hold equally many failures."""
+    mean, process = parts
+    ages = np.linspace(0, process.end, 301)[1:]
+    with np.errstate(divide="ignore", over="ignore"):
+        fitted = ages / (process.shape * process.expected(ages))
+    ax.plot(ages, fitted, color=BLUE, label="power law")
+    spans = int(np.clip(np.sqrt(process.failures), 1, 8))
+    cuts = np.unique(np.linspace(0, len(mean.steps) - 1, spans + 1).astype(int))
+    edges = np.r_[mean.steps[cuts[:-1]], process.end]
+    observed = np.diff(edges) / np.diff(mean.heights[cuts])
+    ax.stairs(observed, edges, baseline=None, color=DARK, label="observed")
+    top = 1.25 * max(observed.max(), min(process.mtbf_bounds[1], 4 * process.mtbf_at_end))
+    label = f"now, with {stated(process.level)} bounds"
+    ax.plot([process.end] * 2, np.minimum(process.mtbf_bounds, top), "_-", color=BLUE, label=label)
+    ax.set_ylim(0, top)
+    lf.plot.finish(ax, "MTBF", titled("age", process.unit), titled("MTBF", process.unit))

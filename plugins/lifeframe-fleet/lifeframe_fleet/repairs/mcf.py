@@ -1,0 +1,181 @@
+"""The mean cumulative function, with the robust variance of Lawless and Nadeau (1995)."""
+
+from statistics import NormalDist
+from typing import Any
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_fleet.answer import BLUE, DARK, Answer, as_array
+from lifeframe_fleet.checks import amounts, chance
+from lifeframe_fleet.repairs.histories import Histories, read_histories
+from lifeframe_fleet.wording import counted, number, span, stated, titled
+
+_ROWS_SHOWN = 12
+_FEW_SYSTEMS = 5
+# A variance below this share of the sums that it is the difference of is rounding.
+_ROUNDING = 1e-11
+
+
+def mcf(
+    table: Any,
+    at: Any = None,
+    level: float = 0.95,
+    *,
+    system: str | None = None,
+    until: float | None = None,
+    gaps: bool = False,
+) -> "MeanCumulative":
+    """The mean number of failures of a system by each age ``at``; by default, at every step.
+
+    The table and the options are those of ``repairable``.
+    """
+    level, histories = chance(level, "level"), read_histories(table, system, until, gaps)
+    steps, heights, errors = _steps(histories)
+    ages = np.union1d(steps[1:], histories.ends.max()) if at is None else amounts(at, "ages")
+    if not ages.size:
+        raise lf.DataError("Give at least one age.")
+    return MeanCumulative(
+        at=ages,
+        ages_given=at is not None,
+        level=level,
+        steps=steps,
+        heights=heights,
+        errors=errors,
+        ends=np.sort(histories.ends),
+        **histories.shared_fields(),
+    )
+
+
+def _steps(histories: Histories) -> tuple[Array, Array, Array]:
+    """The ages at which the function rises, from 0, with its height and its standard error.
+
+    A system's residual is its own sum of 1 / watched over its failures, less the mean of that sum
+    while it was watched. Running totals give the sum of their squares at every step in one pass.
+    """
+    systems, ends = histories.systems, histories.ends
+    ages, step = np.unique(histories.times, return_inverse=True)
+    watched = len(ends) - np.searchsorted(np.sort(ends), ages)
+
+    def running(places: Array, values: Array) -> Array:
+        return np.bincount(places, values, len(ages) + 1).cumsum()[:-1]
+
+    share = 1 / watched[step]
+    height, mean = running(step, share), running(step, share**2)
+    final = np.bincount(systems, share, len(ends))
+    own = share.cumsum() - (final.cumsum() - final)[systems]
+    squares = running(step, share * (2 * own - share))
+    left = np.searchsorted(ages, ends, side="right")
+    final_mean = np.r_[0.0, mean][left]
+    variance = (
+        squares
+        + mean * (watched * mean - 2 * (height - running(left, final)))
+        + running(left, final_mean * (final_mean - 2 * final))
+    )
+    errors = np.sqrt(np.where(variance > _ROUNDING * squares, variance, 0.0))
+    return np.r_[0.0, ages], np.r_[0.0, height], np.r_[0.0, errors]
+
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
+class MeanCumulative(Answer):
+    """Figures are NaN past the last end of a watch, and bounds wherever the systems all agree."""
+
+    record_kind, title = "fleet_mcf", "Mean cumulative function"
+
+    at: Array = attrs.field(converter=as_array)
+    ages_given: bool
+    level: float
+    steps: Array = attrs.field(converter=as_array)
+    heights: Array = attrs.field(converter=as_array)
+    errors: Array = attrs.field(converter=as_array)
+    ends: Array = attrs.field(converter=as_array)
+
+    @property
+    def mcf(self) -> Array:
+        return self._at_ages(self.heights)
+
+    @property
+    def se(self) -> Array:
+        return self._at_ages(self.errors)
+
+    @property
+    def lower(self) -> Array:
+        return self.mcf / self._factor
+
+    @property
+    def upper(self) -> Array:
+        return self.mcf * self._factor
+
+    @property
+    def watched(self) -> Array:
+        """The number of systems still watched at each age."""
+        return len(self.ends) - np.searchsorted(self.ends, self.at)
+
+    @property
+    def _factor(self) -> Array:
+        error = np.where(self.se > 0, self.se, np.nan)
+        return np.exp(NormalDist().inv_cdf((1 + self.level) / 2) * error / self.mcf)
+
+    def _at_ages(self, values: Array) -> Array:
+        found = values[np.searchsorted(self.steps, self.at, side="right") - 1]
+        return np.where(self.at <= self.ends[-1], found, np.nan)
+
+    @property
+    def conclusion(self) -> str:
+        # By default, the greatest age that half of the systems reached.
+        age = self.at.max() if self.ages_given else self.ends[len(self.ends) // 2]
+        one = attrs.evolve(self, at=[min(age, self.ends[-1])])
+        opening = f"By an age of {span(one.at[0], self.unit)}"
+        if len(self.ends) == 1:
+            return f"{opening} the system had {counted(one.mcf[0], 'failure')}."
+        mean = f"{opening} a system has had {number(one.mcf[0])} failures on average"
+        if np.isnan(one.lower[0]):
+            return f"{mean}."
+        between = f"between {number(one.lower[0])} and {number(one.upper[0])}"
+        return f"{mean}, {between} with {stated(self.level)} confidence."
+
+    @property
+    def assumptions(self) -> str:
+        return "The mean assumes no model, only that no watch ended because of how its system did."
+
+    def figures(self) -> dict[str, Any]:
+        return self.named("level", "at", "mcf", "se", "lower", "upper", "watched")
+
+    def details(self) -> list[lf.Table]:
+        shown, notes = self, []
+        if not self.ages_given and len(self.at) > _ROWS_SHOWN:
+            places = np.linspace(0, len(self.at) - 1, _ROWS_SHOWN).round().astype(int)
+            shown = attrs.evolve(self, at=self.at[places])
+            notes.append(
+                f"{_ROWS_SHOWN} of {len(self.at):,} ages are shown; the JSON has them all."
+            )
+        columns = {titled("age", self.unit): shown.at, "watched": shown.watched, "mean": shown.mcf}
+        title = "Failures of a system by each age"
+        if len(self.ends) > 1:
+            columns |= {"standard error": shown.se, "lower": shown.lower, "upper": shown.upper}
+            title += f", with {stated(self.level)} bounds"
+            if ((shown.watched > 0) & (shown.watched < _FEW_SYSTEMS)).any():
+                notes.append(f"Under {_FEW_SYSTEMS} systems watched, the bounds are too narrow.")
+        else:
+            notes.append("One system cannot show how systems vary, so there are no bounds.")
+        if not shown.watched.all():
+            notes.append(f"No system was watched beyond {span(self.ends[-1], self.unit)}.")
+        return [lf.Table(title, columns, zip(*columns.values(), strict=True), notes, 5)]
+
+    def plots(self) -> list[lf.Plot]:
+        return [lf.Plot("A curve that bends upwards means that failures quicken.", draw_mcf, self)]
+
+
+def draw_mcf(result: MeanCumulative, ax: Any) -> None:
+    steps = result.steps[:: 1 + len(result.steps) // 2000]
+    whole = attrs.evolve(result, at=np.r_[steps, result.ends[-1]])
+    ax.step(whole.at, whole.mcf, where="post", color=DARK, linewidth=1.2, label="observed")
+    if whole.se.any():
+        look = {"step": "post", "color": BLUE, "alpha": 0.18, "linewidth": 0}
+        label = f"{stated(result.level)} bounds"
+        ax.fill_between(whole.at, whole.lower, whole.upper, label=label, **look)
+    lf.plot.finish(
+        ax, "Mean cumulative function", titled("age", result.unit), "failures per system"
+    )

@@ -1,0 +1,162 @@
+"""The age at which replacing a working unit costs least, after Barlow and Hunter (1960)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_fleet.checks import chance, positive
+from lifeframe_fleet.life import Life, in_parts, seed_of
+from lifeframe_fleet.replacing.optimum import Costs
+from lifeframe_fleet.replacing.result import Replacement
+from lifeframe_fleet.wording import number, percent, span, stated
+
+_RESAMPLES = 999
+_LIVES_AT_ONCE = 250
+# Ages that differ by this factor make different plans.
+_OTHER_AGE = 1.25
+
+
+def replacement(
+    model: Any,
+    planned_cost: float,
+    failure_cost: float,
+    *,
+    level: float = 0.9,
+    resamples: int | None = None,
+    rng: int | np.random.Generator | None = None,
+) -> Replacement:
+    """The best age at which to replace a unit; the age is None if running to failure is cheapest.
+
+    ``model`` is a fit, a comparison or a distribution. ``failure_cost`` is the whole cost of a
+    failure, the new unit included. A fit gives bounds on the age and the saving, by bootstrap.
+    """
+    life, level, seed = Life.of(model), chance(level, "level"), seed_of(rng)
+    prices = positive(planned_cost, "planned cost"), positive(failure_cost, "failure cost")
+    costs = Costs.of(life.distribution, *prices)
+    age, rate, never = (float(figure[0]) for figure in costs.best())
+    if not (costs.ages.any() and never >= 0):
+        raise lf.FitError(f"The time in service under {life.distribution!r} cannot be worked out.")
+    warnings, bounds = list(life.warnings), {}
+    if life.is_uncertain and failure_cost > planned_cost:
+        resamples = life.usual_resamples(_RESAMPLES) if resamples is None else resamples
+        refits, doubts = life.refits(resamples, rng)
+        bounds = _bounds(_mirrored(refits, life), prices, age, level)
+        if shape := _shape_if_wear_is_unproven(life, level):
+            bounds["age_upper"] = np.inf
+            doubts.append(
+                f"The {stated(level)} interval of the shape, {number(shape.lower)} to "
+                f"{number(shape.upper)}, includes 1: the data do not settle whether units wear out."
+            )
+        warnings += doubts
+    else:
+        resamples = 0
+    return Replacement(
+        age=age if np.isfinite(age) else None,
+        cost_rate=rate,
+        run_to_failure_rate=never,
+        planned_cost=prices[0],
+        failure_cost=prices[1],
+        reason="" if np.isfinite(age) else _why_not(costs, never),
+        **bounds,
+        level=level,
+        resamples=resamples,
+        seed=seed,
+        warnings=[*warnings, *_doubts(life, prices, age)],
+        **life.shared_fields(),
+    )
+
+
+def _mirrored(refits: lf.Distribution, life: Life) -> lf.Distribution:
+    """For each refit, the life that would err to the fit just as the fit erred to that refit.
+
+    Refits repeat the bias of a small sample, and these undo it. They exist where the family is a
+    line on probability paper, and are then its generalised pivots (Weerahandi, 1993).
+    """
+    paper = refits.family.paper
+    if paper is None or life.fit is None or life.fit.fixed:
+        return refits
+    quartiles = np.array([0.25, 0.75])
+    low, high = paper.deviate(quartiles)
+
+    def line(lives: lf.Distribution) -> tuple[Array, Array]:
+        first, third = np.split(paper.axis(lives.ppf(quartiles)), 2, axis=-1)
+        spread = (third - first) / (high - low)
+        return first - spread * low, spread
+
+    with np.errstate(all="ignore"):
+        (location, spread), (locations, spreads) = line(life.distribution), line(refits)
+        ratio = spread / spreads
+        values = paper.values(location + (location - locations) * ratio, spread * ratio)
+    return lf.Distribution(refits.family, values)
+
+
+def _bounds(
+    refits: lf.Distribution, prices: tuple[float, float], age: float, level: float
+) -> dict[str, Any]:
+    """On the best age, where inf stands for never, and on the saving from the age advised."""
+    ages, savings = [], []
+    for part in in_parts(refits, _LIVES_AT_ONCE):
+        costs = Costs.of(part, *prices)
+        best, _, never = costs.best()
+        ages.append(best)
+        if np.isfinite(age):
+            with np.errstate(divide="ignore"):
+                savings.append(1 - costs.rate(np.full((len(best), 1), age))[:, 0] / never)
+
+    def ends(figures: list[Array]) -> list[float]:
+        tails = [(1 - level) / 2, (1 + level) / 2]
+        return list(np.nanquantile(np.concatenate(figures), tails, method="inverted_cdf").tolist())
+
+    # The best age is least at a middling shape, so most refits can lie to one side of it.
+    lower, upper = ends(ages)
+    bounds = {"age_lower": min(lower, age), "age_upper": max(upper, age)}
+    if savings:
+        bounds |= zip(("saving_lower", "saving_upper"), ends(savings), strict=True)
+    return bounds | {"share_without_age": float(np.isinf(np.concatenate(ages)).mean())}
+
+
+def _shape_if_wear_is_unproven(life: Life, level: float) -> lf.Interval | None:
+    """The interval of a shape whose value 1 means a constant hazard, if it includes 1."""
+    fit = life.fit
+    if fit is None or "shape" not in fit.standard_errors:
+        return None
+    values = tuple({**fit.params, "shape": 1.0}.values())
+    hazard = lf.Distribution(fit.family, values).hazard(fit.distribution.ppf([0.1, 0.5, 0.9]))
+    if not np.allclose(hazard, hazard[0], atol=0):
+        return None
+    shape = fit.interval("shape", level=level)
+    return shape if shape.lower <= 1 <= shape.upper else None
+
+
+def _why_not(costs: Costs, never: float) -> str:
+    if costs.failure <= costs.planned:
+        return "a failure costs no more than a planned replacement"
+    if not never:
+        return "the mean life is infinite, so in the long run failures cost nothing"
+    hazard = costs.lives.hazard(costs.ages[costs.ages > 0])[0]
+    if not (hazard[1:] > hazard[:-1] * (1 + 1e-6)).any():
+        return "the hazard never rises, so a new unit is no safer than an old one"
+    age, rate = (figure[0] for figure in costs.least_local_minimum())
+    if never * 1.001 < rate < np.inf:
+        return f"the cost dips at an age of {number(age)}, but only to {number(rate)}"
+    return "the hazard does not rise far enough to repay the cost of replacing early"
+
+
+def _doubts(life: Life, prices: tuple[float, float], age: float) -> Iterator[str]:
+    oldest = f"No unit in the data has passed an age of {span(life.oldest, life.unit)}"
+    if life.oldest < age < np.inf:
+        yield f"{oldest}, so the best age is an extrapolation."
+    elif np.isfinite(life.oldest) and (left := life.distribution.sf(life.oldest)) > 0.5:
+        yield (
+            f"{oldest}, which {percent(left)} will outlive, so the cost of running to failure is "
+            "an extrapolation."
+        )
+    for rival in life.rivals:
+        other = float(Costs.of(rival.distribution, *prices).best()[0][0])
+        if max(age, other) > _OTHER_AGE * min(age, other):
+            advice = f"an age of {number(other)}" if np.isfinite(other) else "no replacement"
+            yield f"{life.on_rival(rival)} advises {advice}."
+            break
