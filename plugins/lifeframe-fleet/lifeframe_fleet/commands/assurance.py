@@ -44,7 +44,7 @@ def demonstration(terms: Terms, output: cli.Output, saving: cli.Saving) -> None:
 
 def weibayes(
     data: Annotated[
-        str | None, typer.Argument(metavar="[DATA]", help="A file; or give --ages and --units.")
+        str | None, typer.Argument(metavar="DATA", help="A file; or give --ages and --units.")
     ] = None,
     *,
     shape: Annotated[float, option("K", "The Weibull shape, known from like products.")],

@@ -14,7 +14,7 @@ from lifeframe_fleet.commands.options import option
 Source = Annotated[
     str | None,
     typer.Argument(
-        metavar="[DATA]", help="A data file or a Nevada chart, or a fit or comparison from --save."
+        metavar="DATA", help="A data file or a Nevada chart, or a fit or comparison from --save."
     ),
 ]
 
