@@ -9,8 +9,8 @@ import typer
 
 from lifeframe.cli.output import Output, progress_bar, say
 from lifeframe.core.base.result import Result
-from lifeframe.studies.backends import StoppedError
-from lifeframe.studies.scratch import Scratch
+from lifeframe.studies.execution.backends import StoppedError
+from lifeframe.studies.execution.scratch import Scratch
 
 R = TypeVar("R", bound=Result)
 

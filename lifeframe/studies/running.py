@@ -10,15 +10,15 @@ from typing import Any
 from lifeframe.core.base.errors import DataError
 from lifeframe.inference.hypotheses.calibration import Progress
 from lifeframe.registry.manager import registry
-from lifeframe.studies import backends
-from lifeframe.studies.backends import Task
 from lifeframe.studies.cells import Cell
-from lifeframe.studies.checkpoint import Checkpoint
 from lifeframe.studies.chunks import Chunk, check_plan
+from lifeframe.studies.execution import backends
+from lifeframe.studies.execution.backends import Task
+from lifeframe.studies.execution.checkpoint import Checkpoint
+from lifeframe.studies.execution.scratch import Scratch
 from lifeframe.studies.limits import check_work
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.scores import CellScores, score_cell
-from lifeframe.studies.scratch import Scratch
 
 
 def run_study(

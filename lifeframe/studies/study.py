@@ -35,10 +35,10 @@ from lifeframe.studies.entries import (
     named_among,
     numbers,
 )
+from lifeframe.studies.execution.scratch import Scratch
 from lifeframe.studies.result import StudyResult
 from lifeframe.studies.running import run_study
 from lifeframe.studies.scoring import Scoring
-from lifeframe.studies.scratch import Scratch
 
 FORMAT = 1
 DEFAULT_DESIGN = "complete"

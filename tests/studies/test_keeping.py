@@ -12,7 +12,7 @@ import attrs
 import pytest
 
 import lifeframe as lf
-from lifeframe.studies.scratch import Scratch
+from lifeframe.studies.execution.scratch import Scratch
 
 PLAN = 'models = ["exponential(rate=1)"]\nsizes = [5, 8]\nreplications = 600\n'
 STUDY = lf.Study(models=["exponential(rate=1)"], sizes=[5, 8], replications=600)

@@ -14,7 +14,7 @@ from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.base.extras import require
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import Chunk, run_chunk
-from lifeframe.studies.shipping import pack, run_packed
+from lifeframe.studies.execution.shipping import pack, run_packed
 
 
 class Task(NamedTuple):

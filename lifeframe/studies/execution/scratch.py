@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.studies.checkpoint import Checkpoint, warn_of_no_checkpoint
+from lifeframe.studies.execution.checkpoint import Checkpoint, warn_of_no_checkpoint
 
 
 @attrs.define(eq=False)
