@@ -134,6 +134,23 @@ def test_a_comparison_gives_its_recommended_fit_and_names_a_rival():
     assert "The choice of family matters" in found.summary()
 
 
+def test_a_regression_at_a_condition_needs_its_own_units_and_keeps_its_uncertainty():
+    load = np.repeat([1, 2, 3], 8)
+    lives = LIFE.rvs(24, 0) / load
+    table = {"time": lives.clip(max=90), "event": (lives < 90).astype(int), "load": load}
+    use = lf.regress(table, "weibull", ["log(load)"]).at(load=1)
+    with pytest.raises(lf.DataError, match="no running units"):
+        fleet.forecast(use, [50])
+    found, exact = (
+        fleet.forecast(life, [50], ages=[0], units=[1000], resamples=99)
+        for life in (use, use.distribution)
+    )
+    assert found.expected == exact.expected
+    assert found.lower < exact.lower < exact.upper < found.upper
+    policy = fleet.replacement(use, 1, 9, resamples=49)
+    assert policy.age_lower < policy.age < policy.age_upper
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -143,7 +160,7 @@ def test_a_comparison_gives_its_recommended_fit_and_names_a_rival():
         ({"units": [1, 2]}, "one number of units for each age"),
         ({"ages": [-1]}, "ages must be"),
         ({"ages": None}, "need their ages"),
-        ({"ages": None, "units": None}, "No unit is running"),
+        ({"ages": None, "units": None}, "no running units"),
         ({"level": 90}, "level must lie between"),
         ({"age_limit": 0}, "age limit"),
         ({"shipments": [1, 2]}, "more shipments"),

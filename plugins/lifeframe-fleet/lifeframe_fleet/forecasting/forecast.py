@@ -59,8 +59,8 @@ def forecast(
     ages, units = ages_and_units(ages, units) if listed else _running_in(life)
     if not units.sum() and shipments is None:
         raise lf.DataError(
-            "No unit is running, so none can fail. Give the ages and numbers of the units in "
-            "service, or future shipments."
+            "There are no running units to forecast for. Give the ages and the numbers of the "
+            "units in service (the options 'ages' and 'units'), or future shipments."
         )
     chosen = horizons is not None
     if not chosen:
@@ -107,7 +107,8 @@ def forecast(
 
 
 def _running_in(life: Life) -> tuple[Array, Array]:
-    if life.sample is None:
+    # The units behind a regression ran under conditions of their own.
+    if life.sample is None or isinstance(life.fit, lf.ConditionFit):
         return np.zeros(0), np.zeros(0)
     seen = life.sample.as_censored()
     ages = seen.age if isinstance(seen, NevadaSample) else seen.lower

@@ -120,11 +120,11 @@ def _bounds(
 
 def _shape_if_wear_is_unproven(life: Life, level: float) -> lf.Interval | None:
     """The interval of a shape whose value 1 means a constant hazard, if it includes 1."""
-    fit = life.fit
-    if fit is None or "shape" not in fit.standard_errors:
+    fit, law = life.fit, life.distribution
+    if fit is None or "shape" not in fit.standard_errors or "shape" not in law.params:
         return None
-    values = tuple({**fit.params, "shape": 1.0}.values())
-    hazard = lf.Distribution(fit.family, values).hazard(fit.distribution.ppf([0.1, 0.5, 0.9]))
+    values = tuple({**law.params, "shape": 1.0}.values())
+    hazard = lf.Distribution(law.family, values).hazard(law.ppf([0.1, 0.5, 0.9]))
     if not np.allclose(hazard, hazard[0], atol=0):
         return None
     shape = fit.interval("shape", level=level)
