@@ -12,10 +12,10 @@ import time
 import warnings
 
 import numpy as np
-from lifeframe.inference.choice.populations import populations_in
 from scipy import optimize, special
 
 import lifeframe as lf
+from lifeframe.inference.choice.populations import populations_in
 
 SINGLES = ("weibull", "lognormal", "gamma", "loglogistic", "gompertz", "inverse_weibull")
 ONE_POPULATION = (

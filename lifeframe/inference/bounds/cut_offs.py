@@ -14,6 +14,7 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array, minimize
+from lifeframe.numerics.differences import Objective
 
 LEAST_FAILURES = 2
 _MOST_ROUNDS = 12
@@ -99,14 +100,38 @@ def _largest_roots(
 def _held_at(
     surface: Surface, target: Target, goal: float, start: Array, rows: Array, gap: Array
 ) -> Array:
-    """The least objective with the target at ``goal``: a stiff pull, then along its slope."""
-    width = _WIDTH * np.minimum(gap, 10.0 if target.relative else np.inf)
+    """The least objective with the target at ``goal``, which each ``start`` meets."""
 
     def miss(u: Array, some: Array) -> Array:
-        return (target.on_link_scale(surface.values(u, rows[some]))[..., 0] - goal) / width[some]
+        return target.on_link_scale(surface.values(u, rows[some]))[..., 0] - goal
 
-    def penalised(u: Array, some: Array) -> Array:
-        return surface(u, rows[some]) + miss(u, some) ** 2 / 2
+    if (axis := _straight_axis(miss, start[0])) is not None:
+        # That coordinate follows from the others, as a scale does from a shape and a quantile.
+        step = np.eye(start.shape[1])[axis]
 
-    found = minimize(penalised, start, max_iterations=25)
-    return found.value + miss(found.x, np.arange(rows.size)) ** 2 / 2
+        def on_goal(others: Array, some: Array) -> Array:
+            u = np.insert(others, axis, start[0, axis], axis=-1)
+            here, ahead = miss(np.stack([u, u + step]), some)
+            return surface(u + step * (here / (here - ahead))[..., None], rows[some])
+
+        return minimize(on_goal, np.delete(start, axis, axis=1), max_iterations=15).value
+
+    # Otherwise a stiff pull lands near the goal, and its slope covers the rest of the way.
+    width = _WIDTH * np.minimum(gap, 10.0 if target.relative else np.inf)
+
+    def penalty(u: Array, some: Array) -> Array:
+        return (miss(u, some) / width[some]) ** 2 / 2
+
+    found = surface.penalised_search(start, rows, penalty, max_iterations=25)
+    return found.value + penalty(found.x, np.arange(rows.size))
+
+
+def _straight_axis(miss: Objective, at: Array) -> int | None:
+    """A coordinate along which the target's link is a sloping line, here and a little way off."""
+    steps = np.array([-1.0, 0.0, 1.0])[:, None, None]
+    around = np.array([at, at + 0.3])
+    for axis, direction in enumerate(np.eye(len(at))):
+        before, here, after = miss(around + steps * direction, np.zeros(2, dtype=int))
+        if (abs(before + after - 2 * here) < 1e-9 * abs(after - before)).all():
+            return axis
+    return None

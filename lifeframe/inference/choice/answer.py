@@ -69,7 +69,7 @@ class Answer:
         values = ", ".join(f"{name} {figure(value, 3)}" for name, value in self._fit.params.items())
         sentences = [
             f"Recommended for {data}: {panel.recommended} ({values}).",
-            self.finding or _GROUNDS[panel.grounds],
+            self.finding if panel.grounds == "proven" else _GROUNDS[panel.grounds],
             in_words(self.tests.get(panel.recommended, ())) or "It was not tested.",
             self.obstacle,
         ]
@@ -118,7 +118,7 @@ class Answer:
                 "Look for mixed failure modes, rounding or errors in the data.",
             ]
         else:
-            warnings += fit.notes
+            warnings += [self.finding * (panel.grounds != "proven"), *fit.notes]
         if panel.depends_on_unit and not panel.is_rejected:
             warnings.append(
                 f"{panel.recommended} has no scale parameter, so this answer depends on the time "
@@ -138,6 +138,8 @@ class Answer:
         """Why the fit that ranks first is not the one recommended."""
         name, fit = self.top
         if name == self.panel.recommended or self.panel.is_rejected:
+            return ""
+        if self.panel.grounds == "proven":
             return ""
         if name in self.panel.tested:
             why = "is rejected by its test"
@@ -180,6 +182,7 @@ class Answer:
             "all_rejected": panel.is_rejected,
             "params": self._fit.params,
             "method": life.intervals["b10"].method if life else METHOD,
+            "populations": self.finding,
             "weights": dict(panel.weights),
             "level": self.options["level"],
             "side": self.options["side"],

@@ -15,6 +15,7 @@ from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.choice.answer import Answer
 from lifeframe.inference.choice.blend import Blend
 from lifeframe.inference.choice.panel import Panel, convene, is_established
+from lifeframe.inference.choice.populations import Populations, populations_in
 from lifeframe.inference.choice.ranking import CRITERIA, Ranking, Request
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult
@@ -35,6 +36,9 @@ class Comparison(Ranking):
     """Fits of one sample, best first, and what to conclude from them."""
 
     record_kind = "comparison"
+
+    findings: dict[str, Populations | None] = attrs.field(factory=dict)
+    """What the search for several ``populations`` found, once it has run."""
 
     @property
     def recommended(self) -> Fit:
@@ -98,14 +102,37 @@ class Comparison(Ranking):
 
     @cached_property
     def _panel(self) -> Panel:
-        # Of one law under several names, an established family keeps its place.
-        twins = {o for name, o in self.same_as.items() if is_established(self._fit_named(name))}
-        fits = {
-            name: fit
-            for name, fit in zip(self.names, self.fits, strict=True)
-            if is_established(fit) or not (name in self.same_as or name in twins)
-        }
-        return self._convened(fits)
+        return self._convened(self._distinct | self._compound, tuple(self._compound))
+
+    @property
+    def _distinct(self) -> dict[str, Fit]:
+        """Of one law under several names, an established family keeps its place."""
+        fits = dict(zip(self.names, self.fits, strict=True))
+        twins = {other for name, other in self.same_as.items() if is_established(fits[name])}
+        repeats = twins | self.same_as.keys()
+        return {name: f for name, f in fits.items() if is_established(f) or name not in repeats}
+
+    @property
+    def _populations(self) -> Populations | None:
+        if "populations" not in self.findings:
+            regular = {name: f for name, f in self._distinct.items() if f.status == "converged"}
+            found = None
+            if self.request.populations and regular:
+                # A family without a scale would let the time unit decide what is looked for.
+                panel = self._convened(regular)
+                singles = [f for n, f in regular.items() if is_established(f) or n in panel.weights]
+                found = populations_in(self.sample, singles, panel.is_rejected, self.seed)
+            self.findings["populations"] = found
+        return self.findings["populations"]
+
+    @property
+    def _compound(self) -> dict[str, Fit]:
+        fits = self._populations.fits if self._populations else ()
+        return {fit.family.expression: fit for fit in fits}
+
+    def _fit_named(self, name: str) -> Fit:
+        compound = {} if name in self.names else self._compound
+        return compound[name] if name in compound else super()._fit_named(name)
 
     def _convened(self, fits: Mapping[str, Fit], proven: tuple[str, ...] = ()) -> Panel:
         scores = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
@@ -141,6 +168,7 @@ class Comparison(Ranking):
             CRITERIA[self.criterion],
             untested,
             self._obstacle(),
+            self._populations.sentence if self._populations else "",
         )
 
     def _obstacle(self) -> str:
@@ -174,6 +202,10 @@ class Comparison(Ranking):
             for place, (name, row) in enumerate(zip(self.names, ranking.rows, strict=True))
             if place < _TOP_SHOWN or name == self._panel.recommended
         ]
+        least = getattr(self.best, self.criterion)
+        for name, fit in reversed(self._compound.items()):
+            value = getattr(fit, self.criterion)
+            rows.insert(0, [name, fit.n_free, value, value - least])
         rough = ["* On a bound or a ridge, where the criteria are rough."] * any(
             row[0].endswith("*") for row in rows
         )
@@ -220,6 +252,7 @@ class Comparison(Ranking):
             "seed": self.seed,
             "request": {name: getattr(request, name) for name in options},
             "further": {name: getattr(request, name) for name in _FURTHER},
+            "populations": self._populations and attrs.asdict(self._populations, recurse=False),
             "tests": {
                 name: {"results": [attrs.asdict(test) for test in tests], "notes": notes}
                 for name, (tests, notes) in self.outcomes.items()
@@ -241,6 +274,7 @@ class Comparison(Ranking):
             )
             for name, own in record["tests"].items()
         }
+        found = record.get("populations")
         return cls(
             tuple(Fit(solution_from(fit, record["samples"])) for fit in record["fits"]),
             tuple(fit["name"] for fit in record["fits"]),
@@ -250,6 +284,7 @@ class Comparison(Ranking):
             record["seed"],
             Request(**asked | further | {"tests": tests, "at": np.array(asked["at"], dtype=float)}),
             outcomes,
+            {"populations": found and Populations(**found | {"fits": tuple(found["fits"])})},
         )
 
 

@@ -27,7 +27,7 @@ _MOST_TRIED = 3
 class Panel:
     recommended: str
     grounds: str
-    """``customary``, ``established``, ``clear win``, ``not rejected`` or ``no other``."""
+    """One of: proven, clear win, customary, established, not rejected, no other."""
     weights: Mapping[str, float]
     tested: tuple[str, ...]
     """The fits whose tests were consulted, in order."""
@@ -119,7 +119,8 @@ class _Field:
 
     def in_order_of_preference(self) -> Iterator[tuple[str, str]]:
         leader, scores = self.usual[0], self.scores
-        yield from ((name, "clear win") for name in (*self.proven[:1], *self.winners[:2]))
+        yield from ((name, "proven") for name in self.proven[:1])
+        yield from ((name, "clear win") for name in self.winners[:2])
         tied = (name for name in self.usual if scores[name] <= scores[leader] + NEAR_TIE)
         yield from ((n, "customary") for n in tied if self.fits[n].family.standing == "customary")
         close = [name for name in self.usual if not self._beats(leader, name)][:_MOST_TRIED]
