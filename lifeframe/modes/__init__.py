@@ -1,0 +1,1 @@
+"""Known modes of failure: a fit for each, and what they come to together."""

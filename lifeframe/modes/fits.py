@@ -1,0 +1,235 @@
+"""Fitting each known mode of failure.
+
+With exact times, running units and late entry the likelihood is a product over the modes, so each
+is fitted alone with the others' failures as running units. Together they are a series system.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self, Unpack
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.checks import as_numbers, check_resamples
+from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.base.result import Contents, Plot, Record, Result
+from lifeframe.core.base.table import Table
+from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.laws.family import Family
+from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.inference.choice.compare import compare
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit, seed_from
+from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
+from lifeframe.inference.hypotheses.verdict import Tests, check_tests
+from lifeframe.inference.interval import Interval, two_sided
+from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.inference.summary import facts_of
+from lifeframe.inference.wording import on_data
+from lifeframe.modes import plots
+from lifeframe.modes.incidence import AalenJohansen, Incidence, fitted_incidence
+from lifeframe.modes.labels import samples_by_mode
+from lifeframe.modes.summary import Request, Summary
+from lifeframe.numerics import Array
+from lifeframe.reading.options import ReadOptions
+from lifeframe.reading.table import read_table
+from lifeframe.systems.lifetime import System, series
+
+
+def fit_modes(
+    table: Any,
+    family: Any = "weibull",
+    mode: str | int = "mode",
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    *,
+    criterion: str = "aic",
+    at: Any = (),
+    b_life: Any = (),
+    level: float = 0.95,
+    side: str = "both",
+    method: str | None = None,
+    tests: Tests = DEFAULT_TEST,
+    resamples: int | None = None,
+    rng: Any = None,
+    **options: Unpack[ReadOptions],
+) -> ModeFits:
+    """Fit each mode of failure that the column ``mode`` names; it is blank for a running unit.
+
+    ``family`` is one for all, or a dict by mode in which the others are Weibull. Given a list, or
+    None for all, each mode gets the one that ``compare`` recommends by ``criterion``. ``table`` and
+    ``options`` are as for ``read``, and the rest as for ``summarize``.
+    """
+    two_sided(level, side)
+    samples, seed = samples_by_mode(read_table(table, **options), mode), seed_from(rng)
+    families = dict.fromkeys(samples, "weibull" if isinstance(family, Mapping) else family)
+    for name, own in family.items() if isinstance(family, Mapping) else ():
+        same = [known for known in samples if known.casefold() == str(name).casefold()]
+        if not same:
+            raise DataError(f"No unit failed by the mode {name!r}. {suggest(str(name), samples)}")
+        families[same[0]] = own
+    fits = {}
+    for name, sample in samples.items():
+        try:
+            if isinstance(own := families[name], str | Family | type):
+                fits[name] = fit(sample, own, estimator, rng=seed)  # type: ignore[arg-type]
+            else:
+                fits[name] = compare(
+                    sample, own, estimator, criterion=criterion, rng=seed
+                ).recommended
+        except (DataError, FitError) as error:
+            raise type(error)(f"The mode {name!r} has no estimate. {error}") from None
+        fits[name].solution.check_method(method)
+    request = Request(
+        check_times(at).tolist(),
+        list(check_b_lives(b_life)),
+        float(level),
+        side,
+        method,
+        list(check_tests(tests)),
+        None if resamples is None else check_resamples(resamples),
+        seed,
+        any(not isinstance(own, str | Family | type) for own in families.values()),
+    )
+    return ModeFits(fits, request)
+
+
+@attrs.frozen(repr=False, eq=False)
+class ModeFits(Result):
+    """A fit for each mode of failure, and the life of a unit that faces them all."""
+
+    record_kind = "mode_fits"
+
+    fits: Mapping[str, Fit]
+    request: Request
+
+    @cached_property
+    def sample(self) -> CensoredSample:
+        """The sample without its modes."""
+        samples = [each.sample.as_censored() for each in self.fits.values()]
+        return attrs.evolve(samples[0], upper=np.min([s.upper for s in samples], axis=0))
+
+    @cached_property
+    def distribution(self) -> System:
+        """The life to the first failure by any mode."""
+        return series(self.fits)
+
+    @property
+    def loglik(self) -> float:
+        """Of the times and their modes, so it does not compare with that of a fit without them."""
+        return sum(each.loglik for each in self.fits.values())
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every mode's parameters, named like ``shape_wear``."""
+        return self._by_mode("params")
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        return self._by_mode("standard_errors")
+
+    @property
+    def status(self) -> str:
+        return min(each.status for each in self.fits.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        shared = self.sample.provenance.warnings
+        own = (f"{m}: {n}" for m, each in self.fits.items() for n in each.notes if n not in shared)
+        return (*shared, *own)
+
+    def _by_mode(self, figure: str) -> dict[str, float]:
+        return {
+            f"{name}_{mode}": value
+            for mode, each in self.fits.items()
+            for name, value in getattr(each, figure).items()
+        }
+
+    def interval(self, target: str, at: Array | None = None, **options: Any) -> Interval:
+        """Bounds on a figure of the whole, such as ``sf`` or ``ppf``, or on one of ``params``.
+
+        ``options`` are those of ``Fit.interval``.
+        """
+        owners = {f"{n}_{m}": (each, n) for m, each in self.fits.items() for n in each.params}
+        if target in owners:
+            owner, name = owners[target]
+            return attrs.evolve(owner.interval(name, at, **options), target=target)
+        found = self.distribution.interval(target, at, **{"rng": self.request.seed} | options)
+        return attrs.evolve(found, notes=(*self.sample.provenance.warnings, *found.notes))
+
+    def incidence(self, at: Any) -> Incidence:
+        """The share of all units that have failed by each mode at the times ``at``."""
+        times, fits = as_numbers(at, "at"), self.fits.values()
+        flat = check_times(times)
+        observed = AalenJohansen.of(self.sample, [each.sample.as_censored() for each in fits])
+        figures = fitted_incidence([each.distribution for each in fits], flat), *observed.at(flat)
+        fitted, steps, errors = (
+            {mode: row.reshape(times.shape)[()] for mode, row in zip(self.fits, each, strict=True)}
+            for each in figures
+        )
+        notes = self.sample.provenance.warnings
+        if self.sample.entry is not None and (first := self.sample.entry.min()) > 0:
+            notes += (f"Aalen-Johansen's share is of the units that survive to {first:g}.",)
+        return Incidence(times[()], fitted, steps, errors, notes)
+
+    def without(self, *modes: str) -> ModeFits:
+        """The same with these modes designed out, if the modes are independent."""
+        for mode in modes:
+            if mode not in self.fits:
+                raise DataError(f"There is no mode {mode!r}. {suggest(mode, self.fits)}")
+        if not (kept := {m: each for m, each in self.fits.items() if m not in modes}):
+            raise DataError("Without any of its modes a unit would never fail.")
+        return attrs.evolve(self, fits=kept)
+
+    def plot_probability(self, ax: Any = None, *, level: float | None = 0.95) -> Any:
+        """What ``lifeframe.plot.probability`` draws: each mode, and the whole."""
+        return plots.probability(self.fits, self.sample, ax, level)
+
+    @cached_property
+    def _summary(self) -> Summary:
+        incidence = self.incidence(self.request.at or self.sample.lower.max())
+        return Summary(self.fits, self.sample, self.request, incidence, self.notes)
+
+    def tables(self) -> list[Table]:
+        return self._summary.tables()
+
+    def report_contents(self) -> Contents:
+        summary, first = self._summary, next(iter(self.fits.values()))
+        drawn = [
+            Plot(
+                "Each mode as if it acted alone, and all of them together.",
+                "probability",
+                self,
+                {"level": self.request.level},
+            ),
+            Plot(
+                "The share of all units that each mode has claimed.",
+                plots.incidence,
+                self.fits,
+                {"whole": self.sample},
+            ),
+        ]
+        facts = facts_of(first, self.request.seed) | {"Data": on_data(self.sample)}
+        return Contents(
+            "Modes of failure",
+            summary.conclusion,
+            summary.warnings,
+            drawn,
+            summary.figures(),
+            facts,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = ("params", "standard_errors", "loglik", "status")
+        own = {name: getattr(self, name) for name in figures}
+        return {"modes": list(self.fits), **own, **self._summary.to_dict()}
+
+    def to_record(self) -> Record:
+        request = attrs.asdict(self.request, recurse=False)
+        return {"modes": list(self.fits), "fits": list(self.fits.values()), "request": request}
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        fits = dict(zip(record["modes"], record["fits"], strict=True))
+        return cls(fits, Request(**record["request"]))

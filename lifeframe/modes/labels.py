@@ -1,0 +1,106 @@
+"""From a table with a column of failure modes to one sample for each mode."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.inference.wording import listed
+from lifeframe.numerics import Array
+from lifeframe.reading.table import DataTable
+from lifeframe.reading.words import MISSING, Outcome, code, outcome_named
+
+MOST_MODES = 30
+_NO_MODE = MISSING | {"0", "none", "?"}
+# These mark a running unit in some files, and name a mode in others.
+_DOUBTFUL = frozenset({"s", "c", "suspension"})
+
+
+def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSample]:
+    """For each mode, in order of name, the sample with the other modes' failures as running."""
+    cells = np.array(table.text(column))
+    sample = table.without(column).to_sample()
+    sample.refuse_cutoff("A fit by mode")
+    if type(sample) is not CensoredSample or sample.has_intervals:
+        raise DataError(
+            "A fit by mode needs exact failure times and running units, but the sample has "
+            f"{sample.describe()}. The family competing(weibull, weibull) takes any sample."
+        )
+    cells = cells[np.searchsorted(table.row_numbers, np.asarray(sample.row_numbers))]
+    counted = sample.weights > 0
+    spellings, index = np.unique(cells[counted], return_inverse=True)
+    sample, codes = sample[counted], np.array([_key(str(cell)) for cell in spellings])[index]
+    if not sample.running.any() and "status from" not in sample.source:
+        sample = _with_status_from(codes, sample, column)
+    if (unknown := sample.exact & np.isin(codes, [*_NO_MODE])).any():
+        raise DataError(
+            f"A failure has no mode in {sample.name_rows(unknown)}. Give such failures a mode of "
+            "their own, such as 'other', or fit competing(weibull, weibull), which needs none."
+        )
+    keys = sorted(
+        set(codes[sample.exact].tolist()), key=lambda key: (key.isdigit() and len(key), key)
+    )
+    if not keys:
+        raise DataError("There are no failures: every unit is still running.")
+    if len(keys) > MOST_MODES:
+        raise DataError(
+            f"The column {column!r} holds {len(keys)} different modes, and the limit is "
+            f"{MOST_MODES}. Gather the rare ones under one name."
+        )
+    spelt = {key: sorted({*spellings[np.unique(index[codes == key])].tolist()}) for key in keys}
+    sample = _warned(sample, *_doubts(sample, codes, spelt))
+    return {
+        spelt[key][0]: attrs.evolve(sample, upper=np.where(codes == key, sample.upper, np.inf))
+        for key in keys
+    }
+
+
+def _key(cell: str) -> str:
+    """Spellings that differ in case alone are one mode, and so are 1 and 1.0."""
+    plain = code(cell)
+    return plain if plain.isdigit() else " ".join(cell.casefold().split())
+
+
+def _says_running(key: str) -> bool:
+    return key in _NO_MODE or outcome_named(code(key)) is Outcome.RUNNING
+
+
+def _with_status_from(codes: Array, sample: CensoredSample, column: str | int) -> CensoredSample:
+    """Where no other column gives the status, a unit without a mode is still running."""
+    keys = set(codes.tolist()) - {"?"}
+    running = set(filter(_says_running, keys - _DOUBTFUL))
+    if not running and "b" not in keys and (running := keys & _DOUBTFUL):
+        sample = _warned(
+            sample,
+            f"In the column {column!r}, {listed(sorted(map(repr, running)))} is taken to mean a "
+            "unit that is still running. If it is a mode, add a column of statuses.",
+        )
+    upper = np.where(np.isin(codes, [*running]), np.inf, sample.upper)
+    return attrs.evolve(sample, upper=upper, source=f"{sample.source}; status from {column!r}")
+
+
+def _doubts(sample: CensoredSample, codes: Array, spelt: dict[str, list[str]]) -> list[str]:
+    doubts = [
+        f"{listed([*map(repr, words)])} are taken to be one mode."
+        for words in spelt.values()
+        if len(words) > 1
+    ]
+    if (marked := sample.running & np.isin(codes, [*spelt])).any():
+        doubts.append(
+            f"A unit that is still running has a mode in {sample.name_rows(marked)}. It counts as "
+            "running."
+        )
+    idle = sorted(key for key in set(codes.tolist()) - spelt.keys() if not _says_running(key))
+    if idle:
+        doubts.append(
+            f"No unit failed by {listed([*map(repr, idle[:5])])}, so there is no estimate for it, "
+            "and the overall figures take it never to occur."
+        )
+    return doubts
+
+
+def _warned(sample: CensoredSample, *warnings: str) -> CensoredSample:
+    provenance = attrs.evolve(sample.provenance, warnings=(*sample.provenance.warnings, *warnings))
+    return attrs.evolve(sample, provenance=provenance)
