@@ -147,14 +147,12 @@ class Summary:
         for mode, life in self.removals.items():
             own = life.table("")
             columns = tuple(dict.fromkeys((*own.columns, "note")))
-            ratio = life.intervals["b10"].estimate / np.float64(b10)
+            ratio = life.intervals["b10"].estimate / b10 if b10 > 0 else np.nan
             gain = f"{figure(ratio, 2)} times as long" if ratio >= 2 else f"{ratio - 1:.0%} longer"
-            for place, row in enumerate(own.rows):
+            for row in own.rows:
                 *cells, note = (*row, "")[: len(columns)]
-                notes = [gain] * (place == 0 and 0 < b10 < np.inf and 0 < ratio < np.inf) + [
-                    note
-                ] * bool(note)
-                rows.append((mode, *cells, "; ".join(notes)))
+                gain = gain if row is own.rows[0] and 0 < ratio < np.inf else ""
+                rows.append((mode, *cells, "; ".join(filter(None, (gain, note)))))
         return [Table("Life with one mode removed", ("without", *columns), rows, [_ASSUMPTION])]
 
     @cached_property
