@@ -41,7 +41,7 @@ def speed(ages=10_000):
         timed(f"{label}, 12 periods", fleet.forecast, fit, [600], period=50)
 
 
-def coverage(samples=400):
+def coverage(samples=300):
     rng, life = np.random.default_rng(0), lf.distribution("weibull", shape=2, scale=1)
     print("Percentage of truths below and above 90% bounds")
     for seen, to_come in ((5, 20), (15, 15), (45, 180)):
