@@ -96,7 +96,7 @@ class Application(Result):
         if ranked[1:]:
             place = f"By AIC it ranks {ranked.index(own) + 1} of {len(ranked)}"
             sentences.append(
-                place + ("." if ranked[0] is own else f", and {ranked[0].name} first.")
+                place + ("." if ranked[0] is own else f", and {ranked[0].name} ranks first.")
             )
         p_values = {test: p for test, (_, p) in own.tests.items() if p >= 0}
         if against := [f"{t} (p = {p:.2g})" for t, p in p_values.items() if p <= SIGNIFICANCE]:
@@ -194,7 +194,8 @@ class Application(Result):
 
     def _methods(self) -> list[str]:
         tests = (
-            "W* and A* are the statistics of Chen and Balakrishnan (1995)"
+            "W* and A* are the statistics of Chen and Balakrishnan (1995), which standardise "
+            "normal scores and so can pass a fit whose centre or spread KS rejects"
             if "W*" in self.families[0].tests
             else "W2 and A2 are the Cramer-von Mises and Anderson-Darling statistics, which stand "
             "in for W* and A* where not every failure time is known"

@@ -10,6 +10,7 @@ import attrs
 
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.table import Rounded, Table
+from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import gof
 
@@ -31,8 +32,7 @@ class Entry:
 
     @classmethod
     def of(cls, name: str, fit: Fit, resamples: int, seed: int) -> Entry:
-        view = fit.sample.as_censored()
-        exact = view is fit.sample and bool(view.exact.all())
+        exact = GofTest().is_uncensored(fit.sample)
         names = ["ks", *(["w_star", "a_star"] if exact else ["cvm", "ad"])]
         notes = [note.replace(fit.family.expression, name) for note in fit.notes]
         try:

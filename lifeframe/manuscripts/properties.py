@@ -18,14 +18,17 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.notes import listed
 from lifeframe.manuscripts.shapes import shape_of, showcase
 from lifeframe.manuscripts.subject import Subject, in_words
+from lifeframe.numerics import Array
 from lifeframe.plot import curves, style
+from lifeframe.plot.subjects import span_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _IN_ORDER = 5
 _MOMENTS = ("mean", "variance", "CV", "skewness", "kurtosis", "median", "mode")
-_RAW = {f"E(X^{order})": order for order in range(1, 5)}
+_RAW = {f"moment {order}": order for order in range(1, 5)}
+_HEADERS = dict(zip(_RAW, ("E(X)", "E(X²)", "E(X³)", "E(X⁴)"), strict=True))
 _ENTROPIES = {"Shannon": 1.0, "Renyi 0.5": 0.5, "Renyi 2": 2.0}
 _ORDERED = {f"X({rank})": rank for rank in range(1, _IN_ORDER + 1)}
 _NONE = "An infinite entry does not exist."
@@ -73,8 +76,8 @@ class Properties(Result):
         shapes = list(dict.fromkeys(each["hazard"] for each in self.sets))
         text = f"{name} passes the conformance kit's {count} checks"
         text += f", {weak} with a warning. " if (weak := statuses.count("warning")) else ". "
-        text += f"Its hazard {'can be' if shapes[1:] else 'is'} {listed(shapes)}"
-        text += "." if self.searched and shapes[1:] else " at the values tried."
+        text += f"At the values tried, its hazard takes the shape{'s' * (len(shapes) > 1)} "
+        text += f"{listed(shapes)}."
         if not subject.held:
             return f"{text} No parameter is redundant."
         return (
@@ -155,8 +158,9 @@ class Properties(Result):
                 + [each["figures"][name] for name in names]
                 for number, each in enumerate(self.sets, start=1)
             ]
+            columns = ["set", *leading, *(_HEADERS.get(name, name) for name in names)]
             endless = any(math.inf in row for row in rows)
-            return Table(title, ["set", *leading, *names], rows, [note, *[_NONE] * endless], 4)
+            return Table(title, columns, rows, [note, *[_NONE] * endless], 4)
 
         moments = "CV is the coefficient of variation. The kurtosis of a normal law is 3."
         entropies = "Entropies are in nats; Renyi's are of orders 0.5 and 2."
@@ -171,16 +175,22 @@ class Properties(Result):
         laws, shown = {}, set()
         for number, each in enumerate(self.sets, start=1):
             free = {name: each["params"][name] for name in self.subject.free}
-            laws[f"{number}: {with_symbols(in_words(free))}"] = self.subject.at(each["params"])
-        yield Plot("The density for each set of values.", curves.pdf, laws)
-        yield Plot("The survival function for each set of values.", curves.survival, laws)
+            laws[f"{number}: {with_symbols(in_words(free)).replace(' = ', '=')}"] = self.subject.at(
+                each["params"]
+            )
+        # One long tail must not squeeze the other curves against the axis.
+        lows, highs = np.array([span_of([law]) for law in laws.values()]).T
+        high = min(highs.max(), 1.5 * np.median(highs) - 0.5 * lows.min())
+        span = {"times": curves.grid_over(lows.min(), high)}
+        yield Plot("The density for each set of values.", _densities, laws, span)
+        yield Plot("The survival function for each set of values.", curves.survival, laws, span)
         # The shapes differ too much in height and length to share their axes.
         for each in self.sets:
             if (shape := each["hazard"]) not in shown:
                 shown.add(shape)
                 pairs = zip(laws.items(), self.sets, strict=True)
                 alike = dict(named for named, other in pairs if other["hazard"] == shape)
-                yield Plot(f"The hazard where it is {shape}.", curves.hazard, alike)
+                yield Plot(f"The {shape} hazard.", curves.hazard, alike)
         for name in ("Lorenz", "Bonferroni"):
             caption = f"The {name} curve for each set that has a positive, finite mean."
             yield Plot(caption, _inequality, laws, {"name": name})
@@ -214,6 +224,15 @@ def _figures(law: Distribution) -> dict[str, float]:
     figures |= {name: law.entropy(order) for name, order in _ENTROPIES.items()}
     figures |= {name: law.order_statistic(r, _IN_ORDER).mean() for name, r in _ORDERED.items()}
     return {name: float(value) for name, value in figures.items()}
+
+
+def _densities(laws: Mapping[str, Distribution], ax: Axes, times: Array) -> Axes:
+    """At a height that shows every peak, and only the foot of a pole."""
+    curves.pdf(laws, ax, times=times)
+    inner = times[len(times) // 12 : -len(times) // 30]
+    peaks = [law.pdf(np.r_[inner, law.mode()]) for law in laws.values()]
+    ax.set_ylim(0, 1.1 * max(each[np.isfinite(each)].max(initial=0) for each in peaks) or None)
+    return ax
 
 
 def _inequality(laws: Mapping[str, Distribution], ax: Axes, name: str) -> Axes:

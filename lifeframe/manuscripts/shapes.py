@@ -33,6 +33,7 @@ _BODY = abs(_LOGITS) < 7
 _REAL, _NOTICEABLE = 1e-5, 0.03
 # A rise or fall by this share of a plot's height is plain to see.
 _PLAIN = 0.25
+_BULK = np.array([0.05, 0.85])
 
 
 def showcase(subject: Subject) -> list[dict[str, float]]:
@@ -49,7 +50,8 @@ def showcase(subject: Subject) -> list[dict[str, float]]:
         for pattern in order[:_MOST_SETS]
     ]
     spare = [law for pattern in order for law in found[pattern][:_FEWEST_SETS] if law not in chosen]
-    return [law.params for law in [*chosen, *spare[: max(0, _FEWEST_SETS - len(chosen))]]]
+    chosen += spare[: max(0, _FEWEST_SETS - len(chosen))]
+    return [_beside(chosen[0], law, subject) for law in chosen]
 
 
 def shape_of(subject: Subject, values: dict[str, float]) -> str:
@@ -60,6 +62,22 @@ def shape_of(subject: Subject, values: dict[str, float]) -> str:
         return "unknown" if pattern is None else CONSTANT
     turns = ("increasing" if sign > 0 else "decreasing" for sign in pattern)
     return _NAMES.get(pattern) or "-".join(turns)
+
+
+def _beside(first: Distribution, law: Distribution, subject: Subject) -> dict[str, float]:
+    """The law's values, with a scale at which it can share a plot with the first."""
+    scales = (p for p in law.family.parameters if p.name in subject.free and p.lower == 0)
+    scale = next((p for p in scales if p.name not in subject.shapes), None)
+    if scale is None or not subject.shapes:
+        return law.params
+    values, costs = _ladder(scale).T
+    ends = Distribution.of(law.family, {**law.params, scale.name: values[:, None]}).ppf(_BULK)
+    with np.errstate(all="ignore"):
+        misfit = abs(np.log(np.diff(ends) / np.diff(first.ppf(_BULK))))[:, 0]
+    best = np.nan_to_num(
+        misfit + 0.1 * costs - 0.6 * (values == scale.typical), nan=np.inf
+    ).argmin()
+    return {**law.params, scale.name: float(values[best])}
 
 
 def _candidates(subject: Subject) -> Array:

@@ -44,6 +44,8 @@ class Subject:
 
     def at(self, values: Mapping[str, float]) -> Distribution:
         """The member with these values; those that are fixed or redundant may be left out."""
+        if not isinstance(values, Mapping):
+            raise DataError(f"A set of values gives each parameter by name; got {values!r}.")
         law = Distribution.of(self.family, {**self.held, **self.fixed, **values})
         if any(map(np.ndim, law.values)):
             raise DataError("Each parameter of a set takes a single number; list several sets.")

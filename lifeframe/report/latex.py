@@ -40,7 +40,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \begin{document}
 """.replace("MARGIN", str(MARGIN_MM))
 _HEADINGS = ("section", "subsection", "subsubsection")
-_SIZES = {9: r"\small", 8: r"\footnotesize"}
+_SIZES = {9: r"\small", 8: r"\footnotesize", 7: r"\scriptsize"}
 _IN_THE_FONT = "ĄąĘęĮįŲųÐðĐđÞþŊŋ«»„ "
 _PHRASE_LENGTH = 22
 # Matplotlib's letters are larger than Latin Modern's of the same size.
@@ -65,7 +65,8 @@ def _folder_for(path: Path) -> str:
 
 class _Latex(Printer):
     picture_format = "pdf"
-    ems = {9: 9.25, 8: 8.5}
+    ems = {9: 9.25, 8: 8.5, 7: 7.98}
+    gap = 0.8
 
     def __init__(self, contents: Contents, folder: str) -> None:
         super().__init__(contents)

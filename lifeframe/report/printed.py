@@ -56,7 +56,7 @@ class Printer(ABC):
     picture_format: ClassVar[str]
     ems: ClassVar[dict[int, float]]
     """The sizes of type for tables, the preferred first, and the width of an em in each."""
-    gap: ClassVar[float] = 0.9
+    gap: ClassVar[float]
     """Between columns, in ems."""
 
     def __init__(self, contents: Contents) -> None:
@@ -131,13 +131,15 @@ class Printer(ABC):
                 self.paragraph(note)
             return
         numeric = table.numeric
-        header, *body = notation.cells_with_symbols(table.cells(), self._unmistakable)
-        cells = [header, *(list(map(_as_printed, row, numeric)) for row in body)]
+        rows = notation.cells_with_symbols(table.cells(), self._unmistakable)
+        cells = [list(map(_as_printed, row, numeric)) for row in rows]
         choices = {
             size: layout.panels(cells, numeric, LINE_WIDTH / em, self.gap)
             for size, em in self.ems.items()
         }
-        size = min(choices, key=lambda size: len(choices[size]))
+        # The smallest type is only for a table that it keeps in one piece.
+        sizes = [size for size in choices if size > min(choices) or len(choices[size]) == 1]
+        size = min(sizes, key=lambda size: len(choices[size]))
         for number, panel in enumerate(choices[size], start=1):
             below = notes if number == len(choices[size]) else []
             self.table(

@@ -36,6 +36,7 @@ _STYLES = {
     "Caption": (9, 10, 4),
     "Table 9": (9, 1, 1),
     "Table 8": (8, 1, 1),
+    "Table 7": (7, 1, 1),
     "Table Note": (8, 3, 3),
 }
 _TWIPS_IN_A_POINT = 20
@@ -80,7 +81,7 @@ def _blank_document() -> Any:
 class _Word(Printer):
     picture_format = "png"
     # Wider than Times needs, so that numbers stay whole in the font that stands in for it.
-    ems = {9: 11.4, 8: 10.1}
+    ems = {9: 11.4, 8: 10.1, 7: 8.85}
     gap = 0.7
 
     def __init__(self, contents: Contents) -> None:

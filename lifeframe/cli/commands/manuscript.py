@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import attrs
 import typer
 
-from lifeframe.cli.arguments import as_numbers, split_commas
+from lifeframe.cli.arguments import as_number, as_numbers, split_commas
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, say
 from lifeframe.cli.reading import Reading
@@ -17,7 +17,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import check_destination
 from lifeframe.manuscripts.defaults import ESTIMATORS, REPLICATIONS
 from lifeframe.pipeline import steps
-from lifeframe.pipeline.manuscript import Manuscript, recipe
+from lifeframe.pipeline.manuscript import Manuscript, Outline
 from lifeframe.pipeline.pipeline import Pipeline
 from lifeframe.pipeline.steps.manuscripts import RESAMPLES
 
@@ -39,6 +39,10 @@ class _Plan:
         list[str] | None,
         _names("--estimators", "--estimator", "-e", help=f"By default, {','.join(ESTIMATORS)}."),
     ] = None
+    values: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A=1,B=2", help="True values to simulate; repeat it for more sets."),
+    ] = None
     sizes: Annotated[
         list[str] | None, typer.Option(metavar="NUMBERS", help="Of the simulated samples.")
     ] = None
@@ -46,11 +50,23 @@ class _Plan:
     resamples: Annotated[int, typer.Option(help="For each p-value.")] = RESAMPLES
     seed: Annotated[int, typer.Option(help="For the simulation and the bootstrap.")] = 0
 
-    def recipe_for(self, family: str, sample: Any) -> Pipeline:
-        sizes: Any = [int(n) if n.is_integer() else n for n in as_numbers(self.sizes, "--sizes")]
-        rivals, estimators = split_commas(self.rivals) or None, split_commas(self.estimators)
-        figures = self.replications, self.resamples, self.seed
-        return recipe(family, sample, rivals, estimators or ESTIMATORS, sizes, *figures)
+    def outline(self) -> Outline:
+        return Outline(
+            rivals=split_commas(self.rivals) or None,
+            estimators=split_commas(self.estimators),
+            values=list(map(_set_of_values, self.values or ())),
+            sizes=[int(n) if n.is_integer() else n for n in as_numbers(self.sizes, "--sizes")],
+            replications=self.replications,
+            resamples=self.resamples,
+            seed=self.seed,
+        )
+
+
+def _set_of_values(text: str) -> dict[str, float]:
+    pairs = [item.split("=") for item in split_commas([text])]
+    if any(len(pair) != 2 for pair in pairs):
+        raise DataError(f"--values takes NAME=NUMBER,..., such as shape=2,scale=1; got {text!r}.")
+    return {name.strip(): as_number(value, "--values") for name, value in pairs}
 
 
 @attrs.frozen
@@ -93,7 +109,7 @@ def command(
     if data is None and reading.options:
         raise DataError(f"--{next(iter(reading.options))} is about data, and none were given.")
     sample = None if data is None else reading.read(data)
-    pipeline = plan.recipe_for(family, sample)
+    pipeline = plan.outline().recipe(family, sample)
     if copy:
         _copy(pipeline, copy, data, reading, output)
         return

@@ -26,7 +26,7 @@ _GLYPHS = {
 }
 _WIDTHS = {character: width for width, characters in _GLYPHS.items() for character in characters}
 # Kerning and italic corrections are not measured.
-_SLACK = 0.25
+_SLACK = 0.15
 # A longer word may be broken, and a column of sentences gets at least as much.
 _LONGEST_WORD = 13.0
 _SENTENCE = 30.0

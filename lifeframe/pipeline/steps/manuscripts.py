@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from lifeframe.core.base.checks import check_whole
-from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.family import Family
 from lifeframe.manuscripts import application, properties
 from lifeframe.manuscripts.subject import Subject
@@ -30,8 +28,6 @@ class Properties(Step):
     def check(self, known: Known) -> list[Any]:
         subject = Subject.of(self.distribution)
         for each in self.values:
-            if not isinstance(each, Mapping):
-                raise DataError("values is a list of tables, such as [{ shape = 2, scale = 1 }].")
             subject.at(each)
         return [subject.family]
 
