@@ -16,12 +16,12 @@ from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.inference.describe import describe
 from lifeframe.inference.fit import Fit, fit
-from lifeframe.inference.hypotheses.calibration import Progress
+from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE, Progress
 from lifeframe.inference.notes import listed
 from lifeframe.inference.wording import on_data
-from lifeframe.manuscripts.entries import Entry, journal_table, plain_tables
+from lifeframe.manuscripts.entries import Entry, journal_table, on_resamples, plain_tables
 from lifeframe.manuscripts.subject import Subject, in_words
-from lifeframe.manuscripts.submodels import SIGNIFICANCE, SubModel, submodels_of, verdict
+from lifeframe.manuscripts.submodels import SubModel, submodels_of, verdict
 from lifeframe.registry import lookup
 
 _RIVALS_DRAWN = 3
@@ -40,7 +40,6 @@ class Application(Result):
     submodels: Sequence[SubModel]
     skipped: Mapping[str, str]
     """Why a rival or an estimator has no row."""
-    resamples: int
 
     @classmethod
     def of(
@@ -49,7 +48,7 @@ class Application(Result):
         sample: Sample,
         rivals: Sequence[str | Family],
         estimators: Sequence[str | Estimator],
-        resamples: int,
+        resamples: int | None,
         seed: int,
         progress: Progress | None = None,
     ) -> Self:
@@ -75,8 +74,8 @@ class Application(Result):
                 progress(len(entries), len(waiting))
         families, rest = entries[: 1 + len(fits)], entries[1 + len(fits) :]
         first = attrs.evolve(entries[0], name=full.estimator.expression)
-        submodels = list(submodels_of(subject, full, fits, resamples, seed))
-        return cls(families, [first, *rest] if rest else [], submodels, skipped, resamples)
+        submodels = list(submodels_of(subject, full, fits, entries[0].resamples, seed))
+        return cls(families, [first, *rest] if rest else [], submodels, skipped)
 
     @property
     def fit(self) -> Fit:
@@ -134,7 +133,6 @@ class Application(Result):
             "estimators": [entry.to_dict() for entry in self.estimators],
             "submodels": [{"name": s.name, "held": dict(s.held), **s.test} for s in self.submodels],
             "skipped": dict(self.skipped),
-            "resamples": self.resamples,
             "notes": self.notes,
         }
 
@@ -166,19 +164,16 @@ class Application(Result):
     def _of_fits(
         self, build: Callable[[str, str, Sequence[Entry], Sequence[str]], Any]
     ) -> list[Any]:
-        note = f"p-values are from a parametric bootstrap of {self.resamples} refitted samples."
-        found = [
-            build(
-                "Fits by maximum likelihood, the lowest AIC first", "family", self._ranked(), [note]
-            )
-        ]
+        title = "Fits by maximum likelihood, the lowest AIC first"
+        found = [build(title, "family", self._ranked(), [on_resamples(self.families)])]
         if self.estimators:
             title = f"The {self.families[0].name} family under several estimators"
             caveat = (
                 "Standard errors other than those of maximum likelihood are from a bootstrap. The "
                 "criteria always favour maximum likelihood, so they do not rank estimators."
             )
-            found.append(build(title, "estimator", self.estimators, [f"{note} {caveat}"]))
+            notes = [on_resamples(self.estimators), caveat]
+            found.append(build(title, "estimator", self.estimators, notes))
         return found
 
     def _ratio_tests(self) -> list[Table]:

@@ -55,7 +55,7 @@ def simulation(
 def models(subject: Subject, fitted: Fit | None) -> dict[str, Distribution]:
     """What to simulate: the fit to the data, and members with other shapes of hazard.
 
-    Those whose estimates often run away come last. A large family, whose fits are slow, gets one.
+    Those whose estimates often run away come last. A family whose fits are slow gets one.
     """
     choices, seen = {}, set()
     if fitted and fitted.status == "converged":
@@ -77,7 +77,7 @@ def models(subject: Subject, fitted: Fit | None) -> dict[str, Distribution]:
 
 
 def _is_small(subject: Subject) -> bool:
-    return len(subject.free) < 3
+    return len(subject.free) < 3 and not subject.needs_integrals
 
 
 def _wild_share(subject: Subject, law: Distribution) -> float:

@@ -8,15 +8,15 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.table import Rounded, Table
 from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.gof import gof
+from lifeframe.inference.hypotheses.verdict import check_tests, run_tests
 
 # Chen and Balakrishnan's statistics need every failure time; the last two allow for censoring.
 _TESTS = {"ks": "KS", "w_star": "W*", "a_star": "A*", "cvm": "W2", "ad": "A2"}
 _CRITERIA = ("-2 log L", "AIC", "AICc", "BIC", "HQIC")
+_LARGE = 500
 
 
 @attrs.frozen(eq=False)
@@ -28,20 +28,21 @@ class Entry:
     errors: Mapping[str, float]
     tests: Mapping[str, Sequence[float]]
     """Each test's statistic and p-value."""
+    resamples: int
     notes: Sequence[str]
 
     @classmethod
-    def of(cls, name: str, fit: Fit, resamples: int, seed: int) -> Entry:
+    def of(cls, name: str, fit: Fit, resamples: int | None, seed: int) -> Entry:
         exact = GofTest().is_uncensored(fit.sample)
         names = ["ks", *(["w_star", "a_star"] if exact else ["cvm", "ad"])]
-        notes = [note.replace(fit.family.expression, name) for note in fit.notes]
-        try:
-            results = gof(fit, [f"builtin:{test}" for test in names], resamples=resamples, rng=seed)
-        except LifeframeError as error:
-            return cls(name, fit, fit.standard_errors, {}, [*notes, f"Not tested: {error}"])
-        tests = {_TESTS[n]: (r.statistic, r.p_value) for n, r in zip(names, results, strict=True)}
-        notes += [note for result in results for note in result.notes]
-        return cls(name, fit, fit.standard_errors, tests, list(dict.fromkeys(notes)))
+        resamples = resamples or usual_resamples(fit)
+        chosen = check_tests([f"builtin:{test}" for test in names])
+        results, refusals = run_tests(fit, chosen, resamples, seed)
+        tests = {_TESTS[result.test]: (result.statistic, result.p_value) for result in results}
+        notes = (*fit.notes, *refusals, *(note for result in results for note in result.notes))
+        if len(fit.family.expression) > len(name):
+            notes = tuple(note.replace(fit.family.expression, name) for note in notes)
+        return cls(name, fit, fit.standard_errors, tests, resamples, list(dict.fromkeys(notes)))
 
     @property
     def criteria(self) -> list[float]:
@@ -69,8 +70,21 @@ class Entry:
             **{name: getattr(self.fit, name) for name in figures},
             "standard_errors": dict(self.errors),
             "tests": tests,
+            "resamples": self.resamples,
             "notes": list(self.notes),
         }
+
+
+def usual_resamples(fit: Fit) -> int:
+    """Fewer where each refit is slow: for a large sample, or on a ridge."""
+    return 99 if fit.n > _LARGE or fit.status == "boundary" else 499
+
+
+def on_resamples(entries: Sequence[Entry]) -> str:
+    most = max(entry.resamples for entry in entries)
+    fewer = [f"{entry.resamples} for {entry.name}" for entry in entries if entry.resamples < most]
+    aside = f" ({', '.join(fewer)})" * bool(fewer)
+    return f"p-values are from a parametric bootstrap of {most} refitted samples{aside}."
 
 
 def journal_table(title: str, key: str, entries: Sequence[Entry], notes: Sequence[str]) -> Table:

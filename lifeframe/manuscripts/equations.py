@@ -21,7 +21,7 @@ _SIDES = {"cdf": "F(x)", "pdf": "f(x)", "sf": "R(x)", "hazard": "h(x)", "quantil
 # A survival function or hazard with more operations is given in terms of the others.
 _LONGEST = 45
 _IN_SHORT = {"sf": ("1 - F(x)", "1 - F(x)"), "hazard": ("f(x)/R(x)", r"\frac{f(x)}{R(x)}")}
-_LEVELS = np.array([0.1, 0.5, 0.9])
+_LEVELS = np.array([0.1, 0.4, 0.9])
 
 
 def equations_of(family: Family) -> list[tuple[str, str]]:

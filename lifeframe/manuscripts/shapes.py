@@ -23,14 +23,15 @@ _NAMES = {(1,): "increasing", (-1,): "decreasing", (-1, 1): "bathtub", (1, -1): 
 # itself a family is apt to be one of its own special cases.
 _RUNGS = {2: 1.0, 0.5: 1.1, 3: 1.5, 1.5: 1.6, 0.8: 1.7, 0.3: 2.0, 5: 2.2, 1: 2.5, 0.2: 2.8}
 _RUNGS |= {10: 3.5, 0.1: 4.0, 20: 5.0, 0.05: 5.5}
-_MOST_CANDIDATES = 1500
+_MOST_CANDIDATES, _FEW_CANDIDATES = 1500, 120
 _FEWEST_SETS, _MOST_SETS = 3, 6
 _SHORTLIST = 60
 # The log odds of failure at which the hazard is examined; the body is from 0.1% to 99.9%.
-_LOGITS = 2 * np.sinh(np.linspace(-4.6, 4.6, 71))
+_TAIL = np.geomspace(8, 1e6, 20)
+_LOGITS = np.r_[-_TAIL[::-1], np.linspace(-6.9, 6.9, 31), _TAIL]
 _BODY = abs(_LOGITS) < 7
-# Changes in the log hazard that are more than rounding, and that a reader would notice.
-_REAL, _NOTICEABLE = 1e-5, 0.03
+# Changes in the log hazard: more than rounding in a careful family, in any, and to a reader.
+_FAINT, _REAL, _NOTICEABLE = 1e-8, 1e-5, 0.03
 # A rise or fall by this share of a plot's height is plain to see.
 _PLAIN = 0.25
 _BULK = np.array([0.05, 0.85])
@@ -39,11 +40,9 @@ _BULK = np.array([0.05, 0.85])
 def showcase(subject: Subject) -> list[dict[str, float]]:
     """One set of values for each shape that is found, and at least a few sets in all."""
     candidates = _candidates(subject)
-    found: dict[Pattern, list[Distribution]] = {}
-    for row, logs in zip(candidates.tolist(), _log_hazards(subject, candidates), strict=True):
-        # A shape counts only where the far tails keep to what the body shows.
-        if (pattern := _pattern(logs[_BODY], _NOTICEABLE)) == _pattern(logs, _REAL) is not None:
-            found.setdefault(pattern, []).append(Distribution(subject.family, tuple(row)))
+    laws = [Distribution(subject.family, tuple(row)) for row in candidates.tolist()]
+    logs = _log_hazards(subject, candidates)
+    found = _by_pattern(laws, logs, _FAINT) or _by_pattern(laws, logs, _REAL)
     order = sorted(found, key=lambda pattern: (not pattern, len(pattern), pattern[:1] != (1,)))
     chosen = [
         max(found[pattern][:_SHORTLIST], key=lambda law: _clarity(law, pattern))
@@ -62,6 +61,18 @@ def shape_of(subject: Subject, values: dict[str, float]) -> str:
         return "unknown" if pattern is None else CONSTANT
     turns = ("increasing" if sign > 0 else "decreasing" for sign in pattern)
     return _NAMES.get(pattern) or "-".join(turns)
+
+
+def _by_pattern(
+    laws: list[Distribution], logs: Array, least: float
+) -> dict[Pattern, list[Distribution]]:
+    """A shape counts only where the far tails keep to what the body shows."""
+    found: dict[Pattern, list[Distribution]] = {}
+    for law, own in zip(laws, logs, strict=True):
+        pattern = _pattern(own[_BODY], _NOTICEABLE)
+        if pattern is not None and pattern == _pattern(own, least):
+            found.setdefault(pattern, []).append(law)
+    return found
 
 
 def _beside(first: Distribution, law: Distribution, subject: Subject) -> dict[str, float]:
@@ -89,11 +100,12 @@ def _candidates(subject: Subject) -> Array:
         for p in subject.family.parameters
     ]
     sizes = [len(ladder) for ladder in ladders]
-    if np.prod(sizes, dtype=float) <= 2 * _MOST_CANDIDATES:
+    most = _FEW_CANDIDATES if subject.needs_integrals else _MOST_CANDIDATES
+    if np.prod(sizes, dtype=float) <= 2 * most:
         picks = np.indices(sizes).reshape(len(sizes), -1).T
     else:
         # Squaring favours the early rungs.
-        shares = np.random.default_rng(0).random((_MOST_CANDIDATES, len(sizes))) ** 2
+        shares = np.random.default_rng(0).random((most, len(sizes))) ** 2
         picks = np.unique((shares * sizes).astype(int), axis=0)
     rungs = np.stack([ladder[own] for ladder, own in zip(ladders, picks.T, strict=True)], axis=1)
     return rungs[np.argsort(rungs[..., 1].sum(axis=1), kind="stable"), :, 0]

@@ -59,6 +59,12 @@ class Subject:
         return f"{name} ({in_words(self.fixed)})" if self.fixed else name
 
     @property
+    def needs_integrals(self) -> bool:
+        """Whether its cdf comes from quadrature, which makes everything slow."""
+        family = self.family
+        return isinstance(family, FromFormula) and family.definition.function in ("pdf", "hazard")
+
+    @property
     def support(self) -> str:
         family = self.family
         if family.overrides("bounds") and not isinstance(family, Generated):

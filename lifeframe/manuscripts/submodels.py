@@ -12,11 +12,11 @@ import attrs
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.inference.choice.candidates import twins
 from lifeframe.inference.fit import Fit, fit
+from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
 from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
 from lifeframe.inference.notes import listed
 from lifeframe.manuscripts.subject import Subject, in_words
 
-SIGNIFICANCE = 0.05
 # Where a parameter of a new family usually gives back the old one.
 _NEUTRAL = (1.0, 0.0)
 _MOST_HELD = 3

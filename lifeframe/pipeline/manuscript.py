@@ -21,7 +21,7 @@ from lifeframe.pipeline import steps
 from lifeframe.pipeline.pipeline import Pipeline
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed
-from lifeframe.pipeline.steps.manuscripts import RESAMPLES, Application, Properties
+from lifeframe.pipeline.steps.manuscripts import Application, Properties
 from lifeframe.studies.method import on_wild_estimates
 from lifeframe.studies.study import Study
 
@@ -87,7 +87,7 @@ class Outline:
     values: tuple[Any, ...] = attrs.field(converter=listed)
     sizes: tuple[Any, ...] = attrs.field(converter=listed)
     replications: int
-    resamples: int
+    resamples: int | None
     seed: int
 
     def recipe(self, family: str | Family, data: Any) -> Pipeline:
@@ -125,7 +125,7 @@ def manuscript(
     values: Sequence[Mapping[str, float]] = (),
     sizes: Sequence[int] = (),
     replications: int = defaults.REPLICATIONS,
-    resamples: int = RESAMPLES,
+    resamples: int | None = None,
     seed: int = 0,
     **study_options: Any,
 ) -> Manuscript:

@@ -42,6 +42,7 @@ class WStar(_OnNormalScores):
     """Chen and Balakrishnan's W*: Cramer-von Mises on standardised normal scores."""
 
     name = "w_star"
+    title = "Chen-Balakrishnan W*"
     formula = "W* = W2 (1 + 0.5/n), of the standardised scores Phi^-1(F(x))"
 
     def from_scores(self, z: Array) -> Array:
@@ -54,6 +55,7 @@ class AStar(_OnNormalScores):
     """Chen and Balakrishnan's A*: Anderson-Darling on standardised normal scores."""
 
     name = "a_star"
+    title = "Chen-Balakrishnan A*"
     formula = "A* = A2 (1 + 0.75/n + 2.25/n^2), of the standardised scores Phi^-1(F(x))"
 
     def from_scores(self, z: Array) -> Array:

@@ -16,10 +16,10 @@ from lifeframe.cli.running import Running
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import check_destination
 from lifeframe.manuscripts.defaults import ESTIMATORS, REPLICATIONS
+from lifeframe.manuscripts.subject import Subject
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.manuscript import Manuscript, Outline
 from lifeframe.pipeline.pipeline import Pipeline
-from lifeframe.pipeline.steps.manuscripts import RESAMPLES
 
 # A smaller simulation ends before further processes would have started.
 _WORTH_SHARING = 200
@@ -47,7 +47,9 @@ class _Plan:
         list[str] | None, typer.Option(metavar="NUMBERS", help="Of the simulated samples.")
     ] = None
     replications: Annotated[int, typer.Option(help="For each model and size.")] = REPLICATIONS
-    resamples: Annotated[int, typer.Option(help="For each p-value.")] = RESAMPLES
+    resamples: Annotated[
+        int | None, typer.Option(help="For each p-value; 499, or 99 where refits are slow.")
+    ] = None
     seed: Annotated[int, typer.Option(help="For the simulation and the bootstrap.")] = 0
 
     def outline(self) -> Outline:
@@ -108,6 +110,8 @@ def command(
     family = _family(formula, distribution, name)
     if data is None and reading.options:
         raise DataError(f"--{next(iter(reading.options))} is about data, and none were given.")
+    if Subject.of(family).needs_integrals:
+        say("Every fit must integrate this formula. Its --cdf or --sf would be many times quicker.")
     sample = None if data is None else reading.read(data)
     pipeline = plan.outline().recipe(family, sample)
     if copy:

@@ -193,7 +193,9 @@ class Distribution:
         if given.ndim or not 0 < given < np.inf:
             raise DataError(f"The order of an entropy is one positive number, not {order!r}.")
         with np.errstate(all="ignore"):
-            return _plain(entropy.of_order(self.family, float(given), self.values))
+            found = entropy.of_order(self.family, float(given), self.values)
+        # Units that never fail have no density.
+        return _plain(np.where(self.family.share_failing(*self.values) < 1, np.inf, found))
 
     def lorenz(self, p: Array) -> Array:
         """The part of all life that the weakest share ``p`` has; inf without a positive mean."""

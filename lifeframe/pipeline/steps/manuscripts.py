@@ -13,8 +13,6 @@ from lifeframe.manuscripts.subject import Subject
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.registry import lookup
 
-RESAMPLES = 499
-
 
 @attrs.frozen
 class Properties(Step):
@@ -44,10 +42,11 @@ class Application(Step):
     distribution: str | Family
     rivals: tuple[Any, ...] = attrs.field(default=(), converter=listed)
     estimators: tuple[Any, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    resamples: int = attrs.field(default=RESAMPLES, kw_only=True)
+    resamples: int | None = attrs.field(default=None, kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
-        check_whole(self.resamples, "resamples", 19)
+        if self.resamples is not None:
+            check_whole(self.resamples, "resamples", 19)
         families = [Subject.of(each).family for each in (self.distribution, *self.rivals)]
         return [*families, *map(lookup.estimator, self.estimators)]
 
