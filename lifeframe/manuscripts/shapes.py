@@ -128,7 +128,7 @@ def _log_hazards(subject: Subject, rows: Array) -> Array:
     with np.errstate(all="ignore"):
         times = at_logit(family, _LOGITS, values)
         logcdf, logsf = family.tails(times, *values)
-        sound = abs(logcdf - logsf - _LOGITS) < 1e-7
+        sound = np.isclose(logcdf - logsf, _LOGITS, rtol=1e-9, atol=1e-7)
         logs = family.loghazard(times, *values)
     return np.broadcast_to(np.where(sound, logs, np.nan), (len(rows), len(_LOGITS)))
 

@@ -22,7 +22,6 @@ from lifeframe.pipeline.pipeline import Pipeline
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed
 from lifeframe.pipeline.steps.manuscripts import Application, Properties
-from lifeframe.studies.method import on_wild_estimates
 from lifeframe.studies.study import Study
 
 
@@ -69,10 +68,7 @@ class Manuscript(PipelineResult):
     def _findings(self) -> list[str]:
         """What the data say comes first, unless the family itself is at fault."""
         study = self["simulation"]
-        found = [self["properties"].conclusion]
-        found.append(
-            " ".join([study.conclusion, *on_wild_estimates(study.rows, study.plan["replications"])])
-        )
+        found = [self["properties"].conclusion, " ".join([study.conclusion, *study.notes])]
         if applied := self.results.get("application"):
             found.insert(0 if self["properties"].passed else 1, applied.conclusion)
         return found
