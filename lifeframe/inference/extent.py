@@ -12,6 +12,8 @@ from lifeframe.numerics import Array
 
 # A mean is an extrapolation if more than this share of the lives lies outside the test.
 _UNSEEN = 0.02
+# So is a quantile, if this share of the failures by then come before any unit was observed.
+_BEFORE_ENTRY = 0.2
 
 
 @attrs.frozen
@@ -42,7 +44,9 @@ class Extent:
             outside = (times > self.last) | (times < self.start)
             return outside | (target == "mean_residual_life" and self._hides_tail(law))
         if target in (*PROBABILITY_TARGETS, "median"):
-            return (np.asarray(estimate) > self.last) | (np.asarray(estimate) < self.first)
+            life = np.asarray(estimate)
+            before_entry = law.cdf(self.start) > _BEFORE_ENTRY * law.cdf(life)
+            return (life > self.last) | (life < self.first) | before_entry
         if target == "mean":
             unseen = law.cdf(self.start) > _UNSEEN or self._hides_tail(law)
             return np.bool_(unseen or not estimate <= self.last)

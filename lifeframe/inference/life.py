@@ -69,6 +69,8 @@ class Life:
     last: float
     """The longest time observed; inf if there is no single one."""
     unit: str = ""
+    start: float = -math.inf
+    """The earliest age observed, under late entry."""
 
     @property
     def _any(self) -> Interval:
@@ -93,6 +95,8 @@ class Life:
             remarks = ["extrapolated"] * each.extrapolated + self._one_sided(each)
             if each.estimate == math.inf:
                 remarks.append("infinite" if each.label == "MTTF" else "never reached")
+                if each.lower >= _VAST * abs(self.last):
+                    cells = {end: Rounded(cell, "-") for end, cell in cells.items()}
             rows.append((each.label, estimate, *(cells[end] for end in ends), "; ".join(remarks)))
         columns = ("quantity", "estimate", *(f"{end} {100 * level:g}%" for end in ends), "note")
         if not any(row[-1] for row in rows):
@@ -111,7 +115,8 @@ class Life:
         for each in self._all():
             if each.extrapolated:
                 time = each.estimate if each.at is None else each.at
-                late = each.label == "MTTF" or not time <= self.last or self.last == math.inf
+                late = not time <= self.last or self.last == math.inf
+                late |= each.label == "MTTF" and self.start == -math.inf
                 (beyond if late else early).append(each.label)
         warnings = []
         if beyond:
@@ -122,9 +127,11 @@ class Life:
                 f"{reach}, so {_are_extrapolations(beyond)} on the choice of distribution."
             )
         if early:
+            reach = "The data hold no failure so early in life"
+            if self.start > -math.inf:
+                reach = f"No unit was observed before {self.in_unit(figure(self.start))}"
             warnings.append(
-                f"The data hold no failure so early in life, so {_are_extrapolations(early)} on "
-                "the choice of distribution."
+                f"{reach}, so {_are_extrapolations(early)} on the choice of distribution."
             )
         for end, where in (("upper", "above"), ("lower", "below")):
             if labels := [each.label for each in self._all() if end in each.open_ends]:
@@ -199,7 +206,7 @@ class Life:
             "lower": lower == -math.inf or (lower == 0 and estimate > 0),
             "upper": upper > _VAST * max(abs(self.last), lower) or upper == math.inf,
         }
-        is_open["upper"] &= lower != math.inf
+        is_open["upper"] &= not (estimate == math.inf and lower >= _VAST * abs(self.last))
         ends = tuple(end for end in is_open if is_open[end] and found.side in ("both", end))
         return [_Figure(label, None, estimate, lower, upper, extrapolated, ends)]
 

@@ -52,8 +52,8 @@ class FitSummary(Result):
 
     @property
     def _life(self) -> Life:
-        sample = self.fit.sample
-        return Life(self.life, Extent.of(sample).last, sample.provenance.unit)
+        extent = Extent.of(self.fit.sample)
+        return Life(self.life, extent.last, self.fit.sample.provenance.unit, extent.start)
 
     @property
     def _headline(self) -> str:

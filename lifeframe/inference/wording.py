@@ -25,7 +25,7 @@ def supported(estimate: float, lower: float, upper: float) -> tuple[Rounded, Rou
         if not (math.isfinite(value) and value):
             return Rounded(value, "-" if math.isnan(value) else f"{value:g}")
         if not 0 < gap < math.inf:
-            return Rounded(value, figure(value, 2 if gap == math.inf else 4))
+            return Rounded(value, figure(value, 2 if math.inf in (gap, upper - lower) else 4))
         size = math.floor(math.log10(abs(value)))
         digits = min(max(size - math.floor(math.log10(gap)) + 2, 2), _MOST_DIGITS)
         if 0.99 < value < 1:

@@ -48,6 +48,14 @@ def test_each_figure_beyond_the_data_is_marked():
     }
 
 
+def test_late_entry_makes_early_life_an_extrapolation():
+    lives = lf.distribution("weibull", shape=3, scale=100).rvs(200, 0)
+    fit = lf.fit(lf.Sample.from_times(lives[lives > 40], entry=40), "weibull")
+    assert "before time 40, so B10 life and MTTF are" in " ".join(
+        lf.summarize(fit).to_dict()["notes"]
+    )
+
+
 def test_a_complete_samples_figures_are_not_marked():
     fit = lf.fit(lf.distribution("weibull", shape=2, scale=9).rvs(60, 0), "weibull")
     assert "extrapolat" not in str(lf.summarize(fit, tests=None))

@@ -23,6 +23,7 @@ _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 _GAP = "  "
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _MARKDOWN = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
 
 
@@ -102,14 +103,14 @@ class Table(Result):
     def to_text(self, width: int = 100) -> str:
         """For a terminal. Long text wraps at ``width``; numbers are never cut."""
         header, *body = self.cells()
-        lines = textwrap.wrap(format_cell(self.title), width, break_long_words=False)
+        lines = textwrap.wrap(format_cell(self.title), width, **_WHOLE_WORDS)
         if body:
             widths = _column_widths([header, *body], self.numeric, width)
             rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
             lines += [*_text_lines(header, widths, self.numeric), rule]
             lines += [line for row in body for line in _text_lines(row, widths, self.numeric)]
         for note in self.notes:
-            lines += textwrap.wrap(format_cell(note), width, break_long_words=False)
+            lines += textwrap.wrap(format_cell(note), width, **_WHOLE_WORDS)
         return "\n".join(lines)
 
     def to_csv(self, path: Destination = None) -> str:
@@ -173,9 +174,7 @@ def _text_lines(row: list[str], widths: list[int], numeric: list[bool]) -> Itera
     from rich.cells import cell_len
 
     wrapped = [
-        textwrap.wrap(cell, max(width, 1), break_long_words=False, break_on_hyphens=False)
-        if len(cell) > width
-        else [cell]
+        textwrap.wrap(cell, max(width, 1), **_WHOLE_WORDS) if len(cell) > width else [cell]
         for cell, width in zip(row, widths, strict=True)
     ]
     for parts in zip_longest(*wrapped, fillvalue=""):

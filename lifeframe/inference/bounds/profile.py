@@ -13,7 +13,7 @@ from lifeframe.core.estimation.surface import Surface
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 
-_MAX_ROUNDS = 40
+_MAX_ROUNDS, _SECANT_FROM = 40, 4
 # The penalty's width, in standard errors: narrow enough to follow a profile that bends back.
 _WIDTH = 0.25
 _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
@@ -108,7 +108,7 @@ class _BoundSearch:
         furthest, beyond = np.zeros(count), np.full(count, np.inf)
         roots, leapt = np.zeros((2, count)), np.zeros(count, dtype=bool)
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
-        for _ in range(_MAX_ROUNDS):
+        for turn in range(_MAX_ROUNDS):
             if not rows.size:
                 break
             u, distance, root = self._pull(rows, goal[rows])
@@ -148,6 +148,10 @@ class _BoundSearch:
             )
 
             proposal = aim + _WIDTH**2 * slope * z / root
+            if turn >= _SECANT_FROM and turn % 2 == 0:
+                # Newton steps swing to and fro where the profile bends back.
+                secant = near[rows] + (z - roots[0, rows]) / gap * (far[rows] - near[rows])
+                proposal = np.where(free | ~(abs(root - z) > 1e-2 * gap), proposal, secant)
             ceiling = np.where(free, 3 * goal[rows] + 1, far[rows])
             fallback = np.where(free, ceiling, (near[rows] + far[rows]) / 2)
             goal[rows] = np.where(

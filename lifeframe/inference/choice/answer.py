@@ -64,11 +64,13 @@ class Answer:
             return (
                 f"Every family tested is rejected: none describes these data well, so the figures "
                 f"assume no distribution. In {data}, the {tests} test rejects "
-                f"{listed(list(self.tests))} (p at most {max(t.p_value for t in worst):.2g})."
-            )
+                f"{listed(list(self.tests))} (p at most {max(t.p_value for t in worst):.2g}). "
+                f"{self.finding}"
+            ).strip()
         values = ", ".join(f"{name} {figure(value, 3)}" for name, value in self._fit.params.items())
+        values = "" if self._fit.solution.beyond_cutoffs[0] else f" ({values})"
         sentences = [
-            f"Recommended for {data}: {panel.recommended} ({values}).",
+            f"Recommended for {data}: {panel.recommended}{values}.",
             self.finding if panel.grounds == "proven" else _GROUNDS[panel.grounds],
             in_words(self.tests.get(panel.recommended, ())) or "It was not tested.",
             self.obstacle,
@@ -82,7 +84,8 @@ class Answer:
             found = self._from_curve() if self.panel.is_rejected else self._from_fits()
         except FitError as error:
             return error
-        return Life(found, Extent.of(sample).last, sample.provenance.unit)
+        extent = Extent.of(sample)
+        return Life(found, extent.last, sample.provenance.unit, extent.start)
 
     @property
     def life(self) -> Life | None:
@@ -114,8 +117,8 @@ class Answer:
         if panel.is_rejected:
             warnings += [
                 self.obstacle,
-                self.finding,
-                "Look for mixed failure modes, rounding or errors in the data.",
+                "Look for mixed failure modes, rounding or errors in the data."
+                * (not self.finding),
             ]
         else:
             warnings += [self.finding * (panel.grounds != "proven"), *fit.notes]

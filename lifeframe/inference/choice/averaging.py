@@ -23,6 +23,8 @@ from lifeframe.numerics import Array
 METHOD = "model average"
 _ROOTS = np.linspace(-5.0, 5.0, 1001)
 _HUGE = 1e300
+# From so many failures on, one point on each side is enough to trace a simple profile.
+_NEARLY_QUADRATIC = 100
 _LEAST_IN_A_TAIL = 0.99
 
 # From a profile's roots (K, 1) and its parameter values there (2, K, m, k), to roots (2, K, m).
@@ -45,6 +47,9 @@ class Confidence:
     ) -> Confidence:
         """From the first row's profile at the level, and at a root on either side of it."""
         knots, size = _knots(level)[:, None], target.at.size
+        failures = min(sample.as_censored().failures[0] for sample in solution.problem.samples)
+        if failures >= _NEARLY_QUADRATIC and len(solution.problem.free) <= 3:
+            knots = knots[1:2]
         repeated = attrs.evolve(target, at=np.tile(target.at, len(knots)))
         ends, values = solution.profile_ends(repeated, knots.repeat(size))
         ends, values = (

@@ -67,11 +67,6 @@ class Blend:
             free = Confidence.without_model(self.leader.sample, asked, both)
             confidences.append((_WITHOUT_MODEL, free))
         bounds = averaged(confidences, both)
-        past_cutoffs = (
-            self.weights[n] for n, f in self.members.items() if f.solution.beyond_cutoffs[0]
-        )
-        if sum(past_cutoffs) > 0.5:
-            bounds.estimate[:] = np.nan
         found = Interval.of(target, bounds, level, at, *notes)
         return marked(found.on_side(side, level, asked.limits), self.leader)
 

@@ -14,7 +14,7 @@ from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.choice.answer import Answer
 from lifeframe.inference.choice.blend import Blend
-from lifeframe.inference.choice.panel import Panel, convene, is_established
+from lifeframe.inference.choice.panel import Panel, convene, is_established, is_regular
 from lifeframe.inference.choice.populations import Populations, populations_in
 from lifeframe.inference.choice.ranking import CRITERIA, Ranking, Request
 from lifeframe.inference.fit import Fit
@@ -115,7 +115,7 @@ class Comparison(Ranking):
     @property
     def _populations(self) -> Populations | None:
         if "populations" not in self.findings:
-            regular = {name: f for name, f in self._distinct.items() if f.status == "converged"}
+            regular = {name: f for name, f in self._distinct.items() if is_regular(f)}
             found = None
             if self.request.populations and regular:
                 # A family without a scale would let the time unit decide what is looked for.
@@ -149,7 +149,9 @@ class Comparison(Ranking):
     @cached_property
     def _blend(self) -> Blend:
         members = {name: self._fit_named(name) for name in self._panel.weights}
-        return Blend(members, self._panel.weights, self.recommended, len(self.fits) > 1)
+        # Past the cutoffs every family is the same power law, so there is nothing to average.
+        had_choice = len(self.fits) > 1 and not self.recommended.solution.beyond_cutoffs[0]
+        return Blend(members, self._panel.weights, self.recommended, had_choice)
 
     @cached_property
     def _answer(self) -> Answer:
@@ -195,28 +197,24 @@ class Comparison(Ranking):
 
     def brief_tables(self) -> list[Table]:
         """The answer and the top of the ranking, which fit on one screen."""
-        ranking, criterion = self._ranking(), CRITERIA[self.criterion]
-        kept = [ranking.columns.index(name) for name in ("distribution", "k", criterion, "delta")]
+        criterion = CRITERIA[self.criterion]
+        shown = (*self._compound, *self.names[:_TOP_SHOWN], self._panel.recommended)
+        fits = {name: self._fit_named(name) for name in shown}
+        values = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
+        rough = {name for name, fit in fits.items() if fit.status == "boundary"}
         rows = [
-            [row[j] for j in kept]
-            for place, (name, row) in enumerate(zip(self.names, ranking.rows, strict=True))
-            if place < _TOP_SHOWN or name == self._panel.recommended
+            (name + " *" * (name in rough), fits[name].n_free, value, value - min(values.values()))
+            for name, value in sorted(values.items(), key=lambda item: item[1])
         ]
-        least = getattr(self.best, self.criterion)
-        for name, fit in reversed(self._compound.items()):
-            value = getattr(fit, self.criterion)
-            rows.insert(0, [name, fit.n_free, value, value - least])
-        rough = ["* On a bound or a ridge, where the criteria are rough."] * any(
-            row[0].endswith("*") for row in rows
-        )
+        notes = ["* On a bound or a ridge, where the criteria are rough."] * bool(rough)
         more = f"--all shows all {len(self.fits)} fits and their tests"
         more += f", and why {len(self.skipped)} more could not be fitted" * bool(self.skipped)
-        columns = [ranking.columns[j] for j in kept]
+        columns = ("distribution", "k", criterion, "delta")
         top = Table(
             f"Top of the ranking by {criterion}",
             columns,
             rows,
-            [*rough, f"{more}."],
+            [*notes, f"{more}."],
             decimals={criterion: 1, "delta": 1},
         )
         return [*self._answer.tables(), top]

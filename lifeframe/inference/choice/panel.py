@@ -74,6 +74,11 @@ def tempered_weights(scores: Mapping[str, float]) -> dict[str, float]:
     return {name: value / sum(kept.values()) for name, value in kept.items()}
 
 
+def is_regular(one: Fit) -> bool:
+    """A ridge past the cutoffs counts too: it is the data's, and every sound family has it."""
+    return one.status == "converged" or bool(one.solution.beyond_cutoffs[0])
+
+
 def is_established(one: Fit) -> bool:
     return one.family.standing in ("customary", "established")
 
@@ -91,7 +96,7 @@ class _Field:
         self.fits, self.scores, self.proven = fits, scores, proven
         self._scaled: dict[str, bool] = {}
         single = [name for name in fits if name not in proven]
-        regular = [name for name in single if fits[name].status == "converged"]
+        regular = [name for name in single if is_regular(fits[name])]
         self.shaped = [name for name in regular if fits[name].n_free > 1]
         self.irregular = [name for name in single if name not in regular]
         established = [name for name in self.shaped if is_established(fits[name])]
@@ -110,9 +115,8 @@ class _Field:
         """One without a scale must beat every one with, or the time unit would decide."""
         ahead = [name for name in regular if self._beats(name, self.usual[0])]
         scaled = [name for name in ahead if self.has_scale(name)]
-        return [
-            name for name in ahead if name in scaled or not scaled or self._beats(name, scaled[0])
-        ]
+        rivals = (*scaled[:1], *self.proven[:1])
+        return [n for n in ahead if n in scaled or all(self._beats(n, rival) for rival in rivals)]
 
     def _beats(self, name: str, other: str) -> bool:
         return self.scores[name] < self.scores[other] - CLEAR_WIN
@@ -126,6 +130,8 @@ class _Field:
         close = [name for name in self.usual if not self._beats(leader, name)][:_MOST_TRIED]
         yield leader, "established" if self.has_usual else "no other"
         yield from ((name, "not rejected") for name in close)
+        # What fits worse than a rejected fit is not worth its test.
+        leader = min((leader, *self.proven[:1], *self.winners[:1]), key=scores.__getitem__)
         better = (n for n in self.shaped if scores[n] < scores[leader] and self.has_scale(n))
         yield from ((name, "not rejected") for name in list(better)[:2])
         winning = [name for name in self.irregular if self._beats(name, leader)]

@@ -127,3 +127,21 @@ def test_a_recipes_interval_after_a_comparison_allows_for_the_choice():
     steps = [lf.steps.Read(), lf.steps.Compare(["rayleigh", "weibull", "gamma"])]
     result = lf.Pipeline([*steps, lf.steps.Interval("ppf", 0.1)]).run(WEIBULL.rvs(15, 0))
     assert result["interval"].lower == result["compare"].interval("ppf", 0.1).lower
+
+
+def test_a_weak_batch_is_noticed_counts_in_the_answer_and_is_saved_with_it(tmp_path):
+    times = np.r_[lf.distribution("weibull", shape=3, scale=5).rvs(25, 0), WEIBULL.rvs(125, 1)]
+    ranking = lf.compare(times)
+    assert "belong to a weak batch" in ranking.conclusion
+    assert ranking.recommended.params["weight"] == pytest.approx(1 / 6, abs=0.04)
+    b10 = ranking.interval("ppf", 0.1)
+    assert b10.lower < 4.8 < b10.upper < 15
+    lf.save(ranking, tmp_path / "ranking.json")
+    assert lf.load(tmp_path / "ranking.json").recommended.params == ranking.recommended.params
+
+
+@pytest.mark.parametrize(
+    ("name", "finding"), [("aarset_devices", "bathtub"), ("ic_limited_failure", "limited failure")]
+)
+def test_real_data_show_their_several_populations(load_sample, name, finding):
+    assert finding in lf.compare(load_sample(f"public/{name}.csv")).conclusion
