@@ -61,6 +61,8 @@ from .inference.summary import FitSummary as FitSummary
 from .inference.summary import summarize as summarize
 from .manuscripts.application import Application as Application
 from .manuscripts.properties import Properties as Properties
+from .modes.fits import ModeFits as ModeFits
+from .modes.fits import fit_modes as fit_modes
 from .pipeline import steps as steps
 from .pipeline.manuscript import Manuscript as Manuscript
 from .pipeline.manuscript import manuscript as manuscript

@@ -21,6 +21,7 @@ def lifeframe_results() -> list[type]:
         lf.Regression,
         lf.ConditionFit,
         lf.GroupComparison,
+        lf.ModeFits,
         lf.Manuscript,
         lf.Properties,
         lf.Application,

@@ -50,7 +50,11 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
     """The data on the leading family's probability paper, or on Weibull paper if it has none.
 
     It carries the estimates, the B10 life, the 63.2% line and a mark for each running unit.
+    A result of several fits, such as one by mode, draws itself by its ``plot_probability``.
     """
+    if hasattr(subject, "plot_probability"):
+        drawn: Axes = subject.plot_probability(ax, level=level)
+        return drawn
     about = Subject.of(subject)
     time, p = about.points()
     leading = next(iter(about.laws.values()), None)

@@ -67,6 +67,8 @@ def populations_in(
     """
     if type(sample) is not CensoredSample or not singles or sample.time.min() < 0:
         return None
+    if sample.has_cutoff:
+        return None  # The single families often end on a ridge there, which leaves no fair bar.
     level = max(_discounted(single) for single in singles)
     forms = [form for form in _FORMS if sample.failures >= form.least_failures]
     forms = [form for form in forms if form is not _LIMITED or sample.running.any()]

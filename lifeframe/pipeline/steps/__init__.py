@@ -14,6 +14,7 @@ from lifeframe.pipeline.steps.fitting import (
 )
 from lifeframe.pipeline.steps.functions import Apply
 from lifeframe.pipeline.steps.manuscripts import Application, Properties
+from lifeframe.pipeline.steps.modes import FitModes
 from lifeframe.pipeline.steps.reporting import Report
 from lifeframe.pipeline.steps.studies import Study
 from lifeframe.pipeline.steps.systems import StressStrength, System
@@ -27,6 +28,7 @@ __all__ = [
     "Context",
     "Describe",
     "Fit",
+    "FitModes",
     "Gof",
     "Interval",
     "LikelihoodRatio",

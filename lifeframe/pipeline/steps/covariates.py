@@ -23,7 +23,7 @@ from lifeframe.regression.terms import terms_named_in
 
 
 @attrs.frozen
-class _WithFigures(Step):
+class WithFigures(Step):
     at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
     b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
     level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
@@ -38,7 +38,7 @@ class _WithFigures(Step):
 
 
 @attrs.frozen
-class CompareGroups(_WithFigures):
+class CompareGroups(WithFigures):
     """Fit each value of the column ``by``, and test whether the groups differ."""
 
     keyword = "compare_groups"
@@ -56,7 +56,7 @@ class CompareGroups(_WithFigures):
 
 
 @attrs.frozen
-class Regress(_WithFigures):
+class Regress(WithFigures):
     """Fit life to ``terms``, check the model, and give the life at ``conditions``."""
 
     keyword, gives = "regress", "regression"

@@ -1,0 +1,35 @@
+"""The step that fits known modes of failure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from lifeframe.core.laws.family import Family
+from lifeframe.modes.fits import ModeFits, fit_modes
+from lifeframe.pipeline.steps.base import Context, Known, State
+from lifeframe.pipeline.steps.covariates import WithFigures
+from lifeframe.pipeline.steps.data import table_of
+from lifeframe.registry import lookup
+
+
+@attrs.frozen
+class FitModes(WithFigures):
+    """Fit each mode in the column ``mode``; ``distribution`` is one, or a table of them by mode."""
+
+    keyword = "fit_modes"
+
+    mode: str = "mode"
+    distribution: str | Family | Mapping[str, Any] = "weibull"
+
+    def check(self, known: Known) -> list[Any]:
+        self.check_figures()
+        own = self.distribution
+        names = own.values() if isinstance(own, Mapping) else [own]
+        return [lookup.family_and_values(name)[0] for name in names]
+
+    def run(self, state: State, context: Context) -> ModeFits:
+        options = self.figures | {"rng": context.seed}
+        return fit_modes(table_of(state), self.distribution, self.mode, **options)
