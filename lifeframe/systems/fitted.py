@@ -81,8 +81,7 @@ class StressStrengthFit(ModelFit):
     @property
     def unreliability(self) -> float:
         # An estimator with a rule of its own for R, such as a blend, has no tail to integrate.
-        plug_in = math.isclose(self.reliability, self._plug_in.reliability, rel_tol=1e-12)
-        return float(self._plug_in.unreliability) if plug_in else 1 - self.reliability
+        return float(self._plug_in.unreliability) if self._is_plug_in else 1 - self.reliability
 
     @property
     def distribution_free(self) -> float:
@@ -93,14 +92,15 @@ class StressStrengthFit(ModelFit):
         self,
         target: str = "reliability",
         *,
-        method: str = "wald",
+        method: str | None = None,
         level: float = 0.95,
         resamples: int = DEFAULT_RESAMPLES,
         rng: Seed = None,
     ) -> Interval:
         """Bounds on ``reliability``, ``unreliability`` or a parameter.
 
-        ``method`` is ``wald`` (also called ``delta``), ``bootstrap`` or ``profile``.
+        ``method`` is ``wald`` (also called ``delta``), ``bootstrap``, ``profile``, or one of the
+        estimator's own. The default is ``wald``, unless the estimator has its own errors or R.
         """
         if target not in (known := ("reliability", "unreliability", *self.params, *self.derived)):
             raise DataError(f"There is no quantity {target!r}. {suggest(target, known)}")
@@ -112,6 +112,7 @@ class StressStrengthFit(ModelFit):
             quantity = _complement(self._target)
         else:
             quantity = target_of(self.solution.problem.model, target)
+        method = method or self._default_method
         return interval_of(self.solution, quantity, None, method, level, resamples, rng)
 
     def tables(self) -> list[Table]:
@@ -207,6 +208,16 @@ class StressStrengthFit(ModelFit):
         return dict(zip(model.labels, fitted, strict=True), **self.stated)
 
     @property
+    def _is_plug_in(self) -> bool:
+        return math.isclose(self.reliability, self._plug_in.reliability, rel_tol=1e-12)
+
+    @property
+    def _default_method(self) -> str:
+        own = self.estimator.interval_methods
+        differs = own and (not self._is_plug_in or self.solution.own_covariance is not None)
+        return own[0] if differs else "wald"
+
+    @cached_property
     def _target(self) -> Target:
         model = self.solution.problem.model
         return reliability_target(model, self.structure, self.stresses, self.stated)
@@ -283,7 +294,7 @@ def fit_stress_strength(
     for i, side in enumerate(named):
         with naming(f"In the {side} sample"):
             check_usable(part_of(problem, i), method)
-    method = method if shared else Separately([method] * len(samples))
+    method = method if shared or method.fits_jointly else Separately([method] * len(samples))
     return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
 
 

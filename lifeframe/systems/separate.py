@@ -88,7 +88,7 @@ def _side_by_side(parts: Sequence[Estimates], labels: Sequence[str]) -> Estimate
         np.hstack([part.values for part in parts]),
         sum(part.objective for part in parts),
         np.hstack([part.edge for part in parts]),
-        remark=np.array([" ".join(dict.fromkeys(filter(None, r))) for r in remarks], dtype=object),
+        remark=np.array(["\n".join(dict.fromkeys(filter(None, r))) for r in remarks], dtype=object),
     )
     for label, part in zip(labels, parts, strict=True):
         result = result.failing(part.failed, f"in the {label} sample, " + part.failure)

@@ -1,6 +1,7 @@
 """The beta and power function distributions and Bayes estimators, after Aoda (2021)."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import lifeframe as lf
 from lifeframe_beta_bayes.bayes import (
@@ -11,30 +12,46 @@ from lifeframe_beta_bayes.bayes import (
     BayesSquared,
 )
 from lifeframe_beta_bayes.beta import Beta
-from lifeframe_beta_bayes.losses import Entropy, Linex, Loss, ModifiedSquared, Squared
+from lifeframe_beta_bayes.losses import Absolute, Entropy, Linex, Loss, ModifiedSquared, Squared
 from lifeframe_beta_bayes.posterior import Posterior
 from lifeframe_beta_bayes.power_function import PowerFunction
 
+if TYPE_CHECKING:
+    from lifeframe_beta_bayes.analysis.joint import JointPosterior, posterior_of
+
 __all__ = [
+    "Absolute",
     "Bayes",
     "Beta",
     "Entropy",
+    "JointPosterior",
     "Linex",
     "Loss",
     "ModifiedSquared",
     "Posterior",
     "PowerFunction",
     "Squared",
+    "posterior_of",
 ]
 
 LIFEFRAME_INTERFACE = 1
 LIFEFRAME_CHECKED = True
+LIFEFRAME_YIELDS = ("posterior",)
 
 _FOLDER = Path(__file__).parent
 _CREDIT = (
     "Alaa Adnan Aoda, Using the Jackknife method and the Bayesian method to estimate the "
     "reliability of the beta distribution, MSc thesis, University of Karbala, 2021"
 )
+
+
+def __getattr__(name: str) -> Any:
+    """``posterior_of`` and its result load on first use, for the sake of start-up time."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from lifeframe_beta_bayes.analysis import joint
+
+    return getattr(joint, name)
 
 
 @lf.hookimpl
@@ -45,6 +62,27 @@ def lifeframe_distributions() -> list[lf.Family]:
 @lf.hookimpl
 def lifeframe_estimators() -> list[type[lf.Estimator]]:
     return [Bayes, BayesSquared, BayesModifiedSquared, BayesLinex, BayesEntropy]
+
+
+@lf.hookimpl
+def lifeframe_results() -> list[type]:
+    from lifeframe_beta_bayes.analysis.joint import JointPosterior
+
+    return [JointPosterior]
+
+
+@lf.hookimpl
+def lifeframe_steps() -> list[type]:
+    from lifeframe_beta_bayes.analysis.step import PosteriorStep
+
+    return [PosteriorStep]
+
+
+@lf.hookimpl
+def lifeframe_commands() -> list[Any]:
+    from lifeframe_beta_bayes.analysis.command import posterior
+
+    return [posterior]
 
 
 @lf.hookimpl

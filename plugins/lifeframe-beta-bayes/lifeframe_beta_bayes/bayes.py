@@ -1,22 +1,20 @@
-"""Bayes estimators of one free parameter: a prior, and a loss."""
+"""The Bayes estimators. What does their work loads on first use, for the sake of start-up time."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
-import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_beta_bayes.losses import Entropy, Linex, Loss, ModifiedSquared, Squared, as_loss
-from lifeframe_beta_bayes.posterior import GammaPosterior, Posterior, by_quadrature, with_free
+from lifeframe_beta_bayes.posterior import VAGUE, Posterior
 
-# The thesis's prior, so vague that its posterior mean is the ML estimate to six digits.
-VAGUE = 0.1 * math.exp(-11)
-_MIDPOINTS = (np.arange(400) + 0.5) / 400
-
-_Quantity = Callable[[tuple[Array, ...]], Array]
+if TYPE_CHECKING:
+    from lifeframe_beta_bayes.priors import Prior, Priors
+    from lifeframe_beta_bayes.rule import Rule
 
 
 def _prior_constant(value: Any) -> float:
@@ -25,24 +23,43 @@ def _prior_constant(value: Any) -> float:
     return float(value)
 
 
-def _optional_prior(prior: str | lf.Distribution | None) -> lf.Distribution | None:
-    return None if prior is None else lf.distribution(prior)
+def _optional_prior(given: Any) -> lf.Distribution | Prior | None:
+    if given is None:
+        return None
+    from lifeframe_beta_bayes.priors import Law, as_prior
+
+    prior = as_prior(given)
+    return prior.distribution if isinstance(prior, Law) else prior
+
+
+def _optional_priors(given: Any) -> Priors | None:
+    if given is None:
+        return None
+    from lifeframe_beta_bayes.priors import Priors
+
+    return Priors.of(given)
 
 
 @attrs.frozen(repr=False, kw_only=True)
 class _BayesRule(lf.Estimator):
-    """The prior is gamma with ``prior_shape`` and ``prior_rate``, unless ``prior`` gives another.
+    """``priors`` gives priors by name. The other parameters take ``prior``, or a gamma prior with
+    ``prior_shape`` and ``prior_rate``, or else the default.
 
     With ``plug_in=False``, a target such as R(t) gets the loss's estimate from its own posterior.
     """
 
     needs_failures = False
-    interval_methods = ("credible",)
+    allows_cutoff = True
+    fits_jointly = True
+    interval_methods = ("credible", "hpd")
+    unequal_tails = ("hpd",)
+    error_name = "posterior standard deviation"
 
     prior_shape: float = attrs.field(default=VAGUE, converter=_prior_constant)
     prior_rate: float = attrs.field(default=VAGUE, converter=_prior_constant)
-    prior: lf.Distribution | None = attrs.field(default=None, converter=_optional_prior)
+    prior: lf.Distribution | Prior | None = attrs.field(default=None, converter=_optional_prior)
     plug_in: bool = attrs.field(default=True, validator=attrs.validators.instance_of(bool))
+    priors: Priors | None = attrs.field(default=None, converter=_optional_priors)
 
     def __attrs_post_init__(self) -> None:
         if self.prior is not None and (self.prior_shape, self.prior_rate) != (VAGUE, VAGUE):
@@ -52,64 +69,36 @@ class _BayesRule(lf.Estimator):
     def chosen_loss(self) -> Loss:
         raise NotImplementedError
 
-    def estimate(self, problem: lf.Problem) -> lf.Estimates:
-        value = self.chosen_loss().estimate(self.posterior(problem))[:, 0]
-        reason = (
-            f"the posterior, or its expected {self.chosen_loss().name} loss, is not finite. Use a "
-            "more informative prior, or another loss"
-        )
-        name = problem.model.names[problem.free[0]]
-        return problem.estimates({name: value}).failing(np.isnan(value), reason)
+    def rule(self, problem: lf.Problem) -> Rule:
+        from lifeframe_beta_bayes.priors import Gamma, as_prior
+        from lifeframe_beta_bayes.rule import Rule
 
-    def predict(self, problem: lf.Problem, estimates: lf.Estimates, quantity: _Quantity) -> Array:
-        if self.plug_in:
-            return quantity(estimates.columns)
-        posterior = self.posterior(problem)
-        figures = quantity(with_free(problem, posterior.values))
-        return self.chosen_loss().estimate(Posterior(figures, posterior.log_weights))
+        common = as_prior(self.prior or Gamma(self.prior_shape, self.prior_rate))
+        return Rule(problem, self.chosen_loss(), self.plug_in, self.priors, common, not self.prior)
+
+    def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        return self.rule(problem).estimates()
+
+    def predict(self, problem: lf.Problem, estimates: lf.Estimates, quantity: Any) -> Array:
+        return self.rule(problem).predict(estimates, quantity)
 
     def interval(
-        self, method: str, problem: lf.Problem, quantity: _Quantity, level: float
+        self, method: str, problem: lf.Problem, quantity: Any, level: float
     ) -> tuple[Array, Array]:
-        """Equal-tailed bounds; a quantity that is not monotone gets them from 400 quantiles."""
-        tails = np.array([1 - level, 1 + level]) / 2
-        figures = quantity(
-            with_free(problem, self.posterior(problem).ppf(np.r_[tails, _MIDPOINTS]))
-        )
-        steps = np.diff(figures[2:], axis=0)
-        monotone = ~(steps > 0).any(axis=0) | ~(steps < 0).any(axis=0)
-        spread = np.quantile(figures[2:], tails, axis=0, method="hazen")
-        lower, upper = np.where(monotone, np.sort(figures[:2], axis=0), spread)
-        return lower, upper
+        """Equal-tailed bounds if ``credible``, and the shortest if ``hpd``."""
+        return self.rule(problem).bounds(quantity, level, shortest=method == "hpd")
+
+    def notes_on(self, problem: lf.Problem, estimates: lf.Estimates, quantity: Any) -> list[str]:
+        return self.rule(problem).notes_on(estimates, quantity)
+
+    def covariance_of(self, problem: lf.Problem, estimates: lf.Estimates) -> Array | None:
+        return self.rule(problem).covariance(estimates)
 
     def posterior(self, problem: lf.Problem) -> Posterior:
-        self._check(problem)
-        if self.prior is not None:
-            return by_quadrature(problem, self.prior.logpdf)
-        # A family says that the gamma prior is conjugate by offering this method.
-        offer = getattr(problem.family, "gamma_kernel", None)
-        if offer and (kernel := offer(problem.sample)):
-            return GammaPosterior.of(self.prior_shape + kernel[0], self.prior_rate + kernel[1])
-        return by_quadrature(
-            problem, lambda v: (self.prior_shape - 1) * np.log(v) - self.prior_rate * v
-        )
-
-    def _check(self, problem: lf.Problem) -> None:
-        free = [problem.family.parameters[j] for j in problem.free]
-        if len(free) != 1:
-            raise lf.FitError(
-                f"{self.name} estimates one free parameter, and {problem.model.title} has "
-                f"{len(free)}. Fix the others, or use mle."
-            )
-        if free[0].name in problem.family.support:
-            raise lf.FitError(
-                f"{self.name} cannot estimate {free[0].name}, an end of the support. Use mps."
-            )
-        if self.prior is None and free[0].lower < 0:
-            raise lf.FitError(
-                f"The gamma prior suits a positive parameter, and {free[0].name} may be negative. "
-                "Give another, as in prior=normal(mu=0, sigma=100)."
-            )
+        """That of the only free parameter."""
+        if len(parts := self.rule(problem).by_quadrature()) != 1:
+            raise lf.FitError("For several parameters, or priors by name, use posterior_of.")
+        return parts[0].posterior
 
 
 @attrs.frozen(repr=False, kw_only=True)

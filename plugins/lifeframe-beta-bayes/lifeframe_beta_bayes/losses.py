@@ -13,8 +13,12 @@ from lifeframe_beta_bayes.posterior import Posterior
 
 
 def _finite(value: Any) -> float:
-    if not math.isfinite(number := float(value)):
-        raise lf.DataError(f"The constant of a loss must be finite; got {value!r}.")
+    try:
+        number = float(value)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise lf.DataError(f"The constant of a loss must be a finite number; got {value!r}.")
     return number
 
 
@@ -50,6 +54,16 @@ class Squared(Loss):
 
 
 @attrs.frozen
+class Absolute(Loss):
+    """``abs(estimate - theta)``. Its estimate, the median, always exists."""
+
+    name = "absolute"
+
+    def estimate(self, posterior: Posterior) -> Array:
+        return posterior.ppf(np.array([0.5]))[0]
+
+
+@attrs.frozen
 class ModifiedSquared(Loss):
     """``theta**r * (estimate - theta)**2``."""
 
@@ -82,13 +96,23 @@ class Entropy(Loss):
         return np.exp(-posterior.log_moment(-self.q) / self.q)
 
 
+def estimate_by(loss: Loss, posterior: Posterior) -> Array:
+    """The estimates (B, m), NaN where there are none. Only a median may be infinite."""
+    found = loss.estimate(posterior)
+    return found if loss == Absolute() else np.where(np.isfinite(found), found, np.nan)
+
+
 def as_loss(given: str | Loss) -> Loss:
     """A loss from text such as ``linex(0.5)``."""
     if isinstance(given, Loss):
         return given
-    kinds: dict[str, Any] = {kind.name: kind for kind in (Squared, ModifiedSquared, Linex, Entropy)}
+    kinds: dict[str, Any] = {
+        kind.name: kind for kind in (Squared, Absolute, ModifiedSquared, Linex, Entropy)
+    }
     match = re.fullmatch(r"(\w+)(?:\((?:[rcq]=)?([^()]+)\))?", str(given).strip())
     if not match or match[1] not in kinds:
         raise lf.PluginError(f"There is no loss {given!r}. Choose from: {', '.join(kinds)}.")
+    if match[2] and not attrs.fields(kinds[match[1]]):
+        raise lf.PluginError(f"The {match[1]} loss takes no constant; got {given!r}.")
     loss: Loss = kinds[match[1]](*filter(None, [match[2]]))
     return loss

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from typing import Self
 
 import attrs
 import numpy as np
@@ -10,11 +12,14 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import CACHE_ELEMENTS, Array, minimize
 
+# The thesis's prior, so vague that its posterior mean is the ML estimate to six digits.
+VAGUE = 0.1 * math.exp(-11)
 # Nodes at mode + width * sinh(t): dense at the peak, and reaching hundreds of widths out.
 _STEP = 0.03
 _T = np.arange(-220, 221)[:, None] * _STEP
 _SCAN = np.sinh(np.linspace(-5.5, 5.5, 89))[:, None]
 _LOG_NEGLIGIBLE = -18.0
+_PLACINGS = 401
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +51,29 @@ class Posterior:
         logits = np.log(np.clip(cdf, 1e-300, None) / np.clip(1 - cdf, 1e-300, None))
         rows = zip(np.maximum.accumulate(logits).T, self.values[:, :, 0].T, strict=True)
         return np.array([np.interp(np.log(p / (1 - p)), *row) for row in rows]).T[:, :, None]
+
+    def shortest(self, level: float) -> tuple[Array, Array]:
+        """The bounds (B, m) of the shortest interval with this probability."""
+        below = np.linspace(0, 1 - level, _PLACINGS)
+        ends = self.ppf(np.clip(np.r_[below, below + level], 1e-12, 1 - 1e-12))
+        lower, upper = np.split(ends, 2)
+        widths = np.nan_to_num(upper - lower, nan=np.inf, posinf=np.inf)
+        best = widths.argmin(axis=0)[None]
+        # Noise moves the least width about, so a parabola through its neighbours places it.
+        reach = np.minimum(np.minimum(best, _PLACINGS - 1 - best) // 3, _PLACINGS // 6)
+        steps = np.arange(_PLACINGS)[:, None, None] - best
+        near = abs(steps) <= reach
+        heights = np.where(near, widths - widths.min(axis=0), 0.0)
+        bend = near * (steps * steps - reach * (reach + 1) / 3)
+        slope, curve = ((heights * x).sum(0) / (near * x * x).sum(0) for x in (steps, bend))
+        move = np.where(curve > 0, np.clip(-slope / (2 * curve), -reach, reach), 0.0)
+        best = best + np.nan_to_num(move).round().astype(int)
+        return np.take_along_axis(lower, best, 0)[0], np.take_along_axis(upper, best, 0)[0]
+
+    def replaced(self, rows: Array, other: Self) -> Self:
+        """This posterior with another's in the rows (B,) that are marked."""
+        pairs = zip(*(attrs.astuple(each, recurse=False) for each in (other, self)), strict=True)
+        return type(self)(*(np.where(rows[:, None], *pair) for pair in pairs))
 
     def _log_expectation(self, logs: Array) -> Array:
         terms = np.where(self.log_weights == -np.inf, -np.inf, self.log_weights + logs)

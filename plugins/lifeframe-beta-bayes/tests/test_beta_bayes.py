@@ -102,11 +102,6 @@ def test_an_infinite_expected_loss_is_a_failure(family, estimator):
         lf.fit(CPAP, family, estimator)
 
 
-def test_two_free_parameters_are_refused():
-    with pytest.raises(lf.FitError, match="Fix the others"):
-        lf.fit(CPAP, "beta", "bayes_squared")
-
-
 def test_a_loss_of_ones_own():
     class Absolute(Loss):
         name = "absolute"

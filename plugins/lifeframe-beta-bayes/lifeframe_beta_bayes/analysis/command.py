@@ -1,0 +1,49 @@
+"""``lifeframe posterior``."""
+
+from typing import Annotated
+
+import typer
+
+import lifeframe as lf
+from lifeframe import cli
+from lifeframe_beta_bayes.analysis.joint import posterior_of
+
+
+def posterior(
+    data: cli.Data,
+    reading: cli.Reading,
+    output: cli.Output,
+    saving: cli.Saving,
+    distribution: Annotated[
+        str,
+        typer.Option(
+            "--distribution",
+            "-d",
+            metavar="FAMILY",
+            help="The family; 'weibull(shape=2)' fixes a parameter.",
+        ),
+    ] = "weibull",
+    prior: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=PRIOR", help="Such as 'shape=uniform(lower=1, upper=3)'; repeatable."
+        ),
+    ] = None,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="TIMES", help="Times for R, such as 100,250.")
+    ] = None,
+    level: Annotated[float, typer.Option(help="The probability within the bounds.")] = 0.95,
+    loss: Annotated[
+        str, typer.Option(metavar="NAME", help="Such as absolute, 'linex(0.5)' or 'entropy(1)'.")
+    ] = "squared",
+    seed: Annotated[int, typer.Option(help="For the draws.")] = 0,
+) -> None:
+    """The Bayesian posterior of a family: estimates, credible bounds and the predictive R."""
+    for item in prior or ():
+        if not item.partition("=")[0].strip().isidentifier() or "=" not in item:
+            raise lf.DataError(f"--prior takes NAME=PRIOR, such as scale=reciprocal; got {item!r}.")
+    priors, times = f"dict({', '.join(prior or ())})", cli.as_numbers(at, "--at")
+    sample = reading.read(data)
+    result = posterior_of(sample, distribution, priors, at=times, level=level, loss=loss, rng=seed)
+    saving.keep(result)
+    output.emit(result)

@@ -1,0 +1,311 @@
+"""The posterior of a family's parameters, given one sample."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_beta_bayes import notes
+from lifeframe_beta_bayes.analysis import plots
+from lifeframe_beta_bayes.bayes import Bayes
+from lifeframe_beta_bayes.losses import Absolute, Loss, as_loss, estimate_by
+from lifeframe_beta_bayes.rule import Rule
+from lifeframe_beta_bayes.sampling.drawn import Drawn
+from lifeframe_beta_bayes.sampling.draws import Draws
+
+_METHODS = {"equal_tailed": "credible", "hpd": "hpd"}
+
+
+@attrs.frozen(repr=False, kw_only=True)
+class _Medians(Bayes):
+    """What a posterior is fitted by: always from draws, and even with nothing but priors."""
+
+    @property
+    def expression(self) -> str:
+        return "its posterior"
+
+    def rule(self, problem: lf.Problem) -> Rule:
+        return Rule(problem, Absolute(), plug_in=False, named=self.priors, common=None)
+
+
+def posterior_of(
+    data: Any,
+    family: str | lf.Family,
+    priors: Mapping[str, Any] | str | None = None,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    at: Any = (),
+    level: float = 0.95,
+    loss: str | Loss = "squared",
+    rng: Any = None,
+) -> JointPosterior:
+    """The posterior of a family's free parameters, for any data that ``lifeframe.fit`` takes.
+
+    A prior is a distribution, ``"uniform(lower=1, upper=3)"``, ``"reciprocal"`` or ``"flat"``; a
+    parameter without one gets a wide default. ``at`` (times for R), ``level`` and ``loss`` shape
+    the tables. Raises ``FitError`` if the posterior is improper.
+    """
+    try:
+        times = tuple(np.ravel(np.asarray(() if at is None else at, dtype=float)).tolist())
+    except (TypeError, ValueError):
+        raise lf.DataError(f"at must hold times; got {at!r}.") from None
+    if not all(map(math.isfinite, times)):
+        raise lf.DataError("The times asked for must be finite.")
+    if not isinstance(level, float) or not 0 < level < 1:
+        raise lf.DataError(f"The level must lie between 0 and 1, such as 0.95; got {level!r}.")
+    chosen = as_loss(loss)
+    fit = lf.fit(data, family, _Medians(priors=priors), fixed=fixed, rng=rng)
+    return JointPosterior(fit, times, level, chosen)
+
+
+@attrs.frozen(repr=False, eq=False)
+class JointPosterior(lf.Result):
+    """Weighted draws of the parameters, and whatever follows from them."""
+
+    record_kind = "posterior"
+
+    _fit: lf.Fit
+    times: tuple[float, ...]
+    level: float
+    loss: Loss
+
+    @property
+    def family(self) -> lf.Family:
+        return self._fit.family
+
+    @property
+    def sample(self) -> lf.Sample:
+        return self._fit.sample
+
+    @property
+    def priors(self) -> dict[str, str]:
+        """Each free parameter's, the defaults too."""
+        density = self._drawn.density
+        pairs = zip(density.parameters, density.priors, strict=True)
+        return {parameter.name: prior.expression for parameter, prior in pairs}
+
+    @property
+    def draws(self) -> dict[str, Array]:
+        """The free parameters' draws, which stand for the posterior only with ``weights``."""
+        points = self._drawn.weighted.points[:, 0].T
+        parts = zip(self.priors, self._drawn.density.axes, points, strict=True)
+        return {name: axis.value(u) for name, axis, u in parts}
+
+    @property
+    def weights(self) -> Array:
+        """Those of ``draws``; they sum to 1."""
+        return np.exp(self._drawn.weighted.log_weights[:, 0])
+
+    @property
+    def effective_size(self) -> float:
+        return float(self._drawn.effective_size[0])
+
+    @property
+    def pareto_k(self) -> float:
+        return float(self._drawn.pareto_k[0])
+
+    @property
+    def reliable(self) -> bool:
+        """Whether the draws pass their checks; if not, ``notes`` says why."""
+        return not self._drawn.doubts[0]
+
+    @property
+    def log_marginal(self) -> float | None:
+        """The log marginal likelihood; None under an improper prior, which has none."""
+        if not self._drawn.density.has_proper_priors:
+            return None
+        return float(self._drawn.weighted.log_total[0] - self._drawn.density.log_prior_mass())
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        with np.errstate(all="ignore"):
+            own = notes.on_draws(self._problem, self._drawn)
+        return (*self.sample.provenance.warnings, *own)
+
+    def estimate(self, target: str, at: Any = None, *, loss: str | Loss = "squared") -> Array:
+        """The Bayes estimate of a parameter, ``mean``, ``median``, or a function such as ``sf``.
+
+        Raises ``FitError``, which gives the median, if it does not exist.
+        """
+        found, missing, rough = self._estimate(target, at, as_loss(loss))
+        if missing:
+            raise lf.FitError(f"{missing} Ask for it with loss='absolute'.")
+        if doubt := rough or notes.on_doubt(self._drawn.doubts[0]):
+            warnings.warn(doubt, lf.DataWarning, stacklevel=2)
+        return found.reshape(np.shape(at)) if np.ndim(at) else float(found[0])
+
+    def interval(
+        self,
+        target: str,
+        at: Any = None,
+        *,
+        method: str = "equal_tailed",
+        level: float | None = None,
+        side: str = "both",
+    ) -> lf.Interval:
+        """Credible bounds around the posterior median; ``hpd`` gives the shortest ones."""
+        if method not in _METHODS:
+            raise lf.DataError(f"There is no method {method!r}. Choose {' or '.join(_METHODS)}.")
+        level = self.level if level is None else level
+        found = self._fit.interval(target, at, method=_METHODS[method], level=level, side=side)
+        return attrs.evolve(found, method=method, notes=(*self.notes, *found.notes))
+
+    def predictive(self, at: Any) -> Array:
+        """The probability that a new unit outlives each time: the posterior mean of R(t)."""
+        return self.estimate("sf", at)
+
+    def tables(self) -> list[lf.Table]:
+        rows, remarks = self._figures
+        percent = f"{100 * self.level:g}%"
+        estimate = "mean" if self.loss.name == "squared" else self.loss.expression
+        columns = ("quantity", estimate, "median", f"lower {percent}", f"upper {percent}")
+        marginal = "" if self.log_marginal is None else f"{self.log_marginal:.4f}"
+        facts = [
+            f"Log marginal likelihood {marginal}." if marginal else "",
+            f"{len(self.weights):,} draws; effective sample size {self.effective_size:,.0f}; "
+            f"Pareto's k {self.pareto_k:.2f}.",
+        ]
+        title = f"Posterior of {self.family.expression}; {self.sample.describe()}"
+        return [
+            lf.Table(title, (), (), (self._conclusion, *self.notes)),
+            lf.Table("Estimates and equal-tailed credible bounds", columns, rows, remarks),
+            lf.Table("Priors", ("parameter", "prior"), self._prior_rows, filter(None, facts)),
+        ]
+
+    def report_contents(self) -> lf.Contents:
+        shown = [
+            lf.Plot(
+                f"What the data add to the prior of {name}.",
+                plots.prior_and_posterior,
+                self._drawn,
+                {"name": name},
+            )
+            for name in self.priors
+        ]
+        caption = "The chance that a new unit outlives each time, with bounds on R(t)."
+        shown.append(lf.Plot(caption, plots.predictive, self._drawn, self._plot_options))
+        facts = {"Data": self.sample.describe(), "Seed": self._problem.seed}
+        title = f"Posterior of {self.family.expression}"
+        return lf.Contents(title, self._conclusion, self.notes, shown, self.tables()[1:], facts)
+
+    def to_dict(self) -> dict[str, Any]:
+        rows, remarks = self._figures
+        keys = ("estimate", "median", "lower", "upper")
+        checks = ("log_marginal", "effective_size", "pareto_k", "reliable")
+        return {
+            "distribution": self.family.expression,
+            "priors": self.priors,
+            "fixed": self._fit.fixed,
+            "loss": self.loss.expression,
+            "level": self.level,
+            "quantities": {name: dict(zip(keys, row, strict=True)) for name, *row in rows},
+            **{name: getattr(self, name) for name in checks},
+            "seed": self._problem.seed,
+            "notes": [*self.notes, *remarks],
+        }
+
+    def to_record(self) -> dict[str, Any]:
+        """The draws follow from the seed, so they are made again on loading."""
+        stated = self._medians.priors
+        return {
+            "data": self.sample,
+            "family": self.family,
+            "priors": stated and stated.expression,
+            "fixed": self._fit.fixed,
+            "at": self.times,
+            "level": self.level,
+            "loss": as_loss(self.loss.expression).expression,
+            "rng": self._problem.seed,
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any], version: int) -> Self:
+        found = posterior_of(**record)
+        return cls(found._fit, found.times, found.level, found.loss)
+
+    @property
+    def _problem(self) -> lf.Problem:
+        return self._fit.solution.problem
+
+    @property
+    def _medians(self) -> _Medians:
+        assert isinstance(self._fit.estimator, _Medians)
+        return self._fit.estimator
+
+    @cached_property
+    def _drawn(self) -> Draws:
+        return next(self._medians.rule(self._problem).draws())
+
+    @property
+    def _plot_options(self) -> dict[str, Any]:
+        return {"sample": self.sample, "level": self.level}
+
+    def _estimate(self, target: str, at: Any, loss: Loss) -> tuple[Array, str, str]:
+        """The estimates (m,), with a note on those that are missing and on any that are rough."""
+        if target in self._problem.fixed:
+            raise lf.DataError(f"{target} is not estimated, so it has no posterior.")
+        quantity = lf.target_of(self._problem.model, target, at)
+        with np.errstate(all="ignore"):
+            posterior = Drawn.of(self._drawn, quantity)
+            found = estimate_by(loss, posterior)[0]
+            missing = notes.on_missing(quantity, loss, posterior, found)
+        return found, missing, notes.on_roughness(quantity, posterior)
+
+    @cached_property
+    def _figures(self) -> tuple[list[tuple[Any, ...]], list[str]]:
+        """The table's rows and notes."""
+        wanted: list[tuple[str, str, Any]] = [
+            *((name, name, None) for name in (*self.priors, *self._fit.derived)),
+            ("B10 life", "ppf", 0.1),
+            ("median life", "median", None),
+            ("mean life", "mean", None),
+            *((f"R({time:g})", "sf", time) for time in self.times),
+        ]
+        rows, remarks, lacking, beyond = [], [], [], []
+        for label, target, at in wanted:
+            found, missing, rough = self._estimate(target, at, self.loss)
+            bounds = self.interval(target, at)
+            rows.append((label, float(found[0]), bounds.estimate, bounds.lower, bounds.upper))
+            remarks += [rough] * bool(rough)
+            lacking += [label] * bool(missing)
+            beyond += [label] * bool(bounds.extrapolated)
+        if lacking:
+            remarks.insert(0, notes.on_dashes(lacking, self.loss))
+        if beyond:
+            remarks.append(f"Beyond the data, and so resting on the family: {', '.join(beyond)}.")
+        return rows, remarks
+
+    @property
+    def _prior_rows(self) -> list[tuple[str, str]]:
+        stated = dict(self._medians.priors.pairs if self._medians.priors else ())
+        rows = {
+            name: prior + ", the default" * (name not in stated)
+            for name, prior in self.priors.items()
+        }
+        for name, value in self._problem.fixed.items():
+            why = "redundant, so held" if name in self._problem.held else "fixed"
+            rows[name] = f"{why} at {value:g}"
+        return list(rows.items())
+
+    @property
+    def _conclusion(self) -> str:
+        median, lower, upper = map(
+            notes.figure, next(row[2:] for row in self._figures[0] if row[0] == "B10 life")
+        )
+        if not self.sample.as_censored().failures:
+            return (
+                f"No unit failed. If the priors are right, the B10 life lies between {lower} and "
+                f"{upper} with probability {100 * self.level:g}%."
+            )
+        return (
+            f"One unit in ten fails by time {median}, the B10 life. Given the priors, it lies "
+            f"between {lower} and {upper} with probability {100 * self.level:g}%."
+        )

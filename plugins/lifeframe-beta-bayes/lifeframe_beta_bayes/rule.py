@@ -1,0 +1,167 @@
+"""What a Bayes estimator does with its priors and its loss."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_beta_bayes import notes
+from lifeframe_beta_bayes.defaults import Beliefs
+from lifeframe_beta_bayes.losses import Absolute, Loss, estimate_by
+from lifeframe_beta_bayes.one_parameter import VAGUE_PRIOR, OneParameter, parts_of
+from lifeframe_beta_bayes.posterior import Posterior
+from lifeframe_beta_bayes.priors import RECIPROCAL, Prior, Priors
+from lifeframe_beta_bayes.sampling.drawn import Drawn
+from lifeframe_beta_bayes.sampling.draws import Draws, draws_of
+
+
+@attrs.frozen(eq=False)
+class Rule:
+    """Priors and a loss, at work on a batch."""
+
+    problem: lf.Problem
+    loss: Loss
+    plug_in: bool
+    named: Priors | None
+    common: Prior | None
+    """The prior of whatever has none by name. None means the wide defaults, whatever the data."""
+    positive_only: bool = False
+
+    def estimates(self) -> lf.Estimates:
+        problem = self.problem
+        if not problem.free:
+            raise lf.FitError("Every parameter is fixed, so there is no posterior. Use mle.")
+        if parts := self.by_quadrature():
+            return self._joined(parts)
+        found, first = lf.Estimates.none(len(problem), len(problem.model.names), ""), 0
+        for draws in self.draws():
+            rows, first = np.s_[first : first + len(draws)], first + len(draws)
+            found.put(rows, self._from_draws(problem[rows], draws))
+        return found.failing(self._left_to_defaults(), notes.NO_FAILURES)
+
+    def predict(self, estimates: lf.Estimates, quantity: lf.Target) -> Array:
+        if self._plugs_in(estimates, quantity):
+            return quantity(estimates.columns)
+        return np.concatenate([estimate_by(self.loss, p) for p in self._posteriors(quantity)])
+
+    def bounds(self, quantity: lf.Target, level: float, shortest: bool) -> tuple[Array, Array]:
+        tails = np.array([1 - level, 1 + level]) / 2
+        ends = [p.shortest(level) if shortest else p.ppf(tails) for p in self._posteriors(quantity)]
+        lower, upper = np.concatenate(ends, axis=1)
+        return lower, upper
+
+    def notes_on(self, estimates: lf.Estimates, quantity: lf.Target) -> list[str]:
+        (posterior,) = self._posteriors(quantity)
+        found = estimate_by(self.loss, posterior)[0]
+        missing = notes.on_missing(quantity, self.loss, posterior, found)
+        if self._plugs_in(estimates, quantity):
+            return [f"{missing} The figure shown is the fitted distribution's."] * bool(missing)
+        doubts = notes.on_roughness(quantity, posterior), notes.on_skew(quantity, posterior, found)
+        return [note for note in (missing, *doubts) if note]
+
+    def covariance(self, estimates: lf.Estimates) -> Array | None:
+        """The posterior's; or None for single parameters that the data decide."""
+        if parts := self.by_quadrature():
+            failures = all(part.problem.sample.as_censored().failures.any() for part in parts)
+            if failures and not (len(self.problem) == 1 and any(p.is_decided for p in parts)):
+                return None
+        blocks = [_covariance(self.problem, draws) for draws in self.draws()]
+        return np.where(estimates.failed[:, None, None], np.nan, np.concatenate(blocks))
+
+    def by_quadrature(self) -> list[OneParameter]:
+        """Each sample's posterior, if each has one parameter of its own and no prior by name."""
+        prior = self.common
+        return [OneParameter.of(part, prior) for part in self._parts] if prior else []
+
+    def draws(self) -> Iterator[Draws]:
+        """Weighted draws of the free parameters, in blocks of rows."""
+        return draws_of(self.problem, self._stated)
+
+    @property
+    def _parts(self) -> list[lf.Problem]:
+        return [] if self.named or not self.common else parts_of(self.problem, self.common)
+
+    @property
+    def _stated(self) -> list[Prior | None]:
+        if self.common != VAGUE_PRIOR:
+            return Beliefs(self.named, self.common, self.positive_only).stated(self.problem)
+        return Beliefs(self.named, RECIPROCAL if self._parts else None).stated(self.problem)
+
+    def _posteriors(self, quantity: lf.Target) -> Iterator[Posterior]:
+        """A quantity's posterior, in blocks of rows."""
+        if len(self._parts) == len(self.problem.samples) == 1:
+            yield self.by_quadrature()[0].of_quantity(quantity)
+        else:
+            yield from (Drawn.of(draws, quantity) for draws in self.draws())
+
+    def _plugs_in(self, estimates: lf.Estimates, quantity: Any) -> bool:
+        if self._parts:
+            return self.plug_in
+        if getattr(quantity, "place", None) is not None:
+            # Where a median stands in for a parameter's estimate, there is a remark.
+            return quantity.place not in self.problem.free or not any(estimates.remark)
+        if not self.plug_in:
+            return False
+        return len(self.problem) > 1 or next(self.draws()).supports(estimates.values[0])
+
+    def _joined(self, parts: Sequence[OneParameter]) -> lf.Estimates:
+        each = [part.estimates(self.loss) for part in parts]
+        found = lf.Estimates(np.hstack([estimates.values for estimates in each]))
+        for label, own in zip(self.problem.model.labels, each, strict=True):
+            place = f"in the {label} sample, " if label else ""
+            found = found.failing(own.failed, place + own.failure)
+        if len(found) == 1 and not found.failed[0]:
+            priors = [RECIPROCAL if part.felt[0] else part.prior for part in parts]
+            default = [self.common == VAGUE_PRIOR] * len(parts)
+            sway = notes.on_sway(self.problem, [part.name for part in parts if part.is_decided])
+            stated = notes.on_priors([part.name for part in parts], priors, default)
+            found.remark[0] = f"{sway}\n{stated}".strip()
+        return found
+
+    def _from_draws(self, problem: lf.Problem, draws: Draws) -> lf.Estimates:
+        values, lacking = {}, {}
+        for name in (parameter.name for parameter in draws.density.parameters):
+            posterior = Drawn.of(draws, lf.target_of(problem.model, name))
+            values[name] = estimate_by(self.loss, posterior)[:, 0]
+            if (lacks := np.isnan(values[name])).any():
+                values[name][lacks] = Absolute().estimate(posterior)[lacks, 0]
+                lacking[name] = lacks
+        found = problem.estimates(values)
+        for row in range(len(problem) if problem.resampled_from is None else 0):
+            names = [name for name, lacks in lacking.items() if lacks[row]]
+            remarks = [notes.on_doubt(draws.doubts[row]), notes.on_stand_ins(names, self.loss)]
+            if len(self.problem) == 1 and not draws.failure[0]:
+                default = [prior is None for prior in self._stated]
+                remarks += notes.on_draws(problem, draws)
+                remarks.append("" if draws.supports(found.values[0]) else notes.UNSUPPORTED)
+                remarks.append(notes.on_priors(list(values), draws.density.priors, default))
+            found.remark[row] = "\n".join(filter(None, dict.fromkeys(remarks)))
+        return found.failing(draws.failure != "", draws.failure)
+
+    def _left_to_defaults(self) -> Array:
+        """(B,): the rows in which a sample has no failures, and only priors that nobody chose."""
+        problem, found = self.problem, np.zeros(len(self.problem), dtype=bool)
+        stated = dict(zip(problem.free, self._stated, strict=True))
+        for places, sample in zip(problem.model.places, problem.samples, strict=True):
+            if self.common and {stated[j] for j in places if j in stated} == {None}:
+                found |= sample.as_censored().failures == 0
+        return found
+
+
+def _covariance(problem: lf.Problem, draws: Draws) -> Array:
+    """(B, k, k), with NaN for a parameter whose variance is infinite."""
+    names = problem.model.names
+    each = [Drawn.of(draws, lf.target_of(problem.model, names[j])) for j in problem.free]
+    weights = np.exp(each[0].log_weights)
+    values = np.concatenate([posterior.values for posterior in each], axis=-1)
+    gaps = np.sqrt(weights) * (values - (weights * values).sum(axis=0))
+    errors = np.sqrt(np.hstack([posterior.variance() for posterior in each]))
+    gaps *= errors / np.linalg.norm(gaps, axis=0)
+    found = np.zeros((len(draws), len(names), len(names)))
+    found[:, *np.ix_(problem.free, problem.free)] = np.einsum("kbi,kbj->bij", gaps, gaps)
+    return found

@@ -1,0 +1,1 @@
+"""Posteriors of several parameters, by adaptive importance sampling of a whole batch."""

@@ -1,0 +1,166 @@
+"""The posterior of one quantity, from weighted draws of the parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_beta_bayes.posterior import Posterior
+from lifeframe_beta_bayes.sampling.density import Density
+from lifeframe_beta_bayes.sampling.draws import IN_BATCH, Draws
+from lifeframe_beta_bayes.sampling.importance import effective_size, log_sum, sample
+from lifeframe_beta_bayes.sampling.tails import Tails
+
+# Maps a quantity's values, and the logs of their sizes, to the logs of what is to be averaged.
+_Function = Callable[[Array, Array], Array]
+
+_MOST_VALUES, _MOST_INTEGRALS = 2**21, 2**14
+# An expectation that rests on fewer of every 4,096 draws gets draws aimed at itself.
+_AIM_BELOW, _ROUGH_BELOW = 150, 100
+_MOST_UNDEFINED = 1e-3
+
+
+@attrs.frozen(eq=False)
+class Drawn(Posterior):
+    """An expectation is NaN where the far tails show that it is infinite."""
+
+    draws: Draws
+    quantity: lf.Target
+    rough: list[bool] = attrs.field(factory=list, init=False)
+    """For each expectation taken so far, whether it rests on very few draws."""
+
+    @classmethod
+    def of(cls, draws: Draws, quantity: lf.Target) -> Drawn:
+        kept = draws.measured.get(quantity)
+        if kept is None:
+            most = _MOST_INTEGRALS if _is_integral(draws, quantity) else _MOST_VALUES
+            count = max(IN_BATCH.points, min(most, _MOST_VALUES >> quantity.at.size.bit_length()))
+            logs = draws.weighted.log_weights[:count, :, None]
+            logs = logs - log_sum(logs)
+            values = _evaluated(draws.density, quantity, draws.weighted.points[:count])
+            if (undefined := np.isnan(values)).any():
+                few = (np.exp(logs) * undefined).sum(axis=0) < _MOST_UNDEFINED
+                usual = quantity(draws.density.values(draws.weighted.mode[None]))
+                values = np.where(few, np.where(undefined, usual, values), np.nan)
+            draws.measured.clear()
+            kept = draws.measured[quantity] = values, logs
+        return cls(*kept, draws, quantity)
+
+    def mean(self) -> Array:
+        if self._bounded:
+            return (np.exp(self.log_weights) * self.values).sum(axis=0)
+        size = np.exp(self._expected(lambda _, logs: logs))
+        if (positive := (self.values >= 0).all(axis=0)).all():
+            return size
+        signed = (np.exp(self.log_weights) * self.values).sum(axis=0)
+        return np.where(positive | np.isnan(size), size, signed)
+
+    def variance(self) -> Array:
+        mean, second = self.mean(), np.exp(self._expected(lambda _, logs: 2 * logs))
+        centred = (np.exp(self.log_weights) * (self.values - mean) ** 2).sum(axis=0)
+        # A long tail needs the aimed draws, and a narrow peak the digits that centring keeps.
+        return np.where(second < 2 * mean * mean, centred, second - mean * mean)
+
+    def log_moment(self, order: float) -> Array:
+        if not order:
+            return np.zeros(self.values.shape[1:])
+        safe = self._bounded and order > 0 and self.quantity.limits[0] >= 0
+        return self._expected(lambda values, logs: np.where(values < 0, np.inf, order * logs), safe)
+
+    def log_mgf(self, t: float) -> Array:
+        safe = math.isfinite(self.quantity.limits[t > 0])
+        return self._expected(lambda values, _: t * values, safe)
+
+    def ppf(self, p: Array) -> Array:
+        """The quantiles (P, B, m)."""
+        found = np.full((len(p), *self.values.shape[1:]), np.nan)
+        by_row = np.ascontiguousarray(np.moveaxis(self.values, 0, -1))
+        for row, weights in enumerate(np.exp(self.log_weights[..., 0]).T.copy()):
+            for column, values in enumerate(by_row[row]):
+                order = np.argsort(values)
+                ordered, own = values[order], weights[order]
+                levels = own.cumsum() - own / 2
+                between = np.interp(p, levels, ordered)
+                nearest = ordered[np.minimum(np.searchsorted(levels, p), len(own) - 1)]
+                found[:, row, column] = np.where(np.isfinite(between), between, nearest)
+        return found
+
+    @property
+    def _bounded(self) -> bool:
+        return all(map(math.isfinite, self.quantity.limits))
+
+    @cached_property
+    def _far(self) -> tuple[Tails, list[tuple[Array, Array]]]:
+        tails = self.draws.tails
+        tails = tails.thinned(32) if _is_integral(self.draws, self.quantity) else tails
+        return tails, tails.measured(partial(_measured, self.draws.density, self.quantity))
+
+    def _expected(self, function: _Function, safe: bool = False) -> Array:
+        """The log (B, m) of a function's expectation; a ``safe`` one is known to be finite."""
+        points = self.draws.weighted.points[: len(self.values)]
+        logs = _log_sizes(self.draws.density, self.quantity, points, self.values)
+        terms = self.log_weights + function(self.values, logs)
+        total, size = log_sum(terms), effective_size(terms)
+        missing, far = ~(total < np.inf), []
+        if not safe:
+            tails, measured = self._far
+            far = [function(*each) for each in measured]
+            missing |= tails.is_infinite(far, np.inf)
+        weak = (size < _AIM_BELOW * len(terms) / IN_BATCH.points) & np.isfinite(total) & ~missing
+        for column in np.flatnonzero(weak.any(axis=0)):
+            rows = np.flatnonzero(weak[:, column])
+            aimed, own = self._aimed(function, rows, column, terms[:, rows, column])
+            better = own > size[rows, column]
+            total[rows[better], column], size[rows[better], column] = aimed[better], own[better]
+        if far:
+            missing |= tails.is_infinite(far, total)
+        self.rough.append(bool((weak & ~missing & (size < _ROUGH_BELOW)).any()))
+        return np.where(missing, np.nan, total)
+
+    def _aimed(
+        self, function: _Function, rows: Array, column: int, terms: Array
+    ) -> tuple[Array, Array]:
+        """The log expectation by draws from the posterior times the function, and their number."""
+        density, weighted = self.draws.density[rows], self.draws.weighted
+
+        def log_density(points: Array, some: Array) -> Array:
+            part = density[some]
+            logs = part(points)
+            points = np.where(logs[..., None] > -np.inf, points, weighted.mode[rows[some]])
+            return logs + function(*_measured(part, self.quantity, points))[..., column]
+
+        starts = np.array([weighted.mode[rows], weighted.points[terms.argmax(axis=0), rows]])
+        cheap = not _is_integral(self.draws, self.quantity)
+        found = sample(
+            log_density, starts, self.draws.effort if cheap else IN_BATCH, self.draws.seed
+        )
+        return found.log_total - weighted.log_total[rows], effective_size(found.log_weights)
+
+
+def _is_integral(draws: Draws, quantity: lf.Target) -> bool:
+    """Whether each value takes a numerical integral, so that fewer draws must do."""
+    if quantity.name == "mean":
+        return not draws.density.model.families[0].overrides("moment")
+    return quantity.name in ("mean_residual_life", "reliability", "unreliability")
+
+
+def _evaluated(density: Density, quantity: lf.Target, points: Array) -> Array:
+    return np.asarray(quantity(density.values(points)))
+
+
+def _log_sizes(density: Density, quantity: lf.Target, points: Array, values: Array) -> Array:
+    if quantity.name == "sf" and not values.all():
+        # R(t) underflows long before its log does.
+        return -np.exp(quantity.on_link_scale(density.values(points)))
+    return np.log(abs(values))
+
+
+def _measured(density: Density, quantity: lf.Target, points: Array) -> tuple[Array, Array]:
+    values = _evaluated(density, quantity, points)
+    return values, _log_sizes(density, quantity, points, values)

@@ -1,0 +1,107 @@
+"""Whether an integral over the posterior is infinite, judged far beyond where draws fall.
+
+The mass on a shell of points 512 from the mode is set against that on a shell at 64. A finite
+integral leaves the outer shell with much less.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from lifeframe.numerics import Array
+from lifeframe_beta_bayes.sampling.density import Density
+from lifeframe_beta_bayes.sampling.importance import Weighted, log_sum
+from lifeframe_beta_bayes.sampling.shells import INNER, OUTER, Shell
+
+_LOG_LEAST_FALL = math.log(3)
+_LOG_LARGEST = 745.0
+# Overflow is traced back from so many points, by these shares of their offset.
+_TRACED = 24
+_LADDER = 2.0 ** -np.arange(1, 10)[:, None] * np.array([0.8, 0.9, 1.0])
+_LOG_ABRUPT = 100.0
+
+# Maps points (K, B, d) to a quantity's values and the logs of their sizes, both (K, B, m).
+Measure = Callable[[Array], tuple[Array, Array]]
+
+
+@attrs.frozen(eq=False)
+class Tails:
+    """The two shells of a batch, with masses relative to the whole posterior."""
+
+    mode: Array
+    shells: tuple[Shell, ...]
+
+    @classmethod
+    def of(cls, density: Density, draws: Weighted, fine: bool) -> Tails:
+        return cls(draws.mode, tuple(Shell.of(density, draws, r, fine) for r in (INNER, OUTER)))
+
+    def __getitem__(self, rows: Array) -> Tails:
+        return Tails(self.mode[rows], tuple(shell[rows] for shell in self.shells))
+
+    def thinned(self, most: int) -> Tails:
+        return Tails(self.mode, tuple(shell.thinned(most) for shell in self.shells))
+
+    @property
+    def log_masses(self) -> list[Array]:
+        """The inner and the outer shell's, each (B, 1)."""
+        return [log_sum(shell.listed()[1]) for shell in self.shells]
+
+    @property
+    def endless(self) -> Array:
+        """(faces, B): where the posterior's own mass fails to fall away."""
+        inner, outer = self.shells
+        by_grid = (outer.log_faces > inner.log_faces) & (inner.log_faces > -np.inf)
+        return by_grid | (outer.log_peaks > inner.log_peaks - _LOG_LEAST_FALL)
+
+    def measured(self, measure: Measure) -> list[tuple[Array, Array]]:
+        """A quantity on each shell, with logs that go on where its values overflow."""
+        found = []
+        for shell in self.shells:
+            offsets, masses = shell.listed()
+            values, logs = measure(self.mode + offsets)
+            lost = np.isinf(logs) & (masses > -np.inf)
+            logs = np.where(lost, np.sign(logs) * _LOG_LARGEST, logs)
+            if not found and lost.any():
+                heaviest = np.argsort(np.where(lost.any(axis=2), -masses[..., 0], np.inf), axis=0)
+                chosen = heaviest[:_TRACED], np.arange(len(self.mode))
+                traced = self._traced(measure, offsets[chosen], np.sign(logs[chosen]))
+                logs[chosen] = np.where(lost[chosen], traced, logs[chosen])
+            found.append((values, logs))
+        return found
+
+    def is_infinite(self, log_terms: list[Array], log_estimate: Array) -> Array:
+        """(B, m): whether a function, given by its logs on each shell, has no expectation."""
+        inner, outer = (
+            log_sum(np.where((masses > -np.inf) & ~np.isnan(logs), masses + logs, -np.inf))
+            for logs, (_, masses) in zip(log_terms, map(Shell.listed, self.shells), strict=True)
+        )
+        # Under a very vague proper prior the mass itself falls slowly, which is no divergence.
+        own_rise = np.nan_to_num(self.log_masses[1] - self.log_masses[0], nan=-np.inf)
+        rising = outer - inner > np.maximum(-_LOG_LEAST_FALL, own_rise + math.log(2))
+        return rising | (np.maximum(inner, outer) > log_estimate + _LOG_LEAST_FALL)
+
+    def _traced(self, measure: Measure, offsets: Array, sign: Array) -> Array:
+        """Logs (K, B, m) at inner points that overflow, extrapolated from before they do.
+
+        Differences are taken to grow geometrically along the axis that points outwards. An
+        overflow that they do not foretell is a true infinity, such as a mean that does not exist.
+        """
+        outwards = np.arange(offsets.shape[-1]) == abs(offsets).argmax(axis=-1)[..., None]
+        shares = np.where(outwards, _LADDER[..., None, None, None], 1.0)
+        logs = measure((self.mode + offsets * shares).reshape(-1, *self.mode.shape))[1]
+        logs = sign * logs.reshape(*_LADDER.shape, *sign.shape)
+        usable = np.isfinite(logs).all(axis=1)
+        rung = usable.argmax(axis=0)
+        first, second, last = np.take_along_axis(logs, rung[None, None], axis=0)[0]
+        growth = np.clip(np.nan_to_num((last - second) / (second - first)), 1 + 1e-9, 10.0)
+
+        def after(steps: Array) -> Array:
+            return last + (last - second) * growth * (growth**steps - 1) / (growth - 1)
+
+        steps = 10 * (1 / _LADDER[rung, -1] - 1)
+        far = np.where(after(10) < _LOG_ABRUPT, np.where(sign > 0, np.inf, 0.0), after(steps))
+        return sign * np.fmax(np.where(usable.any(axis=0), far, 0.0), _LOG_LARGEST)
