@@ -161,10 +161,11 @@ def on_draws(problem: lf.Problem, draws: Draws) -> list[str]:
     points, log_weights = weighted.points[:8192, 0], weighted.log_weights[:8192, 0]
     log_weights = log_weights - np.logaddexp.reduce(log_weights)
     parts = zip(density.parameters, density.priors, density.axes, points.T, strict=True)
+    few = sum(sample.as_censored().failures[0] for sample in problem.samples) < len(density.axes)
     decided = [
         parameter.name
         for parameter, prior, axis, u in parts
-        if prior_decides(parameter, prior, axis.value(u), log_weights)
+        if (few and prior.proper) or prior_decides(parameter, prior, axis.value(u), log_weights)
     ]
     peaks = (
         "The posterior has more than one peak. The estimates of the parameters "

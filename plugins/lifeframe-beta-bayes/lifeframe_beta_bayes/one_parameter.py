@@ -128,4 +128,4 @@ def _posterior(problem: lf.Problem, prior: Prior) -> Posterior:
     offer = getattr(problem.family, "gamma_kernel", None)
     if isinstance(prior, Gamma) and offer and (kernel := offer(problem.sample)):
         return GammaPosterior.of(prior.shape + kernel[0], prior.rate + kernel[1])
-    return by_quadrature(problem, prior.logpdf)
+    return by_quadrature(problem, prior.log_kernel if isinstance(prior, Gamma) else prior.logpdf)

@@ -117,7 +117,10 @@ class Gamma(Prior):
 
     def logpdf(self, value: Array) -> Array:
         constant = self.shape * math.log(self.rate) - math.lgamma(self.shape) if self.proper else 0
-        return constant + (self.shape - 1) * np.log(value) - self.rate * value
+        return constant + self.log_kernel(value)
+
+    def log_kernel(self, value: Array) -> Array:
+        return (self.shape - 1) * np.log(value) - self.rate * value
 
     def cdf(self, value: Array) -> Array:
         from scipy.special import gammainc

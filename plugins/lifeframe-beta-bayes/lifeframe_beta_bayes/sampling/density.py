@@ -68,12 +68,15 @@ class Density:
     axes: tuple[Axis, ...]
     anchor: Array
     """(B, d): an unremarkable point for these data."""
+    without_spread: Array
+    """(B,): whether a sample is consistent with every unit failing at one and the same time."""
 
     @classmethod
     def of(cls, problem: lf.Problem, stated: Sequence[Prior | None]) -> Density:
         defaults = default_priors(problem)
         priors = [prior or default for prior, default in zip(stated, defaults, strict=True)]
         axes = [_axis(problem, *each) for each in zip(problem.free, priors, defaults, strict=True)]
+        extremes = map(_extremes, problem.samples)
         return cls(
             problem.model,
             tuple(sample.likelihood() for sample in problem.samples),
@@ -82,6 +85,7 @@ class Density:
             tuple(priors),
             tuple(axes),
             np.stack([_anchor(*pair) for pair in zip(axes, defaults, strict=True)], axis=-1),
+            np.any([(last <= first) & (first < np.inf) for first, last in extremes], axis=0),
         )
 
     @property
@@ -106,6 +110,7 @@ class Density:
             priors=tuple(prior[rows] for prior in self.priors),
             axes=tuple(axis[rows] for axis in self.axes),
             anchor=self.anchor[rows],
+            without_spread=self.without_spread[rows],
         )
 
     def values(self, u: Array) -> tuple[Array, ...]:
@@ -162,6 +167,15 @@ class Density:
         return np.where(legal & (total < np.inf), total, -np.inf)
 
 
+def _extremes(sample: lf.Sample) -> tuple[Array, Array]:
+    """(B,) each: the earliest time by which a unit had failed, and the latest that one reached."""
+    view = sample.as_censored()
+    return (
+        np.min(view.upper, axis=1, where=view.weights > 0, initial=np.inf),
+        np.max(view.lower, axis=1, where=view.weights > 0, initial=-np.inf),
+    )
+
+
 def _axis(problem: lf.Problem, place: int, prior: Prior, default: Default) -> Axis:
     model, size = problem.model, len(problem)
     lower = np.full(size, max(default.parameter.lower, prior.support[0]))
@@ -169,9 +183,7 @@ def _axis(problem: lf.Problem, place: int, prior: Prior, default: Default) -> Ax
     # An end of the support cannot pass the data, and the likelihood often peaks against them.
     for family, places, sample in zip(model.families, model.places, problem.samples, strict=True):
         name = family.names[places.index(place)] if place in places else None
-        view = sample.as_censored()
-        first = np.min(view.upper, axis=1, where=view.weights > 0, initial=np.inf)
-        last = np.max(view.lower, axis=1, where=view.weights > 0, initial=-np.inf)
+        first, last = _extremes(sample)
         if name == family.support[0] and np.isfinite(first).all():
             upper = np.minimum(upper, first)
         if name == family.support[1] and np.isfinite(last).all():

@@ -28,6 +28,7 @@ from lifeframe_beta_bayes.sampling.tails import Tails
 IN_BATCH, _IN_BOOTSTRAP = Effort(4096, 512, 2), Effort(512, 256, 1)
 _POINTS_AT_ONCE, _POINTS_KEPT = 2**20, 2**21
 _MOST_TRUSTED = 4
+_RUNAWAY = 12.0
 _HEAVY_TAIL, _LEAST_SHARE, _LEAST_SIZE = 0.7, 0.25, 30
 _LOG_NEGLIGIBLE, _LOG_WITHIN_REASON = -60.0, 2.0
 
@@ -121,6 +122,12 @@ class Draws:
         if not self.density.has_proper_priors:
             for row in np.flatnonzero(self.tails.endless.any(axis=0)):
                 found[row] = self._why_improper(row)
+        # This ridge is too thin for any shell, but the search for the mode runs along it.
+        runaway = (abs(self.weighted.mode - self.density.anchor) > _RUNAWAY).any(axis=1)
+        found[runaway & self.density.without_spread] = (
+            "the posterior is improper, or too sharp to compute: every failure may have come at "
+            "one time, so the data say nothing about the spread. Give the shape a bounded prior"
+        )
         found[~np.isfinite(self.weighted.log_total)] = (
             "no parameter values were found that both the priors and the data allow"
         )
