@@ -18,8 +18,6 @@ VALUES = {"shape": 5.0, "c": 9.0, "gamma": 8.0, "sigma": 0.4}
 
 def is_listed_refusal(family, estimator):
     """The refusals that the manual lists, for the values used here."""
-    if estimator.startswith("bayes"):
-        return len(family.parameters) > 1 and family.name != "rayleigh_rayleigh"
     return estimator == "rss_mle" or (estimator.startswith("rank_regression") and not family.paper)
 
 

@@ -290,6 +290,7 @@ class Fit(ModelFit):
         check_estimated(problem, target)
         quantity = target_of(problem.model, target, at)
         method = method or default_method(self.solution, quantity.at.size)
+        self.solution.check_method(method, side)
         bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
         if at is not None and target not in PROBABILITY_TARGETS:
             # Where no parameter value gives the time any probability, nothing is uncertain.

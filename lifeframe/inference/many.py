@@ -132,6 +132,7 @@ class ManyFits(Result):
         problem = self.solution.problem
         check_estimated(problem, target)
         quantity = target_of(problem.model, target, at)
+        self.solution.check_method(method, side)
         bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
         estimate, lower, upper = (
             figures.reshape(-1, *np.shape(at))

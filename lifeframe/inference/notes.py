@@ -14,7 +14,7 @@ def notes_on(solution: Solution) -> tuple[str, ...]:
         *(doubt for sample in solution.problem.samples for doubt in sample.provenance.warnings),
         _on_redundancy(solution),
         _on_boundary(solution),
-        solution.estimates.remark[0],
+        *solution.estimates.remark[0].splitlines(),
         _on_support(solution),
         _on_few_failures(solution),
     )
@@ -87,6 +87,8 @@ def _on_support(solution: Solution) -> str:
 def _on_few_failures(solution: Solution) -> str:
     failures = min(int(sample.as_censored().failures[0]) for sample in solution.problem.samples)
     if failures >= _FEW_FAILURES or not solution.problem.free:
+        return ""
+    if solution.own_covariance is not None:
         return ""
     return (
         f"The fit rests on {failures} failure{'s' * (failures != 1)}, so standard errors and "

@@ -203,8 +203,10 @@ class Solution:
         with np.errstate(all="ignore"):
             return tuple(self.estimator.notes_on(self.problem, self.estimates, target))
 
-    def check_method(self, method: str | None) -> str:
+    def check_method(self, method: str | None, side: str = "both") -> str:
         """The interval method meant, if it applies."""
+        if side != "both" and method in self.estimator.unequal_tails:
+            raise DataError(f"The {method} method gives two-sided intervals alone.")
         if method in ("profile", "calibrated") and method not in self.methods:
             raise FitError(
                 f"A {method} interval belongs to maximum likelihood, not to "

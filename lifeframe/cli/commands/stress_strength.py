@@ -48,8 +48,11 @@ def command(
         bool, typer.Option("--independent", help="Give each component a stress of its own.")
     ] = False,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="The interval: wald, profile or bootstrap.")
-    ] = "wald",
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The interval: wald (usually the default), profile or bootstrap."
+        ),
+    ] = None,
     level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
     resamples: Annotated[int, typer.Option(help="For the bootstrap.")] = DEFAULT_RESAMPLES,
     seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,

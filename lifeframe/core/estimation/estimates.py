@@ -22,7 +22,7 @@ class Estimates:
     failure: Array = attrs.field()
     """(B,): why a row has no estimate, or an empty string."""
     remark: Array = attrs.field()
-    """(B,): a sentence for the fit's notes, or an empty string."""
+    """(B,): the fit's notes, one a line, or an empty string."""
 
     @objective.default
     def _no_objective(self) -> Array:

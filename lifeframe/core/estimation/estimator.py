@@ -46,6 +46,8 @@ class Estimator(Component):
     """Advice for the user when the objective falls without limit."""
     interval_methods: tuple[str, ...] = ()
     """Methods that ``interval`` offers; the first becomes the default for this estimator."""
+    unequal_tails: tuple[str, ...] = ()
+    """Those of them whose two ends are not one-sided bounds, such as a shortest interval."""
     error_name: str = "standard error"
     """What tables call the square roots of the variances that ``covariance_of`` gives."""
     fits_jointly: bool = False
