@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import traceback
 import warnings
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -15,18 +13,10 @@ import numpy as np
 from lifeframe.core.base.errors import PluginWarning
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.laws.slips import describe_crash
+from lifeframe.core.laws.vetting import WrongFamilyError
 
 _STATUSES = ("passed", "warning", "failed", "skipped")
-_BROADCASTING = (
-    "Likely cause: code written for single numbers. Use NumPy's functions in place of math's, "
-    "and np.where in place of if."
-)
-_HINTS = {
-    "truth value of an array": _BROADCASTING,
-    "Python scalars": _BROADCASTING,
-    "read-only": "Likely cause: an argument is changed in place, as by x /= scale.",
-    "positional argument": "Likely cause: the signature does not match the contract.",
-}
 
 
 class FaultError(AssertionError):
@@ -98,19 +88,11 @@ class Check:
             if self.strict:
                 raise FaultError(str(error)) from None
             raise
+        except WrongFamilyError as error:
+            # The checks of its functions report the fault itself.
+            raise UndecidedError("the family is too faulty to be fitted") from error
         except Exception as error:
             raise FaultError(describe_crash(error)) from error
-
-
-def describe_crash(error: Exception) -> str:
-    """An exception, with the innermost line that belongs neither to lifeframe nor to NumPy."""
-    libraries = [Path(__file__).parents[1], Path(np.__file__).parent]
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, libraries))]
-    frame = (own or frames)[-1]
-    hint = next((hint for sign, hint in _HINTS.items() if sign in str(error)), "")
-    place = f"{frame.name} ({Path(frame.filename).name}, line {frame.lineno})"
-    return f"{type(error).__name__} in {place}: {str(error).rstrip('.')}. {hint}".rstrip()
 
 
 @attrs.frozen(repr=False)

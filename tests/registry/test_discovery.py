@@ -58,7 +58,7 @@ BROKEN = {
     "future": (source("h") + "LIFEFRAME_INTERFACE = 99", "interface 99"),
     "twice": (source("i").replace("[Law()]", "[Law(), Law()]"), "twice"),
     "no_comma": (source("j").replace('"),)', '"))'), "needs a comma"),
-    "no_density": (source("k").replace("def logpdf", "def pdf"), "must define logpdf"),
+    "no_density": (source("k").replace("def logpdf", "def density"), "must define logpdf"),
 }
 SOUND = {
     "sound": source("sound"),

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import attrs
 import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.probing import FAR, Probes, walk_on
+from lifeframe.core.estimation.soundness import ADVICE, add_remark
+from lifeframe.core.estimation.spikes import Sharpness, support_meets_data
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import rounding_noise
@@ -13,6 +16,12 @@ from lifeframe.numerics.simplex import simplex_search
 
 NO_START = "no starting values were found at which the objective is finite"
 UNBOUNDED = "there is no finite optimum: the"
+NOISE = f"the objective is rounding noise where the search ended. {ADVICE}"
+_WALL = "the search stopped at a wall of rounding, beyond which the family gives no sound numbers"
+_GRAINY = (
+    "Rounding makes the objective rough here, so this may be no true optimum, and its standard "
+    f"errors, intervals and p-values cannot be trusted. {ADVICE}."
+)
 _NOT_CONVERGED = "the search did not converge"
 
 # A valley this stiff, found far from the start, is a ridge that rounding has cut short.
@@ -21,19 +30,47 @@ _NARROW = 1e10
 _INVOLVED = 0.12
 # Far out, rounding in a family's formulas can raise the objective by nearly this much.
 _LEAST_RISE = 1e-5
+# A ridge that still falls faster than this has something left to gain.
+_LEVEL = 3e-3
+# Fourth differences of this size are a tenth of the rises from which curvatures are taken.
+_GRAIN = 3e-8
 
 
 def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Estimates:
     """Estimates for searches that went from ``start`` to ``minimum``, one for each of ``rows``."""
     estimates = Estimates(surface.table(minimum.x, rows), minimum.value.copy())
     if surface.free:
-        if (doubtful := np.flatnonzero(_is_doubtful(surface, rows, start, minimum))).size:
+        rough = _is_rough(surface, rows, minimum)
+        minimum = attrs.evolve(minimum, converged=minimum.converged & ~rough)
+        doubtful = _is_doubtful(surface, rows, start, minimum)
+        # A refit that ends near its start, at a clear optimum, is as sound as the fit itself.
+        suspects = doubtful | (surface.problem.start is None)
+        _fail_noise(surface, rows, estimates, np.flatnonzero(suspects & np.isfinite(minimum.value)))
+        if (doubtful := np.flatnonzero(doubtful & ~estimates.failed)).size:
             ended = minimum[doubtful]
             estimates.put(doubtful, _examine(surface, rows[doubtful], start[doubtful], ended))
+            _fail_noise(surface, rows, estimates, doubtful)
+        for row in np.flatnonzero(rough & ~estimates.boundary):
+            add_remark(estimates, row, _GRAINY)
         _snap_to_bounds(surface, rows, estimates)
     if surface.unit is not None:
         estimates.objective[:] *= surface.unit[rows]
     return estimates.failing(estimates.failed, "")
+
+
+def _fail_noise(surface: Surface, rows: Array, estimates: Estimates, suspects: Array) -> None:
+    if suspects.size and not surface.guarded and surface.is_unfamiliar:
+        noisy = surface.is_noise(tuple(estimates.values[suspects].T[:, :, None]), rows[suspects])
+        estimates.failure[suspects[noisy]] = NOISE
+
+
+def _is_rough(surface: Surface, rows: Array, minimum: Minimum) -> Array:
+    """Curvatures come from tiny differences, which far less rounding spoils than the value."""
+    if surface.problem.start is not None or not surface.is_unfamiliar:
+        return np.zeros(len(rows), dtype=bool)
+    steps = 1e-6 * np.arange(8)[:, None, None] * np.cos(np.arange(len(surface.free)))
+    grain = abs(np.diff(surface(minimum.x + steps, rows), 4, axis=0)).mean(axis=0)
+    return grain > _GRAIN + 1e4 * rounding_noise(minimum.value)
 
 
 def _limit_sides(surface: Surface, u: Array, rows: Array) -> Array:
@@ -67,7 +104,12 @@ def _examine(
     # Each observation that a density collapses on adds about 1 for a unit step.
     steep = seen.slope > np.where(meets_data & at_limit, 0.02, 0.45)
     escaping = np.where(at_limit, ~wide, (seen.travel > FAR) & ~minimum.converged)
-    unbounded = (value == -np.inf) | (escaping & steep & surface.estimator.covers_data)
+    unbounded = np.zeros(len(rows), dtype=bool)
+    if surface.estimator.covers_data and (escaping | at_limit).any():
+        here, before = (Sharpness.at(surface, u, rows) for u in (x, seen.behind))
+        unbounded = escaping & steep & (meets_data | here.is_sharp)
+        # A parameter may run out of doubles long before the one that sharpens the spike is large.
+        unbounded |= at_limit & ~meets_data & here.grew_from(before, seen.rise_behind)
     # Far out, a rise ahead proves an optimum only if the refit there could be finished.
     proven = (minimum.gain < 1e-6) & seen.ahead_is_sure & (seen.rise_ahead > seen.rise_behind / 10)
     # A rise out of all proportion to the one behind is a refit that stuck.
@@ -78,6 +120,7 @@ def _examine(
 
     estimates = Estimates(surface.table(x, rows), value.copy())
     backwards = seen.rise_behind < np.minimum(seen.rise_ahead, 0) - tolerance
+    backwards &= (seen.travel < FAR) | (seen.rise_behind < -_LEAST_RISE)
     motion = np.where(backwards[:, None], -seen.motion, seen.motion)
     # Refits in a narrow valley are noise, but the way there shows where it leads.
     came = (x - start) / seen.travel[:, None]
@@ -89,6 +132,10 @@ def _examine(
     for row in np.flatnonzero(unbounded):
         estimates.failure[row] = _explain_unbounded(surface, estimates.edge[row], seen.lead[row])
 
+    if surface.is_unfamiliar:
+        cut_short = ridge & ~at_limit & ~np.isfinite(seen.rise_ahead) & (seen.slope > _LEVEL)
+        estimates.remark[cut_short] = f"The fit may fall short of the best, as {_WALL}. {ADVICE}."
+
     better = ~unbounded & (lowest < -50 * tolerance)
     if retries and (again := np.flatnonzero(better)).size:
         moved = np.where((seen.rise_ahead < seen.rise_behind)[:, None], seen.ahead, seen.behind)
@@ -98,11 +145,13 @@ def _examine(
         resumed = surface.search(walked, rows[again], max_iterations=60)
         estimates.put(again, _examine(surface, rows[again], start[again], resumed, retries - 1))
     stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < 1e-7))
-    if (rough := np.flatnonzero(stalled)).size:
+    if surface.guarded:
+        estimates.failure[stalled] = f"{_WALL}. {ADVICE}"
+    elif (rough := np.flatnonzero(stalled)).size:
         u, reached, closed = simplex_search(surface.over(rows[rough]), x[rough])
         found = Estimates(surface.table(u, rows[rough]), reached)
         walled = ~np.isfinite(surface(u + _nudges(u.shape[1]), rows[rough])).all(axis=0)
-        estimates.put(rough, _judge_simplex(surface, found, closed, walled))
+        estimates.put(rough, _judge_simplex(surface, rows[rough], found, closed, walled))
     return estimates
 
 
@@ -110,18 +159,25 @@ def _nudges(k: int) -> Array:
     return 1e-6 * np.r_[np.eye(k), -np.eye(k)][:, None]
 
 
-def _judge_simplex(surface: Surface, found: Estimates, closed: Array, walled: Array) -> Estimates:
+def _judge_simplex(
+    surface: Surface, rows: Array, found: Estimates, closed: Array, walled: Array
+) -> Estimates:
     """A simplex that closed has found a kink or a wall; a density may have a pole at a wall."""
-    found = found.failing(~closed, _NOT_CONVERGED)
+    at_end, pole = support_meets_data(surface, found.columns, rows)
+    reasons = np.where(closed, "", _NOT_CONVERGED).astype(object)
+    if surface.is_unfamiliar:
+        reasons[walled & ~at_end] = f"{_WALL}. {ADVICE}"
     if surface.estimator.is_likelihood:
-        pole = found.objective == -np.inf
-        found = found.failing(pole, f"{UNBOUNDED} likelihood is unbounded")
+        reasons[pole] = (
+            f"{UNBOUNDED} likelihood is unbounded as an end of the support nears the data"
+        )
     # With one coordinate the wall is the answer; along a wall, a simplex may stop anywhere.
     reason = (
         "the best value lies where an end of the support meets the data, and the search cannot "
         f"follow an end that depends on several parameters. {surface.estimator.if_unbounded}"
     )
-    return found.failing(walled & (len(surface.free) > 1), reason.strip())
+    reasons[(reasons == "") & walled & (len(surface.free) > 1)] = reason.strip()
+    return attrs.evolve(found, failure=reasons)
 
 
 def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None:

@@ -7,19 +7,27 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from lifeframe.core.estimation.diagnosis import NO_START, UNBOUNDED, diagnose
+from lifeframe.core.estimation.diagnosis import NO_START, NOISE, UNBOUNDED, diagnose
 from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.exploring import leaps_from
+from lifeframe.core.estimation.probing import FAR
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
+from lifeframe.core.estimation.soundness import add_remark
 from lifeframe.core.estimation.surface import Criterion, Surface
+from lifeframe.core.laws.generator import offers_starts
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
 from lifeframe.core.samples.ranks import thinned
-from lifeframe.numerics import Array
+from lifeframe.numerics import Array, Minimum
 
 # Searches advanced together: enough to spread the overhead, few enough to bound the memory.
 _ROWS_AT_ONCE = 4000
 _MOST_STARTS = 10
+_ROUNDS = 2
+# The curvature across a spike that a search has climbed as far as rounding lets it.
+_SPIKED = 1e15
+_LOCAL = "This is the best local optimum; elsewhere {}."
 
 # Gives starting values (starts, R, k) for some rows of a surface.
 _Starter = Callable[[Surface, Array], Array]
@@ -34,20 +42,39 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
             result.put(rows, minimise(problem[rows], estimator))
         return result
 
-    surface = Surface(problem, estimator)
     pending = np.flatnonzero(~_refuse_without_spread(problem, result))
-    # What a search reached before it failed: a worse optimum must not pass for the best.
-    to_beat = np.full(len(problem), np.inf)
-    for starter in _starters(problem):
-        if not pending.size:
-            break
-        _search_from(surface, pending, starter(surface, pending), result, to_beat)
-        pending = pending[result.failed[pending]]
+    _solve(Surface(problem, estimator), pending, result)
+    if (noisy := np.flatnonzero(result.failure == NOISE)).size:
+        again = Estimates.none(len(problem), len(problem.model.names), NO_START)
+        _solve(Surface(problem, estimator, guarded=True), noisy, again)
+        noisy = noisy[again.failure[noisy] != NO_START]
+        for row in noisy[again.status[noisy] == "converged"]:
+            add_remark(again, row, _LOCAL.format(NOISE))
+        result.put(noisy, again[noisy])
     if estimator.if_unbounded:
-        for row in pending:
+        for row in pending[result.failed[pending]]:
             if result.failure[row].startswith(UNBOUNDED):
                 result.failure[row] += f". {estimator.if_unbounded}"
     return result
+
+
+def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
+    # What a search reached before it failed: a worse optimum must not pass for the best.
+    to_beat = np.full(len(result), np.inf)
+    for starter in _starters(surface.problem):
+        if not pending.size:
+            break
+        explore = starter is family_starts and _needs_exploring(surface)
+        _search_from(surface, pending, starter(surface, pending), result, to_beat, explore)
+        pending = pending[result.failed[pending] & (result.failure[pending] != NOISE)]
+
+
+def _needs_exploring(surface: Surface) -> bool:
+    """Whether there may be basins that no start leads to. A refit looks for the basin it knows."""
+    problem = surface.problem
+    is_refit = problem.start is not None or problem.resampled_from is not None
+    blind = not all(map(offers_starts, problem.model.families))
+    return blind and len(surface.free) >= 3 and not is_refit
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
@@ -113,7 +140,7 @@ def _combine(surface: Surface, rows: Array, offered: Sequence[Sequence[Values]])
 
 
 def _search_from(
-    surface: Surface, rows: Array, starts: Array, result: Estimates, to_beat: Array
+    surface: Surface, rows: Array, starts: Array, result: Estimates, to_beat: Array, explore: bool
 ) -> None:
     """Search from every start (starts, R, k), and put each row's best sound end in ``result``."""
     u = surface.coordinates(starts, rows)
@@ -122,29 +149,71 @@ def _search_from(
     count, size, k = u.shape
     owners, u = np.tile(rows, count), u.reshape(count * size, k)
     minimum = surface.search(u, owners, rivals=count)
+    usual = count
+    if explore:
+        u, minimum = _explore(surface, rows, u, minimum)
+        count = len(u) // size
     unit = np.ones(len(result)) if surface.unit is None else surface.unit
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
     merit = (minimum.value - 1e-7 * minimum.converged).reshape(count, size)
-    pending = np.arange(size)
+    stuck = ~minimum.converged & (minimum.curvature > _SPIKED).any(axis=1) & explore
+    pending, passed_over = np.arange(size), np.zeros(len(result), dtype=bool)
     for rank in np.argsort(merit, axis=0):
         pending = pending[
             (merit[rank[pending], pending] - 1e-3) * unit[rows[pending]] < to_beat[rows[pending]]
         ]
         if not pending.size:
             break
+        # Once a spike is known, the other searches that ran up one need no diagnosis.
+        on_spike = np.array([text.startswith(UNBOUNDED) for text in result.failure[rows[pending]]])
+        on_spike &= stuck[rank[pending] * size + pending]
+        waiting, pending = pending[on_spike], pending[~on_spike]
+        if not pending.size:
+            pending = waiting
+            continue
         runs, own = rank[pending] * size + pending, rows[pending]
         found = diagnose(surface, own, u[runs], minimum[runs])
         earlier = result.failure[own]
         for row in np.flatnonzero(found.failed | (earlier != NO_START)):
-            if not found.failure[row] and earlier[row].startswith(UNBOUNDED):
-                found.remark[row] = f"This is the best local optimum; elsewhere {earlier[row]}."
-            elif found.failure[row] and not found.failure[row].startswith(UNBOUNDED):
+            if not found.failed[row]:
+                if earlier[row].startswith(UNBOUNDED) or passed_over[own[row]]:
+                    add_remark(found, row, _LOCAL.format(earlier[row]))
+            elif rank[pending[row]] >= usual:
+                # Trouble far afield is worth a remark, but is no reason to withhold an optimum.
+                passed_over[own[row]] = True
+            elif not found.failure[row].startswith(UNBOUNDED):
                 to_beat[own[row]] = minimum.value[runs[row]] * unit[own[row]]
         # A later failure must not bury the first, more telling reason.
-        keep = ~found.failed | (earlier == NO_START)
+        noisy = found.failure == NOISE
+        keep = ~found.failed | (earlier == NO_START) | noisy
         result.put(own[keep], found[keep])
-        pending = pending[found.failed]
+        pending = np.sort(np.r_[waiting, pending[found.failed & ~noisy]])
+
+
+def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple[Array, Minimum]:
+    """The searches so far, from ``u`` (starts * R, k), followed by more in other basins."""
+    size, k = len(rows), u.shape[1]
+    starts = [surface.coordinates(_wide_starts(surface, rows), rows)]
+    value, every = minimum.value.reshape(-1, size), np.arange(size)
+    # From far out on a ridge no leap reaches another basin, so such a search counts by its start.
+    near = abs(minimum.x - u).max(axis=1) < FAR
+    best = value.argmin(axis=0) * size + every
+    base = np.where(near[best, None], minimum.x[best], u[best])
+    for _ in range(_ROUNDS):
+        starts.append(leaps_from(surface, base, rows))
+        fresh = np.concatenate(starts)
+        found = surface.search(fresh.reshape(-1, k), np.tile(rows, len(fresh)), rivals=len(fresh))
+        lowest = found.value.reshape(-1, size).argmin(axis=0) * size + every
+        gained = found.value[lowest] < minimum.value.reshape(-1, size).min(axis=0) - 1e-3
+        gained &= found.converged[lowest] & (abs(found.x[lowest] - base).max(axis=1) < 2 * FAR)
+        u = np.r_[u, np.tile(u[best], (len(fresh), 1))]
+        parts = zip(*(attrs.astuple(each, recurse=False) for each in (minimum, found)), strict=True)
+        minimum = Minimum(*map(np.concatenate, parts))
+        if not gained.any():
+            break
+        base, starts = np.where(gained[:, None], found.x[lowest], base), []
+    return u, minimum
 
 
 def _rank_and_scale(surface: Surface, u: Array, rows: Array) -> Array:

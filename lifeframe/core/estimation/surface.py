@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Protocol
 
 import numpy as np
 
 from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
 from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.soundness import is_noise
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.generator import offers_starts
 from lifeframe.core.laws.parameter import Values
+from lifeframe.core.laws.vetting import strangers
 from lifeframe.core.samples.ranks import start_points, thinned
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize
@@ -40,8 +43,9 @@ class Criterion(Protocol):
 class Surface:
     """The objectives of a batch of problems over their free parameters."""
 
-    def __init__(self, problem: Problem, estimator: Criterion) -> None:
-        self.problem, self.estimator = problem, estimator
+    def __init__(self, problem: Problem, estimator: Criterion, *, guarded: bool = False) -> None:
+        """A ``guarded`` surface is NaN wherever its value would be rounding error."""
+        self.problem, self.estimator, self.guarded = problem, estimator, guarded
         self.data = [estimator.prepare(sample) for sample in problem.samples]
         self.points = [start_points(thinned(sample).as_censored()) for sample in problem.samples]
         self.free = problem.free
@@ -83,7 +87,19 @@ class Surface:
             self.problem.model.distributions(values), self.data, strict=True
         ):
             total = total + self.estimator.objective(distribution, *self._picked(data, rows))
+        if self.guarded:
+            total = np.where(self.is_noise(values, rows), np.nan, total)
         return total if self.unit is None else total / self.unit[rows]
+
+    def is_noise(self, values: Values, rows: Array) -> Array:
+        """Whether a family's functions have lost their digits at values (..., R, 1)."""
+        pairs = zip(self.problem.model.distributions(values), self.points, strict=True)
+        return reduce(np.logical_or, (is_noise(law, time[rows]) for law, (time, _) in pairs))
+
+    @cached_property
+    def is_unfamiliar(self) -> bool:
+        """Whether a family may not have been written with extreme values in mind."""
+        return any(strangers(f) or not offers_starts(f) for f in self.problem.model.families)
 
     def __call__(self, u: Array, rows: Array) -> Array:
         """The scaled objective (S, R) at coordinates (S, R, free), a cache's worth at a time."""
@@ -96,6 +112,8 @@ class Surface:
             for point in range(0, points, point_step):
                 part = np.s_[point : point + point_step, first : first + row_step]
                 result[part] = self.at_values(self.values(u[part], some), some)
+        # No density is infinite at an observation, except by overflow.
+        result[result == -np.inf] = np.nan
         return result
 
     def over(self, owners: Array) -> Objective:

@@ -171,9 +171,19 @@ class Generated(Composed):
         return starts
 
 
+def offers_starts(family: Family) -> bool:
+    """Whether a family, and all that it is composed of, has starts of its own."""
+    if type(family).starts is Generated.starts and isinstance(family, Generated):
+        rule = family.generator
+        return bool(rule.trials or not rule.parameters) and offers_starts(family.baseline)
+    if isinstance(family, Composed) and not offers_starts(family.baseline):
+        return False
+    return family.overrides("starts") or family.paper is not None
+
+
 def _log_density(baseline: Array, slope: Array) -> Array:
     """The sum, or NaN where it is all rounding error, which a search could take for a peak."""
     total = baseline + slope
     if np.any(slope > _CANCELLED):
-        return np.where(slope > _CANCELLED * (1 + abs(total)), np.nan, total)
+        return np.where(slope >= _CANCELLED * (1 + abs(total)), np.nan, total)
     return total

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from lifeframe.core.laws.slips import constant_factor
 from lifeframe.numerics import Array
 from lifeframe.testing.trials import Trial
 
@@ -39,24 +40,10 @@ def expect(
     raise trial.fault(
         f"{point} is {found[i]:.8g}, but the density and the cdf give {expected[i]:.8g}",
         next(matched, "")
-        or constant_factor(trial, name, found / expected)
+        or constant_factor(trial.distribution, name, found / expected, 1e-5)
         or cause
         or f"a slip in the formula of {name}",
     )
-
-
-def constant_factor(trial: Trial, name: str, ratio: Array) -> str:
-    """A description of the slip, if the ratio to the truth is the same at every point."""
-    if ratio.size < 2 or not np.isfinite(ratio).all() or not close(ratio, ratio[0], 1e-5).all():
-        return ""
-    if close(ratio[0], -1.0):
-        return f"{name} has the wrong sign"
-    for factor, value in {**trial.distribution.params, "2": 2.0}.items():
-        if close(ratio[0] * value, 1.0, 1e-5):
-            return f"{name} is missing the factor {factor}"
-        if close(ratio[0] / value, 1.0, 1e-5):
-            return f"{name} is missing the factor 1/{factor}"
-    return f"{name} is {ratio[0]:.6g} times the right value everywhere, so a constant factor is off"
 
 
 def differences(

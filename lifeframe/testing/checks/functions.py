@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.slips import constant_factor, describe_crash
 from lifeframe.numerics import Array
-from lifeframe.testing.checks.comparing import close, constant_factor, expect
-from lifeframe.testing.outcomes import FaultError, WeaknessError, describe_crash
+from lifeframe.testing.checks.comparing import close, expect
+from lifeframe.testing.outcomes import FaultError, WeaknessError
 from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial
 
 # Samples of ordinary size reach this far into a tail, so trouble before it is a fault.
@@ -81,7 +82,7 @@ def _density_slip(trial: Trial) -> str:
         return "logpdf is right in the body of the law, and wrong in a tail"
     if np.isnan(mass).any():
         return "logpdf takes the log of a negative number"
-    return constant_factor(trial, "the density", mass / rise) or (
+    return constant_factor(trial.distribution, "the density", mass / rise, 1e-5) or (
         "a term of logpdf that depends on x is wrong, such as a power or the inner derivative of "
         "the chain rule"
     )

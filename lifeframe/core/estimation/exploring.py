@@ -1,0 +1,78 @@
+"""Starts in other basins, for a family with many parameters and no starts of its own."""
+
+from __future__ import annotations
+
+from itertools import permutations
+
+import numpy as np
+
+from lifeframe.core.estimation.probing import refit_others
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.numerics import Array, find_root
+
+_LEAPS = np.array([-4.5, -2.0, 2.0, 4.5])
+# Among a sample's nine points: the first failure, the middle one and the last.
+_ANCHORS = np.array([0, 4, 8])
+_REACH = 650.0
+
+
+def leaps_from(surface: Surface, base: Array, rows: Array) -> Array:
+    """Starts (S, R, k), in each of which one coordinate of ``base`` (R, k) has leapt far.
+
+    A leap alone would take the law away from the data. So a second coordinate first brings the cdf
+    back at one observation, and then all but the first are refitted.
+    """
+    size, k = base.shape
+    held = np.repeat(np.arange(k), _LEAPS.size)
+    leapt = base + (np.eye(k)[held] * np.tile(_LEAPS, k)[:, None])[:, None]
+    helpers = np.array([i for _, i in permutations(range(k), 2)]).reshape(k, k - 1)[held]
+    choices = [leapt[None]]
+    if len(surface.points) == 1:
+        shape = (_ANCHORS.size, k - 1, *leapt.shape[:2])
+        anchor, helper, owner, _ = np.broadcast_arrays(
+            _ANCHORS[:, None, None, None], helpers.T[:, :, None], np.arange(size), np.empty(shape)
+        )
+        points = np.broadcast_to(leapt, (*shape, k)).reshape(-1, k)
+        moved = _anchored(surface, points, base, rows, *map(np.ravel, (owner, helper, anchor)))
+        choices.append(moved.reshape(-1, *leapt.shape))
+    candidates = np.concatenate(choices)
+    value = surface(candidates.reshape(-1, size, k), rows).reshape(candidates.shape[:3])
+    best = np.where(np.isnan(value), np.inf, value).argmin(axis=0)
+    chosen = np.take_along_axis(candidates, best[None, :, :, None], axis=0).reshape(-1, k)
+    found = refit_others(surface, np.tile(rows, held.size), chosen, np.repeat(held, size))
+    return found.x.reshape(leapt.shape)
+
+
+def _anchored(
+    surface: Surface,
+    points: Array,
+    base: Array,
+    rows: Array,
+    owner: Array,
+    helper: Array,
+    anchor: Array,
+) -> Array:
+    """The points (M, k), with coordinate ``helper`` moved until the cdf is back at the anchor."""
+    time = surface.points[0][0][rows[owner], anchor][:, None]
+    direction = np.eye(points.shape[1])[helper]
+
+    def odds(u: Array, some: Array) -> Array:
+        law = surface.problem.model.distributions(surface.values(u, rows[owner[some]]))[0]
+        logcdf, logsf = law.tails(time[some])
+        return np.clip(np.arcsinh(logcdf - logsf)[:, 0], -50, 50)
+
+    every = np.arange(len(points))
+    # A little beyond the old value, so that a term which had faded out comes back into play.
+    target = odds(base[owner], every) + 0.1 * np.sign(anchor - _ANCHORS[1])
+
+    def excess(shift: Array, some: Array) -> Array:
+        return odds(points[some] + np.sinh(shift)[:, None] * direction[some], some) - target[some]
+
+    # The root nearest to the point is bracketed on a grid, as the far ends may give no number.
+    grid = np.linspace(-1, 1, 15) * np.arcsinh(_REACH)
+    signs = np.sign(excess(np.repeat(grid, every.size), np.tile(every, grid.size))).reshape(15, -1)
+    distance = np.where(signs[:-1] * signs[1:] < 0, abs(grid[:-1] + grid[1:])[:, None], np.inf)
+    cell = distance.argmin(axis=0)
+    shift = find_root(excess, grid[cell], grid[cell + 1], tolerance=1e-4)
+    found = np.isfinite(distance.min(axis=0) + shift)
+    return points + np.where(found, np.sinh(shift), 0.0)[:, None] * direction

@@ -1,0 +1,74 @@
+"""Whether a family's functions can be believed at the values that a search has reached."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.numerics import Array
+
+ADVICE = (
+    "If the family is a class, give its cdf to lifeframe.from_formula (or --cdf), which keeps the "
+    "digits that formulas such as log(1 - exp(...)) lose"
+)
+_NEVER_FAIL = (
+    "The fitted cdf never reaches 1, so some units may never fail: {:.3g}% of them, by this fit. "
+    "The mean life is then infinite."
+)
+
+# Steps in the log odds of failure. The long ones see through rounding, and the short ones, to
+# either side alone, see a density that changes abruptly.
+_STEPS = np.array([0.1, 0.2, 0.01, 0.02, 1e-5, 1e-8])
+_OFFSETS = np.r_[_STEPS, -_STEPS]
+_CENTRAL = np.kron(np.eye(2, 3), [8 / 12, -1 / 12]) / _STEPS[[0, 2], None]
+_RULES = np.r_[np.c_[_CENTRAL, -_CENTRAL], np.diag(1 / _OFFSETS)[abs(_OFFSETS) < 1e-3]]
+_TOLERATED = 1e-4
+# Places on the line: close together over all that a unit of time could be, and then far out.
+_LINE = np.r_[-36:36.1:0.75, 80, 160, 320]
+_LOG_FAR_TAIL = np.log(1e-9)
+
+
+def is_noise(distribution: Distribution, time: Array) -> Array:
+    """Whether the density has parted from the slope of the cdf, at ascending times (R, m)."""
+    logpdf, logcdf, logsf = distribution.logs(time)
+    unit = np.exp(logcdf + logsf - logpdf)
+    ahead = distribution.tails(time + _OFFSETS.reshape(-1, *[1] * unit.ndim) * unit)
+    rises = (ahead[0] - ahead[1]) - (logcdf - logsf)
+    slopes = np.tensordot(_RULES, np.where(np.isfinite(rises), rises, 1e9), axes=1)
+    error = abs(slopes - 1).min(axis=0)
+    # An outlier may lie beyond the digits of a careless cdf, or on an end of the support, and
+    # still have the right density.
+    extreme = (time == time[:, :1]) | (time == time[:, -1:])
+    excused = (np.minimum(logcdf, logsf) < _LOG_FAR_TAIL) | (unit < 1e-8 * abs(time))
+    lower, upper = distribution.support
+    excused = (extreme & excused & (logpdf < np.inf)) | (time <= lower) | (time >= upper)
+    return np.where(excused, 0.0, error).mean(axis=-1) > _TOLERATED
+
+
+def review(distribution: Distribution, estimates: Estimates) -> Estimates:
+    """Fail the rows whose values give no distribution, and remark on a cdf that stays below 1."""
+    family, ends = distribution.family, distribution.support
+    x = time_at(_LINE, *ends)
+    cdf = np.broadcast_to(typed_cdf(distribution, x), (len(estimates), _LINE.size))
+    middle = np.fmin(abs(cdf - 0.5), 1.0).argmin(axis=1, keepdims=True)
+    wrong = misbehaviour(cdf, middle)
+    levelled = (cdf[:, -1] < 1 - 1e-6) & (abs(cdf[:, -1] - cdf[:, -2]) < 1e-12) & (cdf[:, -1] > 0)
+    for row in () if family.overrides("share_failing") else np.flatnonzero(levelled):
+        add_remark(estimates, row, _NEVER_FAIL.format(100 * (1 - cdf[row, -1])))
+    reasons = np.full(len(estimates), "", dtype=object)
+    for row in np.flatnonzero(wrong.any(axis=1)):
+        i, values = wrong[row].argmax(), (np.ravel(v)[row] for v in distribution.values)
+        fault = "has fallen to" if 0 <= cdf[row, i] <= 1 else "is"
+        reasons[row] = (
+            f"the best values, {', '.join(map('{}={:.4g}'.format, family.names, values))}, give no "
+            f"distribution: the cdf {fault} {cdf[row, i]:.4g} at "
+            f"x={np.broadcast_to(x, cdf.shape)[row, i]:.4g}. Narrow the parameters' ranges"
+        )
+    return estimates.failing(reasons != "", reasons)
+
+
+def add_remark(estimates: Estimates, row: int, sentence: str) -> None:
+    if sentence not in estimates.remark[row]:
+        estimates.remark[row] = f"{estimates.remark[row]} {sentence}".strip()

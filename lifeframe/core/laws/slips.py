@@ -1,0 +1,154 @@
+"""Guessing which slip lies behind a family's contradiction or crash."""
+
+from __future__ import annotations
+
+import inspect
+import traceback
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.numerics import Array
+
+# Slips are gross, and a sound family may be an approximation.
+TOLERANCE = 0.01
+_BROADCASTING = (
+    "Likely cause: code written for single numbers. Use NumPy's functions in place of math's "
+    "(np.exp for math.exp), and np.where in place of if."
+)
+_POWER = "Likely cause: a power written with ^, which in Python is **."
+_HINTS = {
+    "truth value of an array": _BROADCASTING,
+    "Python scalars": _BROADCASTING,
+    "bitwise_xor": _POWER,
+    "for ^": _POWER,
+    "read-only": "Likely cause: an argument is changed in place, as by x /= scale.",
+    "positional argument": "Likely cause: the signature does not match the contract.",
+}
+_FUNCTIONS = ("logpdf", "pdf", "logcdf", "cdf", "logsf", "sf", "hazard", "loghazard", "ppf", "isf")
+
+
+class Cells(NamedTuple):
+    """Stretches of time, each with a rule of integration and the rise of the cdf across it."""
+
+    nodes: Array
+    weights: Array
+    rise: Array
+
+    def mass(self, distribution: Distribution) -> Array:
+        return self.integral(np.exp(distribution.family.logpdf(self.nodes, *distribution.values)))
+
+    def integral(self, heights: Array) -> Array:
+        return (heights * self.weights).sum(axis=1)
+
+
+def agree(found: Array, expected: Array, slack: float = 0.0) -> Array:
+    return abs(found - expected) <= TOLERANCE * abs(expected) + slack
+
+
+def hint_for(error: Exception) -> str:
+    return next((hint for sign, hint in _HINTS.items() if sign in str(error)), "")
+
+
+def describe_crash(error: Exception) -> str:
+    """An exception, with the innermost line that belongs neither to lifeframe nor to NumPy."""
+    libraries = [Path(__file__).parents[2], Path(np.__file__).parent]
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, libraries))]
+    frame = (own or frames)[-1]
+    place = f"{frame.name} ({Path(frame.filename).name}, line {frame.lineno})"
+    return (
+        f"{type(error).__name__} in {place}: {str(error).rstrip('.')}. {hint_for(error)}".rstrip()
+    )
+
+
+def in_signatures(family: Family) -> str:
+    """A complaint about a function that names the parameters in another order."""
+    for name in _FUNCTIONS:
+        if inspect.isfunction(function := getattr(type(family), name, None)):
+            code = function.__code__
+            taken = code.co_varnames[: code.co_argcount][2:]
+            if taken != family.names and sorted(taken) == sorted(family.names):
+                return (
+                    f"{name} takes {', '.join(taken)}, but the parameters are declared, and so "
+                    f"passed, in the order {', '.join(family.names)}. Likely cause: "
+                    "swapped arguments."
+                )
+    return ""
+
+
+def in_cdf(distribution: Distribution, x: Array, cdf: Array) -> str:
+    """Why a cdf does not rise from 0 to 1, or nothing if no known slip explains it."""
+    family = distribution.family
+    for name, other in (("logsf", "cdf"), ("logcdf", "survival function")):
+        if not family.overrides(name):
+            continue
+        given = getattr(family, name)(x, *distribution.values) + 0 * x
+        given = given[np.isfinite(given)]
+        typed = name[3:] if hasattr(getattr(type(family), name), "plain") else name
+        if typed == name and given.size and given.min() > -1e-9 and given.max() > 0.5:
+            if given.max() < 1 + 1e-9:
+                return f"{name} returns a probability, so the log was forgotten"
+            return f"{name} has the wrong sign, as if it were the cumulative hazard"
+        if _falls_throughout(cdf):
+            return f"the {other} was given as {typed}, so the two tails are swapped"
+    if _falls_throughout(cdf):
+        return "the cdf and the survival function are swapped"
+    return ""
+
+
+def _falls_throughout(cdf: Array) -> bool:
+    return bool(cdf[0] > 0.9 and cdf[-1] < 0.1 and np.diff(cdf).max() < 1e-6)
+
+
+def in_density(distribution: Distribution, cells: Cells) -> str:
+    """Why a density is not the derivative of the cdf."""
+    family, values = distribution.family, distribution.values
+    given = family.logpdf(cells.nodes, *values) + 0 * cells.nodes
+    if np.isnan(given).any():
+        return "the density is negative, or takes the log of a negative number"
+    logcdf, logsf = family.tails(cells.nodes, *values)
+    suspects = {
+        "logpdf returns the density itself, so the log was forgotten": given,
+        "logpdf has the wrong sign": np.exp(-given),
+        "the hazard was given as the density, which lacks the factor R(x)": np.exp(given + logsf),
+        "the density lacks the factor F(x)": np.exp(given + logcdf),
+        "the density is missing the factor x": np.exp(given) * cells.nodes,
+        "the density is missing the factor 1/x": np.exp(given) / cells.nodes,
+    }
+    for i, j in combinations(range(len(values)), 2):
+        swapped = list(values)
+        swapped[i], swapped[j] = values[j], values[i]
+        slip = f"{family.names[i]} and {family.names[j]} are swapped in one of the functions"
+        suspects[slip] = np.exp(family.logpdf(cells.nodes, *swapped))
+    for slip, density in suspects.items():
+        if agree(cells.integral(density), cells.rise).all():
+            return slip
+    return constant_factor(distribution, "the density", cells.mass(distribution) / cells.rise) or (
+        "a factor of the density that depends on x is missing or wrong, such as a power or the "
+        "inner derivative of the chain rule"
+    )
+
+
+def constant_factor(
+    distribution: Distribution, name: str, ratio: Array, tolerance: float = 1e-3
+) -> str:
+    """A description of the slip, if the ratio to the truth is the same at every point."""
+
+    def is_one(value: Array) -> bool:
+        return bool(np.all(abs(value - 1) <= tolerance))
+
+    if ratio.size < 2 or not is_one(ratio / ratio[0]):
+        return ""
+    if is_one(-ratio[0]):
+        return f"{name} has the wrong sign"
+    for factor, value in {**distribution.params, "2": 2.0}.items():
+        if is_one(ratio[0] * value):
+            return f"{name} is missing the factor {factor}"
+        if is_one(ratio[0] / value):
+            return f"{name} is missing the factor 1/{factor}"
+    return f"{name} is {ratio[0]:.6g} times the right value everywhere, so a constant factor is off"
