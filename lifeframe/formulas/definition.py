@@ -9,7 +9,6 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.parameter import Parameter
 from lifeframe.formulas.syntax import Node, parse, plain_text, refuse
@@ -65,8 +64,8 @@ class Definition:
         return cls(function, text, tree, variable, parameters, ends, name)
 
     @property
-    def arguments(self) -> list[str]:
-        """What a name expression needs to rebuild it."""
+    def options(self) -> dict[str, Any]:
+        """The arguments that rebuild it, without those that are defaults."""
         ranges = [
             [p.name, p.lower, p.upper, *filter(None, [p.closed])]
             for p in self.parameters
@@ -78,7 +77,7 @@ class Definition:
             "ranges": ranges,
             "support": self.support != _POSITIVE and self.support,
         }
-        return [f"{key}={argument_text(value)}" for key, value in options.items() if value]
+        return {key: value for key, value in options.items() if value}
 
     @property
     def equation(self) -> str:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from lifeframe.core.base.component import Component, call_text
+from lifeframe.core.base.component import Component, argument_text, call_text
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Generated, Generator
+from lifeframe.core.laws.vetting import trial_distributions
 from lifeframe.formulas.definition import FUNCTIONS, UNNAMED, Definition
 from lifeframe.numerics import Array
 
@@ -46,7 +48,9 @@ class FromFormula(Component):
     """What the two share: a name expression that carries the formula, and typesetting."""
 
     definition: Definition
-    _is_installed = False
+    LIFEFRAME_CHECKED = False
+    is_self_contained = True
+    """Whether its expression holds the formula, so that it needs no package."""
 
     @classmethod
     def of(cls, definition: Definition) -> Self:
@@ -58,7 +62,7 @@ class FromFormula(Component):
     def as_installed(self) -> Self:
         """A copy that goes by its name alone, since a plugin supplies the formula."""
         known = copy.copy(self)
-        known._is_installed = True
+        known.is_self_contained = False
         return known
 
     def symbolic(self, function: str) -> Any:
@@ -88,9 +92,13 @@ class FromFormula(Component):
         return self._called()
 
     def _called(self, *leading: str) -> str:
-        if self._is_installed:
+        if not self.is_self_contained:
             return call_text(self.name, [*leading])
-        return call_text(UNNAMED, [*leading, *self.definition.arguments])
+        return call_text(UNNAMED, [*leading, *self._options])
+
+    @cached_property
+    def _options(self) -> list[str]:
+        return [f"{key}={argument_text(value)}" for key, value in self.definition.options.items()]
 
     @cached_property
     def _law(self) -> Law:
@@ -110,6 +118,16 @@ class FormulaFamily(FromFormula, Family):
         made = super().of(definition)
         made.support = definition.support
         return made
+
+    @cached_property
+    def closed(self) -> tuple[bool, bool]:  # type: ignore[override]
+        """A failure may lie on an end at which the density is finite and positive."""
+        laws = list(islice(trial_distributions(self), 2))
+        lower, upper = (
+            all(np.isfinite(end := law.support[side]) and 0 < law.pdf(end) < np.inf for law in laws)
+            for side in (0, 1)
+        )
+        return lower, upper
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return _filled(self._law.logpdf(x, *values), x, values)

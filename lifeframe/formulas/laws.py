@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +42,9 @@ class Law:
         self.in_time = Compiler([self.time, *self.parameters])
         self.in_share = Compiler([LOWER, UPPER, *self.parameters])
 
+    def ends_at(self, values: Sequence[Array]) -> list[Array]:
+        return [values[self.parameters.index(e)] if isinstance(e, Expr) else e for e in self.ends]
+
     def logpdf(self, *inputs: Array) -> Array:
         raise NotImplementedError
 
@@ -74,6 +78,8 @@ class ClosedLaw(Law):
         if (undefined := np.isnan(result)).any():
             # Beyond the doubles a tail is 0, and its density is 0 times infinity.
             empty = np.minimum(*self._tails(*inputs)) == -np.inf
+            for end in () if self.is_generator else self.ends_at(inputs[1:]):
+                empty = empty & (inputs[0] != end)
             return np.where(undefined & empty, -np.inf, result)
         return result
 

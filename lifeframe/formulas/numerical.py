@@ -74,10 +74,7 @@ class IntegratedLaw(Law):
 
     def _place(self, x: Array, *values: Array) -> Array:
         """A time's place on the line."""
-        lower, upper = (
-            values[self.parameters.index(end)] if isinstance(end, Expr) else end
-            for end in self.ends
-        )
+        lower, upper = self.ends_at(values)
         has_lower, has_upper = self._has_ends
         if not (has_lower or has_upper):
             return np.arcsinh(x)

@@ -13,6 +13,7 @@ from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed, Generator
+from lifeframe.core.laws.vetting import is_vouched_for
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
 from lifeframe.core.term import Term
@@ -87,9 +88,17 @@ def term(name: str | Term) -> Term:
 def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
     """The family of an expression, and the parameter values that it states."""
     if not isinstance(name, str):
-        return _checked(name, "family", Family), {}
+        return _with_care(_checked(name, "family", Family)), {}
     found, values = _cached("family", name, lambda: _build_family(parse(name)))
     return found, dict(values)
+
+
+def _with_care(found: Family) -> Family:
+    if is_vouched_for(type(found)):
+        return found
+    from lifeframe.formulas.tracing import with_care
+
+    return with_care(found)
 
 
 def _typed(name: Any, kind: str, contract: type[T]) -> T:
@@ -159,7 +168,7 @@ def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
             own = _construct(entry, (), {}).names
             example = ", ".join(f"{name}=..." for name in own)
             raise PluginError(f"Name the values of {entry.name}: {entry.name}({example}).")
-        return _checked(_construct(entry, call.args, options), "family", Family), values
+        return _with_care(_checked(_construct(entry, call.args, options), "family", Family)), values
     _baseline_of(call)
     return _generate(call, _construct(entry, call.args[1:], options), values)
 

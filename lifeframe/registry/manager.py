@@ -165,6 +165,8 @@ class Registry:
 
     def provider(self, component: Any) -> Plugin | None:
         """The installed plugin that a component comes from."""
+        if getattr(component, "is_self_contained", False):
+            return None
         names = {
             e.plugin
             for e in chain(self.entries, *self._extensions.values())

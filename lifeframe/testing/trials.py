@@ -226,11 +226,16 @@ class Trial:
         return Tail(side, x[:end], logp[:end], logq[:end], logpdf[:end])
 
 
+def _as_typed(family: Family) -> Family:
+    """The kit judges a class's own code, and not the formula that was read out of it."""
+    return getattr(family, "as_typed", family)
+
+
 @attrs.frozen(eq=False)
 class Specimen:
     """A family under test. Its checks share the trials, which are costly to find."""
 
-    family: Family
+    family: Family = attrs.field(converter=_as_typed)
     stated: Mapping[str, float] = attrs.field(factory=dict)
 
     @cached_property

@@ -85,6 +85,13 @@ class Compiler:
             return reduce(lambda a, b: self.apply(np.divide, a, b), below, above)
         return self._from_size(expr)
 
+    def _absolute(self, expr: Expr) -> Slot:
+        """The value, for a function to which an argument near 0 is no different from 0."""
+        value = self.value(expr)
+        if self.tape.loss_of(value) is None:
+            return value
+        return self.tape.discounted(value, self.size(expr))
+
     def _from_size(self, expr: Expr) -> Slot:
         return self.tape.times(self.sign(expr), self.apply(np.exp, self.size(expr)))
 
@@ -126,7 +133,7 @@ class Compiler:
         """The terms that add up to a factor's size."""
         base, exponent = factor.as_power
         if base == E:
-            return [self.value(term) for term in _fixed_first(exponent.terms)]
+            return [self._absolute(term) for term in _fixed_first(exponent.terms)]
         size = self.size(base)
         if exponent.op != "number" and base.args and (ONE in base.terms or complement(base)):
             # A large power magnifies the error in the logarithm of a base near 1.
@@ -147,9 +154,9 @@ class Compiler:
                 return size, self.tape.times(*map(self.sign, expr.args))
             case "either":
                 sizes = self.size(shapes[1]), self.size(u)
-                return self.apply(kernels.either, self.value(shapes[0]), *sizes), self.sign(u)
+                return self.apply(kernels.either, self._absolute(shapes[0]), *sizes), self.sign(u)
             case "Phi":
-                return self.apply(from_scipy("log_ndtr"), self.value(u)), self.one
+                return self.apply(from_scipy("log_ndtr"), self._absolute(u)), self.one
             case "gamma":
                 size = self.apply(from_scipy("gammaln"), self.value(u))
                 return size, self.apply(from_scipy("gammasgn"), self.value(u))
@@ -234,9 +241,11 @@ class Compiler:
                 for term, gap in zip(rest.args, gaps, strict=True)
             ]
         )
-        left = self.apply(kernels.size_of, scaled)
+        left = self.apply(kernels.size_of_remainder, scaled)
         self.tape.losses[scaled] = self.apply(kernels.loss_in_sum, left, top)
-        return self._times(shared, (self.apply(np.add, top, left), self.apply(np.sign, scaled)))
+        return self._times(
+            shared, (self.apply(kernels.rescaled, top, left), self.apply(np.sign, scaled))
+        )
 
 
 def _fixed_first(parts: Sequence[Expr]) -> list[Expr]:

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from lifeframe.formulas.arithmetic.kernels import from_scipy, size_of_deficit
-from lifeframe.numerics import Array
+from lifeframe.numerics import Array, log_minus_log
 
 _LOG_UNDERFLOW = -600.0
 # The fractions serve far tails alone, where they converge within a few terms.
 _DEPTH = 24
+_VAST = 1e15
 
 
 def log_gammainc(a: Array, logx: Array) -> Array:
@@ -25,6 +26,12 @@ def log_gammaincc(a: Array, logx: Array) -> Array:
 
 def log_betainc(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     """``log I(x; a, b)``, where y is 1 - x."""
+    if (vast := np.maximum(a, b) > _VAST * (1 + np.minimum(a, b)) ** 2).any():
+        # One shape is so large that the law is a gamma law in -log(x) or in -log(y).
+        by_x = log_gammaincc(b, np.log(a) + log_minus_log(logx, logy))
+        by_y = log_gammainc(a, np.log(b) + log_minus_log(logy, logx))
+        rest = log_betainc(np.where(vast, np.nan, a), b, logx, logy)
+        return np.where(vast, np.where(a > b, by_x, by_y), rest)
     low = logx < logy
     near, far, x = np.where(low, a, b), np.where(low, b, a), np.exp(np.minimum(logx, logy))
     tail = np.asarray(from_scipy("betainc")(near, far, x))

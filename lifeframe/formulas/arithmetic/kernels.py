@@ -65,6 +65,15 @@ def largest(*sizes: Array) -> Array:
     return np.clip(reduce(np.maximum, sizes), -1e308, 1e308)
 
 
+def rescaled(top: Array, scaled_size: Array) -> Array:
+    return np.where(abs(top) < 1e308, top + scaled_size, top * np.inf)
+
+
+def size_of_remainder(scaled: Array) -> Array:
+    """The size of what is left of terms up to 1; a sum of 0 is known only to within rounding."""
+    return np.log(np.maximum(abs(scaled), 1e-17))
+
+
 def loss_in_sum(scaled_size: Array, top: Array) -> Array:
     return np.where(abs(top) < 1e308, -scaled_size, 0.0)
 

@@ -24,7 +24,7 @@ def evaluate(expr: Expr, inputs: Mapping[Expr, float], *, as_log: bool) -> float
         mp = _context(precision)
         try:
             value, lost = _Evaluation(mp, inputs)(expr)
-            if precision - lost >= _BITS_WANTED or (precision == _PRECISIONS[-1] and not value):
+            if precision - lost >= _BITS_WANTED or precision == _PRECISIONS[-1]:
                 return float(mp.log(value) if as_log else value)
         except _FAILURES:
             continue

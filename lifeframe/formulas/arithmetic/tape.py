@@ -25,6 +25,7 @@ class Tape:
         self.steps: dict[Slot, _Step] = {}
         self.losses: dict[Slot, Slot] = {}
         """For a result that may cancel, the log of the factor by which its error has grown."""
+        self._inherited: dict[Slot, frozenset[Slot]] = {}
         self._slots: dict[_Step | str, Slot] = {}
 
     def constant(self, value: float) -> Slot:
@@ -53,8 +54,25 @@ class Tape:
 
     def loss_of(self, result: Slot) -> Slot | None:
         """The worst loss on the way to a result, or None if nothing there can cancel."""
-        losses = [self.losses[slot] for slot in self._needed([result]) if slot in self.losses]
+        losses = sorted(self._losses_before(result))
         return reduce(lambda a, b: self.apply(np.fmax, a, b), losses) if losses else None
+
+    def discounted(self, result: Slot, size: Slot) -> Slot:
+        """The result for a use in which its absolute error counts, and not its relative error."""
+        if (loss := self.loss_of(result)) is None:
+            return result
+        same = self.apply(np.positive, result)
+        small = self.apply(np.minimum, size, self.constant(0))
+        self._inherited[same] = frozenset([self.apply(np.add, loss, small)])
+        return same
+
+    def _losses_before(self, slot: Slot) -> frozenset[Slot]:
+        for each in () if slot in self._inherited else self._needed([slot]):
+            if each not in self._inherited:
+                own = frozenset([self.losses[each]] if each in self.losses else [])
+                operands = self.steps[each][1] if each in self.steps else ()
+                self._inherited[each] = own.union(*map(self._inherited.__getitem__, operands))
+        return self._inherited[slot]
 
     def program(self, results: Sequence[Slot]) -> Program:
         needed = self._needed(results)
