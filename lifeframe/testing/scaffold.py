@@ -10,8 +10,13 @@ import attrs
 
 import lifeframe
 from lifeframe.core.base.errors import DataError, PluginError, suggest
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generator
+from lifeframe.core.laws.vetting import vet
+from lifeframe.formulas.definition import Definition
+from lifeframe.formulas.family import FromFormula
 from lifeframe.hookspecs import INTERFACE_VERSION
-from lifeframe.registry import kinds
+from lifeframe.registry import kinds, lookup
 from lifeframe.registry.manager import LOCAL, normal, registry
 
 KINDS = {
@@ -45,9 +50,16 @@ class Package:
     source: Path
 
 
-def write_plugin(name: str, kind: str, directory: Path) -> Package:
-    """Write ``directory/lifeframe-NAME``, which must not exist, or else write nothing."""
+def write_plugin(
+    name: str, kind: str, directory: Path, formula: FromFormula | None = None
+) -> Package:
+    """Write ``directory/lifeframe-NAME``, which must not exist, or else write nothing.
+
+    A ``formula`` takes the place of the template's example, and decides its own kind.
+    """
     template, name = _template_of(kind), _plain_name(name)
+    if formula:
+        template = _template_for(formula, template)
     _check_free(name, KINDS[template])
     if not directory.is_dir():
         raise DataError(f"There is no folder {directory}.")
@@ -56,10 +68,12 @@ def write_plugin(name: str, kind: str, directory: Path) -> Package:
     files = {
         folder / "pyproject.toml": "pyproject.toml",
         folder / "README.md": "README.md",
-        source: f"{template}.py",
+        source: "formula.py" if formula else f"{template}.py",
         folder / "tests" / f"test_{name}.py": "test.py",
     }
     fields = _fields(name, folder.name, kinds.KINDS[KINDS[template]])
+    if formula:
+        fields |= _formula_fields(name, formula.definition)
     try:
         folder.mkdir()
     except FileExistsError:
@@ -83,6 +97,27 @@ def _template_of(kind: str) -> str:
     raise PluginError(f"There is no template for the kind {kind!r}. {suggest(kind, KINDS)}")
 
 
+def _template_for(formula: FromFormula, asked: str) -> str:
+    """The kind that a formula makes, once it has been found sound."""
+    if isinstance(formula, Generator) and asked in ("distribution", "generator"):
+        vet(formula.apply(lookup.family("builtin:exponential")))
+        return "generator"
+    if not isinstance(formula, Family) or asked != "distribution":
+        raise DataError("A formula in x makes a distribution, and one in G a generator.")
+    vet(formula)
+    return asked
+
+
+def _formula_fields(name: str, definition: Definition) -> dict[str, object]:
+    options = definition.options | {"name": name}
+    if "ranges" in options:
+        options["ranges"] = {row[0]: tuple(row[1:]) for row in options["ranges"]}
+    lines = [f"{' ' * 12}{key}={value!r},".replace("'", '"') for key, value in options.items()]
+    infinite = any(re.search(r"\binf\b", line) for line in lines[1:])
+    imports = "from math import inf\n\n" * infinite + "import lifeframe as lf"
+    return {"arguments": "\n".join(lines), "imports": imports}
+
+
 def _plain_name(given: str) -> str:
     name = given.lower().replace("-", "_").removeprefix("lifeframe_")
     if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name) or len(name) > 60:
@@ -98,7 +133,8 @@ def _plain_name(given: str) -> str:
 def _check_free(name: str, kind: str) -> None:
     known = registry()
     shared = ("family", "generator")
-    owners = {e.plugin for e in known.matches(name, *(shared if kind in shared else [kind]))}
+    rivals = known.matches(name, *(shared if kind in shared else [kind]))
+    owners = {entry.plugin for entry in rivals if not entry.yields}
     for plugin in known.plugins:
         if plugin.name in owners or name in (normal(plugin.name), normal(plugin.package)):
             raise PluginError(

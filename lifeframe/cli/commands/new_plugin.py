@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+from lifeframe.cli.formula import Formula
 from lifeframe.testing.scaffold import KINDS, write_plugin
 
 
 def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="Such as chen.")],
+    formula: Formula,
     kind: Annotated[
         str, typer.Option("--kind", "-k", metavar="KIND", help=f"One of {', '.join(KINDS)}.")
     ] = "distribution",
@@ -19,7 +21,9 @@ def command(
     ] = Path(),
 ) -> None:
     """Write the package lifeframe-NAME, with a working component and its tests."""
-    package = write_plugin(name, kind, directory)
+    typed = formula.component()
+    package = write_plugin(name, kind, directory, typed)
     folder = shlex.quote(str(package.folder if directory.is_absolute() else f"./{package.folder}"))
-    print(f"Wrote {package.folder}. Put your formulas in {package.source}, then:\n")
+    advice = "Your formula is in {}. Now:" if typed else "Put your formulas in {}, then:"
+    print(f"Wrote {package.folder}. {advice.format(package.source)}\n")
     print(f"    pip install -e {folder}\n    lifeframe check {package.name}")
