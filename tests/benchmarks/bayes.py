@@ -102,9 +102,7 @@ if __name__ == "__main__":
     )
     print(f"| lifeframe | {seconds:.1f} | {ours:.4f} |")
     print(f"| emcee, {WALKERS} walkers x {STEPS:,} | {total:.0f} | {theirs:.4f} |")
-    print(
-        f"\nAt equal error emcee takes {total * (theirs / ours) ** 2 / seconds:,.0f} times as long.\n"
-    )
+    print(f"\nAt equal error emcee takes {total * (theirs / ours) ** 2 / seconds:,.0f}x as long.\n")
 
     print(
         "| coverage at 95%, samples of 10 | target | share | error |\n| --- | --- | ---: | ---: |"

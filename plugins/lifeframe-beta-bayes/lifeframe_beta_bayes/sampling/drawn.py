@@ -20,7 +20,17 @@ from lifeframe_beta_bayes.sampling.tails import Tails
 # Maps a quantity's values, and the logs of their sizes, to the logs of what is to be averaged.
 _Function = Callable[[Array, Array], Array]
 
-_MOST_VALUES, _MOST_INTEGRALS = 2**21, 2**14
+_MOST_VALUES = 2**21
+# The draws for targets whose every value takes a numerical integral.
+_INTEGRALS = {
+    "mean": 2**12,
+    "mean_residual_life": 2**12,
+    "reliability": 2**14,
+    "unreliability": 2**14,
+}
+# Steps in the normal score, and the weights that give the middle of a parabola fitted to them.
+_NEIGHBOURS = np.linspace(-0.4, 0.4, 17)
+_SMOOTHING = np.linalg.pinv(np.vander(_NEIGHBOURS, 3))[-1]
 # An expectation that rests on fewer of every 4,096 draws gets draws aimed at itself.
 _AIM_BELOW, _ROUGH_BELOW = 150, 100
 _MOST_UNDEFINED = 1e-3
@@ -39,7 +49,7 @@ class Drawn(Posterior):
     def of(cls, draws: Draws, quantity: lf.Target) -> Drawn:
         kept = draws.measured.get(quantity)
         if kept is None:
-            most = _MOST_INTEGRALS if _is_integral(draws, quantity) else _MOST_VALUES
+            most = _INTEGRALS[quantity.name] if _is_integral(draws, quantity) else _MOST_VALUES
             count = max(IN_BATCH.points, min(most, _MOST_VALUES >> quantity.at.size.bit_length()))
             logs = draws.weighted.log_weights[:count, :, None]
             logs = logs - log_sum(logs)
@@ -78,18 +88,21 @@ class Drawn(Posterior):
         return self._expected(lambda values, _: t * values, safe)
 
     def ppf(self, p: Array) -> Array:
-        """The quantiles (P, B, m)."""
-        found = np.full((len(p), *self.values.shape[1:]), np.nan)
+        """The quantiles (P, B, m), each smoothed by a parabola through its neighbours."""
+        from scipy.special import ndtr, ndtri
+
+        around = ndtr(ndtri(p) + _NEIGHBOURS[:, None])
+        found = np.empty((*around.shape, *self.values.shape[1:]))
         by_row = np.ascontiguousarray(np.moveaxis(self.values, 0, -1))
         for row, weights in enumerate(np.exp(self.log_weights[..., 0]).T.copy()):
             for column, values in enumerate(by_row[row]):
                 order = np.argsort(values)
-                ordered, own = values[order], weights[order]
-                levels = own.cumsum() - own / 2
-                between = np.interp(p, levels, ordered)
-                nearest = ordered[np.minimum(np.searchsorted(levels, p), len(own) - 1)]
-                found[:, row, column] = np.where(np.isfinite(between), between, nearest)
-        return found
+                own = weights[order]
+                found[..., row, column] = np.interp(around, own.cumsum() - own / 2, values[order])
+        first, middle, last = found[:: len(found) // 2]
+        # Where the quantiles bend sharply, or reach infinity, a parabola would not do.
+        gentle = abs(last - 2 * middle + first) < (last - first) / 3
+        return np.where(gentle, middle + np.tensordot(_SMOOTHING, found - middle, 1), middle)
 
     @property
     def _bounded(self) -> bool:
@@ -144,10 +157,9 @@ class Drawn(Posterior):
 
 
 def _is_integral(draws: Draws, quantity: lf.Target) -> bool:
-    """Whether each value takes a numerical integral, so that fewer draws must do."""
     if quantity.name == "mean":
         return not draws.density.model.families[0].overrides("moment")
-    return quantity.name in ("mean_residual_life", "reliability", "unreliability")
+    return quantity.name in _INTEGRALS
 
 
 def _evaluated(density: Density, quantity: lf.Target, points: Array) -> Array:

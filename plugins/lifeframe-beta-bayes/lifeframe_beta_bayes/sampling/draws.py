@@ -26,7 +26,7 @@ from lifeframe_beta_bayes.sampling.importance import (
 from lifeframe_beta_bayes.sampling.tails import Tails
 
 IN_BATCH, _IN_BOOTSTRAP = Effort(4096, 512, 2), Effort(512, 256, 1)
-_POINTS_AT_ONCE, _POINTS_KEPT = 2**20, 2**21
+_POINTS_AT_ONCE, _POINTS_KEPT = 2**18, 2**21
 _MOST_TRUSTED = 4
 _RUNAWAY = 12.0
 _HEAVY_TAIL, _LEAST_SHARE, _LEAST_SIZE = 0.7, 0.25, 30
@@ -174,7 +174,8 @@ def _effort_for(problem: lf.Problem) -> Effort:
         return IN_BATCH if problem.resampled_from is None else _IN_BOOTSTRAP
     # Many observations make each point dear, and the posterior nearly normal.
     halvings = (sum(sample.shape[1] for sample in problem.samples) // 256).bit_length()
-    points = max(IN_BATCH.points, 2 ** min(18, max(16, 14 + len(problem.free))) >> halvings)
+    usual = 2**15 if len(problem.free) < 3 else 2**17 if len(problem.free) == 3 else 2**18
+    points = max(IN_BATCH.points, usual >> halvings)
     return Effort(points, min(2048, points // 8), 3, 0.7, 16 if points > 2**15 else 8)
 
 
@@ -207,7 +208,7 @@ def draws_of(problem: lf.Problem, stated: Sequence[Prior | None]) -> Iterator[Dr
                 draws = Draws.of(block, stated, effort)
             kept = _Kept(setting, {key: row for row, key in enumerate(keys)}, draws)
         with _lock:
-            _kept[:] = [*(each for each in _kept[-7:] if each is not kept), kept]
+            _kept[:] = [*(each for each in _kept[-15:] if each is not kept), kept]
             while sum(each.draws.weighted.log_weights.size for each in _kept) > _POINTS_KEPT:
                 del _kept[0]
         yield kept.draws[np.array([kept.rows[key] for key in keys])]
