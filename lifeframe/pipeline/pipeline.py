@@ -195,9 +195,10 @@ def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[s
     """Run the steps in turn, and return a line on each sample that they fitted."""
     read: dict[str, None] = {}
     for name, step in work:
+        before = state.fit
         with naming(f"step {name}"):
             state.results[name] = step.run(state, context)
-        if step.gives == "fit":
+        if state.fit is not before and hasattr(state.fit, "sample"):
             sample = state.fit.sample
             read["; ".join(filter(None, (sample.describe(), sample.source)))] = None
     return read

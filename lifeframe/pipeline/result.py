@@ -78,11 +78,10 @@ class PipelineResult(Result):
         parts = []
         for heading, each in self.shown():
             part = contents_of(each)
-            parts.append(
-                attrs.evolve(
-                    part, title=heading if part.title == "Results" else f"{heading}: {part.title}"
-                )
-            )
+            if part.title.lower() != heading:
+                title = heading if part.title == "Results" else f"{heading}: {part.title}"
+                part = attrs.evolve(part, title=title)
+            parts.append(part)
         conclusions = [f"{part.title}. {part.conclusion}" for part in parts if part.conclusion]
         groups = (
             f"{len(self.groups) - len(self.failures)} of {len(self.groups)} groups were analysed."

@@ -17,6 +17,7 @@ from lifeframe.core.base.result import Contents, Destination, Plot, Record, Resu
 from lifeframe.core.base.table import Table, strict
 from lifeframe.studies import tables
 from lifeframe.studies.entries import named_among
+from lifeframe.studies.method import method_of, on_wild_estimates
 from lifeframe.studies.ranks import PARAMETERS, Ranking
 
 MOST_TOGETHER = 6
@@ -91,7 +92,8 @@ class StudyResult(Result):
 
     @property
     def notes(self) -> list[str]:
-        return tables.cautions(self.rows, self.failures, self.plan["replications"])
+        cautions = tables.cautions(self.rows, self.failures, self.plan["replications"])
+        return [*cautions, *on_wild_estimates(self.rows, self.plan["replications"])]
 
     def tables(self) -> list[Table]:
         """The ranks, then the scores of each target."""
@@ -143,7 +145,8 @@ class StudyResult(Result):
             caption = f"{last.caption} Later plots are left out; the tables have their figures."
             plots[_MOST_PLOTS - 1 :] = [attrs.evolve(last, caption=caption)]
         title = self.plan.get("title") or "Monte Carlo study"
-        return Contents(title, self.conclusion, self.notes, plots, self.thesis_tables(), facts)
+        shown, methods = self.thesis_tables(), list(method_of(self.plan))
+        return Contents(title, self.conclusion, self.notes, plots, shown, facts, methods=methods)
 
     def _within_groups(self, target: str) -> dict[str, Ranking]:
         found = {name: Ranking.of(self.rows, target, own) for name, own in self.groups.items()}
