@@ -55,7 +55,7 @@ def judge_conclusion(table: Any, judge: Judge) -> Conclusion:
 def _chains(table: dict[str, Any]) -> list[list[Any]]:
     if ("rising" in table) == ("least" in table):
         raise DataError("A conclusion has either rising or least.")
-    given = table.get("rising", table.get("least"))
+    given = table["rising" if "rising" in table else "least"]
     chains: list[list[Any]] = given if all(isinstance(c, list) for c in given) else [given]
     if min(map(len, chains), default=0) < 2:
         raise DataError("A conclusion compares two or more figures.")

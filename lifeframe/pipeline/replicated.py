@@ -17,6 +17,11 @@ from lifeframe.studies import tables as study_tables
 from lifeframe.studies.result import StudyResult
 
 _VERDICTS = {True: "holds", False: "does not hold", None: "not judged"}
+_TALLIES = {
+    True: ("holds", "hold"),
+    False: ("does not hold", "do not hold"),
+    None: ("needs the full study", "need the full study"),
+}
 _RECORDED = "Ranks are those recorded from the full study, which --full runs again."
 _TOLERANCES = {
     "application": "A tolerance is, as a rule, one unit of the last printed digit.",
@@ -120,9 +125,7 @@ class ReplicationResult(Result):
 
     def _on_conclusions(self) -> str:
         verdicts = Counter(each.holds for each in self.conclusions)
-        words = {True: ("holds", "hold"), False: ("does not hold", "do not hold")}
-        words_of = {**words, None: ("needs the full study", "need the full study")}
-        parts = [f"{n} {words_of[key][n > 1]}" for key in words_of if (n := verdicts[key])]
+        parts = [f"{n} {words[n > 1]}" for key, words in _TALLIES.items() if (n := verdicts[key])]
         total = _counted(len(self.conclusions), "main conclusion")
         return f"Of its {total}, {' and '.join(parts)}." if parts else ""
 
@@ -152,7 +155,7 @@ class ReplicationResult(Result):
             Table(
                 f"Overall ranks on {_TARGETS.get(target, target)} in the full study",
                 ("estimator", "rank sum"),
-                sorted(sums.items(), key=lambda pair: pair[1]),
+                [(name, sums[name]) for name in sorted(sums, key=sums.__getitem__)],
                 [_RECORDED],
             )
             for target, sums in self.recorded.items()

@@ -27,6 +27,7 @@ _Logs = tuple[Array, Array, Array]
 
 _LANDMARK_LOGITS = np.array([-100.0, -36.0, -12.0, -3.0, 0.0, 3.0, 12.0, 36.0, 100.0])
 _MOST_MARKED = 16
+_MOST_DRAWN_SINGLY = 1000
 
 
 class SystemFamily(Family):
@@ -136,6 +137,8 @@ class SystemFamily(Family):
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         def of_block(block: SystemFamily, ends: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+            if len(ends) == 1:
+                return ends[0]
             lower, upper = map(block.structure.lifetime, block._in_places(ends))
             return lower[()], upper[()]
 
@@ -163,7 +166,12 @@ class SystemFamily(Family):
         return positive_moment(life, order, self.moment_range(*values)[1], marks)
 
     def draw(self, values: Values, size: Any, rng: np.random.Generator) -> Array:
-        """Lifetimes from those of the components, which is quicker than inverting the cdf."""
+        """Lifetimes from those of the components, which is quicker than inverting the cdf.
+
+        Very many components that are alike are the exception.
+        """
+        if len(self.families) == 1 and len(self.places) > _MOST_DRAWN_SINGLY:
+            return Distribution(self, values).rvs(size, rng)
         return self.fold(
             values,
             lambda leaf: leaf.rvs(size, rng),

@@ -25,6 +25,7 @@ FILES = {
     ("line", "expected"),
     [
         ("fit life.csv -d weibull --resamples 19 --report out.html", "shape"),
+        ("fit life.csv --cdf '1 - exp(-(x/s)^k)' --resamples 19", "B10"),
         ("compare life.csv -d weibull -d lognormal --resamples 19 --export out.csv", "lognormal"),
         ("stress-strength --strength life.csv --stress load.csv -d exponential", "exponential"),
         ("system system.toml --export out.tex", "B10"),

@@ -39,6 +39,7 @@ def test_twenty_thousand_identical_components_have_their_closed_forms(k):
     system = lf.k_out_of_n(k, [UNIT] * n)
     assert system.mean() == pytest.approx(sum(1 / j for j in range(k, n + 1)), rel=1e-8)
     at = system.ppf([0.01, 0.5, 0.99])
+    assert stats.kstest(system.rvs(500, 1), system.cdf).pvalue > 0.01
     failed = stats.beta(n - k + 1, k)
     assert_allclose(failed.cdf(UNIT.cdf(at)), [0.01, 0.5, 0.99], rtol=1e-8)
     assert_allclose(system.pdf(at), failed.pdf(UNIT.cdf(at)) * UNIT.pdf(at), rtol=1e-8)

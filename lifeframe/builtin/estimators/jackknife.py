@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.estimators.refitting import Refitting
+from lifeframe.builtin.estimators.refitting import Refitting, fits_of, rows_of
 from lifeframe.numerics import Array
 
 # Observations held at once in leave-one-out samples, which bounds the memory.
@@ -45,11 +45,10 @@ class Jackknife(Refitting):
     def is_oracle(self) -> bool:
         return self.base.is_oracle
 
-    def fits(self, rows: int) -> int:
-        return (rows + 1) * self.fits_of(self.base, rows)
+    def fits(self, problem: lf.Problem) -> int:
+        return (rows_of(problem) + 1) * fits_of(self.base, problem)
 
-    def estimate(self, problem: lf.Problem) -> lf.Estimates:
-        self.check_work(problem)
+    def refit(self, problem: lf.Problem) -> lf.Estimates:
         if self.base.designs and problem.companions:
             raise lf.FitError(
                 f"jackknife leaves units out of one sample, and {self.base.expression} uses "

@@ -1,27 +1,49 @@
 """The limit on estimators that call others many times, whose work multiplies when they nest."""
 
+import attrs
+
 import lifeframe as lf
 
 MOST_FITS = 1_000_000
 _MOST_ROWS_FITTED = 10_000_000_000
+# A bootstrap repeats the work a thousand times. It can afford a few jackknives, but no nest.
+_MOST_IN_A_RESAMPLE, _FEW = 2000, 10
 
 
 class Refitting(lf.Estimator):
     """An estimator that runs others on many samples made from the one given."""
 
-    def fits(self, rows: int) -> int:
-        """How many plain fits one estimate takes, for a sample of so many rows."""
+    def fits(self, problem: lf.Problem) -> int:
+        """How many plain fits one estimate takes."""
         raise NotImplementedError
 
-    @staticmethod
-    def fits_of(estimator: lf.Estimator, rows: int) -> int:
-        return estimator.fits(rows) if isinstance(estimator, Refitting) else 1
+    def refit(self, problem: lf.Problem) -> lf.Estimates:
+        """The estimates, once the work is known to be within the limits."""
+        raise NotImplementedError
 
-    def check_work(self, problem: lf.Problem) -> None:
-        rows = sum(sample.shape[1] for sample in problem.samples)
-        most = min(MOST_FITS, _MOST_ROWS_FITTED // max(rows, 1))
-        if (fits := self.fits(rows)) > most:
+    def estimate(self, problem: lf.Problem) -> lf.Estimates:
+        rows, fits = rows_of(problem), self.fits(problem)
+        if fits > (most := min(MOST_FITS, _MOST_ROWS_FITTED // max(rows, 1))):
             raise lf.DataError(
                 f"{self.expression} would take {fits:,} fits for one estimate from {rows:,} rows, "
                 f"and the limit is {most:,}. Use an estimator that refits less."
             )
+        most = max(_MOST_IN_A_RESAMPLE, _FEW * (rows + 1))
+        if problem.resampled_from and fits > most:
+            return lf.Estimates.none(len(problem), len(problem.model.names), "it refits too much")
+        result = self.refit(problem)
+        if self.fits(attrs.evolve(problem, resampled_from=result.columns)) > most:
+            caution = (
+                f"Each resample would take more than the limit of {most:,} fits, so there are no "
+                "standard errors, bounds or simulated p-values."
+            )
+            result.remark[:] = [f"{remark} {caution}".strip() for remark in result.remark]
+        return result
+
+
+def fits_of(estimator: lf.Estimator, problem: lf.Problem) -> int:
+    return estimator.fits(problem) if isinstance(estimator, Refitting) else 1
+
+
+def rows_of(problem: lf.Problem) -> int:
+    return sum(sample.shape[1] for sample in problem.samples)

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.estimators.refitting import MOST_FITS, Refitting
+from lifeframe.builtin.estimators.refitting import MOST_FITS, Refitting, fits_of
 from lifeframe.numerics import Array
 
 # Maps parameter values, each (B, 1), to the figures (B, m) that are blended.
@@ -88,12 +88,12 @@ class Shrinkage(Refitting):
     def is_oracle(self) -> bool:
         return self.weight == "oracle" or any(part.is_oracle for part in self._parts)
 
-    def fits(self, rows: int) -> int:
-        samples = 1 + self.resamples * isinstance(self.weight, str)
-        return samples * sum(self.fits_of(part, rows) for part in self._parts)
+    def fits(self, problem: lf.Problem) -> int:
+        # The resamples of one fit share one pilot.
+        samples = 1 + self.resamples * (isinstance(self.weight, str) and not problem.resampled_from)
+        return samples * sum(fits_of(part, problem) for part in self._parts)
 
-    def estimate(self, problem: lf.Problem) -> lf.Estimates:
-        self.check_work(problem)
+    def refit(self, problem: lf.Problem) -> lf.Estimates:
         first, second = self._both(problem)
         weights = self._weights(problem, _side_by_side)
         result = lf.Estimates(

@@ -91,7 +91,8 @@ def _fuzzy_survival(
     if isinstance(fuzzy, FuzzyNumber):
         return f"Zadeh's, for the event {_text(fuzzy)}", (zadeh_survival(law, fuzzy, at),)
     if isinstance(fuzzy, Mapping):
-        band = alpha_cut_survival(law.family, {**law.params, **fuzzy}, at, alpha)
+        params: dict[str, Any] = {**law.params, **fuzzy}
+        band = alpha_cut_survival(law.family, params, at, alpha)
         return f"the range over the cuts of {', '.join(fuzzy)} at {alpha:g}", band
     other = _law(fuzzy)
     return other.family.expression, (other.sf(at),)
