@@ -15,6 +15,7 @@ from lifeframe.core.samples.columns import name_rows
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.reading.cells.grid import Grid, Span
 from lifeframe.reading.column import Body, Column
+from lifeframe.reading.forms.nevada import is_period
 from lifeframe.reading.names import role_of
 from lifeframe.reading.numbers import bare
 from lifeframe.reading.roles.assignment import COUNTS
@@ -26,7 +27,7 @@ _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
 _BROKEN_VALUE = re.compile(
     r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
 )
-_PERIOD = re.compile(r"\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}")
+_DATE = re.compile(r"20\d\d[01]\d$|\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}")
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I
@@ -128,7 +129,7 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
             best = i
     below = 0 if best is None else best + 1
     for i in range(below, min(start + 1, len(head) - 1)):
-        if _heads_periods(head[i], head[i + 1 :]) and (best is None or widths[i] > widths[best]):
+        if _heads_periods(head[i], head[i + 1]) and (best is None or widths[i] > widths[best]):
             return i
     if best is not None:
         return best
@@ -137,19 +138,22 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
     return 0 if counted and not head[0][0] else None
 
 
-def _heads_periods(row: list[str], below: list[list[str]]) -> bool:
-    """Whether a row names a column of numbers, and then periods by date or as 1, 2, 3."""
-    periods = [cell for cell in row if is_value(cell)]
-    first = row.index(periods[0]) if periods else 0
+def _heads_periods(row: list[str], below: list[str]) -> bool:
+    """Whether a column of numbers is followed by periods: months, dates, or 1, 2, 3."""
+    places = [j for j, cell in enumerate(row) if is_period(cell) or is_value(cell)]
+    periods = [row[j] for j in places]
+    if not places or max(len(places), places[0]) < 2 or not _is_data(row):
+        return False
     counted = all(map(str.isdecimal, periods)) and set(np.diff([*map(float, periods)])) == {1}
-    dated = all(
-        _PERIOD.match(cell) and not _PERIOD.match(below[0][row.index(cell)]) for cell in periods
-    )
+    dated = all(_is_date(row[j]) and not _is_date(below[j]) for j in places)
+    named = (j for j in range(places[0]) if dated or row[j])
     return (counted or dated) and any(
-        not _BROKEN_VALUE.fullmatch(row[j]) and is_value(below[0][j])
-        for j in range(first)
-        if row[j] or dated
+        not _BROKEN_VALUE.fullmatch(row[j]) and is_value(below[j]) for j in named
     )
+
+
+def _is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell)) if is_value(cell) else is_period(cell)
 
 
 def _is_like_data(row: list[str], places: list[int], *, headed: bool) -> bool:

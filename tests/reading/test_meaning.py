@@ -279,6 +279,7 @@ def test_an_error_names_the_option_and_guesses_no_value(text, options, expected)
     [
         ("hours,at risk|5,20|7,17", "no column is known to count those that failed"),
         ("mode,count|seal,12|shaft,4", "No column of times"),
+        ("failures,n,suspensions,n|55,2,180,|90,1,200,", "row 2, column .n.: the cell is empty"),
         ("at risk,failures|20,3|17,4|13,5", "No column of times"),
         ("month,failures|Jan,12|Feb,30|Mar,21", "could be any of"),
         ("hours,inspected,failures|5,4,7|9,20,3", "row 2.*exceeds 'inspected'"),
@@ -312,6 +313,8 @@ def test_naming_the_failures_leaves_left_censoring_as_it_is():
         ",Qty,Jul-10,Aug-10,Sep-10",
         "Ship date,Units,2010-07-01,2010-08-01,2010-09-01",
         "lot,n,1,2,3",
+        "month,shipped,202411,202412,202501",
+        ",,Jan,Feb,Mar",
         "Monat,Menge,Juli 2010,August 2010,September 2010",
         "a,b,p,q,z",
     ],

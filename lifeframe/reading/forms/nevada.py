@@ -42,7 +42,7 @@ def is_nevada_chart(columns: Sequence[Column]) -> bool:
         column.role in ("event", "censored", "status") for column in columns
     ):
         return False
-    periods = [c for c in columns if _PERIOD.fullmatch(normal(c.name)) and _holds_counts(c)]
+    periods = [c for c in columns if is_period(c.name) and _holds_counts(c)]
     if periods:
         others = [column for column in columns if column not in periods]
         rising, falling = _staircase(periods)
@@ -60,13 +60,17 @@ def is_nevada_chart(columns: Sequence[Column]) -> bool:
     return len(returns) > 2 and any(_staircase(returns)) and bool(_shipments(counts[:1], returns))
 
 
+def is_period(heading: str) -> bool:
+    return len(heading) < 40 and bool(_PERIOD.fullmatch(normal(heading)))
+
+
 def _holds_counts(column: Column) -> bool:
     return could_count(column) or column.codes <= MISSING
 
 
 def _names_periods(column: Column) -> bool:
-    cells = [normal(cell) for cell in column.sampled[:20]] if column.holds_text else []
-    return bool(cells) and all(_PERIOD.fullmatch(cell) and not cell.isdecimal() for cell in cells)
+    cells = column.sampled[:20] if column.holds_text else []
+    return bool(cells) and all(is_period(cell) and not cell.isdecimal() for cell in cells)
 
 
 def _shipments(columns: Sequence[Column], returns: Sequence[Column]) -> list[Column]:

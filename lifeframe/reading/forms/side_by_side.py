@@ -8,7 +8,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.reading.column import Column
 from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
 from lifeframe.reading.names import plain_name
-from lifeframe.reading.numbers import could_count, glance, looks_numeric, missing_in, numbers_in
+from lifeframe.reading.numbers import glance, looks_numeric, missing_in, numbers_in
 from lifeframe.reading.roles.assignment import ROLES, Roles
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.roles.times import could_be_time, holds_measurements
@@ -38,7 +38,7 @@ def take_sides(roles: Roles) -> bool:
         return False
     for outcome, column in sides.items():
         roles.take(f"{SIDES[outcome]} times", column)
-    _take_counts(roles, sides, [c for c in others if could_count(c) and c.role != "id"])
+    _take_counts(roles, sides, [c for c in others if looks_numeric(c.whole) or c.codes == {""}])
     return True
 
 
