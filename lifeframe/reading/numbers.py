@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary
@@ -100,7 +101,7 @@ def looks_numeric(column: Column) -> bool:
     if not column.holds_text:
         return column.cells.dtype.kind != "b" and not np.isnan(glance(column)).all()
     cells = [cell for cell in column.sampled[:200] if cell.lower() not in _OPEN]
-    numeric = sum(any(parse(bare(cell), mark) is not None for mark in ".,") for cell in cells)
+    numeric = sum(math.isfinite(_either_way(bare(cell))) for cell in cells)
     return 2 * numeric >= len(cells) > 0
 
 
