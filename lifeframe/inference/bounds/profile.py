@@ -42,6 +42,7 @@ def profile_ends(
         )
         error = np.minimum(error, 2.0 if target.relative else np.inf)
         endless = side == _side_of_ridge(surface, estimates, target)[owners]
+        endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)
         reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless)
         values = estimates.values[owners]
         for _ in range(_STIFFENINGS):

@@ -37,6 +37,8 @@ class Target:
     """The position of the parameter, if the target is one."""
     furthest: float = math.inf
     """How far from the estimate, on a logarithmic link scale, a bound is as good as open."""
+    open_ends: tuple[bool, bool] = (False, False)
+    """Whether its lower and its upper bound are known to be open, which spares their search."""
 
     @classmethod
     def within(
