@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     # A system gives its summary, and the summary keeps its system: the two belong together.
     from lifeframe.systems.lifetime import System
 
+_MOST_LISTED = 50
 _DEFAULT_SHARES = (0.01, 0.1, 0.5, 0.9)
 _LIVES = {"mttf": ("mean", None), "b10": ("ppf", 0.1), "median": ("ppf", 0.5)}
 _LIFE_TITLES = {"mttf": "mean (MTTF)", "b10": "B10", "median": "median"}
@@ -98,6 +99,20 @@ class SystemSummary(Result):
                 notes += [f"{part.name}: {note}" for note in part.component.notes]
         return tuple(dict.fromkeys(notes))
 
+    @property
+    def _shown(self) -> dict[str, ComponentSummary]:
+        """The components by name; in a long list, one stands for all that are alike."""
+        if len(self.components) <= _MOST_LISTED:
+            return {part.name: part for part in self.components}
+        alike: dict[tuple[int, bytes], list[ComponentSummary]] = {}
+        for part in self.components:
+            key = id(part.component), part.importance.astype(np.float32).tobytes()
+            alike.setdefault(key, []).append(part)
+        return {
+            first.name + f" and {len(rest):,} alike" * bool(rest): first
+            for first, *rest in alike.values()
+        }
+
     def tables(self) -> list[Table]:
         def bounds(name: str) -> dict[str, Array]:
             found = self.intervals.get(name)
@@ -126,7 +141,7 @@ class SystemSummary(Result):
             Table(
                 "Birnbaum importance",
                 ("component", "model", *(f"at {time:.6g}" for time in self.times)),
-                [(part.name, part.model, *part.importance) for part in self.components],
+                [(name, part.model, *part.importance) for name, part in self._shown.items()],
                 digits=4,
             ),
         ]
@@ -140,10 +155,10 @@ class SystemSummary(Result):
         if band:
             conclusion = self._life.sentence.replace("One unit", "One system")
         facts = {
-            part.name: on_data(part.component.solution.problem.sample[0])
+            name: on_data(part.component.solution.problem.sample[0])
             if isinstance(part.component, Fit)
             else part.model
-            for part in self.components
+            for name, part in self._shown.items()
         }
         caption = "The system, and the components or blocks that it is directly made of."
         return Contents(
@@ -191,14 +206,17 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
 
 def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
     """Every component and block; by the chain rule, importances multiply on the way down."""
+    known: dict[int, Array] = {}
 
     def below(block: ComponentSummary) -> Iterator[ComponentSummary]:
         if isinstance(inner := block.component, type(system)):
             path = "" if block is whole else f"{block.name}/"
             weights = block.importance * inner.importance(times)
             for label, part, weight in zip(inner.labels, inner.components, weights, strict=True):
-                law = part.distribution if isinstance(part, Fit) else part
-                yield ComponentSummary(path + label, part, law.sf(times), weight)
+                if id(part) not in known:
+                    law = part.distribution if isinstance(part, Fit) else part
+                    known[id(part)] = law.sf(times)
+                yield ComponentSummary(path + label, part, known[id(part)], weight)
 
     whole = ComponentSummary("", system, system.sf(times), 1.0)
     return tuple(walk(whole, below))[1:]
