@@ -80,7 +80,7 @@ def by_batch(samples, seed):
 
 if __name__ == "__main__":
     replications = int(sys.argv[1]) if sys.argv[1:] else 1000
-    samples = lf.distribution(MODEL).rvs((max(4, min(20, replications // 50)), SIZE), rng=1)
+    samples = lf.distribution(MODEL).rvs((max(4, min(15, replications // 50)), SIZE), rng=1)
     exact, deviations = map(np.array, zip(*map(by_grid, samples), strict=True))
 
     def error(bounds):
@@ -112,7 +112,7 @@ if __name__ == "__main__":
         ("lognormal(mu=4, sigma=1)", "priors=dict(mu=flat, sigma=reciprocal)"),
     ):
         estimator = f"bayes(loss=absolute, {priors})"
-        for row in study(model, 10, estimator, ["params", "sf"], 3 * replications).rows:
+        for row in study(model, 10, estimator, ["params", "sf"], 2 * replications).rows:
             print(
                 f"| {model} | {row['target']} | {row['coverage']:.3f} | {row['coverage_se']:.3f} |"
             )

@@ -163,5 +163,6 @@ def _covariance(problem: lf.Problem, draws: Draws) -> Array:
     errors = np.sqrt(np.hstack([posterior.variance() for posterior in each]))
     gaps *= errors / np.linalg.norm(gaps, axis=0)
     found = np.zeros((len(draws), len(names), len(names)))
-    found[:, *np.ix_(problem.free, problem.free)] = np.einsum("kbi,kbj->bij", gaps, gaps)
+    free = np.array(problem.free)
+    found[:, free[:, None], free] = np.einsum("kbi,kbj->bij", gaps, gaps)
     return found

@@ -45,7 +45,8 @@ def prior_and_posterior(draws: Draws, ax: Any, name: str) -> None:
 def predictive(draws: Draws, ax: Any, sample: lf.Sample, level: float) -> None:
     """The posterior mean of R(t) and its pointwise bounds, over the nonparametric estimate."""
     lf.plot.survival(sample, ax, level=None)
-    times = np.linspace(*ax.get_xlim(), 120)
+    start, end = ax.get_xlim()
+    times = np.linspace(start, end, 120)
     with np.errstate(all="ignore"):
         posterior = Drawn.of(draws, lf.target_of(draws.density.model, "sf", times))
         lower, upper = posterior.ppf(np.array([1 - level, 1 + level]) / 2)[:, 0]

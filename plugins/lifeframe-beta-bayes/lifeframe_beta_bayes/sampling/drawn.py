@@ -60,7 +60,7 @@ class Drawn(Posterior):
                 values = np.where(few, np.where(undefined, usual, values), np.nan)
             draws.measured.clear()
             kept = draws.measured[quantity] = values, logs
-        return cls(*kept, draws, quantity)
+        return cls(kept[0], kept[1], draws, quantity)
 
     def mean(self) -> Array:
         if self._bounded:
@@ -126,7 +126,7 @@ class Drawn(Posterior):
             far = [function(*each) for each in measured]
             missing |= tails.is_infinite(far, np.inf)
         weak = (size < _AIM_BELOW * len(terms) / IN_BATCH.points) & np.isfinite(total) & ~missing
-        for column in np.flatnonzero(weak.any(axis=0)):
+        for column in np.flatnonzero(weak.any(axis=0)).tolist():
             rows = np.flatnonzero(weak[:, column])
             aimed, own = self._aimed(function, rows, column, terms[:, rows, column])
             better = own > size[rows, column]

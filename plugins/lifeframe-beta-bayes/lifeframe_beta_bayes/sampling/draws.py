@@ -120,7 +120,7 @@ class Draws:
                 f"size). {advice}"
             )
         if not self.density.has_proper_priors:
-            for row in np.flatnonzero(self.tails.endless.any(axis=0)):
+            for row in np.flatnonzero(self.tails.endless.any(axis=0)).tolist():
                 found[row] = self._why_improper(row)
         # This ridge is too thin for any shell, but the search for the mode runs along it.
         runaway = (abs(self.weighted.mode - self.density.anchor) > _RUNAWAY).any(axis=1)

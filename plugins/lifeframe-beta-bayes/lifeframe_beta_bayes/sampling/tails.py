@@ -59,7 +59,7 @@ class Tails:
 
     def measured(self, measure: Measure) -> list[tuple[Array, Array]]:
         """A quantity on each shell, with logs that go on where its values overflow."""
-        found = []
+        found: list[tuple[Array, Array]] = []
         for shell in self.shells:
             offsets, masses = shell.listed()
             values, logs = measure(self.mode + offsets)
