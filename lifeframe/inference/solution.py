@@ -18,6 +18,7 @@ from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
 from lifeframe.inference.bounds.profile import profile_ends
+from lifeframe.inference.bounds.remote import never_reached, past_cutoffs
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
 from lifeframe.numerics import Array
@@ -220,10 +221,18 @@ class Solution:
 
     def profile_ends(self, target: Target, z: Array) -> tuple[Array, Array]:
         """Where the root deviance is ``z``: on the link scale (2, B, m), and in parameters."""
-        error = delta_error(target, self.estimates.values, self.deviations)
         with np.errstate(all="ignore"):
             surface = Surface(self.problem, self.estimator)
-        return profile_ends(surface, self.estimates, target, error, z)
+
+        def ends_of(quantity: Target, z: Array) -> tuple[Array, Array]:
+            error = delta_error(quantity, self.estimates.values, self.deviations)
+            if self.beyond_cutoffs.any():
+                return past_cutoffs(
+                    surface, self.estimates, quantity, error, z, self.beyond_cutoffs
+                )
+            return profile_ends(surface, self.estimates, quantity, error, z)
+
+        return never_reached(surface, self.estimates, target, z, ends_of)
 
     def _calibrated(
         self, target: Target, level: float, resamples: int, rng: np.random.Generator

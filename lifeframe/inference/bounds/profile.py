@@ -21,12 +21,18 @@ _STIFFENINGS = 4
 
 
 def profile_ends(
-    surface: Surface, estimates: Estimates, target: Target, error: Array, z: Array
+    surface: Surface,
+    estimates: Estimates,
+    target: Target,
+    error: Array,
+    z: Array,
+    best: Estimates | None = None,
 ) -> tuple[Array, Array]:
     """Both ends (2, B, m) on the link scale where the root deviance is ``z``, infinite if it never
     is; and the parameter values (2, B, m, k) there.
 
-    ``error`` (B, m) holds rough standard errors, and ``z`` may differ from end to end.
+    ``error`` (B, m) holds rough standard errors, and ``z`` may differ from end to end; NaN skips
+    an end. If ``estimates`` are only a point to set out from, give the ``best`` too.
     """
     centre = target.on_link_scale(estimates.columns)
     shape = (2, *centre.shape)
@@ -43,13 +49,13 @@ def profile_ends(
         error = np.minimum(error, 2.0 if target.relative else np.inf)
         endless = side == _side_of_ridge(surface, estimates, target)[owners]
         endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)
-        reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless)
+        reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless & ~np.isnan(z))
         values = estimates.values[owners]
         for _ in range(_STIFFENINGS):
             if not rows.size:
                 break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
-            search = _BoundSearch(surface, estimates, target, *own)
+            search = _BoundSearch(surface, estimates, target, *own, best or estimates)
             found, leapt = search.run(z[rows])
             values[rows] = surface.table(search.inside, owners[rows])
             # A leap gives a bound that is too wide; a stiffer pull may land within the gap.
@@ -84,12 +90,13 @@ class _BoundSearch:
         at: Array,
         centre: Array,
         unit: Array,
+        maximum: Estimates,
     ) -> None:
         self.surface, self.target = surface, target
         self.owners, self.at, self.centre, self.unit = owners, at, centre, unit
         rows = np.arange(len(estimates))
         best = surface.coordinates(estimates.values, rows)
-        self.least = surface.at_values(estimates.columns, rows)[owners]
+        self.least = surface.at_values(maximum.columns, rows)[owners]
         self.inside = best[owners]
         """The furthest point of each search that is known to lie within the bounds."""
         # From far out on a ridge a search cannot feel the rest of the surface, so offer it more.

@@ -113,7 +113,8 @@ class Confidence:
         linked, roots = self.linked[:, point], self.roots[:, point]
         centre = linked[len(linked) // 2]
         known = np.isfinite(linked)
-        if not np.isfinite(centre):
+        # An infinite estimate may still have finite bounds below it.
+        if not (np.isfinite(centre) or (centre == np.inf and known.sum() > 1)):
             line = np.full(_ROOTS.shape, centre)
         else:
             x, y = roots[known], np.maximum.accumulate(linked[known])
