@@ -64,20 +64,16 @@ class Asked:
                 each.append((weight, Confidence.of(own, target, level, method, *simulated)))
             bounds = averaged(each, level)
         if leading.runs_off:
-            bounds = _at_open_end(
-                bounds, leading.target.limits, method in ("profile", "calibrated")
-            )
+            bounds = _opened(bounds, leading, method in ("profile", "calibrated"))
         notes = [NO_ESTIMATE] * leading.runs_off
         found = Interval.of(leading.target.name, bounds, self.level, at, *notes)
         return found.on_side(self.side, self.level, leading.target.limits)
 
 
-def _at_open_end(bounds: Bounds, limits: tuple[float, float], is_profile: bool) -> Bounds:
-    """The estimate is wherever the search stopped on its way to the open end, so show that end."""
+def _opened(bounds: Bounds, quantity: Quantity, is_profile: bool) -> Bounds:
+    """The estimate is merely where the search stopped, and so are bounds that rest on it."""
     missing = np.full(bounds.estimate.shape, np.nan)
-    if not is_profile:
-        return attrs.evolve(bounds, estimate=missing, lower=missing, upper=missing)
-    below, above = bounds.lower == limits[0], bounds.upper == limits[1]
-    return attrs.evolve(
-        bounds, estimate=np.select([below == above, below], [missing, limits[0]], limits[1])
-    )
+    found = (bounds.lower, bounds.upper) if is_profile else (missing, missing)
+    ends = zip(quantity.open_ends or (), quantity.target.limits, found, strict=True)
+    lower, upper = (np.full(own.shape, limit) if is_open else own for is_open, limit, own in ends)
+    return attrs.evolve(bounds, estimate=missing, lower=lower, upper=upper)

@@ -35,6 +35,7 @@ from lifeframe.regression.groups.ratios import GroupTests
 from lifeframe.regression.ranking import Ranking
 
 _MOST_LEVELS, _BANDS = 40, 4
+_ENOUGH = 199
 _SURPRISING = 0.005
 
 
@@ -47,12 +48,14 @@ class Checks(Result):
     residuals: tuple[GofResult, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    has_law: bool
+    """Whether some term is a function of a number, and not all are factors."""
 
     @property
     def p_values(self) -> dict[str, float]:
         """By the assumption that each test is of."""
         tests: dict[str, Any] = {
-            "the life-stress law": self.lack_of_fit,
+            "the life-stress law" if self.has_law else "the lack of interactions": self.lack_of_fit,
             "the common shape": self.common_shape,
             "the fit of the residuals": worst_of(self.residuals),
         }
@@ -74,7 +77,9 @@ class Checks(Result):
             return "The model could not be checked."
         passed = listed(list(found)).replace(" and ", " or ")
         said = f"cast doubt on {listed(doubted)}" if doubted else f"find no fault with {passed}"
-        unchecked = " The law itself could not be checked." * (self.lack_of_fit is None)
+        unchecked = " The law itself could not be checked." * (
+            self.has_law and not self.lack_of_fit
+        )
         return f"The checks {said}.{unchecked}"
 
     def tables(self) -> list[Table]:
@@ -109,11 +114,20 @@ def check(ranking: Ranking, tests: Sequence[GofTest], resamples: int | None, see
         return outcome
 
     law, shape = attempt("lack of fit", _lack_of_fit), attempt("a common shape", _common_shape)
-    residuals, refusals = run_tests(Fit(fitted.solution), tests, resamples, seed)
+    # Where resamples are dear, the test is left to stop as soon as it is clear.
+    count = resamples or (cheap if (cheap := _affordable(fitted)) >= _ENOUGH else None)
+    residuals, refusals = run_tests(Fit(fitted.solution), tests, count, seed)
     notes += [*refusals, *(note for test in residuals for note in test.notes)]
-    return Checks(
-        law, shape, residuals, tuple(dict.fromkeys(notes)), tuple(_on_spared_cells(fitted))
-    )
+    warnings, has_law = tuple(_on_spared_cells(fitted)), ranking.specification.has_law
+    return Checks(law, shape, residuals, tuple(dict.fromkeys(notes)), warnings, has_law)
+
+
+def _affordable(fitted: Fitted) -> int:
+    """Resamples. Each parameter makes a refit dearer, and a ridge or a far origin far more so."""
+    data = fitted.sample.units.data
+    rows = (len(data) + int(data.failures.sum()) // 2) * len(fitted.values)
+    is_easy = fitted.is_centred and not fitted.solution.estimates.boundary[0]
+    return affordable_resamples(rows * (1 if is_easy else 4), fitted.own_parameters)
 
 
 def has_levels(data: Observed, most: int = _MOST_LEVELS) -> bool:
@@ -165,9 +179,7 @@ def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Outcome:
     outcome = Outcome.of("lack of fit", statistic, freedom, (_labels(data)[j] for j in spared))
     if not resamples and small_sample_bias(failures) < NEGLIGIBLE_BIAS:
         return outcome
-    # Each coefficient makes the larger model's refits dearer.
-    rows = (len(data) + int(data.failures.sum()) // 2) * len(full.values)
-    count = resamples or affordable_resamples(rows, null.own_parameters)
+    count = resamples or _affordable(full)
     drawn = np.concatenate(list(_simulated_gains(null, full, count, seed)))
     return outcome.calibrated(drawn, np.full(len(drawn), freedom))
 

@@ -29,7 +29,7 @@ from lifeframe.regression.parameters import RegressionFit
 from lifeframe.regression.ranking import Ranking
 
 
-@attrs.frozen(repr=False, eq=False, slots=False)
+@attrs.frozen(repr=False, eq=False, slots=False, getstate_setstate=True)
 class ConditionFit(RegressionFit, Fit):
     """The life at a condition. Its bounds carry the uncertainty of the whole regression."""
 
@@ -100,6 +100,8 @@ class ConditionFit(RegressionFit, Fit):
     def bounded(self, target: str, at: Array | None, asked: Asked) -> Interval:
         if target in self.quantities:
             found = self.parameter_interval(target, asked)
+            if self.quantities[target].target.place is not None:
+                return found  # It is the same at every condition.
         else:
             found = self.ranking.interval(lambda each: self._function(each, target, at), asked, at)
         marks = self._extent.marks(target, found.at, found.estimate, self.distribution)

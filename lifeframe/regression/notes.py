@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from lifeframe.core.term import Term
 from lifeframe.inference.notes import notes_on
 from lifeframe.inference.wording import listed
 from lifeframe.regression.covariates import Condition, shown
@@ -31,11 +30,6 @@ def notes_on_regression(ranking: Ranking) -> tuple[str, ...]:
         *(f"{name} is left out. {reason}" for name, reason in ranking.skipped.items()),
     )
     return tuple(dict.fromkeys(notes))
-
-
-def states_a_law(term: Term) -> bool:
-    """Whether a term is a function of a number, and so reaches beyond the tested levels."""
-    return type(term).transform is not Term.transform
 
 
 def on_ranges(specification: Specification) -> str:
@@ -105,8 +99,11 @@ def _on_law(specification: Specification, fitted: Fitted) -> Iterator[str]:
             f"The baseline of {fitted.layout.effect.expression} applies where every term is zero. "
             "Another reference level, or another origin for a column, would be another model."
         )
-    is_law = any(states_a_law(part) for term in specification.terms for part in term.parts)
-    if is_law and coefficients and len(specification.data.cells[0]) <= coefficients + 1:
+    if (
+        specification.has_law
+        and coefficients
+        and len(specification.data.cells[0]) <= coefficients + 1
+    ):
         yield (
             f"With only {coefficients + 1} test conditions the law passes through them all, so "
             "these data cannot check it."

@@ -19,7 +19,7 @@ from lifeframe.regression.checks import has_levels
 from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.covariates import Condition, header_of
 from lifeframe.regression.estimation.sample import carried
-from lifeframe.regression.notes import states_a_law
+from lifeframe.regression.estimation.search import states_a_law
 from lifeframe.regression.ranking import Ranking
 
 if TYPE_CHECKING:

@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from lifeframe.core.estimation.model import Model
-from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
@@ -19,25 +18,29 @@ from lifeframe.numerics import Array
 from lifeframe.regression.covariates import Condition
 from lifeframe.regression.estimation.absorption import Absorption
 from lifeframe.regression.estimation.layout import Columns, Layout
-from lifeframe.regression.estimation.likelihood import ChainRule
 from lifeframe.regression.estimation.predictor import Predictor
+from lifeframe.regression.estimation.ridges import Ridges
 from lifeframe.regression.estimation.sample import CovariateSample
 
-_FLAT = 1e-4
 _STEP = 1e-4
 
 
 @attrs.frozen(eq=False)
 class Quantity:
     target: Target
-    runs_off: bool
-    """Whether it follows a coefficient that the likelihood drives to infinity."""
+    open_ends: tuple[bool, bool] | None = None
+    """If it follows a coefficient to infinity, whether it is unbounded below and above."""
+
+    @property
+    def runs_off(self) -> bool:
+        return self.open_ends is not None
 
 
 @attrs.frozen(eq=False)
 class Fitted:
     solution: Solution
     """Its family is the law at the centre of the data."""
+    ridges: Ridges | None
     predictors: tuple[Predictor, ...]
     absorbing: Absorption | None
     is_centred: bool
@@ -115,12 +118,10 @@ class Fitted:
     def baseline_at(self, columns: Columns) -> dict[str, Quantity]:
         """The baseline's parameters at a condition, with the predictor taken up if it can be."""
         absorbing = self.absorbing or Absorption(self.baseline, {})
-        flat = [self._is_flat(index, x) for index, (x, _) in enumerate(columns)]
-        loose = {*(absorbing.rates if flat[0] else ()), *np.compress(flat[1:], self.layout.varied)}
         found = {}
         for place, name in enumerate(self.baseline.names):
             if place not in (*absorbing.rates, *self.layout.varied):
-                found[name] = Quantity(target_of(self.solution.problem.model, name), False)
+                found[name] = Quantity(target_of(self.solution.problem.model, name))
                 continue
 
             def linked(values: Values, place: int = place) -> Array:
@@ -129,14 +130,13 @@ class Fitted:
 
             parameter = self.baseline.parameters[place]
             target = _target(name, linked, parameter.unlink)
-            found[name] = Quantity(self._near_zero(target), place in loose)
+            found[name] = self._quantity(self._near_zero(target))
         return found
 
     def function_at(self, columns: Columns, name: str, at: Array | None) -> Quantity:
         """A function of the law at a condition, such as ``ppf`` or ``mean``."""
-        flat = any(self._is_flat(index, x) for index, (x, _) in enumerate(columns))
-        if not self.absorbing or flat or self.layout.effect.overrides("moment"):
-            return Quantity(target_of(Model.single(self.layout.family(columns)), name, at), flat)
+        if not self.absorbing or self.ridges or self.layout.effect.overrides("moment"):
+            return self._quantity(target_of(Model.single(self.layout.family(columns)), name, at))
         # The baseline has formulas for moments that the effect would have to integrate.
         own, absorbing = target_of(Model.single(self.baseline), name, at), self.absorbing
 
@@ -145,7 +145,7 @@ class Fitted:
             return absorbing.moved(local[:-1], local[-1])
 
         function, linked = (lambda v, t, f=f: f(moved(v), t) for f in (own.function, own.linked))
-        return Quantity(attrs.evolve(own, function=function, linked=linked), False)
+        return Quantity(attrs.evolve(own, function=function, linked=linked))
 
     def ratio(self, columns: Columns, against: Columns, at: Array | None) -> Quantity:
         """The effect's own ratio between two conditions, or that of their quantiles ``at``."""
@@ -159,7 +159,7 @@ class Fitted:
             0.0,
             np.inf,
         )
-        return Quantity(attrs.evolve(target, at=above.target.at), above.runs_off or below.runs_off)
+        return self._quantity(attrs.evolve(target, at=above.target.at))
 
     def deviations(self, quantities: Sequence[Quantity]) -> Array:
         """Independent one-standard-error moves (free, m) of m quantities, or NaN."""
@@ -177,6 +177,10 @@ class Fitted:
                     found[:, j : j + 1] = (ahead - behind) / (2 * step)
         return found
 
+    def _quantity(self, target: Target) -> Quantity:
+        values = self.solution.estimates.values[0]
+        return Quantity(target, self.ridges and self.ridges.open_ends(target, values))
+
     def _local(self, values: Values, columns: Columns) -> Values:
         return self.layout.local(values, self.layout.predictors(values, columns))
 
@@ -187,7 +191,7 @@ class Fitted:
             own = values[self.layout.places[index]]
             return sum((c * np.log(v) for c, v in zip(x, own, strict=True) if c), offset)
 
-        return Quantity(_target(name, linked, unlink), self._is_flat(index, x))
+        return self._quantity(_target(name, linked, unlink))
 
     def _near_zero(self, target: Target) -> Target:
         """The target with its link scale moved to the estimate, which may be far out on it."""
@@ -201,28 +205,6 @@ class Fitted:
             linked=lambda values, at: (target.linked(values, at) - centre) / unit,
             unlink=lambda y: target.unlink(centre + unit * y),
         )
-
-    def _is_flat(self, index: int, x: Array) -> bool:
-        """Whether a combination of one predictor's coefficients changes along a ridge."""
-        if not self.solution.estimates.boundary[0] or not len(x):
-            return False
-        first, place = self.layout.places[0].start, self.layout.places[index]
-        along = x @ self._ridges[place.start - first : place.stop - first]
-        return bool(np.linalg.norm(along) > 1e-4 * np.linalg.norm(x) + 1e-9)
-
-    @cached_property
-    def _ridges(self) -> Array:
-        """Columns that span the moves of the coefficients which leave the likelihood level."""
-        rows = np.arange(1)
-        with np.errstate(all="ignore"):
-            surface = Surface(self.solution.problem, self.solution.estimator)
-            rule = ChainRule(self.sample.likelihood(), surface)
-            hessian = rule(surface.coordinates(self.solution.estimates.values, rows), rows)[1][0]
-        own = hessian[rule.own :, rule.own :]
-        if not np.isfinite(own).all():
-            return np.zeros((len(own), 0))
-        curvature, axes = np.linalg.eigh(own)
-        return axes[:, curvature < _FLAT]
 
 
 def _target(

@@ -55,7 +55,8 @@ class Predictor:
         names, x, offset = _evaluate(terms, data)
         names = tuple(prefix + name + " (column)" * (name in taken) for name in names)
         # Centred on the failures, the baseline stays put when a level without any runs off.
-        weights = data.failures / data.failures.sum()
+        weights = data.failures * (data.sample.lower > -np.inf)
+        weights = weights / weights.sum() if weights.any() else data.failures / data.failures.sum()
         mean = x @ weights
         x -= mean[:, None]
         root, size, kept, sums = _rank(x, mean)

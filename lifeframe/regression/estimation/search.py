@@ -11,6 +11,8 @@ from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.base.result import Record
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.search import family_starts
+from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.family import Family
 from lifeframe.core.term import Term
 from lifeframe.inference.fit import check_usable
@@ -24,9 +26,16 @@ from lifeframe.regression.estimation.fitted import Fitted
 from lifeframe.regression.estimation.layout import Layout
 from lifeframe.regression.estimation.pilot import pilot_for
 from lifeframe.regression.estimation.predictor import Predictor
+from lifeframe.regression.estimation.ridges import tamed
 from lifeframe.regression.estimation.sample import CovariateSample, Units
 
 LIKELIHOOD = "builtin:mle"
+_RETRIES, _MOST_ROWS = 12, 5000
+
+
+def states_a_law(term: Term) -> bool:
+    """Whether a term is a function of a number, and so reaches beyond the tested levels."""
+    return type(term).transform is not Term.transform
 
 
 @attrs.frozen(eq=False)
@@ -44,6 +53,10 @@ class Specification:
         """Every term that reads a column itself."""
         every = (term for terms in (self.terms, *self.vary.values()) for term in terms)
         return [part for term in every for part in term.parts]
+
+    @property
+    def has_law(self) -> bool:
+        return any(states_a_law(part) for term in self.terms for part in term.parts)
 
     def fit(self, family: Family, fixed: Mapping[str, float]) -> Fitted:
         """The fit, or the error that says why there is none."""
@@ -68,7 +81,7 @@ class Specification:
         problem = Problem(model, (sample,), plain.fixed, plain.held, seed=self.seed)
         if varied:
             problem = attrs.evolve(problem, start=_without_variation(problem, layout))
-        return Fitted(_solved(problem, layout), predictors, absorbing, centred)
+        return Fitted(*tamed(_solved(problem, layout, centred)), predictors, absorbing, centred)
 
     def _place_of(self, name: str, plain: Problem, absorbing: Absorption | None) -> int:
         """The place of a parameter to vary. A role, such as ``shape``, serves as its name."""
@@ -114,15 +127,34 @@ class Specification:
         )
 
 
-def _solved(problem: Problem, layout: Layout) -> Solution:
+def _solved(problem: Problem, layout: Layout, centred: bool) -> Solution:
     estimator = lookup.estimator(LIKELIHOOD)
     solution = Solution.of(problem, estimator)
+    if not centred and solution.estimates.boundary[0] and problem.sample.shape[1] <= _MOST_ROWS:
+        solution = _best_nearby(solution)
     if reason := solution.estimates.failure[0]:
         check_usable(problem, estimator)
         # The estimator's advice is to try another, and a regression has no other.
         reason = reason.replace(estimator.if_unbounded, "").rstrip(". ")
         raise FitError(f"Cannot fit {layout.effect.expression}: {reason}.")
     return solution
+
+
+def _best_nearby(solution: Solution) -> Solution:
+    """A baseline far from the data has ridges that trap a search, so try some more starts."""
+    rows = np.zeros(_RETRIES, dtype=int)
+    with np.errstate(all="ignore"):
+        surface = Surface(solution.problem, solution.estimator)
+        starts = np.concatenate([family_starts(surface, rows[:1])[:, 0], solution.estimates.values])
+        u = surface.coordinates(np.resize(starts[::-1], (_RETRIES, starts.shape[1])), rows)
+        found = surface.search(
+            u + np.random.default_rng(0).normal(0.0, 0.7, u.shape), rows, max_iterations=40
+        )
+        start = surface.table(found.x, rows)[[found.value.argmin()]]
+    if found.value.min() > solution.estimates.objective[0] - 1e-3:
+        return solution
+    other = Solution.of(attrs.evolve(solution.problem, start=start), solution.estimator)
+    return other if other.loglik[0] > solution.loglik[0] else solution
 
 
 def _without_variation(problem: Problem, layout: Layout) -> Array:

@@ -135,7 +135,7 @@ class Grouping:
         for name, weight in self.weights.items():
             one = self._fitted[0][name].one(group)
             if not one.estimates.failed[0]:
-                yield weight, one, Quantity(target_of(one.problem.model, target, at), False)
+                yield weight, one, Quantity(target_of(one.problem.model, target, at))
 
     @cached_property
     def ranks(self) -> LogRank | None:
