@@ -74,7 +74,9 @@ def on_one_paper(
         shown = marker | {"markevery": []} if time.size else {}
         ax.plot(grid, line, label=label, **(style.line(index) | shown))
         if band := level.band:
-            ends = (np.clip(end, grid[0], grid[-1]) for end in (band.lower, band.upper))
+            # An open end is drawn as one far off the sheet.
+            far = (grid[0] / 1e6, grid[-1] * 1e6) if paper.log_time else (-1e30, 1e30)
+            ends = (np.clip(end, *far) for end in (band.lower, band.upper))
             ax.fill_betweenx(height(band.at), *ends, **style.band(index))
     ax.set_xlim(grid[0], grid[-1])
     if paper.log_time:

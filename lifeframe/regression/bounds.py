@@ -74,6 +74,6 @@ def _opened(bounds: Bounds, quantity: Quantity, is_profile: bool) -> Bounds:
     """The estimate is merely where the search stopped, and so are bounds that rest on it."""
     missing = np.full(bounds.estimate.shape, np.nan)
     found = (bounds.lower, bounds.upper) if is_profile else (missing, missing)
-    ends = zip(quantity.open_ends or (), quantity.target.limits, found, strict=True)
+    ends = zip(quantity.target.open_ends, quantity.target.limits, found, strict=True)
     lower, upper = (np.full(own.shape, limit) if is_open else own for is_open, limit, own in ends)
     return attrs.evolve(bounds, estimate=missing, lower=lower, upper=upper)

@@ -209,7 +209,7 @@ class RegressionSummary(Result):
     def _plots(self) -> Iterator[Plot]:
         ranking, uses = self.model.ranking, {"uses": self.uses}
         caption = "Where the model is good, the points of each condition follow its line."
-        yield Plot(caption, plots.probability, ranking, uses)
+        yield Plot(caption, plots.probability, ranking, uses, wide=len(self.ratios) > 5)
         for column in plots.stresses(ranking)[:_MOST_SAID]:
             caption = f"Life against {column}. Beyond the points, only the law carries the lines."
             yield Plot(caption, plots.life_stress, ranking, uses | {"column": column})

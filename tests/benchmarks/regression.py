@@ -54,7 +54,9 @@ def device_a(_):
         return print("Device-A is not here.")
     rows = np.genfromtxt(DEVICE_A, delimiter=",", names=True)
     columns = {name: rows[name].copy() for name in rows.dtype.names}
-    theirs = {k: columns[k].astype(int if k != "time" else float) for k in ("time", "event", "count")}
+    theirs = {
+        k: columns[k].astype(int if k != "time" else float) for k in ("time", "event", "count")
+    }
     theirs["x"] = 1 / (BOLTZMANN * (columns["celsius"] + 273.15))
 
     def ours():
@@ -134,7 +136,9 @@ def coverage(size):
     def factor(at):
         return np.exp(0.7 / BOLTZMANN * (1 / (at + 273.15) - 1 / 353.15))
 
-    for law in map(lf.distribution, ("weibull(shape=2, scale=6000)", "lognormal(mu=8.6, sigma=0.7)")):
+    for law in map(
+        lf.distribution, ("weibull(shape=2, scale=6000)", "lognormal(mu=8.6, sigma=0.7)")
+    ):
         truth, held, failures = law.ppf(0.1) * factor(50.0), [], []
         for _ in range(trials):
             life = law.rvs(len(celsius), rng) * factor(celsius)

@@ -28,12 +28,8 @@ _STEP = 1e-4
 @attrs.frozen(eq=False)
 class Quantity:
     target: Target
-    open_ends: tuple[bool, bool] | None = None
-    """If it follows a coefficient to infinity, whether it is unbounded below and above."""
-
-    @property
-    def runs_off(self) -> bool:
-        return self.open_ends is not None
+    runs_off: bool = False
+    """Whether it follows a coefficient to infinity, and so has no estimate."""
 
 
 @attrs.frozen(eq=False)
@@ -179,7 +175,9 @@ class Fitted:
 
     def _quantity(self, target: Target) -> Quantity:
         values = self.solution.estimates.values[0]
-        return Quantity(target, self.ridges and self.ridges.open_ends(target, values))
+        if ends := self.ridges and self.ridges.open_ends(target, values):
+            return Quantity(attrs.evolve(target, open_ends=ends), runs_off=True)
+        return Quantity(target)
 
     def _local(self, values: Values, columns: Columns) -> Values:
         return self.layout.local(values, self.layout.predictors(values, columns))

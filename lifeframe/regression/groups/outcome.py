@@ -18,7 +18,7 @@ from lifeframe.numerics import Array
 NEGLIGIBLE_BIAS = 0.025
 # With fewer resamples than this, they only rescale the chi-square law.
 _COUNTED_FROM = 199
-_FEWEST, _MOST = 3, 999
+_MOST = 999
 _MOST_NAMED = 6
 
 
@@ -30,7 +30,7 @@ def small_sample_bias(failures: Array) -> float:
 def affordable_resamples(rows: int, parameters: int) -> int:
     """As many as take about a second. Refits of three or more parameters cost far more."""
     budget = 300_000 if parameters <= 2 else 6_000
-    return min(max(budget // rows, _FEWEST), _MOST)
+    return min(max(budget // rows, 1 if rows > 100_000 else 3), _MOST)
 
 
 @attrs.frozen(repr=False)
