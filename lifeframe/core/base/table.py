@@ -9,6 +9,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import zip_longest
 from numbers import Integral, Real
 from typing import Any
@@ -77,7 +78,7 @@ class Table(Result):
     decimals: Mapping[str, int] = attrs.field(factory=dict, kw_only=True)
     """Columns to show with a fixed number of decimal places instead."""
 
-    @property
+    @cached_property
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers and so aligns to the right."""
         columns = range(len(self.columns))
