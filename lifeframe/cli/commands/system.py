@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lifeframe.cli.arguments import as_numbers
-from lifeframe.cli.output import Output, say
+from lifeframe.cli.output import Output, Saving, say
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.pipeline.system_file import read_system
 
@@ -14,6 +14,7 @@ from lifeframe.pipeline.system_file import read_system
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The system's description.")],
     output: Output,
+    saving: Saving,
     at: Annotated[
         list[str] | None,
         typer.Option(metavar="TIMES", help="Such as 100,250, in place of the file's times."),
@@ -29,4 +30,6 @@ def command(
     times = as_numbers(at, "--at")
     described = read_system(file, lambda source, sample: say(f"{source}: {sample.describe()}"))
     options = {"method": method, "level": level, "resamples": resamples, "rng": seed}
-    output.emit(described.summary(times or None, **options))
+    summary = described.summary(times or None, **options)
+    saving.keep(summary.system)
+    output.emit(summary)
