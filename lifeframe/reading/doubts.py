@@ -15,7 +15,7 @@ from lifeframe.reading.roles.assignment import LABELS, STATUSES, Roles
 from lifeframe.reading.roles.status import SEX, says_running, states_outcomes
 from lifeframe.reading.roles.tallies import WATCHED
 from lifeframe.reading.units import unit_of
-from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in
+from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in, outcome_named
 
 _MOST_NAMED = 4
 _OPEN_ROLES = (None, "unclear", "event", "upper", "end")
@@ -65,7 +65,7 @@ def _may_be_status(column: Column, roles: Roles) -> bool:
     numeric = looks_numeric(whole)
     if normal(column.name) in SEX or (numeric and names_a_measure(column.name)):
         return False
-    phrases = [] if numeric else [code for code in codes if outcome_in(code) is RUNNING]
+    phrases = [] if numeric else [code for code in codes if _mentions_running(code)]
     if says_running(column) or phrases or (column.role == "mode" and codes & {"0", "s"}):
         return True
     if len(codes) < 2 or len(codes) >= len(whole.cells):
@@ -75,6 +75,12 @@ def _may_be_status(column: Column, roles: Roles) -> bool:
     if column.role in LABELS:
         return False
     return bool(codes & MISSING) or (not numeric and _marks_the_latest(whole, roles))
+
+
+def _mentions_running(phrase: str) -> bool:
+    # A suspension is also a part that fails.
+    words = (word for word in phrase.split() if word[2:] and word != "suspension")
+    return outcome_in(phrase) is RUNNING or any(outcome_named(word) is RUNNING for word in words)
 
 
 def _marks_the_latest(column: Column, roles: Roles) -> bool:

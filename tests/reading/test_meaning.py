@@ -349,3 +349,8 @@ def test_groups_are_read_as_the_whole_table_is_and_warn_once():
         samples = [group.to_sample() for group in groups.values()]
     assert [held(sample) for sample in samples] == [meant("5 6+"), meant("7+ 8+")]
     assert [s.provenance.warnings for s in samples] == [(str(w.message),) for w in caught] * 2
+
+
+def test_a_mode_that_speaks_of_survival_is_not_quietly_a_failure():
+    with pytest.warns(lf.DataWarning, match="mode"):
+        read("hours,mode|5,wear|6,crack|7,alive and well|8,wear|9,leak")
