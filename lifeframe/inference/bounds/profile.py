@@ -43,6 +43,8 @@ def profile_ends(
     side = np.repeat([-1.0, 1.0], centre.size // 2)
     with np.errstate(all="ignore"):
         guess = 1.0 if target.relative else np.where(centre == 0, 1.0, abs(centre)) / 4
+        # Curvature says nothing of a target that follows a ridge.
+        error = error * (not any(target.open_ends))
         error = np.where(
             error > 1e-9 * guess, error, np.where(estimates.boundary[owners], guess, 1e-9 * guess)
         )
