@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from lifeframe.core.base.errors import LifeframeError
-from lifeframe.inference.notes import listed
+from lifeframe.inference.wording import listed
 from lifeframe.registry import lookup
 from lifeframe.studies.entries import SIDES
 from lifeframe.studies.tables import drawn_by
