@@ -14,6 +14,8 @@ import lifeframe as lf
 from lifeframe.numerics import Array, find_root
 
 Values = tuple[Array, ...]
+# A part whose first failures come this many times later than another's median is switched off.
+_OUT_OF_REACH = 1e12
 
 
 @attrs.frozen
@@ -41,6 +43,7 @@ class Compound(lf.Family):
             raise lf.PluginError(f"min_failures must be 0 or more, not {min_failures!r}.")
         self.min_failures = min_failures
         self.parts = tuple(self._part(part) for part in parts)
+        self.has_spikes = len(self.parts) > 1 or self.parts[0].has_spikes
         parameters, self.places = list(own), []
         for number, part in enumerate(self.parts, start=1):
             suffix = f"_{number}" * (len(self.parts) > 1)
@@ -102,6 +105,17 @@ class Compound(lf.Family):
 
         span = (np.log(high) - np.log(low)).ravel()
         return low * np.exp(find_root(excess, 0.0, span, tolerance=2e-16).reshape(low.shape))
+
+    def idle_parameters(self, /, *values: Any, **_: Any) -> list[str]:
+        if len(self.parts) == 1:
+            return []
+        laws, weights = self.laws(values), self.weights(values) or [1.0] * len(self.parts)
+        reach = _OUT_OF_REACH * min(abs(law.median()) for law in laws)
+        own = self.names[: self.places[0].start]
+        idle = [name for name, value in zip(own, values, strict=False) if value in (0, 1)]
+        for law, weight, place in zip(laws, weights, self.places, strict=True):
+            idle += self.names[place] if weight == 0 or law.ppf(1e-6) > reach > 0 else ()
+        return idle
 
     def failures(self, sample: lf.CensoredSample, values: Values) -> Iterator[tuple[Array, float]]:
         """The failures (R, n) that each part accounts for, and the fewest that it needs in all.

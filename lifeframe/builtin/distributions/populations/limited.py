@@ -15,6 +15,8 @@ from lifeframe.numerics import Array, log1mexp
 
 CHANCE_GAIN = 1.353
 """Half the 90% point of chi-square(1): the 5% test of a fraction of 1, which lies on a bound."""
+# The moment of order 0 exists, and none that is higher by more than this.
+_NO_ORDER = 1e-30
 
 
 class Limited(Searched):
@@ -63,7 +65,7 @@ class Limited(Searched):
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         lowest, highest = self.baseline.moment_range(*values[1:])
-        return lowest + 0 * values[0], np.where(values[0] < 1, 1e-300, highest)
+        return lowest + 0 * values[0], np.where(values[0] < 1, _NO_ORDER, highest)
 
     def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
         return self.baseline.moment(order, *values[1:]) * values[0] ** (order != 0)

@@ -128,13 +128,15 @@ def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
     if len(family.parts) == 1:
         finding = "The data show no units that never fail"
     elif title.startswith("limited("):
-        finding = "The data show one population that fails, and another that has yet to"
+        finding = (
+            "The data show one population that fails, and another whose lives they cannot tell"
+        )
     else:
         finding = f"The data show {_NUMBERS[parts]} {family.noun}{'s' * int(parts > 1)}"
     rule = f"in which each {family.noun} has at least {family.min_failures:g} failures"
     if not estimates.failed[row]:
         why = f": no proper maximum {rule} is higher" * (len(family.parts) > 1)
-        estimates.remark[row] = f"{finding}{why}. These values amount to {title}; fit that instead."
+        estimates.remark[row] = f"{finding}{why}. This fit amounts to {title}; fit that instead."
     elif title:
         estimates.failure[row] = (
             f"there is no proper maximum {rule}. Fit {title}, or lower min_failures"
@@ -183,12 +185,12 @@ def _checked(family: Compound, problem: lf.Problem, found: lf.Estimates) -> lf.E
 def _labelled(family: Compound, found: lf.Estimates, fixed: Collection[str]) -> lf.Estimates:
     """The estimates with their parts in the standard order."""
     order = family.ordering(found.values, fixed)
-    # A part that is switched off stays last.
     moved = (np.diff(order) < 0).any(axis=1) & ~found.failed
-    moved &= ["These values amount" not in remark for remark in found.remark]
     places = np.arange(len(family.names))
     for row in np.flatnonzero(moved):
         values, edge = found.values[row], found.edge[row]
+        if family.idle_parameters(*values):
+            continue  # A part that is switched off stays where it is.
         weights = family.weights(tuple(values))
         columns = np.concatenate([places[family.places[j]] for j in order[row]])
         own = len(places) - len(columns)
