@@ -32,7 +32,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \newcommand{\fitted}[1]{\sbox0{$\displaystyle#1$}%
   \ifdim\wd0>0.92\linewidth\resizebox{0.92\linewidth}{!}{\usebox0}\else\usebox0\fi}
 % Start a new page unless this one has room for so many lines.
-\newcommand{\room}[1]{\par\ifdim\dimexpr\pagegoal-\pagetotal<#1\baselineskip\newpage\fi}
+\newcommand{\room}[1]{\par\penalty0
+  \ifdim\dimexpr\pagegoal-\pagetotal<#1\baselineskip\newpage\fi}
 % Text that pdflatex has no font for, and what stands for it. With such a font, print #1.
 \DeclareRobustCommand{\otherscript}[2]{#2}
 \DeclareRobustCommand{\phrase}[3]{\leavevmode\sbox0{\includegraphics[width=#2]{#3}}%

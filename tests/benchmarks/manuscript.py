@@ -1,6 +1,6 @@
-"""The time of a whole manuscript, and whether the LaTeX of it and of each thesis's study fits.
+"""The time of a whole manuscript, and whether the LaTeX of it and of a thesis's study fits.
 
-Usage: manuscript.py [REPLICATIONS | theses]
+Usage: manuscript.py [REPLICATIONS | THESIS], where a thesis is a plugin such as topp-leone
 """
 
 import re
@@ -9,9 +9,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
-
-import attrs
 
 import lifeframe as lf
 
@@ -36,13 +35,15 @@ def whole(folder, replications):
     check(lf.write_report(lf.load(folder / "paper.json"), folder / "paper.tex"))
 
 
-def theses(folder):
-    for plan in sorted(Path(__file__).parents[2].glob("plugins/*/*/replication/study.toml")):
-        study = attrs.evolve(lf.Study.from_toml(plan), replications=2)
-        check(lf.write_report(study.run(), folder / f"{plan.parents[1].name}.tex"))
+def thesis(folder, name):
+    (plan,) = Path(__file__).parents[2].glob(f"plugins/lifeframe-{name}/*/replication/study.toml")
+    # An oracle's own resamples would cost minutes, and change no table's shape.
+    text = plan.read_text(encoding="utf-8").replace("weight=oracle", "weight=0.5")
+    result = lf.Study.from_dict(tomllib.loads(text) | {"replications": 2}).run()
+    check(lf.write_report(result, folder / f"{name}.tex"))
 
 
 if __name__ == "__main__":
     choice = sys.argv[1] if sys.argv[1:] else "1000"
     with tempfile.TemporaryDirectory() as scratch:
-        theses(Path(scratch)) if choice == "theses" else whole(Path(scratch), choice)
+        (whole if choice.isdigit() else thesis)(Path(scratch), choice)
