@@ -43,7 +43,7 @@ class Compound(lf.Family):
             raise lf.PluginError(f"min_failures must be 0 or more, not {min_failures!r}.")
         self.min_failures = min_failures
         self.parts = tuple(self._part(part) for part in parts)
-        self.has_spikes = len(self.parts) > 1 or self.parts[0].has_spikes
+        self.has_spikes = len(self.parts) > 1 or isinstance(self.parts[0], Compound)
         parameters, self.places = list(own), []
         for number, part in enumerate(self.parts, start=1):
             suffix = f"_{number}" * (len(self.parts) > 1)
