@@ -73,6 +73,7 @@ def minimize(
     derivatives: Derivatives | None = None,
     rivals: int = 1,
     max_iterations: int = 150,
+    tolerance: float = 0.0,
 ) -> Minimum:
     """Minimise from each row of ``start`` (R, k), without constraints.
 
@@ -82,7 +83,8 @@ def minimize(
 
     Differences stand in for ``derivatives`` where those are absent or not finite. If ``start``
     stacks several starts for each problem, pass their number as ``rivals``: a search that has no
-    hope of beating a finished rival is then given up.
+    hope of beating a finished rival is then given up. So is one whose steps keep gaining less than
+    ``tolerance``.
     """
     count, k = start.shape
     with np.errstate(all="ignore"):
@@ -111,7 +113,7 @@ def minimize(
         for iteration in range(max_iterations):
             if not search.rows.size:
                 break
-            state, finished = _iterate(objective, derivatives, search, iteration)
+            state, finished = _iterate(objective, derivatives, search, iteration, tolerance)
             if rivals > 1 and iteration >= _BENDING_FROM:
                 finished |= _is_beaten(state, search.rows, result, rivals)
             if (finished := finished | (iteration == max_iterations - 1)).any():
@@ -141,7 +143,11 @@ def _derivatives_at(
 
 
 def _iterate(
-    objective: Objective, derivatives: Derivatives | None, search: _Search, iteration: int
+    objective: Objective,
+    derivatives: Derivatives | None,
+    search: _Search,
+    iteration: int,
+    tolerance: float,
 ) -> tuple[Minimum, Array]:
     """Take one step in every row; return where each now stands, and which have finished."""
     x, value = search.x, search.value
@@ -175,7 +181,7 @@ def _iterate(
         _lengthen(objective, search, eager, x, step, length)
     grow = good & (length > 0.45 * search.radius)
     search.radius = np.where(grow, np.minimum(2 * search.radius, _LARGEST_RADIUS), search.radius)
-    search.stalls = (search.stalls + 1) * (value - search.value <= noise)
+    search.stalls = (search.stalls + 1) * (value - search.value <= noise + tolerance)
 
     finished = converged | (search.stalls >= np.where(trusted, 2, 5)) | (search.value == -np.inf)
     promise = np.where(trusted, gain, np.inf)

@@ -9,7 +9,7 @@ from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.probing import FAR, Probes, walk_on
 from lifeframe.core.estimation.soundness import ADVICE, add_remark
 from lifeframe.core.estimation.spikes import Sharpness, support_meets_data
-from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import rounding_noise
 from lifeframe.numerics.simplex import simplex_search
@@ -137,14 +137,15 @@ def _examine(
         estimates.remark[cut_short] = f"The fit may fall short of the best, as {_WALL}. {ADVICE}."
 
     better = ~unbounded & (lowest < -50 * tolerance)
-    if retries and (again := np.flatnonzero(better)).size:
+    if retries and not surface.is_hurried and (again := np.flatnonzero(better)).size:
         moved = np.where((seen.rise_ahead < seen.rise_behind)[:, None], seen.ahead, seen.behind)
         walked = walk_on(
             surface, rows[again], x[again], moved[again], (value + lowest)[again], seen.lead[again]
         )
         resumed = surface.search(walked, rows[again], max_iterations=60)
         estimates.put(again, _examine(surface, rows[again], start[again], resumed, retries - 1))
-    stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < 1e-7))
+    settled = 10 * ENOUGH if surface.is_hurried else 1e-7
+    stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < settled))
     if surface.guarded:
         estimates.failure[stalled] = f"{_WALL}. {ADVICE}"
     elif (rough := np.flatnonzero(stalled)).size:

@@ -93,7 +93,8 @@ class Estimator(Component):
         if type(self).objective is not Estimator.objective:
             if len(problem.samples) > 1:
                 return minimise(problem, self)
-            return problem.family.choose_optimum(problem, self, lambda some: minimise(some, self))
+            choose: Callable[..., Estimates] = problem.family.choose_optimum
+            return choose(problem, self, lambda some: minimise(some, self))
         result = Estimates.none(len(problem), len(problem.model.names), "")
         for row in range(len(problem)):
             one = problem[row : row + 1]

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from lifeframe.core.estimation.probing import refit_others
-from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, find_root
 
 _LEAPS = np.array([-4.5, -2.0, 2.0, 4.5])
@@ -39,7 +39,7 @@ def leaps_from(surface: Surface, base: Array, rows: Array) -> Array:
     value = surface(candidates.reshape(-1, size, k), rows).reshape(candidates.shape[:3])
     best = np.where(np.isnan(value), np.inf, value).argmin(axis=0)
     chosen = np.take_along_axis(candidates, best[None, :, :, None], axis=0).reshape(-1, k)
-    found = refit_others(surface, np.tile(rows, held.size), chosen, np.repeat(held, size))
+    found = refit_others(surface, np.tile(rows, held.size), chosen, np.repeat(held, size), ENOUGH)
     return found.x.reshape(leapt.shape)
 
 

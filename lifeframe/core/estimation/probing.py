@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, Minimum, minimize
 
 # A coordinate this far from its start has changed by a factor of some ten thousand.
@@ -70,9 +70,11 @@ class Probes:
         return cls(lead, travel, ahead.x, behind.x, *rises, ahead.converged, slope, motion)
 
 
-def refit_others(surface: Surface, rows: Array, points: Array, held: Array) -> Minimum:
+def refit_others(
+    surface: Surface, rows: Array, points: Array, held: Array, tolerance: float = 0.0
+) -> Minimum:
     """Minimise from ``points`` (R, k) with coordinate ``held`` (R,) of each staying put."""
-    k = points.shape[1]
+    k, tolerance = points.shape[1], ENOUGH if surface.is_hurried else tolerance
     others = np.eye(k)[np.arange(k - 1) + (np.arange(k - 1) >= held[:, None])]
 
     def place(shift: Array, some: Array) -> Array:
@@ -88,6 +90,7 @@ def refit_others(surface: Surface, rows: Array, points: Array, held: Array) -> M
         np.zeros((len(points), k - 1)),
         derivatives=derivatives if surface.chain_rule else None,
         max_iterations=25,
+        tolerance=tolerance,
     )
     return attrs.evolve(found, x=place(found.x, np.arange(len(points))))
 

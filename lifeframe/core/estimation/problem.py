@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
 from typing import Any, Protocol
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, FitError, LifeframeError, PluginError
+from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.identifiability import redundant_parameters
 from lifeframe.core.estimation.model import Model
@@ -18,8 +17,7 @@ from lifeframe.core.estimation.soundness import review
 from lifeframe.core.laws.distribution import check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
-from lifeframe.core.laws.slips import describe_crash, hint_for
-from lifeframe.core.laws.vetting import strangers, vet
+from lifeframe.core.laws.vetting import vetted
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
@@ -72,7 +70,8 @@ class Problem:
         if any(map(np.ndim, given.values())):
             raise DataError("Each fixed parameter takes a single number.")
         placed = tuple(zip(model.families, model.places, strict=True))
-        held = redundant_parameters(placed, model.names, given)
+        with vetted(model.families):
+            held = redundant_parameters(placed, model.names, given)
         return cls(model, tuple(samples), {**given, **held}, tuple(held), **others)
 
     @property
@@ -173,16 +172,8 @@ class Problem:
             raise FitError(
                 f"{estimator.expression} cannot allow for right truncation (a cutoff). Use mle."
             )
-        unfamiliar = [strangers(family) for family in self.model.families]
-        for family in chain(*unfamiliar):
-            vet(family)
-        try:
+        with vetted(self.model.families) as unfamiliar:
             estimates = self._estimate(estimator)
-        except (TypeError, ValueError) as error:
-            if any(unfamiliar) and not isinstance(error, LifeframeError) and hint_for(error):
-                message = f"{self.model.title} cannot be fitted: {describe_crash(error)}"
-                raise PluginError(message) from error
-            raise
         for part, found in enumerate(unfamiliar if self.resampled_from is None else ()):
             if found and (rows := np.flatnonzero(~estimates.failed)).size:
                 sound = estimates[rows]

@@ -15,7 +15,6 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
 from lifeframe.core.estimation.soundness import add_remark
 from lifeframe.core.estimation.surface import Criterion, Surface
-from lifeframe.core.laws.generator import offers_starts
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
 from lifeframe.core.samples.ranks import thinned
@@ -23,7 +22,7 @@ from lifeframe.numerics import Array, Minimum
 
 # Searches advanced together: enough to spread the overhead, few enough to bound the memory.
 _ROWS_AT_ONCE = 4000
-_MOST_STARTS = 10
+_MOST_STARTS, _HURRIED_STARTS = 10, 3
 _ROUNDS = 2
 # The curvature across a spike that a search has climbed as far as rounding lets it.
 _SPIKED = 1e15
@@ -61,7 +60,8 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
     # What a search reached before it failed: a worse optimum must not pass for the best.
     to_beat = np.full(len(result), np.inf)
-    for starter in _starters(surface.problem):
+    starters = _starters(surface.problem)
+    for starter in starters[:-1] if surface.is_hurried else starters:
         if not pending.size:
             break
         explore = starter is family_starts and _needs_exploring(surface)
@@ -73,8 +73,7 @@ def _needs_exploring(surface: Surface) -> bool:
     """Whether there may be basins that no start leads to. A refit looks for the basin it knows."""
     problem = surface.problem
     is_refit = problem.start is not None or problem.resampled_from is not None
-    blind = not all(map(offers_starts, problem.model.families))
-    return blind and len(surface.free) >= 3 and not is_refit
+    return surface.is_laborious and not is_refit
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
@@ -144,8 +143,9 @@ def _search_from(
 ) -> None:
     """Search from every start (starts, R, k), and put each row's best sound end in ``result``."""
     u = surface.coordinates(starts, rows)
-    if len(u) > _MOST_STARTS or surface.estimator.objective_unit is None:
-        u = _rank_and_scale(surface, u, rows)
+    most = _HURRIED_STARTS if surface.is_hurried else _MOST_STARTS
+    if len(u) > most or surface.estimator.objective_unit is None:
+        u = _rank_and_scale(surface, u, rows)[:most]
     count, size, k = u.shape
     owners, u = np.tile(rows, count), u.reshape(count * size, k)
     minimum = surface.search(u, owners, rivals=count)
@@ -203,7 +203,8 @@ def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple
     for _ in range(_ROUNDS):
         starts.append(leaps_from(surface, base, rows))
         fresh = np.concatenate(starts)
-        found = surface.search(fresh.reshape(-1, k), np.tile(rows, len(fresh)), rivals=len(fresh))
+        owners = np.tile(rows, len(fresh))
+        found = surface.search(fresh.reshape(-1, k), owners, rivals=len(fresh), tolerance=1e-6)
         lowest = found.value.reshape(-1, size).argmin(axis=0) * size + every
         gained = found.value[lowest] < minimum.value.reshape(-1, size).min(axis=0) - 1e-3
         gained &= found.converged[lowest] & (abs(found.x[lowest] - base).max(axis=1) < 2 * FAR)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.vetting import strangers
 from lifeframe.numerics import Array
 
 ADVICE = (
@@ -69,6 +73,13 @@ def review(distribution: Distribution, estimates: Estimates) -> Estimates:
     return estimates.failing(reasons != "", reasons)
 
 
-def add_remark(estimates: Estimates, row: int, sentence: str) -> None:
+def on_rounding(families: Iterable[Family]) -> list[str]:
+    """A sentence to follow the report of a doubtful figure, if a class may be to blame."""
+    found = (stranger for family in families for stranger in strangers(family))
+    careful = all(getattr(stranger, "keeps_digits", False) for stranger in found)
+    return [] if careful else [f"Rounding may be the cause, so this cannot be trusted. {ADVICE}."]
+
+
+def add_remark(estimates: Estimates, row: Array, sentence: str) -> None:
     if sentence not in estimates.remark[row]:
         estimates.remark[row] = f"{estimates.remark[row]} {sentence}".strip()

@@ -22,6 +22,9 @@ from lifeframe.numerics.differences import Derivatives, Objective, plain_derivat
 
 # Nearer than this to its limits, a coordinate is no longer the plain logarithm.
 _PLAIN_LOGS = 600
+# Among many searches of a laborious surface, each ends once its steps gain less than this.
+ENOUGH = 3e-4
+_HURRIED_ITERATIONS = 50
 
 
 class Criterion(Protocol):
@@ -101,6 +104,16 @@ class Surface:
         """Whether a family may not have been written with extreme values in mind."""
         return any(strangers(f) or not offers_starts(f) for f in self.problem.model.families)
 
+    @cached_property
+    def is_laborious(self) -> bool:
+        """Whether to expect several basins and long, curved valleys, with nothing to guide us."""
+        return len(self.free) >= 3 and not all(map(offers_starts, self.problem.model.families))
+
+    @property
+    def is_hurried(self) -> bool:
+        """Whether these are a bootstrap's refits, which need not follow a ridge to its end."""
+        return self.problem.resampled_from is not None and self.is_laborious
+
     def __call__(self, u: Array, rows: Array) -> Array:
         """The scaled objective (S, R) at coordinates (S, R, free), a cache's worth at a time."""
         points, count = u.shape[:2]
@@ -122,8 +135,10 @@ class Surface:
 
     def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
         """Minimise from each row of ``u``, which belongs to the problem ``owners[row]``."""
-        if known := self.chain_rule or (self._has_derivatives and self._derivatives):
+        if known := self.chain_rule or (self._derivatives if self._has_derivatives else None):
             options["derivatives"] = lambda at, rows: known(at, owners[rows])
+        if self.is_hurried:
+            options = {"max_iterations": _HURRIED_ITERATIONS, "tolerance": ENOUGH} | options
         return minimize(self.over(owners), u, **options)
 
     def penalised_search(

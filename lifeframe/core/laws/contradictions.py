@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -62,16 +63,34 @@ def misbehaviour(cdf: Array, middle: Array) -> Array:
 
 def contradiction_in(distribution: Distribution) -> Contradiction | None:
     """The first contradiction among the range and course of the cdf, the density and the rest."""
+    if total_of := getattr(distribution.family, "total_probability", None):
+        total = total_of(*distribution.values)
+        if abs(total - 1) > _SLACK:
+            cause = slips.constant_factor(distribution, "the density", np.full(2, total))
+            known = "missing" in cause
+            return Contradiction(
+                f"the density integrates to {total:.4g}", cause if known else _OTHERWISE
+            )
     x = time_at(_LINE, *distribution.support)
     cdf = typed_cdf(distribution, x)
-    if (known := ~np.isnan(cdf)).sum() < 5:
+    known: Array = ~np.isnan(cdf)
+    if known.sum() < 5:
         raise UndecidedError
     y, x, cdf = _LINE[known], x[known], cdf[known]
     if found := _in_course(distribution, y, x, cdf):
         return found
     y, cdf = _body(distribution, y, cdf)
+    if np.ptp(cdf[~np.isnan(cdf)]) < _SLACK:
+        raise UndecidedError
     x = time_at(y, *distribution.support)
-    return _in_density(distribution, y, x, cdf) or _in_others(distribution, x[1:-1], cdf[1:-1])
+    central = (cdf > 1e-4) & (cdf < 1 - 1e-4)
+    inner = distribution, x[central], cdf[central]
+    return (
+        _in_functions(*inner, ("logcdf", "logsf", "cdf"))
+        or _in_density(distribution, y, x, cdf)
+        or _in_functions(*inner, ("hazard", "loghazard"))
+        or _in_quantiles(*inner)
+    )
 
 
 def _in_course(distribution: Distribution, y: Array, x: Array, cdf: Array) -> Contradiction | None:
@@ -89,7 +108,7 @@ def _in_course(distribution: Distribution, y: Array, x: Array, cdf: Array) -> Co
         return Contradiction(finding, slips.in_cdf(distribution, x, cdf) or _OTHERWISE)
     first, last = cdf[: middle + 1].min(), cdf[middle:].max()
     # A tail that is still moving may get there beyond the range of the doubles.
-    if first > _SLACK and abs(cdf[min(3, middle)] - first) < 1e-6:
+    if first > _SLACK and abs(cdf[min(3, int(middle))] - first) < 1e-6:
         finding = f"the cdf starts at {first:.4g}, at x={x[0]:.4g}, and not at 0"
     elif np.isfinite(distribution.support[1]) and last < 1 - _SLACK and np.ptp(cdf[-2:]) < 1e-6:
         finding = f"the cdf ends at {last:.4g}, at x={x[-1]:.4g}, and not at 1"
@@ -138,18 +157,18 @@ def _in_density(distribution: Distribution, y: Array, x: Array, cdf: Array) -> C
     )
 
 
-def _in_others(distribution: Distribution, x: Array, cdf: Array) -> Contradiction | None:
-    """The functions that a family gives beyond the two that it must."""
+def _in_functions(
+    distribution: Distribution, x: Array, cdf: Array, names: tuple[str, ...]
+) -> Contradiction | None:
     family, values = distribution.family, distribution.values
-    x, cdf = (each[(cdf > 1e-4) & (cdf < 1 - 1e-4)] for each in (x, cdf))
-    at_times = {
+    at_times: dict[str, Callable[[], Array]] = {
         "logcdf": lambda: np.log(cdf),
         "logsf": lambda: np.log1p(-cdf),
         "cdf": lambda: cdf,
         "hazard": lambda: distribution.pdf(x) / (1 - cdf),
         "loghazard": lambda: distribution.logpdf(x) - np.log1p(-cdf),
     }
-    for name in filter(family.overrides, at_times):
+    for name in filter(family.overrides, names):
         found, expected = getattr(family, name)(x, *values) + 0 * x, at_times[name]()
         if (wrong := ~agree(found, expected, _SLACK * ("log" in name))).mean() > 0.25:
             i = np.argmax(wrong)
@@ -158,6 +177,11 @@ def _in_others(distribution: Distribution, x: Array, cdf: Array) -> Contradictio
                 slips.constant_factor(distribution, name, found / expected)
                 or f"{name} and the other functions are not of the same law",
             )
+    return None
+
+
+def _in_quantiles(distribution: Distribution, x: Array, cdf: Array) -> Contradiction | None:
+    family, values = distribution.family, distribution.values
     inverses = {"ppf": (cdf,), "isf": (1 - cdf,), "quantile": (np.log(cdf), np.log1p(-cdf))}
     for name in filter(family.overrides, inverses):
         times = getattr(family, name)(*inverses[name], *values)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,6 @@ def strangers(component: Component) -> list[Family]:
     return found
 
 
-@cache
 def is_vouched_for(component_type: type) -> bool:
     """Whether a class, or else its package, declares that it has passed the conformance kit."""
     package = sys.modules.get(component_type.__module__.partition(".")[0])
@@ -57,6 +56,21 @@ def _parts(component: Component) -> Iterator[Component]:
         for item in value if isinstance(value, tuple) else (value,):
             if isinstance(item, Family | Generator):
                 yield item
+
+
+@contextmanager
+def vetted(families: Sequence[Family]) -> Iterator[list[list[Family]]]:
+    """Check each family's strangers, give them, and explain a crash that arrays cause in them."""
+    found = [strangers(family) for family in families]
+    for stranger in (every := [stranger for each in found for stranger in each]):
+        vet(stranger)
+    try:
+        yield found
+    except (TypeError, ValueError) as error:
+        if not every or isinstance(error, LifeframeError) or not slips.hint_for(error):
+            raise
+        message = f"{every[0].expression} cannot be fitted: {slips.describe_crash(error)}"
+        raise PluginError(message) from error
 
 
 def vet(family: Family) -> None:
