@@ -49,6 +49,7 @@ class FromFormula(Component):
 
     definition: Definition
     LIFEFRAME_CHECKED = False
+    keeps_digits = True
     is_self_contained = True
     """Whether its expression holds the formula, so that it needs no package."""
 
@@ -129,11 +130,19 @@ class FormulaFamily(FromFormula, Family):
         )
         return lower, upper
 
+    def total_probability(self, /, *values: Any) -> float:
+        """What a typed density integrates to. The other functions take this to be 1."""
+        from lifeframe.formulas.numerical import IntegratedLaw
+
+        is_density = self.definition.function == "pdf"
+        return IntegratedLaw(self.definition).total(*values) if is_density else 1.0
+
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return _filled(self._law.logpdf(x, *values), x, values)
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        return self._law.tails(x, *values)
+        logcdf, logsf = self._law.tails(x, *values)
+        return _filled(logcdf, x, values), _filled(logsf, x, values)
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return _filled(self._law.loghazard(x, *values), x, values)
@@ -165,6 +174,7 @@ class FormulaGenerator(FromFormula, Generator):
     def apply(self, baseline: Family) -> Family:
         family = Generated(self, baseline)
         family.name = self._called(baseline.expression)
+        vars(family)["keeps_digits"] = True
         return family
 
 

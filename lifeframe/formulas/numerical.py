@@ -12,7 +12,7 @@ from lifeframe.formulas.arithmetic.functions import Compiled
 from lifeframe.formulas.definition import Definition
 from lifeframe.formulas.laws import ClosedLaw, Law
 from lifeframe.formulas.symbols.algebra import ONE, Expr, exp, number, substitute, symbol
-from lifeframe.formulas.symbols.calculus import slope, solve
+from lifeframe.formulas.symbols.calculus import integral, slope, solve
 from lifeframe.numerics import Array, find_root, log1mexp, log_from_cloglog, log_integral, softplus
 
 # Break points of a tail's integral, in units of the distance over which its integrand changes.
@@ -25,7 +25,9 @@ _REACH = 20.0
 @lru_cache(maxsize=256)
 def law_of(definition: Definition) -> Law:
     if definition.function in ("pdf", "hazard"):
-        return IntegratedLaw(definition)
+        integrated = IntegratedLaw(definition)
+        cdf = integrated.closed_cdf()
+        return ClosedLaw(definition, cdf) if cdf else integrated
     if definition.function != "quantile":
         return ClosedLaw(definition)
     law = InvertedLaw(definition)
@@ -35,6 +37,23 @@ def law_of(definition: Definition) -> Law:
 
 class IntegratedLaw(Law):
     """A law given by its density or its hazard, integrated along a line that covers the support."""
+
+    def closed_cdf(self) -> Expr | None:
+        start = self.ends[0]
+        if not self._has_ends[0]:
+            return None
+        area = integral(self.typed, self.time, start if isinstance(start, Expr) else number(start))
+        return area if not area or self.definition.function == "pdf" else ONE - exp(-area)
+
+    def total(self, *values: Array) -> float:
+        """The integral over the whole support, for one law."""
+        line = np.sinh(np.linspace(-7, 7, 141))
+        found = log_integral(lambda y, _: self._log_height(y, *values), line[None], tolerance=1e-6)
+        return float(np.exp(found[0][0]))
+
+    def _log_height(self, y: Array, *values: Array) -> Array:
+        found = self._integrand(y, *values, refine=False)[0]
+        return np.where(np.isnan(found + y), -np.inf, found)
 
     def logpdf(self, *inputs: Array) -> Array:
         typed = self._typed(*inputs)[0]
@@ -59,8 +78,7 @@ class IntegratedLaw(Law):
 
         def integrand(t: Array, rows: Array) -> Array:
             at = y[rows, None] + stride[rows, None] * t
-            found = self._integrand(at, *(v[rows, None] for v in values))[0]
-            return np.where(np.isnan(found + t), -np.inf, found)
+            return self._log_height(at, *(v[rows, None] for v in values))
 
         # Where the integrand changes within a rounding error of the time, its slope gives the tail.
         steep = abs(here) > 1e9

@@ -109,7 +109,9 @@ def with_care(family: Family) -> Family:
     names = [*_REPLACED, *(["loghazard"] * (not family.overrides("hazard")))]
     names += ["quantile"] * (not any(map(family.overrides, ("quantile", "ppf", "isf"))))
     careful = copy.copy(family)
-    vars(careful).update({name: getattr(twin, name) for name in names}, as_typed=family)
+    vars(careful).update(
+        {name: getattr(twin, name) for name in names}, as_typed=family, keeps_digits=True
+    )
     return careful
 
 

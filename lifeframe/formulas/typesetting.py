@@ -94,6 +94,10 @@ def symbolic(definition: Definition, function: str) -> Any:
         sf = 1 - integral if definition.function == "pdf" else sympy.exp(-integral)
     if function in ("cdf", "sf", "quantile"):
         return {"cdf": 1 - sf, "sf": sf}.get(function)
+    if definition.function == "hazard" and function == "pdf":
+        return typed * sf
+    if definition.function == "pdf" and function == "hazard":
+        return typed / sf
     if function == "cumulative_hazard":
         return -sympy.expand_log(sympy.log(sf), force=True)
     return _tidied(-sf.diff(x) / (sf if function == "hazard" else 1))

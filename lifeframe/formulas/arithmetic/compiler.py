@@ -154,7 +154,7 @@ class Compiler:
                 return size, self.tape.times(*map(self.sign, expr.args))
             case "either":
                 sizes = self.size(shapes[1]), self.size(u)
-                return self.apply(kernels.either, self._absolute(shapes[0]), *sizes), self.sign(u)
+                return self.apply(kernels.either, self.size(shapes[0]), *sizes), self.sign(u)
             case "Phi":
                 return self.apply(from_scipy("log_ndtr"), self._absolute(u)), self.one
             case "gamma":

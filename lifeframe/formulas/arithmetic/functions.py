@@ -34,13 +34,14 @@ class Compiled:
         self._watched = list(losses)
         self._program = tape.program([*results, *losses.values()])
 
-    def __call__(self, *inputs: Array) -> list[Array]:
+    def __call__(self, *inputs: Array, refine: bool = True) -> list[Array]:
         """The results for the variable's inputs, followed by the parameters' values."""
         found = self._program(*inputs)
         results = found[: len(self.exprs)]
         for i, loss in zip(self._watched, found[len(results) :], strict=True):
             if (doubtful := np.greater(loss, _DOUBTFUL)).any():
-                if all(np.ndim(v) == 0 for v in inputs[len(inputs) - self._parameters :]):
+                values = inputs[len(inputs) - self._parameters :]
+                if refine and not any(map(np.ndim, values)):
                     results[i] = self._refined(self.exprs[i], results[i], doubtful, inputs)
                 else:
                     results[i] = np.where(loss > _LOST, np.nan, results[i])

@@ -59,7 +59,7 @@ def _mended(result: Array, size: Array, far: Callable[..., Array], *arguments: A
 
 def _far_lower_gamma(a: Array, logx: Array) -> Array:
     """By DLMF 8.9.1."""
-    x, rest = np.exp(logx), 0.0
+    x, rest = np.exp(logx), np.zeros_like(logx)
     for k in range(_DEPTH, 0, -1):
         rest = -(a + k - 1) * x / (a + 2 * k - 1 + k * x / (a + 2 * k + rest))
     return a * logx - x - from_scipy("gammaln")(a + 1) - np.log1p(rest / a)
@@ -67,7 +67,7 @@ def _far_lower_gamma(a: Array, logx: Array) -> Array:
 
 def _far_upper_gamma(a: Array, logx: Array) -> Array:
     """By Legendre's continued fraction."""
-    x, rest = np.exp(logx), 0.0
+    x, rest = np.exp(logx), np.zeros_like(logx)
     for k in range(_DEPTH, 0, -1):
         rest = k * (a - k) / (x + 2 * k + 1 - a + rest)
     return a * logx - x - from_scipy("gammaln")(a) - np.log(x + 1 - a + rest)
@@ -75,7 +75,7 @@ def _far_upper_gamma(a: Array, logx: Array) -> Array:
 
 def _far_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     """By DLMF 8.17.22."""
-    x, rest = np.exp(logx), 0.0
+    x, rest = np.exp(logx), np.zeros_like(logx)
     for m in range(_DEPTH if x.any() else 0, 0, -1):
         even = m * (b - m) * x / ((a + 2 * m - 1) * (a + 2 * m))
         odd = -(a + m - 1) * (a + b + m - 1) * x / ((a + 2 * m - 2) * (a + 2 * m - 1))

@@ -1,4 +1,4 @@
-"""Derivatives and inverses with respect to a formula's variable."""
+"""Derivatives, integrals and inverses with respect to a formula's variable."""
 
 from functools import lru_cache
 
@@ -19,6 +19,7 @@ from lifeframe.formulas.symbols.algebra import (
     log,
     multiply,
     power,
+    substitute,
 )
 from lifeframe.formulas.symbols.rearranging import as_one_plus, exponent_of
 
@@ -74,7 +75,7 @@ def _paired_growth(expr: Expr) -> Expr | None:
         if expr.op != "log":
             return outer
         small = growth(ratio) * call("ratio", ratio, expr) / total
-        return call("either", log(ratio), small, outer / expr)
+        return call("either", ratio, small, outer / expr)
     exponent = exponent_of(ratio)
     if not exponent or not exponent.sign:
         return None
@@ -108,8 +109,41 @@ def _slope_of_function(expr: Expr, paired: bool) -> Expr:
     return outer[expr.op]() * slope(u, paired)
 
 
+def integral(expr: Expr, variable: Expr, start: Expr) -> Expr | None:
+    """The integral from ``start``, where each term is a power or an exponential times its slope."""
+    weight = multiply(*(factor for factor in expr.factors if not factor.varies))
+    rest = multiply(*(factor for factor in expr.factors if factor.varies))
+    if rest.op == "sum":
+        parts = [part for term in rest.args if (part := integral(term, variable, start))]
+        return weight * add(*parts) if len(parts) == len(rest.args) else None
+    for base, exponent in [f.as_power for f in rest.factors if f.varies] or [(variable, ZERO)]:
+        if exponent.varies:
+            primitive = power(base, exponent)
+        else:
+            primitive = log(base) if exponent == MINUS_ONE else power(base, exponent + ONE)
+        try:
+            factor, first = rest / slope(primitive, False), substitute(primitive, variable, start)
+        except ZeroDivisionError:
+            continue
+        if not factor.varies and _is_finite(first):
+            return weight * factor * (primitive - first)
+    return None
+
+
+def _is_finite(expr: Expr) -> bool:
+    singular = expr.op in ("log", "power") and expr.args[0] == ZERO
+    return not singular and all(map(_is_finite, expr.args))
+
+
 def solve(expr: Expr, target: Expr) -> Expr | None:
     """The variable at which ``expr`` equals ``target``, if it can be unwrapped step by step."""
+    try:
+        return _unwrapped(expr, target)
+    except ZeroDivisionError:
+        return None
+
+
+def _unwrapped(expr: Expr, target: Expr) -> Expr | None:
     while expr.args:
         inner, *others = (arg for arg in expr.args if arg.varies)
         rest = [arg for arg in expr.args if not arg.varies]

@@ -55,7 +55,7 @@ def common_factor(total: Expr) -> tuple[Expr, Expr]:
         first, *others = (each.get(base, ZERO) for each in powers)
         gaps = [other - first for other in others]
         if all(gap.op == "number" for gap in gaps):
-            shared.append(power(base, first + number(min(0, *(gap.number for gap in gaps)))))
+            shared.append(power(base, first + number(min(gap.number for gap in (ZERO, *gaps)))))
     # Factor by factor, since a lone sum would be multiplied out before it could cancel.
     inverse = [ONE / factor for factor in shared]
     return multiply(*shared), add(*(multiply(term, *inverse) for term in total.terms))
@@ -77,7 +77,7 @@ def multiplied_out(total: Expr) -> tuple[Expr, Expr]:
 
 
 def _expanded(total: Expr) -> Expr:
-    terms = []
+    terms: list[Expr] = []
     for term in total.terms:
         choices: list[tuple[Expr, ...]] = []
         for factor in term.factors:
