@@ -52,7 +52,11 @@ def _screen(
     few &= _LEAST_FAILURES * len(levels) <= int(sample.failures)
     if len(levels) < 2 or role == "mode":
         return None
-    if not is_known and (_restates_status(codes, sample) or _restates_time(codes, few, sample)):
+    # A few levels of a known condition may well part the survivors from the rest, unlike a cost.
+    is_level = (
+        is_known and few and (not is_numeric or bool(np.nan_to_num(values[sample.running]).all()))
+    )
+    if not is_level and (_restates_status(codes, sample) or _restates_time(codes, few, sample)):
         return None
     if not few:
         if not is_numeric or role is not None or (not is_known and _counts_rows(values, rows)):
