@@ -109,7 +109,7 @@ class Eyring(Arrhenius):
     """Eyring's law of temperature, in which life is proportional to exp(Ea / kT) / T."""
 
     name, formula = "eyring", "1/(k T), with the offset -log T"
-    examples = ("eyring('celsius')",)
+    examples = ("eyring('celsius')", "eyring('kelvin', unit='K')")
 
     def offset(self, data: Any) -> Array:
         return -np.log(self.kelvin(data.numbers(self.column)))

@@ -53,7 +53,9 @@ def on_one_paper(
     for level in levels:
         if level.band:
             # A line without points is shown around its B10 life, or the bound on that.
-            near = np.r_[level.band.estimate, level.band.lower][np.tile(level.band.at, 2) == 0.1]
+            near = np.r_[level.band.estimate, level.band.lower][
+                np.tile(np.asarray(level.band.at), 2) == 0.1
+            ]
             reach = level.law.ppf([0.01, 0.5]) if level.law else []
             times, shares = np.r_[times, near, reach], np.r_[shares, 0.03, 0.3]
     spanned = paper.axis(times[(times > floor) & np.isfinite(times)])
@@ -76,8 +78,8 @@ def on_one_paper(
         if band := level.band:
             # An open end is drawn as one far off the sheet.
             far = (grid[0] / 1e6, grid[-1] * 1e6) if paper.log_time else (-1e30, 1e30)
-            ends = (np.clip(end, *far) for end in (band.lower, band.upper))
-            ax.fill_betweenx(height(band.at), *ends, **style.band(index))
+            lower, upper = (np.clip(end, *far) for end in (band.lower, band.upper))
+            ax.fill_betweenx(height(band.at), lower, upper, **style.band(index))
     ax.set_xlim(grid[0], grid[-1])
     if paper.log_time:
         style.log_axis(ax, "x")

@@ -163,7 +163,9 @@ def ratio_between(one: ConditionFit, other: ConditionFit, at: Any, asked: Asked)
         )
 
     def quantity_of(fitted: Fitted) -> Quantity:
-        return fitted.ratio(*(fitted.columns_at(each.condition) for each in (one, other)), at)
+        return fitted.ratio(
+            fitted.columns_at(one.condition), fitted.columns_at(other.condition), at
+        )
 
     found = ranking.interval(quantity_of, asked, at)
     warnings = [each.extrapolation for each in (one, other) if each.extrapolation]

@@ -28,9 +28,10 @@ def sample_and_rows(table: DataTable, columns: Iterable[str]) -> tuple[CensoredS
         raise DataError(f"Groups and covariates need an ordinary sample, not a {sample.name} one.")
     if sample.count is not None and not sample.count.all():
         sample = sample[sample.count > 0]
-    if np.array_equal(table.row_numbers, sample.row_numbers):
+    numbers = sample.columns["row_numbers"]
+    if np.array_equal(table.row_numbers, numbers):
         return sample, np.s_[:]
-    return sample, np.searchsorted(table.row_numbers, sample.row_numbers)
+    return sample, np.searchsorted(table.row_numbers, numbers)
 
 
 def header_of(names: Iterable[str], given: str) -> str | None:

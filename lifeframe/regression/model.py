@@ -214,5 +214,5 @@ class Regression(RegressionFit):
         return cls.of(Ranking.from_record(record))
 
     def _uses(self, conditions: Conditions) -> list[ConditionFit]:
-        given = conditions if isinstance(conditions, list | tuple) else [conditions]
+        given: Any = conditions if isinstance(conditions, list | tuple) else [conditions]
         return [self.at(each) for each in given]

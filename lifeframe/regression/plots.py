@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -47,11 +47,8 @@ def probability(
         levels = [Level("all units, carried to a middling condition", centre, moved)]
     for use in uses[:2]:
         quick = Asked("wald" if len(data) > 5000 else None)
-        band = ranking.alone(ranking.name).interval(
-            lambda each, use=use: each.function_at(each.columns_at(use.condition), "ppf", _BAND),
-            quick,
-            _BAND,
-        )
+        quantity = fitted.function_at(fitted.columns_at(use.condition), "ppf", _BAND)
+        band = quick.interval([(1.0, fitted.solution, quantity)], _BAND)
         law = use.distribution if np.isfinite(band.estimate).all() else None
         levels.append(Level(f"use: {use.condition}, with 95% band", law, None, band))
     return on_one_paper(levels, fitted.baseline, ax, _time_label(ranking))
@@ -130,7 +127,7 @@ def residuals_by_life(ranking: Ranking, ax: Axes | None = None) -> Axes:
     )
 
 
-KINDS: dict[str, Callable[..., Any]] = {
+KINDS: dict[str, Callable[..., Axes]] = {
     each.__name__: each for each in (probability, life_stress, residuals, residuals_by_life)
 }
 

@@ -200,11 +200,10 @@ class RegressionSummary(Result):
             estimate, *ends = _cells(found) if found else (estimate, None, None)
             error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
             rows.append((name, estimate, error, *ends))
-        ends = (
-            _ends(next(iter(self.parameters.values()))) if self.parameters else ("lower", "upper")
-        )
+        bounded = next(iter(self.parameters.values()), None)
+        headers = _ends(bounded) if bounded else ("lower", "upper")
         notes = filter(None, (table.notes[0], on_ranges(ranking.specification)))
-        return attrs.evolve(table, columns=(*table.columns, *ends), rows=rows, notes=notes)
+        return attrs.evolve(table, columns=(*table.columns, *headers), rows=rows, notes=notes)
 
     def _plots(self) -> Iterator[Plot]:
         ranking, uses = self.model.ranking, {"uses": self.uses}
@@ -250,7 +249,7 @@ def _b10(level: ConditionFit) -> float | None:
 
 
 def _cells(found: Interval | None) -> tuple[Any, ...]:
-    return supported(found.estimate, found.lower, found.upper) if found else ()
+    return supported(float(found.estimate), float(found.lower), float(found.upper)) if found else ()
 
 
 def _ends(found: Interval) -> tuple[str, str]:

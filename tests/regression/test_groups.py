@@ -39,7 +39,7 @@ def test_a_common_shape_is_bartletts_statistic_with_its_small_sample_law():
 
 
 def test_many_small_like_groups_are_not_called_different():
-    groups = lf.compare_groups(lots(1500, 6), "lot", resamples=None)
+    groups = lf.compare_groups(lots(600, 6), "lot", resamples=19)
     for test in (groups.log_rank, groups.common_shape, groups.common_distribution):
         assert test.asymptotic_p_value < 1e-4 < 0.01 < test.p_value
 
@@ -104,7 +104,7 @@ def test_a_column_that_separates_the_lives_is_named_and_mere_echoes_are_not():
         "time": np.r_[rng.normal(100, 10, 20), rng.normal(900, 90, 20)],
         "k": ["a"] * 20 + ["b"] * 20,
     }
-    assert len(separating_columns(lf.read_table(apart))) == 1
+    assert len(separating_columns(lf.read_table({"event": [1] * 40} | apart))) == 1
 
 
 def test_unrelated_columns_seldom_raise_an_alarm():

@@ -260,7 +260,7 @@ def test_the_steps_run(oven):
     pipeline = lf.Pipeline(
         [
             steps.Read(),
-            steps.Regress(TERM, "weibull"),
+            steps.Regress(TERM, "weibull", resamples=19),
             steps.AtCondition({"celsius": 50}),
             steps.Interval("ppf", 0.1),
         ]

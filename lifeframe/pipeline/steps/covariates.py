@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.checks import check_level
+from lifeframe.core.base.checks import check_level, check_resamples
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.term import Term
 from lifeframe.inference.life import check_b_lives, check_times
@@ -27,10 +27,13 @@ class WithFigures(Step):
     at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
     b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
     level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
+    resamples: int | None = attrs.field(
+        default=None, converter=attrs.converters.optional(check_resamples), kw_only=True
+    )
 
     @property
     def figures(self) -> dict[str, Any]:
-        return {"at": self.at, "b_life": self.b_life, "level": self.level}
+        return {name: getattr(self, name) for name in ("at", "b_life", "level", "resamples")}
 
     def check_figures(self) -> None:
         check_times(self.at)

@@ -7,7 +7,7 @@ found by trying the family's own functions, so that no family needs to declare i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
 import attrs
@@ -58,14 +58,14 @@ class Absorption:
 
 
 def absorption(
-    effect: type[Effect], family: Family, fixed: Mapping[str, float]
+    effect: Callable[[Family], Effect], family: Family, fixed: Mapping[str, Array]
 ) -> Absorption | None:
-    return _find(effect, family, tuple(sorted(fixed.items())))
+    return _find(effect, family, tuple(sorted((k, float(v)) for k, v in fixed.items())))
 
 
 @lru_cache(maxsize=256)
 def _find(
-    effect: type[Effect], family: Family, fixed: tuple[tuple[str, float], ...]
+    effect: Callable[[Family], Effect], family: Family, fixed: tuple[tuple[str, float], ...]
 ) -> Absorption | None:
     known, law = dict(fixed), effect(family)
     free = [j for j, name in enumerate(family.names) if name not in known]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import attrs
 import numpy as np
@@ -100,7 +100,9 @@ class Fitted:
                 predictor.names, predictor.basis, predictor.size, strict=True
             ):
                 # Times its column's spread, a coefficient is a logarithm whatever the units.
-                found[name] = self._linear(name, index, row * size, 0.0, lambda y, s=size: y / s)
+                found[name] = self._linear(
+                    name, index, row * size, 0.0, partial(np.multiply, 1 / size)
+                )
         return found
 
     def law_at(self, columns: Columns) -> dict[str, Quantity]:

@@ -72,7 +72,8 @@ class Specification:
             parts.append(Predictor.of(terms, self.data, True, f"{parameter.name}:", unit or 1.0))
 
         predictors = tuple(part[0] for part in parts)
-        names, intercept = tuple(p.estimated for p in predictors), absorbing and absorbing.intercept
+        names = tuple(predictor.estimated for predictor in predictors)
+        intercept = absorbing.intercept if absorbing else None
         layout = Layout(EFFECTS[self.model](family), names, varied, intercept)
         units = Units(self.data, layout, [part[1:] for part in parts])
         sample = CovariateSample.of(self.data.sample, np.arange(len(self.data)), units)[None]

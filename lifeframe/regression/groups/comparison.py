@@ -17,7 +17,7 @@ from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.choice.candidates import Families
-from lifeframe.inference.choice.comparison import CRITERIA
+from lifeframe.inference.choice.ranking import CRITERIA
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
 from lifeframe.inference.life import check_b_lives, check_times, warnings_table
 from lifeframe.inference.wording import on_data, supported

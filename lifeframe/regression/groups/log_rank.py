@@ -54,7 +54,7 @@ def log_rank(
 
     gap = scale * (observed - expected)
     scores = np.arange(size) * np.sqrt(diagonal)
-    trend = float((scores @ gap) ** 2 / max(scores @ covariance(scores), 1e-9))
+    trend = float(scores @ gap) ** 2 / max(float(scores @ covariance(scores)), 1e-9)
     if size <= _MOST_DENSE:
         values, vectors = np.linalg.eigh([covariance(unit) for unit in np.eye(size)])
         kept = values > 1e-9
@@ -67,7 +67,7 @@ def log_rank(
     solved = cg(operator, gap, rtol=1e-9, maxiter=1000)[0]
     telling = np.r_[0, (spread > 0).cumsum()]
     freedom = _rank(telling[start], telling[stop], groups)
-    return LogRank(observed, expected, gap @ solved, freedom, trend)
+    return LogRank(observed, expected, float(gap @ solved), freedom, trend)
 
 
 def _rank(start: Array, stop: Array, groups: Array) -> int:

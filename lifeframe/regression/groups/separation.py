@@ -31,7 +31,7 @@ def separating_columns(table: DataTable) -> list[str]:
         # A stride could fall in step with the order of a designed test.
         picked = np.sort(np.random.default_rng(0).choice(picked, _MOST_ROWS, replace=False))
     sample, found = sample[picked], []
-    part = spare_part(table, np.searchsorted(table.row_numbers, sample.row_numbers))
+    part = spare_part(table, np.searchsorted(table.row_numbers, sample.columns["row_numbers"]))
     for name in part.names[:_MOST_COLUMNS]:
         with suppress(LifeframeError):
             if screened := _screen(part, name, sample, len(table.row_numbers)):
