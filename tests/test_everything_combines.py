@@ -11,7 +11,10 @@ import lifeframe as lf
 MANUAL = (Path(__file__).parents[1] / "docs" / "fitting.md").read_text(encoding="utf-8")
 REFUSALS = MANUAL.partition("### Pairs that are refused")[2].partition("###")[0]
 WITH_ARGUMENTS = {"scipy", "mixture", "competing", "limited"}
-FAMILIES = [name for name in lf.names("family") if name not in WITH_ARGUMENTS] + ["scipy(nakagami)"]
+PLAIN = [name for name in lf.names("family") if name not in WITH_ARGUMENTS]
+# One formula stands for the optional families, which share its code.
+FAMILIES = [name for name in PLAIN if not hasattr(lf.family(name), "definition")]
+FAMILIES += ["scipy(nakagami)", "formula(sf='exp(lam*(1 - exp(x^beta)))')"]
 # Values with light tails, so that the estimators that need moments have them.
 VALUES = {"shape": 5.0, "c": 9.0, "gamma": 8.0, "sigma": 0.4}
 
@@ -76,4 +79,5 @@ class TestAcrossPlugins:
         ).json()
         names = {fit["name"] for fit in found["fits"]} | set(found["skipped"])
         generators = set(lf.names("generator")) - {"rescaled"}
+        generators = {name for name in generators if not hasattr(lf.generator(name), "definition")}
         assert {f"{generator}(weibull)" for generator in generators} <= names

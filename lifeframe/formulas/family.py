@@ -166,7 +166,7 @@ class FormulaGenerator(FromFormula, Generator):
 
     def invert(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         if inverse := self._law.inverse:
-            logcdf, logsf = inverse(logp, logq, *values)
+            logcdf, logsf = self._law.from_smaller(*inverse(logp, logq, *values))
             if not np.isnan(logcdf + logsf).any():
                 return logcdf, logsf
         return super().invert(logp, logq, *values)

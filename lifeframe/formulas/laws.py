@@ -45,6 +45,14 @@ class Law:
     def ends_at(self, values: Sequence[Array]) -> list[Array]:
         return [values[self.parameters.index(e)] if isinstance(e, Expr) else e for e in self.ends]
 
+    @staticmethod
+    def from_smaller(logcdf: Array, logsf: Array) -> tuple[Array, Array]:
+        """Both tails, the larger taken from the smaller, which has the digits."""
+        other = log1mexp(np.minimum(logcdf, logsf))
+        return np.where(logsf < _LOG_HALF, other, logcdf), np.where(
+            logcdf < _LOG_HALF, other, logsf
+        )
+
     def logpdf(self, *inputs: Array) -> Array:
         raise NotImplementedError
 
@@ -84,7 +92,7 @@ class ClosedLaw(Law):
         return result
 
     def tails(self, *inputs: Array) -> tuple[Array, Array]:
-        return from_smaller(*self._tails(*inputs))
+        return self.from_smaller(*self._tails(*inputs))
 
     def loghazard(self, *inputs: Array) -> Array:
         return self._hazard(*inputs)[0]
@@ -122,9 +130,3 @@ class ClosedLaw(Law):
         if self.compiler.may_cancel(hazard):
             hazard = self.density / (ONE - self.cdf)
         return Compiled(self.compiler, [hazard], watch=True)
-
-
-def from_smaller(logcdf: Array, logsf: Array) -> tuple[Array, Array]:
-    """Both tails, the larger taken from the smaller, which has the digits."""
-    other = log1mexp(np.minimum(logcdf, logsf))
-    return np.where(logsf < _LOG_HALF, other, logcdf), np.where(logcdf < _LOG_HALF, other, logsf)

@@ -193,7 +193,11 @@ class Compiler:
                 return self._times(shared, self._same_signs(rest))
             return self._same_signs(total)
         exponent = exponent_of(ratio) if ratio else None
-        if first and exponent and (exponent.op != "sum" or is_one_signed(exponent)):
+        if (
+            first
+            and exponent
+            and (exponent.op != "sum" or exponent.sign or is_one_signed(exponent))
+        ):
             return self._times(first, self._one_less_exp(exponent))
         if total not in self._rearranging:
             self._rearranging.add(total)

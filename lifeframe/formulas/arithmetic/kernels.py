@@ -75,7 +75,8 @@ def size_of_remainder(scaled: Array) -> Array:
 
 
 def loss_in_sum(scaled_size: Array, top: Array) -> Array:
-    return np.where(abs(top) < 1e308, -scaled_size, 0.0)
+    """What a sum has lost, less what no longer shows in a size of astronomical magnitude."""
+    return -scaled_size - np.log1p(abs(top) / 1e3)
 
 
 def loss_in_logs(total: Array, *terms: Array) -> Array:

@@ -71,3 +71,13 @@ def test_they_go_by_their_names(tmp_path):
     times = lf.distribution("chen", lam=0.2, beta=0.7).rvs(40, rng=0)
     lf.save(lf.fit(times, "transmuted(chen)", fixed={"transmuted_lam": 0.5}), tmp_path / "fit.json")
     assert lf.load(tmp_path / "fit.json").family.expression == "transmuted(chen)"
+
+
+@pytest.mark.parametrize("name", ["power_lindley", "odd_loglogistic(exponential)"])
+def test_conformance(name):
+    assert {outcome.status for outcome in lf.testing.check(name).outcomes} == {"passed"}
+
+
+def test_a_generator_inverts_in_the_far_tails():
+    law = lf.distribution("kumaraswamy_g(weibull)", a=0.8, b=0.7, shape=2, scale=3)
+    assert [law.cdf(law.ppf(1e-40)) * 1e40, law.sf(law.isf(1e-40)) * 1e40] == pytest.approx([1, 1])
