@@ -18,7 +18,7 @@ from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
 from lifeframe.inference.bounds.profile import profile_ends
-from lifeframe.inference.bounds.remote import never_reached, past_cutoffs
+from lifeframe.inference.bounds.remote import depends_on, idle_places, never_reached, past_cutoffs
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
 from lifeframe.numerics import Array
@@ -195,7 +195,11 @@ class Solution:
         if target.place is None or self.estimates.edge[:, target.place].any():
             estimate[self.beyond_cutoffs] = np.nan
         calibrated = cut_offs if method == "calibrated" else None
-        return Bounds(estimate, lower, upper, method, failures, calibrated, self.notes_on(target))
+        notes, families = self.notes_on(target), self.problem.model.families
+        lost = method == "profile" and np.isnan([lower[rows], upper[rows]]).any()
+        if lost and any(family.has_spikes for family in families):
+            notes += ("The profile runs into a spike of the likelihood; try the bootstrap.",)
+        return Bounds(estimate, lower, upper, method, failures, calibrated, notes)
 
     def notes_on(self, target: Target) -> tuple[str, ...]:
         """What the estimator says of a target, in a batch of one."""
@@ -221,6 +225,8 @@ class Solution:
 
     def profile_ends(self, target: Target, z: Array) -> tuple[Array, Array]:
         """Where the root deviance is ``z``: on the link scale (2, B, m), and in parameters."""
+        if any(idle := idle_places(self.problem, self.estimates)):
+            return self._ends_holding(idle, target, z)
         with np.errstate(all="ignore"):
             surface = Surface(self.problem, self.estimator)
 
@@ -233,6 +239,26 @@ class Solution:
             return profile_ends(surface, self.estimates, quantity, error, z)
 
         return never_reached(surface, self.estimates, target, z, ends_of)
+
+    def _ends_holding(
+        self, idle: list[tuple[int, ...]], target: Target, z: Array
+    ) -> tuple[Array, Array]:
+        """The ends with each row's idle parameters fixed. What rests on those has none."""
+        shape, names = (2, len(idle), target.at.size), self.problem.model.names
+        ends = np.array([-np.inf, np.inf])[:, None, None] + np.zeros(shape)
+        values = self.estimates.values[:, None] + np.zeros((*shape, 1))
+        for places in {own for own in idle if target.place not in own}:
+            rows = np.flatnonzero([own == places for own in idle])
+            some = self[rows]
+            held = {names[j]: some.estimates.columns[j] for j in places}
+            some.estimates.edge[:, list(places)] = 0
+            problem = attrs.evolve(some.problem, fixed={**some.problem.fixed, **held})
+            found = attrs.evolve(some, problem=problem)
+            loose = depends_on(target, problem.model, some.estimates, places)
+            own_z = np.where(loose, np.nan, np.broadcast_to(z, shape)[:, rows])
+            within, values[:, rows] = found.profile_ends(target, own_z)
+            ends[:, rows] = np.where(loose, ends[:, rows], within)
+        return ends, values
 
     def _calibrated(
         self, target: Target, level: float, resamples: int, rng: np.random.Generator

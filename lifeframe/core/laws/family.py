@@ -50,6 +50,8 @@ class Family(Component):
     """Its part in a comparison: ``"customary"`` and ``"established"`` life models share in the
     answer, an ``"ordinary"`` one only if it clearly wins, and an ``"optional"`` one is tried on
     request."""
+    has_spikes: bool = False
+    """Whether the likelihood is unbounded away from the answer. A profile that gets there stops."""
     paper: Paper | None = None
     submodels: Mapping[str, Mapping[str, float]] = {}
     """Families that this one reduces to, with the values that reduce it."""
@@ -175,6 +177,10 @@ class Family(Component):
         ``search`` is the usual way. Override this where the answer is not the best optimum.
         """
         return search(problem)
+
+    def idle_parameters(self, /, *values: Any, **_: Any) -> Sequence[str]:
+        """Those of a part that these numbers switch off. Profile bounds hold them as they are."""
+        return ()
 
     def information(self, sample: _Batch, /, *values: Any, **_: Any) -> Array | None:
         """A shortcut to the observed information (B, k, k), or None where none applies."""

@@ -18,6 +18,8 @@ _MAX_ROUNDS, _SECANT_FROM = 40, 4
 _WIDTH = 0.25
 _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
 _STIFFENINGS = 4
+# A point this far above the answer in log-likelihood is on a spike, or on a spurious maximum.
+_ASTRAY = 0.5
 
 
 def profile_ends(
@@ -107,6 +109,7 @@ class _BoundSearch:
             if estimates.boundary.any()
             else None
         )
+        self.has_spikes = any(family.has_spikes for family in surface.problem.model.families)
         self.on_ridge = estimates.boundary[owners]
         self.runs_off = _side_of_ridge(surface, estimates, target)[owners] != 0
 
@@ -167,7 +170,9 @@ class _BoundSearch:
             goal[rows] = np.where(
                 (proposal > near[rows]) & (proposal < ceiling), proposal, fallback
             )
-            rows = rows[~(found | endless | leapt[rows] | blocked | narrowed)]
+            astray = self.has_spikes & np.isnan(root)
+            reach[rows[astray]], leapt[rows[astray]] = np.nan, False
+            rows = rows[~(found | endless | leapt[rows] | blocked | narrowed | astray)]
         reach[rows] = np.where(np.isinf(far[rows]), np.inf, furthest[rows])
         return reach, leapt
 
@@ -207,4 +212,6 @@ class _BoundSearch:
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
         rise = self.surface(u[None], self.owners[rows])[0] - self.least[rows]
+        if self.has_spikes:
+            rise = np.where(rise < -_ASTRAY, np.nan, rise)
         return u, self._distance(u, rows), np.sqrt(2 * np.maximum(rise, 0.0))

@@ -3,12 +3,14 @@
 The search for a bound follows the figure from a finite value, so here it sets out from elsewhere.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import family_starts
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.inference.bounds.profile import profile_ends
@@ -19,6 +21,28 @@ from lifeframe.numerics import Array, minimize
 Ends = tuple[Array, Array]
 # The pull back along a ridge, in log-likelihood for each factor of e in the share before a cutoff.
 _PULL = 0.02
+
+
+def idle_places(problem: Problem, estimates: Estimates) -> list[tuple[int, ...]]:
+    """For each row, the free parameters that its estimates have switched off."""
+    model, idle = problem.model, [set[int]() for _ in range(len(estimates))]
+    for family, places in zip(model.families, model.places, strict=True):
+        for row in (
+            np.flatnonzero(estimates.boundary) if family.overrides("idle_parameters") else ()
+        ):
+            names = family.idle_parameters(*estimates.values[row, list(places)])
+            idle[row] |= {places[family.names.index(name)] for name in names}
+    return [tuple(sorted(own.intersection(problem.free))) if own else () for own in idle]
+
+
+def depends_on(target: Target, model: Model, estimates: Estimates, places: Sequence[int]) -> Array:
+    """Where (B, m) the target moves with the parameters in ``places``."""
+    moved = list(estimates.columns)
+    with np.errstate(all="ignore"):
+        for j in places:
+            moved[j] = model.parameters[j].unlink(model.parameters[j].link(moved[j]) + 0.1)
+        change = target.on_link_scale(tuple(moved)) - target.on_link_scale(estimates.columns)
+    return abs(change) > 1e-6
 
 
 def past_cutoffs(

@@ -126,6 +126,8 @@ def _sentence(kept: Sequence[_Tried], is_clear: bool) -> str:
 
 
 def _percent(share: float) -> str:
+    if 0.03 < share < 0.97:
+        return f"{share:.0%}"
     return f"{figure(100 * share, 2 if share < 0.99 else 4)}%"
 
 

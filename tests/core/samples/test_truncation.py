@@ -112,3 +112,54 @@ def test_only_a_sample_with_cutoffs_is_saved_as_version_two(tmp_path):
 def test_a_saved_sample_with_cutoffs_opens():
     sample = lf.load(Path(__file__).parents[2] / "data" / "saved" / "sample-2.json")
     assert sample.cutoff.tolist() == [8, np.inf, 20, 30]
+
+
+TRUNCATED = lf.Sample.from_times([1, 2, 2.5, 4, 6, 7], cutoff=[3, 9, 20, 9, 30, 30])
+
+
+@pytest.mark.parametrize(
+    "ignoring",
+    [
+        lf.kaplan_meier,
+        lf.turnbull,
+        lf.Ranked.of,
+        lambda sample: lf.fit(sample, "weibull", "mps"),
+        lambda sample: lf.fit(sample, "weibull", "jackknife(moments)"),
+        lambda sample: lf.fit(sample, "weibull", design="complete"),
+        lambda sample: lf.gof(lf.fit(sample, "weibull"), "chi_square"),
+        lambda sample: lf.plot.probability(lf.fit(sample, "weibull")),
+    ],
+)
+def test_what_would_ignore_the_cutoffs_refuses(ignoring):
+    with pytest.raises(lf.LifeframeError, match="cannot allow for right truncation"):
+        ignoring(TRUNCATED)
+
+
+def test_a_plugin_that_knows_nothing_of_cutoffs_is_not_asked():
+    class Careless(type(lf.family("exponential"))):
+        def maximum_likelihood(self, sample, fixed):
+            return (1 / sample.lower.mean(axis=1),)
+
+        def information(self, sample, rate):
+            return np.ones((len(sample), 1, 1))
+
+    class Mean(lf.Estimator):
+        name = "mean"
+
+        def estimate_one(self, family, sample, fixed):
+            return {"rate": 1 / sample.lower.mean()}
+
+    fit, usual = lf.fit(TRUNCATED, Careless()), lf.fit(TRUNCATED, "weibull(shape=1)")
+    assert fit.loglik == pytest.approx(usual.loglik)
+    assert fit.standard_errors["rate"] < 0.5
+    with pytest.raises(lf.FitError, match="mean cannot allow"):
+        lf.fit(TRUNCATED, "exponential", Mean())
+
+
+def test_a_ridge_past_the_cutoffs_gives_a_bound_and_no_estimate():
+    crowding = np.r_[np.linspace(1, 9, 10), np.linspace(9, 10, 20)]
+    fit = lf.fit(lf.Sample.from_times(crowding, cutoff=10), "weibull")
+    life, scale = fit.interval("median"), fit.interval("scale")
+    assert (fit.status, life.upper) == ("boundary", np.inf)
+    assert np.isnan(life.estimate)
+    assert fit.loglik - fit.profile("scale", scale.lower) == pytest.approx(1.9207, abs=0.02)

@@ -16,6 +16,7 @@ import lifeframe as lf
 from lifeframe.builtin.distributions.populations.compound import Compound, Values
 from lifeframe.builtin.distributions.populations.fitting.climbing import ROUNDS, Ends, Landscape
 from lifeframe.builtin.distributions.populations.fitting.condensing import merged, thinned
+from lifeframe.builtin.distributions.populations.fitting.derivatives import Derivatives
 from lifeframe.builtin.distributions.populations.fitting.simpler import Reduced, reduce
 from lifeframe.builtin.distributions.populations.fitting.starts import (
     Steps,
@@ -40,6 +41,11 @@ class Searched(Compound):
     def starts(self, time: Array, p: Array) -> list[Values]:
         starts = plain_starts(self, Steps.through(time, p))
         return [tuple(start.T[:, :, None]) for start in starts]
+
+    def information(self, sample: lf.CensoredSample, /, *values: Any, **_: Any) -> Array | None:
+        table, exact = np.hstack(values), Derivatives.of(self, sample)
+        on_bound = np.isin(table[:, : self.places[0].start], (0, 1)).any()
+        return None if exact is None or on_bound else exact.information(table)
 
     def choose_optimum(self, problem: lf.Problem, estimator: Any, search: _Search) -> Any:
         if not problem.free:
@@ -78,12 +84,11 @@ def _from_scratch(
     result, landscape = reduced.estimates, Landscape(family, problem)
     bar = np.where(result.failed, np.inf, reduced.objective)
     starts = many_starts(family, steps, reduced.first, problem.fixed)
-    owner, starts = np.tile(np.arange(len(problem)), len(starts)), np.concatenate(starts)
     if rough.sample is problem.sample:
-        ends = landscape.climb(starts, owner, bar)
+        ends = _explored(landscape, starts, bar)
     else:
         level = np.where(result.failed, np.inf, -rough.loglik(result.columns))
-        ends = _refined(landscape, Landscape(family, rough).climb(starts, owner, level), level, bar)
+        ends = _refined(landscape, _explored(Landscape(family, rough), starts, level), level, bar)
 
     for row in range(len(problem)):
         _explain_reduction(family, reduced, row)
@@ -99,6 +104,19 @@ def _from_scratch(
         result.put(edgy.owner[good], found[good])
     _remark(family, result, reduced, ends, family.chance_gain(landscape.view.failures))
     return result
+
+
+def _explored(landscape: Landscape, starts: Array, bar: Array) -> Ends:
+    """The ends from starts (S, B, k). Without spikes, the first usually settles the matter."""
+    rows, ended = np.arange(len(bar)), []
+    if not landscape.family.has_spikes:
+        ended.append(first := landscape.climb(starts[0], rows, bar))
+        settled = first.owner[first.is_proper & (first.objective < bar[first.owner])]
+        rows, starts = np.setdiff1d(rows, settled), starts[1:]
+    if rows.size:
+        owner = np.tile(rows, len(starts))
+        ended.append(landscape.climb(np.concatenate(starts[:, rows]), owner, bar))
+    return Ends.joined(ended)
 
 
 def _refined(landscape: Landscape, rough: Ends, level: Array, bar: Array) -> Ends:

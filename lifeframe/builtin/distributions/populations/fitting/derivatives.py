@@ -96,7 +96,9 @@ class Derivatives:
     def _add(self, function: int, count: Array, *times: Array) -> None:
         used = count != 0
         if (columns := np.flatnonzero(used.any(axis=0))).size:
-            logs = [np.log(np.where(used, t, t[used][0]).clip(0)).clip(_FROM_NEW) for t in times]
+            with np.errstate(divide="ignore"):
+                logs = [np.log(np.where(used, t, t[used][0]).clip(0)) for t in times]
+            logs = [y.clip(_FROM_NEW) for y in logs]
             for some in np.array_split(columns, 1 + 3 * columns.size // CACHE_ELEMENTS):
                 self.blocks.append(_Rows(function, count[:, some], *(y[:, some] for y in logs)))
 
@@ -111,6 +113,20 @@ class Derivatives:
                 for terms, negative in self._sums(block, own, u[some]):
                     _gather(terms, negative, -block.count[own], gradient[some], hessian[some])
         return gradient, hessian
+
+    def information(self, table: Array) -> Array:
+        """The Hessian (B, k, k) in the parameters themselves, at values (B, k)."""
+        links, slope, bend = np.empty((3, *table.shape))
+        for j, (parameter, v) in enumerate(zip(self.family.parameters, table.T, strict=True)):
+            # A value's slope in its link, and its second derivative over that slope.
+            if parameter.upper == 1:
+                slope[:, j], bend[:, j] = v * (1 - v), 1 - 2 * v
+            else:
+                slope[:, j], bend[:, j] = (v, 1.0) if parameter.lower == 0 else (1.0, 0.0)
+            links[:, j] = parameter.link(v)
+        gradient, hessian = self(links, np.arange(len(table)))
+        hessian -= (gradient * bend)[:, :, None] * np.eye(table.shape[1])
+        return hessian / slope[:, :, None] / slope[:, None, :]
 
     def _sums(self, block: _Rows, own: Array, u: Array) -> list[tuple[list[_Term], int]]:
         """Sums whose logarithms add to a row's, and how many last terms of each are negative."""
@@ -174,11 +190,13 @@ def _gather(
         share, places = size / total, list(term.slopes)
         weight = share * count
         slopes = np.empty((len(top), len(places), top.shape[1]))
-        for i, slope in enumerate(term.slopes.values()):
+        for i, (place, slope) in enumerate(term.slopes.items()):
             slopes[:, i] = slope
-        whole[:, places] += slopes * share[:, None]
+            whole[:, place] += slope * share
         if len(terms) > 1:
-            hessian[:, np.c_[places], places] += (slopes * weight[:, None]) @ slopes.swapaxes(1, 2)
+            hessian[:, np.array(places)[:, None], places] += (
+                slopes * weight[:, None]
+            ) @ slopes.swapaxes(1, 2)
         for (i, j), bend in term.bends.items():
             hessian[:, i, j] += (weight * bend).sum(axis=1)
             hessian[:, j, i] = hessian[:, i, j]

@@ -153,7 +153,7 @@ def _tight_runs(steps: Steps, known: lf.Distribution) -> Iterator[Array]:
 
 def _limited_starts(family: Compound, steps: Steps) -> Array:
     seen = steps.after[:, -1:]
-    fractions = [np.minimum(seen * k, 1 - (1 - seen) / k**2) for k in (1.05, 1.5, 5.0)]
+    fractions = [np.minimum(seen * k, 1 - (1 - seen) / k**2) for k in (1.03, 1.5, 5.0)]
     ways = [np.c_[np.ones(steps.time.shape), (f - seen) / (1 - seen)][None] for f in fractions]
     return _from_ways(family, steps, np.array(ways))
 
