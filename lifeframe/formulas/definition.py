@@ -133,7 +133,8 @@ def _ranges(given: Any) -> dict[str, Any]:
 
 def _parameter(name: str, limits: Any) -> Parameter:
     try:
-        lower, upper, closed = limits if len(limits) == 3 else (*limits, None)
+        ends: Any = limits if len(limits) == 3 else (*limits, None)
+        lower, upper, closed = ends
         if closed in (None, *_CLOSED) and not isinstance(limits, str):
             return Parameter(name, lower=lower, upper=upper, closed=closed)
     except (TypeError, ValueError, OverflowError):

@@ -111,7 +111,8 @@ class Life:
 
     @property
     def warnings(self) -> list[str]:
-        beyond, early = [], []
+        beyond: list[str] = []
+        early: list[str] = []
         for each in self._all():
             if each.extrapolated:
                 time = each.estimate if each.at is None else each.at
@@ -195,12 +196,15 @@ class Life:
     def _figures(self, key: str) -> list[_Figure]:
         found = self.intervals[key]
         columns: Any = (found.estimate, found.lower, found.upper, found.extrapolated)
-        points = zip(*(c.ravel().tolist() for c in np.broadcast_arrays(*columns)), strict=True)
+        points: Any = zip(*(c.ravel().tolist() for c in np.broadcast_arrays(*columns)), strict=True)
         label = _LABELS.get(key, f"{key.upper()} life")
         if key in _OVER_TIME:
             times = np.ravel(np.asarray(found.at)).tolist()
             pairs = zip(times, points, strict=True)
-            return [_Figure(f"{label}({at:g})", at, *point, ()) for at, point in pairs]
+            return [
+                _Figure(f"{label}({at:g})", at, estimate, lower, upper, extrapolated, ())
+                for at, (estimate, lower, upper, extrapolated) in pairs
+            ]
         ((estimate, lower, upper, extrapolated),) = points
         is_open = {
             "lower": lower == -math.inf or (lower == 0 and estimate > 0),

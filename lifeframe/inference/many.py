@@ -135,7 +135,7 @@ class ManyFits(Result):
         self.solution.check_method(method, side)
         bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
         estimate, lower, upper = (
-            figures.reshape(-1, *np.shape(at))
+            figures.reshape(-1, *np.asarray(at).shape)
             for figures in (bounds.estimate, bounds.lower, bounds.upper)
         )
         notes = [f"{bounds.failed_resamples} resamples could not be fitted and are left out."]
@@ -155,7 +155,7 @@ class ManyFits(Result):
 
     def tables(self) -> list[Table]:
         sound = self.solution.estimates.values[~self.solution.estimates.failed]
-        figures = np.quantile(sound, [0.05, 0.5, 0.95], axis=0).T if len(sound) else []
+        figures: Array = np.quantile(sound, [0.05, 0.5, 0.95], axis=0).T if len(sound) else []
         rows = [(name, *row) for name, row in zip(self.params, figures, strict=False)]
         counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())
         title = (

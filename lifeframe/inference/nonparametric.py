@@ -82,11 +82,12 @@ class Curve(Result):
             same = nelson_aalen if self.method == "Nelson-Aalen" else turnbull
             curve = same(self.sample, level=level)
         points = np.array([0.5]) if at is None else checked_points(target, at)
+        notes: list[str] = []
         if target in ("sf", "cdf"):
-            figures, notes = shares_of(curve, points), []
+            figures = shares_of(curve, points)
             figures = figures if target == "sf" else 1 - figures[[0, 2, 1]]
         elif target == "mean":
-            figures, notes = mean_of(curve), []
+            figures = mean_of(curve)
         else:
             figures, notes = quantiles_of(curve, points)
         estimate, lower, upper = (row.reshape(np.shape(at))[()] for row in figures)

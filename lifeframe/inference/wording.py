@@ -17,8 +17,9 @@ def figure(value: Array, digits: int = 4) -> str:
     return f"{rounded:,.{_MOST_DIGITS}g}"
 
 
-def supported(estimate: float, lower: float, upper: float) -> tuple[Rounded, Rounded, Rounded]:
+def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rounded, Rounded]:
     """The three figures, each shown to the second digit of its distance from the nearest other."""
+    estimate, lower, upper = float(estimate), float(lower), float(upper)
     gaps = [gap for gap in (estimate - lower, upper - estimate) if 0 < gap < math.inf]
 
     def shown(value: float, gap: float) -> Rounded:

@@ -17,8 +17,7 @@ from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.inference.describe import describe
 from lifeframe.inference.fit import Fit, fit
 from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE, Progress
-from lifeframe.inference.notes import listed
-from lifeframe.inference.wording import on_data
+from lifeframe.inference.wording import listed, on_data
 from lifeframe.manuscripts.entries import Entry, journal_table, on_resamples, plain_tables
 from lifeframe.manuscripts.subject import Subject, in_words
 from lifeframe.manuscripts.submodels import SubModel, submodels_of, verdict
@@ -151,7 +150,7 @@ class Application(Result):
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
         kinds = {"families": Entry, "estimators": Entry, "submodels": SubModel}
-        parts = {key: [kind(**each) for each in record[key]] for key, kind in kinds.items()}
+        parts: Record = {key: [kind(**each) for each in record[key]] for key, kind in kinds.items()}
         return cls(**record | parts)
 
     def _verdict(self) -> tuple[bool | None, str]:

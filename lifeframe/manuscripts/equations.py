@@ -91,10 +91,10 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:  # noqa: N802
         names = {letter: name for name, letter in GREEK.items()}
         if expr.name in LETTERS:
-            return "\\" + names[LETTERS[expr.name]]
+            return f"\\{names[LETTERS[expr.name]]}"
         if re.fullmatch(rf"(?:[A-Za-z]|{'|'.join(GREEK)})_?\d*(?<!_)", expr.name):
             return str(super()._print_Symbol(expr, style))
-        return r"\mathit{" + expr.name.replace("_", r"\_") + "}"
+        return r"\mathit{" + str(expr.name).replace("_", r"\_") + "}"
 
     def _print_Integral(self, expr: Any) -> str:  # noqa: N802
         return str(super()._print_Integral(expr)).replace(r"\limits", "")

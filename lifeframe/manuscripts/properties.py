@@ -15,7 +15,7 @@ from lifeframe.core.base.notation import with_symbols
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.inference.notes import listed
+from lifeframe.inference.wording import listed
 from lifeframe.manuscripts.shapes import shape_of, showcase
 from lifeframe.manuscripts.subject import Subject, in_words
 from lifeframe.numerics import Array
@@ -127,7 +127,7 @@ class Properties(Result):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        return cls(**record | {"subject": Subject.from_record(record["subject"])})
+        return cls(**{**record, "subject": Subject.from_record(record["subject"])})
 
     @cached_property
     def _equations(self) -> list[tuple[str, str]]:

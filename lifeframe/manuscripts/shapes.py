@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def _by_pattern(
     return found
 
 
-def _beside(first: Distribution, law: Distribution, subject: Subject) -> dict[str, float]:
+def _beside(first: Distribution, law: Distribution, subject: Subject) -> dict[str, Any]:
     """The law's values, with a scale at which it can share a plot with the first."""
     scales = (p for p in law.family.parameters if p.name in subject.free and p.lower == 0)
     scale = next((p for p in scales if p.name not in subject.shapes), None)

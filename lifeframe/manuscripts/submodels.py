@@ -14,7 +14,7 @@ from lifeframe.inference.choice.candidates import twins
 from lifeframe.inference.fit import Fit, fit
 from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
 from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
-from lifeframe.inference.notes import listed
+from lifeframe.inference.wording import listed
 from lifeframe.manuscripts.subject import Subject, in_words
 
 # Where a parameter of a new family usually gives back the old one.
@@ -86,7 +86,9 @@ def verdict(
         best = min(simpler, key=lambda key: getattr(simpler[key], criterion))
         theirs, ours = (getattr(each, criterion) for each in (simpler[best], full))
         figures = f"{theirs:.2f} against {ours:.2f}"
-        return f"{best} has fewer and a lower {criterion.upper()} ({figures})" * (theirs <= ours)
+        return f"{best} has fewer and a lower {criterion.upper()} ({figures})" * bool(
+            theirs <= ours
+        )
 
     kept = [each for each in submodels if not each.test["p_value"] <= SIGNIFICANCE]
     unrejected = [f"{each.title} (p = {each.test['p_value']:.2g})" for each in kept]

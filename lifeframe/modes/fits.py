@@ -155,7 +155,7 @@ class ModeFits(Result):
         if target in owners:
             owner, name = owners[target]
             return attrs.evolve(owner.interval(name, at, **options), target=target)
-        found = self.distribution.interval(target, at, **{"rng": self.request.seed} | options)
+        found = self.distribution.interval(target, at, **{"rng": self.request.seed, **options})
         return attrs.evolve(found, notes=(*self.sample.provenance.warnings, *found.notes))
 
     def incidence(self, at: Any) -> Incidence:

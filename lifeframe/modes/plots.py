@@ -53,7 +53,7 @@ def probability(
     if level is not None:
         at = grid[np.linspace(0, grid.size - 1, _BAND_POINTS).astype(int)]
         band = system.interval("cdf", at, level=level)
-        look = style.band(0) | {"color": style.GUIDE}
+        look = {**style.band(0), "color": style.GUIDE}
         label = f"{100 * level:g}% band ({band.method})"
         ax.fill_between(at, height(band.lower), height(band.upper), label=label, **look)
     ax.set_xlim(grid[0], grid[-1])

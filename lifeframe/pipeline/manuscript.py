@@ -63,7 +63,7 @@ class Manuscript(PipelineResult):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        return cls(**record | {"read": tuple(record["read"])}, groups={}, failures={})
+        return cls(**{**record, "read": tuple(record["read"])}, groups={}, failures={})
 
     def _findings(self) -> list[str]:
         """What the data say comes first, unless the family itself is at fault."""

@@ -122,7 +122,8 @@ def profile(fit: Fit, name: str, ax: Axes | None = None, *, level: float = 0.95)
 
     ax = style.axes_or_new(ax)
     ax.plot(values, fit.profile(name, values) - fit.loglik, **style.line(0))
-    ax.plot(fit.params[name], 0, linestyle="none", label="estimate", **style.marker(0) | {"ms": 6})
+    dot = {**style.marker(0), "ms": 6, "linestyle": "none"}
+    ax.plot(fit.params[name], 0, label="estimate", **dot)
     ax.axhline(-cut, label=f"{100 * level:g}% cut", **style.line(1))
     ax.set_ylim(-2.2 * cut, 0.15 * cut)
     if logarithmic:

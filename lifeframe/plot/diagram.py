@@ -94,7 +94,12 @@ def _draw(ax: Axes, block: _Block, left: float, middle: float, points: float) ->
         return
     if block.label:
         corner = left + _WIRE / 4, middle - height / 2 + _HEADING / 2
-        outline = {"fill": False, "ec": style.GUIDE, "linestyle": "--", "linewidth": 0.8}
+        outline: dict[str, Any] = {
+            "fill": False,
+            "ec": style.GUIDE,
+            "linestyle": "--",
+            "linewidth": 0.8,
+        }
         ax.add_patch(Rectangle(corner, width - _WIRE / 2, height - _HEADING / 2, **outline))
         top = middle + height / 2 - _HEADING / 2
         style.plain_text(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -73,7 +73,7 @@ def on_one_paper(
         ax.plot(time, height(p), linestyle="none", **marker)
         line = height(level.law.cdf(grid)) if level.law else np.full(len(grid), np.nan)
         # The line carries the legend's marker, and draws none itself.
-        shown = marker | {"markevery": []} if time.size else {}
+        shown: dict[str, Any] = {**marker, "markevery": []} if time.size else {}
         ax.plot(grid, line, label=label, **(style.line(index) | shown))
         if band := level.band:
             # An open end is drawn as one far off the sheet.

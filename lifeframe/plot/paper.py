@@ -58,7 +58,7 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
     about = Subject.of(subject)
     time, p = about.points()
     leading = next(iter(about.laws.values()), None)
-    paper, name = paper_for(leading and leading.family)
+    paper, name = paper_for(leading.family if leading else None)
     time, p = (time[time > 0], p[time > 0]) if paper.log_time else (time, p)
     if not time.size:
         raise DataError("The data place no failure at a time that probability paper can show.")
@@ -83,7 +83,7 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
         zorder=5,
     )
     for index, (title, law) in enumerate(about.laws.items()):
-        look = style.line(index) | {"linewidth": 1.0 if index else 1.9}
+        look = {**style.line(index), "linewidth": 1.0 if index else 1.9}
         ax.plot(grid, height(law.cdf(grid)), label=style.label(title), **look)
     if band := about.band("cdf", grid, level):
         bounds = np.asarray(band.at), height(band.lower), height(band.upper)
@@ -92,14 +92,14 @@ def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0
         )
     if running.size:
         shown = running[thin(running.size)]
-        at_foot = {"transform": ax.get_xaxis_transform(), "color": style.DATA, "mfc": "none"}
+        at_foot: Any = {"transform": ax.get_xaxis_transform(), "color": style.DATA, "mfc": "none"}
         ax.plot(shown, np.full(shown.size, 0.02), ">", ms=4, label="still running", **at_foot)
     if leading and leading.ppf(_CHARACTERISTIC) > last:
         ax.axvspan(last, grid[-1], color="#f1f1f1", zorder=0, label="beyond the data")
     ax.set_xlim(grid[0], grid[-1])
     if paper.log_time:
         style.log_axis(ax, "x")
-    reached = np.minimum([_B10, _CHARACTERISTIC], leading.cdf(grid[-1])) if leading else []
+    reached: Array = np.minimum([_B10, _CHARACTERISTIC], leading.cdf(grid[-1])) if leading else []
     percent_axis(ax, paper, np.r_[p, reached].clip(1e-300))
     if leading:
         _mark_lives(ax, about, leading, height(np.array([_B10, _CHARACTERISTIC])), level)
@@ -128,7 +128,7 @@ def _mark_lives(
     for height, text in zip(heights, ("B10", "63.2%"), strict=True):
         if low < height < high:
             ax.axhline(height, **guide)
-            at_right = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
+            at_right: Any = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
             ax.text(0.995, height, text, fontsize="small", color=style.DATA, **at_right)
     values = ", ".join(f"{name} {figure(value, 3)}" for name, value in law.params.items())
     sample = about.data("probability")

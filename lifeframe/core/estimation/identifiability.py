@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def redundant_parameters(
     """
     if len(names) - len(fixed) < 2 and not any(family.redundant for family, _ in families):
         return {}
-    known = tuple((name, v if np.ndim(v) == 0 else None) for name, v in sorted(fixed.items()))
+    known: Any = tuple((name, v if np.ndim(v) == 0 else None) for name, v in sorted(fixed.items()))
     return dict(_search(families, names, known))
 
 

@@ -67,9 +67,9 @@ def contradiction_in(distribution: Distribution) -> Contradiction | None:
         total = total_of(*distribution.values)
         if abs(total - 1) > _SLACK:
             cause = slips.constant_factor(distribution, "the density", np.full(2, total))
-            known = "missing" in cause
             return Contradiction(
-                f"the density integrates to {total:.4g}", cause if known else _OTHERWISE
+                f"the density integrates to {total:.4g}",
+                cause if "missing" in cause else _OTHERWISE,
             )
     x = time_at(_LINE, *distribution.support)
     cdf = typed_cdf(distribution, x)

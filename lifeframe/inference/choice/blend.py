@@ -75,7 +75,7 @@ class Blend:
         sample = self.leader.sample
         view = sample.as_censored()
         plain = view is sample and view.entry is None and not view.has_cutoff
-        return plain and view.is_right_censored and view.failures >= _MANY_FAILURES
+        return bool(plain and view.is_right_censored and view.failures >= _MANY_FAILURES)
 
 
 def _small_sample_roots(fit: Fit, roots: Array, values: Array) -> Array:

@@ -18,6 +18,7 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.fit import Fit, fit
 from lifeframe.inference.wording import figure
+from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
 _BASES = ("builtin:weibull", "builtin:lognormal")
@@ -131,7 +132,7 @@ def _percent(share: float) -> str:
     return f"{figure(100 * share, 2 if share < 0.99 else 4)}%"
 
 
-def _age(one: Fit, time: float) -> str:
+def _age(one: Fit, time: Array) -> str:
     return f"{figure(time, 3)} {one.sample.provenance.unit}".rstrip()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.gof import GofTest
@@ -23,7 +24,7 @@ _FLEXIBLE, _IRREGULAR = 99, 39
 
 
 def check_tests(tests: Tests) -> tuple[GofTest, ...]:
-    given = tests if isinstance(tests, list | tuple) else [tests] * bool(tests)
+    given: Any = tests if isinstance(tests, list | tuple) else [tests] * bool(tests)
     return tuple(dict.fromkeys(map(lookup.gof_test, given)))
 
 
@@ -38,6 +39,8 @@ def run_tests(
     """Without ``resamples``, a test takes up to ``most`` and stops once it cannot reject."""
     if not tests:
         return (), ()
+    if not fit.sample.as_censored().failures:
+        return (), ("With no failures there is nothing to test the fit against.",)
     if not (count := resamples or min(most, _usual_resamples(fit))):
         return (), ("A sample this large is tested only if a number of resamples is given.",)
     try:

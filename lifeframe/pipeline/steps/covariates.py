@@ -54,8 +54,8 @@ class CompareGroups(WithFigures):
         return _families(self.distributions)
 
     def run(self, state: State, context: Context) -> GroupComparison:
-        options = self.figures | {"rng": context.seed}
-        return compare_groups(table_of(state), self.by, self.distributions, **options)
+        table = table_of(state)
+        return compare_groups(table, self.by, self.distributions, rng=context.seed, **self.figures)
 
 
 @attrs.frozen

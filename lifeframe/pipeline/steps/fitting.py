@@ -169,7 +169,7 @@ class Interval(OfFit):
         target_of(Model.single(family), self.target, self.at)
 
     def run(self, state: State, context: Context) -> Any:
-        options = {"method": self.method, "level": self.level, "resamples": self.resamples}
+        options: Any = {"method": self.method, "level": self.level, "resamples": self.resamples}
         fitted = self.fit(state)
         # The fit that a comparison chose gets bounds that allow for that choice.
         rankings = (each for each in state.results.values() if isinstance(each, Comparison))

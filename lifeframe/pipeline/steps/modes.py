@@ -31,5 +31,5 @@ class FitModes(WithFigures):
         return [lookup.family_and_values(name)[0] for name in names]
 
     def run(self, state: State, context: Context) -> ModeFits:
-        options = self.figures | {"rng": context.seed}
-        return fit_modes(table_of(state), self.distribution, self.mode, **options)
+        table = table_of(state)
+        return fit_modes(table, self.distribution, self.mode, rng=context.seed, **self.figures)

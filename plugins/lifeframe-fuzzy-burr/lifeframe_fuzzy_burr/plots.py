@@ -38,7 +38,7 @@ def plot_membership(subject: Any, ax: Axes | None = None, *, alpha: float | None
         if not crowded:
             look = {"color": _COLOURS[index], "linestyle": _DASHES[index % 4], "label": f" {name}"}
         end = float(number.high == np.inf)
-        outline = np.minimum([left, *number.corners, right], right)
+        outline = np.array([left, *number.corners, right]).clip(max=right)
         ax.plot(outline, [0, 0, 1, 1, end, end], **look)
         if alpha is not None:
             cut = np.minimum(number.alpha_cut(alpha), right)

@@ -96,7 +96,7 @@ class Competing(Searched):
         edges = begin + _STEPS * np.nan_to_num(sample.upper - begin, posinf=0.0)
         edges[0] = sample.lower
         hazards = [np.minimum(law.cumulative_hazard(edges), 1e300) for law in laws]
-        total = sum(hazards)
+        total = np.sum(hazards, axis=0)
         lost = -np.diff(np.expm1(total[0] - total), axis=0)
         rate = np.nan_to_num(lost / np.diff(total, axis=0)) / lost.sum(axis=0)
         within = [(rate * np.diff(hazard, axis=0)).sum(axis=0) for hazard in hazards]
@@ -104,7 +104,7 @@ class Competing(Searched):
 
     def sort_key(self, law: lf.Distribution) -> Array:
         early, late = law.ppf(0.25), law.ppf(0.75)
-        return early / late if self.support[0] >= 0 else early - late
+        return early / late if float(self.support[0]) >= 0 else early - late
 
     def simpler(self) -> list[Simpler]:
         if len(self.parts) == 2:

@@ -74,7 +74,7 @@ class Mixture(Searched):
         return 1 - self._mean(lasting, values)
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        lowest, highest = -np.inf, np.inf
+        lowest, highest = np.array(-np.inf), np.array(np.inf)
         for weight, law in zip(self.weights(values), self.laws(values), strict=True):
             low, high = law.family.moment_range(*law.values)
             lowest = np.where(weight > 0, np.maximum(lowest, low), lowest)

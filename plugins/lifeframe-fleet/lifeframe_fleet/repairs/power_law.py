@@ -71,7 +71,7 @@ def power_law(
         failures=failures,
         systems=len(histories.ends),
         end=end,
-        **(fields | trend_tests(histories)),
+        **{**fields, **trend_tests(histories)},
     )
 
 

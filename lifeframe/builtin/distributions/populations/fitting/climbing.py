@@ -91,7 +91,8 @@ class Landscape:
         self, starts: Array, owner: Array, bar: Array, rounds: tuple[int, ...] = ROUNDS
     ) -> Ends:
         """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
-        u, ended = self._links(starts, owner)[:, self.free], []
+        u = self._links(starts, owner)[:, self.free]
+        ended: list[Ends] = []
         before = np.full(len(u), np.inf)
         for steps in rounds:
             found = self._minimise(u, owner, steps)

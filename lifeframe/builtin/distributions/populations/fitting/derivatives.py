@@ -78,7 +78,8 @@ class Derivatives:
     """The gradient and the Hessian of minus the log-likelihood of a batch."""
 
     def __init__(self, family: Compound, sample: lf.CensoredSample) -> None:
-        self.family, self.blocks = family, []
+        self.family = family
+        self.blocks: list[_Rows] = []
         count, exact, running = sample.weights, sample.exact, sample.running
         self._add(_DENSITY, exact * count, sample.lower)
         self._add(_SURVIVAL, running * count, sample.lower)

@@ -99,7 +99,7 @@ def _restated(
         if simpler.toll or not own:
             last = problem.sample.as_censored().time.max(axis=1, keepdims=True)
             values[:, place], edge[:, place] = out_of_reach(family.parts[j], last)
-            weights[j] = 1 - sum(weights)
+            weights[j] = 1 - np.sum(np.broadcast_arrays(*weights), axis=0)
         elif twins:
             values[:, place] = values[:, family.places[twins[-1]]]
         else:
