@@ -77,9 +77,11 @@ def pdflatex(program):
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, monkeypatch):
     """Runs the command line in this process, giving ``code``, ``out``, ``err`` and ``json()``."""
     from lifeframe.cli import main
+
+    monkeypatch.setenv("COLUMNS", "100")
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:

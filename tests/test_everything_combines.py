@@ -21,7 +21,8 @@ VALUES = {"shape": 5.0, "c": 9.0, "gamma": 8.0, "sigma": 0.4}
 
 def is_listed_refusal(family, estimator):
     """The refusals that the manual lists, for the values used here."""
-    return estimator == "rss_mle" or (estimator.startswith("rank_regression") and not family.paper)
+    has_line = family.paper or family.name == "weibull3"
+    return estimator == "rss_mle" or (estimator.startswith("rank_regression") and not has_line)
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -108,8 +108,9 @@ class Solution:
         """(B, k): NaN for a parameter that is fixed, on a bound or on a ridge."""
         with np.errstate(all="ignore"):
             errors = np.hypot.reduce(self.deviations, axis=1, initial=0.0)
-        # An error below the value's own rounding comes from a valley too narrow to measure.
-        known = (errors > 1e-15 * abs(self.estimates.values)) & np.isfinite(errors)
+        # A tiny error comes from a valley too narrow to measure, or from a wall beside a ridge.
+        least = np.where(self.estimates.boundary[:, None], 1e-5, 1e-15)
+        known = (errors > least * abs(self.estimates.values)) & np.isfinite(errors)
         return np.where(known & (self.estimates.edge == 0), errors, np.nan)
 
     @cached_property

@@ -154,7 +154,10 @@ class Registry:
     def advice(self, name: str, *kinds: str) -> str:
         """What to try in place of an unknown name."""
         plain, entries = name.rpartition(":")[2][:80], self.of_kind(*kinds)
-        advice = suggest(plain, {e.qualified_name if e.name == plain else e.name for e in entries})
+        if owned := [repr(e.qualified_name) for e in entries if e.name == plain]:
+            advice = f"Did you mean {' or '.join(owned)}?"
+        else:
+            advice = suggest(plain, {e.name for e in entries})
         if others := self.matches(name, *KINDS):
             advice = f"That is the name of the {KINDS[others[0].kind].title}. {advice}"
         if skipped := [

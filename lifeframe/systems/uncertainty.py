@@ -18,6 +18,7 @@ from lifeframe.systems.separate import joined
 
 # A profile's cost grows with the square of the number of parameters.
 _MOST_PROFILED = 6
+_FEW_FAILURES = 15
 
 
 def default_method(solution: Solution) -> str:
@@ -75,6 +76,12 @@ def interval_of(
         bounds.lower[certain] = bounds.upper[certain] = bounds.estimate[certain]
     caution = bool(solution.estimates.boundary[0]) and bounds.method == "wald"
     notes = ["A fit is on a boundary, where Wald bounds are too narrow."] * caution
+    fewest = min(each.as_censored().failures.min() for each in solution.problem.samples)
+    if bounds.method == "profile" and fewest < _FEW_FAILURES:
+        notes.append(
+            f"A fit rests on {fewest:g} failure{'s' * bool(fewest != 1)}, so these bounds are too "
+            "narrow on one side; the slower method calibrated corrects that."
+        )
     return Interval.of(target.name, bounds, level, at, *notes)
 
 

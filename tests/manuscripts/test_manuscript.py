@@ -70,11 +70,20 @@ def test_a_family_that_fails_the_kit_says_so_first(cli, folder):
             return -rate * x
 
         def logpdf(self, x, rate):
-            return np.log(2 * rate) - rate * x
+            return np.log(rate) - rate * x
+
+        def moment(self, order, rate):
+            return rate**-order
 
     done = cli("manuscript", "data.csv", "--time", "hours", "-d", "slipped", *QUICK)
     assert done.code == 1
     assert done.out.splitlines()[1].startswith("The slipped family FAILS")
+
+
+def test_a_formula_that_is_no_distribution_gets_no_paper(cli, folder):
+    done = cli("manuscript", "data.csv", "--time", "hours", "--pdf", "2*r*exp(-r*x)", *QUICK)
+    assert (done.code, done.out) == (2, "")
+    assert "missing the factor 1/2" in done.err
 
 
 def test_a_stopped_manuscript_resumes(cli, folder, monkeypatch):

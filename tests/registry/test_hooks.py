@@ -28,12 +28,21 @@ class Outside(lf.Design):
         return lf.design("complete").draw(distribution, size, batch, rng)
 
 
+class Root(lf.Term):
+    name = "root"
+    examples = ("root('field')",)
+
+    def transform(self, values):
+        return values**0.5
+
+
 OFFERS = {
     "lifeframe_distributions": ("family", example("chen", "Chen")),
     "lifeframe_estimators": ("estimator", example("right_tail", "RightTail")),
     "lifeframe_gof_tests": ("gof_test", example("kuiper", "Kuiper")),
     "lifeframe_structures": ("structure", example("bridge", "Bridge")),
     "lifeframe_designs": ("design", Outside),
+    "lifeframe_terms": ("term", Root),
     "lifeframe_datasets": ("dataset", lf.Dataset("d", DOCS, description="", unit="", credit="")),
     "lifeframe_replications": ("replication", lf.Replication("r", DOCS, credit="")),
     "lifeframe_commands": ("command", example("warranty", "warranty")),

@@ -57,7 +57,7 @@ class Probes:
         # Where a valley has grown too narrow to refit in, look back to where it was still wide.
         half = abs(came[index, lead]) / 2
         if (unsure := np.flatnonzero(~at_limit & (half > _STEP) & (slope > 0.01))).size:
-            midway = (x - came / 2)[unsure]
+            midway = _midway(surface, rows[unsure], x[unsure], came[unsure], lead[unsure])
             wide = refit_others(surface, rows[unsure], midway, lead[unsure])
             gentler = (wide.value - minimum.value[unsure]) / half[unsure]
             motion[unsure] = np.where(
@@ -68,6 +68,16 @@ class Probes:
             slope[unsure] = np.fmin(slope[unsure], gentler)
         rises = ahead.value - minimum.value, behind.value - minimum.value
         return cls(lead, travel, ahead.x, behind.x, *rises, ahead.converged, slope, motion)
+
+
+def _midway(surface: Surface, rows: Array, x: Array, came: Array, lead: Array) -> Array:
+    """Half the way back. A coordinate that settled early, as against a wall, may stay."""
+    index, k = np.arange(len(x)), x.shape[1]
+    moving = np.repeat(1 - np.eye(k)[:, None], len(x), axis=1)
+    moving[:, index, lead] = 1
+    points = x - moving * came / 2
+    best = np.nan_to_num(surface(points, rows), nan=np.inf).argmin(axis=0)
+    return points[best, index]
 
 
 def refit_others(

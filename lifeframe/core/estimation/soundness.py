@@ -81,5 +81,7 @@ def on_rounding(families: Iterable[Family]) -> list[str]:
 
 
 def add_remark(estimates: Estimates, row: Array, sentence: str) -> None:
+    if ADVICE in estimates.remark[row]:
+        sentence = sentence.removesuffix(f" {ADVICE}.")
     if sentence not in estimates.remark[row]:
         estimates.remark[row] = f"{estimates.remark[row]} {sentence}".strip()

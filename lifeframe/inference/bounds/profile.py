@@ -47,9 +47,10 @@ def profile_ends(
         guess = 1.0 if target.relative else np.where(centre == 0, 1.0, abs(centre)) / 4
         # Curvature says nothing of a target that follows a ridge.
         error = error * (not any(target.open_ends))
-        error = np.where(
-            error > 1e-9 * guess, error, np.where(estimates.boundary[owners], guess, 1e-9 * guess)
-        )
+        # Nor does the huge curvature that rounding gives a narrow one.
+        on_ridge = estimates.boundary[owners]
+        least = np.where(on_ridge, 1e-4, 1e-9) * guess
+        error = np.where(error > least, error, np.where(on_ridge, guess, least))
         error = np.minimum(error, 2.0 if target.relative else np.inf)
         endless = side == _side_of_ridge(surface, estimates, target)[owners]
         endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)

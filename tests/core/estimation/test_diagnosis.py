@@ -145,14 +145,17 @@ def test_the_best_of_several_optima_is_returned():
     assert fit.params["centre"] == pytest.approx(30.2, abs=0.05)
 
 
-def test_a_ridge_that_narrows_to_a_wall_is_neither_converged_nor_unbounded():
+@pytest.mark.parametrize("seed", [3, 6, 11, 12, 13, 18, 21])
+def test_a_ridge_that_narrows_to_a_wall_is_neither_converged_nor_unbounded(seed):
     # As q grows, the generalized gamma law becomes a power law that ends at the largest time.
-    x = 80 * np.random.default_rng(3).random(50) ** 1.4
+    x = 80 * np.random.default_rng(seed).random(50) ** 1.4
     fit = lf.fit(x, "generalized_gamma")
     assert (fit.status, len(fit.notes)) == ("boundary", 1)
     assert "q towards inf" in fit.notes[0]
     power = -1 / np.log(x / x.max()).mean()
     assert fit.loglik == pytest.approx(np.log(power / x * (x / x.max()) ** power).sum(), abs=1e-3)
+    mean = fit.interval("mean")
+    assert mean.lower < 0.9 * mean.estimate < 1.1 * mean.estimate < mean.upper
 
 
 def test_a_running_unit_beyond_every_failure_lies_inside_a_fitted_support():

@@ -34,7 +34,9 @@ def test_every_installed_family_is_fitted_or_has_its_reason():
     lf.register(Faulty)
     ranking = lf.compare(TIMES / 100)
     with_arguments = {"scipy", "mixture", "competing", "limited"}
-    assert {*ranking.names, *ranking.skipped} == set(lf.names("family")) - with_arguments
+    plain = (name for name in lf.names("family") if name not in with_arguments)
+    expected = {name for name in plain if lf.family(name).standing != "optional"}
+    assert {*ranking.names, *ranking.skipped} == expected
     assert ranking.skipped["faulty"] == "Its code raised KeyError: 'typo'"
     assert "outside the support" in ranking.skipped["alpha_power_pareto"]
 
@@ -62,7 +64,8 @@ def test_generators_are_swept_over_the_families():
     ranking = lf.compare(TIMES, "exponential", generators=True)
     # A generator that needs an option cannot be swept.
     generators = set(lf.names("generator")) - {"rescaled"}
-    expected = {f"{name}(exponential)" for name in generators} | {"exponential"}
+    usual = (name for name in generators if not hasattr(lf.generator(name), "standing"))
+    expected = {f"{name}(exponential)" for name in usual} | {"exponential"}
     assert {*ranking.names, *ranking.skipped} == expected
     named = lf.compare(TIMES, "weibull(shape=2)", generators="marshall_olkin")
     assert [fit.params["shape"] for fit in named.fits] == [2, 2]
