@@ -81,7 +81,7 @@ class Cell:
                 truth = true_values(self.model, model)
                 targets = scored_targets(self.scoring, self.model, template, truth)
                 templates[key] = (
-                    attrs.evolve(template, truth=self._oracle(template, truth)),
+                    attrs.evolve(template, truth=self._oracle(template, truth), in_study=True),
                     targets,
                 )
             template, targets = templates[key]

@@ -55,6 +55,8 @@ class Problem:
     """For estimators that simulate."""
     resampled_from: Values | None = None
     """In a bootstrap, the fitted values that all the samples were drawn from."""
+    in_study: bool = False
+    """Whether the samples are a study's replications."""
     _solved: dict[Any, Estimates] = attrs.field(factory=dict, init=False, repr=False)
 
     @classmethod

@@ -70,10 +70,10 @@ def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
 
 
 def _needs_exploring(surface: Surface) -> bool:
-    """Whether there may be basins that no start leads to. A refit looks for the basin it knows."""
+    """Whether there may be basins that no start leads to. A simulation cannot afford to look."""
     problem = surface.problem
-    is_refit = problem.start is not None or problem.resampled_from is not None
-    return surface.is_laborious and not is_refit
+    is_simulated = problem.in_study or problem.resampled_from is not None
+    return surface.is_laborious and problem.start is None and not is_simulated
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
