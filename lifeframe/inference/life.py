@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -221,6 +221,19 @@ def _are_extrapolations(labels: list[str]) -> str:
         "is an extrapolation that depends" if len(labels) == 1 else "are extrapolations that depend"
     )
     return f"{listed(shown)} {verb}"
+
+
+def bounded(
+    asked: Mapping[str, tuple[str, Any]], interval: Callable[[str, Any], Interval]
+) -> dict[str, Interval]:
+    """The interval of each figure that is ``wanted``. All the quantiles share one search."""
+    shares = {key: at or 0.5 for key, (target, at) in asked.items() if target in ("ppf", "median")}
+    band, found = interval("ppf", np.array([*shares.values()])), {}
+    for place, key in enumerate(shares):
+        names = ("estimate", "lower", "upper", "extrapolated")
+        point = {name: getattr(band, name)[place].item() for name in names}
+        found[key] = attrs.evolve(band, target=asked[key][0], at=asked[key][1], **point)
+    return {key: found.get(key) or interval(*each) for key, each in asked.items()}
 
 
 def warnings_table(warnings: list[str]) -> list[Table]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
+from itertools import starmap
 from typing import Any
 
 import attrs
@@ -27,7 +29,14 @@ from lifeframe.inference.hypotheses.verdict import (
     run_tests,
 )
 from lifeframe.inference.interval import CUT_OFFS, Interval, two_sided
-from lifeframe.inference.life import Life, check_b_lives, check_times, wanted, warnings_table
+from lifeframe.inference.life import (
+    Life,
+    bounded,
+    check_b_lives,
+    check_times,
+    wanted,
+    warnings_table,
+)
 from lifeframe.inference.wording import named_data, on_data, supported
 
 # Beyond this share of units still running, plots over all times are nearly blank.
@@ -173,7 +182,13 @@ def summarize(
         found = _sharing_refits(fit, asked, level, resamples, seed)
     else:
         options: Any = {"method": method, "level": level, "resamples": resamples, "rng": seed}
-        found = [fit.interval(name, at, side=own, **options) for name, at, own in asked]
+        on_side = partial(fit.interval, side=side, **options)
+        lives = (
+            bounded(life, on_side).values()
+            if usual == "profile"
+            else starmap(on_side, life.values())
+        )
+        found = [*(fit.interval(name, **options) for name in names), *lives]
     results, notes = run_tests(fit, chosen, resamples, seed, progress)
     parameters = dict(zip(names, found[: len(names)], strict=True))
     figures = dict(zip(life, found[len(names) :], strict=True))

@@ -71,12 +71,14 @@ def principal_derivatives(
     offsets, weights = stencil(k, symmetric)
     points = x + (offsets @ (axes * steps[:, :, None])).transpose(1, 0, 2)
     rises = objective(points, rows) - value
-    finite = abs(rises).max(axis=0) < 1e250
+    finite = abs(rises).max(axis=0) < 1e250 * np.minimum(1e30 * steps.min(axis=1) ** 2, 1.0)
     if not finite.all():
         rises[:, ~finite] = 0.0
     # One product per row, so that a row's result does not depend on the size of its batch.
     both = (np.ascontiguousarray(rises.T)[:, None, :] @ weights)[:, 0]
     hessian = both[:, k:].reshape(count, k, k) / (steps[:, :, None] * steps[:, None, :])
+    if not finite.all():
+        hessian[~finite] = 0.0
     curvature, vectors = np.linalg.eigh(hessian)
     slope = ((both[:, :k] / steps)[:, None, :] @ vectors)[:, 0]
     return slope, curvature, vectors.transpose(0, 2, 1) @ axes, finite

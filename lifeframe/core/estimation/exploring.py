@@ -10,7 +10,8 @@ from lifeframe.core.estimation.probing import refit_others
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, find_root
 
-_LEAPS = np.array([-4.5, -2.0, 2.0, 4.5])
+# A longer leap of a power takes its coefficient out of the doubles, and so finds nothing.
+_LEAPS = np.array([-4.0, -2.0, 2.0, 4.0])
 # Among a sample's nine points: the first failure, the middle one and the last.
 _ANCHORS = np.array([0, 4, 8])
 _REACH = 650.0

@@ -60,7 +60,7 @@ def _mended(result: Array, size: Array, far: Callable[..., Array], *arguments: A
 def _far_lower_gamma(a: Array, logx: Array) -> Array:
     """By DLMF 8.9.1."""
     x, rest = np.exp(logx), np.zeros_like(logx)
-    for k in range(_DEPTH, 0, -1):
+    for k in range(_DEPTH if (x > 1e-17).any() else 0, 0, -1):
         rest = -(a + k - 1) * x / (a + 2 * k - 1 + k * x / (a + 2 * k + rest))
     return a * logx - x - from_scipy("gammaln")(a + 1) - np.log1p(rest / a)
 

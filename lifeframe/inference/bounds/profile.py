@@ -9,7 +9,8 @@ import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.search import family_starts
-from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.estimation.surface import ENOUGH, Surface
+from lifeframe.inference.bounds.rough_mean import rough_mean
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 
@@ -18,6 +19,8 @@ _MAX_ROUNDS, _SECANT_FROM = 40, 4
 _WIDTH = 0.25
 _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
 _STIFFENINGS = 4
+# On a laborious surface every round is dear, and rounding keeps a search from settling.
+_HURRIED_ROUNDS = 12
 # A point this far above the answer in log-likelihood is on a spike, or on a spurious maximum.
 _ASTRAY = 0.5
 
@@ -36,6 +39,22 @@ def profile_ends(
     ``error`` (B, m) holds rough standard errors, and ``z`` may differ from end to end; NaN skips
     an end. If ``estimates`` are only a point to set out from, give the ``best`` too.
     """
+    if not (rough := rough_mean(surface, estimates, target)):
+        return _ends(surface, estimates, target, error, z, best)
+    ends, values = _ends(surface, estimates, rough, error, z, best)
+    there = tuple(np.moveaxis(values, -1, 0))
+    shift = target.on_link_scale(there) - rough.on_link_scale(there)
+    return np.where(np.isinf(ends), ends, ends + np.where(np.isnan(shift), 0.0, shift)), values
+
+
+def _ends(
+    surface: Surface,
+    estimates: Estimates,
+    target: Target,
+    error: Array,
+    z: Array,
+    best: Estimates | None,
+) -> tuple[Array, Array]:
     centre = target.on_link_scale(estimates.columns)
     shape = (2, *centre.shape)
     owners = np.broadcast_to(np.arange(len(centre))[:, None], shape).ravel()
@@ -56,7 +75,7 @@ def profile_ends(
         endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)
         reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless & ~np.isnan(z))
         values = estimates.values[owners]
-        for _ in range(_STIFFENINGS):
+        for _ in range(2 if surface.is_laborious else _STIFFENINGS):
             if not rows.size:
                 break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
@@ -122,7 +141,7 @@ class _BoundSearch:
         furthest, beyond = np.zeros(count), np.full(count, np.inf)
         roots, leapt = np.zeros((2, count)), np.zeros(count, dtype=bool)
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
-        for turn in range(_MAX_ROUNDS):
+        for turn in range(_HURRIED_ROUNDS if self.surface.is_laborious else _MAX_ROUNDS):
             if not rows.size:
                 break
             u, distance, root = self._pull(rows, goal[rows])
@@ -174,7 +193,9 @@ class _BoundSearch:
             astray = self.has_spikes & np.isnan(root)
             reach[rows[astray]], leapt[rows[astray]] = np.nan, False
             rows = rows[~(found | endless | leapt[rows] | blocked | narrowed | astray)]
-        reach[rows] = np.where(np.isinf(far[rows]), np.inf, furthest[rows])
+        # A bound that is still unsettled errs on the wide side.
+        remote = self.target.relative & (furthest * abs(self.unit) > _LOG_REMOTE) & ~self.runs_off
+        reach[rows] = np.where(remote, np.inf, np.fmax(beyond, furthest))[rows]
         return reach, leapt
 
     def _first_goals(self, z: Array) -> Array:
@@ -209,7 +230,9 @@ class _BoundSearch:
             return miss * miss / 2
 
         owners = self.owners[rows[index]]
-        minimum = self.surface.penalised_search(start, owners, penalty, max_iterations=40)
+        minimum = self.surface.penalised_search(
+            start, owners, penalty, max_iterations=40, tolerance=ENOUGH * self.surface.is_laborious
+        )
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
         rise = self.surface(u[None], self.owners[rows])[0] - self.least[rows]

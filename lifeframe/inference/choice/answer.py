@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
-import numpy as np
 
 from lifeframe.core.base.errors import FitError
 from lifeframe.core.base.table import Table
@@ -19,7 +18,7 @@ from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult, name_of
 from lifeframe.inference.hypotheses.verdict import cautions_of, in_words, worst_of
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life, warnings_table
+from lifeframe.inference.life import Life, bounded, warnings_table
 from lifeframe.inference.nonparametric import turnbull
 from lifeframe.inference.wording import figure, listed, named_data
 
@@ -93,14 +92,7 @@ class Answer:
         return None if isinstance(self._figures, FitError) else self._figures
 
     def _from_fits(self) -> dict[str, Interval]:
-        # All the quantiles share one search.
-        shares = {key: at or 0.5 for key, (t, at) in self.wanted.items() if t in ("ppf", "median")}
-        together = self.blend.interval("ppf", np.array([*shares.values()]), **self.options)
-        found = {key: _point(together, place) for place, key in enumerate(shares)}
-        others = {key: each for key, each in self.wanted.items() if key not in found}
-        return found | {
-            key: self.blend.interval(*each, **self.options) for key, each in others.items()
-        }
+        return bounded(self.wanted, partial(self.blend.interval, **self.options))
 
     def _from_curve(self) -> dict[str, Interval]:
         curve = turnbull(self._fit.sample, level=self.options["level"])
@@ -161,7 +153,7 @@ class Answer:
             method = life.intervals["b10"].method
             return life.table(f"Life{unit} from the {method} curve, with {life.bounds_text}")
         shares = [f"{n} {w:.0%}" for n, w in self.panel.weights.items() if w >= _NAMED_FROM]
-        mixed = f"They weigh {listed(shares)}." if len(shares) > 1 else ""
+        mixed = f"They weigh {listed(shares)}." if len(shares) > 1 and self.blend.had_choice else ""
         notes = " ".join(filter(None, (mixed, self._on_the_ranking)))
         basis = "that allow for the choice of family"
         if not self.blend.had_choice:
@@ -193,8 +185,3 @@ class Answer:
             "life": life.to_dict() if life else {},
             "warnings": self.warnings,
         }
-
-
-def _point(band: Interval, place: int) -> Interval:
-    names = ("at", "estimate", "lower", "upper", "extrapolated")
-    return attrs.evolve(band, **{name: getattr(band, name)[place].item() for name in names})

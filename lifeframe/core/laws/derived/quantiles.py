@@ -17,6 +17,7 @@ _TABLE_SIZE = 48
 _LOG_HUGE = 709.7
 _RETREATS = (410.0, 620.0, 690.0)
 # Coordinates from which to look for the part of the line where a family's formulas work.
+_ORDINARY = 10.0
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
 
 
@@ -89,13 +90,17 @@ def _solve_on_line(
         cell = np.searchsorted(knots, target)
         left, right = table[cell - 1], table[cell]
     else:
-        left, right = _sound_end(excess, -reach), _sound_end(excess, reach)
+        left, right = (_bracket_end(excess, side * reach) for side in (-1, 1))
     return find_root(excess, left, right)
 
 
-def _sound_end(excess: Callable[[Array, Array], Array], end: Array) -> Array:
-    """Draw a bracket's end in where an overflow gives a finite value of the wrong sign."""
-    rows = np.flatnonzero(excess(end, np.arange(end.size)) * end < 0)
+def _bracket_end(excess: Callable[[Array, Array], Array], furthest: Array) -> Array:
+    """An ordinary time where that brackets the root, and elsewhere the furthest sound one."""
+    end = np.copysign(_ORDINARY, furthest)
+    if (rows := np.flatnonzero(~(excess(end, np.arange(end.size)) * end > 0))).size:
+        end[rows] = furthest[rows]
+        # An overflow can give a finite value of the wrong sign.
+        rows = rows[excess(end[rows], rows) * end[rows] < 0]
     for retreat in _RETREATS:
         if not rows.size:
             break

@@ -1,0 +1,41 @@
+"""A quick stand-in for the mean, for a profile that would otherwise integrate at every step."""
+
+import attrs
+import numpy as np
+
+from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.parameter import Values
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.numerics import Array
+
+_SHARES = 1 / (1 + np.exp(-np.linspace(-5.0, 7.0, 40)))
+# The sum reaches this many powers of e to either side of the median.
+_REACH, _STEPS = 20.0, np.linspace(-1, 1, 56)
+
+
+def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target | None:
+    """The mean by a fixed rule, if the target is the mean of one laborious fit of lifetimes."""
+    family = surface.problem.model.families[0]
+    is_mean = target.name == "mean" and target.place is None
+    alone = len(estimates) == len(surface.problem.model.families) == 1
+    if not (is_mean and alone and surface.is_laborious and family.support == (0, np.inf)):
+        return None
+    fitted = Distribution(family, estimates.columns)
+    with np.errstate(all="ignore"):
+        early, middle, late = np.log(fitted.ppf([0.25, 0.5, 0.75])[0])
+        spread = late - early
+        # The fit's own quantiles crowd where its curve drops; the others serve laws far from it.
+        around = np.exp(middle + spread * np.sinh(_STEPS * np.arcsinh(_REACH / spread)))
+        times = np.unique(np.r_[fitted.ppf(_SHARES)[0], around])
+        gaps = np.diff(np.log(times))
+    weights = times * (np.r_[0, gaps] + np.r_[gaps, 0]) / 2
+
+    def log_mean(values: Values, _: Array) -> Array:
+        return np.log(Distribution(family, values).sf(times) @ weights)[..., None]
+
+    rough = attrs.evolve(target, linked=log_mean)
+    # A heavy tail, or a mean that is a system's and not this family's, is beyond the rule.
+    error = rough.on_link_scale(estimates.columns) - target.on_link_scale(estimates.columns)
+    return rough if abs(error) < 0.05 else None
