@@ -15,6 +15,7 @@ import lifeframe as lf
 
 DEVICE_A = Path(__file__).resolve().parents[3] / "shared" / "data" / "public" / "device_a.csv"
 BOLTZMANN = 8.617333262e-5
+USUAL = ["weibull", "lognormal"]
 
 
 def timed(work, repeats=3):
@@ -143,13 +144,14 @@ def coverage(size):
         for _ in range(trials):
             life = law.rvs(len(celsius), rng) * factor(celsius)
             table = {"time": np.minimum(life, 3000), "event": 1 * (life < 3000), "celsius": celsius}
-            model = lf.regress(table, law.family, "arrhenius(celsius)")
-            found = model.at(celsius=50).interval("ppf", at=0.1)
-            held.append(found.lower <= truth <= found.upper)
+            models = (lf.regress(table, each, "arrhenius(celsius)") for each in (law.family, USUAL))
+            found = (model.at(celsius=50).interval("ppf", at=0.1) for model in models)
+            held.append([each.lower <= truth <= each.upper for each in found])
             failures.append(table["event"].sum())
+        known, chosen = np.mean(held, axis=0)
         print(
             f"B10 at the use condition, {law.family.name}, about {np.mean(failures):.0f} failures: "
-            f"{np.mean(held):.1%} of {trials} intervals hold it"
+            f"{known:.1%} of {trials} intervals hold it, and {chosen:.1%} with the family chosen"
         )
 
 
