@@ -46,3 +46,13 @@ def test_links_lead_somewhere(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", re.sub(r"`[^`]*`", "", text))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#([^)]+)\)", text):
+        there = (page.parent / target if target else page).read_text(encoding="utf-8")
+        headings = re.findall(r"^#+ (.+)", there, re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-").lower() for h in headings]
+
+
+def test_the_readme_shows_what_its_command_prints(cli):
+    blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
+    shown = next(text for language, _, text in blocks if language == "text")
+    assert cli("compare", "dataset:pivot_sprinklers").out.startswith(shown)

@@ -255,6 +255,13 @@ def test_the_command_saves_predicts_and_reports(oven, cli, tmp_path):
     assert (page.count("<img"), "<b>$T" in page) == (4, False)
 
 
+def test_the_command_takes_a_formula(oven, cli, tmp_path):
+    rows = "\n".join(",".join(map(str, row)) for row in zip(*oven.values(), strict=True))
+    (path := tmp_path / "oven.csv").write_text(f"{','.join(oven)}\n{rows}\n")
+    found = cli("regress", path, "-t", TERM, "--sf", "exp(-(x/s)^k)", "--test", "none", "--json")
+    assert found.json()["loglik"] == pytest.approx(lf.regress(oven, "weibull", TERM).loglik)
+
+
 def test_the_steps_run(oven):
     steps = lf.steps
     pipeline = lf.Pipeline(

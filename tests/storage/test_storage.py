@@ -92,3 +92,8 @@ def test_what_could_not_be_opened_again_is_not_saved_and_spoils_no_file(tmp_path
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
     lf.save(lf.fit(TIMES, lf.register(Mine())), path)
     assert isinstance(lf.load(path).family, Mine)
+
+
+@pytest.mark.parametrize("kind", lf.names("result"))
+def test_every_kind_of_result_has_a_kept_file_that_opens(kind):
+    assert lf.load(SAVED / f"{kind}-1.json").record_kind == kind

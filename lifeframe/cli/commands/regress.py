@@ -7,6 +7,7 @@ import typer
 from lifeframe.cli.arguments import Data, split_commas
 from lifeframe.cli.conditions import Conditions, named_values
 from lifeframe.cli.fitting import Figures
+from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, say
 from lifeframe.cli.reading import Reading
 from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
@@ -17,6 +18,7 @@ def command(
     data: Data,
     conditions: Conditions,
     figures: Figures,
+    formula: Formula,
     reading: Reading,
     output: Output,
     saving: Saving,
@@ -56,7 +58,7 @@ def command(
 ) -> None:
     """Fit life to stresses or other columns, check the model, and give the life at a condition."""
     uses, options, varied = conditions.given, figures.options, _varied(vary)
-    families = split_commas(distribution) or USUAL_FAMILIES
+    families = _families(split_commas(distribution), formula) or USUAL_FAMILIES
     found = regress(data, families, term or [], model, varied, rng=seed, **reading.options)
     say(f"{found.sample.describe()}; {found.sample.source}")
     tests = [name for name in split_commas(test) or [DEFAULT_TEST] if name != "none"]
@@ -65,6 +67,12 @@ def command(
         saving.keep(found)
     finally:
         output.emit(summary)
+
+
+def _families(named: list[str], formula: Formula) -> list[str]:
+    """Those named and any formula; a formula in G goes over each of them."""
+    typed = (formula.expression(baseline=name) for name in named or [None])
+    return list(dict.fromkeys([*named, *filter(None, typed)]))
 
 
 def _varied(options: list[str] | None) -> dict[str, list[str]]:

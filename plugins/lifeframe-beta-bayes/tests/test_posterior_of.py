@@ -168,7 +168,7 @@ def test_it_saves_and_reports(tmp_path):
 
 
 def test_a_file_of_the_first_version_opens():
-    found = lf.load(Path(__file__).parent / "posterior-1.json")
+    found = lf.load(Path(__file__).parents[3] / "tests/data/saved/posterior-1.json")
     assert isinstance(found, JointPosterior)
     assert found.estimate("rate") == pytest.approx(12 / (100 + TIMES.sum()), rel=1e-4)
 
