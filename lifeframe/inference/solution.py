@@ -14,6 +14,7 @@ from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.soundness import on_rounding
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
@@ -200,6 +201,10 @@ class Solution:
         lost = method == "profile" and np.isnan([lower[rows], upper[rows]]).any()
         if lost and any(family.has_spikes for family in families):
             notes += ("The profile runs into a spike of the likelihood; try the bootstrap.",)
+        shut = _has_no_width(target, estimate, lower, upper) & bool(self.problem.free)
+        if shut.any() and (doubt := on_rounding(families)):
+            lower[shut] = upper[shut] = np.nan
+            notes += (f"The interval has no width. {doubt[0]}",)
         return Bounds(estimate, lower, upper, method, failures, calibrated, notes)
 
     def notes_on(self, target: Target) -> tuple[str, ...]:
@@ -339,3 +344,11 @@ def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[
         return ordered[np.clip(rank.round().astype(int) - 1, 0, count - 1), columns]
 
     return bound(-1), bound(1)
+
+
+def _has_no_width(target: Target, estimate: Array, lower: Array, upper: Array) -> Array:
+    """Beside the estimate's distance from the ends of its range, where it may rightly be sure."""
+    least, most = target.limits
+    with np.errstate(all="ignore"):
+        room = np.minimum(np.minimum(estimate - least, most - estimate), abs(estimate))
+        return (upper - lower < 1e-6 * room) & (room > 1e-9 * abs(estimate))

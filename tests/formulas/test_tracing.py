@@ -120,3 +120,39 @@ def test_a_rough_likelihood_puts_the_standard_errors_in_doubt():
 
     fit = lf.fit(lf.distribution("exponential", rate=2).rvs(50, rng=0), Coarse())
     assert any("standard errors" in note and "from_formula" in note for note in fit.notes)
+
+
+def test_an_interval_without_width_is_withheld():
+    class Stepped(lf.Family):
+        name, parameters = "stepped", ps("rate")
+
+        def logsf(self, x, rate):
+            return -np.asarray(rate) * x
+
+        def logpdf(self, x, rate):
+            return np.log(rate) - rate * x
+
+        def moment(self, order, rate):
+            return np.round(rate**-order, -2)
+
+    fit = lf.fit(np.linspace(10, 190, 400), untraceable(Stepped))
+    mean = fit.interval("mean", method="wald")
+    assert np.isnan([mean.lower, mean.upper]).all()
+    assert "no width. Rounding" in mean.notes[0]
+    assert fit.interval("sf", at=0).lower == 1
+
+
+def test_failed_refits_of_a_careless_class_put_the_p_value_in_doubt():
+    class Overflowing(lf.Family):
+        name, parameters = "overflowing", ps("scale")
+
+        def logsf(self, x, scale):
+            return -x / scale
+
+        def logpdf(self, x, scale):
+            return -x / scale - np.log(np.exp(scale)) + scale - np.log(scale)
+
+    fit = lf.fit(np.linspace(50, 1200, 10), untraceable(Overflowing))
+    test = lf.gof(fit, "ad", resamples=39, rng=0)
+    assert test.failed_resamples
+    assert "cannot be trusted" in " ".join(test.notes)

@@ -71,7 +71,7 @@ def command(
 
 def _families(named: list[str], formula: Formula) -> list[str]:
     """Those named and any formula; a formula in G goes over each of them."""
-    typed = (formula.expression(baseline=name) for name in named or [None])
+    typed = [formula.expression(baseline=name) for name in named] or [formula.expression()]
     return list(dict.fromkeys([*named, *filter(None, typed)]))
 
 

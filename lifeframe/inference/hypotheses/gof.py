@@ -15,6 +15,7 @@ from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
+from lifeframe.core.estimation.soundness import on_rounding
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.sample import Sample
@@ -155,6 +156,7 @@ def results_of(
     ):
         drawn, failed = (0, 0) if math.isnan(draws) else (int(draws + lost), int(lost))
         notes = (*on_failed_resamples(failed, drawn), *cautions)
+        notes += (*on_rounding(solution.problem.model.families),) if failed else ()
         if math.isnan(p_value) and not math.isfinite(statistic):
             notes += (f"{each.expression} is not finite for fits like this one; try another test.",)
         df = None if math.isnan(freedom) else int(freedom)
