@@ -71,11 +71,9 @@ def test_nothing_that_was_released_has_gone_or_changed():
     for name, before in json.loads(PINNED.read_text()).items():
         if name not in now:
             pytest.fail(f"{name} is gone")
-        # An argument that was required may have become optional.
-        after = [each.rstrip("=") if each.rstrip("=") in before else each for each in now[name]]
-        assert set(before) <= set(after), name
-        assert positional(after)[: len(positional(before))] == positional(before), name
-        assert all(added.endswith("=") for added in set(after) - set(before)), name
+        assert set(before) <= set(now[name]), name
+        assert positional(now[name])[: len(positional(before))] == positional(before), name
+        assert all(added.endswith("=") for added in set(now[name]) - set(before)), name
 
 
 def test_everything_public_is_pinned():
@@ -85,7 +83,7 @@ def test_everything_public_is_pinned():
 if __name__ == "__main__":
     pinned = json.loads(PINNED.read_text())
     for name, now in interface().items():
-        known = [each.rstrip("=") for each in pinned.setdefault(name, [])]
-        pinned[name] += [each for each in now if each.rstrip("=") not in known]
+        before = pinned.get(name, [])
+        pinned[name] = before + [each for each in now if each not in before]
     lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in sorted(pinned.items()))
     PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -103,7 +103,7 @@ class Outline:
             subject, stated or defaults.models(subject, fitted), estimators
         )
         settings |= {"sizes": self.sizes or settings["sizes"], "replications": self.replications}
-        study = steps.Study(settings={"seed": self.seed, **settings}, name="simulation")
+        study = steps.Simulation({"seed": self.seed, **settings})
         work: list[Step] = [Properties(family), study]
         if fitted:
             rivals = defaults.rivals(subject, fitted) if self.rivals is None else self.rivals

@@ -29,6 +29,7 @@ _RECIPE: Keys = {
     "requires": (list, False),
     "steps": (list, True),
 }
+_STUDIES = (steps.Study, steps.Simulation)
 _NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
 
 
@@ -168,7 +169,7 @@ class Pipeline:
             with naming(f"step {place} ({name})"):
                 _check_order(step, name, known, split=split, last=place == len(self.steps))
                 components += (own := step.check(known))
-                if isinstance(step, steps.Study):
+                if isinstance(step, _STUDIES):
                     components += step.plan(self.folder).components
                 if isinstance(step, OfFit) and (family := families.get(step.of)):
                     step.check_with(family)
@@ -185,7 +186,7 @@ def _check_order(
         raise DataError("An earlier step has this name.")
     if step.needs and step.needs not in known.values():
         raise DataError(f"It needs {_NEEDED[step.needs]} before it.")
-    if split and isinstance(step, steps.Read | steps.Split | steps.Study):
+    if split and isinstance(step, (steps.Read, steps.Split, *_STUDIES)):
         raise DataError("It cannot come after a split.")
     if isinstance(step, steps.Report) and not last:
         raise DataError("A report must be the last step.")

@@ -45,7 +45,7 @@ def test_a_split_recipes_csv_names_each_rows_group():
 
 
 def test_two_studies_of_one_recipe_keep_separate_checkpoints(tmp_path):
-    chain = [steps.Study(settings=STUDY), steps.Study(settings=STUDY, sizes=[7])]
+    chain = [steps.Simulation(STUDY), steps.Simulation(STUDY | {"sizes": [7]})]
     result = lf.Pipeline(chain).run(checkpoint=tmp_path)
-    assert result["study"].rows == lf.Study(**STUDY).run().rows
+    assert result["simulation"].rows == lf.Study(**STUDY).run().rows
     assert sorted(path.name for path in tmp_path.iterdir()) == ["study", "study-2"]

@@ -16,7 +16,7 @@ from lifeframe.pipeline.steps.functions import Apply
 from lifeframe.pipeline.steps.manuscripts import Application, Properties
 from lifeframe.pipeline.steps.modes import FitModes
 from lifeframe.pipeline.steps.reporting import Report
-from lifeframe.pipeline.steps.studies import Study
+from lifeframe.pipeline.steps.studies import Simulation, Study
 from lifeframe.pipeline.steps.systems import StressStrength, System
 
 __all__ = [
@@ -39,6 +39,7 @@ __all__ = [
     "Regress",
     "Report",
     "Select",
+    "Simulation",
     "Split",
     "State",
     "Step",
