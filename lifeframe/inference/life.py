@@ -93,7 +93,10 @@ class Life:
             if self._is_vast(each):
                 estimate = Rounded(estimate, "-")
             remarks = ["extrapolated"] * each.extrapolated + self._one_sided(each)
-            if each.estimate == math.inf:
+            if each.estimate == math.inf and each.label == "MTTF" and "upper" in each.open_ends:
+                estimate = Rounded(estimate, "-")
+                remarks.append("may be infinite")
+            elif each.estimate == math.inf:
                 remarks.append("infinite" if each.label == "MTTF" else "never reached")
                 if each.lower >= _VAST * abs(self.last):
                     cells = {end: Rounded(cell, "-") for end, cell in cells.items()}

@@ -18,6 +18,8 @@ from lifeframe.reading.units import unit_of
 from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in, outcome_named
 
 _MOST_NAMED = 4
+# A few batches may each have one survivor by chance.
+_MANY_SYSTEMS = 5
 _OPEN_ROLES = (None, "unclear", "event", "upper", "end")
 
 
@@ -141,8 +143,26 @@ def _is_grouped(roles: Roles) -> bool:
     return len(set(zip(*keys, strict=True))) >= min(0.9 * rows, rows - 1)
 
 
+def _names_repaired_systems(column: Column, roles: Roles, sample: CensoredSample) -> bool:
+    """Whether each of its values has one running row, at its latest time, after any failures."""
+    if roles.has("count") or len(column.cells) != len(sample) or not sample.is_right_censored:
+        return False
+    systems = len(column.codes)
+    if sample.running.sum() != systems or systems < (2 if column.role == "id" else _MANY_SYSTEMS):
+        return False
+    names, owner = np.unique(column.cells, return_inverse=True)
+    end = np.full(len(names), -np.inf)
+    end[owner[sample.running]] = sample.lower[sample.running]
+    return bool(len(sample) > systems and (sample.lower <= end[owner]).all())
+
+
 def _left_over(column: Column, roles: Roles, sample: CensoredSample) -> str:
     """Why a column that speaks of outcomes or numbers of units should not be passed over."""
+    if _names_repaired_systems(column, roles, sample):
+        return (
+            "seems to name systems that were repaired and ran on, whose rows are not separate "
+            "lives; the fleet plugin's command repairable is for such records"
+        )
     outcome = outcome_in(column.name)
     if column.role in ("at risk", "inspected") and could_count(column):
         more = np.nanmax(glance(column)) > sample.n and column.part_of is None

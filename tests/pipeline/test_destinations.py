@@ -48,4 +48,4 @@ def test_two_studies_of_one_recipe_keep_separate_checkpoints(tmp_path):
     chain = [steps.Simulation(STUDY), steps.Simulation(STUDY | {"sizes": [7]})]
     result = lf.Pipeline(chain).run(checkpoint=tmp_path)
     assert result["simulation"].rows == lf.Study(**STUDY).run().rows
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["study", "study-2"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["simulation", "simulation-2"]

@@ -354,3 +354,10 @@ def test_groups_are_read_as_the_whole_table_is_and_warn_once():
 def test_a_mode_that_speaks_of_survival_is_not_quietly_a_failure():
     with pytest.warns(lf.DataWarning, match="mode"):
         read("hours,mode|5,wear|6,crack|7,alive and well|8,wear|9,leak")
+
+
+def test_records_of_repairs_are_not_quietly_taken_as_lives():
+    text = "engine,hours,event\na,80,0\nb,30,1\nb,95,0\nc,61,0\nd,12,1\nd,47,1\nd,88,0\ne,74,0"
+    with pytest.warns(lf.DataWarning, match="'engine'.*repaired"):
+        lf.read(io.BytesIO(text.encode()))
+    assert not lf.read(io.BytesIO(f"{text}\nb,900,1".encode())).provenance.warnings

@@ -83,7 +83,8 @@ def _is_doubtful(surface: Surface, rows: Array, start: Array, minimum: Minimum) 
     flattest, stiffest = minimum.curvature[:, 0], minimum.curvature[:, -1]
     travel = abs(minimum.x - start).max(axis=1)
     far = travel > FAR / 2
-    flat = flattest < np.where(far, 1e-2, 1e-5) + 1e-12 * stiffest
+    # The stiffer a valley's sides, the more rounding there is in the curvature along it.
+    flat = flattest < np.where(far, 1e-2 + 1e-9 * stiffest, 1e-5 + 1e-12 * stiffest)
     flat |= (travel > FAR) | (far & (stiffest > _NARROW))
     return ~minimum.converged | flat | _limit_sides(surface, minimum.x, rows).any(axis=1)
 

@@ -145,3 +145,15 @@ def test_a_weak_batch_is_noticed_counts_in_the_answer_and_is_saved_with_it(tmp_p
 )
 def test_real_data_show_their_several_populations(load_sample, name, finding):
     assert finding in lf.compare(load_sample(f"public/{name}.csv")).conclusion
+
+
+def test_a_ridge_whose_curvature_is_rounding_is_not_recommended():
+    ranking = lf.compare(lf.dataset("cpap"))
+    assert ranking.fits[ranking.names.index("generalized_gamma")].status == "boundary"
+    assert ranking.recommended.status == "converged"
+
+
+def test_a_mean_that_the_data_cannot_bound_is_not_called_infinite():
+    sample = lf.Sample.from_times([300, 900, 1500, 1600], [1, 1, 1, 0], count=[1, 1, 1, 200])
+    (mttf,) = (line for line in str(lf.compare(sample)).splitlines() if line.startswith("MTTF"))
+    assert mttf.split()[1] == "-"
