@@ -26,12 +26,30 @@ def log_gammaincc(a: Array, logx: Array) -> Array:
 
 def log_betainc(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     """``log I(x; a, b)``, where y is 1 - x."""
-    if (vast := np.maximum(a, b) > _VAST * (1 + np.minimum(a, b)) ** 2).any():
-        # One shape is so large that the law is a gamma law in -log(x) or in -log(y).
-        by_x = log_gammaincc(b, np.log(a) + log_minus_log(logx, logy))
-        by_y = log_gammainc(a, np.log(b) + log_minus_log(logy, logx))
-        rest = log_betainc(np.where(vast, np.nan, a), b, logx, logy)
-        return np.where(vast, np.where(a > b, by_x, by_y), rest)
+    if not (vast := np.maximum(a, b) > _VAST * (1 + np.minimum(a, b)) ** 2).any():
+        return _moderate_beta(a, b, logx, logy)
+    vast, *arguments = np.broadcast_arrays(vast, a, b, logx, logy)
+    result = np.empty(vast.shape)
+    for own, form in (
+        (vast & (a > b), _vast_first),
+        (vast & (a < b), _vast_second),
+        (~vast, _moderate_beta),
+    ):
+        if own.any():
+            result[own] = form(*(each[own] for each in arguments))
+    return result
+
+
+def _vast_first(a: Array, b: Array, logx: Array, logy: Array) -> Array:
+    """With one shape so large, the law is a gamma law in -log(x)."""
+    return log_gammaincc(b, np.log(a) + log_minus_log(logx, logy))
+
+
+def _vast_second(a: Array, b: Array, logx: Array, logy: Array) -> Array:
+    return log_gammainc(a, np.log(b) + log_minus_log(logy, logx))
+
+
+def _moderate_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     low = logx < logy
     near, far, x = np.where(low, a, b), np.where(low, b, a), np.exp(np.minimum(logx, logy))
     tail = np.asarray(from_scipy("betainc")(near, far, x))
@@ -76,7 +94,7 @@ def _far_upper_gamma(a: Array, logx: Array) -> Array:
 def _far_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     """By DLMF 8.17.22."""
     x, rest = np.exp(logx), np.zeros_like(logx)
-    for m in range(_DEPTH if x.any() else 0, 0, -1):
+    for m in range(_DEPTH if (x * (1 + a + b) > 1e-17).any() else 0, 0, -1):
         even = m * (b - m) * x / ((a + 2 * m - 1) * (a + 2 * m))
         odd = -(a + m - 1) * (a + b + m - 1) * x / ((a + 2 * m - 2) * (a + 2 * m - 1))
         rest = odd / (1 + even / (1 + rest))
