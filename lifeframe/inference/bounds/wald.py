@@ -77,7 +77,7 @@ def delta_error(target: Target, values: Array, deviations: Array) -> Array:
             for side in (1, -1)
         )
         error = np.sqrt((((ahead - behind) / (2 * step)) ** 2).sum(axis=0))
-    return np.where(np.isnan(deviations.sum(axis=(1, 2)))[:, None], np.nan, error)
+        return np.where(np.isnan(deviations.sum(axis=(1, 2)))[:, None], np.nan, error)
 
 
 def deviations_of(covariance: Array, free: list[int]) -> Array:
