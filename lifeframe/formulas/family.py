@@ -130,6 +130,14 @@ class FormulaFamily(FromFormula, Family):
         )
         return lower, upper
 
+    def overrides(self, method: str) -> bool:
+        if method != "quantile":
+            return super().overrides(method)
+        from lifeframe.formulas.laws import ClosedLaw
+
+        # A quantile beside a cdf that needs a root or an integral spares a refit nothing.
+        return isinstance(self._law, ClosedLaw) and self._law.inverse is not None
+
     def total_probability(self, /, *values: Any) -> float:
         """What a typed density integrates to. The other functions take this to be 1."""
         from lifeframe.formulas.numerical import IntegratedLaw

@@ -20,6 +20,8 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.laws.distribution import Distribution, Seed, check_values
 from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generated
+from lifeframe.core.laws.vetting import strangers
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.resampling import stops_at_last_failure
 from lifeframe.core.samples.sample import Sample
@@ -79,7 +81,7 @@ def seed_from(rng: Seed) -> int:
     return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**63))
 
 
-def default_method(solution: Solution, points: int) -> str:
+def default_method(solution: Solution, target: str = "ppf", points: int = 1) -> str:
     """The calibrated profile where failures are few and its resamples cheap, else the usual one."""
     problem, usual = solution.problem, solution.methods[0]
     sample = problem.sample[0]
@@ -89,7 +91,11 @@ def default_method(solution: Solution, points: int) -> str:
     few = LEAST_FAILURES <= view.failures < _FEW_FAILURES
     plain = view.is_right_censored and view.columns.keys() <= _PLAIN_COLUMNS
     small = points <= _MOST_POINTS and (view.n if view.design else len(view)) <= _MOST_ROWS
-    quick = 0 < len(problem.free) <= 2 and any(map(problem.family.overrides, ("quantile", "ppf")))
+    closed = problem.family.overrides
+    quick = 0 < len(problem.free) <= 2 and (closed("quantile") or closed("ppf"))
+    # A generator has a quantile function whether or not its parts have theirs in closed form.
+    quick &= not (isinstance(problem.family, Generated) and strangers(problem.family))
+    quick &= closed("moment") or target not in ("mean", "mean_residual_life")
     return "calibrated" if few and plain and small and quick else usual
 
 
@@ -289,7 +295,7 @@ class Fit(ModelFit):
         problem = self.solution.problem
         check_estimated(problem, target)
         quantity = target_of(problem.model, target, at)
-        method = method or default_method(self.solution, quantity.at.size)
+        method = method or default_method(self.solution, target, quantity.at.size)
         self.solution.check_method(method, side)
         bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
         if at is not None and target not in PROBABILITY_TARGETS:

@@ -175,7 +175,7 @@ def summarize(
     life, chosen = wanted(check_b_lives(b_life), check_times(at)), check_tests(tests)
     two_sided(level, side)
     resamples, seed = None if resamples is None else check_resamples(resamples), seed_from(rng)
-    usual = fit.solution.check_method(method or default_method(fit.solution, 1))
+    usual = fit.solution.check_method(method or default_method(fit.solution))
     names = [*(name for name in fit.params if name not in fit.solution.problem.fixed), *fit.derived]
     asked = [*((name, None, "both") for name in names), *((*each, side) for each in life.values())]
     if usual == "bootstrap" and type(fit) is Fit:

@@ -163,3 +163,15 @@ def test_new_plugin_packages_a_formula(cli, tmp_path):
     refused = cli("new-plugin", "wrong", "--cdf", "exp(-x)", "--directory", tmp_path)
     assert "falls" in refused.err
     assert not (tmp_path / "lifeframe-wrong").exists()
+
+
+@pytest.mark.parametrize(
+    ("formula", "methods"),
+    [
+        ({"cdf": WEIBULL}, ["calibrated", "profile"]),
+        ({"pdf": "x^(a - 1)*exp(-x/s)/(gamma(a)*s^a)"}, ["profile", "profile"]),
+    ],
+)
+def test_bounds_are_calibrated_by_default_only_where_refits_need_no_integral(formula, methods):
+    fit = lf.fit([31, 54, 72, 98, 115, 150], lf.from_formula(**formula))
+    assert [fit.interval(target).method for target in ("median", "mean")] == methods

@@ -176,7 +176,8 @@ class Problem:
             )
         with vetted(self.model.families) as unfamiliar:
             estimates = self._estimate(estimator)
-        for part, found in enumerate(unfamiliar if self.resampled_from is None else ()):
+        is_refit = self.resampled_from is not None or self.start is not None
+        for part, found in enumerate(() if is_refit else unfamiliar):
             if found and (rows := np.flatnonzero(~estimates.failed)).size:
                 sound = estimates[rows]
                 estimates.put(rows, review(self.model.distributions(sound.columns)[part], sound))
