@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -15,7 +16,7 @@ from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life
+from lifeframe.inference.life import Life, bounded
 from lifeframe.inference.wording import figure, on_data, on_mean, supported
 from lifeframe.numerics import Array
 from lifeframe.systems.family import SystemFamily
@@ -198,7 +199,7 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
     intervals = {}
     if system.fits:
         wanted = {"reliability": ("sf", times), **_LIVES}
-        intervals = {name: system.interval(*what, **options) for name, what in wanted.items()}
+        intervals = bounded(wanted, partial(system.interval, **options))
     b10, median = system.ppf([0.1, 0.5]).tolist()
     lives = {"mttf": float(system.mean()), "b10": b10, "median": median}
     return SystemSummary(system, times, lives, _parts(system, times), intervals)

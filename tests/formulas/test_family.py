@@ -173,5 +173,5 @@ def test_new_plugin_packages_a_formula(cli, tmp_path):
     ],
 )
 def test_bounds_are_calibrated_by_default_only_where_refits_need_no_integral(formula, methods):
-    fit = lf.fit([31, 54, 72, 98, 115, 150], lf.from_formula(**formula))
+    fit = lf.fit([31, 44, 54, 63, 72, 85, 98, 115, 130, 150], lf.from_formula(**formula))
     assert [fit.interval(target).method for target in ("median", "mean")] == methods
