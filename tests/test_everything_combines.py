@@ -33,7 +33,7 @@ def test_every_estimator_recovers_every_family_or_says_why_not(name):
     truth, levels = lf.distribution(family, **params), np.linspace(0.05, 0.95, 19)
     for estimator in lf.names("estimator"):
         # The jackknife costs a fit for each unit, so it gets fewer of them.
-        size = 250 if estimator == "jackknife" else 1000
+        size = 400 if estimator == "jackknife" else 2000
         sample = truth.ppf((np.arange(size) + np.random.default_rng(0).random(size)) / size)
         if is_listed_refusal(family, estimator):
             assert re.search(rf"`({estimator}|{estimator.split('_')[0]}_\*)`", REFUSALS)
