@@ -1,5 +1,6 @@
 """The Weibull distribution."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -43,9 +44,9 @@ class Weibull(lf.Family):
         return -shape, np.inf
 
     def moment(self, order: float, shape: Array, scale: Array) -> Array:
-        from scipy.special import gammaln
-
-        return np.exp(order * np.log(scale) + gammaln(1 + order / shape))
+        # The default fit needs nothing else of SciPy, whose import would take a fifth of its time.
+        argument = np.clip(1 + order / shape, 1e-300, 1e300)
+        return np.exp(order * np.log(scale) + np.vectorize(math.lgamma, [float])(argument))
 
     def mode(self, shape: Array, scale: Array) -> Array:
         return scale * np.maximum(1 - 1 / shape, 0.0) ** (1 / shape)

@@ -230,8 +230,10 @@ class _BoundSearch:
             return miss * miss / 2
 
         owners = self.owners[rows[index]]
+        # Along a ridge there is always a little more to gain.
+        enough = ENOUGH if self.surface.is_laborious else ENOUGH / 10 * self.on_ridge.all()
         minimum = self.surface.penalised_search(
-            start, owners, penalty, max_iterations=40, tolerance=ENOUGH * self.surface.is_laborious
+            start, owners, penalty, max_iterations=40, tolerance=enough
         )
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
