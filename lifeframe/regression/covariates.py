@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import unicodedata
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -11,7 +13,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.errors import DataError, DataWarning, suggest
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import plain
@@ -21,17 +23,40 @@ from lifeframe.reading.words import MISSING, normal
 _MOST_LEVELS = 200
 
 
-def sample_and_rows(table: DataTable, columns: Iterable[str]) -> tuple[CensoredSample, Array]:
+def sample_and_rows(
+    table: DataTable, columns: Mapping[str, Variable]
+) -> tuple[CensoredSample, Array]:
     """The sample beside these columns, and the place in the table of each observation."""
     sample = table.without(*columns).to_sample()
     if not isinstance(sample, CensoredSample):
         raise DataError(f"Groups and covariates need an ordinary sample, not a {sample.name} one.")
     if sample.count is not None and not sample.count.all():
         sample = sample[sample.count > 0]
+    if doubts := [d for name, each in columns.items() for d in _near_twins(name, each.texts)]:
+        for doubt in doubts:
+            warnings.warn(doubt, DataWarning, stacklevel=2)
+        provenance = attrs.evolve(
+            sample.provenance, warnings=(*sample.provenance.warnings, *doubts)
+        )
+        sample = attrs.evolve(sample, provenance=provenance)
     numbers = sample.columns["row_numbers"]
     if np.array_equal(table.row_numbers, numbers):
         return sample, np.s_[:]
     return sample, np.searchsorted(table.row_numbers, numbers)
+
+
+def _near_twins(column: str, levels: Iterable[str] | None) -> list[str]:
+    """A warning for the first few levels that differ only in case, spaces or a full stop."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels or ():
+        key = "".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
+        spellings.setdefault(key, []).append(level)
+    return [
+        f"In {column!r}, {' and '.join(map(repr, alike))} count as different levels. If they mean "
+        "the same, spell them alike."
+        for alike in spellings.values()
+        if len(alike) > 1
+    ][:4]
 
 
 def header_of(names: Iterable[str], given: str) -> str | None:

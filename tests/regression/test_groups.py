@@ -113,3 +113,13 @@ def test_unrelated_columns_seldom_raise_an_alarm():
         table = lots(5, 6, seed) | {"load": rng.normal(size=30), "site": rng.choice(["a", "b"], 30)}
         alarms += bool(separating_columns(lf.read_table(table)))
     assert alarms <= 3
+
+
+def test_levels_that_are_spelt_almost_alike_are_pointed_out():
+    table = {"time": [5, 8, 9, 12, 7, 15, 20, 26], "site": ["North", *["north"] * 3, *["N2"] * 4]}
+    with pytest.warns(lf.DataWarning, match="'North' and 'north' count as different"):
+        groups = lf.compare_groups(table, "site", resamples=19)
+    with pytest.warns(lf.DataWarning, match="'North' and 'north'"):
+        model = lf.regress(table, "weibull", "site")
+    for result in (groups, model.summarize(tests=[])):
+        assert "spell them alike" in " ".join(str(result).split())

@@ -67,7 +67,7 @@ def compare_groups(
     figures = tuple(sorted({*check_b_lives(b_life), 10.0})), tuple(check_times(at).tolist())
     pool, table = pool_of(family, fixed), read_table(table, **options)
     variable, column = Variable.of_text(table.text(by)), header_of(table.names, str(by)) or str(by)
-    sample, rows = sample_and_rows(table, [by])
+    sample, rows = sample_and_rows(table, {by: variable})
     labels, groups = variable[rows].coded
     if not labels[0]:
         Observed(sample, {column: variable[rows]}).refuse(column, groups == 0, "")
