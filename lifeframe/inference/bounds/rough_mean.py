@@ -7,7 +7,7 @@ from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
-from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.bounds.targets import OfFamily, Target
 from lifeframe.numerics import Array
 
 _SHARES = 1 / (1 + np.exp(-np.linspace(-5.0, 7.0, 40)))
@@ -18,7 +18,7 @@ _REACH, _STEPS = 20.0, np.linspace(-1, 1, 56)
 def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target | None:
     """The mean by a fixed rule, if the target is the mean of one laborious fit of lifetimes."""
     family = surface.problem.model.families[0]
-    is_mean = target.name == "mean" and target.place is None
+    is_mean = target.function == OfFamily(family, "mean")
     alone = len(estimates) == len(surface.problem.model.families) == 1
     if not (is_mean and alone and surface.is_laborious and family.support == (0, np.inf)):
         return None
@@ -36,6 +36,6 @@ def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target
         return np.log(Distribution(family, values).sf(times) @ weights)[..., None]
 
     rough = attrs.evolve(target, linked=log_mean)
-    # A heavy tail, or a mean that is a system's and not this family's, is beyond the rule.
+    # A heavy tail is beyond the rule.
     error = rough.on_link_scale(estimates.columns) - target.on_link_scale(estimates.columns)
     return rough if abs(error) < 0.05 else None

@@ -12,6 +12,7 @@ from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.numerics import Array, log_minus_log
 
@@ -126,12 +127,21 @@ def checked_points(name: str, at: Array) -> Array:
     return points
 
 
+@attrs.frozen
+class OfFamily:
+    """A target's function that is one of a family's own, and can be recognised as such."""
+
+    family: Family
+    name: str
+
+    def __call__(self, values: Values, at: Array) -> Array:
+        method = getattr(Distribution(self.family, values), self.name)
+        return method() if self.name in PLAIN_TARGETS else method(at)
+
+
 def _distribution_target(model: Model, name: str) -> Target:
     family = model.families[0]
-
-    def function(values: Values, at: Array) -> Array:
-        method = getattr(Distribution(family, values), name)
-        return method() if name in PLAIN_TARGETS else method(at)
+    function = OfFamily(family, name)
 
     def log_cumulative_hazard(values: Values, at: Array) -> Array:
         return log_minus_log(*Distribution(family, values).tails(at)[::-1])
