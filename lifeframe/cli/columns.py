@@ -12,7 +12,7 @@ from lifeframe.cli.output import say
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import Sample, warned
 from lifeframe.regression.groups.separation import separating_columns
 
 
@@ -72,5 +72,4 @@ def read_one_population(data: str, reading: Reading) -> Sample:
     table = lifeframe.read_table(data, **reading.options)
     sample = table.to_sample()
     say(f"{sample.describe()}; {sample.source}")
-    warnings = (*sample.provenance.warnings, *separating_columns(table))
-    return attrs.evolve(sample, provenance=attrs.evolve(sample.provenance, warnings=warnings))
+    return warned(sample, *separating_columns(table))

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample, warned
 from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
 from lifeframe.reading.table import DataTable
@@ -50,7 +50,7 @@ def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSa
             f"{MOST_MODES}. Gather the rare ones under one name."
         )
     spelt = {key: sorted({*spellings[np.unique(index[codes == key])].tolist()}) for key in keys}
-    sample = _warned(sample, *_doubts(sample, codes, spelt))
+    sample = warned(sample, *_doubts(sample, codes, spelt))
     return {
         spelt[key][0]: attrs.evolve(sample, upper=np.where(codes == key, sample.upper, np.inf))
         for key in keys
@@ -72,7 +72,7 @@ def _with_status_from(codes: Array, sample: CensoredSample, column: str | int) -
     keys = set(codes.tolist()) - {"?"}
     running = set(filter(_says_running, keys - _DOUBTFUL))
     if not running and "b" not in keys and (running := keys & _DOUBTFUL):
-        sample = _warned(
+        sample = warned(
             sample,
             f"In the column {column!r}, {listed(sorted(map(repr, running)))} is taken to mean a "
             "unit that is still running. If it is a mode, add a column of statuses.",
@@ -99,8 +99,3 @@ def _doubts(sample: CensoredSample, codes: Array, spelt: dict[str, list[str]]) -
             "and the overall figures take it never to occur."
         )
     return doubts
-
-
-def _warned(sample: CensoredSample, *warnings: str) -> CensoredSample:
-    provenance = attrs.evolve(sample.provenance, warnings=(*sample.provenance.warnings, *warnings))
-    return attrs.evolve(sample, provenance=provenance)

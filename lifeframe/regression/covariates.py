@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, DataWarning, suggest
-from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.core.samples.sample import CensoredSample, warned
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import plain
 from lifeframe.reading.table import DataTable
@@ -35,10 +35,7 @@ def sample_and_rows(
     if doubts := [d for name, each in columns.items() for d in _near_twins(name, each.texts)]:
         for doubt in doubts:
             warnings.warn(doubt, DataWarning, stacklevel=2)
-        provenance = attrs.evolve(
-            sample.provenance, warnings=(*sample.provenance.warnings, *doubts)
-        )
-        sample = attrs.evolve(sample, provenance=provenance)
+        sample = warned(sample, *doubts)
     numbers = sample.columns["row_numbers"]
     if np.array_equal(table.row_numbers, numbers):
         return sample, np.s_[:]

@@ -6,7 +6,7 @@ They share a file because each needs the other: every kind of sample can stand a
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -19,6 +19,8 @@ from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.resampling import draw_with_same_censoring, late_entry
 from lifeframe.numerics import Array
+
+_Kind = TypeVar("_Kind", bound="Sample")
 
 
 class Likelihood(Protocol):
@@ -313,6 +315,12 @@ class CensoredSample(Sample):
         weights = self.weights
         parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
         return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
+
+
+def warned(sample: _Kind, *warnings: str) -> _Kind:
+    """The sample with further warnings, which every result on it repeats."""
+    provenance = attrs.evolve(sample.provenance, warnings=(*sample.provenance.warnings, *warnings))
+    return attrs.evolve(sample, provenance=provenance)
 
 
 def _padded(column: Array, width: int, mode: Any) -> Array:

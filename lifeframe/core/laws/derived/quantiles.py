@@ -17,8 +17,9 @@ _TABLE_SIZE = 48
 _LOG_HUGE = 709.7
 _RETREATS = (410.0, 620.0, 690.0)
 # Coordinates from which to look for the part of the line where a family's formulas work.
-_ORDINARY = 10.0
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
+# Most roots lie within this reach, and are then found in fewer steps.
+_ORDINARY = 10.0
 
 
 def at_logit(family: Functions, logit: Array, values: Values) -> Array:
