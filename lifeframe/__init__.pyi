@@ -12,11 +12,13 @@ from .core.base.errors import LifeframeError as LifeframeError
 from .core.base.errors import MissingExtraError as MissingExtraError
 from .core.base.errors import PluginError as PluginError
 from .core.base.errors import PluginWarning as PluginWarning
+from .core.base.notes import Note as Note
 from .core.base.result import Contents as Contents
 from .core.base.result import Plot as Plot
 from .core.base.result import Result as Result
 from .core.base.table import Table as Table
 from .core.estimation.estimates import Estimates as Estimates
+from .core.estimation.estimates import Status as Status
 from .core.estimation.estimator import Estimator as Estimator
 from .core.estimation.problem import Problem as Problem
 from .core.gof import GofTest as GofTest

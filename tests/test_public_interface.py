@@ -3,6 +3,7 @@
 After adding some, record them with ``uv run python tests/test_public_interface.py``.
 """
 
+import enum
 import importlib
 import inspect
 import json
@@ -47,10 +48,11 @@ def interface():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             thing = getattr(module, name)
-            found[f"{module.__name__}.{name}"] = arguments(thing)
-            for member in (
-                dir(thing) if inspect.isclass(thing) and not issubclass(thing, Exception) else ()
-            ):
+            is_enum = isinstance(thing, enum.EnumType)
+            found[f"{module.__name__}.{name}"] = [] if is_enum else arguments(thing)
+            # The members that these inherit belong to Python, and change with its version.
+            has_members = inspect.isclass(thing) and not issubclass(thing, Exception | str)
+            for member in dir(thing) if has_members else ():
                 if not member.startswith("_"):
                     found[f"{module.__name__}.{name}.{member}"] = arguments(getattr(thing, member))
     found |= {f"hook {name}": [] for name in dir(hookspecs) if name.startswith("lifeframe_")}

@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
+from enum import StrEnum
+
 import attrs
 import numpy as np
 
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
+
+
+class Status(StrEnum):
+    """How the search for an estimate ended. Each member is equal to its name in lower case."""
+
+    CONVERGED = "converged"
+    """The best value lies inside the parameters' ranges."""
+    BOUNDARY = "boundary"
+    """The best value lies on a bound, or at the end of a ridge."""
+    FAILED = "failed"
+    """There is no estimate."""
 
 
 @attrs.frozen(eq=False)
@@ -52,7 +65,9 @@ class Estimates:
 
     @property
     def status(self) -> Array:
-        return np.where(self.failed, "failed", np.where(self.boundary, "boundary", "converged"))
+        """(B,): the ``Status`` of each row, as text."""
+        found = np.where(self.boundary, Status.BOUNDARY, Status.CONVERGED)
+        return np.where(self.failed, Status.FAILED, found)
 
     @property
     def columns(self) -> Values:
