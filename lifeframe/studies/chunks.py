@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 import attrs
@@ -10,6 +9,8 @@ import numpy as np
 
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.notes import code_of
+from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.inference.hypotheses.calibration import calibrate
 from lifeframe.inference.solution import Solution
@@ -20,6 +21,15 @@ from lifeframe.studies.cells import Cell, Contender
 # A target holds (B, 1 or 3, m): the estimates, then any lower and upper bounds.
 Chunk = dict[str, Array]
 CONVERGED, BOUNDARY, FAILED = range(3)
+# The messages with these codes name the rows or values of one sample. To be counted together,
+# they are replaced by one text for each code.
+_GENERAL_REASONS: dict[str, str] = {
+    FailureCode.NO_FAILURES: "there are no failures: every unit is still running",
+    FailureCode.NEVER_FAILS: "a unit never fails. Stop the test at a time, as type_1 does",
+    FailureCode.INVALID_TIME: "a time is missing or lies outside the support of the family",
+    FailureCode.NO_SPREAD: "there is no finite optimum: the data show no spread of lifetimes",
+    FailureCode.NOT_A_DISTRIBUTION: "the best values give no distribution. Narrow their ranges",
+}
 
 
 def run_chunk(cell: Cell, chunk: int, batch: int) -> Chunk:
@@ -45,10 +55,7 @@ def run_chunk(cell: Cell, chunk: int, batch: int) -> Chunk:
 
 def _figures(cell: Cell, chunk: int, contender: Contender, solution: Solution) -> Chunk:
     scoring, estimates = cell.scoring, solution.estimates
-    # Without their particular numbers and rows, reasons can be counted.
-    reasons = Counter(
-        re.sub(r" \([^()]*\d\)| in rows? [\d, and more]+", "", r) for r in estimates.failure if r
-    )
+    reasons = Counter(_GENERAL_REASONS.get(code_of(r), r) for r in estimates.failure if r)
     kept = {
         ":status": np.select([estimates.failed, estimates.boundary], [FAILED, BOUNDARY]).astype(
             np.int8

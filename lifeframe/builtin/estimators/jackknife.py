@@ -115,7 +115,9 @@ class Jackknife(Refitting):
 def _record_troubles(result: lf.Estimates, refits: lf.Estimates, owners: Array) -> None:
     """A failed refit fails its sample's jackknife, and one on a boundary marks it."""
     for row in np.flatnonzero(refits.failed):
-        result.failure[owners[row]] = f"with one unit left out, {refits.failure[row]}"
+        reason = refits.failure[row]
+        code = getattr(reason, "code", "other")
+        result.failure[owners[row]] = lf.Note(f"with one unit left out, {reason}", code)
     rows, places = np.nonzero(refits.edge)
     result.edge[owners[rows], places] = refits.edge[rows, places]
     result.remark[owners[rows]] = (

@@ -30,8 +30,8 @@ def matched(problem: lf.Problem, found: lf.Estimates, what: str) -> lf.Estimates
         f"needed do not exist. {ADVICE}"
     )
     unmatched = ~(found.objective < _MATCHED * problem.sample.n)
-    without_spread = np.array(["finite optimum" in text for text in found.failure])
-    found.failure[unmatched & ~without_spread] = ""
+    # These two reasons say more than the general one, so they stay.
+    found.failure[unmatched & ~found.failed_with("no_spread", "unbounded")] = ""
     return found.failing(unmatched, reason)
 
 

@@ -37,7 +37,8 @@ class Refitting(lf.Estimator):
                 f"Each resample would take more than the limit of {most:,} fits, so there are no "
                 "standard errors, bounds or simulated p-values."
             )
-            result.remark[:] = [f"{remark} {caution}".strip() for remark in result.remark]
+            for row in range(len(result)):
+                result.add_remark(row, caution)
         return result
 
 

@@ -33,6 +33,11 @@ class Note(str):
         return note
 
 
+def code_of(text: str) -> str:
+    """Return the code of a note, or ``"other"`` for a plain string."""
+    return text.code if isinstance(text, Note) else "other"
+
+
 def as_notes(texts: Iterable[str], code: str = "other") -> tuple[Note, ...]:
     """Return the texts as notes, without empty ones and without repeats.
 

@@ -6,23 +6,34 @@ import attrs
 import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.failures import Failure, FailureCode
 from lifeframe.core.estimation.probing import FAR, Probes, walk_on
-from lifeframe.core.estimation.soundness import ADVICE, add_remark
+from lifeframe.core.estimation.soundness import ADVICE
 from lifeframe.core.estimation.spikes import Sharpness, support_meets_data
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import rounding_noise
 from lifeframe.numerics.simplex import simplex_search
 
-NO_START = "no starting values were found at which the objective is finite"
-UNBOUNDED = "there is no finite optimum: the"
-NOISE = f"the objective is rounding noise where the search ended. {ADVICE}"
-_WALL = "the search stopped at a wall of rounding, beyond which the family gives no sound numbers"
+NOISE = Failure(
+    "the objective is rounding noise where the search ended", FailureCode.ROUNDING, ADVICE
+)
+_PRECISION_LIMIT = Failure(
+    "the search stopped at a wall of rounding, beyond which the family gives no sound numbers",
+    FailureCode.PRECISION_LIMIT,
+    ADVICE,
+)
+_NOT_CONVERGED = Failure("the search did not converge", FailureCode.NOT_CONVERGED)
+_END_OF_SUPPORT = Failure(
+    "the best value lies where an end of the support meets the data, and the search cannot "
+    "follow an end that depends on several parameters",
+    FailureCode.END_OF_SUPPORT,
+)
+_CUT_SHORT = f"The fit may fall short of the best, as {_PRECISION_LIMIT.cause}."
 _GRAINY = (
     "Rounding makes the objective rough here, so this may be no true optimum, and its standard "
-    f"errors, intervals and p-values cannot be trusted. {ADVICE}."
+    "errors, intervals and p-values cannot be trusted."
 )
-_NOT_CONVERGED = "the search did not converge"
 
 # A valley this stiff, found far from the start, is a ridge that rounding has cut short.
 _NARROW = 1e10
@@ -51,7 +62,7 @@ def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> E
             estimates.put(doubtful, _examine(surface, rows[doubtful], start[doubtful], ended))
             _fail_noise(surface, rows, estimates, doubtful)
         for row in np.flatnonzero(rough & ~estimates.boundary):
-            add_remark(estimates, row, _GRAINY)
+            estimates.add_remark(row, _GRAINY, f"{ADVICE}.")
         _snap_to_bounds(surface, rows, estimates)
     if surface.unit is not None:
         estimates.objective[:] *= surface.unit[rows]
@@ -135,7 +146,8 @@ def _examine(
 
     if surface.is_unfamiliar:
         cut_short = ridge & ~at_limit & ~np.isfinite(seen.rise_ahead) & (seen.slope > _LEVEL)
-        estimates.remark[cut_short] = f"The fit may fall short of the best, as {_WALL}. {ADVICE}."
+        for row in np.flatnonzero(cut_short):
+            estimates.add_remark(row, _CUT_SHORT, f"{ADVICE}.")
 
     better = ~unbounded & (lowest < -50 * tolerance)
     if retries and not surface.is_hurried and (again := np.flatnonzero(better)).size:
@@ -148,7 +160,7 @@ def _examine(
     settled = 10 * ENOUGH if surface.is_hurried else 1e-7
     stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < settled))
     if surface.guarded:
-        estimates.failure[stalled] = f"{_WALL}. {ADVICE}"
+        estimates.failure[stalled] = _PRECISION_LIMIT
     elif (rough := np.flatnonzero(stalled)).size:
         u, reached, closed = simplex_search(surface.over(rows[rough]), x[rough])
         found = Estimates(surface.table(u, rows[rough]), reached)
@@ -166,20 +178,15 @@ def _judge_simplex(
 ) -> Estimates:
     """A simplex that closed has found a kink or a wall; a density may have a pole at a wall."""
     at_end, pole = support_meets_data(surface, found.columns, rows)
-    reasons = np.where(closed, "", _NOT_CONVERGED).astype(object)
+    reasons = found.failure
+    reasons[~closed] = _NOT_CONVERGED
     if surface.is_unfamiliar:
-        reasons[walled & ~at_end] = f"{_WALL}. {ADVICE}"
+        reasons[walled & ~at_end] = _PRECISION_LIMIT
     if surface.estimator.is_likelihood:
-        reasons[pole] = (
-            f"{UNBOUNDED} likelihood is unbounded as an end of the support nears the data"
-        )
+        reasons[pole] = _unbounded("likelihood", "an end of the support nears the data")
     # With one coordinate the wall is the answer; along a wall, a simplex may stop anywhere.
-    reason = (
-        "the best value lies where an end of the support meets the data, and the search cannot "
-        f"follow an end that depends on several parameters. {surface.estimator.if_unbounded}"
-    )
-    reasons[(reasons == "") & walled & (len(surface.free) > 1)] = reason.strip()
-    return attrs.evolve(found, failure=reasons)
+    reasons[(reasons == "") & walled & (len(surface.free) > 1)] = _END_OF_SUPPORT
+    return found
 
 
 def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None:
@@ -201,7 +208,7 @@ def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None
         estimates.edge[near, place] = np.broadcast_to(side, bound.shape)[near, 0]
 
 
-def _explain_unbounded(surface: Surface, edge: Array, lead: int) -> str:
+def _explain_unbounded(surface: Surface, edge: Array, lead: int) -> Failure:
     place = surface.free[lead]
     parameter = surface.problem.model.parameters[place]
     what = "likelihood" if surface.estimator.is_likelihood else "objective"
@@ -209,4 +216,9 @@ def _explain_unbounded(surface: Surface, edge: Array, lead: int) -> str:
         goal = f"approaches the {'smallest' if edge[place] > 0 else 'largest'} observation"
     else:
         goal = f"runs towards {parameter.upper if edge[place] > 0 else parameter.lower:g}"
-    return f"{UNBOUNDED} {what} is unbounded as {parameter.name} {goal}"
+    return _unbounded(what, f"{parameter.name} {goal}")
+
+
+def _unbounded(what: str, when: str) -> Failure:
+    cause = f"there is no finite optimum: the {what} is unbounded as {when}"
+    return Failure(cause, FailureCode.UNBOUNDED)

@@ -7,6 +7,7 @@ from enum import StrEnum
 import attrs
 import numpy as np
 
+from lifeframe.core.base.notes import code_of
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
 
@@ -33,7 +34,7 @@ class Estimates:
     edge: Array = attrs.field()
     """(B, k): -1 or 1 for a parameter at, or running towards, its lower or upper limit."""
     failure: Array = attrs.field()
-    """(B,): why a row has no estimate, or an empty string."""
+    """(B,): why a row has no estimate, as a ``Note`` or a plain string; else an empty string."""
     remark: Array = attrs.field()
     """(B,): the fit's notes, one a line, or an empty string."""
 
@@ -53,11 +54,42 @@ class Estimates:
     @classmethod
     def none(cls, batch: int, k: int, reason: str) -> Estimates:
         """A batch in which every row has failed."""
-        return cls(np.full((batch, k), np.nan), failure=np.full(batch, reason, dtype=object))
+        # Given a note itself, np.full would turn it into a plain string.
+        failure = np.full(batch, np.asarray(reason, dtype=object))
+        return cls(np.full((batch, k), np.nan), failure=failure)
 
     @property
     def failed(self) -> Array:
         return self.failure != ""
+
+    def failed_with(self, *codes: str) -> Array:
+        """Return which rows failed for a reason that has one of the given codes.
+
+        Parameters
+        ----------
+        *codes : str
+            Codes of failures, such as ``"unbounded"`` or ``"no_spread"``.
+
+        Returns
+        -------
+        ndarray of bool, shape (B,)
+        """
+        found = self.failed
+        found[found] = [code_of(reason) in codes for reason in self.failure[found]]
+        return found
+
+    def add_remark(self, row: int, *notes: str) -> None:
+        """Add notes to the remark of one row, each on its own line.
+
+        Parameters
+        ----------
+        row : int
+            The row of the batch.
+        *notes : str
+            The notes. One that is empty, or that the row has already, is left out.
+        """
+        lines = [*self.remark[row].splitlines(), *filter(None, notes)]
+        self.remark[row] = "\n".join(dict.fromkeys(lines))
 
     @property
     def boundary(self) -> Array:

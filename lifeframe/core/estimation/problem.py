@@ -9,7 +9,9 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.estimation.identifiability import redundant_parameters
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.screening import unusable_rows
@@ -196,5 +198,5 @@ class Problem:
         for parameter, column in zip(self.model.parameters, estimates.values.T, strict=True):
             if not (allowed := parameter.allows(column)).all():
                 outside = f"the estimate of {parameter.name} lies outside {parameter.range_text}"
-                estimates = estimates.failing(~allowed, outside)
+                estimates = estimates.failing(~allowed, Note(outside, FailureCode.OUT_OF_RANGE))
         return estimates

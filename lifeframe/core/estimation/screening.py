@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from lifeframe.core.base.notes import Note
+from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 
-# The observations (B, n) at fault, the cause, and advice.
-_Fault = tuple[Array, str, str]
+# The observations (B, n) at fault, the code, the cause, and advice.
+_Fault = tuple[Array, FailureCode, str, str]
 NO_FAILURES_ADVICE = (
     "At least one failure is needed to estimate a distribution. With a stated Weibull shape, a "
     "lower bound on life is still possible: see the command weibayes, from lifeframe-fleet."
@@ -24,7 +26,7 @@ def unusable_rows(
     """For each row of the batch, why it cannot be fitted or an empty string; None if all can."""
     reasons = None
     for part, sample in enumerate(samples):
-        for mask, cause, advice in _faults(
+        for mask, code, cause, advice in _faults(
             model, part, sample.as_censored(), fixed, needs_failures
         ):
             if reasons is None:
@@ -32,7 +34,7 @@ def unusable_rows(
             label = model.labels[part]
             for row in np.flatnonzero(mask.any(axis=1) & (reasons == "")):
                 place = sample[row].name_rows(mask[row]) + (f" of the {label}" if label else "")
-                reasons[row] = f"{cause} in {place}. {advice}".strip()
+                reasons[row] = Note(f"{cause} in {place}. {advice}".strip(), code)
     return reasons
 
 
@@ -46,34 +48,42 @@ def _faults(
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
         rows = np.broadcast_to(none[:, None] & counted, sample.shape)
-        yield rows, "There are no failures: every unit is still running", NO_FAILURES_ADVICE
+        cause = "There are no failures: every unit is still running"
+        yield rows, FailureCode.NO_FAILURES, cause, NO_FAILURES_ADVICE
     lower, upper, closed = _known_support(model, part, fixed)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
         return
     title = model.families[part].expression
     opening, closing = "(["[closed[0]], ")]"[closed[1]]
     support = f"the support of {title}, {opening}{np.max(lower):g}, {np.min(upper):g}{closing}"
-    exact = sample.exact
+    exact, invalid = sample.exact, FailureCode.INVALID_TIME
     faults = [
-        (np.isnan(sample.lower), "Missing time (NaN)", ""),
-        (sample.lower == np.inf, "A unit never fails", "Stop the test at a time, as type_1 does."),
+        (np.isnan(sample.lower), invalid, "Missing time (NaN)", ""),
+        (
+            sample.lower == np.inf,
+            FailureCode.NEVER_FAILS,
+            "A unit never fails",
+            "Stop the test at a time, as type_1 does.",
+        ),
         (
             exact & (sample.lower == 0) & (lower == 0) & (not closed[0]),
+            invalid,
             f"A failure at time 0 lies outside {support},",
             "Treat it as left-censored: give it the interval from 0 to the first time at which "
             "a failure could have been seen.",
         ),
-        ((sample.upper < 0) & (lower >= 0), "Negative time", ""),
+        ((sample.upper < 0) & (lower >= 0), invalid, "Negative time", ""),
         (
             np.where(exact & closed[0], sample.upper < lower, sample.upper <= lower)
             | np.where(exact & closed[1], sample.lower > upper, sample.lower >= upper),
+            invalid,
             f"Time outside {support},",
             "",
         ),
     ]
-    for mask, cause, advice in faults:
+    for mask, code, cause, advice in faults:
         if (mask := mask & counted).any():
-            yield mask, cause, advice
+            yield mask, code, cause, advice
 
 
 def _known_support(
@@ -107,19 +117,21 @@ def without_spread(sample: CensoredSample, parameters: int) -> Array:
     return lower.max(axis=1) <= (upper.min(axis=1) if parameters > 1 else -np.inf)
 
 
-def explain_no_spread(sample: CensoredSample) -> str:
+def explain_no_spread(sample: CensoredSample) -> Note:
     """Why one sample that ``without_spread`` marks has no optimum."""
     kept = sample[sample.weights > 0]
     time = kept.upper.min()
     if kept.lower.max() == -np.inf:
-        return "there is no finite optimum: every unit had already failed when it was inspected"
+        text = "there is no finite optimum: every unit had already failed when it was inspected"
+        return Note(text, FailureCode.NO_SPREAD)
     if kept.exact.all():
         cause = f"all values are equal ({time:g})"
     elif kept.is_right_censored:
         cause = f"every failure is at {time:g} and no unit ran longer"
     else:
         cause = f"every observation is consistent with failure at one and the same time ({time:g})"
-    return (
+    return Note(
         f"there is no finite optimum: {cause}, so the data say nothing about the spread of "
-        "lifetimes. Fix a shape parameter at a known value, or use a one-parameter family"
+        "lifetimes. Fix a shape parameter at a known value, or use a one-parameter family",
+        FailureCode.NO_SPREAD,
     )

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from lifeframe.core.estimation.diagnosis import NO_START, NOISE, UNBOUNDED, diagnose
-from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.diagnosis import NOISE, diagnose
+from lifeframe.core.estimation.estimates import Estimates, Status
 from lifeframe.core.estimation.exploring import leaps_from
+from lifeframe.core.estimation.failures import TAKE_ESTIMATOR_ADVICE, Failure, FailureCode
 from lifeframe.core.estimation.probing import FAR
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
-from lifeframe.core.estimation.soundness import add_remark
 from lifeframe.core.estimation.surface import Criterion, Surface
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
@@ -26,7 +26,9 @@ _MOST_STARTS, _HURRIED_STARTS = 10, 3
 _ROUNDS = 2
 # The curvature across a spike that a search has climbed as far as rounding lets it.
 _SPIKED = 1e15
-_LOCAL = "This is the best local optimum; elsewhere {}."
+_NO_START = Failure(
+    "no starting values were found at which the objective is finite", FailureCode.NO_START
+)
 
 # Gives starting values (starts, R, k) for some rows of a surface.
 _Starter = Callable[[Surface, Array], Array]
@@ -34,7 +36,7 @@ _Starter = Callable[[Surface, Array], Array]
 
 def minimise(problem: Problem, estimator: Criterion) -> Estimates:
     """The best optimum of each row, diagnosed."""
-    result = Estimates.none(len(problem), len(problem.model.names), NO_START)
+    result = Estimates.none(len(problem), len(problem.model.names), _NO_START)
     if len(problem) > _ROWS_AT_ONCE:
         for first in range(0, len(problem), _ROWS_AT_ONCE):
             rows = np.s_[first : first + _ROWS_AT_ONCE]
@@ -43,18 +45,24 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
 
     pending = np.flatnonzero(~_refuse_without_spread(problem, result))
     _solve(Surface(problem, estimator), pending, result)
-    if (noisy := np.flatnonzero(result.failure == NOISE)).size:
-        again = Estimates.none(len(problem), len(problem.model.names), NO_START)
+    if (noisy := np.flatnonzero(result.failed_with(FailureCode.ROUNDING))).size:
+        again = Estimates.none(len(problem), len(problem.model.names), _NO_START)
         _solve(Surface(problem, estimator, guarded=True), noisy, again)
-        noisy = noisy[again.failure[noisy] != NO_START]
-        for row in noisy[again.status[noisy] == "converged"]:
-            add_remark(again, row, _LOCAL.format(NOISE))
+        noisy = noisy[~again.failed_with(FailureCode.NO_START)[noisy]]
+        for row in noisy[again.status[noisy] == Status.CONVERGED]:
+            _note_local_optimum(again, row, NOISE)
         result.put(noisy, again[noisy])
-    if estimator.if_unbounded:
-        for row in pending[result.failed[pending]]:
-            if result.failure[row].startswith(UNBOUNDED):
-                result.failure[row] += f". {estimator.if_unbounded}"
+    for row in np.flatnonzero(result.failed_with(*TAKE_ESTIMATOR_ADVICE)):
+        failure = result.failure[row]
+        result.failure[row] = Failure(failure.cause, failure.code, estimator.if_unbounded)
     return result
+
+
+def _note_local_optimum(estimates: Estimates, row: int, elsewhere: Failure) -> None:
+    """Add the remark that a row's optimum is only local, since another search failed."""
+    estimates.add_remark(row, f"This is the best local optimum; elsewhere {elsewhere.cause}.")
+    if elsewhere.advice:
+        estimates.add_remark(row, f"{elsewhere.advice}.")
 
 
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
@@ -66,7 +74,8 @@ def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
             break
         explore = starter is family_starts and _needs_exploring(surface)
         _search_from(surface, pending, starter(surface, pending), result, to_beat, explore)
-        pending = pending[result.failed[pending] & (result.failure[pending] != NOISE)]
+        try_again = result.failed & ~result.failed_with(FailureCode.ROUNDING)
+        pending = pending[try_again[pending]]
 
 
 def _needs_exploring(surface: Surface) -> bool:
@@ -166,7 +175,7 @@ def _search_from(
         if not pending.size:
             break
         # Once a spike is known, the other searches that ran up one need no diagnosis.
-        on_spike = np.array([text.startswith(UNBOUNDED) for text in result.failure[rows[pending]]])
+        on_spike = result[rows[pending]].failed_with(FailureCode.UNBOUNDED)
         on_spike &= stuck[rank[pending] * size + pending]
         waiting, pending = pending[on_spike], pending[~on_spike]
         if not pending.size:
@@ -174,19 +183,20 @@ def _search_from(
             continue
         runs, own = rank[pending] * size + pending, rows[pending]
         found = diagnose(surface, own, u[runs], minimum[runs])
-        earlier = result.failure[own]
-        for row in np.flatnonzero(found.failed | (earlier != NO_START)):
+        earlier = result[own]
+        is_first = earlier.failed_with(FailureCode.NO_START)
+        for row in np.flatnonzero(found.failed | ~is_first):
             if not found.failed[row]:
-                if earlier[row].startswith(UNBOUNDED) or passed_over[own[row]]:
-                    add_remark(found, row, _LOCAL.format(earlier[row]))
+                if earlier.failure[row].code == FailureCode.UNBOUNDED or passed_over[own[row]]:
+                    _note_local_optimum(found, row, earlier.failure[row])
             elif rank[pending[row]] >= usual:
                 # Trouble far afield is worth a remark, but is no reason to withhold an optimum.
                 passed_over[own[row]] = True
-            elif not found.failure[row].startswith(UNBOUNDED):
+            elif found.failure[row].code != FailureCode.UNBOUNDED:
                 to_beat[own[row]] = minimum.value[runs[row]] * unit[own[row]]
         # A later failure must not bury the first, more telling reason.
-        noisy = found.failure == NOISE
-        keep = ~found.failed | (earlier == NO_START) | noisy
+        noisy = found.failed_with(FailureCode.ROUNDING)
+        keep = ~found.failed | is_first | noisy
         result.put(own[keep], found[keep])
         pending = np.sort(np.r_[waiting, pending[found.failed & ~noisy]])
 

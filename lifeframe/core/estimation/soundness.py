@@ -6,7 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lifeframe.core.base.notes import Note
 from lifeframe.core.estimation.estimates import Estimates
+from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
@@ -60,15 +62,16 @@ def review(distribution: Distribution, estimates: Estimates) -> Estimates:
     wrong = misbehaviour(cdf, middle)
     levelled = (cdf[:, -1] < 1 - 1e-6) & (abs(cdf[:, -1] - cdf[:, -2]) < 1e-12) & (cdf[:, -1] > 0)
     for row in () if family.overrides("share_failing") else np.flatnonzero(levelled):
-        add_remark(estimates, row, _NEVER_FAIL.format(100 * (1 - cdf[row, -1])))
+        estimates.add_remark(row, _NEVER_FAIL.format(100 * (1 - cdf[row, -1])))
     reasons = np.full(len(estimates), "", dtype=object)
     for row in np.flatnonzero(wrong.any(axis=1)):
         i, values = wrong[row].argmax(), (np.ravel(v)[row] for v in distribution.values)
         fault = "has fallen to" if 0 <= cdf[row, i] <= 1 else "is"
-        reasons[row] = (
+        reasons[row] = Note(
             f"the best values, {', '.join(map('{}={:.4g}'.format, family.names, values))}, give no "
             f"distribution: the cdf {fault} {cdf[row, i]:.4g} at "
-            f"x={np.broadcast_to(x, cdf.shape)[row, i]:.4g}. Narrow the parameters' ranges"
+            f"x={np.broadcast_to(x, cdf.shape)[row, i]:.4g}. Narrow the parameters' ranges",
+            FailureCode.NOT_A_DISTRIBUTION,
         )
     return estimates.failing(reasons != "", reasons)
 
@@ -78,10 +81,3 @@ def on_rounding(families: Iterable[Family]) -> list[str]:
     found = (stranger for family in families for stranger in strangers(family))
     careful = all(getattr(stranger, "keeps_digits", False) for stranger in found)
     return [] if careful else [f"Rounding may be the cause, so this cannot be trusted. {ADVICE}."]
-
-
-def add_remark(estimates: Estimates, row: Array, sentence: str) -> None:
-    if ADVICE in estimates.remark[row]:
-        sentence = sentence.removesuffix(f" {ADVICE}.")
-    if sentence not in estimates.remark[row]:
-        estimates.remark[row] = f"{estimates.remark[row]} {sentence}".strip()
