@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from lifeframe.core.base.notes import Note, code_of
 from lifeframe.core.base.table import Rounded, Table
 from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
@@ -41,7 +42,7 @@ class Entry:
         tests = {_TESTS[result.test]: (result.statistic, result.p_value) for result in results}
         notes = (*fit.notes, *refusals, *(note for result in results for note in result.notes))
         if len(fit.family.expression) > len(name):
-            notes = tuple(note.replace(fit.family.expression, name) for note in notes)
+            notes = tuple(Note(n.replace(fit.family.expression, name), code_of(n)) for n in notes)
         return cls(name, fit, fit.standard_errors, tests, resamples, list(dict.fromkeys(notes)))
 
     @property

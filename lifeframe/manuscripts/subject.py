@@ -54,7 +54,7 @@ class Subject:
     def label(self, unnamed: str = "proposed") -> str:
         """A short name. That of a formula would otherwise be the whole formula."""
         name, maker = self.family.expression, getattr(self.family, "generator", self.family)
-        if isinstance(maker, FromFormula) and name.startswith(f"{UNNAMED}("):
+        if isinstance(maker, FromFormula) and maker.is_self_contained:
             name = unnamed if maker.name == UNNAMED else maker.name
         return f"{name} ({in_words(self.fixed)})" if self.fixed else name
 

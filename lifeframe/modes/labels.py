@@ -9,7 +9,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.samples.sample import CensoredSample, warned
 from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
-from lifeframe.reading.table import DataTable
+from lifeframe.reading.table import DataTable, has_status_column
 from lifeframe.reading.words import MISSING, Outcome, code, outcome_named
 
 MOST_MODES = 30
@@ -21,7 +21,8 @@ _DOUBTFUL = frozenset({"s", "c", "suspension"})
 def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSample]:
     """For each mode, in order of name, the sample with the other modes' failures as running."""
     cells = np.array(table.text(column))
-    sample = table.without(column).to_sample()
+    others = table.without(column)
+    sample = others.to_sample()
     sample.refuse_cutoff("A fit by mode")
     if type(sample) is not CensoredSample or sample.has_intervals:
         raise DataError(
@@ -32,7 +33,7 @@ def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSa
     counted = sample.weights > 0
     spellings, index = np.unique(cells[counted], return_inverse=True)
     sample, codes = sample[counted], np.array([_key(str(cell)) for cell in spellings])[index]
-    if not sample.running.any() and "status from" not in sample.source:
+    if not sample.running.any() and not has_status_column(others):
         sample = _with_status_from(codes, sample, column)
     if (unknown := sample.exact & np.isin(codes, [*_NO_MODE])).any():
         raise DataError(

@@ -26,7 +26,7 @@ _OPEN_ROLES = (None, "unclear", "event", "upper", "end")
 def doubts_about(roles: Roles, sample: CensoredSample) -> Iterator[str]:
     """Each is judged on whole columns, so that all the groups of a table share it."""
     settled = roles.has(*STATUSES, "cutoff", "running", "sound", *WATCHED) or sample.running.any()
-    spare = [c for c in roles.spare if not any(c.label in doubt for doubt in roles.doubts)]
+    spare = [column for column in roles.spare if column not in roles.reported]
     if suspects := [column for column in spare if not settled and _may_be_status(column, roles)]:
         yield _all_failed(suspects)
     reasons = {c: why for c in spare if c not in suspects and (why := _left_over(c, roles, sample))}

@@ -42,6 +42,8 @@ _SHOWN_AS |= {"failures": "number failed", "units": "number of units"}
 class Reading:
     sample: Sample
     used: list[Column]
+    has_status: bool
+    """Whether one of those columns says which units failed."""
 
 
 def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> Reading:
@@ -58,7 +60,7 @@ def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> 
     doubts = (*body.provenance.warnings, *roles.doubts)
     provenance = attrs.evolve(body.provenance, unit=unit, warnings=doubts)
     sample = attrs.evolve(sample, source=source, provenance=provenance)
-    return Reading(sample, list(roles.taken.values()))
+    return Reading(sample, list(roles.taken.values()), roles.has(*STATUSES))
 
 
 def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
@@ -149,6 +151,7 @@ def _with_named_cutoff(
                 "its values do not fit that" if column.part_of else reason[0].lower() + reason[1:]
             )
             roles.doubts.append(_unused_cutoff(column, reason))
+            roles.reported.append(column)
             continue
         roles.take("cutoff", column)
         roles.notes.append(

@@ -237,6 +237,11 @@ def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
             column.refuse(column.filled, "lies beyond the last named column", advice)
 
 
+def has_status_column(table: DataTable) -> bool:
+    """Return whether the sample of a table takes the status of its units from a column."""
+    return table._read.has_status
+
+
 def _depth_of_caller() -> int:
     """The stack level of the first code outside this package, for a warning to point at."""
     frame, level = sys._getframe(1), 1

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, code_of
 from lifeframe.core.samples.columns import name_rows
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Body, Column
@@ -18,6 +19,7 @@ _SUMS = listed(
     "total,totals,sum,subtotal,grand total,summe,gesamt,somme,suma,totale,المجموع,الإجمالي"
 )
 _MEANS = listed("mean,average,avg,mittelwert,moyenne,promedio,المتوسط,المعدل")
+_SKIPPED = "totals_skipped"
 
 
 def without_totals(body: Body, totals: bool | None) -> Body:
@@ -36,12 +38,13 @@ def without_totals(body: Body, totals: bool | None) -> Body:
         return body
     if marked.all():
         raise DataError("The data are empty: every row is a total.")
-    return body.noting(f"totals in {name_rows(marked, body.row_numbers)} skipped")[~marked]
+    note = Note(f"totals in {name_rows(marked, body.row_numbers)} skipped", _SKIPPED)
+    return body.noting(note)[~marked]
 
 
 def refuse_unlabelled_total(time: Array, body: Body, options: Mapping[str, Any]) -> None:
     """A last time that is the sum of all the others is probably no observation."""
-    if "totals" in options or len(time) < 3 or any(n.startswith("totals") for n in body.notes):
+    if "totals" in options or len(time) < 3 or _SKIPPED in map(code_of, body.notes):
         return
     if time[-1] <= time[:-1].max():
         return

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from lifeframe.core.base.component import options_of
 from lifeframe.core.base.errors import LifeframeError, PluginError, suggest
+from lifeframe.core.base.notes import Note
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution
@@ -47,9 +48,8 @@ def family(name: str | Family) -> Family:
     """The family of a name such as ``"weibull"`` or ``"exponentiated(weibull)"``."""
     found, values = family_and_values(name)
     if values:
-        raise PluginError(
-            f"{name!r} gives parameter values, so it is a distribution and not a family."
-        )
+        text = f"{name!r} gives parameter values, so it is a distribution and not a family."
+        raise PluginError(Note(text, "values_in_family"))
     return found
 
 

@@ -31,6 +31,14 @@ class UndecidedError(Exception):
     """The check has nothing to judge."""
 
 
+class RefusedError(UndecidedError):
+    """The component refused the case that the check gave it."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"It is refused: {reason}")
+        self.reason = reason
+
+
 @attrs.frozen
 class Outcome:
     """How one check ended: ``passed``, ``warning``, ``failed`` or ``skipped``."""

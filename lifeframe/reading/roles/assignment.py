@@ -43,6 +43,8 @@ class Roles:
     """What was assumed on the way."""
     doubts: list[str] = attrs.field(factory=list)
     """What could be wrong, and would then change the answer."""
+    reported: list[Column] = attrs.field(factory=list)
+    """The spare columns that a doubt names already, which need no second warning."""
 
     @classmethod
     def given(

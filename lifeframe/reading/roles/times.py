@@ -179,6 +179,7 @@ def _question_age(roles: Roles, age: Column) -> None:
     rivals = hinted or rivals
     if in_years and (hinted or values.min() >= 10):
         raise several("time", [age, *rivals])
+    roles.reported.append(rivals[0])
     roles.doubts.append(
         f"The times are taken from {age.label}, and {rivals[0].label} is not used. If that holds "
         f"the times, give {option('time', rivals[0].handle)}; if not, "

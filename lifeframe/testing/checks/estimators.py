@@ -16,7 +16,7 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 from lifeframe.testing.checks.sampling import Sampling
-from lifeframe.testing.outcomes import FaultError, UndecidedError
+from lifeframe.testing.outcomes import FaultError, RefusedError, UndecidedError
 from lifeframe.testing.trials import Specimen
 
 # Multiples of 60 suit designs that draw in sets.
@@ -45,13 +45,13 @@ class Setting(Sampling):
         )
 
     def errors(self, problem: Problem) -> Array:
-        """Errors (B, k) on each parameter's unbounded scale; ``UndecidedError`` if refused."""
+        """Errors (B, k) on each parameter's unbounded scale; ``RefusedError`` if refused."""
         try:
             estimates = problem.solve(self.estimator)
         except LifeframeError as refusal:
-            raise UndecidedError(f"It is refused: {refusal}") from None
+            raise RefusedError(str(refusal)) from None
         if estimates.failed.all():
-            raise UndecidedError(f"It is refused: {estimates.failure[0]}")
+            raise RefusedError(estimates.failure[0])
         columns = zip(problem.model.parameters, estimates.values.T, self.truth.values, strict=True)
         return np.stack([p.link(found) - p.link(true) for p, found, true in columns], axis=1)
 
@@ -86,8 +86,8 @@ class Candidate:
             setting = Setting(truth, {n: float(truth.params[n]) for n in held}, self.estimator)
             try:
                 setting.errors(setting.problem(_SMALL))
-            except UndecidedError as refusal:
-                refusals.append(f"For {truth!r}: {str(refusal).removeprefix('It is refused: ')}")
+            except RefusedError as refusal:
+                refusals.append(f"For {truth!r}: {refusal.reason}")
             else:
                 yield setting
 

@@ -63,7 +63,7 @@ class Compound(lf.Family):
         try:
             return lf.family(part)
         except lf.PluginError as error:
-            if "gives parameter values" not in str(error):
+            if not any(getattr(text, "code", "") == "values_in_family" for text in error.args):
                 raise
             raise lf.PluginError(
                 f"State values after the families, by their names in the whole: "

@@ -145,7 +145,7 @@ def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
     estimates, title, parts = reduced.estimates, reduced.title[row], reduced.parts[row]
     if len(family.parts) == 1:
         finding = "The data show no units that never fail"
-    elif title.startswith("limited("):
+    elif reduced.is_limited[row]:
         finding = (
             "The data show one population that fails, and another whose lives they cannot tell"
         )
@@ -153,7 +153,7 @@ def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
         finding = f"The data show {_NUMBERS[parts]} {family.noun}{'s' * int(parts > 1)}"
     rule = f"in which each {family.noun} has at least {family.min_failures:g} failures"
     if not estimates.failed[row]:
-        why = f": no proper maximum {rule} is higher" * (len(family.parts) > 1)
+        why = f": no proper maximum {rule} is higher" if len(family.parts) > 1 else ""
         estimates.remark[row] = f"{finding}{why}. This fit amounts to {title}; fit that instead."
     elif title:
         estimates.failure[row] = (
@@ -169,23 +169,25 @@ def _remark(
     gain = reduced.objective - result.objective
     for row in np.flatnonzero((gain > 0) & (gain < by_chance)):
         what = f"a further {family.noun}" if len(family.parts) > 1 else "that some units never fail"
-        result.remark[row] += (
-            f" The log-likelihood is only {gain[row]:.2g} above that of {reduced.title[row]}, as "
-            f"it can be by chance, so the data do not show {what}. likelihood_ratio tests it."
+        result.add_remark(
+            row,
+            f"The log-likelihood is only {gain[row]:.2g} above that of {reduced.title[row]}, as "
+            f"it can be by chance, so the data do not show {what}. likelihood_ratio tests it.",
         )
     higher = ~ends.qualifies & (ends.objective < result.objective[ends.owner] - 1e-3)
     passed = ends.best(higher & ends.is_proper)
     for row, objective, fewest in zip(passed.owner, passed.objective, passed.fewest, strict=True):
-        result.remark[row] += (
-            f" A higher maximum (log-likelihood {-objective:.2f}) was passed over as spurious: a "
-            f"{family.noun} in it rests on {fewest:.3g} failures, fewer than min_failures."
+        result.add_remark(
+            row,
+            f"A higher maximum (log-likelihood {-objective:.2f}) was passed over as spurious: a "
+            f"{family.noun} in it rests on {fewest:.3g} failures, fewer than min_failures.",
         )
     for row in np.unique(ends.owner[ends.is_spike & ends.qualifies & (gain[ends.owner] <= 0)]):
-        result.remark[row] += (
-            f" A {family.noun} could shrink onto tied failures, where the likelihood has no limit; "
-            "that was passed over. If the times are rounded, give them as intervals."
+        result.add_remark(
+            row,
+            f"A {family.noun} could shrink onto tied failures, where the likelihood has no limit; "
+            "that was passed over. If the times are rounded, give them as intervals.",
         )
-    result.remark[:] = [remark.strip() for remark in result.remark]
 
 
 def _checked(family: Compound, problem: lf.Problem, found: lf.Estimates) -> lf.Estimates:

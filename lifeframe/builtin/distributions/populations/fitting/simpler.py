@@ -22,6 +22,8 @@ class Reduced:
     objective: Array
     """Infinite where none could be fitted."""
     title: Array
+    is_limited: Array
+    """Whether it is a limited population, in which some units never fail."""
     parts: Array
     """How many of the compound's parts it has failures for."""
     estimates: lf.Estimates
@@ -34,6 +36,7 @@ def reduce(family: Compound, problem: lf.Problem, estimator: lf.Estimator, steps
     size, k = len(problem), len(family.names)
     objective, merit = np.full((2, size), np.inf)
     title, parts = np.full(size, "", dtype=object), np.zeros(size, dtype=int)
+    is_limited = np.zeros(size, dtype=bool)
     result = lf.Estimates.none(size, k, "")
     tried: list[tuple[lf.Problem, lf.Estimates]] = []
     for simpler in family.simpler():
@@ -54,9 +57,10 @@ def reduce(family: Compound, problem: lf.Problem, estimator: lf.Estimator, steps
                 found.objective[rows] + simpler.toll,
             )
             title[rows], parts[rows] = simpler.family.expression, len(simpler.kept)
+            is_limited[rows] = simpler.family.name == "limited"
             result.put(rows, _restated(family, simpler, found, problem, steps)[rows])
     first = lf.Distribution(tried[0][0].family, tried[0][1].columns)
-    return Reduced(objective, title, parts, result, first)
+    return Reduced(objective, title, is_limited, parts, result, first)
 
 
 def _columns(family: Compound, simpler: Simpler) -> tuple[list[int], int]:
