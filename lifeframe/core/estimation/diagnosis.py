@@ -8,7 +8,7 @@ import numpy as np
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import Failure, FailureCode
 from lifeframe.core.estimation.probing import FAR, Probes, walk_on
-from lifeframe.core.estimation.soundness import ADVICE
+from lifeframe.core.estimation.soundness import ADVICE, add_advised_remark
 from lifeframe.core.estimation.spikes import Sharpness, support_meets_data
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, Minimum
@@ -62,7 +62,7 @@ def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> E
             estimates.put(doubtful, _examine(surface, rows[doubtful], start[doubtful], ended))
             _fail_noise(surface, rows, estimates, doubtful)
         for row in np.flatnonzero(rough & ~estimates.boundary):
-            estimates.add_remark(row, _GRAINY, f"{ADVICE}.")
+            add_advised_remark(estimates, row, _GRAINY, ADVICE)
         _snap_to_bounds(surface, rows, estimates)
     if surface.unit is not None:
         estimates.objective[:] *= surface.unit[rows]
@@ -147,7 +147,7 @@ def _examine(
     if surface.is_unfamiliar:
         cut_short = ridge & ~at_limit & ~np.isfinite(seen.rise_ahead) & (seen.slope > _LEVEL)
         for row in np.flatnonzero(cut_short):
-            estimates.add_remark(row, _CUT_SHORT, f"{ADVICE}.")
+            add_advised_remark(estimates, row, _CUT_SHORT, ADVICE)
 
     better = ~unbounded & (lowest < -50 * tolerance)
     if retries and not surface.is_hurried and (again := np.flatnonzero(better)).size:

@@ -78,7 +78,7 @@ class Estimates:
         found[found] = [code_of(reason) in codes for reason in self.failure[found]]
         return found
 
-    def add_remark(self, row: int, *notes: str) -> None:
+    def add_remark(self, row: int | np.integer, *notes: str) -> None:
         """Add notes to the remark of one row, each on its own line.
 
         Parameters

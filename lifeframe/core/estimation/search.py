@@ -14,6 +14,7 @@ from lifeframe.core.estimation.failures import TAKE_ESTIMATOR_ADVICE, Failure, F
 from lifeframe.core.estimation.probing import FAR
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
+from lifeframe.core.estimation.soundness import add_advised_remark
 from lifeframe.core.estimation.surface import Criterion, Surface
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
@@ -58,11 +59,10 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
     return result
 
 
-def _note_local_optimum(estimates: Estimates, row: int, elsewhere: Failure) -> None:
+def _note_local_optimum(estimates: Estimates, row: np.integer, elsewhere: Failure) -> None:
     """Add the remark that a row's optimum is only local, since another search failed."""
-    estimates.add_remark(row, f"This is the best local optimum; elsewhere {elsewhere.cause}.")
-    if elsewhere.advice:
-        estimates.add_remark(row, f"{elsewhere.advice}.")
+    note = f"This is the best local optimum; elsewhere {elsewhere.cause}."
+    add_advised_remark(estimates, row, note, elsewhere.advice)
 
 
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lifeframe.core.base.notes import Note
+from lifeframe.core.base.notes import Note, code_of
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
@@ -19,6 +19,8 @@ ADVICE = (
     "If the family is a class, give its cdf to lifeframe.from_formula (or --cdf), which keeps the "
     "digits that formulas such as log(1 - exp(...)) lose"
 )
+# The code of a remark that holds advice already.
+_ADVISED = "advised"
 _NEVER_FAIL = (
     "The fitted cdf never reaches 1, so some units may never fail: {:.3g}% of them, by this fit. "
     "The mean life is then infinite."
@@ -74,6 +76,16 @@ def review(distribution: Distribution, estimates: Estimates) -> Estimates:
             FailureCode.NOT_A_DISTRIBUTION,
         )
     return estimates.failing(reasons != "", reasons)
+
+
+def add_advised_remark(estimates: Estimates, row: np.integer, note: str, advice: str) -> None:
+    """Add a note to a row's remark, followed by any advice unless the row has had advice."""
+    had_advice = code_of(estimates.remark[row]) == _ADVISED
+    if advice and not had_advice:
+        note = f"{note} {advice}."
+    estimates.add_remark(row, note)
+    if advice or had_advice:
+        estimates.remark[row] = Note(estimates.remark[row], _ADVISED)
 
 
 def on_rounding(families: Iterable[Family]) -> list[str]:

@@ -8,6 +8,7 @@ import pytest
 import lifeframe as lf
 from lifeframe.core.estimation.failures import Failure, FailureCode, without_estimator_advice
 from lifeframe.core.estimation.model import Model
+from lifeframe.core.estimation.soundness import add_advised_remark
 
 
 def solved(times, family, estimator="mle"):
@@ -55,6 +56,13 @@ def test_a_note_appears_once_in_a_remark():
     batch.add_remark(0, "First.", "Advice.")
     batch.add_remark(0, "Second.", "", "Advice.")
     assert batch.remark.tolist() == ["First.\nAdvice.\nSecond.", ""]
+
+
+def test_advice_follows_only_the_first_note_that_has_it():
+    batch = lf.Estimates(np.ones((1, 1)))
+    for note, advice in [("A.", ""), ("B.", "Do this"), ("C.", ""), ("D.", "Do this")]:
+        add_advised_remark(batch, 0, note, advice)
+    assert batch.remark[0] == "A.\nB. Do this.\nC.\nD."
 
 
 def test_a_study_counts_failures_of_one_kind_together():
