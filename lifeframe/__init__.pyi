@@ -4,6 +4,7 @@ from . import numerics as numerics
 from . import plot as plot
 from . import testing as testing
 from .builtin.distributions.wrappers.scipy_adapter import ScipyFamily as ScipyFamily
+from .core.base.brackets import split_outside_brackets as split_outside_brackets
 from .core.base.checks import check_whole as check_whole
 from .core.base.errors import DataError as DataError
 from .core.base.errors import DataWarning as DataWarning

@@ -1,10 +1,10 @@
 """Arguments that many commands take."""
 
-import re
 from typing import Annotated
 
 import typer
 
+from lifeframe.core.base.brackets import split_outside_brackets
 from lifeframe.core.base.errors import DataError
 
 Data = Annotated[
@@ -14,16 +14,8 @@ Data = Annotated[
 
 def split_commas(values: list[str] | None) -> list[str]:
     """The items of a repeatable option; commas separate them too, except inside brackets."""
-    items = []
-    for value in values or ():
-        depth = start = 0
-        for mark in re.finditer(r"[()\[\],]", value):
-            depth += (mark[0] in "([") - (mark[0] in ")]")
-            if mark[0] == "," and not depth:
-                items.append(value[start : mark.start()])
-                start = mark.end()
-        items.append(value[start:])
-    return [item.strip() for item in items if item.strip()]
+    items = (item for value in values or () for item in split_outside_brackets(value))
+    return [item for item in items if item]
 
 
 def as_number(text: str, option: str) -> float:

@@ -5,8 +5,8 @@ from typing import Annotated
 import attrs
 import typer
 
+from lifeframe.core.base.brackets import split_outside_brackets
 from lifeframe.core.base.errors import DataError
-from lifeframe.regression.terms import split_outside_brackets
 
 
 @attrs.frozen

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from lifeframe.core.base.brackets import QUOTED, split_outside_brackets
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.term import Term
 from lifeframe.reading.table import DataTable
@@ -14,7 +15,6 @@ from lifeframe.registry.manager import registry
 from lifeframe.regression.covariates import header_of
 
 _CALL = re.compile(r"([A-Za-z][\w:-]*)\s*\((.*)\)", re.ASCII | re.DOTALL)
-_QUOTED = r"""(?<![^\s(,=*])(?:'[^']*'|"[^"]*")"""
 _MOST_FACTORS = 8
 
 
@@ -30,16 +30,6 @@ def terms_named_in(given: Iterable[str | Term]) -> list[Any]:
     texts = (each if isinstance(each, str) else each.expression for each in given)
     names = (name for text in texts for name in re.findall(r"([\w:-]+)\s*\(", text))
     return [entry.component for name in names for entry in registry().matches(name, "term")]
-
-
-def split_outside_brackets(text: str, mark: str) -> list[str]:
-    parts, depth, start = [], 0, 0
-    for found in re.finditer(rf"{_QUOTED}|[()\[\]]|{re.escape(mark)}", text):
-        depth += (found[0] in "([") - (found[0] in ")]")
-        if found[0] == mark and not depth:
-            parts.append(text[start : found.start()].strip())
-            start = found.end()
-    return [*parts, text[start:].strip()]
 
 
 def _read(given: Any, table: DataTable) -> Iterator[Term]:
@@ -88,7 +78,7 @@ def _of_terms(name: str, texts: list[str], table: DataTable) -> Term:
 
 def _column(given: str, table: DataTable) -> str:
     names = table.names
-    text = given[1:-1] if given not in names and re.fullmatch(_QUOTED, given) else given
+    text = given[1:-1] if given not in names and re.fullmatch(QUOTED, given) else given
     if (name := header_of(names, text)) is None:
         raise DataError(f"There is no column {text[:80]!r}. {suggest(text, names)}")
     return name

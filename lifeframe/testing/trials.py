@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import PluginError
+from lifeframe.core.laws.contradictions import time_at
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.numerics import Array, log_integral, softplus
@@ -80,11 +81,7 @@ class Line:
     upper: float
 
     def time(self, y: Array) -> Array:
-        if np.isfinite(self.lower):
-            if np.isfinite(self.upper):
-                return self.lower + (self.upper - self.lower) * np.exp(-softplus(-y))
-            return self.lower + np.exp(y)
-        return self.upper - np.exp(-y) if np.isfinite(self.upper) else np.sinh(y)
+        return time_at(y, self.lower, self.upper)
 
     def place(self, x: Array) -> Array:
         """The inverse of ``time``."""

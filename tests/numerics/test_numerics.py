@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from lifeframe import numerics
+from lifeframe.numerics import log_betainc, log_gamma_tail_ratio, log_sum
 from lifeframe.numerics.differences import principal_curvatures
 from lifeframe.numerics.simplex import simplex_search
 
@@ -82,3 +83,18 @@ def test_simplex_search_finds_a_kink():
     x, _, closed = simplex_search(lambda p, _: abs(p - [1, 2]).sum(axis=-1), np.array([[0.7, 2.4]]))
     assert closed.all()
     assert_allclose(x, [[1, 2]], atol=1e-7)
+
+
+@pytest.mark.parametrize("form", [list, np.array])
+def test_a_log_sum_takes_tiny_and_infinite_terms(form):
+    logs = np.array([[-1000.0, -np.inf, np.inf, 2.0], [-1001.0, -np.inf, np.inf, -np.inf]])
+    with np.errstate(all="ignore"):
+        found = log_sum(form(logs))
+    assert found == pytest.approx(np.logaddexp(*logs), rel=1e-15)
+
+
+def test_incomplete_functions_reach_beyond_underflow():
+    # I(x; 3, 1) is x**3, and a gamma distribution of shape 2 has the upper tail (1 + x) exp(-x).
+    with np.errstate(all="ignore"):
+        assert log_betainc(3.0, 1.0, -500.0, 0.0) == pytest.approx(-1500, rel=1e-15)
+    assert log_gamma_tail_ratio(2.0, np.log(500)) == pytest.approx(np.log(1e6 / 1001), rel=1e-14)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.formulas.arithmetic import incomplete, kernels
+from lifeframe.formulas.arithmetic import kernels
 from lifeframe.formulas.arithmetic.kernels import from_scipy
 from lifeframe.formulas.arithmetic.tape import Slot, Tape
 from lifeframe.formulas.symbols.algebra import MINUS_ONE, ONE, E, Expr, complement
@@ -26,6 +26,8 @@ from lifeframe.formulas.symbols.rearranging import (
     is_one_signed,
     multiplied_out,
 )
+from lifeframe.numerics import incomplete
+from lifeframe.numerics.logspace import log_add, softplus
 
 _ELEMENTARY: dict[str, Callable[..., Any]] = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
 _ELEMENTARY |= {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "asinh": np.arcsinh}
@@ -72,7 +74,7 @@ class Compiler:
         if expr.op == "log":
             return self._log(expr.args[0])
         if expr.op == "probit":
-            return self.apply(incomplete.probit, *self._both_sizes(expr.args[0]))
+            return self.apply(kernels.probit, *self._both_sizes(expr.args[0]))
         if expr.op in _ELEMENTARY or expr.op == "erf":
             function = _ELEMENTARY.get(expr.op) or from_scipy("erf")
             return self.apply(function, self.value(expr.args[0]))
@@ -100,7 +102,7 @@ class Compiler:
         if not argument.args:
             return self.logarithm(argument)
         if (excess := argument - ONE).sign > 0:
-            return self.apply(kernels.softplus, self.size(excess))
+            return self.apply(softplus, self.size(excess))
         gap = self._from_size(excess) if ONE in argument.terms else self.value(excess)
         return self.apply(kernels.log_near_one, self.logarithm(argument), gap)
 
@@ -217,8 +219,8 @@ class Compiler:
     def _same_signs(self, total: Expr) -> _Signed:
         def join(a: Slot, b: Slot) -> Slot:
             if self.tape.constants.get(a) == 0:
-                return self.apply(kernels.softplus, b)
-            return self.apply(kernels.size_of_sum, a, b)
+                return self.apply(softplus, b)
+            return self.apply(log_add, a, b)
 
         sizes = sorted((term.varies, self.size(term)) for term in total.args)
         return reduce(join, (size for _, size in sizes)), self.sign(total.args[0])

@@ -24,16 +24,6 @@ def first_order(size: Array, size_of_argument: Array) -> Array:
     return np.where(tiny, size_of_argument, size) if tiny.any() else size
 
 
-def softplus(size: Array) -> Array:
-    """``log(1 + exp(size))``, in a third of the time of ``logaddexp``."""
-    return np.maximum(size, 0.0) + np.log1p(np.exp(-abs(size)))
-
-
-def size_of_sum(a: Array, b: Array) -> Array:
-    top = np.maximum(a, b)
-    return top + np.log1p(np.exp(np.fmin(np.minimum(a, b) - top, 0.0)))
-
-
 def size_of_deficit(exponent: Array) -> Array:
     """``log(1 - exp(exponent))`` for a negative exponent."""
     return np.log(-np.expm1(exponent))
@@ -83,6 +73,10 @@ def loss_in_logs(total: Array, *terms: Array) -> Array:
     """What a sum of logarithms has lost, where large ones have cancelled."""
     large = [term for term in terms if not (term < _MODEST).all()]
     return np.log(reduce(np.fmax, large) / (1 + abs(total))) if large else 0.0
+
+
+def probit(logp: Array, logq: Array) -> Array:
+    return np.where(logp < logq, 1.0, -1.0) * from_scipy("ndtri_exp")(np.minimum(logp, logq))
 
 
 @cache

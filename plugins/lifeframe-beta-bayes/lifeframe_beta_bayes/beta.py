@@ -5,9 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.numerics import Array
-
-_UNDERFLOW = 1e-280
+from lifeframe.numerics import Array, log1mexp, log_betainc
 
 
 class Beta(lf.Family):
@@ -31,19 +29,11 @@ class Beta(lf.Family):
         return betainc(alpha, beta, x)
 
     def tails(self, x: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
-        from scipy.special import betaincc
-
-        x, a, b = np.broadcast_arrays(x, alpha, beta)
-        smaller = np.array(self.cdf(x, a, b))
-        right = smaller > 0.5
-        smaller[right] = betaincc(a[right], b[right], x[right])
-        near = np.array(np.log(smaller))
-        if (far := (smaller < _UNDERFLOW) & (x > 0) & (x < 1)).any():
-            own, other, y = (np.where(right, *pair)[far] for pair in ((b, a), (a, b), (1 - x, x)))
-            density = self.logpdf(x[far], a[far], b[far]) + np.log(x[far]) + np.log1p(-x[far])
-            near[far] = density + np.log(_tail_series(own, other, y) / own)
-        larger = np.log1p(-smaller)
-        return np.where(right, larger, near), np.where(right, near, larger)
+        logx, logy = np.log(x), np.log1p(-x)
+        logcdf, logsf = log_betainc(alpha, beta, logx, logy), log_betainc(beta, alpha, logy, logx)
+        # The log of a tail near 1 has few digits, so it is taken from the other tail.
+        larger, right = log1mexp(np.minimum(logcdf, logsf)), logsf < logcdf
+        return np.where(right, larger, logcdf), np.where(right, logsf, larger)
 
     def ppf(self, p: Array, alpha: Array, beta: Array) -> Array:
         from scipy.special import betaincinv
@@ -81,14 +71,3 @@ class Beta(lf.Family):
 
     def closed_ends(self, fixed: Mapping[str, Array]) -> tuple[bool, bool]:
         return False, bool(np.all(fixed.get("beta") == 1))
-
-
-def _tail_series(a: Array, b: Array, x: Array) -> Array:
-    """The sum 2F1(a + b, 1; a + 1; x), whose terms fall geometrically this far out."""
-    term, total = np.ones(x.shape), np.ones(x.shape)
-    for n in range(20_000):
-        term = term * x * (a + b + n) / (a + 1 + n)
-        total += term
-        if not (term > 1e-17 * total).any():
-            break
-    return total

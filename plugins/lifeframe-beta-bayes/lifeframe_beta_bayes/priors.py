@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -205,20 +205,10 @@ def _call(text: str) -> tuple[str, list[tuple[str, str]]]:
     if not (match := re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text, re.DOTALL)):
         return "", []
     arguments = []
-    for part in filter(str.strip, _outer_parts(match[2] or "")):
+    for part in filter(None, lf.split_outside_brackets(match[2] or "")):
         key, value = re.findall(r"\s*(?:(\w+)\s*=)?(.*)", part, re.DOTALL)[0]
         arguments.append((key, value.strip().strip("'\"")))
     return match[1], arguments
-
-
-def _outer_parts(text: str) -> Iterator[str]:
-    depth = start = 0
-    for place, mark in enumerate(text):
-        depth += (mark in "([") - (mark in ")]")
-        if mark == "," and not depth:
-            yield text[start:place]
-            start = place + 1
-    yield text[start:]
 
 
 def _number(text: str, prior: str) -> float:

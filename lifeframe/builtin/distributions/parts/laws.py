@@ -6,7 +6,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
+from lifeframe.numerics import Array, log_from_cloglog, log_minus_log, softplus
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -58,7 +58,7 @@ def _logistic_logpdf(z: Array) -> Array:
 
 
 def _logistic_logcdf(z: Array) -> Array:
-    return np.minimum(z, 0.0) - np.log1p(np.exp(-abs(z)))
+    return -softplus(-z)
 
 
 def _log_factorial(t: Array) -> Array:

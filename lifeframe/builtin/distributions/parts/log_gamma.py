@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from lifeframe.builtin.distributions.parts.laws import LOG_ROOT_TWO_PI, NORMAL, mills_ratio
-from lifeframe.numerics import Array, log1mexp
+from lifeframe.numerics import Array, log1mexp, log_gamma_tail_ratio
 
 # Coefficients, from the constant term up.
 _EXCESS = [1 / math.factorial(k) for k in range(2, 11)]
@@ -26,7 +26,6 @@ _TEMME = (
 _TEMME_SHAPE = 1000.0
 _TEMME_REACH = 0.3
 _UNDERFLOWING = 1e-200
-_FRACTION_DEPTH = 16
 _MAX_STEPS = 100
 
 
@@ -60,7 +59,9 @@ def loghazard(w: Array, q: Array) -> Array:
     if np.any(far := logsf < -1000):
         u, shape = q * w, 1 / (q * q)
         near_normal = np.log(np.expm1(u) / q) - np.log(w) + NORMAL.loghazard(w)
-        ratio = np.where(abs(u) < 1e-8, near_normal, _log_fraction(u, shape) + np.log(abs(q)))
+        ratio = np.where(
+            abs(u) < 1e-8, near_normal, log_gamma_tail_ratio(shape, u) + np.log(abs(q))
+        )
         return np.where(far, ratio, result)
     return result
 
@@ -129,7 +130,7 @@ def _gamma_tail(u: Array, shape: Array) -> tuple[Array, Array]:
     if (far := (large & ~central) | underflown).any():
         u, shape = u[far], shape[far]
         density = log_peak(shape**-0.5) + 0.5 * np.log(shape) - shape * (np.expm1(u) - u)
-        logtail[far] = np.where(np.isinf(u), -np.inf, density - _log_fraction(u, shape))
+        logtail[far] = np.where(np.isinf(u), -np.inf, density - log_gamma_tail_ratio(shape, u))
         is_upper[far] = u > 0
     return logtail, is_upper
 
@@ -141,19 +142,6 @@ def _temme(u: Array, shape: Array) -> Array:
     first, second, third = (_polynomial(eta, series) for series in _TEMME)
     z, correction = abs(eta) * root, (first + (second + third / shape) / shape) / root
     return NORMAL.logpdf(z) + np.log(mills_ratio(z) + side * correction)
-
-
-def _log_fraction(u: Array, shape: Array) -> Array:
-    """The log of the density of ``log G`` over the far tail beyond u, by continued fractions."""
-    # Each term is divided by the larger of x and the shape, so that none overflows.
-    log_unit = np.log(shape) + np.maximum(u, 0.0)
-    step, ratio, gap = np.exp(-log_unit), np.exp(-abs(u)), -np.expm1(-abs(u))
-    upper = u > 0
-    rest: Array = 0.0
-    for k in range(_FRACTION_DEPTH, 0, -1):
-        numerator = k * step * (ratio - upper * k * step)
-        rest = numerator / (gap + (k + upper * (k + 1)) * step + rest)
-    return log_unit + np.log(gap + upper * step + rest)
 
 
 def _solve(logp: Array, logq: Array, q: Array) -> Array:

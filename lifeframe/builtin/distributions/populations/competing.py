@@ -14,12 +14,11 @@ import lifeframe as lf
 from lifeframe.builtin.distributions.populations.compound import (
     Simpler,
     Values,
-    log_sum,
     normalised,
 )
 from lifeframe.builtin.distributions.populations.fitting.choice import Searched
 from lifeframe.builtin.distributions.populations.fitting.starts import out_of_reach
-from lifeframe.numerics import Array, log1mexp
+from lifeframe.numerics import Array, log1mexp, log_sum
 
 # An interval is cut into steps, within which the causes' hazards keep about the same ratio.
 _STEPS = np.linspace(0.0, 1.0, 9)[:, None, None]

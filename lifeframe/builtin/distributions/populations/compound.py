@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.numerics import Array, find_root
+from lifeframe.numerics import Array, find_root, log_sum
 
 Values = tuple[Array, ...]
 # A part whose first failures come this many times later than another's median is switched off.
@@ -185,16 +185,6 @@ def _widest_support(family: lf.Family) -> tuple[float, float]:
         for end, side in zip(family.support, ("lower", "upper"), strict=True)
     )
     return lower, upper
-
-
-def log_sum(logs: Sequence[Array]) -> Array:
-    """``log(sum(exp(logs)))``, several times as quick as ``np.logaddexp``."""
-    total = logs[0]
-    for other in logs[1:]:
-        # Two infinities of one sign leave a NaN gap, which counts as none.
-        gap = np.fmin(-abs(total - other), 0.0)
-        total = np.maximum(total, other) + np.log1p(np.exp(gap))
-    return total
 
 
 def normalised(logs: Sequence[Array]) -> list[Array]:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.populations.compound import Simpler, Values, log_sum
+from lifeframe.builtin.distributions.populations.compound import Simpler, Values
 from lifeframe.builtin.distributions.populations.fitting.choice import Searched
-from lifeframe.numerics import Array, log1mexp
+from lifeframe.numerics import Array, log1mexp, log_sum
 
 CHANCE_GAIN = 1.353
 """Half the 90% point of chi-square(1): the 5% test of a fraction of 1, which lies on a bound."""

@@ -13,12 +13,11 @@ import lifeframe as lf
 from lifeframe.builtin.distributions.populations.compound import (
     Simpler,
     Values,
-    log_sum,
     normalised,
 )
 from lifeframe.builtin.distributions.populations.fitting.choice import Searched
 from lifeframe.builtin.distributions.populations.limited import CHANCE_GAIN, Limited
-from lifeframe.numerics import Array
+from lifeframe.numerics import Array, log_sum
 
 _LOG_HALF = np.log(0.5)
 

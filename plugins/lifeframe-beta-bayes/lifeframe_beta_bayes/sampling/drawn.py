@@ -10,11 +10,11 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.numerics import Array
+from lifeframe.numerics import Array, log_sum
 from lifeframe_beta_bayes.posterior import Posterior
 from lifeframe_beta_bayes.sampling.density import Density
 from lifeframe_beta_bayes.sampling.draws import IN_BATCH, Draws
-from lifeframe_beta_bayes.sampling.importance import effective_size, log_sum, sample
+from lifeframe_beta_bayes.sampling.importance import effective_size, sample
 from lifeframe_beta_bayes.sampling.tails import Tails
 
 # Maps a quantity's values, and the logs of their sizes, to the logs of what is to be averaged.

@@ -13,7 +13,7 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from lifeframe.numerics import Array, minimize
+from lifeframe.numerics import Array, log_sum, minimize
 
 # Maps points (K, R, d) of some rows to log densities (K, R).
 LogDensity = Callable[[Array, Array], Array]
@@ -56,12 +56,6 @@ class Weighted:
         return Weighted(
             self.points[:, rows], self.log_weights[:, rows], self.log_total[rows], self.mode[rows]
         )
-
-
-def log_sum(logs: Array) -> Array:
-    """The log of the sum of their exponentials, along the first axis."""
-    top = np.nan_to_num(logs.max(axis=0), posinf=0.0, neginf=0.0)
-    return np.log(np.exp(logs - top).sum(axis=0)) + top
 
 
 def effective_size(log_weights: Array) -> Array:

@@ -11,9 +11,9 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from lifeframe.numerics import Array, minimize
+from lifeframe.numerics import Array, log_sum, minimize
 from lifeframe_beta_bayes.sampling.density import Density
-from lifeframe_beta_bayes.sampling.importance import Weighted, log_sum
+from lifeframe_beta_bayes.sampling.importance import Weighted
 
 INNER, OUTER = 64.0, 512.0
 _HALVINGS, _MOST_ON_FACE = 12, 7000

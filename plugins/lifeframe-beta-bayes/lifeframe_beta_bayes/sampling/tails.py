@@ -12,9 +12,9 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.numerics import Array
+from lifeframe.numerics import Array, log_sum
 from lifeframe_beta_bayes.sampling.density import Density
-from lifeframe_beta_bayes.sampling.importance import Weighted, log_sum
+from lifeframe_beta_bayes.sampling.importance import Weighted
 from lifeframe_beta_bayes.sampling.shells import INNER, OUTER, Shell
 
 _LOG_LEAST_FALL = math.log(3)
