@@ -36,6 +36,7 @@ LIFEFRAME_YIELDS = (
     "regress",
     "regression",
     "regression_at",
+    "selected_fit",
     "simulation",
     "w_star",
 )

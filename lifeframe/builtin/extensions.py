@@ -14,6 +14,7 @@ def lifeframe_steps() -> list[type]:
 def lifeframe_results() -> list[type]:
     return [
         lf.Fit,
+        lf.SelectedFit,
         lf.Comparison,
         lf.System,
         lf.StressStrengthFit,

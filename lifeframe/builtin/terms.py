@@ -110,6 +110,7 @@ class Eyring(Arrhenius):
 
     name, formula = "eyring", "1/(k T), with the offset -log T"
     examples = ("eyring('celsius')", "eyring('kelvin', unit='K')")
+    offset_is_on_life = True
 
     def offset(self, data: Any) -> Array:
         return -np.log(self.kelvin(data.numbers(self.column)))

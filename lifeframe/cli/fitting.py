@@ -7,7 +7,26 @@ import typer
 
 from lifeframe.cli.arguments import as_numbers, split_commas
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
+from lifeframe.inference.options import DEFAULT_TEST
+
+Level = Annotated[float, typer.Option(help="The confidence level.")]
+Side = Annotated[
+    str,
+    typer.Option(
+        metavar="both|lower|upper",
+        help="Which bounds to give; lower gives the cautious one, so the upper for a hazard.",
+    ),
+]
+Method = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="The bounds: corrected_profile, profile, calibrated, wald or bootstrap.",
+    ),
+]
+Resamples = Annotated[
+    int | None, typer.Option(help="For tests and simulated bounds; by default as needed.")
+]
 
 
 @attrs.frozen
@@ -22,17 +41,10 @@ class Figures:
         list[str] | None,
         typer.Option(metavar="PERCENTS", help="B-lives beside B10, such as 1,5."),
     ] = None
-    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95
-    side: Annotated[
-        str, typer.Option(metavar="both|lower|upper", help="Which bounds on life to give.")
-    ] = "both"
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The bounds: calibrated, profile, wald or bootstrap."),
-    ] = None
-    resamples: Annotated[
-        int | None, typer.Option(help="For tests and simulated bounds; by default as needed.")
-    ] = None
+    level: Level = 0.95
+    side: Side = "both"
+    method: Method = None
+    resamples: Resamples = None
 
     @property
     def options(self) -> dict[str, Any]:

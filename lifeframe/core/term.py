@@ -39,6 +39,8 @@ class Term(Component):
     """The unit in which the column is read, which results then state."""
     meaning: str = ""
     """What the coefficient is in an accelerated failure time model, with its unit."""
+    offset_is_on_life: ClassVar[bool] = False
+    """Whether ``offset`` is added to the log of the life, and so subtracted from a log hazard."""
     of_terms: ClassVar[bool] = False
     """Whether its options are other terms, in place of a column."""
 

@@ -10,36 +10,34 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
+import lifeframe
 from lifeframe.core.base.checks import as_numbers, check_resamples, random_generator
-from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.errors import DataError, cannot_fit
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Record, Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.estimation.estimates import Status
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.laws.distribution import Distribution, Seed, check_values
 from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generated
-from lifeframe.core.laws.vetting import strangers
 from lifeframe.core.samples.design import Design
-from lifeframe.core.samples.resampling import stops_at_last_failure
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
-from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES
-from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, target_of
-from lifeframe.inference.extent import Extent
-from lifeframe.inference.interval import Interval, two_sided
+from lifeframe.inference.life.draws import refitted_values
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.life.model import LifeModel, standard_target
 from lifeframe.inference.notes import notes_on
+from lifeframe.inference.options import Options, seed_from
 from lifeframe.inference.records import solution_from, solution_record
+from lifeframe.inference.selection import criterion_value
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 
 DEFAULT_ESTIMATOR = "mle"
-# Calibration is the default below so many failures, and within these limits on its cost.
-_FEW_FAILURES, _MOST_POINTS, _MOST_ROWS = 50, 5, 250
-_PLAIN_COLUMNS = {"lower", "upper", "count", "row_numbers"}
 
 
 def fit(
@@ -73,53 +71,6 @@ def fit(
     return Fit(solve_one(problem, lookup.estimator(estimator)))
 
 
-def seed_from(rng: Seed) -> int:
-    """The seed that a result keeps; without ``rng`` it is 0, so that results repeat."""
-    if rng is None:
-        return 0
-    generator = random_generator(rng)
-    return int(rng if isinstance(rng, int | np.integer) else generator.integers(2**63))
-
-
-def default_method(solution: Solution, target: str = "ppf", points: int = 1) -> str:
-    """The calibrated profile where failures are few and its resamples cheap, else the usual one."""
-    problem, usual = solution.problem, solution.methods[0]
-    sample = problem.sample[0]
-    if usual != "profile" or solution.estimates.boundary[0] or sample is not sample.as_censored():
-        return usual
-    view = sample.as_censored()
-    few = LEAST_FAILURES <= view.failures < _FEW_FAILURES
-    plain = view.is_right_censored and view.columns.keys() <= _PLAIN_COLUMNS
-    small = points <= _MOST_POINTS and (view.n if view.design else len(view)) <= _MOST_ROWS
-    closed = problem.family.overrides
-    quick = 0 < len(problem.free) <= 2 and (closed("quantile") or closed("ppf"))
-    # A generator has a quantile function whether or not its parts have theirs in closed form.
-    quick &= not (isinstance(problem.family, Generated) and strangers(problem.family))
-    quick &= closed("moment") or target not in ("mean", "mean_residual_life")
-    return "calibrated" if few and plain and small and quick else usual
-
-
-def check_estimated(problem: Problem, target: str) -> None:
-    if target in problem.fixed:
-        why = "redundant and held" if target in problem.held else "fixed"
-        raise DataError(f"{target} is {why} at {problem.fixed[target]:g}, so it has no interval.")
-
-
-def _taken_as_type_2(sample: Sample) -> bool:
-    view = sample.as_censored()
-    return view is sample and sample.design is None and stops_at_last_failure(view)
-
-
-def marked(interval: Interval, fit: Fit) -> Interval:
-    """The interval with a mark on each figure that lies beyond the data of a fit."""
-    if interval.target in fit.params:
-        return interval
-    beyond = Extent.of(fit.sample).marks(
-        interval.target, interval.at, interval.estimate, fit.distribution
-    )
-    return attrs.evolve(interval, extrapolated=beyond if np.ndim(beyond) else bool(beyond))
-
-
 def check_usable(problem: Problem, estimator: Estimator) -> None:
     """Raise ``DataError`` if the first row cannot be fitted."""
     reasons = unusable_rows(problem.model, problem.samples, problem.fixed, estimator.needs_failures)
@@ -132,8 +83,7 @@ def solve_one(problem: Problem, estimator: Estimator) -> Solution:
     solution = Solution.of(problem, estimator)
     if reason := solution.estimates.failure[0]:
         check_usable(problem, estimator)
-        title = f"{problem.model.title} by {estimator.expression}"
-        raise FitError(f"Cannot fit {title}: {reason.rstrip('.')}.")
+        raise cannot_fit(f"{problem.model.title} by {estimator.expression}", reason)
     return solution
 
 
@@ -166,12 +116,17 @@ class ModelFit(Result):
         return {name: float(v) for name, v in problem.fixed.items() if name not in problem.held}
 
     @property
-    def status(self) -> str:
+    def status(self) -> Status:
         """``"converged"``, or ``"boundary"`` if the best value is on a bound or a ridge."""
-        return "boundary" if self.solution.estimates.boundary[0] else "converged"
+        return Status(self.solution.estimates.status[0])
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What to know before trusting the fit."""
+        return self._notes
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def _notes(self) -> tuple[Note, ...]:
         return notes_on(self.solution)
 
     @property
@@ -195,22 +150,19 @@ class ModelFit(Result):
 
     @property
     def aic(self) -> float:
-        return 2 * self.n_free - 2 * self.loglik
+        return criterion_value("aic", self.loglik, self.n_free, self.n)
 
     @property
     def aicc(self) -> float:
-        spare = self.n - self.n_free - 1
-        return self.aic + 2 * self.n_free * (self.n_free + 1) / spare if spare > 0 else math.inf
+        return criterion_value("aicc", self.loglik, self.n_free, self.n)
 
     @property
     def bic(self) -> float:
-        return self.n_free * math.log(self.n) - 2 * self.loglik
+        return criterion_value("bic", self.loglik, self.n_free, self.n)
 
     @property
     def hqic(self) -> float:
-        if self.n < 2:
-            return math.nan
-        return 2 * self.n_free * math.log(math.log(self.n)) - 2 * self.loglik
+        return criterion_value("hqic", self.loglik, self.n_free, self.n)
 
     @property
     def standard_errors(self) -> dict[str, float]:
@@ -243,17 +195,18 @@ class ModelFit(Result):
 
     def to_dict(self) -> dict[str, Any]:
         figures = ("params", "derived", "fixed", "standard_errors", "loglik", "objective", "n")
-        criteria = ("n_free", "aic", "aicc", "bic", "hqic", "status")
+        criteria = ("n_free", "aic", "aicc", "bic", "hqic")
         return {
             "estimator": self.estimator.expression,
             **{name: getattr(self, name) for name in (*figures, *criteria)},
+            "status": self.status.value,
             "notes": list(self.notes),
         }
 
 
 @attrs.frozen(repr=False, eq=False)
-class Fit(ModelFit):
-    """A family fitted to one sample."""
+class Fit(ModelFit, LifeModel):
+    """A family fitted to one sample. Its bounds take that family as right."""
 
     record_kind = "fit"
 
@@ -266,56 +219,14 @@ class Fit(ModelFit):
         return self.solution.problem.sample[0]
 
     @property
-    def distribution(self) -> Distribution:
-        return Distribution(self.family, tuple(self.solution.estimates.values[0]))
+    def members(self) -> Sequence[Member]:
+        return [Member(self.solution)]
 
     def predict(self, target: str, at: Any = None) -> Array:
         """The estimator's own estimate of a target; for most, that of ``distribution``."""
-        figures = self.solution.predict(target_of(self.solution.problem.model, target, at))[0]
-        return figures.reshape(np.shape(at))[()]
-
-    def interval(
-        self,
-        target: str,
-        at: Array | None = None,
-        *,
-        method: str | None = None,
-        level: float = 0.95,
-        resamples: int | None = None,
-        rng: Seed = None,
-        side: str = "both",
-    ) -> Interval:
-        """Bounds on a parameter, ``mean`` or ``median``, or on a function such as ``sf``,
-        ``hazard`` or ``ppf`` at one point or many.
-
-        ``method`` is ``profile`` or, where failures are few, ``calibrated`` (the defaults for
-        maximum likelihood); ``wald``; or ``bootstrap`` (the default for most other estimators).
-        ``side`` is ``both``, or ``lower`` or ``upper`` for a one-sided bound.
-        """
-        problem = self.solution.problem
-        check_estimated(problem, target)
-        quantity = target_of(problem.model, target, at)
-        method = method or default_method(self.solution, target, quantity.at.size)
-        self.solution.check_method(method, side)
-        bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
-        if at is not None and target not in PROBABILITY_TARGETS:
-            # Where no parameter value gives the time any probability, nothing is uncertain.
-            lower, upper = self.family.support
-            times = np.ravel(at)
-            certain = (times <= (-np.inf if isinstance(lower, str) else lower)) | (
-                times >= (np.inf if isinstance(upper, str) else upper)
-            )
-            certain &= np.isnan(bounds.lower[0])
-            bounds.lower[:, certain] = bounds.upper[:, certain] = bounds.estimate[:, certain]
-        caution = self.status == "boundary" and bounds.method == "wald"
-        notes = ["The fit is on a boundary, where Wald bounds are too narrow."] * caution
-        if bounds.method in ("bootstrap", "calibrated") and _taken_as_type_2(self.sample):
-            notes.append(
-                "Every running unit stops at the last failure, so the test is resampled as Type "
-                "II. If it stopped at a set time, give that as its design."
-            )
-        found = Interval.of(target, bounds, level, at, *notes).on_side(side, level, quantity.limits)
-        return marked(found, self)
+        target, at = standard_target(target, at, self.params)
+        found = self.solution.predict(self._members[0]._target(target, at))[0]
+        return found.reshape(np.shape(at))[()]
 
     def refits(
         self, resamples: int = DEFAULT_RESAMPLES, *, least_failures: int = 0, rng: Seed = None
@@ -325,11 +236,10 @@ class Fit(ModelFit):
         Resamples that cannot be fitted, or have fewer than ``least_failures``, are left out.
         """
         generator = random_generator(self.solution.problem.seed if rng is None else rng)
-        kept = []
-        for batch in self.solution.resample(0, check_resamples(resamples), generator):
-            enough = batch.problem.sample.as_censored().failures >= least_failures
-            kept.append(batch.estimates.values[enough & ~batch.estimates.failed])
-        return Distribution(self.family, tuple(np.concatenate(kept).T[:, :, None]))
+        values = refitted_values(
+            self.solution, check_resamples(resamples), least_failures, generator
+        )
+        return Distribution(self.family, tuple(values.T[:, :, None]))
 
     def profile(self, name: str, values: Array) -> Array:
         """The highest log-likelihood with the parameter ``name`` held at each of ``values``."""
@@ -342,6 +252,10 @@ class Fit(ModelFit):
         warm = attrs.evolve(held, start=np.tile(self.solution.estimates.values, (grid.size, 1)))
         best = np.fmax(*(Solution.of(each, self.estimator).loglik for each in (held, warm)))
         return best.reshape(grid.shape)
+
+    def _full_summary(self, options: Options) -> Result:
+        # A fit's summary has tests of fit, which are in a higher layer that the public name loads.
+        return lifeframe.FitSummary._of(self, options)
 
     def tables(self) -> list[Table]:
         title = f"{self.family.expression} by {self.estimator.expression}; {self.sample.describe()}"
@@ -356,3 +270,44 @@ class Fit(ModelFit):
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
         return cls(solution_from(record, record["samples"]))
+
+
+@attrs.frozen(repr=False, eq=False)
+class SelectedFit(Fit):
+    """A fit whose family was chosen from the data. Its bounds allow for that choice.
+
+    A comparison of groups and a fit by modes give these when they have several families to choose
+    from. The parameters and the estimates are those of the recommended family.
+    """
+
+    record_kind = "selected_fit"
+
+    _alternatives: tuple[tuple[str, float, Fit], ...]
+    """The name, weight and fit of each family in the bounds, with the recommended one first."""
+    _remarks: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
+
+    @property
+    def members(self) -> Sequence[Member]:
+        return [Member(fit.solution, None, w, name) for name, w, fit in self._alternatives]
+
+    @cached_property
+    def _notes(self) -> tuple[Note, ...]:
+        return as_notes([*self._remarks, *notes_on(self.solution)])
+
+    def to_record(self) -> Record:
+        return {
+            "samples": [self.sample],
+            "fits": [
+                {"name": name, "weight": weight, **solution_record(fit.solution)}
+                for name, weight, fit in self._alternatives
+            ],
+            "notes": [(str(note), note.code) for note in self._remarks],
+        }
+
+    @classmethod
+    def from_record(cls, record: Record, version: int) -> Self:
+        fits = tuple(
+            (each["name"], each["weight"], Fit(solution_from(each, record["samples"])))
+            for each in record["fits"]
+        )
+        return cls(fits[0][2].solution, fits, [Note(*each) for each in record["notes"]])

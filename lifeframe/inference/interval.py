@@ -7,24 +7,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_level
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
 from lifeframe.inference.solution import Bounds
 from lifeframe.numerics import Array
-
-CUT_OFFS = "The profile's root deviance is cut off at"
-SIDES = ("both", "lower", "upper")
-
-
-def two_sided(level: float, side: str) -> float:
-    """The level of the two-sided interval that has the wanted bound as an end."""
-    if side not in SIDES:
-        raise DataError(f"There is no side {side!r}. {suggest(side, SIDES)}")
-    if side != "both" and check_level(level) <= 0.5:
-        raise DataError(f"A one-sided bound needs a level above 0.5; got {level!r}.")
-    return check_level(level) if side == "both" else 2 * level - 1
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -41,7 +28,7 @@ class Interval(Result):
     method: str
     level: float
     at: Array | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
     side: str = "both"
     """``"lower"`` or ``"upper"`` for a one-sided bound, whose other end is open."""
     extrapolated: Any = False
@@ -54,22 +41,17 @@ class Interval(Result):
             figures[0].reshape(np.shape(at)) if np.ndim(at) else float(figures[0, 0])
             for figures in (bounds.estimate, bounds.lower, bounds.upper)
         )
-        notes += bounds.notes
-        if bounds.failed_resamples:
-            notes += (f"{bounds.failed_resamples} resamples could not be fitted and are left out.",)
-        if np.isnan(lower).any() or np.isnan(upper).any():
-            notes += (f"The {bounds.method} method gives no bound where a dash is shown.",)
-        if bounds.cut_offs is not None:
-            notes += (_on_cut_offs(bounds.cut_offs[:, 0]),)
         points = at if at is None else np.asarray(at, dtype=float)[()]
-        return cls(target, estimate, lower, upper, bounds.method, level, points, notes)
+        said = (*notes, *bounds.notes)
+        return cls(target, estimate, lower, upper, bounds.method, level, points, said)
 
     def on_side(self, side: str, level: float, limits: tuple[float, float]) -> Interval:
-        """This interval, found at ``two_sided(level, side)``, with its unwanted end left open."""
+        """This interval, found at twice the risk of ``level``, with its unwanted end left open."""
         if side == "both":
             return self
         end, limit = ("upper", limits[1]) if side == "lower" else ("lower", limits[0])
-        opened: Any = {end: np.full(np.shape(self.estimate), limit)[()]}
+        failed = np.isnan(self.estimate) & np.isnan(self.lower) & np.isnan(self.upper)
+        opened: Any = {end: np.where(failed, np.nan, limit)[()]}
         return attrs.evolve(self, level=level, side=side, **opened)
 
     def tables(self) -> list[Table]:
@@ -86,13 +68,3 @@ class Interval(Result):
     def to_dict(self) -> dict[str, Any]:
         fields = attrs.asdict(self, recurse=False)
         return {name: np.asarray(value).tolist() for name, value in fields.items()}
-
-
-def _on_cut_offs(cut_offs: Array) -> str:
-    def text(end: Array) -> str:
-        shown = sorted({f"{value:.2f}" for value in end[~np.isnan(end)]})
-        return " to ".join(dict.fromkeys((shown[0], shown[-1]))) if shown else "the plain value"
-
-    return (
-        f"{CUT_OFFS} {text(cut_offs[0])} for the lower bound and {text(cut_offs[1])} for the upper."
-    )

@@ -21,9 +21,12 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.columns import unchecked_times
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.core.samples.validation import as_sample
-from lifeframe.inference.bounds.targets import target_of
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, check_estimated, seed_from
-from lifeframe.inference.interval import Interval, two_sided
+from lifeframe.inference.bounds.intervals import interval_of
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.life.model import standard_target
+from lifeframe.inference.options import Options, seed_from
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
@@ -128,21 +131,11 @@ class ManyFits(Result):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """As ``Fit.interval``, with figures (B,) or (B, m). It calibrates only on request."""
-        problem = self.solution.problem
-        check_estimated(problem, target)
-        quantity = target_of(problem.model, target, at)
-        self.solution.check_method(method, side)
-        bounds = self.solution.bounds(quantity, method, two_sided(level, side), resamples, rng)
-        estimate, lower, upper = (
-            figures.reshape(-1, *np.asarray(at).shape)
-            for figures in (bounds.estimate, bounds.lower, bounds.upper)
-        )
-        notes = [f"{bounds.failed_resamples} resamples could not be fitted and are left out."]
-        points = None if at is None else quantity.at.reshape(np.shape(at))[()]
-        notes *= bool(bounds.failed_resamples)
-        found = Interval(target, estimate, lower, upper, bounds.method, level, points, tuple(notes))
-        return found.on_side(side, level, quantity.limits)
+        """As ``Fit.interval``, with numbers (B,) or (B, m)."""
+        options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
+        member = Member(self.solution)
+        target, at = standard_target(target, at, self.params)
+        return interval_of([member._estimate(target, at)], options, at, batch=True)
 
     def __len__(self) -> int:
         return len(self.solution.problem)

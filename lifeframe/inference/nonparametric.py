@@ -18,7 +18,8 @@ from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.bounds.steps import mean_of, quantiles_of, shares_of
 from lifeframe.inference.bounds.targets import checked_points
-from lifeframe.inference.interval import Interval, two_sided
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 
 _TARGETS = ("sf", "cdf", "ppf", "median", "mean")
@@ -78,7 +79,7 @@ class Curve(Result):
         if (at is None) != (target in ("median", "mean")):
             raise DataError(f"{target} needs at=." if at is None else f"{target} takes no at=.")
         curve = self
-        if (level := two_sided(self.level, side)) != self.level:
+        if (level := Options(level=self.level, side=side).two_sided_level) != self.level:
             same = nelson_aalen if self.method == "Nelson-Aalen" else turnbull
             curve = same(self.sample, level=level)
         points = np.array([0.5]) if at is None else checked_points(target, at)

@@ -1,24 +1,37 @@
 """A fit's diagnosis in plain words."""
 
+from collections.abc import Iterable, Mapping
+
 import numpy as np
 
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.inference.solution import Solution
-from lifeframe.inference.wording import listed
+from lifeframe.inference.wording import listed, some_of
 
-_FEW_FAILURES = 5
+FEW_FAILURES = 5
 
 
-def notes_on(solution: Solution) -> tuple[str, ...]:
-    """What a user must know before trusting the first row of a solution."""
+def notes_on(solution: Solution) -> tuple[Note, ...]:
+    """Return what a user must know before trusting the first row of a solution."""
+    doubts = (doubt for sample in solution.problem.samples for doubt in sample.provenance.warnings)
     notes = (
-        *(doubt for sample in solution.problem.samples for doubt in sample.provenance.warnings),
-        _on_redundancy(solution),
-        _on_boundary(solution),
-        *solution.estimates.remark[0].splitlines(),
-        _on_support(solution),
-        _on_few_failures(solution),
+        *as_notes(doubts, "data"),
+        Note(_on_redundancy(solution), "redundant"),
+        Note(_on_boundary(solution), "boundary"),
+        *as_notes(solution.estimates.remark[0].splitlines(), "estimator"),
+        Note(_on_support(solution), "support"),
+        Note(_on_few_failures(solution), "few_failures"),
     )
-    return tuple(note for note in notes if note)
+    return as_notes(notes)
+
+
+def notes_by_part(notes: Mapping[str, Iterable[str]]) -> tuple[Note, ...]:
+    """Return the notes of several parts, each once, after the names of the parts that have it."""
+    names: dict[Note, list[str]] = {}
+    for name, own in notes.items():
+        for note in as_notes(own):
+            names.setdefault(note, []).append(name)
+    return tuple(Note(f"{some_of(own)}: {note}", note.code) for note, own in names.items())
 
 
 def _on_redundancy(solution: Solution) -> str:
@@ -86,7 +99,7 @@ def _on_support(solution: Solution) -> str:
 
 def _on_few_failures(solution: Solution) -> str:
     failures = min(int(sample.as_censored().failures[0]) for sample in solution.problem.samples)
-    if failures >= _FEW_FAILURES or not solution.problem.free:
+    if failures >= FEW_FAILURES or not solution.problem.free:
         return ""
     if solution.own_covariance is not None:
         return ""

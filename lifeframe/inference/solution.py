@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from statistics import NormalDist
 
@@ -11,26 +11,42 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_level, check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import on_rounding
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.samples.resampling import stops_at_last_failure
+from lifeframe.inference.bounds.correction import RootCorrection, can_be_corrected
 from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
 from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.remote import depends_on, idle_places, never_reached, past_cutoffs
-from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.bounds.targets import LIFE_TARGETS, Target
 from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999
+CORRECTED = "corrected_profile"
+PROFILE_METHODS = (CORRECTED, "profile")
+# A corrected bound is searched for again until its root is this near to the one wanted.
+_ROOT_TOLERANCE, _MOST_CORRECTIONS = 0.02, 6
 _RESAMPLES_FOR_CUT_OFFS = 1999
 _RESAMPLES_FOR_ERRORS = 400
 # A ridge that leaves less than this share of the lives before the last cutoff has run past it.
 _NEXT_TO_NONE = 1e-3
 # Observations simulated at once, which bounds a bootstrap's memory.
 _BOOTSTRAP_ELEMENTS = 2_000_000
+
+_NO_ESTIMATE = Note(
+    "The data give no finite estimate of this, and only its profile can bound it.", "no_estimate"
+)
+_TAKEN_AS_TYPE_2 = Note(
+    "Every running unit stops at the last failure, so the test is resampled as Type II. If it "
+    "stopped at a set time, give that as its design.",
+    "assumed_design",
+)
 
 
 @attrs.frozen(eq=False)
@@ -41,11 +57,7 @@ class Bounds:
     lower: Array
     upper: Array
     method: str
-    failed_resamples: int = 0
-    cut_offs: Array | None = None
-    """(2, B, m): the root deviances at the calibrated lower and upper bounds."""
-    notes: tuple[str, ...] = ()
-    """What the estimator says of the target, in a batch of one."""
+    notes: tuple[Note, ...] = ()
 
 
 @attrs.frozen(eq=False)
@@ -130,7 +142,7 @@ class Solution:
         """The interval methods that apply, the default first."""
         general: tuple[str, ...] = ("bootstrap", "wald")
         if self._uses_likelihood:
-            general = ("profile", "calibrated", "wald", "bootstrap")
+            general = (*PROFILE_METHODS, "calibrated", "wald", "bootstrap")
         return (*self.estimator.interval_methods, *general)
 
     @property
@@ -174,51 +186,96 @@ class Solution:
         """Two-sided intervals for a target in every row."""
         level, method = check_level(level), self.check_method(method)
         estimate = self.predict(target)
-        lower, upper = np.full((2, *estimate.shape), np.nan)
-        failures, cut_offs = 0, np.full((2, *estimate.shape), np.nan)
-        if resamples is None:
-            resamples = _RESAMPLES_FOR_CUT_OFFS if method == "calibrated" else DEFAULT_RESAMPLES
+        ends = np.full((2, *estimate.shape), np.nan)
+        notes: list[Note] = []
         if (rows := np.flatnonzero(~self.estimates.failed)).size:
             sound = self if rows.size == len(estimate) else self[rows]
+            rng = self.problem.seed if rng is None else rng
             if method in self.estimator.interval_methods:
                 with np.errstate(all="ignore"):
-                    found = self.estimator.interval(method, sound.problem, target, level)
-            elif method in ("bootstrap", "calibrated"):
-                generator = random_generator(self.problem.seed if rng is None else rng)
-                resamples = check_resamples(resamples)
-                options = target, level, resamples, generator
-                if method == "bootstrap":
-                    found, failures = sound._bootstrap(*options)
-                else:
-                    found, failures, cut_offs[:, rows] = sound._calibrated(*options)
+                    ends[:, rows] = self.estimator.interval(method, sound.problem, target, level)
+            elif method == "bootstrap":
+                count = check_resamples(resamples or DEFAULT_RESAMPLES)
+                ends[:, rows], notes = sound._bootstrap(target, level, count, rng)
+            elif method == "calibrated" and self.problem.free:
+                count = check_resamples(resamples or _RESAMPLES_FOR_CUT_OFFS)
+                ends[:, rows], notes = sound._calibrated(target, level, count, rng)
             else:
-                found = sound._from_curvature(target, method, NormalDist().inv_cdf((1 + level) / 2))
-            lower[rows], upper[rows] = found
+                z = NormalDist().inv_cdf((1 + level) / 2)
+                ends[:, rows] = sound._from_likelihood(target, method, z)
+        return self.reviewed(
+            Bounds(estimate, ends[0], ends[1], method, tuple(notes)), target, method
+        )
+
+    def reviewed(self, bounds: Bounds, target: Target, method: str) -> Bounds:
+        """Return the bounds without the numbers that mean nothing, and with notes that say why."""
+        estimate, lower, upper = bounds.estimate, bounds.lower, bounds.upper
+        families, notes = self.problem.model.families, list(bounds.notes)
         if target.place is None or self.estimates.edge[:, target.place].any():
             estimate[self.beyond_cutoffs] = np.nan
-        calibrated = cut_offs if method == "calibrated" else None
-        notes, families = self.notes_on(target), self.problem.model.families
-        lost = method == "profile" and np.isnan([lower[rows], upper[rows]]).any()
-        if lost and any(family.has_spikes for family in families):
-            notes += ("The profile runs into a spike of the likelihood; try the bootstrap.",)
-        shut = _has_no_width(target, estimate, lower, upper) & bool(self.problem.free)
-        if shut.any() and (doubt := on_rounding(families)):
-            lower[shut] = upper[shut] = np.nan
-            notes += (f"The interval has no width. {doubt[0]}",)
-        return Bounds(estimate, lower, upper, method, failures, calibrated, notes)
+        if any(target.open_ends):
+            # The estimate is merely where the search stopped, and so are bounds that rest on it.
+            estimate[:] = np.nan
+            for end, is_open, limit in zip(
+                (lower, upper), target.open_ends, target.limits, strict=True
+            ):
+                if is_open or method not in (*PROFILE_METHODS, "calibrated"):
+                    end[:] = limit if is_open else np.nan
+            notes.append(_NO_ESTIMATE)
+        missing = np.isnan(lower + upper) & ~self.estimates.failed[:, None]
+        missing &= ~(np.isinf(lower) & np.isinf(upper))
+        if missing.any():
+            notes += self._settle_missing(bounds, target, method, missing)
+        closed = _has_no_width(target, estimate, lower, upper) & bool(self.problem.free)
+        if closed.any() and (doubt := on_rounding(families)):
+            lower[closed] = upper[closed] = np.nan
+            notes.append(Note(f"The interval has no width. {doubt[0]}", "no_bound"))
+        if len(self.problem) == 1 and not self.estimates.failed[0]:
+            with np.errstate(all="ignore"):
+                own = self.estimator.notes_on(self.problem, self.estimates, target)
+            notes += (*self._on_method(method), *as_notes(own, "estimator"))
+        return attrs.evolve(bounds, notes=tuple(notes))
 
-    def notes_on(self, target: Target) -> tuple[str, ...]:
-        """What the estimator says of a target, in a batch of one."""
-        if len(self.problem) > 1 or self.estimates.failed[0]:
-            return ()
-        with np.errstate(all="ignore"):
-            return tuple(self.estimator.notes_on(self.problem, self.estimates, target))
+    def _settle_missing(
+        self, bounds: Bounds, target: Target, method: str, missing: Array
+    ) -> list[Note]:
+        """Fill in the missing bounds of values that are certain, and explain any others."""
+        families = self.problem.model.families
+        at_limit = np.isinf(target.on_link_scale(self.estimates.columns))
+        support_moves = any(isinstance(end, str) for each in families for end in each.support)
+        if not support_moves and target.name not in LIFE_TARGETS:
+            # No value of the parameters gives a time outside the support any probability.
+            certain = missing & at_limit
+            bounds.lower[certain] = bounds.upper[certain] = bounds.estimate[certain]
+            missing = missing & ~certain
+        if not missing.any():
+            return []
+        if at_limit[missing].all():
+            why = "the estimate lies at the end of the quantity's range"
+        elif method == "bootstrap":
+            why = "more than half of the resamples could not be fitted"
+        elif method in PROFILE_METHODS and any(family.has_spikes for family in families):
+            why = "the profile runs into an unbounded part of the likelihood. Try the bootstrap"
+        else:
+            why = "the fit is not regular enough there. Try another method"
+        text = f"The {method} method gives no bound where a dash is shown, because {why}."
+        return [Note(text, "no_bound")]
+
+    def _on_method(self, method: str) -> Iterator[Note]:
+        if method == "wald" and self.estimates.boundary[0]:
+            yield Note("The fit is on a boundary, where Wald bounds are too narrow.", "boundary")
+        for sample in self.problem.samples if method in ("bootstrap", "calibrated") else ():
+            is_ordinary = sample.as_censored() is sample and sample.design is None
+            if is_ordinary and stops_at_last_failure(sample[0].as_censored()):
+                yield _TAKEN_AS_TYPE_2
 
     def check_method(self, method: str | None, side: str = "both") -> str:
         """The interval method meant, if it applies."""
+        if method == "delta" and method not in self.methods:
+            return "wald"
         if side != "both" and method in self.estimator.unequal_tails:
             raise DataError(f"The {method} method gives two-sided intervals alone.")
-        if method in ("profile", "calibrated") and method not in self.methods:
+        if method in (*PROFILE_METHODS, "calibrated") and method not in self.methods:
             raise FitError(
                 f"A {method} interval belongs to maximum likelihood, not to "
                 f"{self.estimator.expression}. Use method='bootstrap'."
@@ -229,12 +286,51 @@ class Solution:
             )
         return method or self.methods[0]
 
+    @cached_property
+    def _surface(self) -> Surface:
+        with np.errstate(all="ignore"):
+            return Surface(self.problem, self.estimator)
+
+    @cached_property
+    def _correction(self) -> RootCorrection | None:
+        if self.estimates.boundary.all() or not can_be_corrected(self.problem):
+            return None
+        return RootCorrection(self._surface, self.estimates, self.deviations)
+
+    def profile_points(self, target: Target, z: Array, method: str) -> tuple[Array, Array]:
+        """Return where the plain root is ``z`` (2, B, m), and the roots by ``method`` there."""
+        ends, values = self.profile_ends(target, z)
+        roots = z + np.zeros(ends.shape)
+        with np.errstate(all="ignore"):
+            if method == CORRECTED and self._correction:
+                roots -= self._correction(target, values, np.isfinite(ends + z))
+        return ends, roots
+
+    def _corrected_ends(self, target: Target, z: float) -> Array:
+        """Return the ends (2, B, m), on the link scale, where the corrected root is ``z``."""
+        earlier_ends = target.on_link_scale(self.estimates.columns)
+        found = np.full((2, *earlier_ends.shape), np.nan)
+        plain, earlier_plain = np.full(found.shape, z), np.zeros(found.shape)
+        for _ in range(_MOST_CORRECTIONS):
+            ends, roots = self.profile_points(target, plain, CORRECTED)
+            shortfall = z - roots
+            is_near = abs(shortfall) < _ROOT_TOLERANCE
+            with np.errstate(invalid="ignore"):
+                # The last small step follows the line through the last two points.
+                step = shortfall * (ends - earlier_ends) / (plain - earlier_plain)
+            last = np.where(is_near & np.isfinite(step), ends + np.nan_to_num(step), ends)
+            found = np.where(np.isnan(plain) | np.isnan(ends), found, last)
+            earlier_ends, earlier_plain = ends, plain
+            plain = np.where(is_near, np.nan, plain + shortfall)
+            if np.isnan(plain).all():
+                break
+        return found
+
     def profile_ends(self, target: Target, z: Array) -> tuple[Array, Array]:
         """Where the root deviance is ``z``: on the link scale (2, B, m), and in parameters."""
         if any(idle := idle_places(self.problem, self.estimates)):
             return self._ends_holding(idle, target, z)
-        with np.errstate(all="ignore"):
-            surface = Surface(self.problem, self.estimator)
+        surface = self._surface
 
         def ends_of(quantity: Target, z: Array) -> tuple[Array, Array]:
             error = delta_error(quantity, self.estimates.values, self.deviations)
@@ -267,18 +363,16 @@ class Solution:
         return ends, values
 
     def _calibrated(
-        self, target: Target, level: float, resamples: int, rng: np.random.Generator
-    ) -> tuple[tuple[Array, Array], int, Array]:
+        self, target: Target, level: float, resamples: int, rng: Seed
+    ) -> tuple[tuple[Array, Array], list[Note]]:
         """An end that is open, or whose resamples cannot be fitted, keeps the plain cut-off."""
         z = NormalDist().inv_cdf((1 + level) / 2)
-        if not self.problem.free:
-            return self._from_curvature(target, "profile", z), 0, np.nan
         ends, values = self.profile_ends(target, z)
         failures = np.min([s.as_censored().failures for s in self.problem.samples], axis=0)
         cut_offs, failed = np.full(ends.shape, np.nan), 0
         usable = np.isfinite(ends) & (failures >= LEAST_FAILURES)[:, None]
         # One stream for each end keeps a bound the same whatever else is asked for with it.
-        seeds = rng.integers(2**63, size=(len(self.problem), 2))
+        seeds = [random_generator(rng).integers(2**63, size=2) for _ in failures]
         for end, row, point in np.argwhere(usable):
             cut_offs[end, row, point], lost = cut_off(
                 self.problem[row : row + 1],
@@ -288,17 +382,23 @@ class Solution:
                 2 * end - 1,
                 (1 - level) / 2,
                 resamples,
-                np.random.default_rng(seeds[row, end]),
+                np.random.default_rng(seeds[row][end]),
             )
             failed += lost
         moved = self.profile_ends(target, np.where(np.isnan(cut_offs), z, cut_offs.clip(0.01)))[0]
         ends = np.where(np.isnan(cut_offs), ends, moved)
-        return target.bounds_from(*ends), failed, np.array(cut_offs[:: 1 if target.rises else -1])
+        lower, upper = map(_range_text, cut_offs[:: 1 if target.rises else -1])
+        text = (
+            f"The critical value of the root is {lower} for the lower bound, {upper} for the upper."
+        )
+        return target.bounds_from(*ends), [*_on_failed(failed), Note(text, "critical_values")]
 
-    def _from_curvature(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
+    def _from_likelihood(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
         centre = target.on_link_scale(self.estimates.columns)
         if not self.problem.free:
             return target.bounds_from(centre, centre)
+        if method == CORRECTED:
+            return target.bounds_from(*self._corrected_ends(target, z))
         if method == "profile":
             return target.bounds_from(*self.profile_ends(target, z)[0])
         if target.place is not None:
@@ -315,18 +415,54 @@ class Solution:
             return target.bounds_from(centre - z * error, centre + z * error)
 
     def _bootstrap(
-        self, target: Target, level: float, resamples: int, rng: np.random.Generator
-    ) -> tuple[tuple[Array, Array], int]:
+        self, target: Target, level: float, resamples: int, rng: Seed
+    ) -> tuple[tuple[Array, Array], list[Note]]:
         truth = target(self.estimates.columns)
         lower, upper = np.full((2, *truth.shape), np.nan)
-        failures = 0
+        failed = 0
         for row in range(len(truth)):
-            refits = self.resample(row, resamples, rng)
-            draws = np.concatenate([r.predict(target)[~r.estimates.failed] for r in refits])
-            failures += resamples - len(draws)
+            draws = np.concatenate([each(target) for each in self._refits(row, resamples, rng)])
+            failed += resamples - len(draws)
             if len(draws) >= resamples / 2:
                 lower[row], upper[row] = bias_corrected_bounds(draws, truth[row], level)
-        return (lower, upper), failures
+        return (lower, upper), _on_failed(failed)
+
+    def _refits(self, row: int, resamples: int, rng: Seed) -> list[Callable[[Target], Array]]:
+        """Return the bootstrap's refits, each batch as a function that estimates a target.
+
+        The latest refits are kept, so that all the quantities of a summary share them.
+        """
+        key = row, resamples, rng
+        if key not in self._latest_refits or not isinstance(rng, int):
+            self._latest_refits.clear()
+            batches = self.resample(row, resamples, random_generator(rng))
+            self._latest_refits[key] = [_estimating(batch) for batch in batches]
+        return self._latest_refits[key]
+
+    @cached_property
+    def _latest_refits(self) -> dict[object, list[Callable[[Target], Array]]]:
+        return {}
+
+
+def _estimating(refits: Solution) -> Callable[[Target], Array]:
+    sound = ~refits.estimates.failed
+    if type(refits.estimator).predict is not Estimator.predict:
+        return lambda target: refits.predict(target)[sound]
+    # A plug-in estimate does not need the resamples, which would take much memory.
+    values = refits.estimates[sound].columns
+    return lambda target: target(values) if sound.any() else np.zeros((0, target.at.size))
+
+
+def _on_failed(count: int) -> list[Note]:
+    text = f"{count} resamples could not be fitted and are left out."
+    return [Note(text, "failed_resamples")] if count else []
+
+
+def _range_text(values: Array) -> str:
+    known = values[~np.isnan(values)]
+    if not known.size:
+        return "the plain one"
+    return " to ".join(dict.fromkeys((f"{known.min():.2f}", f"{known.max():.2f}")))
 
 
 def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[Array, Array]:

@@ -2,41 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import partial
-from itertools import starmap
-from typing import Any
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import check_resamples
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Seed
-from lifeframe.inference.bounds.targets import Target, target_of
-from lifeframe.inference.extent import Extent
-from lifeframe.inference.fit import Fit, default_method, marked, seed_from
-from lifeframe.inference.hypotheses.calibration import Progress
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, GofResult, gof_table, title_of
-from lifeframe.inference.hypotheses.verdict import (
-    Tests,
-    cautions_of,
-    check_tests,
-    in_words,
-    is_rejected,
-    run_tests,
-)
-from lifeframe.inference.interval import CUT_OFFS, Interval, two_sided
-from lifeframe.inference.life import (
-    Life,
-    bounded,
-    check_b_lives,
-    check_times,
-    wanted,
-    warnings_table,
-)
+from lifeframe.inference.fit import Fit
+from lifeframe.inference.hypotheses.gof import GofResult, gof_table, title_of
+from lifeframe.inference.hypotheses.simulated import Progress
+from lifeframe.inference.hypotheses.verdict import cautions_of, in_words, is_rejected, run_tests
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.model import LifeModel
+from lifeframe.inference.life.summary import LifeSummary
+from lifeframe.inference.options import DEFAULT_TEST, Options, Tests
 from lifeframe.inference.wording import named_data, on_data, supported
 
 # Beyond this share of units still running, plots over all times are nearly blank.
@@ -57,103 +43,87 @@ class FitSummary(Result):
     level: float
     method: str
     seed: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
 
-    @property
-    def _life(self) -> Life:
-        extent = Extent.of(self.fit.sample)
-        return Life(self.life, extent.last, self.fit.sample.provenance.unit, extent.start)
+    @classmethod
+    def _of(cls, fit: Fit, options: Options, progress: Progress | None = None) -> Self:
+        method = fit.solution.check_method(options.method)
+        seed = fit.solution.problem.seed if options.rng is None else options.rng
+        names = [name for name in fit.params if name not in fit.solution.problem.fixed]
+        parameters = {
+            name: fit._interval(name, None, options.on_both_sides)
+            for name in (*names, *fit.derived)
+        }
+        life = fit._life_figures(options).intervals
+        tests, notes = run_tests(fit, options.tests, options.resamples, seed, progress)
+        return cls(fit, parameters, life, tests, options.level, method, seed, notes)
 
-    @property
-    def _headline(self) -> str:
+    @cached_property
+    def _summary(self) -> LifeSummary:
         name, data = title_of(self.fit), named_data(self.fit.sample)
         if is_rejected(self.tests):
-            return (
-                f"{name} does not fit {data}, so its figures may mislead; compare other families. "
-                f"{in_words(self.tests)}"
+            opening = (
+                f"{name} does not fit {data}, so its figures may mislead; compare other families."
             )
-        how = "fitted to" if self.fit.n_free else "is stated, not fitted, for"
-        return f"{name} {how} {data}. {in_words(self.tests) or 'The fit was not tested.'}"
-
-    @property
-    def _warnings(self) -> list[str]:
-        tested = cautions_of(self.tests)
-        return list(dict.fromkeys([*self.fit.notes, *self._life.warnings, *self.notes, *tested]))
+        else:
+            opening = (
+                f"{name} {'fitted to' if self.fit.n_free else 'is stated, not fitted, for'} {data}."
+            )
+        headline = f"{opening} {in_words(self.tests) or 'The fit was not tested.'}"
+        notes = (*self.fit.notes, *self.notes, *cautions_of(self.tests))
+        figures = LifeFigures(self.life, self.fit.extent)
+        remarks = list(on_shapes(self.fit, self.parameters))
+        return LifeSummary(headline, figures, self.fit._members, notes, remarks=remarks)
 
     def tables(self) -> list[Table]:
-        opening = Table(self._headline, (), ())
-        life, *others = self._figures()
-        return [opening, life, *warnings_table(self._warnings), *others]
+        return [*self._summary.tables(), *self._details()]
 
-    def _figures(self) -> list[Table]:
-        tables, said = [self.parameter_table()], self._warnings
-        tables += [gof_table(self.tests)] if self.tests else []
-        unsaid = (attrs.evolve(t, notes=[n for n in t.notes if n not in said]) for t in tables)
-        return [self._life_table(), *unsaid]
+    def _details(self) -> list[Table]:
+        """Return the parameters and the tests, without the notes that the warnings have given."""
+        tables, said = [self.parameter_table()], self._summary.notes
+        if self.tests:
+            tables.append(gof_table(self.tests))
+        return [attrs.evolve(t, notes=[n for n in t.notes if n not in said]) for t in tables]
 
     def parameter_table(self) -> Table:
-        (plain,) = self.fit.tables()
-        rows = []
-        for name, estimate, error in plain.rows:
-            if found := self.parameters.get(name):
-                estimate, *ends = supported(estimate, found.lower, found.upper)
-                error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
-            rows.append((name, estimate, error, *(ends if found else (None, None))))
-        columns = (*plain.columns, *(f"{end} {100 * self.level:g}%" for end in ("lower", "upper")))
-        own = (
-            f"{n}: {note}"
-            for n, found in self.parameters.items()
-            for note in found.notes
-            if not note.startswith(CUT_OFFS)
-        )
-        return attrs.evolve(plain, columns=columns, rows=rows, notes=(*plain.notes, *own))
+        table = with_bounds(self.fit.tables()[0], self.parameters, self.level)
+        own = (f"{name}: {note}" for name, note in self._on_parameters())
+        return attrs.evolve(table, notes=(*table.notes, *own))
+
+    def _on_parameters(self) -> Iterator[tuple[str, Note]]:
+        for name, found in self.parameters.items():
+            for note in found.notes:
+                if note.code != "critical_values" and note not in self._summary.notes:
+                    yield name, note
 
     def life_table(self) -> Table:
-        return attrs.evolve(self._life_table(), notes=(*self._life.warnings, *self.notes))
-
-    def _life_table(self) -> Table:
-        life = self._life
-        methods = " and ".join(dict.fromkeys(found.method for found in self.life.values()))
-        unit = f" in {life.unit}" * bool(life.unit)
-        family = self.fit.family.expression
-        title = f"Life{unit} if {family} is right, with {life.bounds_text} ({methods})"
-        if self.fit.n_free:
-            return life.table(title)
-        return life.table(f"Life{unit} at the stated values, which have no bounds", bounded=False)
+        warnings = (*self._summary.figures.warnings, *self.notes)
+        return attrs.evolve(self._summary.life_table(), notes=warnings)
 
     def report_contents(self) -> Contents:
         return Contents(
             f"Fit of {title_of(self.fit)}",
-            f"{self._headline} {self._life.sentence}",
-            self._warnings,
+            self._summary.conclusion,
+            self._summary.notes,
             fit_plots(self, self.fit, self.level),
-            self._figures(),
+            [self._summary.life_table(), *self._details()],
             facts_of(self.fit, self.seed),
         )
 
     def to_dict(self) -> dict[str, Any]:
-        ends = ("estimate", "lower", "upper")
-        intervals = (*self.parameters.values(), *self.life.values())
-        own = (note for found in intervals for note in found.notes if not note.startswith(CUT_OFFS))
-        return self.fit.to_dict() | {
-            "conclusion": f"{self._headline} {self._life.sentence}",
-            "level": self.level,
-            "side": self.life["b10"].side,
-            "method": self.method,
-            "unit": self._life.unit,
-            "intervals": {
-                name: {end: getattr(found, end) for end in ends}
-                for name, found in self.parameters.items()
-            },
-            "life": self._life.to_dict(),
+        notes = (*self._summary.notes, *(note for _, note in self._on_parameters()))
+        return {
+            **self.fit.to_dict(),
+            **self._summary.to_dict(),
+            "intervals": {name: numbers_of(found) for name, found in self.parameters.items()},
             "tests": [test.to_dict() for test in self.tests],
             "seed": self.seed,
-            "notes": list(dict.fromkeys([*self._warnings, *own])),
+            "notes": list(as_notes(notes)),
         }
 
 
 def summarize(
-    fit: Fit,
+    fit: LifeModel,
     *,
     at: Any = (),
     level: float = 0.95,
@@ -164,60 +134,100 @@ def summarize(
     progress: Progress | None = None,
     b_life: Any = (),
     side: str = "both",
-) -> FitSummary:
-    """Bounds on the parameters, B10, median and MTTF, and on R and the hazard at the times ``at``.
+) -> Any:
+    """Return the B10 life, median and MTTF of a life model, with their bounds and any warnings.
 
-    ``b_life`` gives further percentages failed, and ``side`` makes the life bounds one-sided.
-    ``resamples`` serves the tests and simulated bounds; by default a test stops once it is clear.
+    Parameters
+    ----------
+    fit : LifeModel
+        A fit, or any other life model.
+    at : float or sequence of float, optional
+        Times at which to give the reliability and the hazard too.
+    level : float, optional
+        The confidence level.
+    method : str, optional
+        How to find the bounds; see ``LifeModel.interval``.
+    tests : str, GofTest or a sequence of them, optional
+        The tests of fit to run on a single fit. None runs none.
+    resamples : int, optional
+        The number of samples to simulate, for the tests and for simulated bounds. By default a
+        test stops as soon as its outcome is clear.
+    rng : int or numpy.random.Generator, optional
+        The seed of those simulations. The default is the seed of the fit.
+    progress : callable, optional
+        Called with the work done and the total, as the tests run.
+    b_life : float or sequence of float, optional
+        Further B-lives to give, as percentages failed.
+    side : {"both", "lower", "upper"}, optional
+        ``"lower"`` gives the cautious bound of each quantity: the lower bound on a life or a
+        reliability, and the upper bound on a hazard. ``"upper"`` gives upper bounds.
+
+    Returns
+    -------
+    Result
+        Its ``life`` holds the intervals. For a fit it is a ``FitSummary``, which adds the
+        parameters and the tests.
     """
-    if not isinstance(fit, Fit):
-        raise DataError("summarize takes the result of lifeframe.fit.")
-    life, chosen = wanted(check_b_lives(b_life), check_times(at)), check_tests(tests)
-    two_sided(level, side)
-    resamples, seed = None if resamples is None else check_resamples(resamples), seed_from(rng)
-    usual = fit.solution.check_method(method or default_method(fit.solution))
-    names = [*(name for name in fit.params if name not in fit.solution.problem.fixed), *fit.derived]
-    asked = [*((name, None, "both") for name in names), *((*each, side) for each in life.values())]
-    if usual == "bootstrap" and type(fit) is Fit:
-        found = _sharing_refits(fit, asked, level, resamples, seed)
-    else:
-        options: Any = {"method": method, "level": level, "resamples": resamples, "rng": seed}
-        on_side = partial(fit.interval, side=side, **options)
-        lives = (
-            bounded(life, on_side).values()
-            if usual == "profile"
-            else starmap(on_side, life.values())
-        )
-        found = [*(fit.interval(name, **options) for name in names), *lives]
-    results, notes = run_tests(fit, chosen, resamples, seed, progress)
-    parameters = dict(zip(names, found[: len(names)], strict=True))
-    figures = dict(zip(life, found[len(names) :], strict=True))
-    return FitSummary(fit, parameters, figures, results, float(level), usual, seed, notes)
-
-
-def _sharing_refits(
-    fit: Fit, asked: list[tuple[str, Any, str]], level: float, resamples: int | None, seed: int
-) -> list[Interval]:
-    """Bootstrap bounds. As one target, all the quantities of a side share one set of refits."""
-    targets = [target_of(fit.solution.problem.model, name, at) for name, at, _ in asked]
-    ends = np.cumsum([0, *(target.at.size for target in targets)])
-    together = Target.within(
-        "all", lambda values, _: np.concatenate([t(values) for t in targets], -1), -np.inf, np.inf
+    if not isinstance(fit, LifeModel):
+        raise DataError("summarize takes the result of lifeframe.fit, or another life model.")
+    options = Options(
+        at=at,
+        b_life=b_life,
+        level=level,
+        side=side,
+        method=method,
+        tests=tests,
+        resamples=resamples,
+        rng=rng,
     )
-    together = attrs.evolve(together, at=np.zeros(ends[-1]))
-    by_side = {
-        side: fit.solution.bounds(together, "bootstrap", two_sided(level, side), resamples, seed)
-        for side in {side for _, _, side in asked}
-    }
-    intervals = []
-    for place, (name, at, side) in enumerate(asked):
-        whole, part = by_side[side], np.s_[:, ends[place] : ends[place + 1]]
-        own = {end: getattr(whole, end)[part] for end in ("estimate", "lower", "upper")}
-        found = Interval.of(
-            name, attrs.evolve(whole, **own, notes=fit.solution.notes_on(targets[place])), level, at
-        )
-        intervals.append(marked(found.on_side(side, level, targets[place].limits), fit))
-    return intervals
+    return (
+        FitSummary._of(fit, options, progress)
+        if isinstance(fit, Fit)
+        else fit._full_summary(options)
+    )
+
+
+def shape_names(fit: Fit) -> list[str]:
+    """Return the names of a fit's estimated shape parameters."""
+    shapes = (each.name for each in fit.distribution.family.parameters if each.role == "shape")
+    return [name for name in shapes if name not in fit.solution.problem.fixed]
+
+
+def on_shapes(fit: Fit, intervals: Mapping[str, Interval]) -> Iterator[str]:
+    """Yield sentences that give each shape parameter with its bounds, and what it means."""
+    family = fit.distribution.family
+    for name in (name for name in shape_names(fit) if name in intervals):
+        found = intervals[name]
+        if not np.isnan([found.estimate, found.lower, found.upper]).any():
+            estimate, lower, upper = (cell.text for cell in cells_of(found))
+            subject = "shape" if name == "shape" else f"shape parameter {name}"
+            yield (
+                f"The {subject} is {estimate} ({100 * found.level:g}% bounds: {lower} to {upper}). "
+                f"{family.meaning_of(name, float(found.lower), float(found.upper))}"
+            ).strip()
+
+
+def cells_of(found: Interval) -> tuple[Any, ...]:
+    """Return an estimate and its bounds, with as many digits as they support."""
+    return supported(found.estimate, found.lower, found.upper)
+
+
+def numbers_of(found: Interval) -> dict[str, Any]:
+    """Return an estimate and its bounds, for JSON."""
+    return {name: getattr(found, name) for name in ("estimate", "lower", "upper")}
+
+
+def with_bounds(table: Table, intervals: Mapping[str, Interval], level: float) -> Table:
+    """Return a fit's table of parameters with two more columns, for their bounds."""
+    rows = []
+    for name, estimate, error in table.rows:
+        ends: Any = None, None
+        if found := intervals.get(name):
+            estimate, *ends = cells_of(found)
+            error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
+        rows.append((name, estimate, error, *ends))
+    headers = (f"{end} {100 * level:g}%" for end in ("lower", "upper"))
+    return attrs.evolve(table, columns=(*table.columns, *headers), rows=rows)
 
 
 def facts_of(fit: Fit, seed: int) -> dict[str, Any]:

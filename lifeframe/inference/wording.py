@@ -1,6 +1,7 @@
 """Figures and samples in words, for conclusions."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
 
 _MOST_DIGITS = 10
+_MOST_NAMED = 6
 
 
 def figure(value: Array, digits: int = 4) -> str:
@@ -57,8 +59,15 @@ def on_data(sample: Sample) -> str:
     return "; ".join(filter(None, (sample.describe(), span, sample.source)))
 
 
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def some_of(words: Sequence[str]) -> str:
+    """Return a list of words as text, with a count in place of the end of a long one."""
+    if len(words) <= _MOST_NAMED:
+        return listed([*words])
+    return listed([*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1:,} more"])
 
 
 def named_data(sample: Sample) -> str:

@@ -7,16 +7,15 @@ from typing import Any, Self
 
 import attrs
 
-from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.errors import LifeframeError, reason_of
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import Sample
-from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.inference.describe import describe
 from lifeframe.inference.fit import Fit, fit
-from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE, Progress
+from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE, Progress
 from lifeframe.inference.wording import listed, on_data
 from lifeframe.manuscripts.entries import Entry, journal_table, on_resamples, plain_tables
 from lifeframe.manuscripts.subject import Subject, in_words

@@ -12,7 +12,8 @@ from lifeframe.core.base.notes import Note, code_of
 from lifeframe.core.base.table import Rounded, Table
 from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.verdict import check_tests, run_tests
+from lifeframe.inference.hypotheses.verdict import run_tests
+from lifeframe.inference.options import check_tests
 
 # Chen and Balakrishnan's statistics need every failure time; the last two allow for censoring.
 _TESTS = {"ks": "KS", "w_star": "W*", "a_star": "A*", "cvm": "W2", "ad": "A2"}
@@ -40,7 +41,11 @@ class Entry:
         chosen = check_tests([f"builtin:{test}" for test in names])
         results, refusals = run_tests(fit, chosen, resamples, seed)
         tests = {_TESTS[result.test]: (result.statistic, result.p_value) for result in results}
-        notes = (*fit.notes, *refusals, *(note for result in results for note in result.notes))
+        notes: Sequence[str] = (
+            *fit.notes,
+            *refusals,
+            *(note for result in results for note in result.notes),
+        )
         if len(fit.family.expression) > len(name):
             notes = tuple(Note(n.replace(fit.family.expression, name), code_of(n)) for n in notes)
         return cls(name, fit, fit.standard_errors, tests, resamples, list(dict.fromkeys(notes)))

@@ -12,8 +12,8 @@ import attrs
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.inference.choice.candidates import twins
 from lifeframe.inference.fit import Fit, fit
-from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
 from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
+from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE
 from lifeframe.inference.wording import listed
 from lifeframe.manuscripts.subject import Subject, in_words
 

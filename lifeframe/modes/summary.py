@@ -9,22 +9,26 @@ from typing import Any
 import attrs
 import numpy as np
 
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.table import Table
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import title_of
 from lifeframe.inference.hypotheses.verdict import (
-    Outcome,
+    TestsRun,
     cautions_of,
-    check_tests,
     in_words,
     is_rejected,
     run_tests,
     worst_of,
 )
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life, wanted, warnings_table
-from lifeframe.inference.wording import figure, listed, named_data, supported
+from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.summary import LifeSummary, warnings_table
+from lifeframe.inference.notes import notes_by_part
+from lifeframe.inference.options import Options, seed_from
+from lifeframe.inference.summary import cells_of, numbers_of
+from lifeframe.inference.wording import figure, listed, named_data
 from lifeframe.modes.incidence import Incidence
 from lifeframe.systems.lifetime import series
 
@@ -36,61 +40,36 @@ _ASSUMPTION = (
 _MOST_REMOVED = 4
 
 
-@attrs.frozen
-class Request:
-    """What is worked out when the result is first shown."""
-
-    at: list[float]
-    b_life: list[float]
-    level: float
-    side: str
-    method: str | None
-    tests: list[Any]
-    resamples: int | None
-    seed: int
-    is_chosen: bool
-    """Whether the data chose some mode's family."""
-
-
 @attrs.frozen(eq=False)
 class Summary:
     fits: Mapping[str, Fit]
     sample: CensoredSample
-    request: Request
+    request: Options
     incidence: Incidence
-    notes: tuple[str, ...]
-
-    def _life_of(self, modes: list[str], figures: Mapping[str, tuple[str, Any]]) -> Life:
-        asked = self.request
-        options: Any = {"level": asked.level, "side": asked.side, "rng": asked.seed}
-        options["method"] = asked.method
-        if asked.resamples:
-            options["resamples"] = asked.resamples
-        whole = self.fits[modes[0]] if len(modes) == 1 else series([self.fits[m] for m in modes])
-        found = {key: whole.interval(*each, **options) for key, each in figures.items()}
-        return Life(found, float(self.sample.lower.max()), self.sample.provenance.unit)
+    life: LifeSummary
+    """The life under all modes."""
 
     @cached_property
-    def life(self) -> Life:
-        figures = wanted(tuple(self.request.b_life), np.array(self.request.at))
-        return self._life_of(list(self.fits), figures)
-
-    @cached_property
-    def removals(self) -> dict[str, Life]:
+    def removals(self) -> dict[str, LifeFigures]:
         """The B10 life, and R at the times asked for, without each mode; the best gain first."""
         if len(self.fits) == 1:
             return {}
-        rest = {mode: [other for other in self.fits if other != mode] for mode in self.fits}
-        b10 = {mode: series([self.fits[m] for m in rest[mode]]).ppf(0.1) for mode in rest}
-        figures: dict[str, tuple[str, Any]] = {"b10": ("ppf", 0.1)}
-        figures |= {"reliability": ("sf", np.array(self.request.at))} if self.request.at else {}
-        ordered = sorted(rest, key=lambda mode: -b10[mode])[:_MOST_REMOVED]
-        return {mode: self._life_of(rest[mode], figures) for mode in ordered}
+        rest = {
+            mode: series([fit for other, fit in self.fits.items() if other != mode])
+            for mode in self.fits
+        }
+        found, asked = {}, self.request
+        for mode in sorted(rest, key=lambda mode: -rest[mode].ppf(0.1))[:_MOST_REMOVED]:
+            intervals = {"b10": rest[mode]._interval("ppf", 0.1, asked)}
+            if asked.at:
+                intervals["reliability"] = rest[mode]._interval("sf", np.array(asked.at), asked)
+            found[mode] = LifeFigures(intervals, self.life.figures.extent)
+        return found
 
     @cached_property
-    def tests(self) -> dict[str, Outcome]:
-        asked, tests = self.request, check_tests(self.request.tests)
-        return {m: run_tests(f, tests, asked.resamples, asked.seed) for m, f in self.fits.items()}
+    def tests(self) -> dict[str, TestsRun]:
+        asked, seed = self.request, seed_from(self.request.rng)
+        return {m: run_tests(f, asked.tests, asked.resamples, seed) for m, f in self.fits.items()}
 
     @property
     def conclusion(self) -> str:
@@ -99,7 +78,7 @@ class Summary:
         opening = f"In {named_data(self.sample)}, the failures are by {listed(named)}."
         if rejected := [mode for mode, (results, _) in self.tests.items() if is_rejected(results)]:
             opening += f" The fit of {listed(rejected)} is rejected, so the figures may mislead."
-        return " ".join(filter(None, (opening, self.life.sentence, self._best_removal)))
+        return " ".join(filter(None, (opening, self.life.conclusion, self._best_removal)))
 
     @property
     def _best_removal(self) -> str:
@@ -109,41 +88,38 @@ class Summary:
         b10 = life.intervals["b10"]
         if not np.isfinite(b10.estimate):
             return f"Removing {mode} would gain most, if the modes are independent."
-        shown = life.in_unit(supported(b10.estimate, b10.lower, b10.upper)[0].text)
+        shown = life.in_unit(cells_of(b10)[0].text)
+        how = ", by extrapolation" if b10.extrapolated else ""
         return (
             f"Removing {mode} would gain most: if the modes are independent, the B10 life would be "
-            f"reached at {shown}{', by extrapolation' * bool(b10.extrapolated)}."
+            f"reached at {shown}{how}."
         )
 
     @property
-    def warnings(self) -> list[str]:
-        warnings = [*self.notes, *self.life.warnings]
-        for mode, (results, refusals) in self.tests.items():
-            if is_rejected(results):
-                warnings.append(in_words(results, f"{title_of(self.fits[mode])} for {mode}"))
-            warnings += [f"{mode}: {note}" for note in (*refusals, *cautions_of(results))]
-        if self.request.is_chosen:
-            warnings.append(
-                "The bounds take each mode's family as right, though the data chose it."
-            )
-        return list(dict.fromkeys(warnings))
+    def warnings(self) -> tuple[Note, ...]:
+        rejections = [
+            Note(in_words(results, f"{title_of(self.fits[mode])} for {mode}"), "rejected")
+            for mode, (results, _) in self.tests.items()
+            if is_rejected(results)
+        ]
+        cautions = {
+            m: (*notes, *cautions_of(results)) for m, (results, notes) in self.tests.items()
+        }
+        return as_notes([*self.life.notes, *rejections, *notes_by_part(cautions)])
 
     def tables(self) -> list[Table]:
         life, *others = self.figures()
         return [Table(self.conclusion, (), ()), life, *warnings_table(self.warnings), *others]
 
     def figures(self) -> list[Table]:
-        life, unit = self.life, f" in {self.life.unit}" * bool(self.life.unit)
-        methods = listed(list(dict.fromkeys(found.method for found in life.intervals.values())))
-        whole = life.table(f"Life{unit} under all modes, with {life.bounds_text} ({methods})")
         (shares,) = self.incidence.tables()
-        shares = attrs.evolve(shares, notes=[n for n in shares.notes if n not in self.notes])
-        return [whole, *self._removal_tables(), self._parameter_table(), shares]
+        shares = attrs.evolve(shares, notes=[n for n in shares.notes if n not in self.warnings])
+        return [self.life.life_table(), *self._removal_tables(), self._parameter_table(), shares]
 
     def _removal_tables(self) -> list[Table]:
         if not self.removals:
             return []
-        b10, rows = self.life.intervals["b10"].estimate, []
+        b10, rows = self.life.life["b10"].estimate, []
         for mode, life in self.removals.items():
             own = life.table("")
             columns = tuple(dict.fromkeys((*own.columns, "note")))
@@ -157,11 +133,9 @@ class Summary:
 
     @cached_property
     def _parameters(self) -> dict[str, dict[str, Interval]]:
-        asked = self.request
-        options: Any = {"level": asked.level, "method": asked.method, "resamples": asked.resamples}
         return {
             mode: {
-                name: fit.interval(name, rng=asked.seed, **options)
+                name: fit._interval(name, None, self.request.on_both_sides)
                 for name in fit.params
                 if name not in fit.solution.problem.fixed
             }
@@ -175,7 +149,7 @@ class Summary:
             about: tuple[Any, ...] = title_of(fit), worst and float(f"{worst.p_value:.2g}")
             for name, value in fit.params.items():
                 found = self._parameters[mode].get(name)
-                cells = supported(value, found.lower, found.upper) if found else (value, None, None)
+                cells = cells_of(found) if found else (value, None, None)
                 rows.append((mode, name, *cells, *about))
                 about = "", ""
         ends = (f"{end} {100 * self.request.level:g}%" for end in ("lower", "upper"))
@@ -189,23 +163,17 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         def of_mode(mode: str) -> dict[str, Any]:
-            intervals = {
-                name: {end: getattr(found, end) for end in ("estimate", "lower", "upper")}
-                for name, found in self._parameters[mode].items()
-            }
+            intervals = {name: numbers_of(found) for name, found in self._parameters[mode].items()}
             tests = [test.to_dict() for test in self.tests[mode][0]]
             return self.fits[mode].to_dict() | {"intervals": intervals, "tests": tests}
 
         return {
+            **self.life.to_dict(),
             "conclusion": self.conclusion,
-            "level": self.request.level,
-            "side": self.request.side,
-            "unit": self.life.unit,
             "fits": {mode: of_mode(mode) for mode in self.fits},
-            "life": self.life.to_dict(),
             "incidence": self.incidence.rows,
             "without": {mode: life.to_dict() for mode, life in self.removals.items()},
             "assumption": _ASSUMPTION,
-            "seed": self.request.seed,
-            "notes": self.warnings,
+            "seed": self.request.rng,
+            "notes": list(self.warnings),
         }

@@ -12,9 +12,8 @@ import tomli_w
 
 from lifeframe.core.base.checks import check_whole
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
-from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.errors import DataError, LifeframeError, reason_of
 from lifeframe.core.base.files import write_atomically
-from lifeframe.inference.choice.candidates import reason_of
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.pipeline.steps.base import Context, State, Step, listed

@@ -14,7 +14,9 @@ from lifeframe.core.base.documents import Keys, checked, naming, read_toml
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import Sample
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
+from lifeframe.inference.choice.compare import compare
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit
+from lifeframe.inference.life.model import LifeModel
 from lifeframe.reading.table import read
 from lifeframe.registry import lookup
 from lifeframe.systems.lifetime import System, system
@@ -33,7 +35,7 @@ _BLOCK: Keys = {"structure": (str, True), "components": (list, True)}
 _STATED: Keys = {"distribution": (str, True), "params": (dict, False)}
 _FITTED: Keys = {
     "data": (str, True),
-    "distribution": (str, True),
+    "distribution": ((str, list), False),
     "estimator": (str, False),
     "fixed": (dict, False),
     "read": (dict, False),
@@ -75,7 +77,7 @@ class _Builder:
     tables: Mapping[str, Any]
     folder: Path
     on_read: Callable[[str, Sample], None] | None
-    built: dict[str, tuple[Distribution | Fit, int]] = attrs.field(factory=dict)
+    built: dict[str, tuple[Distribution | LifeModel, int]] = attrs.field(factory=dict)
     """Each component, with the number of units in it."""
 
     def block(self, table: Any, place: str, within: tuple[str, ...]) -> tuple[System, int]:
@@ -93,7 +95,7 @@ class _Builder:
             labelled = zip(_labels(names), (part for part, _ in parts), strict=True)
             return system(structure, dict(labelled)), units
 
-    def component(self, name: str, within: tuple[str, ...]) -> tuple[Distribution | Fit, int]:
+    def component(self, name: str, within: tuple[str, ...]) -> tuple[Distribution | LifeModel, int]:
         if name not in self.built:
             table, place = self.tables[name], f"[components.{name}]"
             if isinstance(table, dict) and table.keys() & _BLOCK.keys():
@@ -103,7 +105,7 @@ class _Builder:
                     self.built[name] = self._unit(table), 1
         return self.built[name]
 
-    def _unit(self, table: Any) -> Distribution | Fit:
+    def _unit(self, table: Any) -> Distribution | LifeModel:
         if isinstance(table, str):
             return lookup.distribution(table)
         if not isinstance(table, dict):
@@ -116,7 +118,13 @@ class _Builder:
         if self.on_read:
             self.on_read(source, sample)
         estimator = table.get("estimator", DEFAULT_ESTIMATOR)
-        return fit(sample, table["distribution"], estimator, fixed=table.get("fixed"))
+        if isinstance(family := table.get("distribution"), str):
+            return fit(sample, family, estimator, fixed=table.get("fixed"))
+        if "fixed" in table:
+            raise DataError(
+                "fixed needs one distribution. Name it, or state the value in each name."
+            )
+        return compare(sample, family, estimator)._as_fit
 
     def _check_name(self, name: Any, within: tuple[str, ...]) -> None:
         if not isinstance(name, str):

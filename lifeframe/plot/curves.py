@@ -123,7 +123,7 @@ def _plot(
         raise DataError("times must hold finite numbers.")
     ax = style.axes_or_new(ax)
     top = draw_laws(ax, subject, function, grid)
-    if subject.ranking and function == "hazard":
+    if subject.has_rivals and function == "hazard":
         # One steep rival must not flatten the recommended fit.
         top = min(top, 3 * np.nanmax(ax.lines[-len(subject.laws)].get_ydata()))
     if band := subject.band(function, grid, level):

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.notes import as_notes
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample, Sample
-from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import title_of
 from lifeframe.inference.hypotheses.verdict import is_rejected
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.nonparametric import Curve, turnbull
 from lifeframe.inference.summary import FitSummary
 from lifeframe.numerics import Array
@@ -33,40 +33,42 @@ _WALD_FROM = 5000
 @attrs.frozen(eq=False)
 class Subject:
     laws: Mapping[str, Distribution]
-    fit: Fit | None
-    """The leading fit, which gets the bands."""
+    model: LifeModel | None
+    """The leading model, which gets the bands."""
     sample: CensoredSample | None
     method: str | None = None
-    ranking: Comparison | None = None
-    """The comparison whose bounds stand for those of the leading fit."""
     known_b10: Interval | None = None
     is_rejected: bool = False
 
     @classmethod
     def of(cls, given: Any) -> Subject:
-        """From a fit, a comparison, a distribution or a sample, or a list or dict of models."""
+        """From a life model, a distribution or a sample, or a list or dict of models."""
         if isinstance(given, Sample):
             return cls({}, None, given.as_censored())
         if isinstance(given, FitSummary):
             # A calibrated band would cost two bootstraps for each of its points.
-            method = "profile" if given.method == "calibrated" else given.method
-            own: dict[str, Any] = {
-                "known_b10": given.life["b10"],
-                "is_rejected": is_rejected(given.tests),
-            }
+            method = None if given.method == "calibrated" else given.method
+            own: Any = {"known_b10": given.life["b10"], "is_rejected": is_rejected(given.tests)}
             return attrs.evolve(cls.of(given.fit), method=method, **own)
-        if isinstance(given, Comparison):
-            best = dict(islice(given.leading.items(), _BEST_FEW))
-            own = {"ranking": given, "is_rejected": given.all_rejected}
-            return attrs.evolve(cls.of(best), method=given.request.method, **own)
         named = _named(given)
-        fits = [each for each in named.values() if isinstance(each, Fit)]
-        laws = {name: _law(each) for name, each in named.items()}
-        if not fits:
-            return cls(laws, None, None)
-        leading = fits[0] if fits[0] is next(iter(named.values())) else None
-        one_sample = all(fit.sample == fits[0].sample for fit in fits[1:])
-        return cls(laws, leading, fits[0].sample.as_censored() if one_sample else None)
+        distributions = {name: _law(each) for name, each in named.items()}
+        samples = [s for each in named.values() if (s := getattr(each, "sample", None)) is not None]
+        one_sample = samples and all(sample == samples[0] for sample in samples[1:])
+        sample = samples[0].as_censored() if one_sample else None
+        model = next(iter(named.values()))
+        if not isinstance(model, LifeModel):
+            return cls(distributions, None, sample)
+        if model is given and len(model._members) > 1:
+            distributions = {each.name: each.distribution for each in model._members[:_BEST_FEW]}
+            distributions[model._members[0].name] = model.distribution
+        method = getattr(getattr(model, "request", None), "method", None)
+        rejected = any(note.code == "rejected" for note in as_notes(model.notes))
+        return cls(distributions, model, sample, method, is_rejected=rejected)
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether the leading model's bounds allow for other families."""
+        return self.model is not None and len(self.model._members) > 1
 
     @property
     def time_label(self) -> str:
@@ -89,9 +91,9 @@ class Subject:
         """The nonparametric estimate; under late entry, from the level of the fit at entry."""
         sample = self.data("This plot")
         curve = turnbull(sample)
-        if sample.entry is None or self.fit is None or not (first := sample.entry.min()):
+        if sample.entry is None or self.model is None or not (first := sample.entry.min()):
             return curve
-        alive = self.fit.distribution.sf(first)
+        alive = self.model.sf(first)
         scaled = {name: getattr(curve, name) * alive for name in ("survival", "lower", "upper")}
         return attrs.evolve(curve, **scaled)
 
@@ -99,7 +101,7 @@ class Subject:
     def before(self) -> Array:
         """The nonparametric reliability just before each step."""
         first = 0.0 if self.sample is None or self.sample.entry is None else self.sample.entry.min()
-        alive = self.fit.distribution.sf(first) if self.fit and first else 1.0
+        alive = self.model.sf(first) if self.model and first else 1.0
         return np.r_[alive, self.curve.survival[:-1]]
 
     def points(self) -> tuple[Array, Array]:
@@ -123,23 +125,20 @@ class Subject:
 
     def band(self, target: str, grid: Array, level: float | None) -> Interval | None:
         """Pointwise bounds of the leading fit at some of ``grid``, where they can be had."""
-        points = _BAND_POINTS // (2 if self.ranking else 1)
+        points = _BAND_POINTS // (2 if self.has_rivals else 1)
         return self._interval(
             target, grid[np.linspace(0, len(grid) - 1, points).astype(int)], level
         )
 
     def _interval(self, target: str, at: Array, level: float | None) -> Interval | None:
-        if self.fit is None or level is None or not self.fit.n_free or self.is_rejected:
+        solutions = self.model._members[0].solutions if self.model else ()
+        if level is None or self.is_rejected or not any(each.problem.free for each in solutions):
             return None
-        quick = (
-            "wald"
-            if self.fit.estimator.is_likelihood and len(self.fit.sample) > _WALD_FROM
-            else None
-        )
+        is_large = all(each.problem.sample.shape[1] > _WALD_FROM for each in solutions)
+        quick = "wald" if is_large and solutions[0].estimator.is_likelihood else None
+        assert self.model is not None
         try:
-            return (self.ranking or self.fit).interval(
-                target, at, method=self.method or quick, level=level
-            )
+            return self.model.interval(target, at, method=self.method or quick, level=level)
         except LifeframeError as error:
             if isinstance(error, DataError) and not 0 < level < 1:
                 raise
@@ -171,6 +170,8 @@ def _named(given: Any) -> dict[str, Any]:
         named = {}
         for each in models:
             name = title_of(each) if isinstance(each, Fit) else repr(_law(each))
+            if isinstance(each, LifeModel) and not isinstance(each, Fit | Distribution):
+                name = each._members[0].name
             name += f" by {each.estimator.expression}" if several and isinstance(each, Fit) else ""
             named[f"{name} ({len(named) + 1})" if name in named else name] = each
     if not named:
@@ -179,7 +180,7 @@ def _named(given: Any) -> dict[str, Any]:
 
 
 def _law(given: Any) -> Distribution:
-    if isinstance(given, Fit):
+    if isinstance(given, LifeModel) and not isinstance(given, Distribution):
         return given.distribution
     if not isinstance(given, Distribution | str):
         raise DataError(

@@ -8,6 +8,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError
+from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
 from lifeframe.plot import style
 from lifeframe.plot.curves import draw_laws, grid_over
 from lifeframe.plot.subjects import Subject, span_of, thin
@@ -71,9 +72,10 @@ def system(
     ax = style.axes_or_new(ax)
     ax.plot(grid, whole.sf(grid), linewidth=2.4, label="system", zorder=3, **style.line(0))
     if whole.fits and level is not None:
-        method = (
+        own = (
             subject.intervals["reliability"].method if isinstance(subject, SystemSummary) else None
         )
+        method = None if own == MODEL_AVERAGE else own
         band = whole.interval("sf", grid[:: max(1, len(grid) // 40)], method=method, level=level)
         name = f"{100 * level:g}% band ({band.method})"
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))

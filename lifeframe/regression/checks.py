@@ -2,40 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import FitError, LifeframeError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
 from lifeframe.inference.hypotheses.gof import GofResult
+from lifeframe.inference.hypotheses.simulated import (
+    SIGNIFICANCE,
+    HypothesisTest,
+    chi_square_test,
+    p_text,
+    simulated_ratios,
+    simulated_rows,
+    table_of_tests,
+    usual_resamples,
+)
 from lifeframe.inference.hypotheses.verdict import run_tests, worst_of
-from lifeframe.inference.solution import Solution
+from lifeframe.inference.options import Options
 from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed, Variable
 from lifeframe.regression.estimation.fitted import Fitted
-from lifeframe.regression.groups.outcome import (
-    NEGLIGIBLE_BIAS,
-    Outcome,
-    affordable_resamples,
-    outcomes_table,
-    p_cell,
-    p_text,
-    small_sample_bias,
-)
-from lifeframe.regression.groups.ratios import GroupTests
+from lifeframe.regression.groups.ratios import NEGLIGIBLE_BIAS, GroupTests, small_sample_bias
 from lifeframe.regression.ranking import Ranking
 
 _MOST_LEVELS, _BANDS = 40, 4
-_ENOUGH = 199
 _SURPRISING = 0.005
 
 
@@ -43,11 +42,11 @@ _SURPRISING = 0.005
 class Checks(Result):
     """Tests of a regression's assumptions. One that these data do not allow is None."""
 
-    lack_of_fit: Outcome | None
-    common_shape: Outcome | None
+    lack_of_fit: HypothesisTest | None
+    common_shape: HypothesisTest | None
     residuals: tuple[GofResult, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
+    warnings: tuple[Note, ...]
     has_law: bool
     """Whether some term is a function of a number, and not all are factors."""
 
@@ -75,21 +74,16 @@ class Checks(Result):
             return f"The data speak against {listed(doubted)}, so the figures may mislead."
         if not found:
             return "The model could not be checked."
-        passed = listed(list(found)).replace(" and ", " or ")
+        passed = listed(list(found), "or")
         said = f"cast doubt on {listed(doubted)}" if doubted else f"find no fault with {passed}"
-        unchecked = " The law itself could not be checked." * (
-            self.has_law and not self.lack_of_fit
-        )
-        return f"The checks {said}.{unchecked}"
+        if self.has_law and not self.lack_of_fit:
+            return f"The checks {said}. The law itself could not be checked."
+        return f"The checks {said}."
 
     def tables(self) -> list[Table]:
-        rows = [test.row for test in (self.lack_of_fit, self.common_shape) if test]
-        for test in self.residuals:
-            method = f"{test.method}, {test.resamples} resamples"
-            rows.append(
-                (f"residuals, {test.test}", test.statistic, None, p_cell(test.p_value), method)
-            )
-        return [outcomes_table("Checks", rows, (*self.warnings, *self.notes))]
+        residuals = (attrs.evolve(test, test=f"residuals, {test.test}") for test in self.residuals)
+        tests = filter(None, (self.lack_of_fit, self.common_shape, *residuals))
+        return [table_of_tests("Checks", tests, (*self.warnings, *self.notes))]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -100,34 +94,29 @@ class Checks(Result):
         }
 
 
-def check(ranking: Ranking, tests: Sequence[GofTest], resamples: int | None, seed: int) -> Checks:
+def check(ranking: Ranking, options: Options) -> Checks:
     """The checks of the leading family."""
-    fitted, notes = ranking.leader, []
+    fitted, resamples, notes = ranking.leader, options.resamples, []
+    seed = ranking.specification.seed if options.rng is None else options.rng
 
-    def attempt(name: str, test: Callable[[Ranking, int | None, int], Outcome]) -> Outcome | None:
+    def attempt(
+        name: str, test: Callable[[Ranking, int | None, int], HypothesisTest]
+    ) -> HypothesisTest | None:
         try:
             outcome = test(ranking, resamples, seed)
         except LifeframeError as error:
-            notes.append(f"There is no test of {name}: {str(error).rstrip('.')}.")
+            notes.append(
+                Note(f"There is no test of {name}: {str(error).rstrip('.')}.", "not_tested")
+            )
             return None
-        notes.extend(outcome.on_left_out)
+        notes.extend(outcome.notes)
         return outcome
 
     law, shape = attempt("lack of fit", _lack_of_fit), attempt("a common shape", _common_shape)
-    # Where resamples are dear, the test is left to stop as soon as it is clear.
-    count = resamples or (cheap if (cheap := _affordable(fitted)) >= _ENOUGH else None)
-    residuals, refusals = run_tests(Fit(fitted.solution), tests, count, seed)
+    residuals, refusals = run_tests(Fit(fitted.solution), options.tests, resamples, seed)
     notes += [*refusals, *(note for test in residuals for note in test.notes)]
-    warnings, has_law = tuple(_on_spared_cells(fitted)), ranking.specification.has_law
-    return Checks(law, shape, residuals, tuple(dict.fromkeys(notes)), warnings, has_law)
-
-
-def _affordable(fitted: Fitted) -> int:
-    """Resamples. Each parameter makes a refit dearer, and a ridge or a far origin far more so."""
-    data = fitted.sample.units.data
-    rows = (len(data) + int(data.failures.sum()) // 2) * len(fitted.values)
-    is_easy = fitted.is_centred and not fitted.solution.estimates.boundary[0]
-    return affordable_resamples(rows * (1 if is_easy else 4), fitted.own_parameters)
+    warnings = as_notes(_on_spared_cells(fitted), "life_stress_law")
+    return Checks(law, shape, residuals, as_notes(notes), warnings, ranking.specification.has_law)
 
 
 def has_levels(data: Observed, most: int = _MOST_LEVELS) -> bool:
@@ -141,7 +130,7 @@ def _labels(data: Observed) -> list[str]:
     return [str(data.condition_of(row)) for row in data.cells[0]]
 
 
-def _common_shape(ranking: Ranking, resamples: int | None, seed: int) -> Outcome:
+def _common_shape(ranking: Ranking, resamples: int | None, seed: int) -> HypothesisTest:
     data = ranking.specification.data
     if ranking.specification.vary:
         raise FitError("the model lets a second parameter vary")
@@ -152,7 +141,7 @@ def _common_shape(ranking: Ranking, resamples: int | None, seed: int) -> Outcome
     return tests.common_shape()
 
 
-def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Outcome:
+def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> HypothesisTest:
     """The law against a free life at each level that has failures, both on those levels' rows."""
     specification, null = ranking.specification, ranking.leader
     data, pair = specification.data, ranking.pool[ranking.name]
@@ -176,12 +165,14 @@ def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Outcome:
         raise FitError(f"the terms fit the {len(failures)} conditions with failures exactly")
     spared = np.unique(levels[~kept]) if has_levels(data) else ()
     statistic = 2 * (full.solution.loglik[0] - null.solution.loglik[0])
-    outcome = Outcome.of("lack of fit", statistic, freedom, (_labels(data)[j] for j in spared))
+    outcome = chi_square_test("lack of fit", statistic, freedom, (_labels(data)[j] for j in spared))
     if not resamples and small_sample_bias(failures) < NEGLIGIBLE_BIAS:
         return outcome
-    count = resamples or _affordable(full)
-    drawn = np.concatenate(list(_simulated_gains(null, full, count, seed)))
-    return outcome.calibrated(drawn, np.full(len(drawn), freedom))
+    rows = simulated_rows(full.sample[0], full.sample[0].conditions)
+    is_hard = not full.is_centred or full.solution.estimates.boundary[0]
+    count = resamples or usual_resamples(rows, full.own_parameters, is_hard)
+    drawn = simulated_ratios(null.solution, full.solution, count, np.random.default_rng(seed))
+    return outcome._simulated(np.concatenate(list(drawn)), np.full(count, freedom))
 
 
 def _bands(fitted: Fitted) -> Array:
@@ -190,17 +181,6 @@ def _bands(fitted: Fitted) -> Array:
     eta = np.broadcast_to(units.law(fitted.centre, np.s_[:]).values[-1], len(units.data))
     edges = np.quantile(eta[units.data.failures > 0], np.arange(1, _BANDS) / _BANDS, method="lower")
     return np.searchsorted(edges, eta)
-
-
-def _simulated_gains(null: Fitted, full: Fitted, resamples: int, seed: int) -> Iterator[Array]:
-    for refits in null.solution.resample(0, resamples, np.random.default_rng(seed)):
-        sample: Any = refits.problem.sample
-        problem = attrs.evolve(
-            full.solution.problem,
-            samples=(attrs.evolve(sample, units=full.sample.units),),
-            start=np.tile(full.values, (len(sample), 1)),
-        )
-        yield 2 * (Solution.of(problem, refits.estimator).loglik - refits.loglik)
 
 
 def _on_spared_cells(fitted: Fitted) -> Iterator[str]:

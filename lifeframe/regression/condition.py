@@ -2,31 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, NoReturn, Self
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
-from lifeframe.inference.extent import Extent
+from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life, wanted
+from lifeframe.inference.life.extent import Extent
+from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.life.summary import LifeSummary
+from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
-from lifeframe.regression.bounds import Asked
 from lifeframe.regression.covariates import Condition
-from lifeframe.regression.estimation.fitted import Fitted, Quantity
+from lifeframe.regression.estimation.fitted import Fitted
+from lifeframe.regression.estimation.layout import Columns
 from lifeframe.regression.estimation.sample import carried
 from lifeframe.regression.notes import notes_on_regression, on_extrapolation
 from lifeframe.regression.parameters import RegressionFit
 from lifeframe.regression.ranking import Ranking
+
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
+class _AtCondition(Member):
+    """One family's regression at a condition. It knows which quantities have no estimate."""
+
+    fitted: Fitted
+    columns: Columns
+
+    def _target(self, name: str, at: Array | None) -> Target:
+        if own := self.fitted.law_at(self.columns).get(name):
+            return own
+        if name in self.fitted.solution.problem.model.names:
+            raise DataError(f"{name} belongs to the regression; ask that for its interval.")
+        return self.fitted.function_at(self.columns, name, at)
 
 
 @attrs.frozen(repr=False, eq=False, slots=False, getstate_setstate=True)
@@ -65,7 +85,7 @@ class ConditionFit(RegressionFit, Fit):
         return leader.distribution(leader.columns_at(self.condition))
 
     @cached_property
-    def quantities(self) -> Mapping[str, Quantity]:
+    def quantities(self) -> Mapping[str, Target]:
         leader = self.ranking.leader
         return leader.law_at(leader.columns_at(self.condition))
 
@@ -75,46 +95,42 @@ class ConditionFit(RegressionFit, Fit):
         return on_extrapolation(self.ranking.specification, self.condition)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
-        return (*filter(None, [self.extrapolation]), *notes_on_regression(self.ranking))
+    def _notes(self) -> tuple[Note, ...]:
+        return as_notes([self.extrapolation, *notes_on_regression(self.ranking)])
 
-    def predict(self, target: str, at: Any = None) -> Array:
-        leader = self.ranking.leader
-        quantity = self.quantities.get(target) or self._function(leader, target, at)
-        return quantity.target(leader.values).reshape(np.shape(at))[()]
+    @property
+    def members(self) -> Sequence[Member]:
+        found = []
+        for name, weight in self.ranking.weights.items():
+            fitted = self.ranking.fits[name]
+            columns = fitted.columns_at(self.condition)
+            life = partial(Distribution, fitted.layout.family(columns))
+            found.append(
+                _AtCondition(fitted.solution, life, weight, name, fitted=fitted, columns=columns)
+            )
+        return found
 
-    def interval(
-        self,
-        target: str,
-        at: Array | None = None,
-        *,
-        method: str | None = None,
-        level: float = 0.95,
-        resamples: int | None = None,
-        rng: Seed = None,
-        side: str = "both",
-    ) -> Interval:
-        """As ``Fit.interval``. The default is the profile, averaged over several families."""
-        return self.bounded(target, at, Asked(method, level, resamples, rng, side))
+    @cached_property
+    def extent(self) -> Extent:
+        observed = Extent.of(self.condition.data.sample)
+        return attrs.evolve(observed, is_outside=bool(self.extrapolation))
 
-    def bounded(self, target: str, at: Array | None, asked: Asked) -> Interval:
-        if target in self.quantities:
-            found = self.parameter_interval(target, asked)
-            if self.quantities[target].target.place is not None:
-                return found  # It is the same at every condition.
-        else:
-            found = self.ranking.interval(lambda each: self._function(each, target, at), asked, at)
-        marks = self._extent.marks(target, found.at, found.estimate, self.distribution)
-        marks = marks | bool(self.extrapolation)
-        return attrs.evolve(
-            found,
-            extrapolated=marks if np.ndim(marks) else bool(marks),
-            notes=(*filter(None, [self.extrapolation]), *found.notes),
-        )
+    def bounded(self, target: str, at: Array | None, asked: Options) -> Interval:
+        """Return what ``interval`` does, with the options in one object."""
+        return self._interval(target, at, asked)
 
-    def life(self, b_life: tuple[float, ...], times: Array, asked: Asked) -> Life:
-        figures = {key: self.bounded(*each, asked) for key, each in wanted(b_life, times).items()}
-        return Life(figures, self._extent.last, self.condition.data.sample.provenance.unit)
+    def life(self, b_life: tuple[float, ...], times: Array, asked: Options) -> LifeFigures:
+        """Return the intervals of ``summarize``, with the options in one object."""
+        return self._life_figures(attrs.evolve(asked, b_life=b_life, at=times))
+
+    def _life_summary(self, options: Options) -> LifeSummary:
+        return attrs.evolve(super()._life_summary(options), subject=f"at {self.condition}")
+
+    def _annotated(self, found: Interval, notes: Iterable[Note] = (), *, mark: bool) -> Interval:
+        parameter = self.quantities.get(found.target)
+        if parameter and parameter.place is not None:
+            return attrs.evolve(found, notes=(*found.notes, *notes))  # No condition changes it.
+        return super()._annotated(found, notes, mark=True)
 
     def profile(self, name: str, values: Array) -> NoReturn:
         raise DataError("A regression at a condition gives intervals, and no profile curves.")
@@ -123,9 +139,9 @@ class ConditionFit(RegressionFit, Fit):
         return [self.parameter_table(self.family.expression)]
 
     def report_contents(self) -> Contents:
-        life, title = self.life((), np.zeros(0), Asked()), f"Life at {self.condition}"
-        tables = [life.table(title), attrs.evolve(self.tables()[0], notes=())]
-        return Contents(title, life.sentence, self.notes, tables=tables)
+        life = self._life_summary(Options())
+        tables = [life.life_table(), attrs.evolve(self.tables()[0], notes=())]
+        return Contents(f"Life at {self.condition}", life.conclusion, life.notes, tables=tables)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -140,17 +156,8 @@ class ConditionFit(RegressionFit, Fit):
     def from_record(cls, record: Record, version: int) -> Self:
         return cls.of(Ranking.from_record(record), record["condition"])
 
-    @cached_property
-    def _extent(self) -> Extent:
-        return Extent.of(self.condition.data.sample)
 
-    def _function(self, fitted: Fitted, target: str, at: Array | None) -> Quantity:
-        if target in fitted.solution.problem.model.names:
-            raise DataError(f"{target} belongs to the regression; ask that for its interval.")
-        return fitted.function_at(fitted.columns_at(self.condition), target, at)
-
-
-def ratio_between(one: ConditionFit, other: ConditionFit, at: Any, asked: Asked) -> Interval:
+def ratio_between(one: ConditionFit, other: ConditionFit, at: Any, asked: Options) -> Interval:
     """The effect's own ratio, or with ``at`` the ratio of those quantiles."""
     ranking, leader = one.ranking, one.ranking.leader
     shifts = (leader.columns_at(each.condition)[1:] for each in (one, other))
@@ -162,7 +169,7 @@ def ratio_between(one: ConditionFit, other: ConditionFit, at: Any, asked: Asked)
             f"no single {leader.layout.effect.ratio}. Give at=0.1 for the ratio of their B10 lives."
         )
 
-    def quantity_of(fitted: Fitted) -> Quantity:
+    def quantity_of(fitted: Fitted) -> Target:
         return fitted.ratio(
             fitted.columns_at(one.condition), fitted.columns_at(other.condition), at
         )

@@ -15,20 +15,18 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.term import Term
 from lifeframe.inference.choice.candidates import Families
-from lifeframe.inference.fit import seed_from
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
-from lifeframe.inference.hypotheses.verdict import Tests, check_tests
+from lifeframe.inference.hypotheses.nesting import Nesting
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.inference.options import DEFAULT_TEST, Options, Tests, seed_from
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table
 from lifeframe.regression import plots
-from lifeframe.regression.bounds import Asked
 from lifeframe.regression.checks import Checks, check
 from lifeframe.regression.condition import ConditionFit, ratio_between
 from lifeframe.regression.covariates import Observed
 from lifeframe.regression.estimation.effects import EFFECTS
 from lifeframe.regression.estimation.search import Specification
+from lifeframe.regression.nesting import nesting_of
 from lifeframe.regression.notes import on_ranges
 from lifeframe.regression.parameters import RegressionFit
 from lifeframe.regression.ranking import Ranking, pool_of
@@ -85,7 +83,7 @@ def regress(
 @attrs.frozen(repr=False, eq=False)
 class Regression(RegressionFit):
     """A fitted regression. ``params`` holds the baseline, where every term is zero, and the
-    coefficients. Among several families, those are of the one with the largest weight."""
+    coefficients. Among several families, those are of the recommended one."""
 
     record_kind = "regression"
 
@@ -121,13 +119,14 @@ class Regression(RegressionFit):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """Bounds on one of ``params``, by default from the profile likelihood."""
+        """Bounds on one of ``params``, by default from the corrected profile likelihood."""
         if name not in self.quantities:
             raise DataError(
                 f"The regression has no parameter {name!r}. {suggest(name, self.quantities)} For "
                 "a life or a reliability, give a condition first: at(...).interval(...)."
             )
-        return self.parameter_interval(name, Asked(method, level, resamples, rng, side))
+        options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
+        return self.parameter_interval(name, options)
 
     def at(self, condition: Mapping[str, Any] | None = None, /, **values: Any) -> ConditionFit:
         """The life at a condition, given as keywords or, for any other names, as a dict."""
@@ -147,15 +146,14 @@ class Regression(RegressionFit):
         side: str = "both",
     ) -> Interval:
         """The acceleration factor or hazard ratio; with a share ``at``, the ratio of such lives."""
-        asked = Asked(method, level, resamples, rng, side)
-        return ratio_between(self.at(condition), self.at(against), at, asked)
+        options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
+        return ratio_between(self.at(condition), self.at(against), at, options)
 
     def check(
         self, tests: Tests = DEFAULT_TEST, *, resamples: int | None = None, rng: Seed = None
     ) -> Checks:
         """Test the life-stress law, the common shape, and the residuals by ``tests`` of fit."""
-        seed = self.ranking.specification.seed if rng is None else seed_from(rng)
-        return check(self.ranking, check_tests(tests), Asked(resamples=resamples).resamples, seed)
+        return check(self.ranking, Options(tests=tests, resamples=resamples, rng=rng))
 
     def summarize(
         self,
@@ -172,14 +170,22 @@ class Regression(RegressionFit):
     ) -> RegressionSummary:
         """The life at each condition, the effects and the checks. The options are those of
         ``lifeframe.summarize``; without ``tests``, no check is run."""
-        uses, times, percents = self._uses(conditions), check_times(at), check_b_lives(b_life)
-        if not uses and (times.size or percents):
-            raise DataError("Reliabilities and B-lives need a condition, such as celsius=40.")
-        asked = Asked(
-            self.solution.check_method(method) if method else None, level, resamples, rng, side
+        options = Options(
+            at=at,
+            b_life=b_life,
+            level=level,
+            side=side,
+            method=method,
+            tests=tests,
+            resamples=resamples,
+            rng=rng,
         )
-        checks = self.check(tests, resamples=resamples, rng=rng) if check_tests(tests) else None
-        return RegressionSummary.of(self, uses, percents, times, asked, checks)
+        self.solution.check_method(method)
+        uses = self._uses(conditions)
+        if not uses and (options.at or options.b_life):
+            raise DataError("Reliabilities and B-lives need a condition, such as celsius=40.")
+        checks = check(self.ranking, options) if options.tests else None
+        return RegressionSummary.of(self, uses, options, checks)
 
     def plot(
         self,
@@ -212,6 +218,11 @@ class Regression(RegressionFit):
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
         return cls.of(Ranking.from_record(record))
+
+    @staticmethod
+    def _nesting(null: Any, full: Any) -> Nesting:
+        """Return how one model lies within another, for ``likelihood_ratio``."""
+        return nesting_of(null, full)
 
     def _uses(self, conditions: Conditions) -> list[ConditionFit]:
         given: Any = conditions if isinstance(conditions, list | tuple) else [conditions]

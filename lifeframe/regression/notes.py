@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.inference.notes import notes_on
 from lifeframe.inference.wording import listed
 from lifeframe.regression.covariates import Condition, shown
@@ -15,21 +16,22 @@ from lifeframe.regression.estimation.search import Specification
 from lifeframe.regression.ranking import Ranking
 
 
-def notes_on_regression(ranking: Ranking) -> tuple[str, ...]:
+def notes_on_regression(ranking: Ranking) -> tuple[Note, ...]:
     specification, fitted = ranking.specification, ranking.leader
     data, solution = specification.data, fitted.solution
     # The search's coefficients are blends of the user's, so their ridges are named here.
     edge = solution.estimates.edge * (np.arange(len(fitted.values)) < len(fitted.baseline.names))
     own = attrs.evolve(solution, estimates=attrs.evolve(solution.estimates, edge=edge))
+    doubts = (doubt for part in specification.parts for doubt in part.doubts(data))
+    skipped = (f"{name} is left out. {reason}" for name, reason in ranking.skipped.items())
     notes = (
-        *(doubt for part in specification.parts for doubt in part.doubts(data)),
-        *_on_spelling(specification),
+        *as_notes(doubts, "data"),
         *notes_on(own),
-        *_on_coefficients(fitted),
-        *_on_law(specification, fitted),
-        *(f"{name} is left out. {reason}" for name, reason in ranking.skipped.items()),
+        *as_notes(_on_coefficients(fitted), "coefficients"),
+        *as_notes(_on_law(specification, fitted), "life_stress_law"),
+        *as_notes(skipped, "left_out"),
     )
-    return tuple(dict.fromkeys(notes))
+    return as_notes(notes)
 
 
 def on_ranges(specification: Specification) -> str:
@@ -43,7 +45,7 @@ def on_ranges(specification: Specification) -> str:
     return f"The data have {listed(spans)}." if spans else ""
 
 
-def on_extrapolation(specification: Specification, condition: Condition) -> str:
+def on_extrapolation(specification: Specification, condition: Condition) -> Note:
     """Nothing if the condition lies within the range in which failures were seen."""
     data, units, outside = specification.data, _units(specification), []
     for name, value in condition.values.items():
@@ -52,10 +54,11 @@ def on_extrapolation(specification: Specification, condition: Condition) -> str:
             ends = " to ".join(dict.fromkeys(map(shown, (seen.min(), seen.max()))))
             outside.append(f"{name} {ends}{units[name]}")
     if not outside:
-        return ""
-    return (
+        return Note("")
+    return Note(
         f"Failures were seen only at {listed(outside)}, so every figure at {condition} is an "
-        "extrapolation. Its bounds assume that the law and the cause of failure stay the same."
+        "extrapolation. Its bounds assume that the law and the cause of failure stay the same.",
+        "untested_condition",
     )
 
 
@@ -66,14 +69,6 @@ def _units(specification: Specification) -> dict[str, str]:
     return dict.fromkeys(specification.data.variables, "") | named
 
 
-def _on_spelling(specification: Specification) -> Iterator[str]:
-    for name, variable in specification.data.variables.items():
-        first: dict[str, str] = {}
-        for text in variable.texts or ():
-            if (other := first.setdefault(text.casefold(), text)) != text:
-                yield f"In {name!r}, {other!r} and {text!r} are taken as different levels."
-
-
 def _on_coefficients(fitted: Fitted) -> Iterator[str]:
     held = [p.describe_held(j) for p in fitted.predictors for j in p.relations]
     if held:
@@ -82,7 +77,7 @@ def _on_coefficients(fitted: Fitted) -> Iterator[str]:
             f"coefficient{'s are' if len(held) > 1 else ' is'} held at 0 and not counted."
         )
     if fitted.solution.estimates.boundary[0]:
-        if loose := [name for name, each in fitted.parameters.items() if each.runs_off]:
+        if loose := [name for name, each in fitted.parameters.items() if any(each.open_ends)]:
             yield (
                 f"There is no finite estimate of {listed(loose)}: the fit keeps improving towards "
                 "infinity, as when a level has no failures or only the harshest has any. Figures "

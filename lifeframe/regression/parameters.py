@@ -11,12 +11,15 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.base.table import Table
-from lifeframe.inference.fit import ModelFit, check_estimated
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.fit import ModelFit
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.member import check_estimated
+from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
-from lifeframe.regression.bounds import Asked
-from lifeframe.regression.estimation.fitted import Quantity
 from lifeframe.regression.notes import notes_on_regression
 from lifeframe.regression.ranking import Ranking
 
@@ -28,21 +31,21 @@ class RegressionFit(ModelFit):
     ranking: Ranking
 
     @property
-    def quantities(self) -> Mapping[str, Quantity]:
+    def quantities(self) -> Mapping[str, Target]:
         return self.ranking.leader.parameters
 
     @property
     def params(self) -> dict[str, float]:
         """Every parameter's value, the fixed ones too."""
         values = self.ranking.leader.values
-        return {name: float(each.target(values)[0]) for name, each in self.quantities.items()}
+        return {name: float(each(values)[0]) for name, each in self.quantities.items()}
 
     @property
     def derived(self) -> dict[str, float]:
         return {}
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def _notes(self) -> tuple[Note, ...]:
         return notes_on_regression(self.ranking)
 
     @property
@@ -61,7 +64,7 @@ class RegressionFit(ModelFit):
     @property
     def unbounded(self) -> list[str]:
         """Parameters without a finite estimate. Their values are where the search stopped."""
-        return [name for name, each in self.quantities.items() if each.runs_off]
+        return [name for name, each in self.quantities.items() if any(each.open_ends)]
 
     @property
     def held(self) -> list[str]:
@@ -73,14 +76,14 @@ class RegressionFit(ModelFit):
     def _deviations(self) -> Array:
         return self.ranking.leader.deviations(list(self.quantities.values()))
 
-    def parameter_interval(self, name: str, asked: Asked) -> Interval:
+    def parameter_interval(self, name: str, asked: Options) -> Interval:
         """A coefficient of the terms means the same in every family, so all of them bound it."""
         check_estimated(self.solution.problem, name)
         if name in self.held:
             raise DataError(f"{name} depends on other columns and is held, so it has no interval.")
         if all(name in each.predictors[0].names for each in self.ranking.fits.values()):
             return self.ranking.interval(lambda fitted: fitted.parameters[name], asked)
-        return asked.interval([(1.0, self.solution, self.quantities[name])])
+        return interval_of([Estimate(self.solution, self.quantities[name])], asked)
 
     def parameter_table(self, title: str) -> Table:
         table, roles = super().parameter_table(title), dict.fromkeys(self.held, "held")

@@ -14,7 +14,6 @@ from lifeframe.numerics import Array
 from lifeframe.plot import style
 from lifeframe.plot.levels import MOST_LEVELS, Level, on_one_paper
 from lifeframe.plot.subjects import thin
-from lifeframe.regression.bounds import Asked
 from lifeframe.regression.checks import has_levels
 from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.covariates import Condition, header_of
@@ -46,9 +45,7 @@ def probability(
         moved = carried(data.sample, fitted.sample.units.law(centre, rows), centre)
         levels = [Level("all units, carried to a middling condition", centre, moved)]
     for use in uses[:2]:
-        quick = Asked("wald" if len(data) > 5000 else None)
-        quantity = fitted.function_at(fitted.columns_at(use.condition), "ppf", _BAND)
-        band = quick.interval([(1.0, fitted.solution, quantity)], _BAND)
+        band = use.interval("ppf", _BAND, method="wald" if len(data) > 5000 else None)
         law = use.distribution if np.isfinite(band.estimate).all() else None
         levels.append(Level(f"use: {use.condition}, with 95% band", law, None, band))
     return on_one_paper(levels, fitted.baseline, ax, _time_label(ranking))

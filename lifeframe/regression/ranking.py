@@ -4,25 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
 
 import attrs
 
-from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.family import Family
-from lifeframe.inference.choice.candidates import Families, candidates, reason_of
+from lifeframe.core.samples.sample import warned
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
+from lifeframe.inference.bounds.targets import Target
+from lifeframe.inference.choice.candidates import Families, candidates, fit_each
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.options import Options
+from lifeframe.inference.selection import Scored, Selection, is_established, select
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
-from lifeframe.regression.bounds import Asked, weights_among
-from lifeframe.regression.estimation.fitted import Fitted, Quantity
+from lifeframe.regression.estimation.fitted import Fitted
 from lifeframe.regression.estimation.search import Specification
 
-T = TypeVar("T")
 # By name, each family with the values to fix.
 Pool = Mapping[str, tuple[Family, Mapping[str, float]]]
+
+_CORRECTED_OFFSET = (
+    "This regression was saved with the wrong sign of an offset under proportional hazards. It has "
+    "been fitted again with the right sign, so its numbers differ from those saved."
+)
 
 
 def pool_of(families: Families, fixed: Mapping[str, float] | None) -> Pool:
@@ -32,8 +39,7 @@ def pool_of(families: Families, fixed: Mapping[str, float] | None) -> Pool:
     return {
         name: (family, {**stated, **(fixed or {})})
         for name, (family, stated) in found.items()
-        if families is not None
-        or (family.standing in ("customary", "established") and len(family.names) == 2)
+        if families is not None or (is_established(family) and len(family.names) == 2)
     }
 
 
@@ -45,34 +51,27 @@ def pool_from(records: list[Record]) -> Pool:
     return {each["name"]: (lookup.family(each["family"]), each["fixed"]) for each in records}
 
 
-def fit_each(pool: Pool, fit: Callable[[Family, Any], T]) -> tuple[dict[str, T], dict[str, str]]:
-    """The fits, and the reason for each family that has none; an error if none has one."""
-    fits, errors = {}, {}
-    for name, (family, fixed) in pool.items():
-        try:
-            fits[name] = fit(family, fixed)
-        except Exception as error:
-            errors[name] = error
-    reasons = {name: reason_of(error) for name, error in errors.items()}
-    if fits:
-        return fits, reasons
-    if len(errors) == 1 or all(isinstance(error, DataError) for error in errors.values()):
-        raise next(iter(errors.values()))
-    raise FitError("\n".join(["No family could be fitted.", *map(": ".join, reasons.items())]))
-
-
 def ranking_table(
     figures: Mapping[str, tuple[int, float, float]],
-    weights: Mapping[str, float],
+    selection: Selection,
     skipped: Mapping[str, str],
     criterion: str = "aic",
 ) -> list[Table]:
     """Each family's parameters, log-likelihood and criterion; nothing if only one was asked for."""
-    columns = ("family", "parameters", "log-likelihood", criterion.upper(), "share in the answer")
-    rows = [(name, *own, weights.get(name, 0.0)) for name, own in figures.items()]
-    notes = [f"{name} is left out. {reason}" for name, reason in skipped.items()]
-    table = Table("Families", columns, rows, notes, decimals=dict.fromkeys(columns[2:], 2))
-    return [table] * (len(rows) + len(notes) > 1)
+    columns = ("family", "parameters", "log-likelihood", criterion.upper(), "weight in the bounds")
+    rows = [
+        (
+            f"{name} (recommended)" if name == selection.recommended else name,
+            *own,
+            selection.weights.get(name, 0.0),
+        )
+        for name, own in figures.items()
+    ]
+    notes = [selection.remark, *(f"{name} is left out. {why}" for name, why in skipped.items())]
+    table = Table(
+        "Families", columns, rows, filter(None, notes), decimals=dict.fromkeys(columns[2:], 2)
+    )
+    return [table] if len(rows) + len(skipped) > 1 else []
 
 
 @attrs.frozen(eq=False)
@@ -90,14 +89,20 @@ class Ranking:
         return cls(specification, pool, ranked, skipped)
 
     @cached_property
-    def weights(self) -> dict[str, float]:
-        regular = [name for name, fitted in self.fits.items() if fitted.is_regular]
-        shaped = [name for name in regular if self.fits[name].own_parameters > 1]
-        return weights_among({k: v.aic for k, v in self.fits.items()}, shaped or regular)
+    def selection(self) -> Selection:
+        candidates = [
+            Scored(name, each.baseline, each.aic, each.own_parameters, each.is_regular)
+            for name, each in self.fits.items()
+        ]
+        return select(candidates, self.specification.data.failures.sum())
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        return self.selection.weights
 
     @property
     def name(self) -> str:
-        return next(iter(self.weights))
+        return self.selection.recommended
 
     @property
     def leader(self) -> Fitted:
@@ -107,17 +112,19 @@ class Ranking:
         return Ranking(self.specification, {name: self.pool[name]}, {name: self.fits[name]}, {})
 
     def interval(
-        self, quantity_of: Callable[[Fitted], Quantity], asked: Asked, at: Array | None = None
+        self, quantity_of: Callable[[Fitted], Target], options: Options, at: Array | None = None
     ) -> Interval:
         members = ((weight, self.fits[name]) for name, weight in self.weights.items())
-        return asked.interval([(w, each.solution, quantity_of(each)) for w, each in members], at)
+        return interval_of(
+            [Estimate(f.solution, quantity_of(f), w) for w, f in members], options, at
+        )
 
     def tables(self) -> list[Table]:
         figures = {
             name: (len(each.solution.problem.free), float(each.solution.loglik[0]), each.aic)
             for name, each in self.fits.items()
         }
-        return ranking_table(figures, self.weights, self.skipped)
+        return ranking_table(figures, self.selection, self.skipped)
 
     def to_record(self) -> Record:
         """The search's own coordinates are no part of the format, so loading fits again."""
@@ -129,11 +136,16 @@ class Ranking:
 
     @classmethod
     def from_record(cls, record: Record) -> Ranking:
-        found = cls.of(Specification.from_record(record), pool_from(record["families"]))
+        specification, pool = Specification.from_record(record), pool_from(record["families"])
+        found = cls.of(specification, pool)
         for name, saved in record["loglik"].items():
-            if (
-                name not in found.fits
-                or not abs(found.fits[name].solution.loglik[0] - saved) < 1e-3
+            if name in found.fits and abs(found.fits[name].solution.loglik[0] - saved) < 1e-3:
+                continue
+            if specification.model != "ph" or not any(
+                t.offset_is_on_life for t in specification.terms
             ):
                 raise DataError(f"The saved data no longer give the saved fit of {name}.")
+            data = specification.data
+            data = attrs.evolve(data, sample=warned(data.sample, _CORRECTED_OFFSET))
+            return cls.of(attrs.evolve(specification, data=data), pool)
         return found

@@ -8,22 +8,25 @@ from typing import Any
 import attrs
 import numpy as np
 
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Rounded, Table
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life, warnings_table
-from lifeframe.inference.wording import figure, listed, named_data, on_data, supported
-from lifeframe.numerics import Array
+from lifeframe.inference.life.summary import LifeSummary, warnings_table
+from lifeframe.inference.notes import notes_by_part
+from lifeframe.inference.options import Options
+from lifeframe.inference.summary import cells_of, numbers_of, with_bounds
+from lifeframe.inference.wording import figure, listed, named_data, on_data
 from lifeframe.regression import plots
-from lifeframe.regression.bounds import NO_ESTIMATE, Asked
 from lifeframe.regression.checks import Checks, has_levels
 from lifeframe.regression.condition import ConditionFit, ratio_between
 from lifeframe.regression.estimation.effects import Accelerated
 from lifeframe.regression.notes import on_ranges
 from lifeframe.regression.parameters import RegressionFit
 
-# Beyond these, Wald bounds are as good as the profile's or the profiles would take too long.
-_WALD_FAILURES, _MOST_PROFILED = 5000, 12
+# With more parameters than this, a profile for each would take too long, so they get Wald bounds.
+_MOST_PROFILED = 12
 _MOST_LEVELS, _MOST_SAID = 12, 3
 
 
@@ -40,7 +43,7 @@ class RegressionSummary(Result):
 
     model: RegressionFit
     uses: tuple[ConditionFit, ...]
-    lives: tuple[Life, ...]
+    lives: tuple[LifeSummary, ...]
     """The figures at each of ``uses``."""
     parameters: Mapping[str, Interval]
     """For the leading family alone."""
@@ -54,21 +57,17 @@ class RegressionSummary(Result):
         cls,
         model: RegressionFit,
         uses: Sequence[ConditionFit],
-        b_life: tuple[float, ...],
-        times: Array,
-        asked: Asked,
+        asked: Options,
         checks: Checks | None,
     ) -> RegressionSummary:
         ranking, data = model.ranking, model.ranking.specification.data
-        if data.failures.sum() > _WALD_FAILURES and model.status == "converged":
-            asked = attrs.evolve(asked, method=asked.method or "wald")
-        both = attrs.evolve(asked, side="both")
+        both = asked.on_both_sides
         quick = attrs.evolve(both, method=asked.method or "wald")
         parameters, effects = {}, []
         for name, quantity in model.quantities.items():
             if name not in (*model.held, *model.fixed):
-                own = both if model.n_free <= _MOST_PROFILED or quantity.runs_off else quick
-                found = parameters[name] = own.interval([(1.0, model.solution, quantity)])
+                own = both if model.n_free <= _MOST_PROFILED or any(quantity.open_ends) else quick
+                found = parameters[name] = interval_of([Estimate(model.solution, quantity)], own)
                 if name in ranking.leader.predictors[0].names and not ranking.specification.vary:
                     alone = len(ranking.weights) == 1
                     effects.append(
@@ -82,39 +81,49 @@ class RegressionSummary(Result):
         ratios = [
             (level, ratio_between(uses[0], level, at, both) if uses else None) for level in levels
         ]
-        lives = tuple(use.life(b_life, times, asked) for use in uses)
+        lives = tuple(use._life_summary(asked) for use in uses)
         return cls(model, tuple(uses), lives, parameters, tuple(effects), tuple(ratios), checks)
 
     @property
     def conclusion(self) -> str:
         ranking = self.model.ranking
         sentences = [
-            f"At {use.condition}: {life.sentence[0].lower()}{life.sentence[1:]}"
+            f"At {use.condition}: {life.conclusion[0].lower()}{life.conclusion[1:]}"
             for use, life in list(zip(self.uses, self.lives, strict=True))[:_MOST_SAID]
         ]
         sentences += map(_in_words, self.effects if len(self.effects) <= _MOST_SAID else ())
         sample = ranking.specification.data.sample
-        choice = ", and the bounds allow for that choice" * (len(ranking.weights) > 1)
+        others = list(ranking.weights)[1:]
+        choice = f", and the bounds also allow for {listed(others)}" if others else ""
         sentences.append(
             f"The model is {ranking.leader.layout.effect.title} on "
-            f"{' or '.join(ranking.weights)}, fitted to {named_data(sample)}{choice}."
+            f"{ranking.name}, fitted to {named_data(sample)}{choice}."
         )
         verdict = self.checks.verdict if self.checks else "The model was not checked."
         sentences.insert(0 if self.checks and self.checks.is_rejected else len(sentences), verdict)
         return " ".join(sentences)
 
     @property
-    def warnings(self) -> list[str]:
-        found = list(self.model.notes)
-        for use, life in zip(self.uses, self.lives, strict=True):
-            own = [text for text in life.warnings if text != NO_ESTIMATE]
-            where = f"At {use.condition}: " * (len(self.uses) > 1)
-            found += [use.extrapolation] if use.extrapolation else [where + text for text in own]
-        return list(dict.fromkeys([*found, *(self.checks.warnings if self.checks else ())]))
+    def warnings(self) -> tuple[Note, ...]:
+        general = as_notes([*self.model.notes, *(use.extrapolation for use in self.uses)])
+        own = {
+            f"at {use.condition}": [
+                n for n in life.notes if n not in general and n.code != "no_estimate"
+            ]
+            for use, life in zip(self.uses, self.lives, strict=True)
+            if not use.extrapolation
+        }
+        placed = notes_by_part(own) if self.uses[1:] else next(iter(own.values()), [])
+        return as_notes([*general, *placed, *(self.checks.warnings if self.checks else ())])
 
     def tables(self) -> list[Table]:
         opening = Table(self.conclusion, (), ())
-        return [opening, *self._lives(), *warnings_table(self.warnings), *self._details()]
+        return [
+            opening,
+            *map(LifeSummary.life_table, self.lives),
+            *warnings_table(self.warnings),
+            *self._details(),
+        ]
 
     def report_contents(self) -> Contents:
         specification = self.model.ranking.specification
@@ -128,13 +137,13 @@ class RegressionSummary(Result):
             self.conclusion,
             self.warnings,
             list(self._plots()),
-            [*self._lives(), *self._details()],
+            [*map(LifeSummary.life_table, self.lives), *self._details()],
             facts | {"Seed": specification.seed},
         )
 
     def to_dict(self) -> dict[str, Any]:
         def plain(found: Interval) -> dict[str, Any]:
-            return {end: getattr(found, end) for end in ("estimate", "lower", "upper", "method")}
+            return numbers_of(found) | {"method": found.method}
 
         return self.model.to_dict() | {
             "conclusion": self.conclusion,
@@ -143,7 +152,7 @@ class RegressionSummary(Result):
                 {"term": e.term, "meaning": e.meaning} | plain(e.interval) for e in self.effects
             ],
             "conditions": [
-                {"condition": use.condition.to_dict(), "life": life.to_dict()}
+                {"condition": use.condition.to_dict(), "life": life.figures.to_dict()}
                 for use, life in zip(self.uses, self.lives, strict=True)
             ],
             "ratios": [
@@ -152,13 +161,8 @@ class RegressionSummary(Result):
                 if found
             ],
             "checks": self.checks and self.checks.to_dict(),
-            "notes": self.warnings,
+            "notes": list(self.warnings),
         }
-
-    def _lives(self) -> Iterator[Table]:
-        for use, life in zip(self.uses, self.lives, strict=True):
-            unit, method = f" in {life.unit}" * bool(life.unit), life.intervals["b10"].method
-            yield life.table(f"Life{unit} at {use.condition}, with {life.bounds_text} ({method})")
 
     def _details(self) -> Iterator[Table]:
         if self.effects:
@@ -191,19 +195,12 @@ class RegressionSummary(Result):
         return Table(title, (*columns, first.target, *_ends(first)), rows, digits=4)
 
     def _parameter_table(self) -> Table:
-        ranking, rows = self.model.ranking, []
-        table = self.model.parameter_table(
-            f"Parameters of {ranking.leader.layout.effect.expression}"
-        )
-        for name, estimate, error in table.rows:
-            found = self.parameters.get(name)
-            estimate, *ends = _cells(found) if found else (estimate, None, None)
-            error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
-            rows.append((name, estimate, error, *ends))
-        bounded = next(iter(self.parameters.values()), None)
-        headers = _ends(bounded) if bounded else ("lower", "upper")
+        ranking = self.model.ranking
+        title = f"Parameters of {ranking.leader.layout.effect.expression}"
+        level = next((found.level for found in self.parameters.values()), 0.95)
+        table = with_bounds(self.model.parameter_table(title), self.parameters, level)
         notes = filter(None, (table.notes[0], on_ranges(ranking.specification)))
-        return attrs.evolve(table, columns=(*table.columns, *headers), rows=rows, notes=notes)
+        return attrs.evolve(table, notes=notes)
 
     def _plots(self) -> Iterator[Plot]:
         ranking, uses = self.model.ranking, {"uses": self.uses}
@@ -235,7 +232,7 @@ def _effect(model: RegressionFit, name: str, found: Interval) -> _Effect:
 def _in_words(effect: _Effect) -> str:
     found, (what, _, unit) = effect.interval, effect.meaning.partition(", ")
     estimate, lower, upper = (cell.text for cell in _cells(found))
-    if NO_ESTIMATE in found.notes:
+    if any(note.code == "no_estimate" for note in found.notes):
         return f"The {what} for {effect.term} has no finite estimate."
     value = f"{estimate} {unit}".strip()
     return f"The {what} for {effect.term} is {value} (between {lower} and {upper})."
@@ -244,12 +241,12 @@ def _in_words(effect: _Effect) -> str:
 def _b10(level: ConditionFit) -> float | None:
     leader = level.ranking.leader
     quantity = leader.function_at(leader.columns_at(level.condition), "ppf", 0.1)
-    life = float(quantity.target(leader.values)[0])
-    return None if quantity.runs_off else Rounded(life, figure(life, 3))
+    life = float(quantity(leader.values)[0])
+    return None if any(quantity.open_ends) else Rounded(life, figure(life, 3))
 
 
 def _cells(found: Interval | None) -> tuple[Any, ...]:
-    return supported(float(found.estimate), float(found.lower), float(found.upper)) if found else ()
+    return cells_of(found) if found else ()
 
 
 def _ends(found: Interval) -> tuple[str, str]:

@@ -6,16 +6,18 @@ import attrs
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Contents, Result
-from lifeframe.inference.fit import Fit
-from lifeframe.inference.summary import summarize
+from lifeframe.inference.life.model import LifeModel
 from lifeframe.registry.manager import registry
 from lifeframe.systems.lifetime import System
 
 
 def contents_of(result: Any) -> Contents:
     """The contents, with every part worked out. A bare model is reported through its summary."""
-    if isinstance(result, System) or type(result) is Fit:
-        result = summarize(result) if isinstance(result, Fit) else result.summary()
+    if isinstance(result, System):
+        result = result.summary()
+    own = getattr(type(result), "report_contents", Result.report_contents)
+    if isinstance(result, LifeModel) and own is Result.report_contents:
+        result = result.summarize()
     if not isinstance(result, Result | Contents):
         raise DataError(f"A report shows a result, such as a fit; got {type(result).__name__}.")
     contents = result if isinstance(result, Contents) else result.report_contents()

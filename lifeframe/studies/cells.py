@@ -14,10 +14,10 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.life.joint import Separately
 from lifeframe.studies.entries import SIDES, EstimatorEntry, ModelEntry
 from lifeframe.studies.scoring import Scoring
 from lifeframe.studies.truth import Scored, equivalent_values, scored_targets, true_values
-from lifeframe.systems.separate import Separately
 
 # A chunk's size depends on the plan alone, and so do its random numbers.
 _MOST_REPLICATIONS = 250

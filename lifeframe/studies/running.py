@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.inference.hypotheses.calibration import Progress
+from lifeframe.inference.hypotheses.simulated import Progress
 from lifeframe.registry.manager import registry
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import Chunk, check_plan

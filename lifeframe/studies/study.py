@@ -22,7 +22,7 @@ from lifeframe.core.gof import GofTest
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.hypotheses.calibration import Progress
+from lifeframe.inference.hypotheses.simulated import Progress
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
 from lifeframe.studies import limits

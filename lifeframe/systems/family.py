@@ -158,6 +158,8 @@ class SystemFamily(Family):
         return self.fold(values, lambda leaf: leaf.family.moment_range(*leaf.values), of_block)
 
     def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
+        if len(self.places) == 1:
+            return self.families[0].moment(order, *values)
         if order <= 0 or not self._is_positive(values):
             return super().moment(order, *values)
         life = Distribution(self, values)

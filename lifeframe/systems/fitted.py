@@ -11,6 +11,7 @@ import attrs
 
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
@@ -18,17 +19,28 @@ from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import Target, target_of
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, ModelFit, check_usable, seed_from, solve_one
+from lifeframe.inference.choice.compare import compare
+from lifeframe.inference.fit import (
+    DEFAULT_ESTIMATOR,
+    ModelFit,
+    SelectedFit,
+    check_usable,
+    solve_one,
+)
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.joint import Separately, part_of
+from lifeframe.inference.life.member import check_estimated
+from lifeframe.inference.life.model import LifeModel
+from lifeframe.inference.notes import notes_on
+from lifeframe.inference.options import Options, seed_from
 from lifeframe.inference.records import solution_from, solution_record
-from lifeframe.inference.solution import DEFAULT_RESAMPLES
-from lifeframe.inference.wording import between, on_data
+from lifeframe.inference.wording import on_data
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.distribution_free import reliability_range
@@ -36,13 +48,13 @@ from lifeframe.systems.interference import (
     Stresses,
     StressStrength,
     check_stresses,
+    on_bounds,
+    reliability_interval,
     reliability_target,
     sized_structure,
     stress_strength,
     title_of,
 )
-from lifeframe.systems.separate import Separately, part_of
-from lifeframe.systems.uncertainty import interval_of
 
 _SIDES = ("strength", "stress")
 _NOTICEABLE = 1e-3
@@ -53,6 +65,7 @@ class StressStrengthFit(ModelFit):
     """Strength and stress fitted to their samples, and the reliability that follows."""
 
     record_kind = "stress_strength_fit"
+    record_version = 2
 
     structure: Structure | None
     stresses: Stresses
@@ -60,6 +73,8 @@ class StressStrengthFit(ModelFit):
     """The side that was given as a distribution and not as data, if any."""
     shown: Interval | None = None
     """The interval for the tables, if it is not the default one."""
+    _selected: Mapping[str, SelectedFit] = attrs.field(factory=dict, kw_only=True)
+    """Each fitted side with the choice behind it, if the data chose the families."""
 
     @property
     def strength(self) -> Distribution:
@@ -94,29 +109,33 @@ class StressStrengthFit(ModelFit):
         *,
         method: str | None = None,
         level: float = 0.95,
-        resamples: int = DEFAULT_RESAMPLES,
+        resamples: int | None = None,
         rng: Seed = None,
+        side: str = "both",
     ) -> Interval:
-        """Bounds on ``reliability``, ``unreliability`` or a parameter.
+        """Return bounds on ``reliability``, ``unreliability`` or a parameter.
 
-        ``method`` is ``wald`` (also called ``delta``), ``bootstrap``, ``profile``, or one of the
-        estimator's own. The default is ``wald``, unless the estimator has its own errors or R.
+        The options are those of ``LifeModel.interval``. If the data chose the families, the bounds
+        on the two probabilities allow for that choice.
         """
+        options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
+        if target in (*self.params, *self.derived):
+            check_estimated(self.solution.problem, target)
+            parameter = target_of(self.solution.problem.model, target)
+            return interval_of([Estimate(self.solution, parameter)], options)
         if target not in (known := ("reliability", "unreliability", *self.params, *self.derived)):
             raise DataError(f"There is no quantity {target!r}. {suggest(target, known)}")
-        if target in self.solution.problem.fixed:
-            raise DataError(f"{target} is not estimated, so it has no interval.")
-        if target == "reliability":
-            quantity = self._target
-        elif target == "unreliability":
-            quantity = _complement(self._target)
-        else:
-            quantity = target_of(self.solution.problem.model, target)
-        method = method or self._default_method
-        return interval_of(self.solution, quantity, None, method, level, resamples, rng)
+        own = [Estimate(self.solution, self._target)]
+        return reliability_interval(
+            self._plug_in._estimates() if self._selected else own, target, options
+        )
+
+    @cached_property
+    def _bounds(self) -> Interval:
+        return self.shown or self.interval()
 
     def tables(self) -> list[Table]:
-        bounds = self.shown or self.interval()
+        bounds = self._bounds
         rows: list[tuple[Any, ...]] = [
             ("reliability", self.reliability, bounds.lower, bounds.upper),
             ("unreliability", self.unreliability, *self._unreliability_bounds(bounds)),
@@ -124,7 +143,10 @@ class StressStrengthFit(ModelFit):
         if not math.isnan(self.distribution_free):
             rows.append(("distribution-free reliability", self.distribution_free, None, None))
         samples = self.samples
-        notes = [f"Bounds: {100 * bounds.level:g}% ({bounds.method}).", *bounds.notes]
+        kind = "" if bounds.side == "both" else f" one-sided {bounds.side}"
+        notes = [f"Bounds: {100 * bounds.level:g}%{kind} ({bounds.method}).", *bounds.notes]
+        if self._selected:
+            notes.append("The data chose each family, and the bounds allow for that choice.")
         for side in _SIDES:
             origin = f"from {samples[side].describe()}" if side in samples else "as stated"
             notes.append(f"{side.capitalize()}: {self._distributions[side]!r}, {origin}.")
@@ -142,12 +164,10 @@ class StressStrengthFit(ModelFit):
 
     def report_contents(self) -> Contents:
         figures: Any = {"reliability": self.reliability, "unreliability": self.unreliability}
-        plain = attrs.evolve(self._plug_in, **figures).report_contents()
-        bounds = self.shown or self.interval()
+        plain = attrs.evolve(self._plug_in, sides=None, **figures).report_contents()
         return Contents(
             plain.title,
-            f"{plain.conclusion} Its reliability lies "
-            f"{between(bounds.lower, bounds.upper, bounds.level)}.",
+            plain.conclusion + on_bounds(self._bounds),
             [*self._cautions, *self.notes],
             [attrs.evolve(plot, subject=self) for plot in plain.plots],
             self.tables(),
@@ -174,6 +194,7 @@ class StressStrengthFit(ModelFit):
             "stresses": self.stresses,
             "stated": self.stated,
             "interval": self.shown and self.shown.to_dict(),
+            "selected": self._selected,
         }
 
     @classmethod
@@ -187,15 +208,16 @@ class StressStrengthFit(ModelFit):
             record["structure"] and lookup.structure(record["structure"]),
             record["stresses"],
             record["stated"],
-            shown and Interval(**shown | {"notes": tuple(shown["notes"])}),
+            shown and Interval(**shown),
+            selected=record.get("selected", {}),
         )
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **self._plug_in.to_dict(),
+            **attrs.evolve(self._plug_in, sides=None).to_dict(),
             "reliability": self.reliability,
             "unreliability": self.unreliability,
-            "interval": (self.shown or self.interval()).to_dict(),
+            "interval": self._bounds.to_dict(),
             "distribution_free": self.distribution_free,
             **super().to_dict(),
             "notes": [*self._cautions, *self.notes],
@@ -211,12 +233,6 @@ class StressStrengthFit(ModelFit):
     def _is_plug_in(self) -> bool:
         return math.isclose(self.reliability, self._plug_in.reliability, rel_tol=1e-12)
 
-    @property
-    def _default_method(self) -> str:
-        own = self.estimator.interval_methods
-        differs = own and (not self._is_plug_in or self.solution.own_covariance is not None)
-        return own[0] if differs else "wald"
-
     @cached_property
     def _target(self) -> Target:
         model = self.solution.problem.model
@@ -224,12 +240,8 @@ class StressStrengthFit(ModelFit):
 
     @cached_property
     def _plug_in(self) -> StressStrength:
-        return stress_strength(
-            strength=self.strength,
-            stress=self.stress,
-            structure=self.structure,
-            stresses=self.stresses,
-        )
+        sides: Any = {**self._distributions, **self._selected}
+        return stress_strength(**sides, structure=self.structure, stresses=self.stresses)
 
     @cached_property
     def _free_range(self) -> tuple[float, float]:
@@ -241,16 +253,25 @@ class StressStrengthFit(ModelFit):
         )
 
     @property
-    def _cautions(self) -> list[str]:
+    def _cautions(self) -> tuple[Note, ...]:
         low, high = self._free_range
-        open_ = f"Censoring leaves the distribution-free R anywhere from {low:.3f} to {high:.3f}."
-        return [*self._plug_in.notes, *[open_] * (high - low > _NOTICEABLE)]
+        text = f"Censoring leaves the distribution-free R anywhere from {low:.3f} to {high:.3f}."
+        censored = [Note(text, "censored_range")] if high - low > _NOTICEABLE else []
+        return as_notes([*self._plug_in.notes, *censored])
+
+    @cached_property
+    def _notes(self) -> tuple[Note, ...]:
+        # A selected fit's notes are among the cautions, with the name of its side.
+        return () if self._selected else notes_on(self.solution)
 
     def _unreliability_bounds(self, bounds: Interval) -> tuple[Array, Array]:
         """The complements of the bounds on R, or bounds of its own where those lose its digits."""
-        if bounds.method == "bootstrap" or bounds.upper < 1 - 1e-9:
+        highest = bounds.lower if bounds.side == "lower" else bounds.upper
+        if bounds.method == "bootstrap" or not highest >= 1 - 1e-9:
             return 1 - bounds.upper, 1 - bounds.lower
-        own = self.interval("unreliability", method=bounds.method, level=bounds.level)
+        side = {"lower": "upper", "upper": "lower"}.get(bounds.side, "both")
+        method = bounds.method if bounds.method in self.solution.methods else None
+        own = self.interval("unreliability", method=method, level=bounds.level, side=side)
         return own.lower, own.upper
 
 
@@ -258,7 +279,7 @@ def fit_stress_strength(
     *,
     strength: Any,
     stress: Any,
-    family: str | Family | Sequence[str | Family],
+    family: str | Family | Sequence[str | Family] | None,
     estimator: str | Estimator = DEFAULT_ESTIMATOR,
     shared: str | Sequence[str] = (),
     structure: str | Structure | None = None,
@@ -270,16 +291,27 @@ def fit_stress_strength(
 ) -> StressStrengthFit:
     """Estimate the reliability from a sample of component strengths and a sample of stresses.
 
-    ``family`` is one family for both, or the strength's and the stress's. Parameters in ``shared``
-    are estimated jointly and keep their names; the others are named like ``strength_scale``. In
-    ``fixed``, a bare name fixes that parameter on both sides. Either side may be a known
-    ``Distribution`` in place of data. ``design``, ``companions`` and ``rng`` are as in ``fit``.
+    ``family`` is one family for both, or the strength's and the stress's. With None, each side
+    gets the family that ``compare`` recommends, and the bounds allow for that choice. Parameters in
+    ``shared`` are estimated jointly and keep their names; the others are named like
+    ``strength_scale``. In ``fixed``, a bare name fixes that parameter on both sides. Either side
+    may be a known ``Distribution`` in place of data. ``design``, ``companions`` and ``rng`` are as
+    in ``fit``.
     """
     chosen, stresses = sized_structure(structure), check_stresses(stresses)
     sides = dict(zip(_SIDES, (strength, stress), strict=True))
     stated = {side: law for side, given in sides.items() if (law := _stated(given, side))}
     shared = [shared] if isinstance(shared, str) else list(shared or ())
     _check_stated(stated, shared)
+    selected, seed = {}, seed_from(rng)
+    if family is None:
+        if shared or fixed:
+            raise DataError("A parameter that is shared or fixed needs a family. Name the family.")
+        for side in (side for side in _SIDES if side not in stated):
+            with naming(f"In the {side} sample"):
+                own = design and lookup.design(design).for_part(_SIDES.index(side))
+                selected[side] = compare(sides[side], None, estimator, design=own, rng=seed)._as_fit
+        family = [fit.family for fit in selected.values()]
     named = {side: found for side, found in _families(family).items() if side not in stated}
     model = Model.joint({side: found for side, (found, _) in named.items()}, shared)
     samples = [_sample(sides[side], side, named[side][0], design) for side in named]
@@ -288,22 +320,24 @@ def fit_stress_strength(
         [sample[None] for sample in samples],
         _fixed_values(model, {side: values for side, (_, values) in named.items()}, fixed or {}),
         companions=tuple(_companion(group, len(samples)) for group in companions),
-        seed=seed_from(rng),
+        seed=seed,
     )
     method = lookup.estimator(estimator)
     for i, side in enumerate(named):
         with naming(f"In the {side} sample"):
             check_usable(part_of(problem, i), method)
     method = method if shared or method.fits_jointly else Separately([method] * len(samples))
-    return StressStrengthFit(solve_one(problem, method), chosen, stresses, stated)
+    return StressStrengthFit(
+        solve_one(problem, method), chosen, stresses, stated, selected=selected
+    )
 
 
 def _stated(given: Any, side: str) -> Distribution | None:
     """The distribution, if a side is one and not data."""
-    if isinstance(given, ModelFit):
+    if isinstance(given, ModelFit | LifeModel) and not isinstance(given, Distribution):
         raise DataError(
-            f"The {side} is a fit already. Give its .sample to estimate it here, or its "
-            ".distribution to treat it as known."
+            f"The {side} is a fit already. Give it to lifeframe.stress_strength, which keeps its "
+            "uncertainty, or give its .sample to estimate it here."
         )
     if isinstance(given, Distribution) or (isinstance(given, str) and given.endswith(")")):
         return lookup.distribution(given)
@@ -357,17 +391,3 @@ def _fixed_values(
             [key for key in both if key not in fixed] if both else [name], value
         )
     return values
-
-
-def _complement(target: Target) -> Target:
-    """One minus a probability that is bounded on its log odds."""
-
-    def log_odds(values: Values, at: Array) -> Array:
-        return -target.linked(values, at)
-
-    return Target(
-        "unreliability",
-        lambda values, at: target.unlink(log_odds(values, at)),
-        log_odds,
-        target.unlink,
-    )

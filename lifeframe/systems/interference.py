@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import Target
-from lifeframe.inference.wording import figure
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.options import Options
+from lifeframe.inference.wording import between, figure
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
-from lifeframe.systems.lifetime import Part, Parts, as_distribution, system
+from lifeframe.systems.lifetime import Part, Parts, System, as_distribution, system
 from lifeframe.systems.overlap import Overlap, common_stress, independent_stresses
 
 Stresses = Literal["common", "independent"]
@@ -46,12 +52,52 @@ class StressStrength(Result):
     stress: Distribution
     structure: Structure | None
     stresses: str
+    _sides: System | None = attrs.field(default=None, kw_only=True)
+    """The strength and the stress as two components, if either of them was fitted."""
+    _repeated: Structure | None = attrs.field(default=None, kw_only=True)
+    """The structure, if it is made of copies of ``strength``."""
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        if np.all(self.error < _ROUGH):
-            return ()
-        return (f"The integral is rough: its relative error may reach {np.max(self.error):.1g}.",)
+    def notes(self) -> tuple[Note, ...]:
+        text = f"The integral is rough: its relative error may reach {np.max(self.error):.1g}."
+        rough = [] if np.all(self.error < _ROUGH) else [Note(text, "rough_integral")]
+        return as_notes([*rough, *(self._sides.notes if self._sides else ())])
+
+    def interval(
+        self,
+        target: str = "reliability",
+        *,
+        method: str | None = None,
+        level: float = 0.95,
+        resamples: int | None = None,
+        rng: Seed = None,
+        side: str = "both",
+    ) -> Interval:
+        """Return bounds on ``reliability`` or ``unreliability``, from the sides that were fitted.
+
+        The options are those of ``LifeModel.interval``.
+        """
+        options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
+        return reliability_interval(self._estimates(), target, options)
+
+    def _estimates(self) -> list[Estimate]:
+        if self._sides is None or np.ndim(self.reliability):
+            raise DataError(
+                "An interval needs a strength or a stress that is a fit, and parameters that are "
+                "single numbers."
+            )
+        return [
+            Estimate(
+                member._solution,
+                _target(partial(_both_sides, member), self._repeated, self.stresses),
+                member.weight,
+            )
+            for member in self._sides._members
+        ]
+
+    @cached_property
+    def _bounds(self) -> Interval | None:
+        return self.interval() if self._sides and not np.ndim(self.reliability) else None
 
     def tables(self) -> list[Table]:
         figures = (self.reliability, self.unreliability, self.error)
@@ -65,7 +111,8 @@ class StressStrength(Result):
                 ],
                 (f"Strength: {self.strength!r}", f"Stress: {self.stress!r}", *self.notes),
                 digits=10,
-            )
+            ),
+            *(self._bounds.tables() if self._bounds else ()),
         ]
 
     def report_contents(self) -> Contents:
@@ -75,7 +122,7 @@ class StressStrength(Result):
         return Contents(
             "Stress and strength",
             f"The probability that {subject} withstands the stress is {figure(self.reliability)}, "
-            f"and that it fails {figure(self.unreliability)}.",
+            f"and that it fails {figure(self.unreliability)}.{on_bounds(self._bounds)}",
             self.notes,
             [Plot("Failures come from where the two densities overlap.", "stress_strength", self)],
             self.tables(),
@@ -90,6 +137,7 @@ class StressStrength(Result):
             "stress": self.stress.expression,
             "structure": self.structure.expression if self.structure else None,
             "stresses": self.stresses,
+            "interval": self._bounds and self._bounds.to_dict(),
             "notes": list(self.notes),
         }
 
@@ -103,9 +151,10 @@ def stress_strength(
 ) -> StressStrength:
     """The probability that the strength exceeds the stress, for one component or a structure.
 
-    ``strength`` is a distribution, an expression, a fit or a system, which then fills every place
-    of ``structure``; or a list with one for each place. All components meet one ``common`` stress,
-    unless ``stresses="independent"`` gives each its own draw.
+    ``strength`` is a distribution, an expression or a life model, which then fills every place of
+    ``structure``; or a list with one for each place. All components meet one ``common`` stress,
+    unless ``stresses="independent"`` gives each its own draw. If a side is a life model, such as a
+    fit or a comparison, the result has confidence bounds and carries its notes.
     """
     load = as_distribution(stress)
     chosen: Structure | None
@@ -115,14 +164,18 @@ def stress_strength(
                 "Several strengths need a structure, such as structure='series'. For samples of "
                 "data, use fit_stress_strength."
             )
-        given: Distribution = system(structure, strength)
+        strength = system(structure, strength)
         chosen, repeated = lookup.structure(structure), None
     else:
-        given = as_distribution(strength)
         chosen = repeated = sized_structure(structure)
+    given = as_distribution(strength)
     found = overlap_of(given, load, repeated, check_stresses(stresses))
     reliability, unreliability = np.exp(found.works), np.exp(found.failed)
-    return StressStrength(reliability, unreliability, found.error, given, load, chosen, stresses)
+    sides = system("builtin:series", {"strength": strength, "stress": stress})
+    uncertain: Any = {"sides": sides if sides.fits else None, "repeated": repeated}
+    return StressStrength(
+        reliability, unreliability, found.error, given, load, chosen, stresses, **uncertain
+    )
 
 
 def reliability_target(
@@ -135,11 +188,27 @@ def reliability_target(
 
     ``stated`` holds the side that the model lacks, if any. R is bounded on its log odds.
     """
-    chosen, stresses = sized_structure(structure), check_stresses(stresses)
 
+    def sides(values: Values) -> tuple[Distribution, Distribution]:
+        found = dict(zip(model.labels, model.distributions(values), strict=True), **(stated or {}))
+        return found["strength"], found["stress"]
+
+    return _target(sides, sized_structure(structure), check_stresses(stresses))
+
+
+def _both_sides(member: Member, values: Values) -> tuple[Distribution, Distribution]:
+    pair: Any = member._life(values)
+    parts = pair.family.parts(pair.values)
+    return parts[0], parts[-1]
+
+
+def _target(
+    sides: Callable[[Values], tuple[Distribution, Distribution]],
+    structure: Structure | None,
+    stresses: str,
+) -> Target:
     def overlap(values: Values) -> Overlap:
-        laws = dict(zip(model.labels, model.distributions(values), strict=True), **(stated or {}))
-        return overlap_of(laws["strength"], laws["stress"], chosen, stresses)
+        return overlap_of(*sides(values), structure, stresses)
 
     def log_odds(values: Values, _: Array) -> Array:
         found = overlap(values)
@@ -151,6 +220,40 @@ def reliability_target(
         log_odds,
         lambda y: 1 / (1 + np.exp(-y)),
     )
+
+
+def reliability_interval(estimates: Sequence[Estimate], target: str, options: Options) -> Interval:
+    """Return bounds on the reliability that ``estimates`` give, or on the unreliability."""
+    if target not in (known := ("reliability", "unreliability")):
+        raise DataError(f"There is no quantity {target!r}. {suggest(target, known)}")
+    if target == "unreliability":
+        estimates = [each._replace(target=_complement(each.target)) for each in estimates]
+    found = interval_of(estimates, options)
+    if options.method is None and np.isnan(found.lower + found.upper):
+        other = interval_of(estimates, attrs.evolve(options, method="bootstrap"))
+        if other.lower < other.upper:
+            text = f"The {found.method} method gives no bounds here, so the bootstrap is used."
+            return attrs.evolve(other, notes=(*other.notes, Note(text, "method")))
+    return found
+
+
+def _complement(target: Target) -> Target:
+    """Return one minus a probability that is bounded on its log odds."""
+
+    def log_odds(values: Values, at: Array) -> Array:
+        return -target.linked(values, at)
+
+    def probability(values: Values, at: Array) -> Array:
+        return target.unlink(log_odds(values, at))
+
+    return Target("unreliability", probability, log_odds, target.unlink)
+
+
+def on_bounds(bounds: Interval | None) -> str:
+    """Return a sentence on the bounds of the reliability, after a space; or nothing."""
+    if bounds is None:
+        return ""
+    return f" Its reliability lies {between(bounds.lower, bounds.upper, bounds.level)}."
 
 
 def overlap_of(

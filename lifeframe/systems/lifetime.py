@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import attrs
@@ -10,39 +11,46 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Record, Saveable
-from lifeframe.core.estimation.model import Model
 from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
-from lifeframe.inference.bounds.targets import target_of
-from lifeframe.inference.fit import Fit
-from lifeframe.inference.interval import Interval, two_sided
-from lifeframe.inference.solution import DEFAULT_RESAMPLES
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.extent import Extent
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.life.model import LifeModel
+from lifeframe.inference.notes import notes_by_part
+from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.members import Slot, combinations, joint_member
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
 from lifeframe.systems.trees import fold, walk
-from lifeframe.systems.uncertainty import default_method, extent_of, in_terms_of_fits, interval_of
 
-Part: TypeAlias = Distribution | Fit | str
+Part: TypeAlias = Distribution | LifeModel | str
 Parts: TypeAlias = Iterable[Part] | Mapping[str, Part]
+
+# A profile's cost grows with the cube of the number of fits. Beyond this the bootstrap is used.
+_MOST_PROFILED_PARAMETERS = 30
 
 
 @attrs.frozen(repr=False, eq=False)
-class System(Distribution, Saveable):
+class System(Distribution, LifeModel, Saveable):
     """The distribution of the time until a system fails.
 
     A component that is given several times stands for that many independent units of its kind.
+    As a life model, a system carries the uncertainty and the notes of its fitted components.
     """
 
     record_kind = "system"
 
     family: SystemFamily
     values: Values
-    components: tuple[Distribution | Fit, ...]
+    components: tuple[Distribution | LifeModel, ...]
     labels: tuple[str, ...]
     """The components' names, or their places counted from 1."""
 
@@ -51,9 +59,31 @@ class System(Distribution, Saveable):
         return self.family.structure
 
     @property
-    def fits(self) -> list[Fit]:
-        """The distinct fits among the components, at any depth."""
-        return list({_identity(fit): fit for fit, _ in self._sources()}.values())
+    def fits(self) -> list[LifeModel]:
+        """The distinct fits and other life models among the components, at any depth."""
+        return [model for _, model in self._fitted.values()]
+
+    @property
+    def distribution(self) -> Distribution:
+        return self
+
+    @property
+    def members(self) -> Sequence[Member]:
+        found = []
+        for chosen, weight in combinations([model._members for model in self.fits]).items():
+            places = {key: place for place, key in enumerate(self._fitted)}
+            root: tuple[str, Any] = "", self
+            family, slots = fold(root, _distinct_parts, partial(_with_members, chosen, places))
+            found.append(joint_member(family, slots, chosen, weight))
+        return found
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return notes_by_part({name: model.notes for name, model in self._fitted.values()})
+
+    @cached_property
+    def extent(self) -> Extent:
+        return Extent.common_to(model.extent for model in self.fits)
 
     def importance(self, at: Array) -> Array:
         """Birnbaum's importance at the times ``at``, with a first axis for the components.
@@ -62,36 +92,6 @@ class System(Distribution, Saveable):
         """
         with np.errstate(all="ignore"):
             return np.exp(self.family.log_importance(as_numbers(at, "times"), self.values))
-
-    def interval(
-        self,
-        target: str,
-        at: Array | None = None,
-        *,
-        method: str | None = None,
-        level: float = 0.95,
-        resamples: int = DEFAULT_RESAMPLES,
-        rng: Seed = None,
-        side: str = "both",
-    ) -> Interval:
-        """Bounds on ``mean`` or ``median``, or on a function such as ``sf`` or ``ppf``, from the
-        uncertainty of the fits. ``method`` is ``profile``, ``bootstrap`` or ``wald``; the default
-        is the profile for a few maximum likelihood fits, and otherwise the bootstrap."""
-        fits = self.fits
-        if not fits:
-            raise DataError(
-                "No component of this system is a fit, so nothing is uncertain. Give the result of "
-                "lifeframe.fit as a component, and not its distribution."
-            )
-        numbers = {_identity(fit): i for i, fit in enumerate(fits)}
-        sources = [(numbers[_identity(fit)], start) for fit, start in self._sources()]
-        quantity = target_of(Model.single(self.family), target, at)
-        solution, quantity = in_terms_of_fits(quantity, self.values, fits, sources)
-        method = method or default_method(solution)
-        found = interval_of(solution, quantity, at, method, two_sided(level, side), resamples, rng)
-        beyond = extent_of(fits).marks(target, at, found.estimate, self)
-        found = attrs.evolve(found, extrapolated=beyond if np.ndim(beyond) else bool(beyond))
-        return found.on_side(side, level, quantity.limits)
 
     def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:
         """Reliability, hazard and importance at the times ``at``, with the mean and B10 lives.
@@ -128,32 +128,63 @@ class System(Distribution, Saveable):
         return self._outline(repr, 8)
 
     def _outline(self, of_leaf: Callable[[Distribution], str], most: int | None) -> str:
-        def text(node: Distribution | Fit, shown: list[str]) -> str:
+        def text(node: Distribution | LifeModel, shown: list[str]) -> str:
             if not isinstance(node, System):
                 return of_leaf(as_distribution(node))
             hidden = len(node.components) - len(shown)
-            inner = ", ".join(shown + [f"and {hidden} more"] * bool(hidden))
+            inner = ", ".join([*shown, f"and {hidden} more"] if hidden else shown)
             return f"{node.structure.expression}[{inner}]"
 
         root: Any = self
         return fold(root, lambda n: n.components[:most] if isinstance(n, System) else (), text)
 
-    def _sources(self) -> list[tuple[Fit, int]]:
-        """Each fit, with the position at which its values begin among the system's."""
+    @cached_property
+    def _fitted(self) -> dict[int, tuple[str, LifeModel]]:
+        """Each fitted component with the name of its first place, by the component's ``id``."""
+        found: dict[int, tuple[str, LifeModel]] = {}
+        root: tuple[str, Any] = "", self
+        for name, part in walk(root, _distinct_parts):
+            if not isinstance(part, Distribution):
+                found.setdefault(id(part), (f"component {name}" if name.isdigit() else name, part))
+        return found
 
-        def below(node: tuple[Any, int]) -> Iterator[tuple[Any, int]]:
-            block, start = node
-            if isinstance(block, System):
-                for part, count in enumerate(block.family.counts):
-                    yield block.components[block.family.places.index(part)], start
-                    start += count
+    def _interval(self, target: str, at: Array | None, options: Options) -> Interval:
+        if self.fits and any(map(np.ndim, self.values)):
+            raise DataError("An interval needs components whose parameters are single numbers.")
+        solutions = self._members[0].solutions
+        is_large = sum(len(each.problem.free) for each in solutions) > _MOST_PROFILED_PARAMETERS
+        if is_large and all(each.estimator.is_likelihood for each in solutions):
+            options = attrs.evolve(options, method=options.method or "bootstrap")
+        return super()._interval(target, at, options)
 
-        root: tuple[Any, int] = self, 0
-        return [(fit, start) for fit, start in walk(root, below) if isinstance(fit, Fit)]
+
+def _distinct_parts(node: tuple[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield the distinct components of a block, each with its name after those of the blocks."""
+    path, block = node
+    if isinstance(block, System):
+        firsts = {part: place for place, part in reversed(list(enumerate(block.family.places)))}
+        for _, place in sorted(firsts.items()):
+            yield f"{path}/{block.labels[place]}".lstrip("/"), block.components[place]
+
+
+def _with_members(
+    members: Sequence[Member],
+    places: Mapping[int, int],
+    node: tuple[str, Any],
+    below: list[tuple[Family, list[Slot]]],
+) -> tuple[Family, list[Slot]]:
+    """Return the family and the slots of a part, when the fitted components have these members."""
+    _, part = node
+    if isinstance(part, System):
+        family = SystemFamily(part.structure, [own for own, _ in below], part.family.places)
+        return family, [slot for _, slots in below for slot in slots]
+    if isinstance(part, Distribution):
+        return part.family, [part.values]
+    return members[places[id(part)]].distribution.family, [places[id(part)]]
 
 
 def system(structure: str | Structure, components: Parts) -> System:
-    """Components in any structure. They are distributions, their expressions, fits or systems.
+    """Components in any structure. They are distributions, their expressions, or life models.
 
     A mapping gives the components names.
     """
@@ -161,7 +192,7 @@ def system(structure: str | Structure, components: Parts) -> System:
     chosen.check_size(len(named))
     distinct = {id(each): each for each in named.values()}
     resolved = {
-        key: each if isinstance(each, Fit) else as_distribution(each)
+        key: each if isinstance(each, LifeModel) else as_distribution(each)
         for key, each in distinct.items()
     }
     parts = [as_distribution(each) for each in resolved.values()]
@@ -195,13 +226,12 @@ def k_out_of_n(k: int, components: Parts) -> System:
 
 
 def as_distribution(component: Any) -> Distribution:
-    """The distribution that an expression, a fit or a distribution stands for."""
-    if isinstance(component, Fit):
-        # All the estimates, since bounds move them; a regression has more than its law shows.
-        return Distribution(component.family, tuple(component.solution.estimates.values[0]))
+    """Return the distribution that an expression, a life model or a distribution stands for."""
+    if isinstance(component, LifeModel):
+        return component.distribution
     if not isinstance(component, Distribution | str):
         raise DataError(
-            "Expected a distribution, its expression, a fit or a system, but got "
+            "Expected a distribution, its expression, a fit or another life model, but got "
             f"{type(component).__name__}. Data must be fitted first."
         )
     return lookup.distribution(component)
@@ -219,9 +249,3 @@ def _unwrapped(components: tuple[Any, ...]) -> Any:
     """The components, whether they came one by one or in a single collection."""
     collected = len(components) == 1 and isinstance(components[0], Iterable)
     return components[0] if collected and not isinstance(components[0], str) else components
-
-
-def _identity(fit: Fit) -> tuple[Any, ...]:
-    """What two fits have in common if they are one source of uncertainty."""
-    problem = fit.solution.problem
-    return problem.family, tuple(fit.solution.estimates.values[0]), problem.sample[0]

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from lifeframe.core.base.checks import as_numbers, check_level
+from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import Life, bounded
+from lifeframe.inference.life.figures import LifeFigures, life_intervals, without_empty_notes
+from lifeframe.inference.life.model import LifeModel
+from lifeframe.inference.life.summary import LifeSummary
+from lifeframe.inference.options import Options
 from lifeframe.inference.wording import figure, on_data, on_mean, supported
 from lifeframe.numerics import Array
 from lifeframe.systems.family import SystemFamily
 from lifeframe.systems.trees import walk
-from lifeframe.systems.uncertainty import extent_of
 
 if TYPE_CHECKING:
     # A system gives its summary, and the summary keeps its system: the two belong together.
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 50
 _DEFAULT_SHARES = (0.01, 0.1, 0.5, 0.9)
-_LIVES = {"mttf": ("mean", None), "b10": ("ppf", 0.1), "median": ("ppf", 0.5)}
 _LIFE_TITLES = {"mttf": "mean (MTTF)", "b10": "B10", "median": "median"}
 
 
@@ -39,17 +39,27 @@ class ComponentSummary:
 
     name: str
     """Its label after those of the blocks around it, such as ``cooling/fan``."""
-    component: Distribution | Fit
+    component: Distribution | LifeModel
     reliability: Array
     importance: Array
     """Birnbaum's importance for the whole system."""
 
     @property
     def model(self) -> str:
-        law = self.component.distribution if isinstance(self.component, Fit) else self.component
-        return (
-            law.family.structure.expression if isinstance(law.family, SystemFamily) else repr(law)
-        )
+        if isinstance(self.component, Distribution):
+            family = self.component.family
+            if isinstance(family, SystemFamily):
+                return family.structure.expression
+            return repr(self.component)
+        return repr(self.component.distribution)
+
+    @property
+    def origin(self) -> str:
+        """The data that it was fitted to, or else its model."""
+        if isinstance(self.component, Distribution):
+            return self.model
+        solutions = self.component._members[0].solutions
+        return "; ".join(on_data(each.problem.sample[0]) for each in solutions)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -57,7 +67,7 @@ class ComponentSummary:
             "model": self.model,
             "reliability": self.reliability.tolist(),
             "importance": self.importance.tolist(),
-            "fit": self.component.to_dict() if isinstance(self.component, Fit) else None,
+            "fit": self.component.to_dict() if isinstance(self.component, Result) else None,
         }
 
 
@@ -82,23 +92,17 @@ class SystemSummary(Result):
         }
 
     @property
-    def _life(self) -> Life:
-        units = {fit.sample.provenance.unit for fit in self.system.fits}
-        ordered = {key: self.intervals[key] for key in ("b10", "median", "mttf", "reliability")}
-        return Life(
-            ordered, extent_of(self.system.fits).last, units.pop() if len(units) == 1 else ""
-        )
+    def _life(self) -> LifeSummary:
+        """The summary of the intervals."""
+        figures = LifeFigures(self.intervals, self.system.extent)
+        return LifeSummary("", figures, self.system._members, self.system.notes)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        notes = self._life.warnings if self.intervals else []
-        if band := self.intervals.get("reliability"):
-            notes.insert(0, f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.")
-        fitted = {id(c.component): c for c in reversed(self.components)}
-        for part in reversed(fitted.values()):
-            if isinstance(part.component, Fit):
-                notes += [f"{part.name}: {note}" for note in part.component.notes]
-        return tuple(dict.fromkeys(notes))
+    def notes(self) -> tuple[Note, ...]:
+        if not (band := self.intervals.get("reliability")):
+            return ()
+        method = Note(f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.", "method")
+        return as_notes([method, *self._life.notes])
 
     @property
     def _shown(self) -> dict[str, ComponentSummary]:
@@ -115,29 +119,24 @@ class SystemSummary(Result):
         }
 
     def tables(self) -> list[Table]:
-        def bounds(name: str) -> dict[str, Array]:
-            found = self.intervals.get(name)
-            return {"lower": found.lower, "upper": found.upper} if found else {}
-
         curves = self.curves
         columns = {"time": self.times, "reliability": curves.pop("reliability")}
-        columns |= bounds("reliability") | curves
         rows = [(_LIFE_TITLES[key], value) for key, value in self.lives.items()]
-        life = Table("Life", ("quantity", "estimate"), rows, self.notes)
+        life, marks = Table("Life", ("quantity", "estimate"), rows), [""] * len(self.times)
         if band := self.intervals.get("reliability"):
             ends = zip(band.estimate, band.lower, band.upper, strict=True)
             shown = zip(*(supported(*each) for each in ends), strict=True)
             columns |= dict(zip(("reliability", "lower", "upper"), shown, strict=True))
-            if band.extrapolated.any():
-                columns["note"] = ["extrapolated" * beyond for beyond in band.extrapolated.tolist()]
-            lives = {key: each for key, each in self._life.intervals.items() if key in _LIVES}
-            life = attrs.evolve(self._life, intervals=lives).table("Life", self.notes)
+            marks = ["extrapolated" if beyond else "" for beyond in band.extrapolated]
+            lives = {key: each for key, each in self.intervals.items() if each is not band}
+            life = attrs.evolve(
+                self._life, figures=LifeFigures(lives, self.system.extent)
+            ).life_table()
+            life = attrs.evolve(life, notes=(*life.notes, *self.notes))
+        columns |= curves | {"note": marks}
+        title = f"System: {self.system.structure.expression}"
         return [
-            Table(
-                f"System: {self.system.structure.expression}",
-                columns,
-                zip(*columns.values(), strict=True),
-            ),
+            without_empty_notes(Table(title, columns, zip(*columns.values(), strict=True))),
             life,
             Table(
                 "Birnbaum importance",
@@ -154,18 +153,13 @@ class SystemSummary(Result):
             f"{figure(lives['median'])}. {on_mean(lives['mttf'])}"
         )
         if band:
-            conclusion = self._life.sentence.replace("One unit", "One system")
-        facts = {
-            name: on_data(part.component.solution.problem.sample[0])
-            if isinstance(part.component, Fit)
-            else part.model
-            for name, part in self._shown.items()
-        }
+            conclusion = self._life.figures.sentence("system")
+        facts = {name: part.origin for name, part in self._shown.items()}
         caption = "The system, and the components or blocks that it is directly made of."
         return Contents(
             "System reliability",
             conclusion,
-            self.notes[1:] if band else self.notes,
+            [note for note in self.notes if note.code != "method"],
             [
                 Plot("How the components are joined.", "block_diagram", self),
                 Plot(caption, "system", self, {"level": band.level if band else None}),
@@ -190,7 +184,7 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
     """The summary at ``at``, or else at round times by which 1, 10, 50 and 90% have failed."""
     if any(map(np.ndim, system.values)):
         raise DataError("A summary needs components whose parameters are single numbers.")
-    check_level(options.get("level", 0.95))
+    asked = Options(**options)
     if at is None:
         at = np.unique([float(f"{time:.3g}") for time in system.ppf(_DEFAULT_SHARES)])
     times = as_numbers(at, "times").ravel()
@@ -198,8 +192,8 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
         raise DataError("The times must be one or more numbers, and no NaN.")
     intervals = {}
     if system.fits:
-        wanted = {"reliability": ("sf", times), **_LIVES}
-        intervals = bounded(wanted, partial(system.interval, **options))
+        intervals = life_intervals(asked, system._interval)
+        intervals["reliability"] = system._interval("sf", times, asked)
     b10, median = system.ppf([0.1, 0.5]).tolist()
     lives = {"mttf": float(system.mean()), "b10": b10, "median": median}
     return SystemSummary(system, times, lives, _parts(system, times), intervals)
@@ -215,8 +209,7 @@ def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
             weights = block.importance * inner.importance(times)
             for label, part, weight in zip(inner.labels, inner.components, weights, strict=True):
                 if id(part) not in known:
-                    law = part.distribution if isinstance(part, Fit) else part
-                    known[id(part)] = law.sf(times)
+                    known[id(part)] = part.sf(times)
                 yield ComponentSummary(path + label, part, known[id(part)], weight)
 
     whole = ComponentSummary("", system, system.sf(times), 1.0)

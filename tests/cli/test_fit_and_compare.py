@@ -97,7 +97,8 @@ def test_the_answer_fits_one_screen_and_marks_what_the_data_do_not_show(cli, few
     )
     assert any(line.startswith("Life in hours") for line in lines)
     (b10,) = (line for line in lines if line.startswith("B10"))
-    assert "extrapolated; at least 1," in b10
+    assert b10.endswith("far extrapolation")
+    assert "none" not in b10
 
 
 @pytest.mark.parametrize("command", [("fit",), ("compare", "-d", "weibull,lognormal")])

@@ -165,21 +165,11 @@ def test_new_plugin_packages_a_formula(cli, tmp_path):
     assert not (tmp_path / "lifeframe-wrong").exists()
 
 
-@pytest.mark.parametrize(
-    ("formula", "methods"),
-    [
-        ({"cdf": WEIBULL}, ["calibrated", "profile"]),
-        ({"pdf": "x^(a - 1)*exp(-x/s)/(gamma(a)*s^a)"}, ["profile", "profile"]),
-    ],
-)
-def test_bounds_are_calibrated_by_default_only_where_refits_need_no_integral(formula, methods):
-    fit = lf.fit([31, 44, 54, 63, 72, 85, 98, 115, 130, 150], lf.from_formula(**formula))
-    assert [fit.interval(target).method for target in ("median", "mean")] == methods
-
-
 def test_the_mean_of_a_system_is_not_bounded_as_that_of_its_fitted_part():
     burr = lf.from_formula(sf="(1 + (x/s)^c)^(-k)")
     fit = lf.fit(lf.distribution(burr, c=2, k=2, s=100).rvs(60, rng=1), burr)
-    mean = lf.series(fit, lf.distribution("weibull", shape=6, scale=330)).interval("mean")
+    mean = lf.series(fit, lf.distribution("weibull", shape=6, scale=330)).interval(
+        "mean", method="profile"
+    )
     # From the profile of the system's own integral; the part's mean would give 92.9.
     assert [mean.lower, mean.upper] == pytest.approx([68.924, 95.556], rel=1e-3)

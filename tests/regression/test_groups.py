@@ -20,9 +20,7 @@ def test_each_group_is_fitted_as_it_would_be_alone_and_a_bad_one_stops_no_other(
     alone = lf.fit(lf.Sample.from_times(table["time"][30:38], table["event"][30:38]), "lognormal")
     assert groups.fits["1"].params == pytest.approx(alone.params, rel=1e-6)
     b10 = groups.to_dict()["groups"][1]["life"]["B10"]
-    assert b10["lower"] == pytest.approx(
-        alone.interval("ppf", at=0.1, method="profile").lower, rel=1e-4
-    )
+    assert b10["lower"] == pytest.approx(alone.interval("ppf", at=0.1).lower, rel=1e-4)
     assert groups.conclusion.startswith("The 4 groups by lot differ")
     assert groups.common_shape.left_out == ("3",)
     assert len(groups.plot().get_legend().get_texts()) == 3

@@ -102,7 +102,7 @@ def test_a_level_without_failures_is_bounded_on_one_side(oven, family):
     assert [found.lower, found.upper] == pytest.approx([np.exp(-1.920729 / 30), 1], rel=1e-4)
     assert np.isnan(found.estimate)
     rest = lf.regress({k: v[30:] for k, v in oven.items()}, family, "factor(celsius)")
-    one, other = (each.at(celsius=100).interval("ppf", at=0.1) for each in (model, rest))
+    one, other = (each.at(celsius=100).interval("b10", method="profile") for each in (model, rest))
     assert [one.lower, one.upper] == pytest.approx([other.lower, other.upper], rel=1e-3)
 
 

@@ -33,7 +33,8 @@ def test_a_regression_matches(case, data_file):
     assert {k: model.params[k] for k in case["params"]} == pytest.approx(case["params"], rel=1e-4)
     assert {k: model.standard_errors[k] for k in case["se"]} == pytest.approx(case["se"], rel=1e-3)
     for wanted in case["predictions"]:
-        for method, options in (("profile", {}), ("wald", {"method": "wald"})):
+        for method in ("profile", "wald"):
+            options = {"method": method}
             if "name" in wanted:
                 found = model.interval(wanted["name"], **options)
             elif "against" in wanted:

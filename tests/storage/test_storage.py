@@ -97,3 +97,23 @@ def test_what_could_not_be_opened_again_is_not_saved_and_spoils_no_file(tmp_path
 @pytest.mark.parametrize("kind", lf.names("result"))
 def test_every_kind_of_result_has_a_kept_file_that_opens(kind):
     assert lf.load(SAVED / f"{kind}-1.json").record_kind == kind
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.stem)
+def test_every_kept_file_opens_and_prints(path):
+    assert repr(lf.load(path))
+
+
+def test_a_regression_saved_with_the_wrong_eyring_offset_opens_corrected():
+    opened = lf.load(SAVED / "regression-1-eyring-ph.json")
+    data = opened.ranking.specification.data
+    table = {"time": data.sample.time, "celsius": data.numbers("celsius")}
+    assert opened.loglik == pytest.approx(
+        lf.regress(table, "exponential", "eyring(celsius)").loglik
+    )
+    assert "wrong sign" in opened.notes[0]
+
+
+def test_modes_saved_without_their_rival_families_say_so():
+    opened = lf.load(SAVED / "mode_fits-1-chosen.json")
+    assert "one_family" in [note.code for note in opened.notes]

@@ -46,7 +46,9 @@ def test_two_files(cli, folder):
     assert (found["reliability"], found["loglik"]) == pytest.approx((fit.reliability, fit.loglik))
     assert found["interval"]["lower"] == fit.interval(method="profile", level=0.9).lower
     assert "90% (profile)" in cli("stress-strength", *files, *options).out
-    assert "-d weibull" in cli("stress-strength", *files).err
+    chosen = cli("stress-strength", *files, "--side", "lower", "--json").json()["interval"]
+    assert (chosen["method"], chosen["side"], chosen["upper"]) == ("model average", "lower", 1)
+    assert 0 < chosen["lower"] < chosen["estimate"]
 
 
 def test_a_file_against_a_distribution(cli, folder):
@@ -91,3 +93,11 @@ def test_mistakes_in_a_system_file(cli, folder, old, new, message):
     result = cli("system", folder / "plant.toml")
     assert (result.code, result.out) == (2, "")
     assert message in result.err
+
+
+def test_a_system_file_can_leave_the_family_to_be_chosen(cli, folder):
+    (path := folder / "chosen.toml").write_text(
+        '[system]\nstructure = "series"\ncomponents = ["a"]\n[components.a]\ndata = "lives.csv"\n'
+    )
+    found = cli("system", path, "--json").json()["intervals"]["b10"]
+    assert found["lower"] == pytest.approx(lf.compare(LIVES).interval("b10").lower, rel=1e-4)

@@ -9,9 +9,9 @@ from scipy import optimize, stats
 
 import lifeframe as lf
 from lifeframe.core.estimation.model import Model
+from lifeframe.inference.life.joint import Separately
 from lifeframe.inference.solution import Solution
 from lifeframe.systems.interference import reliability_target
-from lifeframe.systems.separate import Separately
 
 X = 12 * np.random.default_rng(0).weibull(2, 30)
 Y = 7 * np.random.default_rng(1).weibull(2, 40)
@@ -36,11 +36,12 @@ def test_exponential_samples_have_closed_forms():
     for method, bounds, tolerance in [
         ("delta", wald, 1e-6),
         ("profile", exact, 2e-3),
+        (None, exact, 1e-3),
         ("bootstrap", exact, 0.015),
     ]:
         found = fit.interval(method=method, resamples=1999, rng=0)
         assert_allclose([found.lower, found.upper], bounds / (1 + bounds), atol=tolerance)
-    found = fit.interval("unreliability")
+    found = fit.interval("unreliability", method="wald")
     assert_allclose([found.upper, found.lower], 1 / (1 + wald), atol=1e-6)
 
 
@@ -97,7 +98,8 @@ def test_ways_to_fix_a_parameter():
 def test_a_stated_side_has_no_uncertainty():
     fit = fitted(stress=lf.distribution("exponential", rate=0.5), family="exponential")
     odds = 0.5 * X.mean() * np.exp(stats.norm.ppf([0.025, 0.975]) / 30**0.5)
-    assert_allclose([fit.interval().lower, fit.interval().upper], odds / (1 + odds), rtol=1e-6)
+    found = fit.interval(method="wald")
+    assert_allclose([found.lower, found.upper], odds / (1 + odds), rtol=1e-6)
     assert np.isnan(fit.distribution_free)
     assert "as stated" in fit.summary()
 
@@ -154,6 +156,23 @@ def test_a_tiny_unreliability_keeps_its_bounds():
     fit = fitted(strength=X * 1e12, shared="shape")
     _, (_, estimate, lower, upper), _ = fit.tables()[0].rows
     assert 0 < lower < estimate < upper < 1e-15
+
+
+def test_the_families_can_be_left_to_the_data(tmp_path):
+    fit = fitted(family=None)
+    expected = lf.stress_strength(strength=lf.compare(X), stress=lf.compare(Y))
+    assert fit.reliability == pytest.approx(expected.reliability)
+    assert fit.interval().lower == pytest.approx(expected.interval().lower)
+    lf.save(fit, tmp_path / "fit.json")
+    assert lf.load(tmp_path / "fit.json").interval().lower == pytest.approx(fit.interval().lower)
+
+
+def test_a_missing_bound_has_another_method_or_a_reason():
+    stress = lf.distribution("beta", alpha=2, beta=2)
+    found = fitted(strength=X + 50, stress=stress, family="pareto").interval()
+    assert np.isnan(found.lower)
+    assert [note.code for note in found.notes] == ["no_bound"]
+    assert "end of the quantity's range" in found.notes[0]
 
 
 def test_a_fit_pickles():

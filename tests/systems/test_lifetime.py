@@ -177,12 +177,11 @@ def test_default_bounds_respect_the_ceiling_that_a_known_component_sets():
     known, cooling = weibull(1.5, 90), lf.k_out_of_n(2, [fan] * 3)
     found, own = (
         lf.series(known, cooling).interval("sf", 5),
-        fan.interval("sf", 5, method="profile"),
+        fan.interval("sf", 5),
     )
     # The system's reliability rises with the fan's alone, so the profile bounds carry over.
     p = np.array([own.lower, own.upper])
-    assert found.method == "profile"
-    assert "rests on 5 failures" in found.notes[0]
+    assert found.method == "corrected_profile"
     assert_allclose([found.lower, found.upper], known.sf(5) * p * p * (3 - 2 * p), rtol=1e-5)
 
 

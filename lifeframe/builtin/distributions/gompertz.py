@@ -34,6 +34,11 @@ class Gompertz(lf.Family):
     def quantile(self, logp: Array, logq: Array, shape: Array, scale: Array) -> Array:
         return scale * softplus(log_minus_log(logq, logp) - np.log(shape))
 
+    def meaning_of(self, parameter: str, lower: float, upper: float) -> str:
+        if parameter != "shape":
+            return ""
+        return "This is not a Weibull shape: a Gompertz failure rate rises with age at any shape."
+
     def moment_range(self, shape: Array, scale: Array) -> tuple[Array, Array]:
         return -1.0, np.inf
 

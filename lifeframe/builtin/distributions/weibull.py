@@ -40,6 +40,18 @@ class Weibull(lf.Family):
     def quantile(self, logp: Array, logq: Array, shape: Array, scale: Array) -> Array:
         return np.exp(np.log(scale) + log_minus_log(logq, logp) / shape)
 
+    def meaning_of(self, parameter: str, lower: float, upper: float) -> str:
+        if parameter != "shape" or math.isnan(lower + upper):
+            return ""
+        if lower > 1:
+            return "A shape above 1 means wear-out: failures become more frequent with age."
+        if upper < 1:
+            return "A shape below 1 means early failures: failures become less frequent with age."
+        return (
+            "The bounds include 1, so the failures may be random: the data do not show that the "
+            "failure rate changes with age."
+        )
+
     def moment_range(self, shape: Array, scale: Array) -> tuple[Array, Array]:
         return -shape, np.inf
 

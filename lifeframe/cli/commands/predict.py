@@ -1,8 +1,9 @@
 """``lifeframe predict``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
+import attrs
 import typer
 
 from lifeframe.cli.conditions import Conditions
@@ -10,10 +11,13 @@ from lifeframe.cli.fitting import Figures
 from lifeframe.cli.output import Output, progress_bar
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.result import Result
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.choice.comparison import Comparison
-from lifeframe.inference.prediction import predict
+from lifeframe.inference.life.model import LifeModel
 from lifeframe.regression.model import Regression
 from lifeframe.storage.document import load
+from lifeframe.systems.lifetime import series
 
 
 def command(
@@ -22,14 +26,24 @@ def command(
     figures: Figures,
     output: Output,
 ) -> None:
-    """Life figures from a saved fit, comparison, regression, system or distribution."""
+    """Life figures from a saved fit, comparison, regression, system or other life model."""
     options, saved = figures.options, load(file)
     with naming(str(file)), progress_bar("Bounding"):
         if isinstance(saved, Regression) != bool(conditions.given):
             raise DataError("A saved regression needs --at-condition, and nothing else takes it.")
-        if isinstance(saved, Regression):
-            output.emit(saved.summarize(conditions.given, **options))
-            return
-        result = predict(saved, **options)
-        printed = result.brief_tables() if isinstance(result, Comparison) else result.tables()
+        result, printed = _predicted(saved, conditions, options), None
+        if isinstance(result, Comparison):
+            printed = result.brief_tables()
     output.emit(result, printed)
+
+
+def _predicted(saved: Any, conditions: Conditions, options: dict[str, Any]) -> Result:
+    if isinstance(saved, Regression):
+        return saved.summarize(conditions.given, **options)
+    if isinstance(saved, Comparison):
+        return attrs.evolve(saved, request=attrs.evolve(saved.request, **options))
+    if isinstance(saved, LifeModel):
+        return saved.summarize(**options)
+    if isinstance(saved, Distribution):
+        return series(saved).summarize(**options)
+    raise DataError(f"A {type(saved).__name__} has no single life distribution to predict from.")

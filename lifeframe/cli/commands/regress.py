@@ -10,7 +10,7 @@ from lifeframe.cli.fitting import Figures
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, say
 from lifeframe.cli.reading import Reading
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
+from lifeframe.inference.options import DEFAULT_TEST
 from lifeframe.regression.model import USUAL_FAMILIES, regress
 
 

@@ -7,11 +7,11 @@ import attrs
 import typer
 
 from lifeframe.cli.arguments import split_commas
+from lifeframe.cli.fitting import Level, Method, Resamples, Side
 from lifeframe.cli.output import Output
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.registry import lookup
 from lifeframe.systems.fitted import fit_stress_strength
 from lifeframe.systems.interference import Stresses, stress_strength
@@ -30,7 +30,7 @@ def command(
             "--distribution",
             "-d",
             metavar="FAMILY",
-            help="The family to fit; or two, the strength's and the stress's.",
+            help="The family to fit, or the strength's and the stress's; by default chosen.",
         ),
     ] = None,
     estimator: Annotated[
@@ -47,14 +47,10 @@ def command(
     independent: Annotated[
         bool, typer.Option("--independent", help="Give each component a stress of its own.")
     ] = False,
-    method: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="The interval: wald (usually the default), profile or bootstrap."
-        ),
-    ] = None,
-    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
-    resamples: Annotated[int, typer.Option(help="For the bootstrap.")] = DEFAULT_RESAMPLES,
+    method: Method = None,
+    level: Level = 0.95,
+    side: Side = "both",
+    resamples: Resamples = None,
     seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,
 ) -> None:
     """The probability that a strength exceeds a stress, from data or from distributions."""
@@ -72,18 +68,16 @@ def command(
         side: stated[side] if side in stated else reading.read(text)
         for side, text in sources.items()
     }
-    if not distribution:
-        raise DataError("Name the family to fit to the data, as in: -d weibull")
     fit = fit_stress_strength(
         **sides,
-        family=split_commas(distribution),
+        family=split_commas(distribution) or None,
         estimator=estimator,
         shared=split_commas(shared),
         structure=structure,
         stresses=stresses,
         rng=seed,
     )
-    shown = fit.interval(method=method, level=level, resamples=resamples)
+    shown = fit.interval(method=method, level=level, resamples=resamples, side=side)
     output.emit(attrs.evolve(fit, shown=shown))
 
 

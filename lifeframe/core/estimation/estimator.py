@@ -121,6 +121,15 @@ class Estimator(Component):
         """Its own covariances (B, k, k), or None for the usual; NaN marks a missing variance."""
         return None
 
+    def draw_parameters(
+        self, problem: Problem, count: int, rng: np.random.Generator
+    ) -> Array | None:
+        """Return draws (count, k) that carry the uncertainty of the parameters, in a batch of one.
+
+        A Bayes estimator gives draws from its posterior. None asks for bootstrap refits.
+        """
+        return None
+
     def notes_on(self, problem: Problem, estimates: Estimates, quantity: Quantity) -> Sequence[str]:
         """Sentences to go with the interval of a quantity, in a batch of one."""
         return ()

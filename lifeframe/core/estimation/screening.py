@@ -53,9 +53,8 @@ def _faults(
     lower, upper, closed = _known_support(model, part, fixed)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):
         return
-    title = model.families[part].expression
     opening, closing = "(["[closed[0]], ")]"[closed[1]]
-    support = f"the support of {title}, {opening}{np.max(lower):g}, {np.min(upper):g}{closing}"
+    support = f"the support of the family, {opening}{np.max(lower):g}, {np.min(upper):g}{closing}"
     exact, invalid = sample.exact, FailureCode.INVALID_TIME
     faults = [
         (np.isnan(sample.lower), invalid, "Missing time (NaN)", ""),

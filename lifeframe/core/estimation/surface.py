@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import Any, Protocol
@@ -59,6 +60,13 @@ class Surface:
         """(B,) divisors that bring each objective to the scale that the optimiser expects."""
         self._width = sum(sample.shape[1] for sample in problem.samples)
         self._template = [problem.fixed.get(name) for name in problem.model.names]
+
+    def with_samples(self, samples: Sequence[Sample]) -> Surface:
+        """Return the objective of other samples of the same shape, in the same coordinates."""
+        other = copy.copy(self)
+        other.data = [self.estimator.prepare(sample) for sample in samples]
+        vars(other).pop("chain_rule", None)
+        return other
 
     def values(self, u: Array, rows: Array) -> Values:
         """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""

@@ -156,6 +156,21 @@ class Family(Component):
         """Named functions of the parameters to report beside them, such as an identified scale."""
         return {}
 
+    def meaning_of(self, parameter: str, lower: float, upper: float) -> str:
+        """Return a sentence on what it means that a parameter lies within these bounds, if any.
+
+        The bounds are NaN where the sentence is to stand under the estimates of several groups.
+        """
+        return ""
+
+    @classmethod
+    def extra_candidates(cls, sample: _Batch) -> Sequence[Any]:
+        """Return the ``Candidate`` models that ``compare`` should also try on one sample.
+
+        This is for a family that needs options, as a mixture needs its parts.
+        """
+        return ()
+
     def starts(self, time: Array, p: Array) -> Sequence[Values]:
         """Starting values for a law whose cdf is about ``p`` at ``time``, both (B, m).
 

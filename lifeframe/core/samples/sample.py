@@ -100,7 +100,7 @@ class Sample:
     def simulate(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
         """A batch like this one sample, by its design if it has one."""
         if self.design is None:
-            return self.draw_like(distribution, batch, rng)
+            return canonical(self)[0].draw_like(distribution, batch, rng)
         return self.design.draw(distribution, self.n, batch, rng)
 
     def describe(self) -> str:
@@ -315,6 +315,26 @@ class CensoredSample(Sample):
         weights = self.weights
         parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
         return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
+
+
+def canonical(sample: _Kind, groups: Array | None = None) -> tuple[_Kind, Array]:
+    """Return one sample sorted and with equal rows merged, and the row that each new one came from.
+
+    Whatever is simulated starts from this form, so that the layout of a file cannot change a
+    result. Rows of different ``groups`` stay apart. A kind of sample that a plugin defines is only
+    sorted, because its ``draw_like`` may ignore counts.
+    """
+    columns = {k: v for k, v in sample.columns.items() if k not in ("count", "row_numbers")}
+    keys = np.array([*columns.values()] if groups is None else [groups, *columns.values()])
+    order = np.lexsort(keys[::-1])
+    order = order[sample.weights[order] > 0]
+    if not isinstance(sample, CensoredSample):
+        return sample[order], order
+    is_new = np.r_[True, (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)]
+    count = np.add.reduceat(sample.weights[order], np.flatnonzero(is_new))
+    rows = order[is_new]
+    merged: Any = attrs.evolve(sample[rows], count=None if (count == 1).all() else count)
+    return merged, rows
 
 
 def warned(sample: _Kind, *warnings: str) -> _Kind:

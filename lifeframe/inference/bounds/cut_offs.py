@@ -13,8 +13,7 @@ from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.inference.bounds.targets import Target
-from lifeframe.numerics import Array, minimize
-from lifeframe.numerics.differences import Objective
+from lifeframe.numerics import Array
 
 LEAST_FAILURES = 2
 _MOST_ROUNDS = 12
@@ -40,7 +39,7 @@ def cut_off(
     """
     wanted = max(1, math.floor(tail * (resamples + 1) + 1e-9))
     largest, fitted, failed = np.zeros(0), 0, 0
-    width = sum(int(s.n[0]) if s.design else s.shape[1] for s in problem.samples)
+    width = sum(int(s.n[0]) for s in problem.samples)
     share, rounds = 1.0, 0
     while (left := resamples - fitted - failed) and rounds < _MOST_ROUNDS:
         asked = math.ceil(left / share)
@@ -105,18 +104,7 @@ def _held_at(
     def miss(u: Array, some: Array) -> Array:
         return target.on_link_scale(surface.values(u, rows[some]))[..., 0] - goal
 
-    if (axis := _straight_axis(miss, start[0])) is not None:
-        # That coordinate follows from the others, as a scale does from a shape and a quantile.
-        step = np.eye(start.shape[1])[axis]
-
-        def on_goal(others: Array, some: Array) -> Array:
-            u = np.insert(others, axis, start[0, axis], axis=-1)
-            here, ahead = miss(np.stack([u, u + step]), some)
-            return surface(u + step * (here / (here - ahead))[..., None], rows[some])
-
-        return minimize(on_goal, np.delete(start, axis, axis=1), max_iterations=15).value
-
-    # Otherwise a stiff pull lands near the goal, and its slope covers the rest of the way.
+    # A stiff penalty lands near the goal, and its slope covers the rest of the way.
     width = _WIDTH * np.minimum(gap, 10.0 if target.relative else np.inf)
 
     def penalty(u: Array, some: Array) -> Array:
@@ -124,14 +112,3 @@ def _held_at(
 
     found = surface.penalised_search(start, rows, penalty, max_iterations=25)
     return found.value + penalty(found.x, np.arange(rows.size))
-
-
-def _straight_axis(miss: Objective, at: Array) -> int | None:
-    """A coordinate along which the target's link is a sloping line, here and a little way off."""
-    steps = np.array([-1.0, 0.0, 1.0])[:, None, None]
-    around = np.array([at, at + 0.3])
-    for axis, direction in enumerate(np.eye(len(at))):
-        before, here, after = miss(around + steps * direction, np.zeros(2, dtype=int))
-        if (abs(before + after - 2 * here) < 1e-9 * abs(after - before)).all():
-            return axis
-    return None

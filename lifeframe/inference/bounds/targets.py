@@ -89,6 +89,8 @@ TIME_TARGETS = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "mean_residua
 PROBABILITY_TARGETS = ("ppf", "isf")
 PLAIN_TARGETS = ("mean", "median")
 FUNCTIONS = (*TIME_TARGETS, *PROBABILITY_TARGETS, *PLAIN_TARGETS)
+# The targets that are lengths of life, and so may be infinite.
+LIFE_TARGETS = (*PROBABILITY_TARGETS, *PLAIN_TARGETS, "mean_residual_life")
 
 
 def target_of(model: Model, name: str, at: Array | None = None) -> Target:
@@ -116,6 +118,16 @@ def target_of(model: Model, name: str, at: Array | None = None) -> Target:
         return Target.within(name, lambda values, _: model.derived(values)[name], lower, math.inf)
     target = _distribution_target(model, name)
     return attrs.evolve(target, at=checked_points(name, at)) if on_grid else target
+
+
+def through(target: Target, convert: Callable[[Values], Values]) -> Target:
+    """Return ``target`` as a function of other parameters, which ``convert`` turns into its own."""
+    return attrs.evolve(
+        target,
+        function=lambda values, at: target.function(convert(values), at),
+        linked=lambda values, at: target.linked(convert(values), at),
+        place=None,
+    )
 
 
 def checked_points(name: str, at: Array) -> Array:

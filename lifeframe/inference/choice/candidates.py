@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from lifeframe.core.base.component import options_of
-from lifeframe.core.base.errors import DataError, LifeframeError
+from lifeframe.core.base.errors import DataError, FitError, LifeframeError, reason_of
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Generator
-from lifeframe.inference.fit import Fit
+from lifeframe.inference.fit import Fit, fit
+from lifeframe.inference.selection import is_established
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import class_of
 from lifeframe.registry.manager import registry
 
 DEFAULT_BASELINES = ("exponential", "weibull", "lognormal", "gamma", "loglogistic")
+_MOST_REASONS = 5
 
+T = TypeVar("T")
 Families = str | Family | Sequence[str | Family] | None
 Generators = bool | str | Generator | Sequence[str | Generator]
 # A family with the values to fix, or the error that kept it from being built.
-Candidate = tuple[Family, dict[str, Any]] | Exception
+Prepared = tuple[Family, dict[str, Any]] | Exception
 
 
 def candidates(
     families: Families, generators: Generators, also: Families | bool = None
-) -> tuple[dict[str, Candidate], tuple[str, ...]]:
+) -> tuple[dict[str, Prepared], tuple[str, ...]]:
     """The candidates by name, and the names that the user gave. Only those must resolve."""
-    named: dict[str, Candidate] = {}
+    named: dict[str, Prepared] = {}
     for given in (*_listed(families), *_listed(also)):
         family, values = lookup.family_and_values(given)
         named[given.strip() if isinstance(given, str) else family.expression] = family, values
@@ -69,7 +73,7 @@ def _without_options(kind: str, optional_too: bool) -> list[str]:
 
 def _attempt(
     family: str | Family, rule: str | Generator | None = None, fixed: Mapping[str, Any] = {}
-) -> Candidate:
+) -> Prepared:
     try:
         built = lookup.family(family)
         return built if rule is None else lookup.generator(rule).apply(built), dict(fixed)
@@ -77,14 +81,38 @@ def _attempt(
         return error
 
 
-def reason_of(error: Exception) -> str:
-    """Why a candidate failed. An error that lifeframe did not raise is a fault in its code."""
-    if not isinstance(error, LifeframeError):
-        return f"Its code raised {type(error).__name__}: {error}"
-    text = str(error)
-    if text.startswith("Cannot fit "):
-        text = text.partition(": ")[2]
-    return text[:1].upper() + text[1:] if text.startswith(("the", "no ", "all ")) else text
+def fit_each(
+    pool: Mapping[str, Any], fit_one: Callable[..., T]
+) -> tuple[dict[str, T], dict[str, str]]:
+    """Return the candidates' fits by name, and the reason for each candidate that has none.
+
+    ``fit_one`` takes a family and the values to fix. If nothing is fitted, this raises an error.
+    """
+    fits, errors = {}, {}
+    for name, candidate in pool.items():
+        try:
+            if isinstance(candidate, Exception):
+                raise candidate
+            fits[name] = fit_one(*candidate)
+        except Exception as error:
+            errors[name] = error
+    reasons = {name: reason_of(error) for name, error in errors.items()}
+    if fits:
+        return fits, reasons
+    first, *others = errors.values()
+    is_alone = isinstance(first, LifeframeError) and not others
+    if is_alone or all(isinstance(error, DataError) for error in errors.values()):
+        raise first
+    lines = [f"{names}: {reason}" for names, reason in grouped(reasons.items())]
+    raise FitError("\n".join(["No candidate could be fitted.", *lines[:_MOST_REASONS]]))
+
+
+def grouped(remarks: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Return each distinct remark once, after all the names that it is about."""
+    names: dict[str, dict[str, None]] = {}
+    for name, remark in remarks:
+        names.setdefault(remark, {})[name] = None
+    return [(", ".join(about), remark) for remark, about in names.items()]
 
 
 def twins(fits: Mapping[str, Fit]) -> dict[str, str]:
@@ -107,3 +135,16 @@ def _is_same_law(one: Fit, other: Fit) -> bool:
         return bool(abs(other.distribution.cdf(one.distribution.ppf(shares)) - shares).max() < 1e-4)
     except Exception:
         return False  # A fault in a family's code is reported where its figures are asked for.
+
+
+def has_scale(one: Fit) -> bool:
+    """Return whether a fit's family fits its own quantiles equally well in another time unit."""
+    if is_established(one.family) and not one.fixed:
+        return True
+    factor, shares = 12.0, (np.arange(24) + 0.5) / 24
+    try:
+        times = one.distribution.ppf(shares)
+        own, other = (fit(times * c, one.family, fixed=one.fixed).loglik for c in (1.0, factor))
+    except Exception:
+        return False  # Its support, or its formulas, hold in one unit alone.
+    return bool(abs(other + shares.size * math.log(factor) - own) < 0.01)

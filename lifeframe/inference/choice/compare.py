@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 import math
+from itertools import count
 from typing import Any
 
-from lifeframe.core.base.checks import check_level, check_resamples, check_whole
-from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.base.checks import check_whole
+from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.screening import NO_FAILURES_ADVICE
 from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.choice.candidates import (
-    Candidate,
     Families,
     Generators,
+    Prepared,
     candidates,
-    reason_of,
+    fit_each,
     twins,
 )
 from lifeframe.inference.choice.comparison import Comparison
-from lifeframe.inference.choice.ranking import CRITERIA, Request
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit, seed_from
-from lifeframe.inference.hypotheses.calibration import Progress
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST
-from lifeframe.inference.hypotheses.verdict import Tests, check_tests
-from lifeframe.inference.interval import two_sided
-from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, fit
+from lifeframe.inference.hypotheses.simulated import Progress
+from lifeframe.inference.options import DEFAULT_TEST, Options, Tests, seed_from
+from lifeframe.inference.selection import check_criterion
 from lifeframe.registry import lookup
 
 __all__ = ["Comparison", "compare"]
@@ -61,44 +60,48 @@ def compare(
     that the answer rests on are tested, and the ``top`` best. ``at``, ``b_life`` and ``side`` are
     as for ``summarize``. The rest is worked out on first use, or at once given a ``progress``.
     """
-    if (criterion := str(criterion).lower()) not in CRITERIA:
-        raise DataError(f"There is no criterion {criterion!r}. {suggest(criterion, CRITERIA)}")
-    two_sided(level, side)
-    chosen, seed = lookup.estimator(estimator), seed_from(rng)
-    pool, named = candidates(families, generators, also)
-    request = Request(
-        check_tests(tests),
-        None if top is None else check_whole(top, "top", 0),
-        check_times(at),
-        check_level(level),
-        method,
-        None if resamples is None else check_resamples(resamples),
-        check_b_lives(b_life),
-        side,
-        named,
-        populations=families is None and chosen.is_likelihood,
+    criterion, chosen, seed = (
+        check_criterion(criterion),
+        lookup.estimator(estimator),
+        seed_from(rng),
     )
+    options = Options(
+        at=at,
+        b_life=b_life,
+        level=level,
+        side=side,
+        method=method,
+        tests=tests,
+        resamples=resamples,
+        rng=seed,
+    )
+    top = None if top is None else check_whole(top, "top", 0)
+    pool, named = candidates(families, generators, also)
     sample = _checked_sample(data, {name: pool[name] for name in named}, design, chosen)
 
     # The tests take about as long as the fits, and so do the bounds.
-    total = 3 * len(pool)
-    fits, errors = {}, {}
-    for done, (name, candidate) in enumerate(pool.items(), start=1):
-        try:
-            fits[name] = _fit_candidate(sample, candidate, chosen, seed)
-        except Exception as error:
-            errors[name] = error
-        if progress:
-            progress(done, total)
-    if not fits:
-        raise _nothing_fitted(errors)
+    total, done = 3 * len(pool), count(1)
 
-    order = sorted(fits, key=lambda name: _score(fits[name], criterion))
-    ranked = tuple(fits[name] for name in order)
-    ranked[0].solution.check_method(method)
-    skipped = {name: reason_of(error) for name, error in errors.items()}
-    repeats = twins(dict(zip(order, ranked, strict=True)))
-    result = Comparison(ranked, tuple(order), skipped, repeats, criterion, seed, request)
+    def fit_one(family: Family, fixed: dict[str, float]) -> Fit:
+        if progress:
+            progress(next(done), total)
+        return _checked_fit(fit(sample, family, chosen, fixed=fixed, rng=seed))
+
+    fits, skipped = fit_each(pool, fit_one)
+    ranked = dict(sorted(fits.items(), key=lambda item: _score(item[1], criterion)))
+    result = Comparison(
+        tuple(ranked.values()),
+        tuple(ranked),
+        skipped,
+        twins(ranked),
+        criterion,
+        seed,
+        options,
+        top=top,
+        named=named,
+        tries_extra=families is None and chosen.is_likelihood,
+    )
+    result.best.solution.check_method(method)
     if progress:
         result.recommended  # noqa: B018
         progress(2 * len(pool), total)
@@ -108,7 +111,7 @@ def compare(
 
 
 def _checked_sample(
-    data: Any, named: dict[str, Candidate], design: str | Design | None, estimator: Estimator
+    data: Any, named: dict[str, Prepared], design: str | Design | None, estimator: Estimator
 ) -> Sample:
     """Faults of the data are raised here, once, and not as every candidate's reason."""
     signed = any(
@@ -120,11 +123,7 @@ def _checked_sample(
     return sample if design is None else sample.with_design(lookup.design(design))
 
 
-def _fit_candidate(sample: Sample, candidate: Candidate, estimator: Estimator, seed: int) -> Fit:
-    if isinstance(candidate, Exception):
-        raise candidate
-    family, fixed = candidate
-    result = fit(sample, family, estimator, fixed=fixed, rng=seed)
+def _checked_fit(result: Fit) -> Fit:
     if result.loglik == -math.inf:
         raise FitError("Some observations lie outside the fitted support.")
     if not math.isfinite(result.loglik):
@@ -138,12 +137,3 @@ def _score(result: Fit, criterion: str) -> tuple[float, ...]:
     """A criterion that too few units leave undefined comes last, in the order of the AIC."""
     value = getattr(result, criterion)
     return math.inf if math.isnan(value) else value, result.aic, len(result.params)
-
-
-def _nothing_fitted(errors: dict[str, Exception]) -> Exception:
-    first = next(iter(errors.values()))
-    if all(isinstance(error, DataError) for error in errors.values()):
-        return first
-    reasons = {reason_of(error): name for name, error in reversed(errors.items())}
-    lines = [f"{name}: {reason}" for reason, name in reversed(reasons.items())]
-    return FitError("\n".join(["No candidate could be fitted.", *lines[:5]]))

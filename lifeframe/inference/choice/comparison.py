@@ -2,79 +2,90 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cached_property
+import math
+from collections.abc import Sequence
+from functools import cache, cached_property, partial
 from typing import Any, Self
 
 import attrs
-import numpy as np
 
+from lifeframe.core.base.errors import FitError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Seed
+from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
 from lifeframe.inference.choice.answer import Answer
-from lifeframe.inference.choice.blend import Blend
-from lifeframe.inference.choice.panel import Panel, convene, is_established, is_regular
-from lifeframe.inference.choice.populations import Populations, populations_in
-from lifeframe.inference.choice.ranking import CRITERIA, Ranking, Request
-from lifeframe.inference.fit import Fit
+from lifeframe.inference.choice.candidates import has_scale
+from lifeframe.inference.choice.extra import Finding, find_extra
+from lifeframe.inference.choice.ranking import Ranking, origin_of
+from lifeframe.inference.fit import Fit, SelectedFit
 from lifeframe.inference.hypotheses.gof import GofResult
 from lifeframe.inference.hypotheses.verdict import is_rejected
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life import wanted
+from lifeframe.inference.life.figures import LifeFigures, life_intervals
+from lifeframe.inference.life.member import Member
+from lifeframe.inference.life.model import LifeModel
+from lifeframe.inference.life.summary import LifeSummary, warnings_table
+from lifeframe.inference.nonparametric import turnbull
+from lifeframe.inference.options import Options
 from lifeframe.inference.records import solution_from, solution_record
-from lifeframe.inference.summary import facts_of, fit_plots
-from lifeframe.numerics import Array
-from lifeframe.registry import lookup
+from lifeframe.inference.selection import (
+    CRITERIA,
+    POLICY,
+    Reason,
+    Scored,
+    Selection,
+    is_established,
+    select,
+)
+from lifeframe.inference.summary import facts_of, fit_plots, numbers_of, on_shapes, shape_names
 
-_FURTHER = ("b_life", "side", "named", "populations")
 _TOP_TESTED, _TOP_SHOWN = 3, 5
 
 
 @attrs.frozen(repr=False, eq=False)
-class Comparison(Ranking):
-    """Fits of one sample, best first, and what to conclude from them."""
+class Comparison(Ranking, LifeModel):
+    """Fits of one sample, best first, and what to conclude from them.
+
+    As a life model it has the estimates of the recommended fit, with bounds that allow for the
+    choice of family.
+    """
 
     record_kind = "comparison"
 
-    findings: dict[str, Populations | None] = attrs.field(factory=dict)
+    findings: dict[str, Finding | None] = attrs.field(factory=dict)
     """What the search for several ``populations`` found, once it has run."""
+    _named: Sequence[str] = attrs.field(default=(), kw_only=True)
+    """The candidates that the user chose."""
+    _tries_extra: bool = attrs.field(default=False, kw_only=True)
+    """Whether to try the extra candidates that families offer, such as mixtures."""
 
     @property
     def recommended(self) -> Fit:
-        """The fit to use: an established family, unless the data clearly prefer another."""
-        return self._fit_named(self._panel.recommended)
+        """The fit to use: an established family, unless the data clearly prefer another.
+
+        Its own bounds take its family as right. Those of the comparison allow for the choice.
+        """
+        return self._fit_named(self._selection.recommended)
 
     @property
     def all_rejected(self) -> bool:
         """Whether every fit that might be recommended is rejected, so that none should be used."""
-        return self._panel.is_rejected
+        return self._selection.is_rejected
 
     @property
     def leading(self) -> dict[str, Fit]:
         """The recommended fit, and the others that the bounds rest on, by weight."""
-        names = (self._panel.recommended, *self._panel.weights)
-        return {name: self._fit_named(name) for name in names}
+        return {name: self._fit_named(name) for name in self._selection.weights}
 
-    def interval(
-        self,
-        target: str,
-        at: Array | None = None,
-        *,
-        method: str | None = None,
-        level: float = 0.95,
-        resamples: int | None = None,
-        rng: Seed = None,
-        side: str = "both",
-    ) -> Interval:
-        """As ``Fit.interval``, but the estimate and the bounds allow for the choice of family.
+    @property
+    def members(self) -> Sequence[Member]:
+        return self._as_fit.members
 
-        A parameter belongs to one family, so it gets the recommended fit's own bounds.
-        """
-        options: Any = {"method": method, "level": level, "resamples": resamples, "rng": rng}
-        found = self._blend.interval(target, at, side=side, **options)
-        doubt = "Every family tested is rejected, so these figures may mislead."
-        return attrs.evolve(found, notes=(*[doubt] * self._panel.is_rejected, *found.notes))
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        _, refusals = self.outcomes.get(self._selection.recommended, ((), ()))
+        return as_notes([*self._answer.notes(), *refusals])
 
     @property
     def tested(self) -> list[str]:
@@ -94,84 +105,134 @@ class Comparison(Ranking):
         if not self._runs_tests:
             return []
         distinct = [name for name in self.names if name not in self.same_as]
-        if self.request.top is None and usual_top == 1 and _is_slow_to_test(self.best):
+        if self._top is None and usual_top == 1 and _is_slow_to_test(self.best):
             distinct = []
-        return list(
-            dict.fromkeys([*distinct[: self.request.top or usual_top], *self._panel.tested])
-        )
+        return list(dict.fromkeys([*distinct[: self._top or usual_top], *self._selection.tested]))
 
     @cached_property
-    def _panel(self) -> Panel:
-        return self._convened(self._distinct | self._compound, tuple(self._compound))
+    def _as_fit(self) -> SelectedFit:
+        """The recommended fit, with the bounds and notes of this comparison."""
+        weights, fit = self._selection.weights, self.recommended
+        # Past the cutoffs every family is the same power law, so there is nothing to average.
+        if fit.solution.beyond_cutoffs[0]:
+            weights = {self._selection.recommended: 1.0}
+        alternatives = tuple((name, w, self._fit_named(name)) for name, w in weights.items())
+        return SelectedFit(fit.solution, alternatives, self.notes)
+
+    @cached_property
+    def _selection(self) -> Selection:
+        extra = self._extra
+        fits = self._distinct | extra
+        scores = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
+        if not all(map(math.isfinite, scores.values())):
+            scores = {name: fit.aic for name, fit in fits.items()}
+        candidates = [
+            Scored(
+                name,
+                fit.family,
+                scores[name],
+                fit.n_free,
+                _is_regular(fit),
+                name in self._named,
+                cache(partial(has_scale, fit)) if name not in extra else lambda: True,
+                name in extra,
+                bool(extra and fit.median() > POLICY.endless_median * fit.extent.last),
+            )
+            for name, fit in fits.items()
+        ]
+        return select(
+            candidates,
+            int(self.sample.as_censored().failures),
+            lambda name: self._runs_tests and is_rejected(self.tests_of(name)),
+        )
 
     @property
     def _distinct(self) -> dict[str, Fit]:
-        """Of one law under several names, an established family keeps its place."""
+        """The fits without repeats. Of two that are the same, an established family stays."""
         fits = dict(zip(self.names, self.fits, strict=True))
-        twins = {other for name, other in self.same_as.items() if is_established(fits[name])}
-        repeats = twins | self.same_as.keys()
-        return {name: f for name, f in fits.items() if is_established(f) or name not in repeats}
+        established = {name for name, fit in fits.items() if is_established(fit.family)}
+        repeats = {*self.same_as, *(self.same_as[name] for name in established & {*self.same_as})}
+        return {
+            name: fit for name, fit in fits.items() if name in established or name not in repeats
+        }
 
     @property
-    def _populations(self) -> Populations | None:
+    def _finding(self) -> Finding | None:
         if "populations" not in self.findings:
-            regular = {name: f for name, f in self._distinct.items() if is_regular(f)}
-            found = None
-            if self.request.populations and regular:
-                # A family without a scale would let the time unit decide what is looked for.
-                panel = self._convened(regular)
-                singles = [f for n, f in regular.items() if is_established(f) or n in panel.weights]
-                found = populations_in(self.sample, singles, panel.is_rejected, self.seed)
+            usual = [f.aic for f in self.fits if _is_regular(f) and is_established(f.family)]
+            found = (
+                find_extra(self.sample, min(usual), self.seed)
+                if self._tries_extra and usual
+                else None
+            )
             self.findings["populations"] = found
         return self.findings["populations"]
 
     @property
-    def _compound(self) -> dict[str, Fit]:
-        fits = self._populations.fits if self._populations else ()
-        return {fit.family.expression: fit for fit in fits}
+    def _extra(self) -> dict[str, Fit]:
+        """The fit of the best extra candidate and of those close to it, by name."""
+        return {fit.family.expression: fit for fit in self._finding.fits} if self._finding else {}
 
     def _fit_named(self, name: str) -> Fit:
-        compound = {} if name in self.names else self._compound
-        return compound[name] if name in compound else super()._fit_named(name)
+        extra = {} if name in self.names else self._extra
+        return extra[name] if name in extra else super()._fit_named(name)
 
-    def _convened(self, fits: Mapping[str, Fit], proven: tuple[str, ...] = ()) -> Panel:
-        scores = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
-        if not np.isfinite(list(scores.values())).all():
-            scores = {name: fit.aic for name, fit in fits.items()}
-        return convene(
-            dict(sorted(fits.items(), key=lambda item: scores[item[0]])),
-            scores,
-            lambda name: self._runs_tests and is_rejected(self.tests_of(name)),
-            named=self.request.named,
-            proven=proven,
-        )
-
-    @cached_property
-    def _blend(self) -> Blend:
-        members = {name: self._fit_named(name) for name in self._panel.weights}
-        # Past the cutoffs every family is the same power law, so there is nothing to average.
-        had_choice = len(self.fits) > 1 and not self.recommended.solution.beyond_cutoffs[0]
-        return Blend(members, self._panel.weights, self.recommended, had_choice)
+    def _marked(self, name: str) -> str:
+        is_recommended = name == self._selection.recommended and not self.all_rejected
+        return f"{super()._marked(name)} (recommended)" if is_recommended else super()._marked(name)
 
     @cached_property
     def _answer(self) -> Answer:
-        request, panel = self.request, self._panel
-        asked = ("method", "level", "resamples", "side")
-        options = {name: getattr(request, name) for name in asked} | {"rng": self.seed}
-        tested = {name: self.tests_of(name) for name in panel.tested} if self._runs_tests else {}
-        untested = self.outcomes[panel.recommended][1] if tested else ()
+        selection = self._selection
+        tests = {name: self.tests_of(name) for name in selection.tested if self._runs_tests}
+        found = self._finding if selection.reason is Reason.STRUCTURE else None
         return Answer(
-            panel,
-            self._blend,
-            wanted(request.b_life, request.at),
-            options,
-            tested,
-            (self.names[0], self.best),
-            CRITERIA[self.criterion],
-            untested,
-            self._obstacle(),
-            self._populations.sentence if self._populations else "",
+            selection, self.recommended, tests, self._obstacle(), found.sentence if found else ""
         )
+
+    def _life_summary(self, options: Options) -> LifeSummary:
+        if not self.all_rejected:
+            shapes = on_shapes(self.recommended, self._shapes(options))
+            remarks = [*shapes, self._selection.remark]
+            return LifeSummary(
+                self.conclusion,
+                self._life_figures(options),
+                self._members,
+                self.notes,
+                remarks=remarks,
+            )
+        curve = turnbull(self.sample, level=options.level)
+
+        def from_curve(target: str, at: Any, asked: Options) -> Interval:
+            return curve.interval("sf" if target == "hazard" else target, at, side=asked.side)
+
+        intervals = life_intervals(options, from_curve)
+        intervals.pop("hazard", None)  # A curve of steps has none.
+        return LifeSummary(self.conclusion, LifeFigures(intervals, self.extent), (), self.notes)
+
+    def _shapes(self, options: Options) -> dict[str, Interval]:
+        """Return the bounds on the shape parameters of a recommended single family."""
+        fit = self.recommended
+        names = [] if self._answer.finding or self.all_rejected else shape_names(fit)
+        return {name: fit._interval(name, None, options.on_both_sides) for name in names}
+
+    @cached_property
+    def _opening(self) -> LifeSummary | FitError:
+        """The summary that was asked for, or the fault in a family's code that leaves none."""
+        try:
+            return self._life_summary(self.request)
+        except FitError as error:
+            return error
+
+    @property
+    def _warnings(self) -> tuple[Note, ...]:
+        if isinstance(self._opening, FitError):
+            return (*self.notes, Note(str(self._opening), "no_estimate"))
+        return self._opening.notes
+
+    def _opening_tables(self) -> list[Table]:
+        life = [] if isinstance(self._opening, FitError) else [self._opening.life_table()]
+        return [Table(self.conclusion, (), ()), *life, *warnings_table(self._warnings)]
 
     def _obstacle(self) -> str:
         """A reason that rules out most candidates lies in the data, so the answer gives it."""
@@ -183,12 +244,15 @@ class Comparison(Ranking):
         return f"{opening} {reason}" if ", " in names else opening
 
     def tables(self) -> list[Table]:
-        return [*self._answer.tables(), *self._details()]
+        return [*self._opening_tables(), *self._details()]
 
     def _details(self) -> list[Table]:
         ranking = self._ranking()
         ranking = attrs.evolve(ranking, notes=(*ranking.notes, *filter(None, [self.caution])))
-        tables = [self._answer.parameter_table(), ranking, *self._test_tables(self._tested())]
+        (parameters,) = self.recommended.tables()
+        unsaid = [note for note in parameters.notes if note not in self._warnings]
+        parameters = attrs.evolve(parameters, notes=unsaid)
+        tables = [parameters, ranking, *self._test_tables(self._tested())]
         if remarks := self._remarks(self.recommended.notes):
             tables.append(Table("Notes on the other fits", ("distribution", "note"), remarks))
         if self.skipped:
@@ -197,47 +261,68 @@ class Comparison(Ranking):
 
     def brief_tables(self) -> list[Table]:
         """The answer and the top of the ranking, which fit on one screen."""
-        criterion = CRITERIA[self.criterion]
-        shown = (*self._compound, *self.names[:_TOP_SHOWN], self._panel.recommended)
+        criterion, shown = (
+            CRITERIA[self.criterion],
+            [*self.names[:_TOP_SHOWN], *self.leading][: _TOP_SHOWN + 1],
+        )
         fits = {name: self._fit_named(name) for name in shown}
         values = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
-        rough = {name for name, fit in fits.items() if fit.status == "boundary"}
+        least = min(values.values())
         rows = [
-            (name + " *" * (name in rough), fits[name].n_free, value, value - min(values.values()))
+            (
+                self._marked(name),
+                fits[name].n_free,
+                value,
+                value - least,
+                origin_of(fits[name].family),
+            )
             for name, value in sorted(values.items(), key=lambda item: item[1])
         ]
-        notes = ["* On a bound or a ridge, where the criteria are rough."] * bool(rough)
-        more = f"--all shows all {len(self.fits)} fits and their tests"
-        more += f", and why {len(self.skipped)} more could not be fitted" * bool(self.skipped)
-        columns = ("distribution", "k", criterion, "delta")
-        top = Table(
-            f"Top of the ranking by {criterion}",
-            columns,
-            rows,
-            [*notes, f"{more}."],
-            decimals={criterion: 1, "delta": 1},
-        )
-        return [*self._answer.tables(), top]
+        notes = []
+        if any(fit.status == "boundary" for fit in fits.values()):
+            notes.append("* On a bound or a ridge, where the criteria are rough.")
+        if not all(is_established(fit.family) for fit in fits.values()):
+            notes.append("A family that is not established is recommended only if it clearly wins.")
+        unfitted = f", and why {len(self.skipped)} more could not be fitted" if self.skipped else ""
+        notes.append(f"--all shows all {len(self.fits)} fits and their tests{unfitted}.")
+        columns = ("distribution", "k", criterion, "delta", "origin")
+        title, decimals = f"Top of the ranking by {criterion}", {criterion: 1, "delta": 1}
+        return [*self._opening_tables(), Table(title, columns, rows, notes, decimals=decimals)]
 
     def report_contents(self) -> Contents:
-        answer = self._answer
-        figures = [answer.life_table()] if answer.life else []
+        life = None if isinstance(self._opening, FitError) else self._opening
         return Contents(
             "Comparison of distributions",
-            f"{answer.headline} {answer.life.sentence if answer.life else ''}".strip(),
-            answer.warnings,
-            fit_plots(self, self.recommended, self.request.level if answer.life else None),
-            [*figures, *self._details()],
+            life.conclusion if life else self.conclusion,
+            self._warnings,
+            fit_plots(self, self.recommended, self.request.level if life else None),
+            [*([life.life_table()] if life else []), *self._details()],
             facts_of(self.recommended, self.seed),
         )
 
     def to_dict(self) -> dict[str, Any]:
-        head = {"answer": self._answer.to_dict(), "conclusion": self.conclusion}
-        return head | self._figures(self._tested())
+        life = None if isinstance(self._opening, FitError) else self._opening.figures
+        shapes = self._shapes(self.request) if life else {}
+        answer = {
+            "conclusion": self.conclusion,
+            "recommended": self._selection.recommended,
+            "all_rejected": self.all_rejected,
+            "params": self.recommended.params,
+            "intervals": {name: numbers_of(found) for name, found in shapes.items()},
+            "method": life.first.method if life else MODEL_AVERAGE,
+            "populations": self._answer.finding,
+            "weights": dict(self._selection.weights),
+            **self.request.to_record("level", "side"),
+            "unit": self.extent.unit,
+            "life": life.to_dict() if life else {},
+            "warnings": list(self._warnings),
+        }
+        return {"answer": answer, "conclusion": self.conclusion} | self._as_dict(self._tested())
 
     def to_record(self) -> Record:
-        request = self.request
-        options = ("tests", "top", "at", "level", "method", "resamples")
+        finding = self._finding and attrs.asdict(self._finding, recurse=False) | {"is_clear": True}
+        asked = self.request.to_record("tests", "at", "level", "method", "resamples")
+        further = {"named": self._named, "populations": self._tries_extra}
         return {
             "samples": [self.sample],
             "fits": [
@@ -248,42 +333,52 @@ class Comparison(Ranking):
             "same_as": self.same_as,
             "criterion": self.criterion,
             "seed": self.seed,
-            "request": {name: getattr(request, name) for name in options},
-            "further": {name: getattr(request, name) for name in _FURTHER},
-            "populations": self._populations and attrs.asdict(self._populations, recurse=False),
+            "request": asked | {"top": self._top},
+            "further": self.request.to_record("b_life", "side") | further,
+            "populations": finding,
             "tests": {
-                name: {"results": [attrs.asdict(test) for test in tests], "notes": notes}
+                name: {"results": [_test_record(test) for test in tests], "notes": notes}
                 for name, (tests, notes) in self.outcomes.items()
             },
         }
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        asked, stored = (
-            record["request"],
-            record.get("further", {"named": [f["name"] for f in record["fits"]]}),
+        names = tuple(fit["name"] for fit in record["fits"])
+        asked = (
+            {"named": names, "populations": False} | record["request"] | record.get("further", {})
         )
-        further = {key: tuple(v) if isinstance(v, list) else v for key, v in stored.items()}
-        tests = tuple(map(lookup.gof_test, asked["tests"]))
+        own = {key: asked.pop(key) for key in ("top", "named")}
+        own["tries_extra"], found = asked.pop("populations"), record.get("populations")
         outcomes = {
             name: (
-                tuple(GofResult(**r | {"notes": tuple(r["notes"])}) for r in own["results"]),
-                tuple(own["notes"]),
+                tuple(GofResult(**each) for each in run["results"]),
+                as_notes(run["notes"], "not_tested"),
             )
-            for name, own in record["tests"].items()
+            for name, run in record["tests"].items()
         }
-        found = record.get("populations")
+        finding = Finding(found["fits"], found["sentence"]) if found and found["is_clear"] else None
         return cls(
             tuple(Fit(solution_from(fit, record["samples"])) for fit in record["fits"]),
-            tuple(fit["name"] for fit in record["fits"]),
+            names,
             record["skipped"],
             record["same_as"],
             record["criterion"],
             record["seed"],
-            Request(**asked | further | {"tests": tests, "at": np.array(asked["at"], dtype=float)}),
+            Options(**asked, rng=record["seed"]),
             outcomes,
-            {"populations": found and Populations(**found | {"fits": tuple(found["fits"])})},
+            {"populations": finding},
+            **own,
         )
+
+
+def _test_record(test: GofResult) -> Record:
+    return attrs.asdict(test, filter=attrs.filters.exclude("asymptotic_p_value", "left_out"))
+
+
+def _is_regular(fit: Fit) -> bool:
+    """A ridge past the cutoffs counts too: it is the data's, and every sound family has it."""
+    return fit.status == "converged" or bool(fit.solution.beyond_cutoffs[0])
 
 
 def _is_slow_to_test(fit: Fit) -> bool:

@@ -3,47 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import attrs
 
-from lifeframe.core.base.errors import DataError, FitError, LifeframeError, suggest
+from lifeframe.core.base.errors import DataError, FitError, LifeframeError, reason_of, suggest
+from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.gof import GofTest
+from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import Sample
-from lifeframe.inference.choice.candidates import reason_of
-from lifeframe.inference.choice.panel import NEAR_TIE
+from lifeframe.inference.choice.candidates import grouped
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult, gof_table
-from lifeframe.inference.hypotheses.verdict import Outcome, run_tests
-from lifeframe.inference.summary import FitSummary, summarize
-from lifeframe.numerics import Array
+from lifeframe.inference.hypotheses.verdict import TestsRun, run_tests
+from lifeframe.inference.options import Options
+from lifeframe.inference.selection import CRITERIA, POLICY, is_established
+from lifeframe.inference.summary import FitSummary
+from lifeframe.registry.manager import registry
 
-CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
-_MOST_RESAMPLES = 399
 _FIGURES = ("params", "loglik", "n_free", *CRITERIA, "status")
-
-
-@attrs.frozen(eq=False)
-class Request:
-    """What a comparison works out when it is first asked."""
-
-    tests: tuple[GofTest, ...]
-    top: int | None
-    at: Array
-    level: float
-    method: str | None
-    resamples: int | None
-    b_life: tuple[float, ...] = ()
-    side: str = "both"
-    named: tuple[str, ...] = ()
-    """The candidates that the user chose."""
-    populations: bool = False
-    """Whether to look for several populations or causes."""
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -59,9 +41,12 @@ class Ranking(Result):
     """The fits that repeat another's distribution, each with the name of that other."""
     criterion: str
     seed: int
-    request: Request
-    outcomes: dict[str, Outcome] = attrs.field(factory=dict)
+    request: Options
+    """What to report, and how to bound and test it."""
+    outcomes: dict[str, TestsRun] = attrs.field(factory=dict)
     """The tests run so far, with the notes on any that were refused."""
+    _top: int | None = attrs.field(default=None, kw_only=True)
+    """How many of the best fits to test, beside those that the answer needs."""
 
     @property
     def best(self) -> Fit:
@@ -92,11 +77,10 @@ class Ranking(Result):
         if name not in self.outcomes:
             fit, request = self._fit_named(name), self.request
             try:
-                self.outcomes[name] = run_tests(
-                    fit, request.tests, request.resamples, self.seed, most=_MOST_RESAMPLES
-                )
+                self.outcomes[name] = run_tests(fit, request.tests, request.resamples, self.seed)
             except Exception as error:
-                self.outcomes[name] = (), (f"{name} could not be tested. {reason_of(error)}",)
+                text = f"{name} could not be tested. {reason_of(error)}"
+                self.outcomes[name] = (), (Note(text, "not_tested"),)
         return self.outcomes[name][0]
 
     def _fit_named(self, name: str) -> Fit:
@@ -112,11 +96,8 @@ class Ranking(Result):
 
     @cached_property
     def _untested_details(self) -> FitSummary:
-        asked = ("at", "level", "resamples", "b_life", "side")
-        options = {name: getattr(self.request, name) for name in asked}
-        options["method"] = self.best.solution.check_method(self.request.method)
         try:
-            return summarize(self.best, tests=None, rng=self.seed, **options)
+            return FitSummary._of(self.best, attrs.evolve(self.request, tests=()))
         except LifeframeError:
             raise
         except Exception as error:
@@ -141,7 +122,7 @@ class Ranking(Result):
 
     @property
     def _runs_tests(self) -> bool:
-        return bool(self.request.tests) and self.request.top != 0
+        return bool(self.request.tests) and self._top != 0
 
     def _rivals(self) -> dict[str, Fit]:
         """The other distinct fits that the data support about as well as the best."""
@@ -149,18 +130,21 @@ class Ranking(Result):
         return {
             name: fit
             for name, fit in zip(self.names[1:], self.fits[1:], strict=True)
-            if differences[name] < NEAR_TIE and name not in self.same_as
+            if differences[name] < POLICY.near_tie and name not in self.same_as
         }
 
     def _reasons(self) -> list[tuple[str, str]]:
-        """Without its candidate's name, a reason can be shared."""
-        return _grouped((n, why.replace(f" of {n},", ",")) for n, why in self.skipped.items())
+        return grouped(self.skipped.items())
+
+    def _marked(self, name: str) -> str:
+        """Return a fit's name as the tables show it."""
+        return f"{name} *" if self._fit_named(name).status == "boundary" else name
 
     def _ranking(self) -> Table:
         weights, differences = self.weights, self.differences
         rows = [
             (
-                name + " *" * (fit.status == "boundary"),
+                self._marked(name),
                 fit.n_free,
                 fit.loglik,
                 *(getattr(fit, criterion) for criterion in CRITERIA),
@@ -177,6 +161,8 @@ class Ranking(Result):
             notes.append("* The best value lies on a bound or a ridge, so the criteria are rough.")
         if not self.best.estimator.is_likelihood:
             notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
+        origins = zip(self.names, (origin_of(fit.family) for fit in self.fits), strict=True)
+        notes += [f"{origin.capitalize()}: {names}." for names, origin in grouped(origins)]
         columns = ("distribution", "k", "loglik", *CRITERIA.values(), "delta", "weight")
         decimals = dict.fromkeys(columns, 2) | {"loglik": 3, "weight": 3}
         return Table(
@@ -194,25 +180,24 @@ class Ranking(Result):
             return [Table("Tests of fit", ("note",), zip(refusals))] if refusals else []
         plain = gof_table([result for _, result in named])
         rows = [(name, *row) for (name, _), row in zip(named, plain.rows, strict=True)]
-        remarks = _grouped((name, note) for name, result in named for note in result.notes)
+        remarks = grouped((name, note) for name, result in named for note in result.notes)
         everyone = ", ".join(dict.fromkeys(name for name, _ in named))
         notes = [note if names == everyone else f"{names}: {note}" for names, note in remarks]
         columns = ("distribution", *plain.columns)
         return [Table("Tests of fit", columns, rows, (*notes, *refusals), plain.digits)]
 
     def _remarks(self, said: Sequence[str]) -> list[tuple[str, str]]:
-        """The first sentence of each note, which names the matter; a fit has the rest."""
+        """Return the notes on the fits, less those in ``said``."""
         remarks = []
         for name, fit in zip(self.names, self.fits, strict=True):
             if name in self.same_as:
                 same = f"The same fitted curve as {self.same_as[name]}, which takes the weight."
                 remarks.append((name, same))
             else:
-                own = (note for note in fit.notes if note not in said)
-                remarks += [(name, note.partition(". ")[0].rstrip(".") + ".") for note in own]
-        return _grouped(remarks)
+                remarks += [(name, note) for note in fit.notes if note not in said]
+        return grouped(remarks)
 
-    def _figures(self, tested: Sequence[str]) -> dict[str, Any]:
+    def _as_dict(self, tested: Sequence[str]) -> dict[str, Any]:
         weights, differences = self.weights, self.differences
         tests = {name: self.tests_of(name) for name in tested}
         try:
@@ -231,6 +216,7 @@ class Ranking(Result):
                     "name": name,
                     "distribution": fit.family.expression,
                     **{figure: getattr(fit, figure) for figure in _FIGURES},
+                    "origin": origin_of(fit.family),
                     "difference": differences[name],
                     "weight": weights[name],
                     "same_as": self.same_as.get(name),
@@ -245,9 +231,10 @@ class Ranking(Result):
         }
 
 
-def _grouped(remarks: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Each distinct remark once, with all the names that it is about."""
-    names: dict[str, dict[str, None]] = {}
-    for name, remark in remarks:
-        names.setdefault(remark, {})[name] = None
-    return [(", ".join(about), remark) for remark, about in names.items()]
+def origin_of(family: Family) -> str:
+    """Return whether a family is established, and otherwise where it comes from."""
+    if is_established(family):
+        return "established"
+    if packages := registry().packages_of(family):
+        return f"plugin {', '.join(each.removeprefix('lifeframe-') for each in packages)}"
+    return "built in" if registry().provider(family) else "your own"

@@ -14,13 +14,12 @@ from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.hypotheses.pattern import with_fixed_pattern
+from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE, Progress, simulated_p_value
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.numerics import CACHE_ELEMENTS, Array
 from lifeframe.registry import lookup
 
 METHODS = ("bootstrap", "known", "asymptotic")
-Progress = Callable[[int, int], None]
-SIGNIFICANCE = 0.05
 # Yields so many samples under one row's hypothesis, in batches, with what each is tested against.
 _Simulator = Callable[[int, int], Iterator[tuple[Distribution, Sample]]]
 
@@ -97,11 +96,6 @@ def calibrate(
         _count_exceedances(found, simulated, tests, simulate, resamples, progress, sequential)
     figures[:, :, rows] = attrs.astuple(found, recurse=False)
     return Calibrated(*figures)
-
-
-def simulated_p_value(exceeding: Array, draws: Array, resamples: int) -> Array:
-    """The observed sample counts as one more draw, which keeps the size exact."""
-    return np.where(draws >= resamples / 2, (exceeding + 1) / (draws + 1), np.nan)
 
 
 def _count_exceedances(

@@ -11,7 +11,7 @@ import numpy as np
 
 from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.base.result import Result
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
@@ -21,17 +21,23 @@ from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
-from lifeframe.inference.hypotheses.calibration import Calibrated, Progress, calibrate
+from lifeframe.inference.hypotheses.calibration import Calibrated, calibrate
+from lifeframe.inference.hypotheses.simulated import (
+    HypothesisTest,
+    Progress,
+    on_failed_resamples,
+    table_of_tests,
+)
+from lifeframe.inference.options import DEFAULT_TEST
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
 
-DEFAULT_TEST = "ad"
 _MANY_TIES = 0.1
 
 
 @attrs.frozen(repr=False)
-class GofResult(Result):
+class GofResult(HypothesisTest):
     """A test of fit. A small p-value speaks against the distribution."""
 
     test: str
@@ -40,54 +46,26 @@ class GofResult(Result):
     p_value: float
     method: str
     resamples: int = 0
-    """The samples simulated; 0 if the p-value comes from a formula."""
     failed_resamples: int = 0
     degrees_of_freedom: int | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
 
     @property
-    def monte_carlo_error(self) -> float:
-        """The standard error that simulation leaves in the p-value."""
-        return monte_carlo_error(self.p_value, self.resamples - self.failed_resamples)
+    def _title(self) -> str:
+        return f"Test of fit for {self.distribution}"
 
-    def tables(self) -> list[Table]:
-        return [gof_table([self])]
-
-    def to_dict(self) -> dict[str, Any]:
-        extra = {"notes": list(self.notes), "monte_carlo_error": self.monte_carlo_error}
-        return attrs.asdict(self) | extra
-
-
-def monte_carlo_error(p_value: float, draws: int) -> float:
-    return math.sqrt(p_value * (1 - p_value) / draws) if draws else 0.0
-
-
-def name_of(result: GofResult) -> str:
-    """The test as people know it, with any options."""
-    name, bracket, options = result.test.partition("(")
-    known = registry().matches(name, "gof_test")
-    title = known[0].component.title if known else ""
-    return f"{title} {bracket}{options}".strip() if title else result.test
+    @property
+    def _name(self) -> str:
+        """The test as people know it, with any options."""
+        name, bracket, options = self.test.partition("(")
+        known = registry().matches(name, "gof_test")
+        title = known[0].component.title if known else ""
+        return f"{title} {bracket}{options}".strip() if title else self.test
 
 
 def gof_table(results: Sequence[GofResult]) -> Table:
-    """Several tests of one distribution."""
-
-    def method(result: GofResult) -> str:
-        if result.degrees_of_freedom:
-            return f"{result.method}, {result.degrees_of_freedom} df"
-        return result.method + f", {result.resamples} resamples" * bool(result.resamples)
-
-    return Table(
-        f"Test of fit for {results[0].distribution}",
-        ("test", "statistic", "p-value", "Monte Carlo error", "method"),
-        [
-            (name_of(r), r.statistic, r.p_value, round(r.monte_carlo_error, 4), method(r))
-            for r in results
-        ],
-        dict.fromkeys(note for result in results for note in result.notes),
-        digits=4,
-    )
+    """Return a table of several tests of one distribution."""
+    return table_of_tests(results[0]._title, results)
 
 
 @overload
@@ -155,10 +133,12 @@ def results_of(
         strict=True,
     ):
         drawn, failed = (0, 0) if math.isnan(draws) else (int(draws + lost), int(lost))
-        notes = (*on_failed_resamples(failed, drawn), *cautions)
-        notes += (*on_rounding(solution.problem.model.families),) if failed else ()
+        notes = [*on_failed_resamples(failed, drawn), *cautions]
+        if failed:
+            notes += as_notes(on_rounding(solution.problem.model.families), "rounding")
         if math.isnan(p_value) and not math.isfinite(statistic):
-            notes += (f"{each.expression} is not finite for fits like this one; try another test.",)
+            text = f"{each.expression} is not finite for fits like this one; try another test."
+            notes.append(Note(text, "not_tested"))
         df = None if math.isnan(freedom) else int(freedom)
         results.append(
             GofResult(each.expression, title, statistic, p_value, method, drawn, failed, df, notes)
@@ -173,11 +153,6 @@ def title_of(fit: Fit) -> str:
     if not fixed:
         return name
     return f"{name[:-1]}, {fixed})" if name.endswith(")") else f"{name}({fixed})"
-
-
-def on_failed_resamples(failed: int, resamples: int) -> list[str]:
-    outcome = "so there is no p-value" if failed > resamples / 2 else "and are left out"
-    return [f"{failed} of {resamples} resamples could not be fitted, {outcome}."] * bool(failed)
 
 
 def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
@@ -199,18 +174,20 @@ def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
     return Solution(problem, estimator, problem.estimates({})), repr(stated)
 
 
-def _cautions(solution: Solution, method: str) -> list[str]:
+def _cautions(solution: Solution, method: str) -> list[Note]:
     notes = []
     if method == "known" and solution.problem.free:
-        notes.append(
+        text = (
             "The p-value takes the fitted parameters as known, so it is too large. The bootstrap "
             "allows for the fitting."
         )
+        notes.append(Note(text, "known_parameters"))
     if (tied := _tied_share(solution.problem.sample[0])) > _MANY_TIES:
-        notes.append(
+        text = (
             f"{tied:.0%} of the failure times repeat another. Rounding makes p-values too small; "
             "if it is coarse, give each time as an interval."
         )
+        notes.append(Note(text, "ties"))
     return notes
 
 

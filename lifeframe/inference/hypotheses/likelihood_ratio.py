@@ -9,23 +9,26 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
-from lifeframe.core.base.result import Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.laws.distribution import Seed
-from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.calibration import Progress, simulated_p_value
-from lifeframe.inference.hypotheses.gof import monte_carlo_error, on_failed_resamples, title_of
-from lifeframe.inference.hypotheses.nesting import Restriction, restrictions
-from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
-from lifeframe.numerics import Array
+from lifeframe.core.samples.sample import canonical
+from lifeframe.inference.fit import Fit, ModelFit
+from lifeframe.inference.hypotheses.gof import title_of
+from lifeframe.inference.hypotheses.nesting import Nesting, Restriction, restrictions
+from lifeframe.inference.hypotheses.simulated import (
+    TIE,
+    HypothesisTest,
+    Progress,
+    on_failed_resamples,
+    simulated_ratios,
+)
+from lifeframe.inference.solution import DEFAULT_RESAMPLES
 
 _METHODS = ("asymptotic", "bootstrap")
-# Two searches that end at one optimum differ by less than this.
-_NOISE = 1e-6
 
 
 @attrs.frozen(repr=False)
-class LikelihoodRatio(Result):
+class LikelihoodRatio(HypothesisTest):
     """A small p-value says that the full model fits better than chance would let it."""
 
     null: str
@@ -37,93 +40,108 @@ class LikelihoodRatio(Result):
     """``chi-square``, ``chi-bar-square`` (for a null on a bound) or ``bootstrap``."""
     resamples: int = 0
     failed_resamples: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
+    test: str = attrs.field(default="likelihood ratio", kw_only=True)
 
     @property
-    def monte_carlo_error(self) -> float:
-        return monte_carlo_error(self.p_value, self.resamples - self.failed_resamples)
-
-    def tables(self) -> list[Table]:
-        error = round(self.monte_carlo_error, 4)
-        return [
-            Table(
-                f"Likelihood-ratio test of {self.null} against {self.full}",
-                ("statistic", "df", "p-value", "Monte Carlo error", "method"),
-                [(self.statistic, self.degrees_of_freedom, self.p_value, error, self.method)],
-                self.notes,
-                digits=4,
-            )
-        ]
-
-    def to_dict(self) -> dict[str, Any]:
-        extra = {"notes": list(self.notes), "monte_carlo_error": self.monte_carlo_error}
-        return attrs.asdict(self) | extra
+    def _title(self) -> str:
+        return f"Likelihood-ratio test of {self.null} against {self.full}"
 
 
 def likelihood_ratio(
-    null: Fit,
-    full: Fit,
+    null: ModelFit,
+    full: ModelFit,
     *,
     method: str | None = None,
     resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
     progress: Progress | None = None,
 ) -> LikelihoodRatio:
-    """Test a fit against a larger one that contains it, both by ML on the same data.
+    """Test a model against a larger one that contains it.
 
-    The p-value is ``asymptotic`` where a large-sample law holds, and otherwise by ``bootstrap``.
-    Asking for the bootstrap also admits models that are not known to be nested.
+    Parameters
+    ----------
+    null, full : Fit or Regression
+        The smaller and the larger model, fitted to the same data by maximum likelihood. A plain fit
+        counts as a regression without terms.
+    method : {"asymptotic", "bootstrap"}, optional
+        By default the p-value is asymptotic where a large-sample distribution holds, and otherwise
+        simulated. Asking for the bootstrap also admits models that are not known to be nested.
+    resamples : int, optional
+        The number of samples to simulate.
+    rng : int or numpy.random.Generator, optional
+        The seed of the simulation. The default is the seed of ``null``.
+    progress : callable, optional
+        Called with the number of samples done and the total.
+
+    Returns
+    -------
+    LikelihoodRatio
     """
-    _check_comparable(null, full, method)
-    names, freedom = (title_of(null), title_of(full)), full.n_free - null.n_free
-    held = restrictions(null, full) if freedom > 0 else None
+    if method is not None and method not in _METHODS:
+        raise DataError(f"There is no p-value method {method!r}. {suggest(method, _METHODS)}")
+    nesting, freedom = _nesting(null, full), full.n_free - null.n_free
+    held = nesting.held if freedom > 0 else None
     if held is None and method != "bootstrap":
-        raise DataError(_explain_not_nested(null, full))
+        raise DataError(_explain_not_nested(null, full, *nesting.names))
+
     statistic, notes = 2 * (full.loglik - null.loglik), []
     if held is None:
-        notes.append("The models are not known to be nested, so the statistic may be negative.")
-    elif statistic < _NOISE:
+        text = "The models are not known to be nested, so the statistic may be negative."
+        notes.append(Note(text, "not_nested"))
+    elif statistic < TIE:
         if statistic < -1e-3:
-            notes.append(f"{names[1]} stopped at a local optimum below that of {names[0]}.")
+            text = "{1} stopped at a local optimum below that of {0}.".format(*nesting.names)
+            notes.append(Note(text, "local_optimum"))
         statistic = 0.0
+    test = LikelihoodRatio(*nesting.names, statistic, freedom, np.nan, "bootstrap", notes=notes)
+
     if held is not None and method != "bootstrap":
-        if not (obstacle := _obstacle(held, freedom, null)):
-            return _by_limit_law(names, statistic, freedom, held, notes)
+        if not (obstacle := _obstacle(held, freedom - nesting.coefficients, null)):
+            return _by_chi_square(test, held)
         if method == "asymptotic":
             raise FitError(f"No large-sample law applies: {obstacle}. Use method='bootstrap'.")
-        notes.append(f"The p-value is simulated because {obstacle}.")
-
+        notes.append(Note(f"The p-value is simulated because {obstacle}.", "method"))
     resamples = check_resamples(resamples)
-    draws = _simulate(null, full, resamples, rng, progress)
-    exceeding = ((draws if held is None else draws.clip(0)) >= statistic - _NOISE).sum()
-    p_value = float(simulated_p_value(exceeding, len(draws), resamples))
-    failed = resamples - len(draws)
-    notes += on_failed_resamples(failed, resamples)
-    return LikelihoodRatio(
-        *names, statistic, freedom, p_value, "bootstrap", resamples, failed, tuple(notes)
+    generator = random_generator(null.solution.problem.seed if rng is None else rng)
+    statistics = np.zeros(0)
+    for batch in simulated_ratios(nesting.null, full.solution, resamples, generator):
+        statistics = np.r_[statistics, batch if held is None else batch.clip(0)]
+        if progress:
+            progress(len(statistics), resamples)
+    test = test._simulated(statistics)
+    return attrs.evolve(
+        test, notes=[*notes, *on_failed_resamples(test.failed_resamples, resamples)]
     )
 
 
-def _check_comparable(null: Fit, full: Fit, method: str | None) -> None:
-    if method is not None and method not in _METHODS:
-        raise DataError(f"There is no p-value method {method!r}. {suggest(method, _METHODS)}")
+def _nesting(null: Any, full: Any) -> Nesting:
+    """Return how one model lies within another, after checking that their likelihoods compare."""
+    # A regression is made in a higher layer, and works this out itself.
+    own = getattr(full, "_nesting", None) or getattr(null, "_nesting", None)
     for fit in (null, full):
-        if not isinstance(fit, Fit):
-            raise DataError("likelihood_ratio takes two results of lifeframe.fit.")
+        if not (isinstance(fit, Fit) or hasattr(fit, "_nesting")):
+            raise DataError("likelihood_ratio takes two results of lifeframe.fit or regress.")
         if not fit.estimator.is_likelihood:
             raise FitError(
                 f"A likelihood-ratio test needs maximum likelihood, but {title_of(fit)} was "
                 f"fitted by {fit.estimator.expression}."
             )
-    if null.sample != full.sample:
+    samples = [fit.solution.problem.sample[0] for fit in (null, full)]
+    one, other = (canonical(each.as_censored() if own else each)[0] for each in samples)
+    if one != other:
         raise DataError("The two fits are of different data, so their likelihoods do not compare.")
+    if own:
+        nesting: Nesting = own(null, full)
+        return nesting
+    return Nesting((title_of(null), title_of(full)), null.solution, restrictions(null, full))
 
 
-def _explain_not_nested(null: Fit, full: Fit) -> str:
-    if null.n_free > full.n_free and restrictions(full, null) is not None:
-        return f"Give the smaller model first: {title_of(full)} lies within {title_of(null)}."
+def _explain_not_nested(null: ModelFit, full: ModelFit, null_name: str, full_name: str) -> str:
+    if null.n_free > full.n_free and _nesting(full, null).held is not None:
+        return f"Give the smaller model first: {full_name} lies within {null_name}."
     return (
-        f"{title_of(null)} is not known to be a special case of {title_of(full)} with fewer free "
+        f"{null_name} is not known to be a special case of {full_name} with fewer free "
         "parameters. method='bootstrap' tests any pair, and lifeframe.compare ranks them."
     )
 
@@ -134,9 +152,9 @@ def _on_bound(restriction: Restriction) -> bool:
     return value in (parameter.lower, parameter.upper)
 
 
-def _obstacle(held: list[Restriction], freedom: int, null: Fit) -> str:
+def _obstacle(held: list[Restriction], freedom: int, null: ModelFit) -> str:
     """Why the statistic has no chi-square or chi-bar-square limit, or an empty string."""
-    if not held:
+    if freedom and not held:
         return "the null is a limit of the full model, or a special case that it does not declare"
     for family, name, value in held:
         if not family.parameters[family.names.index(name)].allows(value):
@@ -150,34 +168,19 @@ def _obstacle(held: list[Restriction], freedom: int, null: Fit) -> str:
     return "the null fit lies on a boundary" if null.status == "boundary" else ""
 
 
-def _by_limit_law(
-    names: tuple[str, str],
-    statistic: float,
-    freedom: int,
-    held: list[Restriction],
-    notes: list[str],
-) -> LikelihoodRatio:
+def _by_chi_square(test: LikelihoodRatio, held: list[Restriction]) -> LikelihoodRatio:
     from scipy.special import chdtrc
 
+    statistic, freedom, notes = test.statistic, test.degrees_of_freedom, [*test.notes]
     p_value, method = float(chdtrc(freedom, statistic)), "chi-square"
     for _, name, value in filter(_on_bound, held):
         fewer = float(chdtrc(freedom - 1, statistic)) if freedom > 1 else float(statistic == 0)
         p_value, method = (p_value + fewer) / 2, "chi-bar-square"
-        notes.append(
+        text = (
             f"{name} = {value:g} lies on a bound, so the law is an equal mixture of chi-squares "
             f"with {freedom - 1} and {freedom} degrees of freedom."
         )
-    return LikelihoodRatio(*names, statistic, freedom, p_value, method, notes=tuple(notes))
-
-
-def _simulate(null: Fit, full: Fit, resamples: int, rng: Seed, progress: Progress | None) -> Array:
-    """The statistics of the samples drawn under the null that both models could be fitted to."""
-    generator = random_generator(null.solution.problem.seed if rng is None else rng)
-    parts = []
-    for refits in null.solution.resample(0, resamples, generator):
-        larger = attrs.evolve(full.solution.problem, samples=refits.problem.samples)
-        parts.append(2 * (Solution.of(larger, full.estimator).loglik - refits.loglik))
-        if progress:
-            progress(sum(map(len, parts)), resamples)
-    draws = np.concatenate(parts)
-    return draws[~np.isnan(draws)]
+        notes.append(Note(text, "method"))
+    return attrs.evolve(
+        test, p_value=p_value, asymptotic_p_value=p_value, method=method, notes=notes
+    )

@@ -21,6 +21,19 @@ _DEEPEST = 6
 _CELLS = 200
 
 
+@attrs.frozen(eq=False)
+class Nesting:
+    """How a smaller model lies within a larger one."""
+
+    names: tuple[str, str]
+    null: Solution
+    """The smaller model, in a form whose resamples the larger one can be fitted to."""
+    held: list[Restriction] | None
+    """The family's parameters that it holds; None if the two are not known to be nested."""
+    coefficients: int = 0
+    """How many regression coefficients it holds at zero."""
+
+
 def restrictions(null: Fit, full: Fit) -> list[Restriction] | None:
     """The further values that ``null`` holds, or None if it does not lie within ``full``.
 

@@ -13,7 +13,7 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.ranks import Ranked
 from lifeframe.core.samples.resampling import check_expandable
-from lifeframe.core.samples.sample import CensoredSample, Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample, canonical
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array, log1mexp
 
@@ -23,7 +23,7 @@ def with_fixed_pattern(solution: Solution) -> Solution:
     sample = solution.problem.sample
     if not isinstance(sample, CensoredSample) or sample.design or sample.entry is not None:
         return solution
-    one = sample[0][sample.weights[0] > 0]
+    one = canonical(sample[0])[0]
     if one.is_complete or not one.is_right_censored or not one.failures:
         return solution
     if solution.problem.family.share_failing(*solution.estimates.values[0]) < 1:

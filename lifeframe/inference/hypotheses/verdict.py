@@ -4,28 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE, Progress, calibrate
-from lifeframe.inference.hypotheses.gof import GofResult, name_of, results_of, title_of
-from lifeframe.registry import lookup
+from lifeframe.inference.hypotheses.calibration import calibrate
+from lifeframe.inference.hypotheses.gof import GofResult, results_of, title_of
+from lifeframe.inference.hypotheses.simulated import (
+    SIGNIFICANCE,
+    Progress,
+    simulated_rows,
+    usual_resamples,
+)
 
-Tests = str | GofTest | Sequence[str | GofTest] | None
 # The tests that could be run, and a note on why any other could not.
-Outcome = tuple[tuple[GofResult, ...], tuple[str, ...]]
+TestsRun = tuple[tuple[GofResult, ...], tuple[Note, ...]]
 
-# The most resamples for samples of up to so many rows; larger ones are not tested.
-_RESAMPLES_BY_ROWS = {150: 999, 5_000: 199, 50_000: 39}
-# Refits of three or more parameters, and still more those on a ridge, cost many times as much.
-_FLEXIBLE, _IRREGULAR = 99, 39
-
-
-def check_tests(tests: Tests) -> tuple[GofTest, ...]:
-    given: Any = tests if isinstance(tests, list | tuple) else [tests] * bool(tests)
-    return tuple(dict.fromkeys(map(lookup.gof_test, given)))
+# A test of fit has no formula to fall back on, so it needs this many resamples to reject.
+_FEWEST_RESAMPLES, _MOST_ROWS = 39, 50_000
 
 
 def run_tests(
@@ -34,15 +31,21 @@ def run_tests(
     resamples: int | None,
     seed: int,
     progress: Progress | None = None,
-    most: int = 999,
-) -> Outcome:
-    """Without ``resamples``, a test takes up to ``most`` and stops once it cannot reject."""
+) -> TestsRun:
+    """Return the results of some tests of a fit, and a note on each that could not be run.
+
+    Without ``resamples``, a test takes the usual number, and stops once it cannot reject.
+    """
     if not tests:
         return (), ()
-    if not fit.sample.as_censored().failures:
-        return (), ("With no failures there is nothing to test the fit against.",)
-    if not (count := resamples or min(most, _usual_resamples(fit))):
-        return (), ("A sample this large is tested only if a number of resamples is given.",)
+    sample = fit.solution.problem.sample[0]
+    if not sample.as_censored().failures:
+        return _not_tested("With no failures there is nothing to test the fit against.")
+    rows = simulated_rows(sample, getattr(sample, "conditions", None))
+    if resamples is None and rows > _MOST_ROWS:
+        return _not_tested("A sample this large is tested only if a number of resamples is given.")
+    usual = usual_resamples(rows, fit.n_free, fit.status == "boundary")
+    count = resamples or max(usual, _FEWEST_RESAMPLES)
     try:
         found = calibrate(
             fit.solution, tests, "bootstrap", count, seed, progress, sequential=resamples is None
@@ -50,21 +53,14 @@ def run_tests(
         return tuple(results_of(found, tests, fit.solution, title_of(fit), "bootstrap")), ()
     except LifeframeError as error:
         if len(tests) == 1:
-            return (), (f"There is no {tests[0].title or tests[0].expression} test: {error}",)
+            return _not_tested(f"There is no {tests[0].title or tests[0].expression} test: {error}")
     # One refusal must not cost the other tests.
-    results, notes = zip(
-        *(run_tests(fit, [t], resamples, seed, most=most) for t in tests), strict=True
-    )
+    results, notes = zip(*(run_tests(fit, [t], resamples, seed) for t in tests), strict=True)
     return sum(results, ()), sum(notes, ())
 
 
-def _usual_resamples(fit: Fit) -> int:
-    view = fit.sample.as_censored()
-    rows = max(len(view), view.weights[view.exact].sum())
-    count = next((count for most, count in _RESAMPLES_BY_ROWS.items() if rows <= most), 0)
-    if fit.status == "boundary":
-        return min(count, _IRREGULAR)
-    return min(count, _FLEXIBLE) if fit.n_free > 2 else count
+def _not_tested(why: str) -> TestsRun:
+    return (), (Note(why, "not_tested"),)
 
 
 def worst_of(results: Sequence[GofResult]) -> GofResult | None:
@@ -83,10 +79,10 @@ def in_words(results: Sequence[GofResult], subject: str = "it") -> str:
     if (worst := worst_of(results)) is None:
         return ""
     verb = "rejects" if is_rejected(results) else "does not reject"
-    return f"The {name_of(worst)} test {verb} {subject} (p = {worst.p_value:.2g})."
+    return f"The {worst._name} test {verb} {subject} (p = {worst.p_value:.2g})."
 
 
-def cautions_of(results: Sequence[GofResult]) -> list[str]:
+def cautions_of(results: Sequence[GofResult]) -> list[Note]:
     """The notes of tests that reject or give no p-value; only there can they change the answer."""
     doubtful = (result for result in results if not result.p_value > SIGNIFICANCE)
     return [note for result in doubtful for note in result.notes]

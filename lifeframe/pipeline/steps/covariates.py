@@ -10,7 +10,7 @@ import attrs
 from lifeframe.core.base.checks import check_level, check_resamples
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.term import Term
-from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.inference.options import Options
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.pipeline.steps.data import table_of
 from lifeframe.regression.condition import ConditionFit
@@ -36,8 +36,7 @@ class WithFigures(Step):
         return {name: getattr(self, name) for name in ("at", "b_life", "level", "resamples")}
 
     def check_figures(self) -> None:
-        check_times(self.at)
-        check_b_lives(self.b_life)
+        Options(**self.figures)
 
 
 @attrs.frozen

@@ -21,13 +21,13 @@ from lifeframe.core.samples.design import Design
 from lifeframe.inference.bounds.targets import target_of
 from lifeframe.inference.choice.compare import compare
 from lifeframe.inference.choice.comparison import Comparison
-from lifeframe.inference.choice.ranking import CRITERIA
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit
 from lifeframe.inference.hypotheses import calibration
-from lifeframe.inference.hypotheses.gof import DEFAULT_TEST, gof
+from lifeframe.inference.hypotheses.gof import gof
 from lifeframe.inference.hypotheses.likelihood_ratio import likelihood_ratio
-from lifeframe.inference.interval import two_sided
-from lifeframe.inference.life import check_b_lives, check_times
+from lifeframe.inference.life.model import standard_target
+from lifeframe.inference.options import DEFAULT_TEST, Options
+from lifeframe.inference.selection import check_criterion
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.numerics import Array
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
@@ -35,7 +35,8 @@ from lifeframe.registry import lookup
 
 
 def fit_of(result: Any) -> Any:
-    return result.recommended if isinstance(result, Comparison) else result
+    """Return a step's result as a fit. That of a comparison keeps the choice of family."""
+    return result._as_fit if isinstance(result, Comparison) else result
 
 
 @attrs.frozen
@@ -64,7 +65,10 @@ class Fit(Step):
 
 @attrs.frozen
 class Compare(Step):
-    """Rank ``distributions``, by default all. Later steps take the recommended fit."""
+    """Rank ``distributions``, by default all. Later steps take the recommended fit.
+
+    Their bounds allow for the choice of family.
+    """
 
     keyword, gives = "compare", "fit"
 
@@ -79,13 +83,8 @@ class Compare(Step):
     side: str = attrs.field(default="both", kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
-        check_b_lives(self.b_life)
-        two_sided(self.level, self.side)
-        if self.criterion not in CRITERIA:
-            raise DataError(
-                f"There is no criterion {self.criterion!r}. {suggest(self.criterion, CRITERIA)}"
-            )
-        check_times(self.at)
+        Options(at=self.at, b_life=self.b_life, level=self.level, side=self.side)
+        check_criterion(self.criterion)
         families = [lookup.family_and_values(name)[0] for name in self.distributions]
         return [*families, lookup.estimator(self.estimator), *map(lookup.gof_test, self.tests)]
 
@@ -97,7 +96,7 @@ class Compare(Step):
         found = compare(
             state.sample, self.distributions or None, self.estimator, rng=context.seed, **options
         )
-        state.fit = found.recommended
+        state.fit = fit_of(found)
         return found
 
 
@@ -160,21 +159,16 @@ class Interval(OfFit):
     side: str = attrs.field(default="both", kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
-        if self.resamples is not None:
-            check_resamples(self.resamples)
-        two_sided(self.level, self.side)
+        Options(level=self.level, side=self.side, resamples=self.resamples)
         return super().check(known)
 
     def check_with(self, family: Family) -> None:
-        target_of(Model.single(family), self.target, self.at)
+        target_of(Model.single(family), *standard_target(self.target, self.at, family.names))
 
     def run(self, state: State, context: Context) -> Any:
         options: Any = {"method": self.method, "level": self.level, "resamples": self.resamples}
         fitted = self.fit(state)
-        # The fit that a comparison chose gets bounds that allow for that choice.
-        rankings = (each for each in state.results.values() if isinstance(each, Comparison))
-        source = next((each for each in rankings if each.recommended is fitted), fitted)
-        return source.interval(self.target, self.at, rng=context.seed, side=self.side, **options)
+        return fitted.interval(self.target, self.at, rng=context.seed, side=self.side, **options)
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -215,18 +209,20 @@ class Predict(OfFit):
 
 @attrs.frozen
 class LikelihoodRatio(Step):
-    """Test the fit named ``null`` against the one named ``full``."""
+    """Test the fit or regression named ``null`` against the one named ``full``."""
 
-    keyword, needs = "likelihood_ratio", "fit"
+    keyword = "likelihood_ratio"
 
     null: str
     full: str
 
     def check(self, known: Known) -> list[Any]:
         for name in (self.null, self.full):
-            self.refer(name, known, "fit")
+            self.refer(name, known, "fit", "regression")
         return []
 
     def run(self, state: State, context: Context) -> Any:
-        null, full = (fit_of(state.results[name]) for name in (self.null, self.full))
+        results = (fit_of(state.results[name]) for name in (self.null, self.full))
+        # A regression's step gives its summary.
+        null, full = (getattr(result, "model", result) for result in results)
         return likelihood_ratio(null, full, rng=context.seed)

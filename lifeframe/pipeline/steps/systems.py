@@ -11,7 +11,7 @@ from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.life import check_times
+from lifeframe.inference.options import Options
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, as_sample, listed
 from lifeframe.pipeline.steps.fitting import fit_of
 from lifeframe.registry import lookup
@@ -47,7 +47,7 @@ class System(Step):
     def check(self, known: Known) -> list[Any]:
         structure = lookup.structure(self.structure)
         structure.check_size(len(self.components))
-        check_times(self.at)
+        Options(at=self.at)
         return [structure, *(_check_part(self, c, known, "fit", "system") for c in self.components)]
 
     def run(self, state: State, context: Context) -> SystemSummary:

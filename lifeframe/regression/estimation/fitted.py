@@ -12,7 +12,7 @@ from lifeframe.core.estimation.model import Model
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
-from lifeframe.inference.bounds.targets import Target, target_of
+from lifeframe.inference.bounds.targets import Target, target_of, through
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 from lifeframe.regression.covariates import Condition
@@ -23,13 +23,6 @@ from lifeframe.regression.estimation.ridges import Ridges
 from lifeframe.regression.estimation.sample import CovariateSample
 
 _STEP = 1e-4
-
-
-@attrs.frozen(eq=False)
-class Quantity:
-    target: Target
-    runs_off: bool = False
-    """Whether it follows a coefficient to infinity, and so has no estimate."""
 
 
 @attrs.frozen(eq=False)
@@ -92,7 +85,7 @@ class Fitted:
         return Distribution(self.layout.effect, local)
 
     @cached_property
-    def parameters(self) -> dict[str, Quantity]:
+    def parameters(self) -> dict[str, Target]:
         """The baseline's where every term is zero, and then the coefficients."""
         found = self.baseline_at([predictor.origin for predictor in self.predictors])
         for index, predictor in enumerate(self.predictors):
@@ -105,7 +98,7 @@ class Fitted:
                 )
         return found
 
-    def law_at(self, columns: Columns) -> dict[str, Quantity]:
+    def law_at(self, columns: Columns) -> dict[str, Target]:
         """The parameters of ``distribution``."""
         found = self.baseline_at(columns)
         if not self.absorbing and self.predictors[0].names:
@@ -113,13 +106,13 @@ class Fitted:
             found[name] = self._linear(name, 0, *columns[0], lambda y: y)
         return found
 
-    def baseline_at(self, columns: Columns) -> dict[str, Quantity]:
+    def baseline_at(self, columns: Columns) -> dict[str, Target]:
         """The baseline's parameters at a condition, with the predictor taken up if it can be."""
         absorbing = self.absorbing or Absorption(self.baseline, {})
         found = {}
         for place, name in enumerate(self.baseline.names):
             if place not in (*absorbing.rates, *self.layout.varied):
-                found[name] = Quantity(target_of(self.solution.problem.model, name))
+                found[name] = target_of(self.solution.problem.model, name)
                 continue
 
             def linked(values: Values, place: int = place) -> Array:
@@ -128,13 +121,15 @@ class Fitted:
 
             parameter = self.baseline.parameters[place]
             target = _target(name, linked, parameter.unlink)
-            found[name] = self._quantity(self._near_zero(target))
+            found[name] = self._with_open_ends(self._near_zero(target))
         return found
 
-    def function_at(self, columns: Columns, name: str, at: Array | None) -> Quantity:
+    def function_at(self, columns: Columns, name: str, at: Array | None) -> Target:
         """A function of the law at a condition, such as ``ppf`` or ``mean``."""
         if not self.absorbing or self.ridges or self.layout.effect.overrides("moment"):
-            return self._quantity(target_of(Model.single(self.layout.family(columns)), name, at))
+            return self._with_open_ends(
+                target_of(Model.single(self.layout.family(columns)), name, at)
+            )
         # The baseline has formulas for moments that the effect would have to integrate.
         own, absorbing = target_of(Model.single(self.baseline), name, at), self.absorbing
 
@@ -142,10 +137,9 @@ class Fitted:
             local = self._local(values, columns)
             return absorbing.moved(local[:-1], local[-1])
 
-        function, linked = (lambda v, t, f=f: f(moved(v), t) for f in (own.function, own.linked))
-        return Quantity(attrs.evolve(own, function=function, linked=linked))
+        return through(own, moved)
 
-    def ratio(self, columns: Columns, against: Columns, at: Array | None) -> Quantity:
+    def ratio(self, columns: Columns, against: Columns, at: Array | None) -> Target:
         """The effect's own ratio between two conditions, or that of their quantiles ``at``."""
         if at is None:
             (x, offset), (other, less) = columns[0], against[0]
@@ -153,13 +147,13 @@ class Fitted:
         above, below = (self.function_at(each, "ppf", at) for each in (columns, against))
         target = Target.within(
             "life ratio",
-            lambda values, p: above.target.function(values, p) / below.target.function(values, p),
+            lambda values, p: above.function(values, p) / below.function(values, p),
             0.0,
             np.inf,
         )
-        return self._quantity(attrs.evolve(target, at=above.target.at))
+        return self._with_open_ends(attrs.evolve(target, at=above.at))
 
-    def deviations(self, quantities: Sequence[Quantity]) -> Array:
+    def deviations(self, quantities: Sequence[Target]) -> Array:
         """Independent one-standard-error moves (free, m) of m quantities, or NaN."""
         values, moves = self.solution.estimates.values[0], self.solution.deviations[0]
         found = np.full((len(moves), len(quantities)), np.nan)
@@ -167,31 +161,31 @@ class Fitted:
             relative = np.where(values == 0, 0.0, abs(moves / values)).max(axis=1, keepdims=True)
             step = _STEP / np.clip(relative, 1.0, 1e3)
             points = (values + np.array([1, -1])[:, None, None] * step * moves).transpose(2, 0, 1)
-            for j, quantity in enumerate(quantities):
-                target = quantity.target
+            for j, target in enumerate(quantities):
                 on_edge = target.place is not None and self.solution.estimates.edge[0, target.place]
-                if not (quantity.runs_off or on_edge):
+                if not (any(target.open_ends) or on_edge):
                     ahead, behind = target(tuple(points[..., None]))
                     found[:, j : j + 1] = (ahead - behind) / (2 * step)
         return found
 
-    def _quantity(self, target: Target) -> Quantity:
+    def _with_open_ends(self, target: Target) -> Target:
+        """Return a target with its open ends, if it follows a coefficient to infinity."""
         values = self.solution.estimates.values[0]
         if ends := self.ridges and self.ridges.open_ends(target, values):
-            return Quantity(attrs.evolve(target, open_ends=ends), runs_off=True)
-        return Quantity(target)
+            return attrs.evolve(target, open_ends=ends)
+        return target
 
     def _local(self, values: Values, columns: Columns) -> Values:
         return self.layout.local(values, self.layout.predictors(values, columns))
 
     def _linear(
         self, name: str, index: int, x: Array, offset: Array, unlink: Callable[[Array], Array]
-    ) -> Quantity:
+    ) -> Target:
         def linked(values: Values) -> Array:
             own = values[self.layout.places[index]]
             return sum((c * np.log(v) for c, v in zip(x, own, strict=True) if c), offset)
 
-        return self._quantity(_target(name, linked, unlink))
+        return self._with_open_ends(_target(name, linked, unlink))
 
     def _near_zero(self, target: Target) -> Target:
         """The target with its link scale moved to the estimate, which may be far out on it."""

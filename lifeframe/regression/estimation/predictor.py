@@ -37,6 +37,8 @@ class Predictor:
     """(p,): the spread of each column."""
     relations: dict[int, tuple[Array, float]]
     """For each held column, the weights (p,) and the value of a sum that the data keep constant."""
+    on_hazard: bool
+    """Whether it is added to the log of the hazard, and not to that of the life."""
 
     @classmethod
     def of(
@@ -47,12 +49,13 @@ class Predictor:
         prefix: str = "",
         unit: float = 1.0,
         taken: Sequence[str] = (),
+        on_hazard: bool = False,
     ) -> tuple[Predictor, Array, Array]:
         """The predictor, with its fitted columns (r, n) and offset.
 
         ``unit`` is a large effect, and ``taken`` holds names that a coefficient cannot have.
         """
-        names, x, offset = _evaluate(terms, data)
+        names, x, offset = _evaluate(terms, data, on_hazard)
         names = tuple(prefix + name + " (column)" * (name in taken) for name in names)
         # Centred on the failures, the baseline stays put when a level without any runs off.
         weights = data.failures * (data.sample.lower > -np.inf)
@@ -67,7 +70,9 @@ class Predictor:
         basis = np.zeros((len(names), len(kept)))
         basis[kept] = unit * np.linalg.inv(root) / size[kept, None]
         level = float(offset @ weights) if centred and np.ndim(offset) else 0.0
-        predictor = cls(tuple(terms), names, mean * centred, level, basis, size / unit, relations)
+        predictor = cls(
+            tuple(terms), names, mean * centred, level, basis, size / unit, relations, on_hazard
+        )
         return predictor, basis.T @ x, offset - level
 
     @property
@@ -81,7 +86,7 @@ class Predictor:
 
     def at(self, condition: Condition) -> tuple[Array, float]:
         """The fitted columns (r,) and the offset at a condition."""
-        _, x, offset = _evaluate(self.terms, condition)
+        _, x, offset = _evaluate(self.terms, condition, self.on_hazard)
         for j, (weights, value) in self.relations.items():
             if abs(weights @ x[:, 0] - value) > 1e-7 * (abs(weights) @ abs(x[:, 0]) + abs(value)):
                 raise DataError(
@@ -98,7 +103,7 @@ class Predictor:
 
 
 def _evaluate(
-    terms: Sequence[Term], data: Observed | Condition
+    terms: Sequence[Term], data: Observed | Condition, on_hazard: bool
 ) -> tuple[tuple[str, ...], Array, Array]:
     """The names, the raw columns (p, n) and the offset."""
     columns: dict[str, Array] = {}
@@ -106,6 +111,8 @@ def _evaluate(
     with np.errstate(all="ignore"):
         for term in terms:
             own, added = term.columns(data), term.offset(data)
+            if on_hazard and term.offset_is_on_life:
+                added = -added
             if twice := own.keys() & columns.keys():
                 raise DataError(f"Two terms have the coefficient {min(twice)}.")
             if len(data) * (len(columns) + len(own)) > _MOST_ELEMENTS:

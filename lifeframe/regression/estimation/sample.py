@@ -11,7 +11,7 @@ import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.resampling import check_expandable
-from lifeframe.core.samples.sample import CensoredSample, Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample, canonical
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed
@@ -79,9 +79,21 @@ class CovariateSample(Sample):
         def law_of(rows: Array) -> Distribution:
             return self.units.law(distribution, self.origin[rows])
 
-        cells = self.units.data.cells[1][self.origin]
-        drawn, rows = draw_by_cell(self.as_censored(), cells, law_of, batch, rng)
+        drawn, rows = draw_by_cell(self.as_censored(), self.conditions, law_of, batch, rng)
         return self.of(drawn, np.broadcast_to(self.origin[rows], drawn.shape), self.units)
+
+    @property
+    def conditions(self) -> Array:
+        """The number of each observation's condition."""
+        return self.units.data.cells[1][self.origin]
+
+    def of_each_unit(self, distribution: Distribution) -> Distribution:
+        """Return each observation's own distribution, in a batch whose rows share their origins."""
+        return self.units.law(distribution, self.origin[0])
+
+    def with_times_of(self, other: CovariateSample) -> CovariateSample:
+        """Return the observations of another regression on the same data, with this one's terms."""
+        return attrs.evolve(other, units=self.units)
 
     def as_one_population(self, distribution: Distribution) -> tuple[Distribution, CensoredSample]:
         """A unit exponential, and the residuals of Cox and Snell (1968), which follow it.
@@ -89,7 +101,7 @@ class CovariateSample(Sample):
         The rows of the batch must share their origins, as those that are drawn together do.
         """
         unit = lookup.distribution("builtin:exponential", rate=1.0)
-        return unit, carried(self.as_censored(), self.units.law(distribution, self.origin[0]), unit)
+        return unit, carried(self.as_censored(), self.of_each_unit(distribution), unit)
 
 
 def carried(sample: CensoredSample, own: Distribution, other: Distribution) -> CensoredSample:
@@ -119,13 +131,14 @@ def draw_by_cell(
 
     Ovens are stopped at different times, so each cell keeps its own censoring where it can.
     """
-    count = len(np.unique(cells))
+    sample, original = canonical(sample, cells)
+    cells, count = cells[original], len(np.unique(cells))
     few = count <= _MOST_CELLS or sample.n > _LEAST_UNITS * len(sample)
     parts, origins = [], []
     if few and sample.n >= _LEAST_UNITS * count:
         for rows in rows_of_each(cells):
             own = sample[rows] if sample.has_intervals else _unit_by_unit(sample[rows])
-            parts.append(own.draw_like(law_of(rows[0]), batch, rng).as_censored())
+            parts.append(own.draw_like(law_of(original[rows[0]]), batch, rng).as_censored())
             origins.append(np.full(parts[-1].shape[1], rows[0]))
     else:
         check_expandable(sample.n, len(sample))
@@ -133,7 +146,7 @@ def draw_by_cell(
         cut = np.zeros(len(sample)) if sample.cutoff is None else sample.cutoff < np.inf
         for rows in (units[own] for own in rows_of_each(cut[units])):
             own = _unit_by_unit(attrs.evolve(sample[rows], count=None))
-            parts.append(own.draw_like(law_of(rows), batch, rng).as_censored())
+            parts.append(own.draw_like(law_of(original[rows]), batch, rng).as_censored())
             origins.append(np.resize(rows, parts[-1].shape[1]))
     columns: Any = {
         name: np.hstack([part.columns.get(name, np.full(part.shape, neutral)) for part in parts])
@@ -141,7 +154,7 @@ def draw_by_cell(
         if any(name in part.columns for part in parts)
         and (name != "entry" or name in sample.columns)
     }
-    return CensoredSample(**columns), np.concatenate(origins)
+    return CensoredSample(**columns), original[np.concatenate(origins)]
 
 
 def rows_of_each(codes: Array) -> list[Array]:

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, FitError, suggest
+from lifeframe.core.base.errors import DataError, cannot_fit, suggest
 from lifeframe.core.base.result import Record
+from lifeframe.core.estimation.failures import without_estimator_advice
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import family_starts
@@ -64,7 +65,11 @@ class Specification:
         absorbing = absorption(EFFECTS[self.model], family, plain.fixed)
         varied = tuple(self._place_of(name, plain, absorbing) for name in self.vary)
         centred = absorbing is not None and all(map(absorbing.commutes_with, varied))
-        parts = [Predictor.of(self.terms, self.data, centred, taken=family.names)]
+        parts = [
+            Predictor.of(
+                self.terms, self.data, centred, taken=family.names, on_hazard=self.model == "ph"
+            )
+        ]
         for place, terms in zip(varied, self.vary.values(), strict=True):
             parameter = family.parameters[place]
             in_time = parameter.role == "location" and parameter.lower == -np.inf
@@ -136,8 +141,7 @@ def _solved(problem: Problem, layout: Layout, centred: bool) -> Solution:
     if reason := solution.estimates.failure[0]:
         check_usable(problem, estimator)
         # The estimator's advice is to try another, and a regression has no other.
-        reason = reason.replace(estimator.if_unbounded, "").rstrip(". ")
-        raise FitError(f"Cannot fit {layout.effect.expression}: {reason}.")
+        raise cannot_fit(layout.effect.expression, without_estimator_advice(reason))
     return solution
 
 

@@ -10,27 +10,29 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.choice.candidates import Families
-from lifeframe.inference.choice.ranking import CRITERIA
-from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, seed_from
-from lifeframe.inference.life import check_b_lives, check_times, warnings_table
+from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
+from lifeframe.inference.hypotheses.simulated import HypothesisTest, table_of_tests
+from lifeframe.inference.life.figures import without_empty_notes
+from lifeframe.inference.life.summary import warnings_table
+from lifeframe.inference.options import Options, seed_from
+from lifeframe.inference.selection import check_criterion
 from lifeframe.inference.wording import on_data, supported
 from lifeframe.numerics import Array
 from lifeframe.plot.levels import Level, on_one_paper
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table
 from lifeframe.registry import lookup
-from lifeframe.regression.bounds import Asked
 from lifeframe.regression.covariates import Observed, Variable, header_of, sample_and_rows
 from lifeframe.regression.groups import wording
 from lifeframe.regression.groups.grouping import FitsByLabel, Grouping
-from lifeframe.regression.groups.outcome import Outcome, outcomes_table
 from lifeframe.regression.ranking import pool_from, pool_of, pool_record, ranking_table
 
 if TYPE_CHECKING:
@@ -61,10 +63,10 @@ def compare_groups(
     ``table`` and ``options`` are as for ``read``. Of several families, or for None the established
     ones, one is chosen across the groups by ``criterion``. The rest is as for ``summarize``.
     """
-    if (criterion := str(criterion).lower()) not in CRITERIA:
-        raise DataError(f"There is no criterion {criterion!r}. {suggest(criterion, CRITERIA)}")
-    asked = Asked(method, level, resamples, seed := seed_from(rng), side)
-    figures = tuple(sorted({*check_b_lives(b_life), 10.0})), tuple(check_times(at).tolist())
+    criterion, seed = check_criterion(criterion), seed_from(rng)
+    asked = Options(
+        at=at, b_life=b_life, level=level, side=side, method=method, resamples=resamples, rng=seed
+    )
     pool, table = pool_of(family, fixed), read_table(table, **options)
     variable, column = Variable.of_text(table.text(by)), header_of(table.names, str(by)) or str(by)
     sample, rows = sample_and_rows(table, {by: variable})
@@ -88,7 +90,7 @@ def compare_groups(
         seed,
     )
     grouping.fits.solutions[0].check_method(method)
-    return GroupComparison(grouping, *figures, asked)
+    return GroupComparison(grouping, tuple(sorted({*asked.b_life, 10.0})), asked.at, asked)
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -100,7 +102,7 @@ class GroupComparison(Result):
     grouping: Grouping
     b_life: tuple[float, ...]
     times: tuple[float, ...]
-    asked: Asked
+    asked: Options
 
     @property
     def sample(self) -> CensoredSample:
@@ -120,19 +122,19 @@ class GroupComparison(Result):
     @property
     def weights(self) -> dict[str, float]:
         """The share of each family in the bounds. The first is that of ``fits``."""
-        return dict(self.grouping.weights)
+        return dict(self.grouping.selection.weights)
 
     @property
-    def log_rank(self) -> Outcome | None:
+    def log_rank(self) -> HypothesisTest | None:
         """Each test is None if the data do not allow it, and a note says why."""
         return self.grouping.tests[0].get("log-rank")
 
     @property
-    def common_shape(self) -> Outcome | None:
+    def common_shape(self) -> HypothesisTest | None:
         return self.grouping.tests[0].get("common shape")
 
     @property
-    def common_distribution(self) -> Outcome | None:
+    def common_distribution(self) -> HypothesisTest | None:
         return self.grouping.tests[0].get("common distribution")
 
     @property
@@ -140,7 +142,7 @@ class GroupComparison(Result):
         return wording.conclusion(self.grouping, self._figures["B10"])
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return (*self._warnings, *self.grouping.tests[1])
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -202,7 +204,7 @@ class GroupComparison(Result):
     def to_record(self) -> Record:
         own = attrs.asdict(self.grouping, recurse=False)
         del own["pool"]
-        asked = {name: getattr(self.asked, name) for name in ("method", "level", "side")}
+        asked = self.asked.to_record("method", "level", "side")
         figures = {"b_life": self.b_life, "times": self.times}
         return own | asked | figures | {"families": pool_record(self.grouping.pool)}
 
@@ -217,7 +219,8 @@ class GroupComparison(Result):
             lookup.estimator(record["estimator"]),
             *(record[name] for name in ("criterion", "resamples", "seed")),
         )
-        asked = Asked(*(record[name] for name in ("method", "level", "resamples", "seed", "side")))
+        named = {name: record[name] for name in ("method", "level", "resamples", "side", "b_life")}
+        asked = Options(**named, at=record["times"], rng=record["seed"])
         return cls(grouping, tuple(record["b_life"]), tuple(record["times"]), asked)
 
     @cached_property
@@ -231,8 +234,8 @@ class GroupComparison(Result):
         return found
 
     @cached_property
-    def _warnings(self) -> list[str]:
-        return wording.warnings(self.grouping, self.reasons, self._figures["B10"])
+    def _warnings(self) -> tuple[Note, ...]:
+        return as_notes(wording.warnings(self.grouping, self.reasons, self._figures["B10"]))
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         grouping, fits = self.grouping, self.grouping.fits
@@ -282,13 +285,13 @@ class GroupComparison(Result):
             *figures,
             "note",
         )
-        if not any(row[-1] for row in rows):
-            columns, rows = columns[:-1], [row[:-1] for row in rows]
-        tests, notes = grouping.tests
+        family, (tests, notes) = grouping.fits.problem.family, grouping.tests
+        meanings = filter(None, (family.meaning_of(name, np.nan, np.nan) for name in family.names))
+        groups = Table(wording.title(grouping, asked), columns, rows, meanings, digits=4)
         return [
-            Table(wording.title(grouping, asked), columns, rows, digits=4),
-            outcomes_table(
-                "Tests that the groups are alike", [t.row for t in tests.values()], notes
+            without_empty_notes(groups),
+            table_of_tests("Tests that the groups are alike", tests.values(), notes),
+            *ranking_table(
+                grouping.scores, grouping.selection, grouping.skipped, grouping.criterion
             ),
-            *ranking_table(grouping.scores, grouping.weights, grouping.skipped, grouping.criterion),
         ]

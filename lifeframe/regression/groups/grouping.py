@@ -10,24 +10,28 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, FitError, LifeframeError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import target_of
-from lifeframe.inference.fit import Fit
-from lifeframe.inference.interval import two_sided
-from lifeframe.inference.solution import Solution
+from lifeframe.inference.choice.candidates import fit_each
+from lifeframe.inference.fit import Fit, SelectedFit
+from lifeframe.inference.hypotheses.simulated import (
+    HypothesisTest,
+    chi_square_test,
+    simulated_rows,
+    usual_resamples,
+)
+from lifeframe.inference.options import Options
+from lifeframe.inference.selection import Scored, Selection, criterion_value, select
 from lifeframe.numerics import Array
-from lifeframe.regression.bounds import Asked, weights_among
 from lifeframe.regression.covariates import shown
-from lifeframe.regression.estimation.fitted import Quantity
 from lifeframe.regression.groups.batches import GroupFits
 from lifeframe.regression.groups.log_rank import LogRank, log_rank
-from lifeframe.regression.groups.outcome import Outcome, affordable_resamples, small_sample_bias
-from lifeframe.regression.groups.ratios import GroupTests
-from lifeframe.regression.ranking import Pool, fit_each
+from lifeframe.regression.groups.ratios import GroupTests, small_sample_bias
+from lifeframe.regression.ranking import Pool
 
-# Bounds are averaged over families for up to so many groups, which are then taken one by one.
-MOST_AVERAGED = 50
 # The log-rank test keeps its textbook p-value, unless many small groups would drive it to 0.
 _MANY_GROUPS, _GRAVE_BIAS, _MOST_RANKED = 20, 0.25, 19
 
@@ -72,70 +76,61 @@ class Grouping:
         the groups that every family fits."""
         fits, units = self._fitted[0], np.bincount(self.groups, self.sample.weights)
         common = np.isfinite([each.loglik[0] for each in fits.values()]).all(axis=0)
-        found, n = {}, max(units[common].sum(), 3)
+        found = {}
         for name, each in fits.items():
             k, loglik = len(each.problem.free) * int(common.sum()), each.loglik[0, common].sum()
-            penalties = {"aic": 2, "bic": np.log(n), "hqic": 2 * np.log(np.log(n))}
-            penalties["aicc"] = 2 * n / max(n - k - 1, 1)
-            found[name] = k, float(loglik), float(k * penalties[self.criterion] - 2 * loglik)
+            # Two more units than parameters give every criterion a value.
+            value = criterion_value(self.criterion, loglik, k, max(units[common].sum(), k + 2))
+            found[name] = k, float(loglik), float(value)
         return dict(sorted(found.items(), key=lambda item: item[1][2]))
 
     @cached_property
-    def weights(self) -> dict[str, float]:
-        fits = self._fitted[0]
-        regular = [
-            name
-            for name, each in fits.items()
-            if each.gather(lambda solution: solution.estimates.boundary).mean() <= 0.5
-        ]
-        shaped = [name for name in regular if len(fits[name].problem.free) > 1]
-        return weights_among({k: v[2] for k, v in self.scores.items()}, shaped or regular)
+    def selection(self) -> Selection:
+        candidates = []
+        for name, each in self._fitted[0].items():
+            is_regular = each.gather(lambda solution: solution.estimates.boundary).mean() <= 0.5
+            family, free = each.problem.family, len(each.problem.free)
+            candidates.append(Scored(name, family, self.scores[name][2], free, is_regular))
+        return select(candidates, int(self.sample.failures))
 
     @property
     def name(self) -> str:
-        return next(iter(self.weights))
+        return self.selection.recommended
 
     @property
     def fits(self) -> GroupFits:
+        """The fits of the recommended family."""
         return self._fitted[0][self.name]
 
-    @property
-    def is_averaged(self) -> bool:
-        return len(self.weights) > 1 and len(self.labels) <= MOST_AVERAGED
+    def fit_of(self, group: int) -> Fit:
+        """Return one group's fit, whose bounds allow for any choice of family."""
+        alternatives = []
+        for name, weight in self.selection.weights.items():
+            if not (solution := self._fitted[0][name].one(group)).estimates.failed[0]:
+                alternatives.append((name, weight, Fit(solution)))
+        fit = alternatives[0][2]
+        return SelectedFit(fit.solution, tuple(alternatives)) if alternatives[1:] else fit
 
-    def figures(self, target: str, at: Array | None, asked: Asked) -> Array:
-        """The estimates, lower bounds and upper bounds (3, G, m)."""
-        quantity = target_of(self.fits.problem.model, target, at)
-        method = self.fits.solutions[0].check_method(asked.method)
-        if self.is_averaged:
-            found = np.full((3, len(self.labels), quantity.at.size), np.nan)
-            for group in np.flatnonzero(np.isfinite(self.fits.loglik[0])):
-                one = asked.interval(list(self._members(int(group), target, at)), at)
-                found[:, group] = np.reshape([one.estimate, one.lower, one.upper], (3, -1))
-            return found
+    def has_bounds(self, options: Options) -> bool:
+        """Return whether to find bounds. A bootstrap of every group waits to be asked for."""
+        return bool(options.method) or self.fits.solutions[0].methods[0] != "bootstrap"
 
-        def bounded(solution: Solution) -> Array:
-            if method == "bootstrap" and not asked.method:
-                # Simulation for every group is slow, and so waits to be asked for.
-                estimate = solution.predict(quantity)
-                return np.stack([estimate, estimate * np.nan, estimate * np.nan], axis=1)
-            level = two_sided(asked.level, asked.side)
-            bounds = solution.bounds(quantity, method, level, asked.resamples, asked.rng)
-            return np.stack([bounds.estimate, bounds.lower, bounds.upper], axis=1)
-
-        found = self.fits.gather(bounded)[0].swapaxes(0, 1)
-        if asked.side != "both":
-            end = int(asked.side == "lower")
-            found[1 + end] = np.where(np.isnan(found[0]), np.nan, quantity.limits[end])
-        return found
-
-    def _members(
-        self, group: int, target: str, at: Array | None
-    ) -> Iterator[tuple[float, Solution, Quantity]]:
-        for name, weight in self.weights.items():
-            one = self._fitted[0][name].one(group)
-            if not one.estimates.failed[0]:
-                yield weight, one, Quantity(target_of(one.problem.model, target, at))
+    def figures(self, target: str, at: Array, options: Options) -> Array:
+        """Return the estimates, lower bounds and upper bounds (3, G, m)."""
+        weights, found = self.selection.weights, []
+        for solutions in zip(*(self._fitted[0][name].solutions for name in weights), strict=True):
+            estimates = [
+                Estimate(solution, target_of(solution.problem.model, target, at), weight)
+                for solution, weight in zip(solutions, weights.values(), strict=True)
+            ]
+            if self.has_bounds(options):
+                own = interval_of(estimates, options, at, batch=True)
+                found.append(np.array([own.estimate, own.lower, own.upper]))
+            else:
+                found.append(
+                    solutions[0].predict(estimates[0].target) * [[[1]], [[np.nan]], [[np.nan]]]
+                )
+        return np.concatenate(found, axis=1)[:, np.argsort(np.concatenate(self.fits.places))]
 
     @cached_property
     def ranks(self) -> LogRank | None:
@@ -145,13 +140,13 @@ class Grouping:
         return log_rank(sample.lower, sample.exact, sample.weights, sample.entry, self.groups)
 
     @cached_property
-    def tests(self) -> tuple[dict[str, Outcome], list[str]]:
+    def tests(self) -> tuple[dict[str, HypothesisTest], list[Note]]:
         """Those that can be had, and notes on them and on the others."""
         family, fixed = self.pool[self.name]
         tests = GroupTests(
             self.sample, self.groups, self.labels, family, fixed, self.resamples, self.seed
         )
-        found, notes = {}, []
+        found, notes = {}, list[Note]()
         for name, run in {
             "log-rank": lambda: self._log_rank(tests),
             "common distribution": tests.common_distribution,
@@ -159,38 +154,42 @@ class Grouping:
         }.items():
             try:
                 found[name] = run()
-                notes += found[name].on_left_out
+                notes += found[name].notes
             except LifeframeError as error:
-                notes.append(f"There is no {name} test: {str(error).rstrip('.')}.")
+                notes.append(
+                    Note(f"There is no {name} test: {str(error).rstrip('.')}.", "not_tested")
+                )
         return found, notes
 
-    def _log_rank(self, tests: GroupTests) -> Outcome:
+    def _log_rank(self, tests: GroupTests) -> HypothesisTest:
         if self.ranks is None and len(self.labels) > 1:
             raise DataError("it needs exact failure times, and no cutoffs")
         if self.ranks is None or not self.ranks.freedom:
             raise DataError("no two groups were at risk together")
-        outcome = Outcome.of("log-rank", self.ranks.statistic, self.ranks.freedom)
+        outcome = chi_square_test("log-rank", self.ranks.statistic, self.ranks.freedom)
         if len(self.labels) <= _MANY_GROUPS or small_sample_bias(self.ranks.expected) < _GRAVE_BIAS:
             return outcome
         drawn = []
-        resamples = min(_MOST_RANKED, affordable_resamples(len(self.sample), 2))
+        resamples = min(_MOST_RANKED, usual_resamples(simulated_rows(self.sample, self.groups), 2))
         for batch, groups in tests.draws_alike(self.resamples or resamples):
             for one in (batch[row] for row in range(len(batch))):
                 found = log_rank(one.lower, one.exact, one.weights, one.entry, groups)
                 drawn.append((found.statistic, found.freedom))
-        return outcome.calibrated(*np.reshape(drawn, (-1, 2)).T)
+        return outcome._simulated(*np.reshape(drawn, (-1, 2)).T)
 
 
 class FitsByLabel(Mapping[str, Fit]):
     """The groups that could be fitted. Each fit is made when it is asked for."""
 
     def __init__(self, grouping: Grouping) -> None:
-        self._fits = grouping.fits
+        self._grouping = grouping
         sound = grouping.fits.gather(lambda solution: ~solution.estimates.failed)[0]
         self._places = {grouping.labels[group]: int(group) for group in np.flatnonzero(sound)}
 
     def __getitem__(self, label: str | float) -> Fit:
-        return Fit(self._fits.one(self._places[label if isinstance(label, str) else shown(label)]))
+        return self._grouping.fit_of(
+            self._places[label if isinstance(label, str) else shown(label)]
+        )
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._places)

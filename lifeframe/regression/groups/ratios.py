@@ -14,6 +14,12 @@ from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.inference.hypotheses.simulated import (
+    HypothesisTest,
+    chi_square_test,
+    simulated_rows,
+    usual_resamples,
+)
 from lifeframe.numerics import Array, minimize
 from lifeframe.registry import lookup
 from lifeframe.regression.estimation.absorption import absorption
@@ -21,18 +27,19 @@ from lifeframe.regression.estimation.effects import Accelerated
 from lifeframe.regression.estimation.sample import draw_by_cell
 from lifeframe.regression.estimation.search import LIKELIHOOD
 from lifeframe.regression.groups.batches import GroupFits
-from lifeframe.regression.groups.outcome import (
-    NEGLIGIBLE_BIAS,
-    Outcome,
-    affordable_resamples,
-    small_sample_bias,
-)
 
+# Below this bias, as in four groups of 65 failures, a nominal 5% is within about 5.5%.
+NEGLIGIBLE_BIAS = 0.025
 _ELEMENTS_AT_ONCE = 1_000_000
 
 # For R samples: the statistics, their degrees of freedom, the groups used (R, G), and the values
 # (R, G, k) under the hypothesis.
 _Ratio = tuple[Array, Array, Array, Array]
+
+
+def small_sample_bias(failures: Array) -> float:
+    """Return roughly by how many standard deviations a statistic over such groups is too high."""
+    return float((1 / np.maximum(failures, 0.5)).sum() / np.sqrt(2 * max(len(failures) - 1, 1)))
 
 
 @attrs.frozen(eq=False)
@@ -51,12 +58,12 @@ class GroupTests:
     def fits(self) -> GroupFits:
         return self._fitted(self.sample[None], self.groups)
 
-    def common_shape(self) -> Outcome:
+    def common_shape(self) -> HypothesisTest:
         if not _shared_places(self.fits.problem):
             raise FitError(f"{self.family.expression} has no free shape beside a scale")
         return self._test("common shape", lambda _, __, fits: _shape_ratio(fits))
 
-    def common_distribution(self) -> Outcome:
+    def common_distribution(self) -> HypothesisTest:
         return self._test("common distribution", self._pooled_ratio)
 
     def draws_alike(self, resamples: int) -> Iterator[tuple[CensoredSample, Array]]:
@@ -65,7 +72,7 @@ class GroupTests:
         if np.isfinite(values).all():
             yield from self._draws(np.ones(len(values), dtype=bool), values, resamples)
 
-    def _test(self, name: str, ratio: Callable[..., _Ratio]) -> Outcome:
+    def _test(self, name: str, ratio: Callable[..., _Ratio]) -> HypothesisTest:
         found = ratio(self.sample[None], self.groups, self.fits)
         statistic, freedom, used, values = (each[0] for each in found)
         if used.sum() < 2 or freedom < 1:
@@ -73,16 +80,16 @@ class GroupTests:
         if not np.isfinite(statistic):
             raise FitError("the groups could not be fitted together")
         left_out = (label for label, own in zip(self.labels, used, strict=True) if not own)
-        outcome = Outcome.of(name, statistic, freedom, left_out)
+        outcome = chi_square_test(name, statistic, freedom, left_out)
         if not self.resamples and small_sample_bias(self.fits.failures[0, used]) < NEGLIGIBLE_BIAS:
             return outcome
-        rows = len(self.sample) + int(self.sample.weights[self.sample.exact].sum()) // 2
-        resamples = self.resamples or affordable_resamples(rows, len(self.fits.problem.free))
+        rows = simulated_rows(self.sample, self.groups)
+        resamples = self.resamples or usual_resamples(rows, len(self.fits.problem.free))
         drawn = [
             ratio(samples, groups, self._fitted(samples, groups))[:2]
             for samples, groups in self._draws(used, values, resamples)
         ]
-        return outcome.calibrated(*map(np.concatenate, zip(*drawn, strict=True)))
+        return outcome._simulated(*map(np.concatenate, zip(*drawn, strict=True)))
 
     def _draws(
         self, used: Array, values: Array, resamples: int
@@ -94,7 +101,7 @@ class GroupTests:
         def law_of(rows: Array) -> Distribution:
             return Distribution(self.family, tuple(values[groups[rows]].T))
 
-        step = max(1, _ELEMENTS_AT_ONCE // max(len(sample), int(sample.failures)))
+        step = max(1, _ELEMENTS_AT_ONCE // simulated_rows(sample, groups))
         for done in range(0, resamples, step):
             drawn, rows = draw_by_cell(sample, groups, law_of, min(step, resamples - done), rng)
             yield drawn, numbers[groups[rows]]

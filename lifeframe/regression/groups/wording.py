@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from lifeframe.inference.choice.averaging import METHOD
-from lifeframe.inference.hypotheses.calibration import SIGNIFICANCE
-from lifeframe.inference.wording import listed, named_data, supported
+from lifeframe.core.base.notes import Note, as_notes
+from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
+from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE, p_text
+from lifeframe.inference.notes import FEW_FAILURES
+from lifeframe.inference.options import Options
+from lifeframe.inference.wording import listed, named_data, some_of, supported
 from lifeframe.numerics import Array
-from lifeframe.regression.bounds import Asked
-from lifeframe.regression.groups.grouping import MOST_AVERAGED, Grouping
-from lifeframe.regression.groups.outcome import p_text, some_of
+from lifeframe.regression.groups.grouping import Grouping
 
 # Of two tests, one alone settles the matter only at this level.
 _CLEAR = 0.005
-_FEW_FAILURES = 5
 _MOST_RANKED = 50
 
 
@@ -47,7 +47,7 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
             else "One shape could serve them all"
         )
         sentences.append(f"{verdict} ({p_text(shape.p_value)}).")
-    chosen = ", the best family across the groups," * (len(grouping.pool) > 1)
+    chosen = ", the family recommended across the groups," if len(grouping.pool) > 1 else ""
     sentences.append(f"{grouping.name}{chosen} was fitted to {named_data(grouping.sample)}.")
     return " ".join(filter(None, sentences))
 
@@ -69,33 +69,26 @@ def _on_extremes(grouping: Grouping, b10: Array) -> str:
     return " ".join(sentences)
 
 
-def title(grouping: Grouping, asked: Asked) -> str:
-    method = grouping.fits.solutions[0].check_method(asked.method)
+def title(grouping: Grouping, options: Options) -> str:
     fitted = f"{grouping.name} by {grouping.estimator.expression}"
-    if grouping.is_averaged:
-        method = f"{METHOD} over {listed(list(grouping.weights))}"
-    elif method == "bootstrap" and not asked.method:
+    if not grouping.has_bounds(options):
         return f"{fitted}; for bounds, ask for the method bootstrap"
-    side = "" if asked.side == "both" else " one-sided"
-    return f"{fitted}, with {100 * asked.level:g}%{side} bounds ({method})"
+    method = grouping.fits.solutions[0].check_method(options.method)
+    if len(weights := grouping.selection.weights) > 1:
+        method = f"{MODEL_AVERAGE} over {listed(list(weights))}"
+    side = "" if options.side == "both" else " one-sided"
+    return f"{fitted}, with {100 * options.level:g}%{side} bounds ({method})"
 
 
-def warnings(grouping: Grouping, reasons: Mapping[str, str], b10: Array) -> list[str]:
-    found = list(grouping.sample.provenance.warnings)
+def warnings(grouping: Grouping, reasons: Mapping[str, str], b10: Array) -> Iterator[Note]:
+    yield from as_notes(grouping.sample.provenance.warnings, "data")
     failures, labels = grouping.fits.failures[0], np.array(grouping.labels, dtype=object)
     if reasons:
-        found.append(f"There is no fit for {some_of(list(reasons))}; the table says why.")
-    if (few := (failures < _FEW_FAILURES) & ~np.isnan(b10[0])).any():
-        found.append(
-            f"With fewer than {_FEW_FAILURES} failures, the bounds for "
-            f"{some_of(list(labels[few]))} are rough."
-        )
-    if len(grouping.weights) > 1 and not grouping.is_averaged:
-        found.append(
-            f"With more than {MOST_AVERAGED} groups the bounds take {grouping.name} as right, "
-            f"though {listed(list(grouping.weights)[1:])} would fit nearly as well."
-        )
-    return found
+        yield Note(f"There is no fit for {some_of(list(reasons))}; the table says why.", "left_out")
+    if (few := (failures < FEW_FAILURES) & ~np.isnan(b10[0])).any():
+        names = some_of(list(labels[few]))
+        text = f"With fewer than {FEW_FAILURES} failures, the bounds for {names} are rough."
+        yield Note(text, "few_failures")
 
 
 def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[float]) -> list[str]:
@@ -117,10 +110,5 @@ def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[fl
         names = [name for name, mark in zip(figures, marks, strict=True) if mark]
         own = ["on a boundary"] * bool(on_boundary)
         own += [f"{', '.join(names)} extrapolated"] * bool(names)
-        found.append((_briefly(reason) or "; ".join(own)) if failures else "no failures")
+        found.append((reason or "; ".join(own)) if failures else "no failures")
     return found
-
-
-def _briefly(reason: str) -> str:
-    """Its first sentence."""
-    return reason[:1].lower() + reason[1:].partition(". ")[0]

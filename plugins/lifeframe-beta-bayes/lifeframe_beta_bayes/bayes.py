@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
@@ -93,6 +94,9 @@ class _BayesRule(lf.Estimator):
 
     def covariance_of(self, problem: lf.Problem, estimates: lf.Estimates) -> Array | None:
         return self.rule(problem).covariance(estimates)
+
+    def draw_parameters(self, problem: lf.Problem, count: int, rng: np.random.Generator) -> Array:
+        return self.rule(problem).draw_parameters(count, rng)
 
     def posterior(self, problem: lf.Problem) -> Posterior:
         """That of the only free parameter."""

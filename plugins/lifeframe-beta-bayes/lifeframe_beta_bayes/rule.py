@@ -82,6 +82,20 @@ class Rule:
         """Weighted draws of the free parameters, in blocks of rows."""
         return draws_of(self.problem, self._stated)
 
+    def draw_parameters(self, count: int, rng: np.random.Generator) -> Array:
+        """Return unweighted draws (count, k) of all the parameters, for a batch of one."""
+        problem = self.problem
+        if len(parts := self.by_quadrature()) == 1:
+            columns = [parts[0].posterior.ppf(rng.random(count)).ravel()]
+        else:
+            draws = next(self.draws())
+            weights = np.exp(draws.weighted.log_weights[:, 0])
+            points = rng.choice(draws.weighted.points[:, 0], count, p=weights / weights.sum())
+            columns = [axis.value(u) for axis, u in zip(draws.density.axes, points.T, strict=True)]
+        values = {problem.model.names[j]: own for j, own in zip(problem.free, columns, strict=True)}
+        every = ({**problem.fixed, **values}[name] for name in problem.model.names)
+        return np.column_stack(np.broadcast_arrays(*every))
+
     @property
     def _parts(self) -> list[lf.Problem]:
         return [] if self.named or not self.common else parts_of(self.problem, self.common)

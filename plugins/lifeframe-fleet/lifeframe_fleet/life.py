@@ -1,6 +1,7 @@
-"""The life that a decision rests on: a stated distribution, or a fit with its uncertainty."""
+"""The life that a decision rests on: a stated distribution, or a life model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -10,128 +11,112 @@ import lifeframe as lf
 from lifeframe_fleet.answer import Answer
 from lifeframe_fleet.wording import counted, on_data
 
-_LEAST_FAILURES = 2
 # Refits times rows of data, for the default number of refits.
 _WORK = 4_000_000
 _FEWEST_REFITS = 199
-_MOST_DRAWS_FOR_A_REFIT = 20
-# Fits whose AIC lies within this of the chosen one's are not ruled out by the data.
-_CLOSE = 4.0
-_USUAL_STANDINGS = ("customary", "established")
+# A family fits about as well as the best if it has this share of its weight: an AIC within 4.
+_CLOSE = np.exp(-2.0)
 _SIGNIFICANCE = 0.05
+FAMILY_KEYS = ("family", "weight", "estimate", "lower", "upper")
 
 
 @attrs.frozen(eq=False)
 class Life:
     distribution: lf.Distribution
-    fit: lf.Fit | None = None
-    sample: lf.Sample | None = None
-    warnings: tuple[str, ...] = ()
-    rivals: tuple[lf.Fit, ...] = ()
-    """Fits of other families that the data support about as well, or better."""
-    rejected: bool = False
+    model: lf.LifeModel | None = None
+    """None if the distribution was stated."""
+    warnings: tuple[lf.Note, ...] = ()
 
     @classmethod
-    def of(cls, model: Any) -> "Life":
-        """From a fit, a comparison, a distribution or its name, or a result that has one."""
-        if isinstance(model, Life):
-            return model
-        if isinstance(model, lf.Comparison):
-            life, names = cls.of(model.recommended), dict(zip(model.fits, model.names, strict=True))
-            rivals = [fit for fit in model.fits if fit.family.standing in _USUAL_STANDINGS]
-            return life.among(rivals).after(model.tests_of(names[model.recommended]))
-        if isinstance(model, lf.FitSummary):
-            return cls.of(model.fit).after(model.tests)
-        if isinstance(model, lf.Fit):
-            return cls(model.distribution, model, model.sample, model.notes)
-        law = lf.distribution(model) if isinstance(model, str) else model
-        law = getattr(law, "distribution", law)
-        if not isinstance(law, lf.Distribution) or any(map(np.ndim, law.values)):
-            raise lf.DataError(f"Give one fit or one distribution; got a {type(model).__name__}.")
-        notes = getattr(model, "notes", ())
-        if law is not model and not isinstance(model, str):
-            notes = (*notes, "The uncertainty of this kind of fit is left out.")
-        elif isinstance(law, lf.System) and law.fits:
-            notes = (
-                *(note for fit in law.fits for note in fit.notes),
-                "The uncertainty of the components' fits is left out.",
-            )
-        return cls(law, None, getattr(model, "sample", None), tuple(notes))
-
-    def among(self, fits: list[lf.Fit]) -> "Life":
-        """This life with those of ``fits`` that rival it."""
-        assert self.fit is not None
-        close = [fit for fit in fits if fit is not self.fit and fit.aic < self.fit.aic + _CLOSE]
-        return attrs.evolve(self, rivals=tuple(close))
+    def of(cls, given: Any) -> "Life":
+        """Return the life of a life model, a fit's summary, or a distribution or its name."""
+        if isinstance(given, Life):
+            return given
+        if isinstance(given, lf.FitSummary):
+            return cls.of(given.fit).after(given.tests)
+        stated = lf.distribution(given) if isinstance(given, str) else given
+        distribution = getattr(stated, "distribution", stated)
+        if not isinstance(distribution, lf.Distribution) or any(map(np.ndim, distribution.values)):
+            raise lf.DataError(f"Give one fit or one distribution; got a {type(given).__name__}.")
+        if isinstance(given, lf.LifeModel):
+            return cls(distribution, given, tuple(given.notes))
+        notes = tuple(getattr(given, "notes", ()))
+        if distribution is not stated:
+            notes += (lf.Note("The uncertainty of this kind of fit is left out.", "method"),)
+        return cls(distribution, None, notes)
 
     def after(self, tests: Sequence[lf.GofResult]) -> "Life":
-        """This life with a warning for each test that rejects it."""
+        """Return this life with a warning for each test that rejects it."""
         rejections = [
-            f"The {test.test} test rejects this fit (p = {test.p_value:.2g}). Look at its "
-            "probability plot, and compare other families."
+            lf.Note(
+                f"The {test.test} test rejects this fit (p = {test.p_value:.2g}). Look at its "
+                "probability plot, and compare other families.",
+                "rejected",
+            )
             for test in tests
             if test.p_value <= _SIGNIFICANCE
         ]
-        return attrs.evolve(self, warnings=(*rejections, *self.warnings), rejected=bool(rejections))
+        return attrs.evolve(self, warnings=(*rejections, *self.warnings))
 
-    def on_rival(self, rival: lf.Fit) -> str:
-        """The opening of a warning that the answer depends on the family."""
-        assert self.fit is not None
-        how = "better" if rival.aic < self.fit.aic - 2 else "about as well"
-        return f"The choice of family matters: {rival.family.expression} fits the data {how}, and"
+    @cached_property
+    def members(self) -> list[lf.Member]:
+        """The recommended family and those that fit about as well; none if nothing is uncertain."""
+        members = list(self.model.members) if self.model else []
+        if not members or not any(each.problem.free for each in members[0].solutions):
+            return []
+        least = _CLOSE * max(member.weight for member in members)
+        return [members[0], *(member for member in members[1:] if member.weight >= least)]
+
+    @property
+    def fit(self) -> lf.Fit | None:
+        """The single fit behind the estimates, if there is one."""
+        fit = getattr(self.model, "recommended", self.model)
+        return fit if isinstance(fit, lf.Fit) else None
+
+    @property
+    def sample(self) -> lf.Sample | None:
+        return getattr(self.model, "sample", None)
 
     @property
     def unit(self) -> str:
-        return "" if self.sample is None else self.sample.provenance.unit
+        return self.model.extent.unit if self.model else ""
 
     @property
     def oldest(self) -> float:
         """The greatest age that the data have seen; without data, nothing lies beyond them."""
-        if self.sample is None:
-            return np.inf
-        seen = self.sample.as_censored()
-        return float(np.where(seen.running, seen.lower, seen.upper)[seen.weights > 0].max())
-
-    @property
-    def is_uncertain(self) -> bool:
-        return self.fit is not None and self.fit.n_free > 0
+        return self.model.extent.last if self.model else np.inf
 
     def shared_fields(self) -> dict[str, Any]:
-        """Those of an ``AnswerFromLife``."""
-        data = "" if self.sample is None else on_data(self.sample)
-        own = ("distribution", "fit", "rejected", "unit")
-        return {name: getattr(self, name) for name in own} | {"data": data}
+        """Return those of an ``AnswerFromLife``."""
+        return {
+            "distribution": self.distribution,
+            "fit": self.fit,
+            "rejected": any(getattr(note, "code", "") == "rejected" for note in self.warnings),
+            "unit": self.unit,
+            "data": "" if self.sample is None else on_data(self.sample),
+        }
 
     def usual_resamples(self, most: int, ages: int = 0) -> int:
-        """``most``, or fewer where each refit is much work."""
-        assert self.sample is not None
-        seen = self.sample.as_censored()
-        rows = max(len(seen) + seen.weights[seen.exact].sum(), ages)
-        return int(np.clip(_WORK // rows // 100 * 100 - 1, _FEWEST_REFITS, most))
+        """Return ``most``, or fewer where each refit is much work."""
+        rows = 0
+        for solution in self.members[0].solutions:
+            seen = solution.problem.sample[0].as_censored()
+            # Distinct times are counted, so that the layout of the file does not matter.
+            rows += len(np.unique(seen.lower[seen.weights > 0])) + seen.weights[seen.exact].sum()
+        return int(np.clip(_WORK // max(rows, ages) // 100 * 100 - 1, _FEWEST_REFITS, most))
 
-    def refits(self, resamples: int, rng: Any) -> tuple[lf.Distribution, list[str]]:
-        """That many refits, with values (R, 1), and a warning if many were drawn in vain."""
-        assert self.fit is not None
+    def draws(self, resamples: int, rng: Any) -> tuple[list[lf.Distribution], list[str]]:
+        """Return that many draws of each of ``members``, with values (R, 1), and any warnings."""
         resamples = lf.check_whole(resamples, "resamples", 19)
-        rng = np.random.default_rng(rng or 0)
-        kept, found, drawn = [], 0, 0
-        while found < resamples:
-            if drawn >= _MOST_DRAWS_FOR_A_REFIT * resamples or (drawn and not found):
-                raise lf.FitError(
-                    f"Only {found} of {drawn} resamples had two failures and could be fitted, so "
-                    "the uncertainty of the fit cannot be worked out. Use a simpler family, or "
-                    "state the distribution."
-                )
-            batch = min(resamples, int(1.1 * (resamples - found) * (drawn + 1) / (found + 1)) + 19)
-            refits = self.fit.refits(batch, least_failures=_LEAST_FAILURES, rng=rng)
-            kept.append(np.array(refits.values))
-            found, drawn = found + kept[-1].shape[1], drawn + batch
-        values = np.concatenate(kept, axis=1)[:, :resamples]
-        warning = (
-            f"{1 - found / drawn:.0%} of the resamples had fewer than two failures or could not be "
-            "fitted, and were drawn again, so the bounds are rough."
-        )
-        return lf.Distribution(self.fit.family, tuple(values)), [warning] * (found < 0.9 * drawn)
+        each = [member.draws(resamples, rng or 0) for member in self.members]
+        return [own.batches[0] for own in each], list(each[0].notes)
+
+    def family_rows(self, answers: Sequence[Sequence[float]]) -> list[dict[str, Any]]:
+        """Return ``AnswerFromLife.families``, from each member's estimate and bounds."""
+        if len(answers) < 2:
+            return []
+        pairs = zip(self.members, answers, strict=True)
+        return [dict(zip(FAMILY_KEYS, (m.name, m.weight, *own), strict=True)) for m, own in pairs]
 
 
 def in_parts(lives: lf.Distribution, size: int) -> Iterator[lf.Distribution]:
@@ -147,6 +132,8 @@ def in_parts(lives: lf.Distribution, size: int) -> Iterator[lf.Distribution]:
 class AnswerFromLife(Answer):
     """Give ``answer`` in place of ``conclusion``."""
 
+    record_version = 2
+
     distribution: lf.Distribution
     fit: lf.Fit | None
     rejected: bool
@@ -155,6 +142,8 @@ class AnswerFromLife(Answer):
     resamples: int
     """The number of refits behind the bounds; 0 if the life was taken as known."""
     seed: int | None
+    families: Sequence[Mapping[str, Any]] = ()
+    """If several families fit about as well: the name, weight and own answer of each."""
 
     @property
     def answer(self) -> str:
@@ -168,14 +157,23 @@ class AnswerFromLife(Answer):
     def on_life(self) -> str:
         """What is assumed of the lifetimes, to follow "This assumes"."""
         if self.fit is None:
-            return f"that lives follow {self.distribution!r} exactly"
+            how = ", as fitted" if self.resamples else " exactly"
+            return f"that lives follow {self.distribution!r}{how}"
         failures = counted(self.fit.sample.as_censored().failures, "failure")
         return f"that lives follow {self.distribution!r}, fitted to {failures}"
 
     def figures(self) -> dict[str, Any]:
         params = {name: float(value) for name, value in self.distribution.params.items()}
         life = {"distribution": self.distribution.family.expression, "params": params}
-        return life | self.named("rejected", "level", "resamples", "seed")
+        return life | self.named("rejected", "level", "resamples", "seed", "families")
+
+    def family_table(self, what: str) -> list[lf.Table]:
+        """Return a table of each family's own answer, if there are several."""
+        columns = ("family", "weight", what, "lower", "upper")
+        rows = [[row[key] for key in FAMILY_KEYS] for row in self.families]
+        note = "The bounds above span those of these families."
+        title = "The families that fit about as well"
+        return [lf.Table(title, columns, rows, [note], 4, decimals={"weight": 2})] if rows else []
 
     def plots(self) -> list[lf.Plot]:
         caption = "The fit behind the answer. Where it is good, the points follow its line."

@@ -75,7 +75,12 @@ def test_a_saved_mixture_is_forecast(command):
 def test_a_fit_made_on_the_way_is_tested(command, write):
     times = [*np.linspace(1, 2, 15), *np.linspace(90, 100, 15)]
     write("time,event\n" + "".join(f"{time},1\n" for time in times) + "101,0\n")
-    assert command("forecast data.csv --resamples 19").out.startswith("The fit is poor")
+    assert command("forecast data.csv -d weibull --resamples 19").out.startswith("The fit is poor")
+    assert "lives follow mixture(" in command("forecast data.csv --resamples 19").out
+    assert (
+        "lives follow mixture("
+        in command("replacement data.csv --planned-cost 1 --failure-cost 9 --resamples 19").out
+    )
 
 
 @pytest.mark.parametrize(

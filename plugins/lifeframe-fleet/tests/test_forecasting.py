@@ -134,6 +134,16 @@ def test_a_comparison_gives_its_recommended_fit_and_names_a_rival():
     assert "The choice of family matters" in found.summary()
 
 
+def test_the_bounds_of_a_comparison_span_those_of_its_families():
+    ranking = lf.compare(SAMPLE, ["weibull", "lognormal"])
+    found = fleet.forecast(ranking, [60], resamples=199)
+    own = [fleet.forecast(fit, [60], resamples=199) for fit in ranking.leading.values()]
+    assert found.expected == own[0].expected
+    assert found.lower == min(each.lower for each in own)
+    assert found.upper == found.spares == max(each.upper for each in own)
+    assert [row["family"] for row in found.to_dict()["families"]] == ["weibull", "lognormal"]
+
+
 def test_a_regression_at_a_condition_needs_its_own_units_and_keeps_its_uncertainty():
     load = np.repeat([1, 2, 3], 8)
     lives = LIFE.rvs(24, 0) / load

@@ -3,8 +3,6 @@ import pytest
 from scipy import optimize, stats
 
 import lifeframe as lf
-from lifeframe.inference.bounds.targets import target_of
-from lifeframe.inference.choice.averaging import Confidence, averaged
 
 WEIBULL = lf.distribution("weibull", shape=2, scale=100)
 EARLY = [
@@ -18,15 +16,9 @@ EARLY = [
 
 
 def test_averaged_bounds_solve_their_equation():
-    fits = [lf.fit(WEIBULL.rvs(15, 2), name) for name in ("weibull", "lognormal")]
-    members = [
-        (
-            weight,
-            Confidence.of(fit.solution, target_of(fit.solution.problem.model, "ppf", 0.1), 0.9),
-        )
-        for weight, fit in zip((0.7, 0.3), fits, strict=True)
-    ]
-    bounds = averaged(members, 0.9)
+    ranking = lf.compare(WEIBULL.rvs(15, 2), ["weibull", "lognormal"])
+    fits = [ranking.leading[name] for name in ("weibull", "lognormal")]
+    found = ranking.interval("b10", level=0.9, method="profile")
 
     def area(fit, life):
         def deviance(log_spread):
@@ -39,9 +31,11 @@ def test_averaged_bounds_solve_their_equation():
         root = optimize.minimize_scalar(deviance, bounds=(-3, 2)).fun ** 0.5
         return stats.norm.cdf(np.sign(life - fit.distribution.ppf(0.1)) * root)
 
-    figures = bounds.lower[0, 0], bounds.estimate[0, 0], bounds.upper[0, 0]
-    areas = [0.7 * area(fits[0], life) + 0.3 * area(fits[1], life) for life in figures]
-    assert areas == pytest.approx([0.05, 0.5, 0.95], abs=0.008)
+    first, second = ranking.weights["weibull"], ranking.weights["lognormal"]
+    ends = found.lower, found.upper
+    areas = [first * area(fits[0], life) + second * area(fits[1], life) for life in ends]
+    assert areas == pytest.approx([0.05, 0.95], abs=0.003)
+    assert found.estimate == ranking.recommended.distribution.ppf(0.1)
 
 
 @pytest.mark.parametrize("sample", EARLY)
@@ -140,11 +134,46 @@ def test_a_weak_batch_is_noticed_counts_in_the_answer_and_is_saved_with_it(tmp_p
     assert lf.load(tmp_path / "ranking.json").recommended.params == ranking.recommended.params
 
 
+def test_the_integrated_circuits_show_limited_failure(load_sample):
+    assert "limited failure" in lf.compare(load_sample("public/ic_limited_failure.csv")).conclusion
+
+
+def test_several_causes_are_not_suggested_if_that_model_is_rejected_too(load_sample):
+    ranking = lf.compare(load_sample("public/aarset_devices.csv"))
+    assert ranking.all_rejected
+    assert "competing(weibull, weibull)" in ranking.tested
+    assert ranking.to_dict()["answer"]["populations"] == ""
+
+
+def test_the_printed_estimates_follow_from_the_recommended_parameters(load_sample):
+    ranking = lf.compare(load_sample("public/generator_fans.csv"))
+    answer = ranking.to_dict()["answer"]
+    life = stats.weibull_min(answer["params"]["shape"], scale=answer["params"]["scale"])
+    for key, value in {"b10": life.ppf(0.1), "median": life.median(), "mttf": life.mean()}.items():
+        found = answer["life"][key]
+        assert found["lower"] < found["estimate"] == pytest.approx(value)
+        assert found["upper"] > found["estimate"]
+
+
 @pytest.mark.parametrize(
-    ("name", "finding"), [("aarset_devices", "bathtub"), ("ic_limited_failure", "limited failure")]
+    ("shape", "meaning"), [(0.5, "early failures"), (1, "may be random"), (3, "wear-out")]
 )
-def test_real_data_show_their_several_populations(load_sample, name, finding):
-    assert finding in lf.compare(load_sample(f"public/{name}.csv")).conclusion
+def test_a_weibull_shape_is_given_with_its_bounds_and_meaning(shape, meaning):
+    times = stats.weibull_min(shape).ppf((np.arange(40) + 0.5) / 40)
+    ranking = lf.compare(times, ["weibull", "lognormal"], tests=None)
+    (said,) = (note for note in ranking.tables()[1].notes if note.startswith("The shape is"))
+    assert meaning in said
+    assert ranking.to_dict()["answer"]["intervals"]["shape"]["lower"] < shape
+
+
+def test_the_ranking_marks_the_recommended_row_and_each_familys_origin():
+    ranking = lf.compare(WEIBULL.rvs(30, 0), ["weibull", "rayleigh", "moeikum"], tests=None)
+    origins = {row[0].removesuffix(" *"): row[-1] for row in ranking.brief_tables()[-1].rows}
+    assert origins == {
+        "weibull (recommended)": "established",
+        "rayleigh": "built in",
+        "moeikum": "plugin marshall-olkin",
+    }
 
 
 def test_a_ridge_whose_curvature_is_rounding_is_not_recommended():
@@ -156,4 +185,5 @@ def test_a_ridge_whose_curvature_is_rounding_is_not_recommended():
 def test_a_mean_that_the_data_cannot_bound_is_not_called_infinite():
     sample = lf.Sample.from_times([300, 900, 1500, 1600], [1, 1, 1, 0], count=[1, 1, 1, 200])
     (mttf,) = (line for line in str(lf.compare(sample)).splitlines() if line.startswith("MTTF"))
-    assert mttf.split()[1] == "-"
+    assert mttf.split()[3] == "none"
+    assert "infinite" not in mttf

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import lifeframe as lf
-from lifeframe.inference.choice.populations import populations_in
+from lifeframe.inference.choice.extra import find_extra
 
 
-def found_in(sample, rejected=False):
-    singles = [lf.fit(sample, name) for name in ("weibull", "lognormal", "gamma")]
-    return populations_in(sample, singles, rejected, 0)
+def found_in(sample):
+    singles = [lf.fit(sample, name).aic for name in ("weibull", "lognormal", "gamma")]
+    return find_extra(sample, min(singles), 0)
 
 
 def stopped(name, n=200, stop=150):
@@ -31,7 +31,6 @@ def stopped(name, n=200, stop=150):
 )
 def test_each_form_is_noticed_and_put_in_words(truth, words):
     found = found_in(stopped(truth))
-    assert found.is_clear
     assert found.fits[0].family == lf.distribution(truth).family
     assert words in found.sentence
 
@@ -53,3 +52,24 @@ def test_a_heap_of_rounded_times_and_a_lone_survivor_are_no_populations():
 )
 def test_the_classic_data_sets(name, kind, data_file):
     assert found_in(lf.read(data_file(f"public/{name}.csv"))).fits[0].family.name == kind
+
+
+def test_a_mixture_is_not_recommended_on_a_tie_with_the_true_family():
+    sample = stopped("burr3(c=9, k=0.12)", 600, np.inf)
+    ranking = lf.compare(sample)
+    assert ranking.recommended in ranking.fits
+    assert ranking.to_dict()["answer"]["populations"] == ""
+
+
+def test_a_plugins_family_can_offer_a_candidate():
+    class Offering(type(lf.family("weibull"))):
+        name, standing = "offering", "optional"
+
+        @classmethod
+        def extra_candidates(cls, sample):
+            families = ["mixture(normal, normal)"]
+            return [lf.Candidate(families, lambda fit: 0.0, "two bells", lambda fit: "they ring")]
+
+    lf.register(Offering)
+    truth = "mixture(normal, normal, weight=0.5, mu_1=10, sigma_1=3, mu_2=60, sigma_2=3)"
+    assert "The data point to two bells: they ring." in lf.compare(stopped(truth)).conclusion

@@ -19,4 +19,4 @@ def test_sequential_p_values_are_valid_at_every_level_and_spare_most_resamples()
 def test_a_test_that_may_reject_runs_to_its_end_as_does_one_of_a_stated_size():
     poor = lf.summarize(lf.fit(WEIBULL.rvs(80, 0) + 200, "exponential")).tests[0]
     good = lf.summarize(lf.fit(WEIBULL.rvs(80, 0), "weibull"), resamples=299).tests[0]
-    assert (poor.resamples, poor.p_value, good.resamples) == (999, 0.001, 299)
+    assert (poor.resamples, poor.p_value, good.resamples) == (399, 0.0025, 299)

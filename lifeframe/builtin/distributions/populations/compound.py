@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.builtin.distributions.populations.candidates import candidates
 from lifeframe.numerics import Array, find_root, log_sum
 
 Values = tuple[Array, ...]
@@ -58,6 +59,10 @@ class Compound(lf.Family):
         ends = [_widest_support(part) for part in self.parts]
         self.support = (min(end[0] for end in ends), float(self.last_end([end[1] for end in ends])))
         self.closed = (all(part.closed[0] for part in self.parts), False)
+
+    @classmethod
+    def extra_candidates(cls, sample: lf.CensoredSample) -> list[lf.Candidate]:
+        return candidates(cls.name, sample)
 
     def _part(self, part: Any) -> lf.Family:
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -34,6 +34,17 @@ class _Medians(Bayes):
 
     def rule(self, problem: lf.Problem) -> Rule:
         return Rule(problem, Absolute(), plug_in=False, named=self.priors, common=None)
+
+
+class _NamedDraws(dict[str, Array]):
+    """Draws of the parameters by name, which can also be called like ``LifeModel.draws``."""
+
+    def __init__(self, draws: Mapping[str, Array], fit: lf.Fit) -> None:
+        super().__init__(draws)
+        self._fit = fit
+
+    def __call__(self, count: int = 1000, rng: Any = None) -> Any:
+        return self._fit.draws(count, rng)
 
 
 def posterior_of(
@@ -67,8 +78,11 @@ def posterior_of(
 
 
 @attrs.frozen(repr=False, eq=False)
-class JointPosterior(lf.Result):
-    """Weighted draws of the parameters, and whatever follows from them."""
+class JointPosterior(lf.Result, lf.LifeModel):
+    """Weighted draws of the parameters, and whatever follows from them.
+
+    As a life model, its ``distribution`` has the posterior median of each parameter.
+    """
 
     record_kind = "posterior"
 
@@ -93,11 +107,18 @@ class JointPosterior(lf.Result):
         return {parameter.name: prior.expression for parameter, prior in pairs}
 
     @property
-    def draws(self) -> dict[str, Array]:
-        """The free parameters' draws, which stand for the posterior only with ``weights``."""
+    def members(self) -> Sequence[lf.Member]:
+        return self._fit.members
+
+    @property
+    def draws(self) -> _NamedDraws:
+        """The free parameters' draws by name, which stand for the posterior only with ``weights``.
+
+        Call it, as in ``draws(1000, rng=1)``, for the distributions that every life model gives.
+        """
         points = self._drawn.weighted.points[:, 0].T
         parts = zip(self.priors, self._drawn.density.axes, points, strict=True)
-        return {name: axis.value(u) for name, axis, u in parts}
+        return _NamedDraws({name: axis.value(u) for name, axis, u in parts}, self._fit)
 
     @property
     def weights(self) -> Array:
@@ -124,11 +145,16 @@ class JointPosterior(lf.Result):
             return None
         return float(self._drawn.weighted.log_total[0] - self._drawn.density.log_prior_mass())
 
+    @property
+    def notes(self) -> tuple[lf.Note, ...]:
+        return self._notes
+
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def _notes(self) -> tuple[lf.Note, ...]:
         with np.errstate(all="ignore"):
             own = notes.on_draws(self._problem, self._drawn)
-        return (*self.sample.provenance.warnings, *own)
+        data = (lf.Note(text, "data") for text in self.sample.provenance.warnings)
+        return (*data, *(lf.Note(text, "estimator") for text in own))
 
     def estimate(self, target: str, at: Any = None, *, loss: str | Loss = "squared") -> Array:
         """The Bayes estimate of a parameter, ``mean``, ``median``, or a function such as ``sf``.
@@ -147,11 +173,17 @@ class JointPosterior(lf.Result):
         target: str,
         at: Any = None,
         *,
-        method: str = "equal_tailed",
+        method: str | None = "equal_tailed",
         level: float | None = None,
+        resamples: int | None = None,
+        rng: Any = None,
         side: str = "both",
     ) -> lf.Interval:
-        """Credible bounds around the posterior median; ``hpd`` gives the shortest ones."""
+        """Credible bounds around the posterior median; ``hpd`` gives the shortest ones.
+
+        The bounds come from the posterior's own draws, so ``resamples`` and ``rng`` change nothing.
+        """
+        method = method or "equal_tailed"
         if method not in _METHODS:
             raise lf.DataError(f"There is no method {method!r}. Choose {' or '.join(_METHODS)}.")
         level = self.level if level is None else level

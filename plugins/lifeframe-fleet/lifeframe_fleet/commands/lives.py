@@ -1,6 +1,5 @@
 """From a command's argument to a life: data to fit, a saved result, or a stated distribution."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,9 +17,6 @@ Source = Annotated[
     ),
 ]
 
-_USUAL, _RIVAL = "weibull", "lognormal"
-_MOST_ROWS_TESTED = 5000
-
 
 @attrs.frozen
 class Modelling:
@@ -28,7 +24,8 @@ class Modelling:
         str | None,
         option(
             "FAMILY",
-            "The family to fit (weibull); without DATA, one such as 'weibull(shape=2, scale=9)'.",
+            "The families to choose from, by default all; without DATA, one distribution such as "
+            "'weibull(shape=2, scale=9)'.",
             "--distribution",
             "-d",
         ),
@@ -63,14 +60,11 @@ class Modelling:
                 raise lf.DataError(
                     f"{source} is fitted already, so it takes no family and no reading options."
                 )
-            return Life.of(sample).after(_tests_of(sample) if isinstance(sample, lf.Fit) else ())
+            # Perhaps nobody has looked at a saved fit, so its summary tests it.
+            return Life.of(sample.summarize() if type(sample) is lf.Fit else sample)
         cli.say(f"{sample.describe()}; {sample.source}")
-        fit = lf.fit(sample, self.distribution or _USUAL, rng=self.seed)
-        life = Life.of(fit).after(_tests_of(fit))
-        if self.distribution is None:
-            with suppress(lf.LifeframeError):
-                life = life.among([lf.fit(sample, _RIVAL)])
-        return life
+        families = lf.split_outside_brackets(self.distribution) if self.distribution else None
+        return Life.of(lf.compare(sample, families, rng=self.seed))
 
 
 def _is_saved(source: str) -> bool:
@@ -78,12 +72,3 @@ def _is_saved(source: str) -> bool:
         return False
     with Path(source).open("rb") as file:
         return source.lower().endswith(".json") or file.read(22) == b'{"format": "lifeframe"'
-
-
-def _tests_of(fit: lf.Fit) -> list[lf.GofResult]:
-    """Perhaps nobody has looked at the fit, so it is tested where that is possible and quick."""
-    seen = fit.sample.as_censored()
-    if len(seen) + seen.weights[seen.exact].sum() <= _MOST_ROWS_TESTED:
-        with suppress(lf.LifeframeError):
-            return [lf.gof(fit, resamples=199)]
-    return []

@@ -40,7 +40,8 @@ def forecast(
 ) -> Forecast:
     """The failures to come by each of ``horizons``, counted from now, with prediction bounds.
 
-    ``model`` is a fit, a comparison or a distribution. The running units are the fit's censored
+    ``model`` is any life model, such as a fit or a comparison, or a distribution. If several
+    families fit about as well, the bounds span theirs. The running units are the model's censored
     ones, or else ``units`` of each of ``ages``. Failures past ``age_limit`` do not count.
     ``period`` cuts the horizons into periods of that length. ``shipments`` enter service at the
     start of each period: one number for all, a list, or a dict from times to units. ``cost`` is
@@ -72,24 +73,29 @@ def forecast(
     fleet = Fleet.of(np.r_[ages, -starts], np.r_[units, shipped], age_limit)
     _refuse_impossible(fleet, life)
 
-    lives, warnings = life.distribution, list(life.warnings)
-    if method == "bootstrap" and life.is_uncertain:
+    warnings: list[str] = list(life.warnings)
+    lives = [member.distribution for member in life.members] or [life.distribution]
+    totals = [fleet.expected(each, ends[-1:])[0] for each in lives]
+    if method == "bootstrap" and life.members:
         if resamples is None:
             resamples = life.usual_resamples(_RESAMPLES, len(fleet.ages))
-        lives, doubts = life.refits(resamples, rng)
+        lives, doubts = life.draws(resamples, rng)
         warnings += doubts
     else:
         resamples = 0
+    each = [_bounds(fleet, own, ends, level, confidence) for own in lives]
+    answers = [(n, own["lower"][-1], own["upper"][-1]) for n, own in zip(totals, each, strict=True)]
     expected = fleet.expected(life.distribution, ends)
     beyond = fleet.expected(life.distribution, ends, min(life.oldest, age_limit))
-    if life.is_uncertain and not resamples:
+    if life.members and not resamples:
         warnings.append("Plug-in bounds take the fit as exact, so they are too narrow.")
-    warnings += _doubts(life, fleet, ends, expected[-1], beyond[-1])
+    warnings += _doubts(life, fleet, totals, beyond[-1])
     return Forecast(
         horizons=ends,
         expected=expected,
         beyond_data=beyond,
-        **_bounds(fleet, lives, ends, level, confidence),
+        **_spanning(each),
+        families=life.family_rows(answers),
         running=int(units[ages < age_limit].sum()),
         retired=int(units[ages >= age_limit].sum()),
         shipped=int(shipped.sum()),
@@ -149,18 +155,31 @@ def _bounds(
     }
 
 
-def _doubts(life: Life, fleet: Fleet, ends: Array, total: float, beyond: float) -> Iterator[str]:
+def _spanning(each: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return bounds that span those of several families.
+
+    An average of the families' forecasts would leave one tail at twice its level.
+    """
+    lowest = {
+        name: np.min([own[name] for own in each], axis=0) for name in ("lower", "period_lower")
+    }
+    return {name: np.max([own[name] for own in each], axis=0) for name in each[0]} | lowest
+
+
+def _doubts(life: Life, fleet: Fleet, totals: list[float], beyond: float) -> Iterator[str]:
+    total = totals[0]
     if beyond > NOTABLE * total:
         yield (
             f"This is an extrapolation: {percent(beyond / total)} of these failures come at ages "
             f"beyond {span(life.oldest, life.unit)}, which no unit in the data has passed. The "
             "bounds do not allow for a different pattern of failure there."
         )
-    others = {rival: fleet.expected(rival.distribution, ends[-1:])[0] for rival in life.rivals}
-    if others:
-        rival = max(others, key=lambda each: abs(others[each] - total))
-        if abs(others[rival] - total) > NOTABLE * total:
-            yield f"{life.on_rival(rival)} expects {number(others[rival])} failures."
+    furthest = int(np.argmax(abs(np.array(totals) - total)))
+    if abs(totals[furthest] - total) > NOTABLE * total:
+        yield (
+            f"The choice of family matters: {life.members[furthest].name} fits the data about as "
+            f"well, and expects {number(totals[furthest])} failures."
+        )
     if total > _MANY_FAIL * (units := fleet.units.sum()):
         yield (
             f"{percent(total / units)} of the units are expected to fail. If "

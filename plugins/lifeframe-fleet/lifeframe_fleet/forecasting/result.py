@@ -88,7 +88,11 @@ class Forecast(AnswerFromLife):
             sentences.append(
                 f"Failures count up to an age of {span(self.age_limit, self.unit)}{past}."
             )
-        if self.resamples:
+        if self.resamples and self.families:
+            sentences.append(
+                "The bounds allow for chance, the uncertainty of the fit and the choice of family."
+            )
+        elif self.resamples:
             sentences.append("The bounds allow for chance and for the uncertainty of the fit.")
         else:
             sentences.append("The bounds allow for chance alone.")
@@ -133,7 +137,7 @@ class Forecast(AnswerFromLife):
         if len(self.horizons) > 1:
             note = "The bounds of the periods do not add up to those of a total."
             tables.append(_table(f"Failures in each period, {bounds}", periods, [note]))
-        return tables
+        return [*tables, *self.family_table("expected")]
 
     def plots(self) -> list[lf.Plot]:
         plots = [lf.Plot("The failures from now up to each horizon.", draw_totals, self)]

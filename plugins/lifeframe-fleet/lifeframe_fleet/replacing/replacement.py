@@ -30,8 +30,9 @@ def replacement(
 ) -> Replacement:
     """The best age at which to replace a unit; the age is None if running to failure is cheapest.
 
-    ``model`` is a fit, a comparison or a distribution. ``failure_cost`` is the whole cost of a
-    failure, the new unit included. A fit gives bounds on the age and the saving, by bootstrap.
+    ``model`` is any life model, such as a fit or a comparison, or a distribution. ``failure_cost``
+    is the whole cost of a failure, the new unit included. A life model gives bounds on the age and
+    the saving. If several families fit about as well, the bounds span theirs.
     """
     life, level, seed = Life.of(model), chance(level, "level"), seed_of(rng)
     prices = positive(planned_cost, "planned cost"), positive(failure_cost, "failure cost")
@@ -39,11 +40,21 @@ def replacement(
     age, rate, never = (float(figure[0]) for figure in costs.best())
     if not (costs.ages.any() and never >= 0):
         raise lf.FitError(f"The time in service under {life.distribution!r} cannot be worked out.")
-    warnings, bounds = list(life.warnings), {}
-    if life.is_uncertain and failure_cost > planned_cost:
+    warnings: list[str] = list(life.warnings)
+    ages = [float(Costs.of(each.distribution, *prices).best()[0][0]) for each in life.members]
+    bounds = {}
+    if life.members and failure_cost > planned_cost:
         resamples = life.usual_resamples(_RESAMPLES) if resamples is None else resamples
-        refits, doubts = life.refits(resamples, rng)
-        bounds = _bounds(_mirrored(refits, life), prices, age, level)
+        draws, doubts = life.draws(resamples, rng)
+        each = [
+            _bounds(_mirrored(own, member), prices, own_age, age, level)
+            for own, member, own_age in zip(draws, life.members, ages, strict=True)
+        ]
+        bounds = _spanning(each, [member.weight for member in life.members])
+        answers = [
+            (a, own["age_lower"], own["age_upper"]) for a, own in zip(ages, each, strict=True)
+        ]
+        bounds["families"] = life.family_rows(answers)
         if shape := _shape_if_wear_is_unproven(life, level):
             bounds["age_upper"] = np.inf
             doubts.append(
@@ -64,19 +75,21 @@ def replacement(
         level=level,
         resamples=resamples,
         seed=seed,
-        warnings=[*warnings, *_doubts(life, prices, age)],
+        warnings=[*warnings, *_doubts(life, ages, age)],
         **life.shared_fields(),
     )
 
 
-def _mirrored(refits: lf.Distribution, life: Life) -> lf.Distribution:
+def _mirrored(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:
     """For each refit, the life that would err to the fit just as the fit erred to that refit.
 
     Refits repeat the bias of a small sample, and these undo it. They exist where the family is a
     line on probability paper, and are then its generalised pivots (Weerahandi, 1993).
     """
-    paper = refits.family.paper
-    if paper is None or life.fit is None or life.fit.fixed:
+    paper, solution = refits.family.paper, member.solutions[0]
+    # Draws from a posterior are not refits.
+    is_posterior = type(solution.estimator).draw_parameters is not lf.Estimator.draw_parameters
+    if paper is None or member.life or solution.problem.fixed or is_posterior:
         return refits
     quartiles = np.array([0.25, 0.75])
     low, high = paper.deviate(quartiles)
@@ -87,16 +100,19 @@ def _mirrored(refits: lf.Distribution, life: Life) -> lf.Distribution:
         return first - spread * low, spread
 
     with np.errstate(all="ignore"):
-        (location, spread), (locations, spreads) = line(life.distribution), line(refits)
+        (location, spread), (locations, spreads) = line(member.distribution), line(refits)
         ratio = spread / spreads
         values = paper.values(location + (location - locations) * ratio, spread * ratio)
     return lf.Distribution(refits.family, values)
 
 
 def _bounds(
-    refits: lf.Distribution, prices: tuple[float, float], age: float, level: float
+    refits: lf.Distribution, prices: tuple[float, float], own_age: float, age: float, level: float
 ) -> dict[str, Any]:
-    """On the best age, where inf stands for never, and on the saving from the age advised."""
+    """Return one family's bounds on its best age, and on the saving from the ``age`` advised.
+
+    An age of inf stands for never.
+    """
     ages, savings = [], []
     for part in in_parts(refits, _LIVES_AT_ONCE):
         costs = Costs.of(part, *prices)
@@ -112,10 +128,22 @@ def _bounds(
 
     # The best age is least at a middling shape, so most refits can lie to one side of it.
     lower, upper = ends(ages)
-    bounds = {"age_lower": min(lower, age), "age_upper": max(upper, age)}
+    bounds = {"age_lower": min(lower, own_age), "age_upper": max(upper, own_age)}
     if savings:
         bounds |= zip(("saving_lower", "saving_upper"), ends(savings), strict=True)
     return bounds | {"share_without_age": float(np.isinf(np.concatenate(ages)).mean())}
+
+
+def _spanning(each: list[dict[str, Any]], weights: list[float]) -> dict[str, Any]:
+    """Return bounds that span those of several families."""
+    found = {name: max(own[name] for own in each) for name in each[0]}
+    found |= {
+        name: min(own[name] for own in each)
+        for name in ("age_lower", "saving_lower")
+        if name in found
+    }
+    shares = [own["share_without_age"] for own in each]
+    return found | {"share_without_age": float(np.average(shares, weights=weights))}
 
 
 def _shape_if_wear_is_unproven(life: Life, level: float) -> lf.Interval | None:
@@ -145,7 +173,7 @@ def _why_not(costs: Costs, never: float) -> str:
     return "the hazard does not rise far enough to repay the cost of replacing early"
 
 
-def _doubts(life: Life, prices: tuple[float, float], age: float) -> Iterator[str]:
+def _doubts(life: Life, ages: list[float], age: float) -> Iterator[str]:
     oldest = f"No unit in the data has passed an age of {span(life.oldest, life.unit)}"
     if life.oldest < age < np.inf:
         yield f"{oldest}, so the best age is an extrapolation."
@@ -154,9 +182,11 @@ def _doubts(life: Life, prices: tuple[float, float], age: float) -> Iterator[str
             f"{oldest}, which {percent(left)} will outlive, so the cost of running to failure is "
             "an extrapolation."
         )
-    for rival in life.rivals:
-        other = float(Costs.of(rival.distribution, *prices).best()[0][0])
+    for member, other in zip(life.members, ages, strict=True):
         if max(age, other) > _OTHER_AGE * min(age, other):
             advice = f"an age of {number(other)}" if np.isfinite(other) else "no replacement"
-            yield f"{life.on_rival(rival)} advises {advice}."
+            yield (
+                f"The choice of family matters: {member.name} fits the data about as well, and "
+                f"advises {advice}."
+            )
             break

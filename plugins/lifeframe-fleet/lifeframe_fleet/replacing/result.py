@@ -115,7 +115,7 @@ class Replacement(AnswerFromLife):
         title = f"Uncertainty, with {stated(self.level)} bounds ({self.resamples:,} refits)"
         note = f"Running to failure is best under {self.share_without_age:.0%} of the refits."
         bounds = lf.Table(title, ("quantity", "estimate", "lower", "upper"), rows, [note])
-        return [bounds, *tables]
+        return [bounds, *self.family_table("best age"), *tables]
 
     def plots(self) -> list[lf.Plot]:
         caption = "Replacing early wastes life, and replacing late pays for failures."

@@ -67,3 +67,28 @@ def test_a_system_extrapolates_beyond_its_shortest_test():
     assert summary.to_dict()["intervals"]["reliability"]["extrapolated"] == [False, True]
     assert "beyond time 1,000" in " ".join(summary.report_contents().warnings)
     assert "extrapolated" in str(summary)
+
+
+def test_the_lower_side_gives_the_upper_bound_of_a_hazard():
+    fit = lf.fit([31, 44, 54, 63, 72, 85, 98], "weibull")
+    life = fit.summarize(at=[50], side="lower").life
+    assert life["reliability"].lower == pytest.approx(fit.interval("sf", 50, level=0.9).lower)
+    assert life["hazard"].upper == pytest.approx(fit.interval("hazard", 50, level=0.9).upper)
+    assert life["hazard"].side == "upper"
+
+
+def test_a_finite_bound_far_beyond_the_data_is_printed_and_marked():
+    sample = lf.Sample.from_times([2, 30, 200, 900, 1000], [1, 1, 1, 1, 0], [20, 20, 20, 20, 12000])
+    summary = lf.fit(sample, "weibull").summarize(tests=None)
+    mttf = summary.to_dict()["life"]["mttf"]
+    assert 1e9 < mttf["upper"] < np.inf
+    assert (mttf["unbounded"], mttf["far"]) == ([], True)
+    assert "cannot bound" not in str(summary)
+    assert [row[-1] for row in summary.life_table().rows] == ["far extrapolation"] * 3
+
+
+@pytest.mark.parametrize("side", ["both", "lower", "upper"])
+def test_an_open_lower_bound_is_never_called_at_least_zero(side):
+    sample = lf.Sample.from_intervals([0, 5, 0, 6], [5, np.inf, 6, np.inf], count=[3, 7, 4, 6])
+    summary = lf.fit(sample, "weibull").summarize(tests=None, side=side)
+    assert "at least 0" not in str(summary) + summary.to_dict()["conclusion"]

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lifeframe.core.base.notes import Note, code_of
 from lifeframe.core.estimation.estimates import Estimates
-from lifeframe.core.estimation.estimator import Estimator
+from lifeframe.core.estimation.estimator import Estimator, Quantity
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.sample import Sample
+from lifeframe.inference.life.draws import parameter_draws
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
+
+_DRAWS = 3999
 
 
 class Separately(Estimator):
@@ -47,6 +53,28 @@ class Separately(Estimator):
         return _side_by_side(parts, problem.model.labels)
 
 
+class _ByDraws(Separately):
+    """Fits among which is a posterior. Their bounds are percentiles of draws from each."""
+
+    interval_methods = ("draws",)
+
+    def __init__(self, solutions: Sequence[Solution]) -> None:
+        super().__init__([each.estimator for each in solutions])
+        self.solutions = solutions
+
+    @cached_property
+    def _values(self) -> Values:
+        rng = np.random.default_rng(self.solutions[0].problem.seed)
+        return parameter_draws(self.solutions, _DRAWS, rng)[0]
+
+    def interval(
+        self, method: str, problem: Problem, quantity: Quantity, level: float
+    ) -> tuple[Array, Array]:
+        tails = [(1 - level) / 2, (1 + level) / 2]
+        ends = np.quantile(quantity(self._values), tails, axis=0, method="inverted_cdf")
+        return ends[:1], ends[1:]
+
+
 def part_of(problem: Problem, i: int) -> Problem:
     """The problem of the i-th sample alone, under its family's own parameter names."""
     family, places = problem.model.families[i], list(problem.model.places[i])
@@ -65,7 +93,9 @@ def part_of(problem: Problem, i: int) -> Problem:
 
 
 def joined(solutions: Sequence[Solution]) -> Solution:
-    """One solution that holds several of one sample each, with their parameters in order."""
+    """Return one solution that holds several of one sample each, with their parameters in order."""
+    if len(solutions) == 1:
+        return solutions[0]
     problems = {f"fit{i}": each.problem for i, each in enumerate(solutions, start=1)}
     model = Model.joint({label: each.family for label, each in problems.items()})
     problem = Problem(
@@ -79,7 +109,10 @@ def joined(solutions: Sequence[Solution]) -> Solution:
         seed=solutions[0].problem.seed,
     )
     estimates = _side_by_side([each.estimates for each in solutions], model.labels)
-    return Solution(problem, Separately([each.estimator for each in solutions]), estimates)
+    estimators = [each.estimator for each in solutions]
+    if any(type(each).draw_parameters is not Estimator.draw_parameters for each in estimators):
+        return Solution(problem, _ByDraws(solutions), estimates)
+    return Solution(problem, Separately(estimators), estimates)
 
 
 def _side_by_side(parts: Sequence[Estimates], labels: Sequence[str]) -> Estimates:
@@ -91,5 +124,7 @@ def _side_by_side(parts: Sequence[Estimates], labels: Sequence[str]) -> Estimate
         remark=np.array(["\n".join(dict.fromkeys(filter(None, r))) for r in remarks], dtype=object),
     )
     for label, part in zip(labels, parts, strict=True):
-        result = result.failing(part.failed, f"in the {label} sample, " + part.failure)
-    return result
+        for row in np.flatnonzero(part.failed & ~result.failed):
+            reason = part.failure[row]
+            result.failure[row] = Note(f"in the {label} sample, {reason}", code_of(reason))
+    return result.failing(result.failed, "")
