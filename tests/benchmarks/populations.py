@@ -15,9 +15,7 @@ import numpy as np
 from scipy import optimize, special
 
 import lifeframe as lf
-from lifeframe.inference.choice.populations import populations_in
 
-SINGLES = ("weibull", "lognormal", "gamma", "loglogistic", "gompertz", "inverse_weibull")
 ONE_POPULATION = (
     "weibull(shape=0.7, scale=100)",
     "weibull(shape=3, scale=100)",
@@ -109,11 +107,11 @@ def alarm(samples):
     """A quarter of the single populations are rounded to two digits."""
 
     def speaks_up(sample):
-        singles = [lf.fit(sample, name) for name in SINGLES]
         started = time.process_time()
-        found = populations_in(sample, [f for f in singles if f.status == "converged"], False, 0)
+        found = lf.compare(sample)
+        is_suggested = all(found.recommended is not fit for fit in found.fits)
         spent.append(time.process_time() - started)
-        return found is not None
+        return is_suggested
 
     rng, spent, alarms = np.random.default_rng(4), [], 0
     for index in range(samples):

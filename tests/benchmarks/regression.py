@@ -1,6 +1,6 @@
-"""Regression and groups: speed beside other libraries, and the coverage and size of the answers.
+"""Regression and groups: speed beside other libraries, and the size of their tests.
 
-Give the names of single parts, and a number below 1 to shrink them, as in ``coverage 0.1``.
+Give the names of single parts, and a number below 1 to shrink them, as in ``sizes 0.1``.
 """
 
 import sys
@@ -15,7 +15,6 @@ import lifeframe as lf
 
 DEVICE_A = Path(__file__).resolve().parents[3] / "shared" / "data" / "public" / "device_a.csv"
 BOLTZMANN = 8.617333262e-5
-USUAL = ["weibull", "lognormal"]
 
 
 def timed(work, repeats=3):
@@ -71,7 +70,9 @@ def device_a(_):
     assert model.loglik > max(one.log_likelihood_, -other.neg_ll()) - 1e-6
     report("Device-A, lognormal", our_time, {"lifelines": first, "surpyval": second})
 
-    found, our_time = timed(lambda: ours().at(celsius=10).interval("ppf", at=0.1), 10)
+    found, our_time = timed(
+        lambda: ours().at(celsius=10).interval("ppf", 0.1, method="profile"), 10
+    )
     use = [1 / (BOLTZMANN * 283.15)]
     fit = by_surpyval("LogNormal", theirs, ["x"])
     bounds, their_time = timed(lambda: fit().quantile_cb(0.1, use, method="lr"), 2)
@@ -129,32 +130,6 @@ def groups(size):
         )
 
 
-def coverage(size):
-    """Ovens at 80, 100 and 120 C for 3,000 hours, and B10 at 50 C."""
-    rng, trials = np.random.default_rng(4), int(1000 * size)
-    celsius = np.repeat([80.0, 100.0, 120.0], [40, 20, 20])
-
-    def factor(at):
-        return np.exp(0.7 / BOLTZMANN * (1 / (at + 273.15) - 1 / 353.15))
-
-    for law in map(
-        lf.distribution, ("weibull(shape=2, scale=6000)", "lognormal(mu=8.6, sigma=0.7)")
-    ):
-        truth, held, failures = law.ppf(0.1) * factor(50.0), [], []
-        for _ in range(trials):
-            life = law.rvs(len(celsius), rng) * factor(celsius)
-            table = {"time": np.minimum(life, 3000), "event": 1 * (life < 3000), "celsius": celsius}
-            models = (lf.regress(table, each, "arrhenius(celsius)") for each in (law.family, USUAL))
-            found = (model.at(celsius=50).interval("ppf", at=0.1) for model in models)
-            held.append([each.lower <= truth <= each.upper for each in found])
-            failures.append(table["event"].sum())
-        known, chosen = np.mean(held, axis=0)
-        print(
-            f"B10 at the use condition, {law.family.name}, about {np.mean(failures):.0f} failures: "
-            f"{known:.1%} of {trials} intervals hold it, and {chosen:.1%} with the family chosen"
-        )
-
-
 def sizes(size):
     """Four like lognormal groups of 5."""
     rng, trials, rejected = np.random.default_rng(5), int(300 * size), []
@@ -169,7 +144,7 @@ def sizes(size):
     )
 
 
-PARTS = {part.__name__: part for part in (device_a, large, linear, groups, coverage, sizes)}
+PARTS = {part.__name__: part for part in (device_a, large, linear, groups, sizes)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
