@@ -27,8 +27,6 @@ class Policy:
     """Within this difference from the best, the customary family is recommended."""
     clear_win: float = 6.0
     """Beyond this difference, one candidate fits clearly better than another."""
-    weight_power: float = 1.0
-    """The power to which the Akaike weights are raised."""
     least_weight: float = 0.005
     """A weight below this share of the largest cannot move a bound, and is dropped."""
     failures_for_third_parameter: int = 30
@@ -218,6 +216,6 @@ class _Groups:
             scores[chosen.name] = min([chosen.score + POLICY.clear_win, *scores.values()])
         least = min(scores.values())
         names = sorted(scores, key=lambda name: (name != chosen.name, scores[name], name))
-        support = {n: math.exp(-POLICY.weight_power * (scores[n] - least) / 2) for n in names}
+        support = {n: math.exp((least - scores[n]) / 2) for n in names}
         kept = {n: w for n, w in support.items() if w > POLICY.least_weight or n == chosen.name}
         return {name: weight / sum(kept.values()) for name, weight in kept.items()}

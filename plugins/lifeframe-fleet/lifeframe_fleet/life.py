@@ -8,14 +8,15 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
+from lifeframe.numerics import Array
 from lifeframe_fleet.answer import Answer
 from lifeframe_fleet.wording import counted, on_data
 
 # Refits times rows of data, for the default number of refits.
 _WORK = 4_000_000
 _FEWEST_REFITS = 199
-# A family fits about as well as the best if it has this share of its weight: an AIC within 4.
-_CLOSE = np.exp(-2.0)
+# A family fits about as well as the best if it has this share of its weight: an AIC within 2.
+_CLOSE = np.exp(-1.0)
 _SIGNIFICANCE = 0.05
 FAMILY_KEYS = ("family", "weight", "estimate", "lower", "upper")
 
@@ -117,6 +118,32 @@ class Life:
             return []
         pairs = zip(self.members, answers, strict=True)
         return [dict(zip(FAMILY_KEYS, (m.name, m.weight, *own), strict=True)) for m, own in pairs]
+
+
+def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:
+    """Return the refits with their errors reversed, as generalised pivots (Weerahandi, 1993).
+
+    Refits repeat the bias of a small sample, and the pivots undo it. They exist where the family
+    is a line on probability paper. For other families the refits are returned unchanged.
+    """
+    paper, solution = refits.family.paper, member.solutions[0]
+    # Draws from a posterior are not refits.
+    is_posterior = type(solution.estimator).draw_parameters is not lf.Estimator.draw_parameters
+    if paper is None or member.life or solution.problem.fixed or is_posterior:
+        return refits
+    quartiles = np.array([0.25, 0.75])
+    low, high = paper.deviate(quartiles)
+
+    def line(lives: lf.Distribution) -> tuple[Array, Array]:
+        first, third = np.split(paper.axis(lives.ppf(quartiles)), 2, axis=-1)
+        spread = (third - first) / (high - low)
+        return first - spread * low, spread
+
+    with np.errstate(all="ignore"):
+        (location, spread), (locations, spreads) = line(member.distribution), line(refits)
+        ratio = spread / spreads
+        values = paper.values(location + (location - locations) * ratio, spread * ratio)
+    return lf.Distribution(refits.family, values)
 
 
 def in_parts(lives: lf.Distribution, size: int) -> Iterator[lf.Distribution]:

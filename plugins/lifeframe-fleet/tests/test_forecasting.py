@@ -139,8 +139,9 @@ def test_the_bounds_of_a_comparison_span_those_of_its_families():
     found = fleet.forecast(ranking, [60], resamples=199)
     own = [fleet.forecast(fit, [60], resamples=199) for fit in ranking.leading.values()]
     assert found.expected == own[0].expected
-    assert found.lower == min(each.lower for each in own)
-    assert found.upper == found.spares == max(each.upper for each in own)
+    assert [row["estimate"] for row in found.families] == [each.expected[0] for each in own]
+    assert found.lower == min(row["lower"] for row in found.families)
+    assert found.upper == found.spares == max(row["upper"] for row in found.families)
     assert [row["family"] for row in found.to_dict()["families"]] == ["weibull", "lognormal"]
 
 

@@ -13,7 +13,7 @@ from lifeframe_fleet.checks import ages_and_units, chance, positive
 from lifeframe_fleet.forecasting.fleet import Fleet
 from lifeframe_fleet.forecasting.result import NOTABLE, Forecast
 from lifeframe_fleet.forecasting.schedule import period_ends, planned_shipments, usual_horizon
-from lifeframe_fleet.life import Life, seed_of
+from lifeframe_fleet.life import Life, pivotal_draws, seed_of
 from lifeframe_fleet.wording import number, percent, span
 
 _METHODS = ("bootstrap", "plug_in")
@@ -81,6 +81,8 @@ def forecast(
             resamples = life.usual_resamples(_RESAMPLES, len(fleet.ages))
         lives, doubts = life.draws(resamples, rng)
         warnings += doubts
+        if len(lives) > 1:
+            lives = list(map(pivotal_draws, lives, life.members))
     else:
         resamples = 0
     each = [_bounds(fleet, own, ends, level, confidence) for own in lives]

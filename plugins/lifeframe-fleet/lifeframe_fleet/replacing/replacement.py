@@ -8,7 +8,7 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.checks import chance, positive
-from lifeframe_fleet.life import Life, in_parts, seed_of
+from lifeframe_fleet.life import Life, in_parts, pivotal_draws, seed_of
 from lifeframe_fleet.replacing.optimum import Costs
 from lifeframe_fleet.replacing.result import Replacement
 from lifeframe_fleet.wording import number, percent, span, stated
@@ -47,7 +47,7 @@ def replacement(
         resamples = life.usual_resamples(_RESAMPLES) if resamples is None else resamples
         draws, doubts = life.draws(resamples, rng)
         each = [
-            _bounds(_mirrored(own, member), prices, own_age, age, level)
+            _bounds(pivotal_draws(own, member), prices, own_age, age, level)
             for own, member, own_age in zip(draws, life.members, ages, strict=True)
         ]
         bounds = _spanning(each, [member.weight for member in life.members])
@@ -78,32 +78,6 @@ def replacement(
         warnings=[*warnings, *_doubts(life, ages, age)],
         **life.shared_fields(),
     )
-
-
-def _mirrored(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:
-    """For each refit, the life that would err to the fit just as the fit erred to that refit.
-
-    Refits repeat the bias of a small sample, and these undo it. They exist where the family is a
-    line on probability paper, and are then its generalised pivots (Weerahandi, 1993).
-    """
-    paper, solution = refits.family.paper, member.solutions[0]
-    # Draws from a posterior are not refits.
-    is_posterior = type(solution.estimator).draw_parameters is not lf.Estimator.draw_parameters
-    if paper is None or member.life or solution.problem.fixed or is_posterior:
-        return refits
-    quartiles = np.array([0.25, 0.75])
-    low, high = paper.deviate(quartiles)
-
-    def line(lives: lf.Distribution) -> tuple[Array, Array]:
-        first, third = np.split(paper.axis(lives.ppf(quartiles)), 2, axis=-1)
-        spread = (third - first) / (high - low)
-        return first - spread * low, spread
-
-    with np.errstate(all="ignore"):
-        (location, spread), (locations, spreads) = line(member.distribution), line(refits)
-        ratio = spread / spreads
-        values = paper.values(location + (location - locations) * ratio, spread * ratio)
-    return lf.Distribution(refits.family, values)
 
 
 def _bounds(
