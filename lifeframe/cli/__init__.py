@@ -2,7 +2,18 @@
 
 from lifeframe.cli.app import main
 from lifeframe.cli.arguments import Data, as_numbers
+from lifeframe.cli.columns import Columns
 from lifeframe.cli.output import Output, Saving, progress_bar, say
 from lifeframe.cli.reading import Reading
 
-__all__ = ["Data", "Output", "Reading", "Saving", "as_numbers", "main", "progress_bar", "say"]
+__all__ = [
+    "Columns",
+    "Data",
+    "Output",
+    "Reading",
+    "Saving",
+    "as_numbers",
+    "main",
+    "progress_bar",
+    "say",
+]

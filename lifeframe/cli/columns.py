@@ -1,25 +1,36 @@
-"""The options of ``fit`` and ``compare`` that bring a further column of the data into play."""
+"""The options ``--by`` and ``--mode``, which divide the data by a column."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
 
 import lifeframe
 from lifeframe.cli.arguments import split_commas
-from lifeframe.cli.fitting import Fitting
+from lifeframe.cli.group_results import ResultsByGroup
 from lifeframe.cli.output import say
-from lifeframe.cli.reading import Reading
+from lifeframe.cli.reading import Reading, say_what_was_read
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
-from lifeframe.core.samples.sample import Sample, warned
-from lifeframe.regression.groups.separation import separating_columns
+
+if TYPE_CHECKING:
+    from lifeframe.cli.fitting import Fitting
+    from lifeframe.inference.life.model import LifeModel
+    from lifeframe.modes.fits import ModeFits
+    from lifeframe.reading.table import DataTable
 
 
 @attrs.frozen
 class Columns:
+    """The options ``--by`` and ``--mode``, for any command that reads data.
+
+    Call ``split`` for the table of each group, ``fit`` for the life model of one table, and
+    ``join`` for one result that holds the result of each group.
+    """
+
     by: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Fit each group, and test if they differ.")
+        str | None, typer.Option(metavar="COLUMN", help="Analyse each group of units by itself.")
     ] = None
     mode: Annotated[
         str | None,
@@ -30,46 +41,101 @@ class Columns:
 
     @property
     def given(self) -> bool:
+        """Whether either option was given."""
         return self.by is not None or self.mode is not None
 
-    def analyse(
-        self, data: str, reading: Reading, families: Any, fitting: Fitting, **options: Any
-    ) -> Result:
-        """The groups' fits. ``families`` is one, several to choose from, or None for the usual."""
+    def split(self, source: Any, reading: Reading) -> "dict[str, DataTable]":
+        """Return the table of each group, by its label.
+
+        Without ``--by`` there is one table, whose label is the empty string.
+        """
+        table = lifeframe.read_table(source, **reading.options)
+        return {"": table} if self.by is None else table.split(self.by)
+
+    def fit(
+        self, table: "DataTable", families: Any = None, *, find_modes: bool = False, rng: Any = 0
+    ) -> "LifeModel":
+        """Check a table as ``lifeframe fit`` does, and return the life model of its units.
+
+        Parameters
+        ----------
+        table : DataTable
+            One of the tables from ``split``.
+        families : str or list, optional
+            The candidates, as ``-d`` gives them. By default they are those of ``compare``.
+        find_modes : bool, optional
+            Whether to fit by mode without ``--mode``, if the table has a column of failure modes.
+        rng : int, optional
+            The seed for tests and bounds.
+
+        Returns
+        -------
+        LifeModel
+            A ``ModeFits`` for a fit by mode, and otherwise a ``Comparison``.
+        """
+        from lifeframe.modes.labels import column_of_modes
+
         if self.mode is not None:
-            return self._by_mode(data, reading, families, fitting, **options)
-        if fitting.design or fitting.test:
-            raise DataError("--design and --test cannot be used with --by.")
-        table = lifeframe.read_table(data, **reading.options)
-        result = lifeframe.compare_groups(
-            table, str(self.by), families, fitting.estimator, rng=fitting.seed, **options
+            return _fit_modes(table, self.mode, families, rng=rng)
+        if find_modes and (column := column_of_modes(table)):
+            try:
+                return _fit_modes(table, column, families, rng=rng)
+            except lifeframe.FitError as error:
+                say(f"Warning: The modes of failure in {column!r} are not used. {error}")
+        named = split_commas([families]) if isinstance(families, str) else families
+        return lifeframe.compare(Reading().read(table), named, rng=rng)
+
+    def join(self, results: Mapping[str, Result]) -> Result:
+        """Return one result that shows each group's result; without ``--by``, the only result."""
+        return results[""] if self.by is None else ResultsByGroup(self.by, results)
+
+
+def fit_parts(
+    columns: Columns, data: str, reading: Reading, families: Any, fitting: "Fitting", **options: Any
+) -> Result:
+    """Return the fits of the groups, of the modes, or of the modes within each group."""
+    if fitting.design:
+        raise DataError("--design cannot be used with --by or --mode.")
+    options["estimator"] = fitting.estimator
+    if columns.mode is None:
+        if fitting.test:
+            raise DataError("--test cannot be used with --by, which tests whether groups differ.")
+        by = str(columns.by)
+        return _compare_groups(data, reading, by, families, rng=fitting.seed, **options)
+    if options.pop("fixed", None):
+        raise DataError(
+            "--fix cannot be used with --mode. To fix a value, state it in the family: "
+            "-d 'wear=weibull(shape=3)'."
         )
-        say(f"{result.sample.describe()}; {result.sample.source}")
-        return result
-
-    def _by_mode(
-        self, data: str, reading: Reading, families: Any, fitting: Fitting, **options: Any
-    ) -> Result:
-        if self.by is not None or fitting.design or options.pop("fixed", None):
-            raise DataError(
-                "--by, --design and --fix cannot be used with --mode. To fix a value, state it in "
-                "the family: -d 'wear=weibull(shape=3)'."
-            )
-        named = split_commas([families]) if isinstance(families, str) else families or ()
-        pairs = [str(item).partition("=") for item in named]
-        if pairs and all(equals and "(" not in mode for mode, equals, _ in pairs):
-            families = {mode.strip(): family.strip() for mode, _, family in pairs}
-        table = lifeframe.read_table(data, **reading.options)
-        result = lifeframe.fit_modes(
-            table, families, str(self.mode), fitting.estimator, **fitting.options, **options
-        )
-        say(f"{result.sample.describe()}; {result.sample.source}")
-        return result
+    tables, options = columns.split(data, reading), options | fitting.options
+    return columns.join(
+        {label: _fit_modes(own, columns.mode, families, **options) for label, own in tables.items()}
+    )
 
 
-def read_one_population(data: str, reading: Reading) -> Sample:
-    """The sample, with a warning if a column that it leaves unused separates the lives."""
-    table = lifeframe.read_table(data, **reading.options)
-    sample = table.to_sample()
-    say(f"{sample.describe()}; {sample.source}")
-    return warned(sample, *separating_columns(table))
+def _compare_groups(data: str, reading: Reading, by: str, families: Any, **options: Any) -> Result:
+    from lifeframe.regression.groups.separation import with_separating_columns
+
+    table = lifeframe.read_table(data, **reading.options).without(by)
+    result = lifeframe.compare_groups(
+        with_separating_columns(table, within=by), by, families, **options
+    )
+    say_what_was_read(result.sample)
+    return result
+
+
+def _fit_modes(table: "DataTable", column: str, families: Any, **options: Any) -> "ModeFits":
+    from lifeframe.modes.labels import sample_with_modes
+    from lifeframe.regression.groups.separation import with_separating_columns
+
+    named = split_commas([families]) if isinstance(families, str) else families or ()
+    pairs = [str(item).partition("=") for item in named]
+    if pairs and all(equals and "(" not in mode for mode, equals, _ in pairs):
+        families = {mode.strip(): family.strip() for mode, _, family in pairs}
+    elif len(named) > 1:
+        families = named
+    sample = sample_with_modes(table, column).sample
+    table = with_separating_columns(table.without(column), sample)
+    result = lifeframe.fit_modes(table, families, column, **options)
+    say_what_was_read(result.sample)
+    return result

@@ -14,6 +14,7 @@ import attrs
 import typer
 
 import lifeframe
+from lifeframe.cli.group_results import ResultsByGroup
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import check_destination, to_be_written
 from lifeframe.core.base.result import Result
@@ -90,6 +91,11 @@ class Saving:
             _reserve(self.save)
 
     def keep(self, result: object) -> None:
+        if self.save and isinstance(result, ResultsByGroup):
+            raise DataError(
+                "One file cannot keep the results of several groups. Leave out --save, or put "
+                "each group in a data file of its own."
+            )
         if self.save:
             lifeframe.save(result, self.save)
             say(f"Wrote {self.save}")

@@ -54,8 +54,17 @@ class Reading:
         """Those that were given, as ``lifeframe.read`` takes them."""
         return {name: value for name, value in attrs.asdict(self).items() if value is not None}
 
-    def read(self, source: str) -> "Sample":
-        """Read the sample, and say in one line what it holds."""
-        sample = lifeframe.read(source, **self.options)
-        say(f"{sample.describe()}; {sample.source}")
+    def read(self, source: Any) -> "Sample":
+        """Return the sample in a file or a ``DataTable``, and say in one line what it holds.
+
+        The sample carries a warning if the lives differ clearly with a column that is not used.
+        """
+        from lifeframe.regression.groups.separation import with_separating_columns
+
+        sample = with_separating_columns(lifeframe.read_table(source, **self.options)).to_sample()
+        say_what_was_read(sample)
         return sample
+
+
+def say_what_was_read(sample: "Sample") -> None:
+    say(f"{sample.describe()}; {sample.source}")

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import code_of
 from lifeframe.core.samples.sample import CensoredSample, warned
 from lifeframe.inference.wording import listed
 from lifeframe.numerics import Array
-from lifeframe.reading.table import DataTable, has_status_column
+from lifeframe.reading.doubts import ALL_FAILED
+from lifeframe.reading.names import role_of
+from lifeframe.reading.table import DataTable, raise_warnings, reading_of
 from lifeframe.reading.words import MISSING, Outcome, code, outcome_named
 
 MOST_MODES = 30
@@ -18,11 +23,36 @@ _NO_MODE = MISSING | {"0", "none", "?"}
 _DOUBTFUL = frozenset({"s", "c", "suspension"})
 
 
+@attrs.frozen(eq=False)
+class SampleWithModes:
+    sample: CensoredSample
+    failed_by: dict[str, Array]
+    """For each mode, in order of name, the observations that are marked with it."""
+
+
 def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSample]:
-    """For each mode, in order of name, the sample with the other modes' failures as running."""
+    """Return a sample for each mode, in which the failures by other modes count as running."""
+    found = sample_with_modes(table, column)
+    return {
+        mode: attrs.evolve(found.sample, upper=np.where(rows, found.sample.upper, np.inf))
+        for mode, rows in found.failed_by.items()
+    }
+
+
+def column_of_modes(table: DataTable) -> str | None:
+    """Return the first column whose name speaks of failure modes and which holds two or more."""
+    for name in table.names:
+        with suppress(DataError):
+            if role_of(name) == "mode" and len(sample_with_modes(table, name).failed_by) > 1:
+                return name
+    return None
+
+
+def sample_with_modes(table: DataTable, column: str | int) -> SampleWithModes:
+    """Return the sample of a table, and the mode of each failure."""
     cells = np.array(table.text(column))
-    others = table.without(column)
-    sample = others.to_sample()
+    reading = reading_of(table.without(column))
+    sample = reading.sample
     sample.refuse_cutoff("A fit by mode")
     if type(sample) is not CensoredSample or sample.has_intervals:
         raise DataError(
@@ -33,8 +63,9 @@ def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSa
     counted = sample.weights > 0
     spellings, index = np.unique(cells[counted], return_inverse=True)
     sample, codes = sample[counted], np.array([_key(str(cell)) for cell in spellings])[index]
-    if not sample.running.any() and not has_status_column(others):
+    if not sample.running.any() and not reading.has_status:
         sample = _with_status_from(codes, sample, column)
+    raise_warnings(table, sample)
     if (unknown := sample.exact & np.isin(codes, [*_NO_MODE])).any():
         raise DataError(
             f"A failure has no mode in {sample.name_rows(unknown)}. Give such failures a mode of "
@@ -52,10 +83,7 @@ def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSa
         )
     spelt = {key: sorted({*spellings[np.unique(index[codes == key])].tolist()}) for key in keys}
     sample = warned(sample, *_doubts(sample, codes, spelt))
-    return {
-        spelt[key][0]: attrs.evolve(sample, upper=np.where(codes == key, sample.upper, np.inf))
-        for key in keys
-    }
+    return SampleWithModes(sample, {spelt[key][0]: codes == key for key in keys})
 
 
 def _key(cell: str) -> str:
@@ -78,6 +106,9 @@ def _with_status_from(codes: Array, sample: CensoredSample, column: str | int) -
             f"In the column {column!r}, {listed(sorted(map(repr, running)))} is taken to mean a "
             "unit that is still running. If it is a mode, add a column of statuses.",
         )
+    if running:
+        kept = [text for text in sample.provenance.warnings if code_of(text) != ALL_FAILED]
+        sample = attrs.evolve(sample, provenance=attrs.evolve(sample.provenance, warnings=kept))
     upper = np.where(np.isin(codes, [*running]), np.inf, sample.upper)
     return attrs.evolve(sample, upper=upper, source=f"{sample.source}; status from {column!r}")
 

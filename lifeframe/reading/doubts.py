@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lifeframe.core.base.notes import Note
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
@@ -17,6 +18,7 @@ from lifeframe.reading.roles.tallies import WATCHED
 from lifeframe.reading.units import unit_of
 from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in, outcome_named
 
+ALL_FAILED = "all_failed"
 _MOST_NAMED = 4
 # A few batches may each have one survivor by chance.
 _MANY_SYSTEMS = 5
@@ -28,7 +30,7 @@ def doubts_about(roles: Roles, sample: CensoredSample) -> Iterator[str]:
     settled = roles.has(*STATUSES, "cutoff", "running", "sound", *WATCHED) or sample.running.any()
     spare = [column for column in roles.spare if column not in roles.reported]
     if suspects := [column for column in spare if not settled and _may_be_status(column, roles)]:
-        yield _all_failed(suspects)
+        yield Note(_all_failed(suspects), ALL_FAILED)
     reasons = {c: why for c in spare if c not in suspects and (why := _left_over(c, roles, sample))}
     uncounted = not roles.has("count", "failures", "failure times")
     if counts := [c for c in spare if uncounted and c not in reasons and _may_be_counts(c, roles)]:

@@ -6,7 +6,7 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Unpack
 
@@ -226,6 +226,15 @@ def spare_part(table: DataTable, rows: Array) -> DataTable:
     return attrs.evolve(table, body=attrs.evolve(table._body, columns=spare).part(rows))
 
 
+def warned_table(table: DataTable, doubts: Sequence[str]) -> DataTable:
+    """Return the table with further warnings, which results repeat but which are not raised."""
+    if not doubts:
+        return table
+    table._warned.update(doubts)
+    provenance = attrs.evolve(table.provenance, warnings=(*table.provenance.warnings, *doubts))
+    return attrs.evolve(table, body=attrs.evolve(table._body, provenance=provenance))
+
+
 def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
     """A cell beyond the header usually means that a comma inside a number split it in two."""
     named = [column.number for column in body.columns if column.name]
@@ -237,9 +246,14 @@ def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
             column.refuse(column.filled, "lies beyond the last named column", advice)
 
 
-def has_status_column(table: DataTable) -> bool:
-    """Return whether the sample of a table takes the status of its units from a column."""
-    return table._read.has_status
+def reading_of(table: DataTable) -> Reading:
+    """Return the sample of a table with the columns that it uses, and raise no warning."""
+    return table._read
+
+
+def raise_warnings(table: DataTable, sample: Sample) -> None:
+    """Raise those warnings of a sample that its table has not raised yet."""
+    table._warn(sample.provenance)
 
 
 def _depth_of_caller() -> int:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from lifeframe.cli.arguments import Data, split_commas
-from lifeframe.cli.columns import Columns, read_one_population
+from lifeframe.cli.columns import Columns, fit_parts
 from lifeframe.cli.fitting import Figures, Fitting
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, progress_bar
@@ -66,13 +66,13 @@ def command(
         if rules or top is not None or (further and (named is None or "all" in further)):
             raise DataError("With a column of groups or modes, name every candidate with -d.")
         pool = named and [*named, *further]
-        parts = columns.analyse(
-            data, reading, pool, fitting, criterion=criterion, **figures.options
+        parts = fit_parts(
+            columns, data, reading, pool, fitting, criterion=criterion, **figures.options
         )
         saving.keep(parts)
         output.emit(parts)
         return
-    sample = read_one_population(data, reading)
+    sample = reading.read(data)
     with progress_bar("Comparing") as progress:
         comparison = compare(
             sample,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from lifeframe.cli.arguments import Data, as_number, split_commas
-from lifeframe.cli.columns import Columns, read_one_population
+from lifeframe.cli.columns import Columns, fit_parts
 from lifeframe.cli.fitting import Figures, Fitting
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving, progress_bar
@@ -38,11 +38,11 @@ def command(
     fixed, options = _fixed_values(fix), fitting.options | figures.options
     family = _family(distribution, formula)
     if columns.given:
-        parts = columns.analyse(data, reading, family, fitting, fixed=fixed, **figures.options)
+        parts = fit_parts(columns, data, reading, family, fitting, fixed=fixed, **figures.options)
         saving.keep(parts)
         output.emit(parts)
         return
-    sample = read_one_population(data, reading)
+    sample = reading.read(data)
     result = fit(
         sample,
         family,

@@ -8,10 +8,11 @@ from contextlib import suppress
 import numpy as np
 
 from lifeframe.core.base.errors import LifeframeError
-from lifeframe.core.samples.sample import CensoredSample
+from lifeframe.core.base.notes import Note
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 from lifeframe.reading.names import names_a_measure, role_of
-from lifeframe.reading.table import DataTable, spare_part
+from lifeframe.reading.table import DataTable, spare_part, warned_table
 from lifeframe.regression.groups.log_rank import log_rank
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_NAMED = 5000, 30, 3
@@ -21,9 +22,22 @@ _LEAST_FAILURES = 3
 _FALSE_ALARM, _LEAST_RATIO = 0.01, 1.25
 
 
-def separating_columns(table: DataTable) -> list[str]:
-    """A warning for each unused column across whose values the lives clearly differ."""
-    sample = table.to_sample()
+def with_separating_columns(
+    table: DataTable, sample: Sample | None = None, within: str | None = None
+) -> DataTable:
+    """Return the table with the warnings of ``separating_columns``, which its sample repeats."""
+    return warned_table(table, separating_columns(table, sample, within))
+
+
+def separating_columns(
+    table: DataTable, sample: Sample | None = None, within: str | None = None
+) -> list[Note]:
+    """Return a warning for each unused column across whose values the lives clearly differ.
+
+    ``sample`` takes the place of the table's own. With ``within``, units are compared only with
+    those that have the same value in that column.
+    """
+    sample = table.to_sample() if sample is None else sample
     if not table.unused or not isinstance(sample, CensoredSample) or sample.has_cutoff:
         return []
     picked = np.flatnonzero(sample.weights > 0)
@@ -31,17 +45,20 @@ def separating_columns(table: DataTable) -> list[str]:
         # A stride could fall in step with the order of a designed test.
         picked = np.sort(np.random.default_rng(0).choice(picked, _MOST_ROWS, replace=False))
     sample, found = sample[picked], []
-    part = spare_part(table, np.searchsorted(table.row_numbers, sample.columns["row_numbers"]))
+    rows = np.searchsorted(table.row_numbers, sample.columns["row_numbers"])
+    part, strata = spare_part(table, rows), np.zeros(len(rows), dtype=int)
+    if within is not None:
+        strata = np.unique(np.array(table.text(within))[rows], return_inverse=True)[1]
     for name in part.names[:_MOST_COLUMNS]:
         with suppress(LifeframeError):
-            if screened := _screen(part, name, sample, len(table.row_numbers)):
+            if screened := _screen(part, name, sample, strata, len(table.row_numbers)):
                 found.append(screened)
     clear = sorted(each for each in found if each[0] < _FALSE_ALARM / len(found))
-    return [warning for _, warning in clear[:_MOST_NAMED]]
+    return [Note(warning, "unused_covariate") for _, warning in clear[:_MOST_NAMED]]
 
 
 def _screen(
-    table: DataTable, name: str, sample: CensoredSample, rows: int
+    table: DataTable, name: str, sample: CensoredSample, strata: Array, rows: int
 ) -> tuple[float, str] | None:
     """The p-value and the warning, for a column that could be a covariate."""
     is_numeric, role = table.is_numeric(name), role_of(name)
@@ -66,15 +83,22 @@ def _screen(
     quoted = shlex.quote(name)
     options = [f"--by {quoted} compares the groups"] * few
     options += [f"lifeframe regress --term {quoted} models its effect"] * is_numeric
-    return _p_value(sample, codes, is_numeric), (
+    return _p_value(sample, codes, strata, is_numeric), (
         f"The lives differ clearly with {name!r}, which is not used, so these figures blend unlike "
         f"units. {', and '.join(options)}."
     )
 
 
-def _p_value(sample: CensoredSample, groups: Array, are_ordered: bool) -> float:
-    """By the log-rank test, taking a failure between two looks at their middle."""
-    found = log_rank(sample.time, ~sample.running, sample.weights, sample.entry, groups)
+def _p_value(sample: CensoredSample, groups: Array, strata: Array, are_ordered: bool) -> float:
+    """Return the p-value of the stratified log-rank test. An interval counts as its middle."""
+    time, entry = sample.time, sample.entry
+    if strata.any():
+        # Each stratum gets its own range of ranks, so that no two are at risk together.
+        ages = np.stack([time, np.full(len(time), -np.inf) if entry is None else entry])
+        time, entry = np.unique(ages, return_inverse=True)[1] + strata * float(ages.size)
+    found = log_rank(time, ~sample.running, sample.weights, entry, groups)
+    if not found.freedom:
+        return 1.0
     ratios = (found.observed + 0.5) / (found.expected + 0.5)
     tests = {found.freedom: found.statistic} | ({1: found.trend} if are_ordered else {})
     # The statistics run high where the groups hold few failures each.

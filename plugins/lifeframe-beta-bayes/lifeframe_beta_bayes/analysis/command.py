@@ -37,13 +37,20 @@ def posterior(
         str, typer.Option(metavar="NAME", help="Such as absolute, 'linex(0.5)' or 'entropy(1)'.")
     ] = "squared",
     seed: Annotated[int, typer.Option(help="For the draws.")] = 0,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Analyse each group of units by itself.")
+    ] = None,
 ) -> None:
     """The Bayesian posterior of a family: estimates, credible bounds and the predictive R."""
     for item in prior or ():
         if not item.partition("=")[0].strip().isidentifier() or "=" not in item:
             raise lf.DataError(f"--prior takes NAME=PRIOR, such as scale=reciprocal; got {item!r}.")
     priors, times = f"dict({', '.join(prior or ())})", cli.as_numbers(at, "--at")
-    sample = reading.read(data)
-    result = posterior_of(sample, distribution, priors, at=times, level=level, loss=loss, rng=seed)
+    columns, results = cli.Columns(by=by), {}
+    for label, table in columns.split(data, reading).items():
+        results[label] = posterior_of(
+            reading.read(table), distribution, priors, at=times, level=level, loss=loss, rng=seed
+        )
+    result = columns.join(results)
     saving.keep(result)
     output.emit(result)
