@@ -16,6 +16,7 @@ from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.provenance import Provenance
+from lifeframe.core.samples.rounding import Rounding
 from lifeframe.core.samples.sample import Sample
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of
@@ -23,8 +24,8 @@ from lifeframe.registry.manager import registry
 
 _FLOAT, _DICT = "$float", "$dict"
 _RESERVED = {"kind", _FLOAT, _DICT}
-# Only a sample with cutoffs takes this version, so that releases which lack them refuse it alone.
-_WITH_CUTOFFS = 2
+# A sample takes the lowest version that can hold it, so that older releases open all they can.
+_WITH_CUTOFFS, _WITH_ROUNDING = 2, 3
 
 
 class Recorder:
@@ -44,6 +45,8 @@ class Recorder:
             kind, version = "sample", _WITH_CUTOFFS if result.has_cutoff else 1
             fields = {"type": result.name, "columns": result.columns, "design": result.design}
             fields |= {"source": result.source, "provenance": attrs.asdict(result.provenance)}
+            if result.rounding is not None:
+                version, fields["rounding"] = _WITH_ROUNDING, attrs.asdict(result.rounding)
         else:
             raise DataError(
                 f"A {type(result).__name__} cannot be saved; to_dict() gives its figures. These "
@@ -110,7 +113,7 @@ def restore(value: Any) -> Any:
         return fields
     kind, version = fields.pop("kind"), fields.pop("version", 1)
     own = None if kind in _CONTRACTS else registry().find(kind, "result").component
-    newest = own.record_version if own else _WITH_CUTOFFS if kind == "sample" else 1
+    newest = own.record_version if own else _WITH_ROUNDING if kind == "sample" else 1
     if version > newest:
         raise DataError(
             f"The file holds a {kind} of version {version}, and those up to {newest} can be read "
@@ -126,6 +129,8 @@ def _distribution(record: Record) -> Distribution:
 def _sample(record: Record) -> Sample:
     kind: type[Sample] = registry().find(record["type"], "sample").component
     columns: Record = {name: np.array(column) for name, column in record["columns"].items()}
+    if "rounding" in record:
+        columns["rounding"] = Rounding(**record["rounding"])
     design = record["design"] and lookup.design(record["design"])
     provenance = Provenance(**record.get("provenance", {}))
     return kind(**columns, design=design, source=record["source"], provenance=provenance)

@@ -1,10 +1,12 @@
 """Checking the columns of an ordinary sample, with errors that name the cause and the rows."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.samples.rounding import Rounding
 from lifeframe.numerics import Array
 
 # The arguments of ``CensoredSample``.
@@ -27,6 +29,8 @@ def checked_times(
     *,
     row_numbers: Array | None = None,
     signed: bool = False,
+    resolution: float | None = None,
+    discrete: bool = False,
 ) -> Columns:
     check = _Checker(row_numbers)
     time = check.column(time, "time")
@@ -39,7 +43,11 @@ def checked_times(
         advice = "Use 1 for a failure and 0 for a unit still running."
         check.refuse((event != 0) & (event != 1), "An event other than 0 or 1", advice)
         upper = time if event.all() else np.where(event == 1, time, np.inf)
-    return check.finish(time, upper, count, entry, cutoff)
+    columns = check.finish(time, upper, count, entry, cutoff)
+    if resolution is None and not discrete:
+        return columns
+    rounding = check.rounding(time, upper < np.inf, resolution, discrete)
+    return _read_only(rounding.from_recorded(columns))
 
 
 def checked_intervals(
@@ -136,6 +144,31 @@ class _Checker:
         self.refuse(after, "A failure is after its cutoff", meaning)
         return cutoff if (cutoff < np.inf).any() else None
 
+    def rounding(self, time: Array, failed: Array, resolution: Any, discrete: bool) -> Rounding:
+        """Return the rounding that the caller stated, if the times agree with it."""
+        signed = bool((time < 0).any())
+        if discrete:
+            if resolution is not None:
+                raise DataError("Give either a resolution or discrete, not both.")
+            advice = "Discrete data are whole numbers. For rounded times, give a resolution."
+            self.refuse(time != time.round(), "A time is not a whole number", advice)
+            return Rounding(1.0, "down", signed=signed)
+        is_number = isinstance(resolution, Real) and not isinstance(resolution, bool)
+        if not is_number or not 0 < float(resolution) < np.inf:
+            raise DataError(
+                "The resolution is the step that the times were rounded to, a positive number "
+                f"such as 0.5; got {resolution!r}."
+            )
+        rounding = Rounding(float(resolution), signed=signed)
+        if (off_grid := failed & ~rounding.is_on_grid(time)).any():
+            # The midpoints of classes, such as 5, 15 and 25, are on a grid that misses 0.
+            rounding = Rounding(rounding.step, "nearest", rounding.step / 2, signed)
+            if not rounding.is_on_grid(time[failed]).all():
+                cause = f"A failure time is not a multiple of the resolution {rounding.step:g}"
+                advice = "If the precision varies, give each time as an interval."
+                self.refuse(off_grid, cause, advice)
+        return rounding
+
     def finish(self, lower: Array, upper: Array, count: Any, entry: Any, cutoff: Any) -> Columns:
         count = None if count is None else self.counts(count)
         cutoff = None if cutoff is None else self.cutoffs(cutoff, lower, upper)
@@ -156,11 +189,14 @@ class _Checker:
         if cutoff is not None and (upper > cutoff).any():
             upper = np.minimum(upper, cutoff)
         columns = {"lower": lower, "upper": upper, "count": count, "entry": entry}
-        columns |= {"cutoff": cutoff, "row_numbers": self.row_numbers}
-        for column in columns.values():
-            if column is not None:
-                column.flags.writeable = False
-        return columns
+        return _read_only(columns | {"cutoff": cutoff, "row_numbers": self.row_numbers})
+
+
+def _read_only(columns: Columns) -> Columns:
+    for column in columns.values():
+        if isinstance(column, np.ndarray):
+            column.flags.writeable = False
+    return columns
 
 
 def _is_number(cell: Any) -> bool:

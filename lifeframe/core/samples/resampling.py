@@ -17,6 +17,7 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.columns import Columns
 from lifeframe.core.samples.empirical import risk_table
 from lifeframe.core.samples.likelihood import log_probability_between
+from lifeframe.core.samples.rounding import Rounding
 from lifeframe.numerics import Array, log1mexp
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 MOST_EXPANDED = 1_000_000
 """Counted failures that may be given a row each."""
+# The chance that a resample has a unit beyond the cells that are counted.
+_UNREACHED = 1e-4
 _NEUTRAL = {"count": 1.0, "entry": 0.0, "cutoff": np.inf}
 
 
@@ -34,6 +37,8 @@ def draw_with_same_censoring(
     """A batch from ``distribution`` with the windows, inspections and censoring of a sample."""
     if sample.count is not None:
         sample = sample[sample.count > 0]
+    if sample.rounding is not None:
+        return _draw_rounded(sample, sample.rounding, distribution, batch, rng)
     if sample.is_complete:
         check_expandable(sample.n, len(sample))
         times = distribution.rvs((batch, sample.n), rng)
@@ -55,6 +60,45 @@ def draw_with_same_censoring(
         if (schedule := _common_schedule(sample)) is not None:
             return _inspect_together(sample, schedule, distribution, batch, rng)
         return _follow_each_unit(sample, distribution, batch, rng)
+
+
+def _draw_rounded(
+    sample: CensoredSample,
+    rounding: Rounding,
+    distribution: Distribution,
+    batch: int,
+    rng: np.random.Generator,
+) -> Columns:
+    """Draw exact lives with the censoring of a rounded sample, and round them as it was."""
+    # A unit that failed is known to have been observed just past the start of its cell.
+    start = np.nextafter(np.where(sample.lower == -np.inf, 0.0, sample.lower), np.inf)
+    lower = np.where(sample.running, sample.lower, start)
+    upper = np.where(sample.running, np.inf, start)
+    exact = attrs.evolve(sample, lower=lower, upper=upper, rounding=None)
+    with np.errstate(all="ignore"):
+        if (edges := _grid_edges(exact, rounding, distribution)) is not None:
+            return rounding.from_lives(_inspect_together(exact, edges, distribution, batch, rng))
+        return rounding.from_lives(draw_with_same_censoring(exact, distribution, batch, rng))
+
+
+def _grid_edges(
+    sample: CensoredSample, rounding: Rounding, distribution: Distribution
+) -> Array | None:
+    """Return the edges of all cells that a resample can reach, and the censoring times.
+
+    Returns None if it is less work to draw each unit than to count the units in each cell.
+    """
+    if sample.entry is not None or sample.has_cutoff:
+        return None
+    tail = _UNREACHED / sample.n
+    low, high = np.min(distribution.ppf(tail)), np.max(distribution.isf(tail))
+    if sample.running[np.argmax(sample.lower)]:
+        high = sample.lower.max()
+    first, last = rounding.cell_of(low), rounding.cell_of(high)
+    if not last - first < sample.failures:
+        return None
+    grid = rounding.start_of(np.arange(float(first), float(last) + 1) + 1)
+    return np.unique(np.r_[-np.inf, grid, sample.lower[sample.running], np.inf])
 
 
 def stops_at_last_failure(sample: CensoredSample) -> bool:

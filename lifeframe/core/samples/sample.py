@@ -18,6 +18,7 @@ from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_between, weigh
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.resampling import draw_with_same_censoring, late_entry
+from lifeframe.core.samples.rounding import Rounding
 from lifeframe.numerics import Array
 
 _Kind = TypeVar("_Kind", bound="Sample")
@@ -48,6 +49,8 @@ class Sample:
     """How many units each observation stands for; None means one each."""
     design: Design | None = attrs.field(default=None, kw_only=True)
     """How the sample was drawn, where that is known. The bootstrap then follows it."""
+    rounding: Rounding | None = attrs.field(default=None, kw_only=True)
+    """How the failure times were rounded, if they were. Resamples are then rounded alike."""
     source: str = attrs.field(default="", kw_only=True)
     """Where the values came from, such as ``time from 'km'``."""
     provenance: Provenance = attrs.field(default=Provenance(), kw_only=True)
@@ -56,14 +59,50 @@ class Sample:
 
     @staticmethod
     def from_times(
-        time: Any, event: Any = None, count: Any = None, entry: Any = None, cutoff: Any = None
+        time: Any,
+        event: Any = None,
+        count: Any = None,
+        entry: Any = None,
+        cutoff: Any = None,
+        *,
+        resolution: float | None = None,
+        discrete: bool = False,
     ) -> CensoredSample:
-        """Times with ``event`` 1 for a failure and 0 for a unit still running.
+        """Return a checked sample of failure times and running times.
 
-        ``count`` repeats a row, and ``entry`` is the age at which a unit came under observation.
-        A unit with a finite ``cutoff`` is in the sample only because it failed by that age.
+        Parameters
+        ----------
+        time : array_like
+            Each unit's age at failure, or when it was last seen running.
+        event : array_like, optional
+            1 for a failure and 0 for a unit still running. By default all units failed.
+        count : array_like, optional
+            How many units each row stands for.
+        entry : array_like, optional
+            The age at which each unit came under observation.
+        cutoff : array_like, optional
+            A unit with a finite cutoff is in the sample only because it failed by that age.
+        resolution : float, optional
+            The step that failure times were rounded to. Each failure then lies within half a
+            step of its time. Running units keep their times.
+        discrete : bool, default False
+            Whether the times are whole numbers X, with P(X = k) = R(k) - R(k + 1) for the
+            family's reliability R. A unit still running at k has X > k.
+
+        Returns
+        -------
+        CensoredSample
+            Rounded and discrete failures are held as intervals, so any family can be fitted.
+
+        Examples
+        --------
+        >>> Sample.from_times([1.5, 2, 2, 3], event=[1, 1, 1, 0], resolution=0.5)
+        <Sample of 4 units: 3 failed, 1 censored; times rounded to the nearest 0.5>
         """
-        return CensoredSample(**checked_times(time, event, count, entry, cutoff))
+        columns = checked_times(
+            time, event, count, entry, cutoff, resolution=resolution, discrete=discrete
+        )
+        return CensoredSample(**columns)
 
     @staticmethod
     def from_intervals(
@@ -101,7 +140,10 @@ class Sample:
         """A batch like this one sample, by its design if it has one."""
         if self.design is None:
             return canonical(self)[0].draw_like(distribution, batch, rng)
-        return self.design.draw(distribution, self.n, batch, rng)
+        drawn = self.design.draw(distribution, self.n, batch, rng)
+        if self.rounding is None:
+            return drawn
+        return attrs.evolve(drawn, **self.rounding.from_lives(drawn.columns))
 
     def describe(self) -> str:
         """One line that says what the sample holds."""
@@ -146,7 +188,7 @@ class Sample:
 
     def with_design(self, design: Design) -> Self:
         self.refuse_cutoff(f"The design {design.expression}")
-        design.check_sample(self)
+        design.check_sample(self if self.rounding is None else as_recorded(self.as_censored()))
         return attrs.evolve(self, design=design)
 
     def map_columns(self, function: Any) -> Self:
@@ -199,6 +241,8 @@ class Sample:
         count = (
             np.stack([_padded(s.weights, width, "constant") for s in samples]) if counted else None
         )
+        if any(sample.rounding != samples[0].rounding for sample in samples):
+            columns["rounding"] = None
         return attrs.evolve(
             samples[0], **columns, count=count, row_numbers=None, source="", provenance=Provenance()
         )
@@ -226,6 +270,16 @@ class CensoredSample(Sample):
     """The age at which each unit came under observation; 0 means from the start."""
     cutoff: Array | None = attrs.field(default=None, kw_only=True)
     """The age by which each unit had to fail to be in the sample at all; inf means none."""
+
+    def __attrs_post_init__(self) -> None:
+        lower, upper = self.lower, self.upper
+        are_lists = isinstance(lower, list | tuple) or isinstance(upper, list | tuple)
+        if are_lists or (np.ndim(upper) == 1 and _are_times_and_events(lower, upper)):
+            raise DataError(
+                "CensoredSample takes NumPy arrays of lower and upper bounds, and does not check "
+                "them. For times and events, use lifeframe.Sample.from_times(times, events). For "
+                "bounds, use lifeframe.Sample.from_intervals(lower, upper)."
+            )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -301,6 +355,8 @@ class CensoredSample(Sample):
         return CensoredSample(**draw_with_same_censoring(self, distribution, batch, rng))
 
     def describe(self) -> str:
+        if self.rounding is not None:
+            return f"{as_recorded(self).describe()}; times {self.rounding.describe()}"
         left = self.lower == -np.inf
         kinds = {
             "failed": self.exact,
@@ -315,6 +371,22 @@ class CensoredSample(Sample):
         weights = self.weights
         parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
         return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
+
+
+def _are_times_and_events(lower: Array, upper: Array) -> bool:
+    """Return whether the upper bounds are all 0 or 1, and some are below their lower bounds."""
+    if lower is upper or not ((upper == 0) | (upper == 1)).all():
+        return False
+    return bool((np.asarray(lower) > np.asarray(upper)).any())
+
+
+def as_recorded(sample: CensoredSample) -> CensoredSample:
+    """Return a rounded sample with its recorded times in place of their intervals."""
+    if sample.rounding is None:
+        return sample
+    time = sample.rounding.recorded(sample.lower, sample.upper)
+    upper = np.where(sample.running, np.inf, time)
+    return attrs.evolve(sample, lower=time, upper=upper, rounding=None)
 
 
 def canonical(sample: _Kind, groups: Array | None = None) -> tuple[_Kind, Array]:
