@@ -67,6 +67,21 @@ class Rounding:
         running = lower - self.step if self.direction == "down" else lower
         return np.where(upper == np.inf, running, self.origin + self.cell_of(upper) * self.step)
 
+    def in_whole_cells(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Return the columns of a batch with no unit withdrawn inside a cell.
+
+        A running unit moves back to the start of its cell. If observation ended inside a cell,
+        the failures in that cell count as running at its start too.
+        """
+        lower, upper, count = columns["lower"], columns["upper"], columns.get("count")
+        running, cell = upper == np.inf, self.cell_of(np.where(upper == np.inf, lower, upper))
+        inside = running & (lower < self.start_of(cell + 1) - _TOLERANCE * self.step)
+        held = np.ones(lower.shape, bool) if count is None else count > 0
+        in_last = held & (cell == np.where(held, cell, -np.inf).max(axis=-1, keepdims=True))
+        moved = inside | (in_last & (in_last & inside).any(axis=-1, keepdims=True))
+        lower, upper = np.where(moved, self.start_of(cell), lower), np.where(moved, np.inf, upper)
+        return columns | {"lower": lower, "upper": upper}
+
     def _widened(self, columns: dict[str, Any], cell: Array) -> dict[str, Any]:
         failed = columns["upper"] < np.inf
         lower, upper = self.start_of(cell), self.start_of(cell + 1)

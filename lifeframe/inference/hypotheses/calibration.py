@@ -72,7 +72,7 @@ def calibrate(
     if not (rows := np.flatnonzero(~solution.estimates.failed)).size:
         return Calibrated(*figures)
     sound = solution if rows.size == len(solution.problem) else solution[rows]
-    distribution, sample = _fitted(sound)
+    distribution, sample = fitted_population(sound)
     found = Calibrated(*figures[:, :, rows])
     found.statistic[:] = _statistics(tests, distribution, sample)
 
@@ -141,7 +141,9 @@ def _refits(solution: Solution, rng: np.random.Generator) -> _Simulator:
     def simulate(row: int, resamples: int) -> Iterator[tuple[Distribution, Sample]]:
         for refits in with_fixed_pattern(solution[row : row + 1]).resample(0, resamples, rng):
             if (rows := np.flatnonzero(~refits.estimates.failed)).size:
-                yield _fitted(refits if rows.size == len(refits.problem) else refits[rows])
+                yield fitted_population(
+                    refits if rows.size == len(refits.problem) else refits[rows]
+                )
 
     return simulate
 
@@ -153,19 +155,31 @@ def _draws(solution: Solution, rng: np.random.Generator) -> _Simulator:
         left, width = resamples, sample.n
         while left:
             batch = sample.simulate(stated, min(left, 1 + 16 * CACHE_ELEMENTS // width), rng)
-            yield stated, batch
+            yield stated, _for_tests(batch)
             # Counted units may stay grouped, and then many more samples fit in a batch.
             left, width = left - len(batch), batch.shape[1]
 
     return simulate
 
 
-def _fitted(solution: Solution) -> tuple[Distribution, Sample]:
+def fitted_population(solution: Solution) -> tuple[Distribution, Sample]:
+    """Return the fitted distributions of a batch, and the samples to compare them with."""
     problem = solution.problem
-    law, sample = Distribution(problem.family, solution.estimates.columns), problem.sample
+    law, sample = (
+        Distribution(problem.family, solution.estimates.columns),
+        _for_tests(problem.sample),
+    )
     # Units that each have a law of their own, as in a regression, are tested by their residuals.
     pooled = getattr(sample, "as_one_population", None)
     return pooled(law) if pooled else (law, sample)
+
+
+def _for_tests(sample: Sample) -> Sample:
+    """Return a batch in the form that a statistic is measured on."""
+    if sample.rounding is None:
+        return sample
+    # Turnbull's estimate would crowd a cell's failures into the part after a withdrawal.
+    return attrs.evolve(sample, **sample.rounding.in_whole_cells(sample.columns))
 
 
 def _statistics(tests: Sequence[GofTest], distribution: Distribution, sample: Sample) -> Array:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, overload
 
 import attrs
 import numpy as np
 
 from lifeframe.core.base.component import argument_text
-from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.table import Table
 from lifeframe.core.estimation.model import Model
@@ -18,7 +19,6 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import on_rounding
 from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
 from lifeframe.inference.hypotheses.calibration import Calibrated, calibrate
@@ -28,12 +28,11 @@ from lifeframe.inference.hypotheses.simulated import (
     on_failed_resamples,
     table_of_tests,
 )
+from lifeframe.inference.hypotheses.ties import MANY_TIES, refitted_as_rounded, tied_share
 from lifeframe.inference.options import DEFAULT_TEST
 from lifeframe.inference.solution import DEFAULT_RESAMPLES, Solution
 from lifeframe.registry import lookup
 from lifeframe.registry.manager import registry
-
-_MANY_TIES = 0.1
 
 
 @attrs.frozen(repr=False)
@@ -109,23 +108,52 @@ def gof(
     ``method`` is ``bootstrap`` (the default for a fit), which refits samples censored like the
     data; ``known`` (the default for a stated distribution), which takes the parameters as given;
     or ``asymptotic``, the chi-square law less a degree of freedom for each estimated parameter.
+    If many failure times are tied on a grid, the default methods test them as rounded times.
     """
     several = isinstance(test, list | tuple)
     tests = [lookup.gof_test(t) for t in (test if isinstance(test, list | tuple) else [test])]
     solution, title = _subject(fit, data)
     if not tests:
         return []
-    if method is None:
-        method = "bootstrap" if isinstance(fit, Fit) else "known"
-    found = calibrate(solution, tests, method, resamples, rng, progress)
-    results = results_of(found, tests, solution, title, method)
+    if method is None and isinstance(fit, Fit):
+        method = "bootstrap"
+    results = results_of(solution, tests, title, method, resamples, rng, progress)
     return results if several else results[0]
 
 
 def results_of(
-    found: Calibrated, tests: Sequence[GofTest], solution: Solution, title: str, method: str
+    solution: Solution,
+    tests: Sequence[GofTest],
+    title: str,
+    method: str | None,
+    resamples: int,
+    rng: Seed,
+    progress: Progress | None,
+    *,
+    sequential: bool = False,
 ) -> list[GofResult]:
-    cautions = _cautions(solution, method)
+    """Run tests of one fit. Unless ``method`` names a formula, they allow for rounded times."""
+    chosen = method or "known"
+
+    def run(tested: Solution, cautions: list[Note]) -> list[GofResult]:
+        found = calibrate(tested, tests, chosen, resamples, rng, progress, sequential=sequential)
+        return _as_results(found, tests, tested, title, chosen, cautions)
+
+    if method in (None, "bootstrap") and (rounded := refitted_as_rounded(solution)) is not None:
+        # A test that needs exact times refuses the intervals, and runs below with a warning.
+        with suppress(FitError):
+            return run(rounded, _on_rounded_times(rounded))
+    return run(solution, _cautions(solution, chosen))
+
+
+def _as_results(
+    found: Calibrated,
+    tests: Sequence[GofTest],
+    solution: Solution,
+    title: str,
+    method: str,
+    cautions: list[Note],
+) -> list[GofResult]:
     results = []
     for each, statistic, p_value, draws, lost, freedom in zip(
         tests,
@@ -182,17 +210,24 @@ def _cautions(solution: Solution, method: str) -> list[Note]:
             "allows for the fitting."
         )
         notes.append(Note(text, "known_parameters"))
-    if (tied := _tied_share(solution.problem.sample[0])) > _MANY_TIES:
+    if (tied := tied_share(solution.problem.sample[0])) > MANY_TIES:
         text = (
-            f"{tied:.0%} of the failure times repeat another. Rounding makes p-values too small; "
-            "if it is coarse, give each time as an interval."
+            f"{tied:.0%} of the failure times repeat another. Coarse rounding makes p-values too "
+            "small; if the times are rounded, give their resolution, or give each as an interval."
         )
         notes.append(Note(text, "ties"))
     return notes
 
 
-def _tied_share(sample: Sample) -> float:
-    view = sample.as_censored()
-    exact = view.exact & (view.weights > 0)
-    units = view.weights[exact].sum()
-    return float(1 - len(np.unique(view.lower[exact])) / units) if units else 0.0
+def _on_rounded_times(rounded: Solution) -> list[Note]:
+    rounding = rounded.problem.sample.rounding
+    assert rounding is not None
+    advice = f"give --resolution {rounding.step:g} (resolution={rounding.step:g})"
+    if rounding.direction != "nearest":
+        is_discrete = (rounding.direction, rounding.step, rounding.origin) == ("down", 1, 0)
+        advice = "give --discrete (discrete=True)" if is_discrete else "give them as intervals"
+    text = (
+        f"Many failure times are tied, so the test of fit takes them as {rounding.describe()}. "
+        f"The estimates take them as exact; to allow for the rounding there too, {advice}."
+    )
+    return [Note(text, "rounded_times")]

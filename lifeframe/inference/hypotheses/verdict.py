@@ -9,7 +9,6 @@ from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.notes import Note
 from lifeframe.core.gof import GofTest
 from lifeframe.inference.fit import Fit
-from lifeframe.inference.hypotheses.calibration import calibrate
 from lifeframe.inference.hypotheses.gof import GofResult, results_of, title_of
 from lifeframe.inference.hypotheses.simulated import (
     SIGNIFICANCE,
@@ -47,10 +46,17 @@ def run_tests(
     usual = usual_resamples(rows, fit.n_free, fit.status == "boundary")
     count = resamples or max(usual, _FEWEST_RESAMPLES)
     try:
-        found = calibrate(
-            fit.solution, tests, "bootstrap", count, seed, progress, sequential=resamples is None
+        found = results_of(
+            fit.solution,
+            tests,
+            title_of(fit),
+            "bootstrap",
+            count,
+            seed,
+            progress,
+            sequential=resamples is None,
         )
-        return tuple(results_of(found, tests, fit.solution, title_of(fit), "bootstrap")), ()
+        return tuple(found), ()
     except LifeframeError as error:
         if len(tests) == 1:
             return _not_tested(f"There is no {tests[0].title or tests[0].expression} test: {error}")
@@ -83,6 +89,13 @@ def in_words(results: Sequence[GofResult], subject: str = "it") -> str:
 
 
 def cautions_of(results: Sequence[GofResult]) -> list[Note]:
-    """The notes of tests that reject or give no p-value; only there can they change the answer."""
-    doubtful = (result for result in results if not result.p_value > SIGNIFICANCE)
-    return [note for result in doubtful for note in result.notes]
+    """Return the notes that can change an answer.
+
+    Those are the notes of tests that reject or give no p-value, and any on rounded times.
+    """
+    return [
+        note
+        for result in results
+        for note in result.notes
+        if note.code == "rounded_times" or not result.p_value > SIGNIFICANCE
+    ]
