@@ -10,9 +10,9 @@ from .forecasting.forecast import forecast as forecast
 from .forecasting.result import Forecast as Forecast
 from .repairs.analysis import Repairable as Repairable
 from .repairs.analysis import repairable as repairable
+from .repairs.growth import PowerLaw as PowerLaw
 from .repairs.mcf import MeanCumulative as MeanCumulative
 from .repairs.mcf import mcf as mcf
-from .repairs.power_law import PowerLaw as PowerLaw
 from .repairs.power_law import power_law as power_law
 from .replacing.replacement import replacement as replacement
 from .replacing.result import Replacement as Replacement

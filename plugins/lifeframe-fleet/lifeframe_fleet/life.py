@@ -10,6 +10,9 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.answer import Answer
+from lifeframe_fleet.charts.reading import chart_in
+from lifeframe_fleet.charts.sample import NevadaSample
+from lifeframe_fleet.tables import is_expression, is_table
 from lifeframe_fleet.wording import counted, on_data
 
 # Refits times rows of data, for the default number of refits.
@@ -30,9 +33,13 @@ class Life:
 
     @classmethod
     def of(cls, given: Any) -> "Life":
-        """Return the life of a life model, a fit's summary, or a distribution or its name."""
+        """Return the life of a life model, a fit's summary, a distribution, or data."""
         if isinstance(given, Life):
             return given
+        if is_table(given) and not is_expression(given):
+            return cls.of(fitted(lf.read_table(given)))
+        if isinstance(given, lf.Sample):
+            return cls.of(lf.compare(given))
         if isinstance(given, lf.FitSummary):
             return cls.of(given.fit).after(given.tests)
         stated = lf.distribution(given) if isinstance(given, str) else given
@@ -40,7 +47,11 @@ class Life:
         if not isinstance(distribution, lf.Distribution) or any(map(np.ndim, distribution.values)):
             raise lf.DataError(f"Give one fit or one distribution; got a {type(given).__name__}.")
         if isinstance(given, lf.LifeModel):
-            return cls(distribution, given, tuple(given.notes))
+            notes = tuple(given.notes)
+            if isinstance(getattr(given, "sample", None), NevadaSample):
+                # A chart's only ties are those of its option 'ages', which has its own warning.
+                notes = tuple(n for n in notes if getattr(n, "code", "") != "rounded_times")
+            return cls(distribution, given, notes)
         notes = tuple(getattr(given, "notes", ()))
         if distribution is not stated:
             notes += (lf.Note("The uncertainty of this kind of fit is left out.", "method"),)
@@ -120,6 +131,14 @@ class Life:
         return [dict(zip(FAMILY_KEYS, (m.name, m.weight, *own), strict=True)) for m, own in pairs]
 
 
+def fitted(table: lf.DataTable) -> lf.LifeModel:
+    """Return the life model that the commands would choose for a table."""
+    from lifeframe import cli
+
+    chart = chart_in(table)
+    return cli.Columns().fit(table, find_modes=True) if chart is None else lf.compare(chart)
+
+
 def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:
     """Return the refits with their errors reversed, as generalised pivots (Weerahandi, 1993).
 
@@ -178,7 +197,9 @@ class AnswerFromLife(Answer):
 
     @property
     def conclusion(self) -> str:
-        return "The fit is poor, so do not rely on this. " * self.rejected + self.answer
+        if self.rejected:
+            return f"The fit is poor, so do not rely on this. {self.answer}"
+        return self.answer
 
     @property
     def on_life(self) -> str:

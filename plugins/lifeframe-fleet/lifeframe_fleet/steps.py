@@ -67,6 +67,7 @@ class Forecast(_Checked, lf.steps.OfFit):
     cost: float | None = None
     confidence: float = 0.95
     resamples: int | None = None
+    replace: bool = False
 
     def run(self, state: lf.steps.State, context: lf.steps.Context) -> lf.Result:
         return fleet.forecast(self.fit(state), rng=context.seed, **_options(self))
@@ -131,9 +132,45 @@ class Repairable(_Checked):
     system: str | None = None
     until: float | None = None
     gaps: bool = False
+    grouped: bool | None = None
 
     def run(self, state: lf.steps.State, context: lf.steps.Context) -> lf.Result:
         return fleet.repairable(_table(state), **_options(self))
 
 
-STEPS: list[type] = [Nevada, Forecast, Replacement, Demonstration, Weibayes, Repairable]
+@attrs.frozen
+class Mcf(Repairable):
+    """The mean cumulative function of repairable systems."""
+
+    keyword = "mcf"
+
+    def run(self, state: lf.steps.State, context: lf.steps.Context) -> lf.Result:
+        return fleet.mcf(_table(state), **_options(self))
+
+
+@attrs.frozen
+class PowerLaw(_Checked):
+    """The power-law process, from the ages of failures or from counts by interval."""
+
+    keyword = "power_law"
+
+    level: float = 0.95
+    system: str | None = None
+    until: float | None = None
+    gaps: bool = False
+    grouped: bool | None = None
+
+    def run(self, state: lf.steps.State, context: lf.steps.Context) -> lf.Result:
+        return fleet.power_law(_table(state), **_options(self))
+
+
+STEPS: list[type] = [
+    Nevada,
+    Forecast,
+    Replacement,
+    Demonstration,
+    Weibayes,
+    Repairable,
+    Mcf,
+    PowerLaw,
+]

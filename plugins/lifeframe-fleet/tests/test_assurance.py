@@ -61,7 +61,7 @@ def test_claims_are_rounded_down_and_efforts_up():
         ({"reliability": 90}, "between 0 and 1"),
         ({"reliability": 0.9, "test_time": 5, "mission_time": 1}, "shape is missing"),
         ({"units": 2, "allowed_failures": 2}, "cannot be failed"),
-        ({"mtbf": 5, "shape": 2}, "no use for a shape"),
+        ({"mtbf": 5, "shape": 2}, "Give two of the MTBF, the units and the test time"),
         ({"mtbf": 5, "stopped_at_failure": True}, "at least one"),
         ({"reliability": 0.9, "test_time": 1, "mission_time": 1e9, "shape": 9}, "as inf"),
         ({"reliability": 0.9, "test_time": 1e99, "mission_time": 1, "shape": 9}, "one unit"),
@@ -103,3 +103,22 @@ def test_an_interval_counts_from_its_start_and_says_so():
 
 def test_a_shape_that_the_data_reject_is_warned_of():
     assert "speak against" in fleet.weibayes([95, 98, 100, 101, 104], 1.5).warnings[0]
+
+
+def test_a_plan_for_a_mean_life_under_a_weibull(command):
+    line = "demonstration --mtbf 2000 --shape 2 --test-time 1500 --confidence 0.9"
+    assert command(line).out.startswith("Test 6 units for a time of 1,500 each")
+
+
+@pytest.mark.parametrize("left_out", ["mtbf", "test_time"])
+def test_a_product_with_just_the_mean_life_shown_passes_at_the_stated_risk(left_out):
+    terms = {"mtbf": 2000, "test_time": 1500, "units": 9, "shape": 2.5, "true_mtbf": 3000}
+    plan = fleet.demonstration(allowed_failures=1, **terms | {left_out: None})
+
+    def passing(mean):
+        life = stats.weibull_min(2.5, scale=mean / stats.weibull_min(2.5).mean())
+        return stats.binom.cdf(1, 9, life.cdf(plan.test_time))
+
+    assert passing(plan.mtbf) == pytest.approx(0.1)
+    assert plan.pass_probability == pytest.approx(passing(3000))
+    assert passing(plan.needed_to_pass(0.9)) == pytest.approx(0.9)

@@ -36,7 +36,17 @@ def text_of(headings, labels, corner="month,shipped"):
         ("2021,2022,2023", None, "years"),
         ("Month 1,Month 2,Month 3", "Lot 71,Lot 72,Lot 75", "months"),
         ("1,2,3", None, "periods"),
-        ("Mai,Juni,Juli", None, "periods"),
+        ("listopad,prosinec,leden", None, "months"),
+        ("listopad,studeni,prosinac", None, "months"),
+        ("ноябрь 2024,декабрь 2024,январь 2025", None, "months"),
+        ("كانون الأول,كانون الثاني,شباط", None, "months"),
+        ("marraskuu,joulukuu,tammikuu", None, "months"),
+        ("2024年11月,2024年12月,2025年1月", None, "months"),
+        ("Jan 25,Feb 25,Mrz 25", "Dez 24,Jan 25,Feb 25", "months"),
+        ("01/02/2024,01/03/2024,01/04/2024", "2/1/2024,3/1/2024,4/1/2024", "months"),
+        ("Feb 2024,Mar 2024,Apr 2024", "01.02.2024,01.03.2024,01.04.2024", "months"),
+        ("KW 1,KW 2,KW 3", "KW 52,KW 1,KW 2", "weeks"),
+        ("Mai,Juni,Juli", None, "months"),
     ],
 )
 def test_headings_of_every_kind_give_one_sample(write, headings, labels, unit):
@@ -55,6 +65,9 @@ def test_headings_of_every_kind_give_one_sample(write, headings, labels, unit):
         "Mar;310;;;1;1\nTotal;770;2;8;14;24\n",
         "month,shipped,Dec,Jan,Feb,Mar\nDec,200,,2,5,7\nJan,260,,,3,6\nFeb,310,,,,1\n",
         "month,shipped,1,2,3\nJan,200,2,5,7\nFeb,260,3,6,\nMar,310,1,,\n",
+        "month,Jan,Feb,Mar\nshipped,200,260,310\nJan,2,,\nFeb,5,3,\nMar,7,6,1\n",
+        "age,Jan,Feb,Mar\nsold,200,260,310\n1,2,3,1\n2,5,6,\n3,7,,\n",
+        "Monat,Menge,Mai,Juni,Juli\nMai,200,2,5,7\nJuni,260,,3,6\nJuli,310,,,1\n,770,2,8,14\n",
     ],
 )
 def test_layouts_of_every_kind_give_one_sample(write, text):
@@ -69,6 +82,15 @@ def test_a_workbook_with_real_dates(tmp_path):
         book.active.append([month, units, *row])
     book.save(tmp_path / "chart.xlsx")
     assert fleet.read_nevada(tmp_path / "chart.xlsx") == CHART
+
+
+def test_a_column_of_counts_is_never_dropped_silently(write):
+    text = "month,shipped,Jan 25,Feb 25,{}\nJan 25,200,2,5,7\nFeb 25,260,,3,6\n"
+    with pytest.raises(lf.DataError, match="'Qzx 25' is not among the chart's periods"):
+        fleet.read_nevada(write(text.format("Qzx 25")))
+    path = write(text.format("latest"))
+    assert "'latest' holds counts" in fleet.read_nevada(path).provenance.warnings[0]
+    assert not fleet.read_nevada(path, ignore="latest").provenance.warnings
 
 
 def test_month_names_may_repeat(write):

@@ -103,6 +103,8 @@ def test_every_step_runs_in_a_recipe(command, write):
     steps = [
         'step = "read", source = "repairs.csv", name = "repairs"',
         'step = "repairable", at = [5, 9]',
+        'step = "mcf", at = 8',
+        'step = "power_law", level = 0.8',
         'step = "read", source = "chart.csv"',
         'step = "nevada"',
         'step = "weibayes", shape = 2',
@@ -115,6 +117,8 @@ def test_every_step_runs_in_a_recipe(command, write):
     assert done.code == 0, done.err
     for words in ("The MTBF now", "B10 life is at least", "Expect", "best age", "Test 22 units"):
         assert words in done.out
+    assert "By an age of 8 days" in done.out
+    assert "with 80% profile bounds" in done.out
 
 
 def test_a_recipe_is_checked_before_it_runs(command, write):

@@ -133,7 +133,7 @@ def test_times_between_failures_are_suspected_and_can_be_read():
     ("rows", "message"),
     [
         ("a,5,1\na,4,0\nb,7,1", "row 2: system 'a' fails after the end"),
-        ("a,5,1\na,6,0\na,7,0", "row 4: the watch of system 'a' ends for a second time"),
+        ("a,5,1\na,6,0\na,7,0", "row 4: the observation of system 'a' ends for a second time"),
         ("a,5,1\n,6,1\na,7,0", "row 3: the column 'system' is empty"),
         ("a,5,1\na,-6,1\na,7,0", "row 3"),
         ("a,0,1\na,6,1\na,7,0", "row 2: a power law has no room"),

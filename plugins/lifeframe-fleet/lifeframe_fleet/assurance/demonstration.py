@@ -37,7 +37,9 @@ class Demonstration(Answer):
 
     @property
     def plan(self) -> str:
-        """``"binomial"``, ``"weibull"`` or ``"mtbf"``."""
+        """``"binomial"``, ``"weibull"``, ``"mtbf"`` or ``"mean_life"``."""
+        if self.mtbf and self.shape:
+            return "mean_life"
         return "mtbf" if self.mtbf else "weibull" if self.shape else "binomial"
 
     @property
@@ -45,6 +47,10 @@ class Demonstration(Answer):
         """At the true reliability or MTBF, if one was given."""
         if self.true_mtbf and self.total_time:
             return passing.gamma_survival(self.total_time / self.true_mtbf, self._order)
+        if self.true_mtbf and self.units and self.shape and self.test_time:
+            hazard = passing.hazard_at_mean(self.shape)
+            log_survival = -hazard * (self.test_time / self.true_mtbf) ** self.shape
+            return passing.chance_of_passing(self.units, self.allowed_failures, log_survival)
         if self.true_reliability and self.units:
             log_survival = self._missions * math.log(self.true_reliability)
             return passing.chance_of_passing(self.units, self.allowed_failures, log_survival)
@@ -56,6 +62,9 @@ class Demonstration(Answer):
             return self.total_time / passing.gamma_quantile(1 - chance, self._order)
         assert self.units is not None
         log_survival = passing.log_survival_passing(self.units, self.allowed_failures, chance)
+        if self.mtbf and self.shape and self.test_time:
+            ratio = passing.hazard_at_mean(self.shape) / -log_survival
+            return float(self.test_time * ratio ** (1 / self.shape))
         return math.exp(log_survival / self._missions)
 
     @property
@@ -91,6 +100,8 @@ class Demonstration(Answer):
 
     @property
     def _measure(self) -> str:
+        if self.plan == "mean_life":
+            return "mean life"
         return "MTBF" if self.mtbf else "reliability"
 
     @property
@@ -98,13 +109,15 @@ class Demonstration(Answer):
         units = counted(self.units or 0, "unit")
         each = f"{units} for a time of {rounded_up(self.test_time)} each" if self.test_time else ""
         if self.total_time:
-            return f"for a total time of {rounded_up(self.total_time)}" + f" ({each})" * bool(each)
+            total = f"for a total time of {rounded_up(self.total_time)}"
+            return f"{total} ({each})" if each else total
         return each or units
 
     @property
     def _claim(self) -> str:
         if self.mtbf:
-            return f"an MTBF of at least {rounded_down(self.mtbf)}"
+            measure = "a mean life" if self.shape else "an MTBF"
+            return f"{measure} of at least {rounded_down(self.mtbf)}"
         assert self.reliability is not None
         mission = f" over a mission of {self.mission_time:,.10g}" if self.mission_time else ""
         solved = self.solved_for == "reliability"
@@ -113,7 +126,7 @@ class Demonstration(Answer):
 
     @property
     def assumptions(self) -> str:
-        if self.mtbf:
+        if self.plan == "mtbf":
             return (
                 "This assumes a constant failure rate, with failed units repaired or replaced. It "
                 "shows nothing of wear-out at ages beyond the test."
@@ -121,6 +134,11 @@ class Demonstration(Answer):
         if not self.shape:
             return "This assumes independent, typical units, each tested for one whole mission."
         assumed = f"This assumes independent, typical units with a Weibull shape of {self.shape:g}."
+        if self.mtbf:
+            return (
+                f"{assumed} Failed units are not replaced. Under another shape, the same test "
+                "shows another mean life."
+            )
         if self._missions == 1:
             return assumed
         length, side = ("longer", "lower") if self._missions > 1 else ("shorter", "higher")

@@ -37,6 +37,11 @@ def least_units(log_survival: float, allowed: int, passing: float) -> float:
     return enough
 
 
+def hazard_at_mean(shape: float) -> float:
+    """Return the cumulative hazard of a Weibull at its mean life, which its shape alone decides."""
+    return math.exp(shape * math.lgamma(1 + 1 / shape))
+
+
 def gamma_quantile(probability: float, shape: float) -> float:
     """Half the quantile of a chi-square law with ``2 * shape`` degrees of freedom."""
     from scipy import special

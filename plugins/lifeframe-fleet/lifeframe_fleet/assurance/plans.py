@@ -7,6 +7,7 @@ import lifeframe as lf
 from lifeframe_fleet.assurance.demonstration import Demonstration
 from lifeframe_fleet.assurance.passing import (
     gamma_quantile,
+    hazard_at_mean,
     least_units,
     log_survival_passing,
 )
@@ -15,6 +16,7 @@ from lifeframe_fleet.checks import chance, positive
 _CHANCES = ("reliability", "true_reliability")
 _OF_MTBF = ("mtbf", "total_time", "true_mtbf")
 _OF_MISSION = ("mission_time", "test_time", "shape")
+_NOT_OF_MEAN_LIFE = (*_CHANCES, "mission_time", "total_time")
 
 
 def demonstration(
@@ -35,9 +37,10 @@ def demonstration(
     """A test that shows a reliability or an MTBF with a one-sided ``confidence``.
 
     Give ``reliability`` or ``units``; or, with ``mission_time`` and a Weibull ``shape``, two of
-    those and ``test_time``; or ``mtbf`` or ``total_time``. The one left out is worked out, and a
-    ``true_`` value gives the chance of passing. An MTBF test that is ``stopped_at_failure`` ends
-    at the last of its allowed failures.
+    those and ``test_time``; or ``mtbf`` or ``total_time``. For a mean life under a Weibull,
+    give ``shape`` and two of ``mtbf``, ``units`` and ``test_time``. The one left out is worked
+    out, and a ``true_`` value gives the chance of passing. An MTBF test that is
+    ``stopped_at_failure`` ends at the last of its allowed failures.
     """
     offered = {
         "reliability": reliability,
@@ -58,7 +61,9 @@ def demonstration(
         terms["units"] = lf.check_whole(units, "The number of units")
     confidence = chance(confidence, "confidence")
     allowed = lf.check_whole(allowed_failures, "The number of failures allowed", 0)
-    if stopped_at_failure or terms.keys() & _OF_MTBF:
+    if _is_for_mean_life(terms) and not stopped_at_failure:
+        solved = _solve_mean_life(terms, confidence, allowed)
+    elif stopped_at_failure or terms.keys() & _OF_MTBF:
         solved = _solve_mtbf(terms, confidence, allowed + (not stopped_at_failure))
     else:
         solved = _solve_reliability(terms, confidence, allowed)
@@ -76,10 +81,35 @@ def demonstration(
     )
 
 
+def _is_for_mean_life(terms: dict[str, Any]) -> bool:
+    if "shape" not in terms or terms.keys() & _NOT_OF_MEAN_LIFE:
+        return False
+    return "mtbf" in terms or terms.keys() >= {"units", "test_time"}
+
+
+def _solve_mean_life(terms: dict[str, Any], confidence: float, allowed: int) -> str:
+    """Solve a Weibull plan as one for the reliability over a mission as long as the mean life."""
+    solved, shape = _left_out(terms, "mtbf", "units", "test_time"), terms["shape"]
+    _check_can_fail(terms, allowed)
+    try:
+        hazard = hazard_at_mean(shape)
+        if solved == "mtbf":
+            needed = -log_survival_passing(terms["units"], allowed, 1 - confidence)
+            terms["mtbf"] = terms["test_time"] * (hazard / needed) ** (1 / shape)
+        else:
+            mission = {"mission_time": terms["mtbf"], "reliability": math.exp(-hazard)}
+            terms[solved] = _missing_term(solved, terms | mission, confidence, allowed)
+    except (OverflowError, ZeroDivisionError, ValueError):
+        terms[solved] = math.inf
+    return solved
+
+
 def _solve_mtbf(terms: dict[str, Any], confidence: float, order: int) -> str:
     if stray := sorted(terms.keys() & {*_CHANCES, "mission_time", "shape"}):
         raise lf.DataError(
-            f"An MTBF test assumes a constant rate, and has no use for a {_in_words(stray[0])}."
+            f"An MTBF test assumes a constant rate, and has no use for a {_in_words(stray[0])}. "
+            "For a mean life under a Weibull, give the shape and two of the MTBF, the units and "
+            "the test time."
         )
     if not order:
         raise lf.DataError("A test that stops at a failure must allow at least one.")
@@ -111,16 +141,20 @@ def _solve_reliability(terms: dict[str, Any], confidence: float, allowed: int) -
         solved = _left_out(terms, "reliability", "units", "test_time")
     else:
         solved = _left_out(terms, "reliability", "units")
-    if terms.get("units", math.inf) <= allowed:
-        raise lf.DataError(
-            f"A test of {terms['units']} that allows {allowed} to fail cannot be failed, so it "
-            "shows nothing."
-        )
+    _check_can_fail(terms, allowed)
     try:
         terms[solved] = _missing_term(solved, terms, confidence, allowed)
     except (OverflowError, ZeroDivisionError):
         terms[solved] = math.inf
     return solved
+
+
+def _check_can_fail(terms: dict[str, Any], allowed: int) -> None:
+    if terms.get("units", math.inf) <= allowed:
+        raise lf.DataError(
+            f"A test of {terms['units']} that allows {allowed} to fail cannot be failed, so it "
+            "shows nothing."
+        )
 
 
 def _missing_term(solved: str, terms: dict[str, Any], confidence: float, allowed: int) -> Any:

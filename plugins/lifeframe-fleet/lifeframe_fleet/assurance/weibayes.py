@@ -1,8 +1,7 @@
 """Bounds from few failures or none, given a Weibull shape, after Nelson (1985)."""
 
 import math
-import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -13,8 +12,9 @@ import lifeframe as lf
 from lifeframe.numerics import Array, log1mexp
 from lifeframe_fleet.answer import BLUE, ORANGE, Answer, as_array
 from lifeframe_fleet.assurance.passing import gamma_quantile
-from lifeframe_fleet.charts.reading import sample_in
+from lifeframe_fleet.charts.reading import chart_in
 from lifeframe_fleet.checks import ages_and_units, amounts, chance, positive
+from lifeframe_fleet.tables import is_table
 from lifeframe_fleet.wording import (
     counted,
     number,
@@ -85,8 +85,9 @@ def _sample_of(data: Any, ages: Any, units: Any) -> lf.Sample:
         return lf.Sample.from_times(ages, np.zeros(len(ages)), units)
     if isinstance(data, lf.Sample):
         return data
-    if isinstance(data, str | os.PathLike | Mapping | lf.DataTable) or hasattr(data, "columns"):
-        return sample_in(lf.read_table(data), None)
+    if is_table(data):
+        chart = chart_in(table := lf.read_table(data))
+        return table.to_sample() if chart is None else chart
     return lf.Sample.from_times(data)
 
 

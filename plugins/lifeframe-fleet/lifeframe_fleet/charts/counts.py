@@ -31,8 +31,9 @@ def nevada(
             f"The returns must be {counted(len(shipped), 'row')} of numbers, one for each shipment "
             "and all of one length, with None for an empty cell."
         )
-    rows, columns = np.arange(len(cells)), [str(j + 1) for j in range(cells.shape[1])]
-    chart = Chart(shipped, cells, len(columns) - rows, rows, rows + 1, columns)
+    rows, columns = np.arange(len(cells)), [f"column {j + 1}" for j in range(cells.shape[1])]
+    places = [f"row {row + 1}" for row in rows]
+    chart = Chart(shipped, cells, len(columns) - rows, rows, rows + 1, places, columns)
     return chart.to_sample(age_limit, ages)
 
 
@@ -46,7 +47,9 @@ class Chart:
     start: Array
     """The column of each shipment's first period."""
     row_numbers: Array
-    headings: Sequence[str]
+    shipment_places: Sequence[str]
+    """Where each shipment stands in the file, such as ``row 3``."""
+    period_places: Sequence[str]
 
     def to_sample(self, age_limit: float | None, ages: str) -> NevadaSample:
         if ages not in ("interval", "end"):
@@ -83,16 +86,16 @@ class Chart:
         self._refuse((cells > 0) & (period < 0), "{:g} came back before they were shipped")
         if not self.shipped.any():
             raise lf.DataError("The chart has no units: nothing was shipped.")
-        for row, age, units, back in zip(
-            self.row_numbers, self.age, self.shipped, cells.sum(axis=1), strict=True
+        for place, age, units, back in zip(
+            self.shipment_places, self.age, self.shipped, cells.sum(axis=1), strict=True
         ):
             if units < 0 or units % 1:
-                raise lf.DataError(f"In row {row}: {units:g} is not a number of units shipped.")
+                raise lf.DataError(f"In {place}: {units:g} is not a number of units shipped.")
             if back > units:
-                raise lf.DataError(f"In row {row}: {back:g} came back, of {units:g} shipped.")
+                raise lf.DataError(f"In {place}: {back:g} came back, of {units:g} shipped.")
             if age < 0 < units:
                 raise lf.DataError(
-                    f"In row {row}: the shipment enters service after the chart ends. Take it "
+                    f"In {place}: the shipment enters service after the chart ends. Take it "
                     "out, and give it to the forecast as a future shipment."
                 )
 
@@ -105,7 +108,7 @@ class Chart:
         if bad.any():
             row, column = np.argwhere(bad)[0]
             raise lf.DataError(
-                f"In row {self.row_numbers[row]}, column {self.headings[column]}: "
+                f"In {self.shipment_places[row]}, {self.period_places[column]}: "
                 f"{problem.format(self.cells[row, column])}."
             )
 

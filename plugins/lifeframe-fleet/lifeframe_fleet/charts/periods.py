@@ -11,13 +11,17 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
+from lifeframe_fleet.charts.languages import MONTHS, language_of
 
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _TIME_OF_DAY = re.compile(r"[ T]\d{1,2}:\d\d.*")
 _NUMBERED_UNITS = ("day", "week", "month", "quarter", "year")
+_TOTAL = re.compile(r"total|sum|gesamt", re.IGNORECASE)
+_QUARTER = re.compile(r"(?<![a-z])q(?:tr|uarter)? ?([1-4])(?!\d)|(?<!\d)([1-4]) ?q(?![a-z])")
+_WEEK = re.compile(r"(?<![a-z])(?:week|wk|cw|kw|w)[ .]?(\d\d?)(?!\d)")
+# The quarters, months and weeks of a year, after which their numbers begin again at 1.
+_LAST_OF_YEAR = (4, 12, 52, 53)
+# A spreadsheet holds a date as the days since this one. These are the years 1982 to 2091.
+_SERIAL_ORIGIN, _SERIALS = datetime.date(1899, 12, 30), range(30_000, 70_000)
 
 Scale = Callable[[str], int | None]
 """A text's place in time, in months, days or plain numbers; None if it has none."""
@@ -28,10 +32,10 @@ def _date(text: str, day_first: bool) -> tuple[int, int, int] | None:
     text = _TIME_OF_DAY.sub("", text).lower()
     digits = re.findall(r"\d+", text)
     words = [word for word in re.findall(r"[a-z]+", text) if len(word) > 2]
-    named = [i for word in words for i, name in enumerate(_MONTHS, 1) if name.startswith(word)]
-    if quarter := re.search(r"(?<![a-z])q([1-4])(?!\d)", text):
-        digits.remove(quarter[1])
-        named = [3 * int(quarter[1]) - 2]
+    named = [i for word in words for i, name in enumerate(MONTHS, 1) if name.startswith(word)]
+    if quarter := _QUARTER.search(text):
+        digits = re.findall(r"\d+", f"{text[: quarter.start()]} {text[quarter.end() :]}")
+        named = [3 * int(quarter[1] or quarter[2]) - 2]
     elif not named and len(digits) == 1 and len(digits[0]) == 6:
         digits = [digits[0][:4], digits[0][4:]]
     if digits and len(digits[0]) == 4:
@@ -64,7 +68,7 @@ def _days(text: str, day_first: bool) -> int | None:
 
 def _weeks(text: str) -> int | None:
     """The day on which a week such as ``2024-W05`` begins."""
-    week = re.search(r"(?<![a-z])(?:week|wk|w) ?(\d\d?)(?!\d)", text.lower())
+    week = _WEEK.search(text.lower())
     year = re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)
     if not (week and year):
         return None
@@ -94,18 +98,49 @@ def is_period(text: str) -> bool:
     return is_date(text) or _number(text) is not None
 
 
+def as_english_dates(texts: Sequence[str]) -> list[str]:
+    """Return the texts with foreign month names and spreadsheet serial numbers as plain dates."""
+    if all(text.isdecimal() and len(text) == 5 and int(text) in _SERIALS for text in texts):
+        return [str(_SERIAL_ORIGIN + datetime.timedelta(int(text))) for text in texts]
+    named = [text for text in texts if text and not _TOTAL.search(text)]
+    words = {re.sub(r"[\W\d_]", "", text) for text in named}
+    # One word with changing numbers, as in "Lot 7" and "Lot 8", is no month.
+    if all(map(is_date, named)) or len(words) < min(len(named), 2) or not any(words):
+        return list(texts)
+    language = language_of(named)
+    return [language.in_english(text) if language else text for text in texts]
+
+
+def order_of(labels: Sequence[str]) -> tuple[Array, str] | None:
+    """Return how many periods after the oldest each label is, with the unit, if all are dates."""
+    readings = []
+    for scale, units in _SCALES:
+        for way in (1, -1):
+            if (places := _places(scale, labels[::way])) is None:
+                continue
+            steps = np.diff(np.sort(places))
+            is_regular = steps.size and (steps > 0).all() and not (steps % steps.min()).any()
+            # Other numbers are those of lots, unless they are years.
+            unit = units.get(int(steps.min()), "") if is_regular else ""
+            if unit or (is_regular and not units and (steps == 1).all() and places.min() > 1900):
+                order = (places[::way] - places.min()) // steps.min()
+                readings.append((order, unit or "years"))
+    return min(readings, key=lambda reading: reading[0].max(), default=None)
+
+
 @attrs.frozen
 class Periods:
     """Headings that follow one another at equal steps."""
 
-    scale: Scale
+    units: dict[int, str]
+    """Those of its scale, which say whether it counts months, days or plain numbers."""
     first: int
     step: int
     unit: str
 
     @classmethod
-    def of(cls, headings: Sequence[str]) -> "Periods | None":
-        """None if the headings name no periods; an error if they do, but with a gap."""
+    def of(cls, headings: Sequence[str], as_written: Sequence[str]) -> "Periods | None":
+        """Return the periods, or None if the headings name none. A gap between them is an error."""
         breaks = []
         for scale, units in _SCALES:
             if (places := _places(scale, headings)) is None:
@@ -113,39 +148,53 @@ class Periods:
             steps = np.diff(places) if len(places) > 1 else np.array([1])
             step = int(min(steps[steps > 0], default=1)) if units else 1
             if (steps == step).all():
-                return cls(scale, int(places[0]), step, units.get(step) or _unit_in(headings[0]))
+                return cls(units, int(places[0]), step, units.get(step) or _unit_in(headings[0]))
             breaks.append(int((steps != step).argmax()))
         if breaks:
-            before, after = headings[breaks[0] : breaks[0] + 2]
+            before, after = as_written[breaks[0] : breaks[0] + 2]
             raise lf.DataError(
-                f"The column {after!r} does not follow {before!r}. A Nevada chart needs a column "
-                "for every period, in order."
+                f"The period {after!r} does not follow {before!r}. A Nevada chart needs every "
+                "period, in order."
             )
         return None
 
     @property
     def are_dated(self) -> bool:
-        return self.scale is not _number
+        return bool(self.units)
 
-    def columns_of(self, labels: Sequence[str]) -> Array | None:
-        """The column of the period that each label names, or None if they name none."""
-        if (places := _places(self.scale, labels)) is None:
+    def columns_of(self, labels: Sequence[str]) -> list[Array]:
+        """Return the column of the period that each label names, for each way to read the labels.
+
+        A label such as 2/1/2025 has two, whatever the order of day and month in the headings.
+        """
+        scales = [scale for scale, units in _SCALES if units is self.units]
+        found = (self._columns(scale, labels) for scale in scales)
+        return [columns for columns in found if columns is not None]
+
+    def _columns(self, scale: Scale, labels: Sequence[str]) -> Array | None:
+        if (places := _places(scale, labels)) is None:
             return None
         gaps = places - self.first
         if self.are_dated and min(self.first, places[0]) < 12:
             # Without a year, the first label is the nearest such month.
             gaps += (gaps[0] + 6) % 12 - 6 - gaps[0]
+        elif self.first == 1 and places[0] in _LAST_OF_YEAR and _number(labels[-1]) != places[-1]:
+            gaps -= places[0]
         columns = gaps // self.step
         # Other numbers are those of lots.
         return columns if self.are_dated or columns.min() in (-1, 0) else None
 
 
 def _places(scale: Scale, texts: Sequence[str]) -> Array | None:
+    """Return each text's place in time. Without years, the texts are taken to be in order."""
     found = [scale(text) for text in texts]
     if None in found:
         return None
     places = np.array(found)
-    if scale is not _number and places.min() < 12:
+    if scale is _number:
+        new_year = np.isin(places[:-1], _LAST_OF_YEAR) & (places[1:] == 1)
+        return places + np.r_[0, (places[:-1] * new_year).cumsum()]
+    if places.min() < 12:
         return places[0] + np.r_[0, (np.diff(places) % 12).cumsum()]
     return places
 
@@ -153,4 +202,6 @@ def _places(scale: Scale, texts: Sequence[str]) -> Array | None:
 def _unit_in(heading: str) -> str:
     if heading.isdecimal() and len(heading) == 4:
         return "years"
+    if _WEEK.search(heading.lower()):
+        return "weeks"
     return next((f"{unit}s" for unit in _NUMBERED_UNITS if unit in heading.lower()), "periods")

@@ -28,6 +28,10 @@ class NevadaSample(lf.CensoredSample):
         self, distribution: lf.Distribution, batch: int, rng: np.random.Generator
     ) -> lf.Sample:
         """Each shipment is a multinomial over its periods. Like cells of shipments are pooled."""
+        if self.rounding is not None or self.exact.any():
+            # Returns put at the ends of their periods are fitted as exact ages. Putting the
+            # resamples there too would add the bias of that rule a second time.
+            return super().draw_like(distribution, batch, rng)
         watched, place = np.unique(np.minimum(self.age, self.limit), return_inverse=True)
         edges = np.r_[-np.inf, np.minimum(np.arange(1, watched[-1] + 1), watched[-1])]
         with np.errstate(all="ignore"):
@@ -41,7 +45,7 @@ class NevadaSample(lf.CensoredSample):
             drawn = rng.multinomial(units, np.r_[chances, 0.0], batch)
             count[:, : len(failing)] += drawn[:, :-1]
             count[:, len(failing) + row] = drawn[:, -1]
-        lower = np.r_[edges[1:] if self.exact.any() else edges[:-1], watched]
+        lower = np.r_[edges[:-1], watched]
         upper = np.r_[edges[1:], np.full(len(watched), np.inf)]
         return lf.CensoredSample(
             np.tile(lower, (batch, 1)), np.tile(upper, (batch, 1)), count=count

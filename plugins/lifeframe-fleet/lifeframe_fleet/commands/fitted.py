@@ -3,7 +3,9 @@
 from typing import Annotated, Any
 
 import attrs
+import typer
 
+import lifeframe as lf
 import lifeframe_fleet as fleet
 from lifeframe import cli
 from lifeframe_fleet.charts.sample import NevadaSample
@@ -27,6 +29,9 @@ class Outlook:
     ] = None
     cost: Annotated[float | None, option("AMOUNT", "The cost of one failure.")] = None
     confidence: Annotated[float, option("P", "The chance that the spares suffice.")] = 0.95
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Failed units are replaced by new ones.")
+    ] = False
 
     def options(self, *, charted: bool) -> dict[str, Any]:
         horizons = cli.as_numbers(self.horizon, "--horizon")
@@ -38,6 +43,7 @@ class Outlook:
             "age_limit": self.age_limit,
             "cost": self.cost,
             "confidence": self.confidence,
+            "replace": self.replace,
         }
 
 
@@ -47,6 +53,7 @@ def forecast(
     outlook: Outlook,
     in_service: InService,
     modelling: Modelling,
+    columns: cli.Columns,
     reading: cli.Reading,
     output: cli.Output,
     saving: cli.Saving,
@@ -56,10 +63,17 @@ def forecast(
     ] = "bootstrap",
 ) -> None:
     """The failures to come among running units, and the spares to stock."""
-    life = modelling.life(data, reading, outlook.age_limit)
-    options = outlook.options(charted=isinstance(life.sample, NevadaSample))
-    options |= in_service.options | modelling.options
-    result = fleet.forecast(life, level=level, method=method.replace("-", "_"), **options)
+    if columns.by is not None and (in_service.options or outlook.shipments):
+        raise lf.DataError(
+            "With --by, each group's running units come from the data. --ages, --units and "
+            "--shipments would count in every group, so forecast one group at a time."
+        )
+    options, method = in_service.options | modelling.options, method.replace("-", "_")
+    results = {}
+    for label, life in modelling.lives(data, columns, reading, outlook.age_limit).items():
+        ahead = outlook.options(charted=isinstance(life.sample, NevadaSample))
+        results[label] = fleet.forecast(life, level=level, method=method, **ahead, **options)
+    result = columns.join(results)
     saving.keep(result)
     output.emit(result)
 
@@ -70,13 +84,17 @@ def replacement(
     planned_cost: Annotated[float, option("AMOUNT", "The cost of replacing a working unit.")],
     failure_cost: Annotated[float, option("AMOUNT", "The whole cost of a failure.")],
     modelling: Modelling,
+    columns: cli.Columns,
     reading: cli.Reading,
     output: cli.Output,
     saving: cli.Saving,
     level: Level = 0.9,
 ) -> None:
     """The age at which replacing a working unit costs least, if any does."""
-    life = modelling.life(data, reading)
-    result = fleet.replacement(life, planned_cost, failure_cost, level=level, **modelling.options)
+    results = {
+        label: fleet.replacement(life, planned_cost, failure_cost, level=level, **modelling.options)
+        for label, life in modelling.lives(data, columns, reading).items()
+    }
+    result = columns.join(results)
     saving.keep(result)
     output.emit(result)

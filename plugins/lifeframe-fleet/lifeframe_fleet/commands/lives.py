@@ -40,31 +40,64 @@ class Modelling:
     def options(self) -> dict[str, Any]:
         return {"resamples": self.resamples, "rng": self.seed}
 
-    def life(self, source: str | None, reading: cli.Reading, age_limit: float | None = None) -> Any:
-        from lifeframe_fleet.charts.reading import sample_in
+    def lives(
+        self,
+        source: str | None,
+        columns: cli.Columns,
+        reading: cli.Reading,
+        age_limit: float | None = None,
+    ) -> dict[str, Any]:
+        """Return the ``Life`` of each group; without ``--by``, one under the empty label."""
         from lifeframe_fleet.life import Life
+        from lifeframe_fleet.tables import is_expression
 
-        if source is None or (source.endswith(")") and not Path(source).exists()):
+        if source is not None and not is_expression(source) and not _is_saved(source):
+            tables = columns.split(source, reading).items()
+            ignore = reading.options.get("ignore")
+            return {
+                label: Life.of(self._fitted(table, columns, age_limit, ignore))
+                for label, table in tables
+            }
+        if columns.given:
+            raise lf.DataError("--by and --mode name columns, so they need a data file.")
+        if source is None or is_expression(source):
             if (source is None) == (self.distribution is None):
                 raise lf.DataError(
                     "Give a data file, a saved fit, or one stated life such as "
                     "-d 'weibull(shape=2, scale=1000)'."
                 )
-            return Life.of(source or self.distribution)
-        if not _is_saved(source):
-            sample = sample_in(
-                lf.read_table(source, **reading.options), age_limit, self.return_ages
+            return {"": Life.of(source or lf.distribution(str(self.distribution)))}
+        if isinstance(saved := lf.load(source), lf.Sample):
+            return {"": Life.of(self._compared(saved))}
+        if self.distribution or reading.options or self.return_ages != "interval":
+            raise lf.DataError(
+                f"{source} is fitted already, so it takes no family and no reading options."
             )
-        elif not isinstance(sample := lf.load(source), lf.Sample):
-            if self.distribution or reading.options or self.return_ages != "interval":
-                raise lf.DataError(
-                    f"{source} is fitted already, so it takes no family and no reading options."
-                )
-            # Perhaps nobody has looked at a saved fit, so its summary tests it.
-            return Life.of(sample.summarize() if type(sample) is lf.Fit else sample)
+        # Perhaps nobody has looked at a saved fit, so its summary tests it.
+        return {"": Life.of(saved.summarize() if type(saved) is lf.Fit else saved)}
+
+    def _fitted(
+        self, table: lf.DataTable, columns: cli.Columns, age_limit: float | None, ignore: Any
+    ) -> lf.LifeModel:
+        from lifeframe_fleet.charts.reading import chart_in
+
+        if (chart := chart_in(table, age_limit, self.return_ages, ignore)) is not None:
+            if columns.mode is not None:
+                raise lf.DataError("A Nevada chart has no modes of failure, so it takes no --mode.")
+            if self.return_ages == "end" and self.distribution is None:
+                # Ties at the ends of periods favour families whose support begins at one of them.
+                as_intervals = chart_in(table, age_limit, ignore=ignore)
+                family = lf.compare(as_intervals, rng=self.seed).recommended.family.expression
+                return attrs.evolve(self, distribution=family)._compared(chart)
+            return self._compared(chart)
+        if self.return_ages != "interval":
+            raise lf.DataError("--return-ages is an option of Nevada charts, and this is none.")
+        return columns.fit(table, self.distribution, find_modes=True, rng=self.seed)
+
+    def _compared(self, sample: lf.Sample) -> lf.LifeModel:
         cli.say(f"{sample.describe()}; {sample.source}")
         families = lf.split_outside_brackets(self.distribution) if self.distribution else None
-        return Life.of(lf.compare(sample, families, rng=self.seed))
+        return lf.compare(sample, families, rng=self.seed)
 
 
 def _is_saved(source: str) -> bool:

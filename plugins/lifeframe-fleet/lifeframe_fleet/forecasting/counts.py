@@ -36,11 +36,7 @@ class Counts:
         # Bernstein's inequality leaves no probability further from the mean than this.
         reach = np.ceil(_DEPTH / 3 + np.sqrt(_DEPTH**2 / 9 + 2 * _DEPTH * variance))
         first, width = mean.round() - reach, 2 * reach + 1
-        # At an angle t, the characteristic function is at most exp(-variance (1 - cos t)).
-        widest = np.arccos(1 - _DEPTH / np.maximum(variance, _DEPTH / 2))
-        needed = np.floor(widest * width / (2 * np.pi))
-        frequency = np.arange(1, needed.max() + 1)[:, None]
-        angle = np.minimum(frequency, needed) * (2 * np.pi / width)
+        angle, is_needed = _angles(variance, width)
         step = -2 * np.sin(angle / 2) ** 2 + 1j * np.sin(angle)
         shift = -first
         if (likely := chances > 0.5).any():
@@ -51,7 +47,32 @@ class Counts:
         else:
             logs = _log_product(chances, units, step)
         terms = np.exp(logs + 1j * angle * shift) / -step.conj()
-        return cls(first, width, np.where(frequency <= needed, terms, 0))
+        return cls(first, width, np.where(is_needed, terms, 0))
+
+    @classmethod
+    def of_totals(cls, chances: Array, units: Array) -> "Counts":
+        """For ``units`` (A,) that each have 0, 1, ... failures with ``chances`` (R, A, K)."""
+        possible = np.flatnonzero(chances.max(axis=(0, 1), initial=0) > np.exp(-_DEPTH))
+        chances = chances[..., : possible.max(initial=0) + 1]
+        mean, variance = cls.moments(chances, units)
+        reach = np.ceil(12 * np.sqrt(variance) + _DEPTH / 2 + chances.shape[-1])
+        first, width = mean.round() - reach, 2 * reach + 1
+        # For a binomial this is the variance, and it bounds the function in the same way.
+        neighbours = (chances[..., 1:] * chances[..., :-1]).clip(0).sum(axis=-1) @ units
+        angle, is_needed = _angles(neighbours, width)
+        turns = np.exp(1j * angle.T[:, None, :] * np.arange(chances.shape[-1])[:, None])
+        with np.errstate(divide="ignore"):
+            each = 1 + chances @ (turns - 1)
+            logs = units @ np.log(abs(each)) + 1j * (units @ np.angle(each))
+        terms = np.exp(logs.T - 1j * angle * first) / (1 - np.exp(-1j * angle))
+        return cls(first, width, np.where(is_needed, terms, 0))
+
+    @staticmethod
+    def moments(chances: Array, units: Array) -> tuple[Array, Array]:
+        """Return the mean and the variance (R,) of the total that ``of_totals`` describes."""
+        failures = np.arange(chances.shape[-1])
+        means = chances @ failures
+        return means @ units, ((chances @ failures**2 - means**2) @ units).clip(0)
 
     @classmethod
     def joined(cls, parts: Sequence["Counts"]) -> "Counts":
@@ -79,6 +100,15 @@ class Counts:
             middle = (below + enough) // 2
             below, enough = (below, middle) if self.cdf(middle) >= probability else (middle, enough)
         return enough
+
+
+def _angles(variance: Array, width: Array) -> tuple[Array, Array]:
+    """Return the angles (J, R) of the Fourier terms, and which of them each distribution needs."""
+    # At an angle t, the characteristic function is at most exp(-variance (1 - cos t)).
+    widest = np.arccos(1 - _DEPTH / np.maximum(variance, _DEPTH / 2))
+    needed = np.floor(widest * width / (2 * np.pi))
+    frequency = np.arange(1, needed.max() + 1)[:, None]
+    return np.minimum(frequency, needed) * (2 * np.pi / width), frequency <= needed
 
 
 def _log_product(chances: Array, units: Array, step: Array) -> Array:

@@ -1,7 +1,6 @@
 """Forecasting failures, by the direct bootstrap of Tian, Meng, Nordman and Meeker (2021)."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,19 @@ import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.charts.sample import NevadaSample
 from lifeframe_fleet.checks import ages_and_units, chance, positive
+from lifeframe_fleet.forecasting.bounds import band_at, bounds_at, spanning, times_to_plot
 from lifeframe_fleet.forecasting.fleet import Fleet
+from lifeframe_fleet.forecasting.renewal import COARSE, FINE, RenewedFleet
 from lifeframe_fleet.forecasting.result import NOTABLE, Forecast
 from lifeframe_fleet.forecasting.schedule import period_ends, planned_shipments, usual_horizon
 from lifeframe_fleet.life import Life, pivotal_draws, seed_of
 from lifeframe_fleet.wording import number, percent, span
 
 _METHODS = ("bootstrap", "plug_in")
-_RESAMPLES = 1999
-_WINDOWS_AT_ONCE = 24
+_RESAMPLES, _RESAMPLES_WITH_REPLACEMENT = 1999, 399
+# Replacement matters if it raises the spares and the mean number of failures by these factors.
+_MORE_SPARES, _MORE_FAILURES = 1.05, 1.03
+# Where that cannot be worked out, it matters if this share of the units fail.
 _MANY_FAIL = 0.2
 
 
@@ -35,21 +38,51 @@ def forecast(
     shipments: Any = None,
     cost: float | None = None,
     confidence: float = 0.95,
+    replace: bool = False,
     resamples: int | None = None,
     rng: int | np.random.Generator | None = None,
 ) -> Forecast:
-    """The failures to come by each of ``horizons``, counted from now, with prediction bounds.
+    """Forecast the failures among running units, with prediction bounds and the spares to stock.
 
-    ``model`` is any life model, such as a fit or a comparison, or a distribution. If several
-    families fit about as well, the bounds span theirs. The running units are the model's censored
-    ones, or else ``units`` of each of ``ages``. Failures past ``age_limit`` do not count.
-    ``period`` cuts the horizons into periods of that length. ``shipments`` enter service at the
-    start of each period: one number for all, a list, or a dict from times to units. ``cost`` is
-    that of one failure, and ``confidence`` is the chance that the spares suffice.
+    Parameters
+    ----------
+    model : life model, distribution, path or data frame
+        Data are fitted as the command fits them. If several families fit about as well, the bounds
+        span theirs.
+    horizons : float or array_like, optional
+        Times from now. By default a year, if the unit of time tells how long that is.
+    level : float, default 0.9
+        The two-sided level of the bounds.
+    age_limit : float, optional
+        Failures past this age do not count, as under a warranty.
+    method : {"bootstrap", "plug_in"}
+        ``plug_in`` takes the fit as exact.
+    ages, units : array_like, optional
+        The ages of the running units, and how many have each. By default they are the censored
+        units of the data.
+    period : float, optional
+        Cuts the horizons into periods of this length.
+    shipments : int, list or dict, optional
+        New units at the start of each period: one number for all, a list, or units by time.
+    cost : float, optional
+        The cost of one failure.
+    confidence : float, default 0.95
+        The chance that the spares suffice.
+    replace : bool, default False
+        Whether each failed unit is replaced at once by a new one, which can fail too.
+    resamples, rng : optional
+        The number of refits behind the bounds, and their seed.
+
+    Returns
+    -------
+    Forecast
+        With ``expected``, ``lower``, ``upper`` and ``spares`` for each horizon.
     """
     life, seed = Life.of(model), seed_of(rng)
     level, confidence = chance(level, "level"), chance(confidence, "confidence")
     cost = None if cost is None else positive(cost, "cost")
+    if not isinstance(replace, bool | np.bool_):
+        raise lf.DataError(f"replace is true or false; got {replace!r}.")
     if method not in _METHODS:
         raise lf.DataError(f"The method must be 'bootstrap' or 'plug_in'; got {method!r}.")
     chart = life.sample if isinstance(life.sample, NevadaSample) else None
@@ -74,30 +107,43 @@ def forecast(
     _refuse_impossible(fleet, life)
 
     warnings: list[str] = list(life.warnings)
+    fine = RenewedFleet.of(fleet, life.distribution, ends, FINE) if replace else fleet
     lives = [member.distribution for member in life.members] or [life.distribution]
-    totals = [fleet.expected(each, ends[-1:])[0] for each in lives]
+    totals = [fine.expected(each, ends[-1:])[0] for each in lives]
+    counted = fine
     if method == "bootstrap" and life.members:
         if resamples is None:
-            resamples = life.usual_resamples(_RESAMPLES, len(fleet.ages))
+            most = _RESAMPLES_WITH_REPLACEMENT if replace else _RESAMPLES
+            resamples = life.usual_resamples(most, len(fleet.ages))
         lives, doubts = life.draws(resamples, rng)
         warnings += doubts
         if len(lives) > 1:
             lives = list(map(pivotal_draws, lives, life.members))
+        if replace:
+            counted = RenewedFleet.of(fleet, life.distribution, ends, COARSE)
     else:
         resamples = 0
-    each = [_bounds(fleet, own, ends, level, confidence) for own in lives]
+    each = bounds_at(counted, lives, ends, level, confidence)
     answers = [(n, own["lower"][-1], own["upper"][-1]) for n, own in zip(totals, each, strict=True)]
-    expected = fleet.expected(life.distribution, ends)
-    beyond = fleet.expected(life.distribution, ends, min(life.oldest, age_limit))
+    between = times_to_plot(ends)
+    times = np.r_[ends, between]
+    expected = fine.expected(life.distribution, times)
+    beyond = fine.expected(life.distribution, times, min(life.oldest, age_limit))
+    curve = np.c_[between, expected[len(ends) :], beyond[len(ends) :]]
     if life.members and not resamples:
         warnings.append("Plug-in bounds take the fit as exact, so they are too narrow.")
-    warnings += _doubts(life, fleet, totals, beyond[-1])
+    warnings += _doubts(life, totals, beyond[len(ends) - 1])
     return Forecast(
         horizons=ends,
-        expected=expected,
-        beyond_data=beyond,
-        **_spanning(each),
+        expected=expected[: len(ends)],
+        beyond_data=beyond[: len(ends)],
+        **spanning(each),
+        between_horizons=np.c_[curve, *band_at(counted, lives, between, level)].tolist(),
         families=life.family_rows(answers),
+        replace=bool(replace),
+        **(
+            {} if replace else _effect_of_replacing(fleet, life.distribution, ends[-1:], confidence)
+        ),
         running=int(units[ages < age_limit].sum()),
         retired=int(units[ages >= age_limit].sum()),
         shipped=int(shipped.sum()),
@@ -133,42 +179,25 @@ def _refuse_impossible(fleet: Fleet, life: Life) -> None:
         )
 
 
-def _bounds(
-    fleet: Fleet, lives: lf.Distribution, ends: Array, level: float, confidence: float
+def _effect_of_replacing(
+    fleet: Fleet, life: lf.Distribution, end: Array, confidence: float
 ) -> dict[str, Any]:
-    """The bounds on the totals and on the periods, and the spares."""
-    edges, tail = [0.0, *ends.tolist()], (1 - level) / 2
-    totals, periods = [(0.0, end) for end in edges[1:]], list(pairwise(edges))
-    windows = sorted({*totals, *periods}, key=lambda window: window[1])
-    lower, upper, spares = {}, {}, {}
-    for first in range(0, len(windows), _WINDOWS_AT_ONCE):
-        some = windows[first : first + _WINDOWS_AT_ONCE]
-        for window, counts in zip(some, fleet.counts(lives, some), strict=True):
-            lower[window] = counts.least_reaching(tail, strictly=True)
-            upper[window] = counts.least_reaching(1 - tail)
-            if not window[0]:
-                spares[window] = counts.least_reaching(confidence)
-    return {
-        "lower": [lower[window] for window in totals],
-        "upper": [upper[window] for window in totals],
-        "spares": [spares[window] for window in totals],
-        "period_lower": [lower[window] for window in periods],
-        "period_upper": [upper[window] for window in periods],
-    }
+    """Return the fields of a ``Forecast`` that say whether replacement would need more spares."""
+
+    def figures(own: Fleet | RenewedFleet) -> Array:
+        spares = own.counts(life, [(0.0, end[0])])[0].least_reaching(confidence)
+        return np.array([spares, own.expected(life, end)[0]])
+
+    without = figures(fleet)
+    try:
+        renewed = figures(RenewedFleet.of(fleet, life, end, COARSE))
+    except lf.LifeframeError:
+        return {"replacing_matters": bool(without[1] > _MANY_FAIL * fleet.units.sum())}
+    matters = bool((renewed > without * [_MORE_SPARES, _MORE_FAILURES]).all())
+    return {"replacing_matters": matters, "expected_if_replaced": float(renewed[1])}
 
 
-def _spanning(each: list[dict[str, Any]]) -> dict[str, Any]:
-    """Return bounds that span those of several families.
-
-    An average of the families' forecasts would leave one tail at twice its level.
-    """
-    lowest = {
-        name: np.min([own[name] for own in each], axis=0) for name in ("lower", "period_lower")
-    }
-    return {name: np.max([own[name] for own in each], axis=0) for name in each[0]} | lowest
-
-
-def _doubts(life: Life, fleet: Fleet, totals: list[float], beyond: float) -> Iterator[str]:
+def _doubts(life: Life, totals: list[float], beyond: float) -> Iterator[str]:
     total = totals[0]
     if beyond > NOTABLE * total:
         yield (
@@ -181,9 +210,4 @@ def _doubts(life: Life, fleet: Fleet, totals: list[float], beyond: float) -> Ite
         yield (
             f"The choice of family matters: {life.members[furthest].name} fits the data about as "
             f"well, and expects {number(totals[furthest])} failures."
-        )
-    if total > _MANY_FAIL * (units := fleet.units.sum()):
-        yield (
-            f"{percent(total / units)} of the units are expected to fail. If "
-            "they are replaced, some replacements will fail too, and more spares will be needed."
         )

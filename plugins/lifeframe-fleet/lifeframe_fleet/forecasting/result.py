@@ -1,5 +1,6 @@
 """A forecast in words, tables and plots."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -20,6 +21,7 @@ class Forecast(AnswerFromLife):
     """Each array has one entry for each horizon, and counts from now unless it is a period's."""
 
     record_kind, title = "fleet_forecast", "Forecast of failures"
+    record_version = 3
 
     horizons: Array = attrs.field(converter=as_array)
     expected: Array = attrs.field(converter=as_array)
@@ -40,6 +42,14 @@ class Forecast(AnswerFromLife):
     age_limit: float | None
     cost: float | None
     confidence: float
+    replace: bool = False
+    """Whether failed units are replaced by new ones."""
+    replacing_matters: bool = False
+    """Whether they are not, and ``spares`` would be far too few if they were."""
+    expected_if_replaced: float | None = None
+    """Without ``replace``: the mean number of failures by the last horizon, with replacement."""
+    between_horizons: Sequence[Sequence[float]] = ()
+    """For the plot: further times, with the expected, extrapolated, lower and upper totals."""
 
     @property
     def period_expected(self) -> Array:
@@ -55,22 +65,35 @@ class Forecast(AnswerFromLife):
 
     @property
     def answer(self) -> str:
-        among = [counted(self.running, "running unit")] * bool(self.running or not self.shipped)
-        among += [f"{counted(self.shipped, 'unit')} yet to be shipped"] * bool(self.shipped)
+        among = [counted(self.running, "running unit")] if self.running or not self.shipped else []
+        if self.shipped:
+            among.append(f"{counted(self.shipped, 'unit')} yet to be shipped")
+        if self.replace:
+            among.append("their replacements")
         expected, lower, upper = self.expected[-1], self.lower[-1], self.upper[-1]
         extrapolated = ", if the fit holds beyond the data" if self.is_extrapolation else ""
         ahead = span(self.horizons[-1], self.unit or "time units")
-        failures = f"{number(expected)} failure{'s' * (number(expected) != '1')}"
+        failures = f"{number(expected)} failure{'' if number(expected) == '1' else 's'}"
         sentences = [
             f"Expect {failures} in the next {ahead} among {' and '.join(among)}: "
             f"between {lower:,} and {upper:,} with {stated(self.level)} confidence{extrapolated}.",
-            f"Stock {counted(self.spares[-1], 'spare')} to be {stated(self.confidence)} sure of "
-            "having enough.",
+            self._on_spares,
         ]
         if self.cost is not None:
             costs = [number(self.cost * count) for count in (expected, lower, upper)]
             sentences.append("The failures should cost {}, between {} and {}.".format(*costs))
         return " ".join(sentences)
+
+    @property
+    def _on_spares(self) -> str:
+        if not self.replacing_matters:
+            spares = counted(self.spares[-1], "spare")
+            return f"Stock {spares} to be {stated(self.confidence)} sure of having enough."
+        more = "more" if self.expected_if_replaced is None else number(self.expected_if_replaced)
+        return (
+            f"If failed units are replaced, expect {more} failures, since replacements fail too. "
+            "For the number of spares, give --replace (replace=True)."
+        )
 
     @property
     def assumptions(self) -> str:
@@ -79,15 +102,20 @@ class Forecast(AnswerFromLife):
             assumed.append("that every censored unit is still in service and runs all that time")
         if self.shipped:
             assumed.append("that each shipment enters service at the start of its period")
-        assumed.append("and that failed units are not replaced")
+        if self.replace:
+            assumed.append("and that each failed unit is replaced at once by a new one")
+        else:
+            assumed.append("and that failed units are not replaced")
         sentences = [f"This assumes {'; '.join(assumed)}."]
         if self.age_limit is None:
             sentences.append("Failures count at any age.")
         else:
-            past = f", which {counted(self.retired, 'more unit')} reached" * bool(self.retired)
+            past = f", which {counted(self.retired, 'more unit')} reached" if self.retired else ""
             sentences.append(
                 f"Failures count up to an age of {span(self.age_limit, self.unit)}{past}."
             )
+            if self.replace:
+                sentences.append("A replacement is covered until the first unit's limit.")
         if self.resamples and self.families:
             sentences.append(
                 "The bounds allow for chance, the uncertainty of the fit and the choice of family."
@@ -96,15 +124,16 @@ class Forecast(AnswerFromLife):
             sentences.append("The bounds allow for chance and for the uncertainty of the fit.")
         else:
             sentences.append("The bounds allow for chance alone.")
-        return " ".join(
-            sentences + ["No horizon was given, so one was chosen."] * (not self.horizon_given)
-        )
+        if not self.horizon_given:
+            sentences.append("No horizon was given, so one was chosen.")
+        return " ".join(sentences)
 
     def figures(self) -> dict[str, Any]:
         figures = super().figures() | self.named(
             *("method", "running", "retired", "shipped", "age_limit", "confidence", "cost"),
             *("horizons", "expected", "lower", "upper", "spares", "beyond_data"),
             *("period_expected", "period_lower", "period_upper"),
+            *("replace", "replacing_matters", "expected_if_replaced"),
         )
         return figures | {name.replace(" ", "_"): c.tolist() for name, c in self._costs().items()}
 
@@ -117,6 +146,8 @@ class Forecast(AnswerFromLife):
             f"spares ({stated(self.confidence)})": self.spares,
             **self._costs(),
         }
+        if self.replacing_matters:
+            del totals[f"spares ({stated(self.confidence)})"]
         periods = {
             "from": np.r_[0.0, self.horizons[:-1]],
             titled("to", self.unit): self.horizons,
@@ -140,7 +171,7 @@ class Forecast(AnswerFromLife):
         return [*tables, *self.family_table("expected")]
 
     def plots(self) -> list[lf.Plot]:
-        plots = [lf.Plot("The failures from now up to each horizon.", draw_totals, self)]
+        plots = [lf.Plot("The failures from now on, with their bounds.", draw_totals, self)]
         if len(self.horizons) > 1:
             plots.append(lf.Plot("The failures within each period.", draw_periods, self))
         return plots + super().plots()
@@ -163,13 +194,19 @@ def _table(title: str, columns: dict[str, Any], notes: list[str]) -> lf.Table:
 
 
 def draw_totals(forecast: Forecast, ax: Any) -> None:
-    time, expected, beyond = (
-        np.r_[0, each] for each in (forecast.horizons, forecast.expected, forecast.beyond_data)
-    )
-    ax.plot(time, expected, color=BLUE, marker="o", ms=3.5, label="expected")
+    """Draw the expected total as a curve, inside the band of its prediction bounds."""
+    names = ("horizons", "expected", "beyond_data", "lower", "upper")
+    at_horizons = np.column_stack([getattr(forecast, name) for name in names])
+    points = np.vstack([np.zeros(len(names)), at_horizons, *forecast.between_horizons])
+    time, expected, beyond, lower, upper = points[np.argsort(points[:, 0])].T
+    ax.plot(time, expected, color=BLUE, label="expected")
+    ax.plot(forecast.horizons, forecast.expected, "o", color=BLUE, ms=3.5)
+    label = f"{stated(forecast.level)} prediction bounds"
+    ax.fill_between(time, lower, upper, color=BLUE, alpha=0.18, linewidth=0, label=label)
     if beyond[-1] > 0:
         ax.plot(time, beyond, "--", color=ORANGE, label="of which extrapolated")
-    _draw_bounds(forecast, ax, forecast.horizons, forecast.lower, forecast.upper)
+    ax.set_xlim(left=0)
+    ax.set_ylim(bottom=0)
     lf.plot.finish(ax, "Failures in total", titled("time from now", forecast.unit), "failures")
 
 

@@ -7,9 +7,11 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe_fleet.answer import BLUE, DARK, Answer
-from lifeframe_fleet.repairs.histories import read_histories
+from lifeframe_fleet.repairs.growth import PowerLaw
+from lifeframe_fleet.repairs.histories import Histories
 from lifeframe_fleet.repairs.mcf import MeanCumulative, draw_mcf, mcf
-from lifeframe_fleet.repairs.power_law import PowerLaw, power_law
+from lifeframe_fleet.repairs.power_law import power_law
+from lifeframe_fleet.repairs.reading import read_repairs
 from lifeframe_fleet.wording import stated, titled
 
 
@@ -21,15 +23,36 @@ def repairable(
     system: str | None = None,
     until: float | None = None,
     gaps: bool = False,
+    grouped: bool | None = None,
 ) -> "Repairable":
-    """The mean cumulative function ``at`` some ages, the power-law process and the trend tests.
+    """Return the mean cumulative function, the power-law process and the tests for a trend.
 
-    ``table`` is anything that ``lifeframe.read`` takes. A row holds a system, its age and an event:
-    1 for a failure, or 0 for the end of its watch. ``system`` names the column of the systems.
-    A watch without an end lasts ``until`` that age, or else to its last failure. With ``gaps``,
-    each time is counted from the system's row before.
+    Parameters
+    ----------
+    table : path, data frame or DataTable
+        Anything that ``lifeframe.read`` takes. A row holds a system, its age and an event: 1 for a
+        failure, or 0 for the end of its observation. Or it holds the failures in an interval, in
+        the columns ``from``, ``to`` and ``failures``; those give the power law alone.
+    at : array_like, optional
+        The ages for the mean cumulative function.
+    level : float, default 0.95
+        The two-sided level of the bounds.
+    system : str, optional
+        The column that names the systems.
+    until : float, optional
+        The end of each observation that has no row for it. By default its last failure ends it.
+    gaps : bool, default False
+        Whether each time is counted from the system's row before.
+    grouped : bool, optional
+        Whether each count is that of the interval up to its time. By default the table tells.
     """
-    histories = read_histories(table, system, until, gaps)
+    histories = read_repairs(table, system, until, gaps, grouped)
+    if not isinstance(histories, Histories):
+        if at is not None:
+            raise lf.DataError("Counts by interval give no mean cumulative function at any ages.")
+        growth = power_law(histories, level)
+        shared: dict[str, Any] = histories.shared_fields() | {"warnings": growth.warnings}
+        return Repairable(mcf=None, power_law=growth, **shared)
     mean, fields = mcf(histories, at, level), histories.shared_fields()
     try:
         process = power_law(histories, level)
@@ -43,8 +66,10 @@ def repairable(
 @attrs.frozen(repr=False, eq=False, kw_only=True)
 class Repairable(Answer):
     record_kind, title = "fleet_repairable", "Repairable systems"
+    record_version = 2
 
-    mcf: MeanCumulative
+    mcf: MeanCumulative | None
+    """None for counts by interval."""
     power_law: PowerLaw | None
     """None if the failures cannot fix one; a warning then says why."""
 
@@ -62,18 +87,19 @@ class Repairable(Answer):
 
     def figures(self) -> dict[str, Any]:
         process = None if self.power_law is None else self.power_law.figures()
-        return {"mcf": self.mcf.figures(), "power_law": process}
+        return {"mcf": None if self.mcf is None else self.mcf.figures(), "power_law": process}
 
     def details(self) -> list[lf.Table]:
         return [table for part in self._parts for table in part.details()]
 
     def plots(self) -> list[lf.Plot]:
-        if self.power_law is None:
-            return self.mcf.plots()
+        if self.power_law is None or self.mcf is None:
+            return self._parts[0].plots()
         parts = self.mcf, self.power_law
         return [
             lf.Plot("Where the power law is good, it follows the steps.", draw_counts, parts),
             lf.Plot("The MTBF as systems age, fitted and observed.", draw_mtbf, parts),
+            *self.power_law.plots(),
         ]
 
 

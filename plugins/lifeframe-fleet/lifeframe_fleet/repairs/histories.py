@@ -1,6 +1,6 @@
 """The failures of each system, and how long each was watched."""
 
-import re
+import warnings
 from typing import Any
 
 import attrs
@@ -9,14 +9,13 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.checks import positive
+from lifeframe_fleet.tables import cells_at
 from lifeframe_fleet.wording import counted
 
-_SYSTEM = re.compile(
-    r"(system|sys|unit|machine|asset|equipment|vehicle|engine|serial|id)"
-    r"([\s_.-]*(id|no\.?|nr|number|name|#))?",
-    re.IGNORECASE,
-)
 _MOST_FAILURES = 10_000_000
+_START_WORDS = {"start", "begin", "started"}
+_END_WORDS = {"end", "stop", "ended", "retired", "e"}
+_FAILURE_WORDS = {"fail", "failed", "failure", "repair", "repaired", "f"}
 
 
 @attrs.frozen(eq=False)
@@ -39,6 +38,12 @@ class Histories:
         """Which failures ended the watch of their system."""
         return (np.diff(self.systems, append=-1) != 0) & self.stopped[self.systems]
 
+    def only(self, kept: Array) -> "Histories":
+        """Return the same observation of the same systems, with only some of the failures."""
+        stopped = np.bincount(self.systems, kept & self.ended_watch, len(self.ends)) > 0
+        failures = {name: getattr(self, name)[kept] for name in ("times", "systems", "rows")}
+        return attrs.evolve(self, stopped=stopped, **failures)
+
     def describe(self) -> str:
         return f"{counted(len(self.times), 'failure')} of {counted(len(self.ends), 'system')}"
 
@@ -49,37 +54,40 @@ class Histories:
 
 
 def read_histories(
-    source: Any, system: str | None = None, until: float | None = None, gaps: bool = False
+    table: lf.DataTable, system: str | None, until: float | None, gaps: bool
 ) -> Histories:
-    """From a table with a row for each failure and for the end of each watch."""
-    if isinstance(source, Histories):
-        return source
-    table = lf.read_table(source)
-    system = system or _system_column(table)
-    sample = (table.without(system) if system else table).to_sample()
+    """Return the histories in a table with a row for each failure and for each system's end."""
+    table, start_rows = _with_start_rows(table.without(system) if system else table)
+    if system is None and (system := _column_with_one_end_each(table, start_rows)):
+        table = table.without(system)
+    sample = table.to_sample()
     seen = sample.as_censored()
     if not seen.is_right_censored or seen.entry is not None:
         raise lf.DataError(
-            "A repairable system needs the exact age of each failure, and a watch from age 0."
+            "A repairable system needs the exact age of each failure, and observation from age 0."
         )
     if seen.n > len(seen) + _MOST_FAILURES:
         raise lf.DataError(f"The counts stand for over {_MOST_FAILURES:,} failures.")
-    seen = seen[np.arange(len(seen)).repeat(seen.weights.astype(int))]
+    # A row with a count of 0 has no failure, but it shows that its system was observed.
+    seen = seen[np.arange(len(seen)).repeat(np.maximum(seen.weights, 1).astype(int))]
     rows = seen.row_numbers
     assert rows is not None
-    labels = np.array(table.text(system) if system else ["1"] * len(table.row_numbers))
-    labels = labels[np.searchsorted(table.row_numbers, rows)]
+    labels = cells_at(table, system, rows) if system else np.full(len(rows), "1")
     _refuse(labels == "", rows, labels, f"the column {system!r} is empty")
     _refuse(seen.lower < 0, rows, labels, "the age is negative")
+    starting = np.isin(rows, start_rows)
+    problem = "system {!r} starts after age 0, and only observation from age 0 can be analysed"
+    _refuse(starting & (seen.lower > 0), rows, labels, problem)
     systems = np.unique(labels, return_inverse=True)[1]
     order = np.argsort(systems, kind="stable")
-    systems, labels, rows = systems[order], labels[order], rows[order]
-    times, ending = seen.lower[order], seen.running[order]
+    systems, labels, rows, seen = systems[order], labels[order], rows[order], seen[order]
+    times, failing = seen.lower, seen.exact & (seen.weights > 0)
     if gaps:
         each = np.split(times, np.flatnonzero(np.diff(systems)) + 1)
         times = np.concatenate([part.cumsum() for part in each])
+    ending = _ending_rows(systems, times, seen, starting[order], until)
     ends, stopped = _ends(systems, times, ending, rows, labels, until)
-    systems, times, rows = systems[~ending], times[~ending], rows[~ending]
+    systems, times, rows = systems[failing], times[failing], rows[failing]
     doubts = _doubts(systems, times, stopped) + _on_unused(table, system)
     order = np.lexsort((times, systems))
     notes = (sample.provenance.title, system and f"systems from {system!r}", sample.source)
@@ -95,15 +103,58 @@ def read_histories(
     )
 
 
-def _system_column(table: lf.DataTable) -> str | None:
-    named = [name for name in table.names if _SYSTEM.fullmatch(name)]
-    named = [name for name in named if name.lower().startswith("sys")] or named
-    if len(named) > 1:
-        raise lf.DataError(
-            f"Either {named[0]!r} or {named[1]!r} could name the system. Choose with the option "
-            "'system'."
-        )
-    return named[0] if named else None
+def _quiet_sample(table: lf.DataTable) -> lf.CensoredSample:
+    """Return a table's sample without raising the warnings of a reading that may be dropped."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lf.DataWarning)
+        return table.to_sample().as_censored()
+
+
+def _with_start_rows(table: lf.DataTable) -> tuple[lf.DataTable, Array]:
+    """Return the table with a status of start, failure and end understood, and its start rows."""
+    for column, name in zip(table.column_numbers, table.names, strict=True):
+        words = np.char.lower(table.text(column))
+        # ReliaSoft's S, F and E. Without an E, an S is a suspension.
+        starts = {*_START_WORDS, "s"} if "e" in words else _START_WORDS
+        if not starts & set(words):
+            continue
+        if set(words) <= {*starts, *_END_WORDS, *_FAILURE_WORDS} and _FAILURE_WORDS & set(words):
+            failed = {text for text in table.text(column) if text.lower() in _FAILURE_WORDS}
+            table = lf.read_table(table, event=name, failed=",".join(sorted(failed)))
+        elif name in table.unused:
+            continue
+        return table, table.row_numbers[np.isin(words, list(starts))]
+    return table, np.zeros(0)
+
+
+def _column_with_one_end_each(table: lf.DataTable, start_rows: Array) -> str | None:
+    """Return the column that names the systems, if several rows end an observation."""
+    seen = _quiet_sample(table)
+    assert seen.row_numbers is not None
+    ending = (seen.running | (seen.weights == 0)) & (seen.lower > 0)
+    ending &= ~np.isin(seen.row_numbers, start_rows)
+    if ending.sum() < 2:
+        return None
+
+    def has_one_end_each(name: str) -> bool:
+        labels = cells_at(table, name, seen.row_numbers)
+        return "" not in labels and sorted(labels[ending]) == sorted(set(labels))
+
+    return next(filter(has_one_end_each, table.unused), None)
+
+
+def _ending_rows(
+    systems: Array, times: Array, seen: lf.CensoredSample, starting: Array, until: float | None
+) -> Array:
+    """Return which rows end the observation of their system."""
+    latest = np.zeros(systems[-1] + 1)
+    np.maximum.at(latest, systems, times)
+    # A row without a failure at age 0 begins an observation that goes on.
+    ending = seen.running & ~starting & ((times > 0) | (latest[systems] == 0))
+    has_end = np.bincount(systems, ending) > 0
+    # Without a status for it, the end is a last row whose count is 0.
+    is_last = (times == latest[systems]) & ~has_end[systems] & (until is None)
+    return ending | (is_last & (seen.weights == 0) & ~starting)
 
 
 def _ends(
@@ -111,8 +162,9 @@ def _ends(
 ) -> tuple[Array, Array]:
     """When each system's watch ended, and whether a failure ended it."""
     again = np.diff(systems[ending], prepend=-1) == 0
-    problem = "the watch of system {!r} ends for a second time. If several systems are listed, "
-    _refuse(again, rows[ending], labels[ending], problem + "name their column with 'system'")
+    problem = "the observation of system {!r} ends for a second time. "
+    advice = "If several systems are listed, name their column with --system NAME (system='NAME')"
+    _refuse(again, rows[ending], labels[ending], problem + advice)
     ends, stopped = np.zeros(systems[-1] + 1), np.ones(systems[-1] + 1, dtype=bool)
     np.maximum.at(ends, systems, times)
     if until is not None:

@@ -10,7 +10,8 @@ import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.answer import BLUE, DARK, Answer, as_array
 from lifeframe_fleet.checks import amounts, chance
-from lifeframe_fleet.repairs.histories import Histories, read_histories
+from lifeframe_fleet.repairs.histories import Histories
+from lifeframe_fleet.repairs.reading import read_repairs
 from lifeframe_fleet.wording import counted, number, span, stated, titled
 
 _ROWS_SHOWN = 12
@@ -27,12 +28,18 @@ def mcf(
     system: str | None = None,
     until: float | None = None,
     gaps: bool = False,
+    grouped: bool | None = None,
 ) -> "MeanCumulative":
     """The mean number of failures of a system by each age ``at``; by default, at every step.
 
     The table and the options are those of ``repairable``.
     """
-    level, histories = chance(level, "level"), read_histories(table, system, until, gaps)
+    level, histories = chance(level, "level"), read_repairs(table, system, until, gaps, grouped)
+    if not isinstance(histories, Histories):
+        raise lf.DataError(
+            "The mean cumulative function needs the age of each failure, and these are counts by "
+            "interval. Use power_law, or give grouped=False if the times are those of the failures."
+        )
     steps, heights, errors = _steps(histories)
     ages = np.union1d(steps[1:], histories.ends.max()) if at is None else amounts(at, "ages")
     if not ages.size:
@@ -165,7 +172,7 @@ class MeanCumulative(Answer):
         return [lf.Table(title, columns, zip(*columns.values(), strict=True), notes, 5)]
 
     def plots(self) -> list[lf.Plot]:
-        return [lf.Plot("A curve that bends upwards means that failures quicken.", draw_mcf, self)]
+        return [lf.Plot("A curve that bends upwards means more frequent failures.", draw_mcf, self)]
 
 
 def draw_mcf(result: MeanCumulative, ax: Any) -> None:

@@ -2,22 +2,23 @@
 
 from typing import Any
 
-import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.numerics import Array
-from lifeframe_fleet.answer import Answer
 from lifeframe_fleet.assurance.passing import gamma_quantile
 from lifeframe_fleet.checks import chance
 from lifeframe_fleet.repairs.crow import mtbf_factors
-from lifeframe_fleet.repairs.histories import Histories, read_histories
-from lifeframe_fleet.repairs.trend import TrendTest, as_test, on_trend, trend_tests
-from lifeframe_fleet.wording import counted, number, span, stated, titled
+from lifeframe_fleet.repairs.grouped import fit_counts
+from lifeframe_fleet.repairs.growth import PowerLaw
+from lifeframe_fleet.repairs.histories import Histories
+from lifeframe_fleet.repairs.intervals import IntervalCounts
+from lifeframe_fleet.repairs.mcf import mcf
+from lifeframe_fleet.repairs.reading import read_repairs
+from lifeframe_fleet.repairs.trend import trend_tests
+from lifeframe_fleet.wording import counted
 
-Ends = tuple[float, float]
-_TESTS = {"laplace": "Laplace", "mil_hdbk_189": "MIL-HDBK-189", "lewis_robinson": "Lewis-Robinson"}
 _FEW_FAILURES = 5
+_MOST_POINTS = 500
 
 
 def power_law(
@@ -27,13 +28,29 @@ def power_law(
     system: str | None = None,
     until: float | None = None,
     gaps: bool = False,
-) -> "PowerLaw":
-    """The process fitted by maximum likelihood, with its current MTBF and the tests for a trend.
+    grouped: bool | None = None,
+) -> PowerLaw:
+    """Fit the power-law process by maximum likelihood, with its current MTBF and any trend.
 
-    Bounds are exact if every watch ends at one age, and otherwise from the profile likelihood.
-    The table and the options are those of ``repairable``.
+    The table and the options are those of ``repairable``. It may hold the age of each failure, or
+    counts by interval. Bounds are exact for ages if every observation ends at one age, and
+    otherwise they come from the profile likelihood.
     """
-    level, histories = chance(level, "level"), read_histories(table, system, until, gaps)
+    level, data = chance(level, "level"), read_repairs(table, system, until, gaps, grouped)
+    if isinstance(data, IntervalCounts):
+        return PowerLaw(**fit_counts(data, level), **_shared_fields(data, int(data.counts.sum())))
+    return _fit_ages(data, level)
+
+
+def _shared_fields(data: Histories | IntervalCounts, failures: int) -> dict[str, Any]:
+    fields: dict[str, Any] = data.shared_fields() | {"failures": failures}
+    if failures < _FEW_FAILURES:
+        few = f"The power law rests on {counted(failures, 'failure')}, so it is rough."
+        fields["warnings"] = (*fields["warnings"], few)
+    return fields
+
+
+def _fit_ages(histories: Histories, level: float) -> PowerLaw:
     failures, end = len(histories.times), float(histories.ends.max())
     if (at_zero := histories.times == 0).any():
         raise lf.DataError(
@@ -54,10 +71,9 @@ def power_law(
         of_rate = fit.interval("hazard", end, method="profile", level=level)
         shapes, unbiased = [float(of_shape.lower), float(of_shape.upper)], None
         mtbfs = [1 / float(rate) if rate else np.inf for rate in (of_rate.upper, of_rate.lower)]
-    fields = histories.shared_fields()
-    if failures < _FEW_FAILURES:
-        few = f"The power law rests on {counted(failures, 'failure')}, so it is rough."
-        fields["warnings"] = (*fields["warnings"], few)
+    fields: dict[str, Any] = _shared_fields(histories, failures) | trend_tests(histories)
+    steps = mcf(histories)
+    shown = np.unique(np.geomspace(1, len(steps.steps) - 1, _MOST_POINTS).round().astype(int))
     return PowerLaw(
         shape=shape,
         scale=fit.params["scale"],
@@ -68,10 +84,10 @@ def power_law(
         mtbf_bounds=mtbfs,
         method="exact" if exact else "profile",
         level=level,
-        failures=failures,
         systems=len(histories.ends),
         end=end,
-        **{**fields, **trend_tests(histories)},
+        observed=np.c_[steps.steps, steps.heights][shown].tolist(),
+        **fields,
     )
 
 
@@ -91,107 +107,3 @@ def _as_lifetimes(histories: Histories) -> lf.Sample:
         np.r_[times, np.full(idle.sum(), np.inf)],
         entry=np.r_[np.where(first, 0.0, np.roll(times, 1)), last[idle]],
     )
-
-
-def _as_ends(ends: Any) -> Ends:
-    return float(ends[0]), float(ends[1])
-
-
-@attrs.frozen(repr=False, eq=False, kw_only=True)
-class PowerLaw(Answer):
-    record_kind, title = "fleet_power_law", "Power-law process"
-
-    shape: float
-    scale: float
-    loglik: float
-    mtbf_at_end: float
-    """One over the rate of failure of a system at the age ``end``, the end of the longest watch."""
-    shape_unbiased: float | None
-    shape_bounds: Ends = attrs.field(converter=_as_ends)
-    mtbf_bounds: Ends = attrs.field(converter=_as_ends)
-    method: str
-    """That of the bounds: ``"exact"`` or ``"profile"``."""
-    level: float
-    failures: int
-    systems: int
-    end: float
-    laplace: TrendTest = attrs.field(converter=as_test)
-    mil_hdbk_189: TrendTest = attrs.field(converter=as_test)
-    lewis_robinson: TrendTest = attrs.field(converter=as_test)
-
-    @property
-    def shape_exact(self) -> Ends | None:
-        return self.shape_bounds if self.method == "exact" else None
-
-    @property
-    def mtbf_exact(self) -> Ends | None:
-        return self.mtbf_bounds if self.method == "exact" else None
-
-    @property
-    def shape_profile(self) -> Ends | None:
-        return self.shape_bounds if self.method == "profile" else None
-
-    @property
-    def crow_lambda(self) -> float:
-        """The expected count by an age of 1."""
-        return float(self.expected(1.0))
-
-    def expected(self, ages: Any) -> Array:
-        """The expected number of failures of one system by each age."""
-        with np.errstate(over="ignore"):
-            return (np.asarray(ages, dtype=float) / self.scale) ** self.shape
-
-    @property
-    def conclusion(self) -> str:
-        lower, upper = self.mtbf_bounds
-        bounds = f"between {number(lower)} and {number(upper)}"
-        return (
-            f"{on_trend(self.laplace, self.mil_hdbk_189, self.lewis_robinson)} The MTBF now, at "
-            f"an age of {span(self.end, self.unit)}, is {span(self.mtbf_at_end, self.unit)}: "
-            f"{bounds if upper < np.inf else f'above {number(lower)}'} with {stated(self.level)} "
-            "confidence."
-        )
-
-    @property
-    def assumptions(self) -> str:
-        shared = f", the same for all {self.systems:,} systems" * (self.systems > 1)
-        return (
-            f"The MTBF assumes a rate of failure that is a power of age{shared}, and repairs that "
-            "leave a system as it was just before it failed."
-        )
-
-    def figures(self) -> dict[str, Any]:
-        figures = self.named(
-            *("shape", "scale", "crow_lambda", "loglik", "mtbf_at_end", "shape_unbiased"),
-            *("shape_bounds", "mtbf_bounds", "method", "level", "failures", "systems", "end"),
-            *("shape_exact", "mtbf_exact", "shape_profile"),
-        )
-        return figures | {name: attrs.asdict(getattr(self, name)) for name in _TESTS}
-
-    def to_record(self) -> dict[str, Any]:
-        return attrs.asdict(self)
-
-    def details(self) -> list[lf.Table]:
-        rows = [
-            ("shape", self.shape, *self.shape_bounds),
-            ("shape, unbiased", self.shape_unbiased, None, None),
-            (titled("scale", self.unit), self.scale, None, None),
-            ("Crow's lambda", self.crow_lambda, None, None),
-            (titled("MTBF now", self.unit), self.mtbf_at_end, *self.mtbf_bounds),
-        ]
-        tests: dict[str, TrendTest] = {label: getattr(self, name) for name, label in _TESTS.items()}
-        return [
-            lf.Table(
-                f"Power-law process, with {stated(self.level)} {self.method} bounds",
-                ("quantity", "estimate", "lower", "upper"),
-                [row for row in rows if row[1] is not None],
-                [f"Above a shape of 1, failures quicken. Log-likelihood {self.loglik:.6f}."],
-            ),
-            lf.Table(
-                "Tests for a trend",
-                ("test", "statistic", "df", "p-value", "at the 5% level"),
-                [(n, t.statistic, t.df, t.p_value, t.finding) for n, t in tests.items()],
-                ["Only Lewis-Robinson allows for failures that come in bursts."],
-                digits=4,
-            ),
-        ]

@@ -30,9 +30,10 @@ def replacement(
 ) -> Replacement:
     """The best age at which to replace a unit; the age is None if running to failure is cheapest.
 
-    ``model`` is any life model, such as a fit or a comparison, or a distribution. ``failure_cost``
-    is the whole cost of a failure, the new unit included. A life model gives bounds on the age and
-    the saving. If several families fit about as well, the bounds span theirs.
+    ``model`` is any life model, such as a fit or a comparison, a distribution, or a path or a data
+    frame to fit. ``failure_cost`` is the whole cost of a failure, the new unit included. A life
+    model gives bounds on the age and the saving. If several families fit about as well, the bounds
+    span theirs.
     """
     life, level, seed = Life.of(model), chance(level, "level"), seed_of(rng)
     prices = positive(planned_cost, "planned cost"), positive(failure_cost, "failure cost")

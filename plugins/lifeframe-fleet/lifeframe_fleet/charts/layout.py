@@ -1,0 +1,280 @@
+"""Recognising a Nevada chart in a table, and finding its shipments and its returns."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import groupby
+
+import attrs
+import numpy as np
+
+import lifeframe as lf
+from lifeframe.numerics import Array
+from lifeframe_fleet.charts.periods import as_english_dates, is_date, is_period
+
+_SHIPPED = re.compile(r"ship|sold|sales|deliver|produc|built|install|dispatch", re.IGNORECASE)
+_AMOUNT = re.compile(r"units|quantity|qty|volume|number|count|size|^n$", re.IGNORECASE)
+_LABEL = re.compile(r"date|day|week|month|quarter|year|period|lot\b|batch|cohort", re.IGNORECASE)
+_OF_UNITS = re.compile(r"(time|age|life|hours|event|status|censored)\b", re.IGNORECASE)
+_SUM = re.compile(r"total|sum\b|return|surviv|remain|rate\b|%", re.IGNORECASE)
+_NONE_RETURNED = ("", "-", "0")
+
+Names = dict[int, str]
+"""The heading of each column, by its number. Headings such as "Jan" may repeat."""
+
+
+@attrs.frozen(eq=False)
+class Layout:
+    """A chart with a row for each shipment, whichever way round its table is."""
+
+    shipped: Array
+    cells: Array
+    """The returns (shipments, periods), with NaN where a cell is empty."""
+    headings: list[str]
+    """The name of each period, as it is written."""
+    labels: dict[str, list[str]]
+    """The texts that may name the shipments, by where they stand, such as ``column 1``."""
+    row_numbers: Array
+    shipment_places: list[str]
+    period_places: list[str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    def with_shipments(self, kept: Array) -> "Layout":
+        """Return the layout with only these shipments, given by their places from 0."""
+        return attrs.evolve(
+            self,
+            shipped=self.shipped[kept],
+            cells=self.cells[kept],
+            labels={place: [texts[i] for i in kept] for place, texts in self.labels.items()},
+            row_numbers=self.row_numbers[kept],
+            shipment_places=[self.shipment_places[i] for i in kept],
+        )
+
+    def with_periods(self, count: int) -> "Layout":
+        """Return the layout with only its first periods."""
+        return attrs.evolve(
+            self,
+            cells=self.cells[:, :count],
+            headings=self.headings[:count],
+            period_places=self.period_places[:count],
+        )
+
+
+def layout_of(table: lf.DataTable, ignore: Collection[str] = ()) -> Layout | None:
+    """Return the layout of the chart in a table, or None if the table holds something else."""
+    ignored = {str(name).lower() for name in ignore}
+    names = {
+        column: name
+        for column, name in zip(table.column_numbers, table.names, strict=True)
+        if name.lower() not in ignored and str(column) not in ignored
+    }
+    if not names:
+        return None
+    return _by_columns(table, names) or _by_rows(table, names)
+
+
+def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
+    """Return the usual layout, with a row for each shipment."""
+    if not (columns := _columns_of_returns(table, names)):
+        return None
+    others = {column: name for column, name in names.items() if column not in columns}
+    shipped = _column_shipped(table, others)
+    units, cells = table.numbers(shipped), _cells(table, columns)
+    headings = [names[column] for column in columns]
+    labels = [column for column in others if column != shipped and column < columns[0]]
+    unused = {c: name for c, name in others.items() if c != shipped and c not in labels}
+    notes = [f"units from {others[shipped]!r}, returns from {headings[0]!r} to {headings[-1]!r}"]
+    if unused:
+        notes.append(f"not used: {', '.join(map(repr, unused.values()))}")
+    # The returns follow the labels and the units, so a column of counts between them is in doubt.
+    doubtful = {c: name for c, name in others.items() if c > min(shipped, columns[0])}
+    doubtful.pop(shipped, None)
+    return Layout(
+        shipped=units,
+        cells=cells,
+        headings=headings,
+        labels={f"column {column}": table.text(column) for column in labels},
+        row_numbers=table.row_numbers,
+        shipment_places=[f"row {row}" for row in table.row_numbers],
+        period_places=[f"column {heading!r}" for heading in headings],
+        notes=tuple(notes),
+        warnings=_on_unused(table, doubtful, headings, units, cells),
+    )
+
+
+def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
+    """Return the layout with a column for each shipment, whose first row holds the units."""
+    first, *_ = names
+    has_labels = not table.is_numeric(first) or not _is_count(table.text(first)[0])
+    columns = [column for column in names if column != first or not has_labels]
+    if len(columns) < 2 or len(table.row_numbers) < 2:
+        return None
+    if not all(_is_count(table.text(column)[0]) for column in columns):
+        return None
+    texts = np.array([table.text(column) for column in columns])
+    is_named = has_labels and _is_shipped(table.text(first)[0])
+    is_named = is_named or all(_SHIPPED.search(names[column]) for column in columns)
+    is_stepped = (texts[:, 1:] == "").any() and _is_staircase(texts[:, 1:])
+    if not (is_named or is_stepped) or not all(map(table.is_numeric, columns)):
+        return None
+    columns = [c for c in columns if is_period(names[c]) or not _SUM.search(names[c])]
+    headings = [names[column] for column in columns]
+    if all(name == str(column) for column, name in names.items()) or len(columns) < 2:
+        return None
+    if not all(map(is_period, as_english_dates(headings))):
+        return None
+    units, cells = np.split(_cells(table, columns).T, [1], axis=1)
+    if not is_named and (np.nansum(cells, axis=1) > units[:, 0]).any():
+        return None
+    rows = table.row_numbers
+    notes = [f"a column for each shipment, from {headings[0]!r} to {headings[-1]!r}"]
+    notes.append(f"units from row {rows[0]}")
+    if unused := [repr(name) for c, name in names.items() if c != first and c not in columns]:
+        notes.append(f"not used: {', '.join(unused)}")
+    return Layout(
+        shipped=units[:, 0],
+        cells=cells,
+        headings=table.text(first)[1:] if has_labels else [str(i) for i in range(1, len(rows))],
+        labels={"the headings": headings},
+        row_numbers=np.full(len(columns), rows[0]),
+        shipment_places=[f"column {heading!r}" for heading in headings],
+        period_places=[f"row {row}" for row in rows[1:]],
+        notes=tuple(notes),
+    )
+
+
+def _cells(table: lf.DataTable, columns: Sequence[int]) -> Array:
+    return np.column_stack([table.numbers(column, blank=np.nan) for column in columns])
+
+
+def _is_count(text: str) -> bool:
+    return re.fullmatch(r"\d[\d.,'\s]*", text) is not None
+
+
+def _holds_counts(table: lf.DataTable, column: int) -> bool:
+    return table.is_numeric(column) or not any(table.text(column))
+
+
+def _columns_of_returns(table: lf.DataTable, names: Names) -> list[int]:
+    """Return neighbours with periods as headings, or a staircase of counts beside the units."""
+    if all(name == str(column) for column, name in names.items()):
+        counts = [column for column in names if table.is_numeric(column)][1:]
+        stepped = len(counts) > 1 and _are_stepped(table, counts)
+        return counts if stepped and table.text(counts[0])[-1] in ("", "-") else []
+    if any(_OF_UNITS.match(name) and not is_period(name) for name in names.values()):
+        return []
+    names = _in_english(table, names)
+    runs = [list(run) for dated, run in groupby(names, lambda c: is_period(names[c])) if dated]
+    # A column without a name is called by its number.
+    run = max(runs, key=len, default=[])
+    while run[1:] and names[run[0]] == str(run[0]) and names[run[1]] != str(run[1]):
+        run.pop(0)
+    if any(_OF_UNITS.match(name) for column, name in names.items() if column not in run):
+        return []
+    dated = [column for column in run if is_date(names[column])]
+    named = [c for c in names if c not in run and _is_shipped(names[c]) and table.is_numeric(c)]
+    if len(dated) > 1 or (dated and named):
+        return [column for column in run if dated[0] <= column <= dated[-1]]
+    if len(run) > 1 and len(run) < len(names) and _are_stepped(table, run):
+        return run
+    after = [c for c in names if named and c > named[0] and (c in run or not _SUM.search(names[c]))]
+    return after if len(after) > 1 and _are_stepped(table, after) else []
+
+
+def _in_english(table: lf.DataTable, names: Names) -> Names:
+    """Return the headings, with those over a staircase of counts as English dates."""
+    words = (_SHIPPED, _AMOUNT, _SUM, _LABEL)
+    counts = [column for column in names if _holds_counts(table, column)]
+    columns = [
+        column
+        for column in counts
+        if is_period(names[column]) or not any(word.search(names[column]) for word in words)
+    ]
+    # Languages take time to load, so a table of another kind must not get that far.
+    is_likely = len(columns) > 1 and (
+        any(is_date(names[c]) or _is_shipped(names[c]) for c in counts)
+        or any("" in table.text(column) for column in columns)
+        or (len(columns) > 2 and _are_stepped(table, columns[1:]))
+    )
+    if not is_likely:
+        return names
+    has_units = any(
+        _is_shipped(names[c]) or _AMOUNT.search(names[c]) for c in counts if c not in columns
+    )
+    if not has_units and columns[0] == counts[0]:
+        # The first numbers are the units shipped, under a heading in another language.
+        columns = columns[1:]
+    return names | dict(zip(columns, as_english_dates([names[c] for c in columns]), strict=True))
+
+
+def _is_shipped(name: str) -> bool:
+    return bool(_SHIPPED.search(name)) and not _LABEL.search(name)
+
+
+def _are_stepped(table: lf.DataTable, columns: Sequence[int]) -> bool:
+    if not all(_holds_counts(table, column) for column in columns):
+        return False
+    texts = np.array([table.text(column) for column in columns]).T
+    # The last row may hold totals.
+    return _is_staircase(texts) or (len(texts) > 3 and _is_staircase(texts[:-1]))
+
+
+def _is_staircase(texts: Array) -> bool:
+    """Return whether counts begin further right, or end further left, from row to row.
+
+    The newest shipment may come first.
+    """
+    filled = ~np.isin(texts, _NONE_RETURNED)
+    rows, places = np.nonzero(filled)
+    if len(filled) < 2 or not rows.size:
+        return False
+    orders = (rows, len(filled) - 1 - rows)
+    return any((places >= own).all() or (places + own < max(filled.shape)).all() for own in orders)
+
+
+def _column_shipped(table: lf.DataTable, others: Names) -> int:
+    numeric = {c: name for c, name in others.items() if table.is_numeric(c)}
+    plain = {c: name for c, name in numeric.items() if not is_date(table.text(c)[0])}
+    for candidates in (
+        [c for c, name in numeric.items() if _is_shipped(name) and c in plain],
+        [c for c, name in numeric.items() if _is_shipped(name)],
+        [c for c, name in plain.items() if _AMOUNT.search(name) and not _SUM.search(name)],
+        [c for c, name in plain.items() if not (_LABEL.search(name) or _SUM.search(name))],
+    ):
+        if len(candidates) == 1:
+            return candidates[0]
+    raise lf.DataError(
+        "This looks like a Nevada chart, but it is not clear which column holds the units "
+        "shipped. Give one column, and no other, the heading 'shipped'."
+    )
+
+
+def _on_unused(
+    table: lf.DataTable, unused: Names, headings: Sequence[str], units: Array, cells: Array
+) -> tuple[str, ...]:
+    """Return a warning for each column of counts that is neither returns nor a sum of them.
+
+    A heading that is written like those of the periods is an error.
+    """
+    returned, warnings = np.nansum(cells, axis=1), []
+    forms = {_form(heading) for heading in headings if re.search(r"\d", heading)}
+    for column, name in unused.items():
+        texts = table.text(column)
+        if not any(texts) or not all(text.isdecimal() or text in ("", "-") for text in texts):
+            continue
+        counts = table.numbers(column, blank=0.0)
+        if (counts == returned).all() or (counts == units - returned).all():
+            continue
+        advice = (
+            "If it holds returns, head it with its period, next to the others. If not, leave it "
+            f"out with --ignore {name!r} (ignore={name!r})."
+        )
+        if _form(name) in forms:
+            raise lf.DataError(f"The column {name!r} is not among the chart's periods. {advice}")
+        warnings.append(f"The column {name!r} holds counts, but is not used. {advice}")
+    return tuple(warnings)
+
+
+def _form(heading: str) -> str:
+    """Return a heading with each word as ``a`` and each digit as ``0``."""
+    return re.sub(r"\d", "0", re.sub(r"[^\W\d]+", "a", heading))
