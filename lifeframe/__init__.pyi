@@ -38,6 +38,7 @@ from .core.samples.ranks import Ranked as Ranked
 from .core.samples.sample import CensoredSample as CensoredSample
 from .core.samples.sample import Sample as Sample
 from .core.structure import Structure as Structure
+from .core.table_kind import TableKind as TableKind
 from .core.term import Term as Term
 from .formulas.family import from_formula as from_formula
 from .hookspecs import hookimpl as hookimpl

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from lifeframe.core.samples.design import Design
     from lifeframe.core.samples.sample import Sample
     from lifeframe.core.structure import Structure
+    from lifeframe.core.table_kind import TableKind
     from lifeframe.core.term import Term
 
 INTERFACE_VERSION = 1
@@ -100,4 +101,10 @@ def lifeframe_steps() -> Sequence[type]:
 @hookspec
 def lifeframe_results() -> Sequence[type[Saveable]]:
     """Subclasses of ``lifeframe.Result``, which saved files call by their ``record_kind``."""
+    return []
+
+
+@hookspec
+def lifeframe_tables() -> Sequence[TableKind]:
+    """Kinds of table that are no list of lives, each with the command that analyses it."""
     return []

@@ -7,9 +7,12 @@ import typer
 
 import lifeframe
 from lifeframe.cli.output import say
+from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note, code_of
 
 if TYPE_CHECKING:
     from lifeframe.core.samples.sample import Sample
+    from lifeframe.reading.table import DataTable
 
 
 def _text(metavar: str, help: str) -> Any:
@@ -48,22 +51,78 @@ class Reading:
     cutoff: Annotated[
         str | None, _text("COLUMN", "The age by which a unit had to fail (right truncation).")
     ] = None
+    removed: Annotated[
+        str | None, _text("COLUMN", "Units withdrawn at each time (progressive censoring).")
+    ] = None
+    resolution: Annotated[
+        float | None, _text("STEP", "The times are rounded to the nearest STEP.")
+    ] = None
+    discrete: Annotated[
+        bool | None,
+        typer.Option("--discrete/--no-discrete", help="Whether the times are whole counts."),
+    ] = None
+    guess: Annotated[
+        bool | None,
+        typer.Option("--guess/--no-guess", help="Whether to use columns that no option names."),
+    ] = None
+    drop_empty: Annotated[
+        bool | None,
+        typer.Option("--drop-empty", help="Leave out rows with an empty covariate or group."),
+    ] = None
 
     @property
     def options(self) -> dict[str, Any]:
         """Those that were given, as ``lifeframe.read`` takes them."""
         return {name: value for name, value in attrs.asdict(self).items() if value is not None}
 
+    @property
+    def words(self) -> list[str]:
+        """Those that were given, as they are written on the command line."""
+        words = []
+        for name, given in self.options.items():
+            flag = name.replace("_", "-")
+            for value in given if isinstance(given, list) else [given]:
+                if isinstance(value, bool):
+                    words.append(f"--{flag}" if value else f"--no-{flag}")
+                else:
+                    words += [f"--{flag}", str(value)]
+        return words
+
     def read(self, source: Any) -> "Sample":
         """Return the sample in a file or a ``DataTable``, and say in one line what it holds.
 
         The sample carries a warning if the lives differ clearly with a column that is not used.
+        A table of another kind, such as degradation readings, is an error that names its command.
         """
         from lifeframe.regression.groups.separation import with_separating_columns
 
-        sample = with_separating_columns(lifeframe.read_table(source, **self.options)).to_sample()
+        sample = with_separating_columns(table_of_lives(source, self)).to_sample()
         say_what_was_read(sample)
         return sample
+
+
+def table_of_lives(source: Any, reading: Reading) -> "DataTable":
+    """Return the table for a command that needs lives, with a hint if it may hold other data."""
+    from lifeframe.reading.kinds import kinds_of
+    from lifeframe.reading.options import option
+    from lifeframe.reading.table import origin_of, reading_of, warned_table
+
+    table = lifeframe.read_table(source, **reading.options)
+    matches, origin = kinds_of(table), origin_of(table)
+    way_out = f"If its rows are separate lives, name its columns and add {option('guess', False)}."
+    for match in (match for match in matches if not match.kind.may_be_lives):
+        raise DataError(f"{match.hint(origin)} {way_out}")
+    if not matches:
+        return table
+    hints = [Note(f"{match.hint(origin)} {way_out}", match.kind.name) for match in matches]
+    try:
+        said = list(map(code_of, reading_of(table).sample.provenance.warnings))
+    except DataError as error:
+        raise DataError(f"{error} {matches[0].hint(origin)}") from None
+    hints = [hint for hint in hints if hint.code not in said]
+    for hint in hints:
+        say(f"Warning: {hint}")
+    return warned_table(table, hints)
 
 
 def say_what_was_read(sample: "Sample") -> None:

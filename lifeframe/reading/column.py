@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Set
+from collections.abc import Container, Sequence, Set
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -14,7 +14,7 @@ from lifeframe.core.samples.provenance import Provenance
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import TEXT, as_text
 from lifeframe.reading.names import role_of
-from lifeframe.reading.words import code
+from lifeframe.reading.words import MISSING, code
 
 _SAMPLED = 2000
 MOST_CODES = 40
@@ -33,6 +33,8 @@ class Column:
     """Which cells of text were stored as numbers, and so follow no locale."""
     part_of: Column | None = None
     """The column before rows were selected. A few rows may not show what it holds."""
+    unit: str = ""
+    """What a row of units says under the name."""
 
     @property
     def label(self) -> str:
@@ -46,6 +48,11 @@ class Column:
     @property
     def holds_text(self) -> bool:
         return self.cells.dtype.kind == "T"
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether every cell of the whole column is blank or a mark such as NA."""
+        return self.codes <= MISSING
 
     @property
     def whole(self) -> Column:
@@ -101,7 +108,8 @@ class Column:
 
     def __getitem__(self, rows: Any) -> Column:
         typed = None if self.typed is None else self.typed[rows]
-        return Column(self.name, self.number, self.cells[rows], self.row_numbers[rows], typed)
+        cells, row_numbers = self.cells[rows], self.row_numbers[rows]
+        return Column(self.name, self.number, cells, row_numbers, typed, unit=self.unit)
 
     def among(self, words: Container[str]) -> Array:
         """Which cells, in lower case, are among the words."""
@@ -150,6 +158,16 @@ class Body:
 
     def noting(self, *notes: str) -> Body:
         return attrs.evolve(self, notes=(*self.notes, *notes))
+
+    def warning(self, *doubts: str) -> Body:
+        """Return the rows with further warnings, which every result on them repeats."""
+        provenance = attrs.evolve(self.provenance, warnings=(*self.provenance.warnings, *doubts))
+        return attrs.evolve(self, provenance=provenance)
+
+    def with_units(self, units: Sequence[str]) -> Body:
+        """Return the rows with a unit for each column, given by the column's place."""
+        columns = [attrs.evolve(c, unit=units[c.number - 1].strip("()[] ")) for c in self.columns]
+        return attrs.evolve(self, columns=columns)
 
 
 def _texts(cells: Array) -> list[str]:

@@ -8,11 +8,13 @@ from lifeframe.core.base.notes import Note
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Column
+from lifeframe.reading.forms.histories import find_readings, names_repaired_systems
 from lifeframe.reading.names import names_a_measure, speaks_of_counts
 from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric, missing_in
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import RUNNING, is_flag, outcomes_by, vocabulary
 from lifeframe.reading.roles.assignment import LABELS, STATUSES, Roles
+from lifeframe.reading.roles.counts import may_be_removals
 from lifeframe.reading.roles.status import SEX, says_running, states_outcomes
 from lifeframe.reading.roles.tallies import WATCHED
 from lifeframe.reading.units import unit_of
@@ -20,30 +22,69 @@ from lifeframe.reading.words import MISSING, Outcome, normal, outcome_in, outcom
 
 ALL_FAILED = "all_failed"
 _MOST_NAMED = 4
-# A few batches may each have one survivor by chance.
-_MANY_SYSTEMS = 5
 _OPEN_ROLES = (None, "unclear", "event", "upper", "end")
 
 
 def doubts_about(roles: Roles, sample: CensoredSample) -> Iterator[str]:
     """Each is judged on whole columns, so that all the groups of a table share it."""
-    settled = roles.has(*STATUSES, "cutoff", "running", "sound", *WATCHED) or sample.running.any()
+    settled = (
+        roles.has(*STATUSES, "cutoff", "running", "sound", "removed", *WATCHED)
+        or sample.running.any()
+    )
+    yield from _on_histories(roles, sample)
     spare = [column for column in roles.spare if column not in roles.reported]
+    if "discrete" not in roles.options and _are_counts_from_zero(sample):
+        yield Note(
+            "The times are whole numbers, and some failures are at 0, which few distributions "
+            "allow. If the times count demands or whole periods, give "
+            f"{option('discrete', True)}; if they are rounded, give {option('resolution', 1)}.",
+            "whole_numbers",
+        )
+    if not roles.has("removed", "running", "failure times"):
+        for column in list(filter(may_be_removals, spare)):
+            spare.remove(column)
+            yield Note(_unused_removals(column), "unused_column")
     if suspects := [column for column in spare if not settled and _may_be_status(column, roles)]:
-        yield Note(_all_failed(suspects), ALL_FAILED)
+        yield Note(_all_failed(suspects) + _on_removals(suspects), ALL_FAILED)
     reasons = {c: why for c in spare if c not in suspects and (why := _left_over(c, roles, sample))}
     uncounted = not roles.has("count", "failures", "failure times")
     if counts := [c for c in spare if uncounted and c not in reasons and _may_be_counts(c, roles)]:
         one = counts[0].handle if len(counts) == 1 else "NAME"
-        yield (
+        text = (
             f"Each row is taken as one unit, but {_labels(counts)} may count units. If so, give "
             f"{option('count', one)}; if not, {option('ignore', one)} ends this warning."
         )
+        if not roles.has(*STATUSES, "removed"):
+            text += _on_removals(counts)
+        yield Note(text, "unused_column")
     for column, reason in list(reasons.items())[:_MOST_NAMED]:
         yield (
             f"{column.label} is not used, though it {reason}. If it does not matter, "
             f"{option('ignore', column.handle)} ends this warning."
         )
+
+
+def _are_counts_from_zero(sample: CensoredSample) -> bool:
+    return bool((sample.upper == 0).any() and (sample.lower == sample.lower.round()).all())
+
+
+def _on_removals(columns: list[Column]) -> str:
+    """Return advice for a column of whole numbers that holds 0, as progressive removals do."""
+    for column in columns:
+        if "0" in column.codes and could_count(column.whole) and not is_flag(column):
+            removed = option("removed", column.handle)
+            return f" If {column.label} counts units withdrawn at each failure, give {removed}."
+    return ""
+
+
+def _unused_removals(column: Column) -> str:
+    text = (
+        f"{column.label} is not used. If it gives the number of running units that were withdrawn "
+        f"at each time, give {option('removed', column.handle)}."
+    )
+    if is_flag(column):
+        text += f" If 1 marks a running unit, give {option('censored', column.handle)}."
+    return f"{text} If it does not matter, {option('ignore', column.handle)} ends this warning."
 
 
 def _labels(columns: list[Column]) -> str:
@@ -145,25 +186,39 @@ def _is_grouped(roles: Roles) -> bool:
     return len(set(zip(*keys, strict=True))) >= min(0.9 * rows, rows - 1)
 
 
-def _names_repaired_systems(column: Column, roles: Roles, sample: CensoredSample) -> bool:
-    """Whether each of its values has one running row, at its latest time, after any failures."""
-    if roles.has("count") or len(column.cells) != len(sample) or not sample.is_right_censored:
-        return False
-    systems = len(column.codes)
-    if sample.running.sum() != systems or systems < (2 if column.role == "id" else _MANY_SYSTEMS):
-        return False
-    names, owner = np.unique(column.cells, return_inverse=True)
-    end = np.full(len(names), -np.inf)
-    end[owner[sample.running]] = sample.lower[sample.running]
-    return bool(len(sample) > systems and (sample.lower <= end[owner]).all())
+def _on_histories(roles: Roles, sample: CensoredSample) -> Iterator[Note]:
+    """Yield a warning if the rows are the repairs or the readings of a few units."""
+    if not roles.has("time") or len(roles.taken["time"].cells) != len(sample):
+        return
+    has_outcomes = roles.has(*STATUSES, "failures", "removed")
+    if not has_outcomes and (found := find_readings(roles.taken["time"], roles.spare)):
+        roles.reported += found
+        yield Note(
+            f"Each row is taken as a failure, but {found[1].label} seems to be measured at several "
+            f"times for each {found[0].label}. Such rows are degradation readings and not lives, "
+            "and the package lifeframe-accelerated analyses them. If they are lives, "
+            f"{option('ignore', found[0].handle)} ends this warning.",
+            "degradation",
+        )
+    for column in roles.spare if sample.is_right_censored and not roles.has("count") else ():
+        if names_repaired_systems(column, sample.lower, sample.running):
+            roles.reported.append(column)
+            yield Note(
+                f"{column.label} is not used, though it seems to name systems that were repaired "
+                "and ran on. Such rows are not separate lives; the command `lifeframe repairable`, "
+                "of the package lifeframe-fleet, analyses them. If they are lives, "
+                f"{option('ignore', column.handle)} ends this warning.",
+                "repairs",
+            )
+            return
 
 
 def _left_over(column: Column, roles: Roles, sample: CensoredSample) -> str:
     """Why a column that speaks of outcomes or numbers of units should not be passed over."""
-    if _names_repaired_systems(column, roles, sample):
+    if "trunc" in normal(column.name) and not roles.has("entry", "cutoff") and not column.is_empty:
         return (
-            "seems to name systems that were repaired and ran on, whose rows are not separate "
-            "lives; the fleet plugin's command repairable is for such records"
+            f"speaks of truncation; {option('entry')} names the age at entry, and "
+            f"{option('cutoff')} the age by which a unit had to fail"
         )
     outcome = outcome_in(column.name)
     if column.role in ("at risk", "inspected") and could_count(column):

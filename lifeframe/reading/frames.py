@@ -35,8 +35,11 @@ def read_frame(frame: Any, options: Mapping[str, Any]) -> Body:
         for number, ((name, _), values) in enumerate(zip(named, cells, strict=True), start=1)
     ]
     body = Body([column for column in columns if column.name or column.filled.any()], rows)
-    if len(rows) > 1 and gives_units([str(column[:1].text[0]) for column in columns]):
-        body = body[1:].noting("row 1 above the data skipped")
+    top = [column[:2].text.tolist() for column in columns]
+    if len(rows) > 1 and gives_units(*zip(*top, strict=True)):
+        body = (
+            body[1:].with_units([cells[0] for cells in top]).noting("row 1 above the data skipped")
+        )
     return without_totals(body, options.get("totals"))
 
 

@@ -27,16 +27,18 @@ _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
 _BROKEN_VALUE = re.compile(
     r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
 )
-_DATE = re.compile(r"20\d\d[01]\d$|\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}")
+_DATE = re.compile(
+    r"20\d\d[01]\d$|\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}|[01]\d\.20\d\d$"
+)
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|", re.I
+    r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|[°º] ?[cfk]", re.I
 )
 
 
 def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> Body:
     """The rows of data, in the columns that have a name or a value."""
-    grid = _without_blanks(grid)
+    grid = _without_blanks(_without_boxes(grid))
     if not len(grid.text):
         raise DataError("The data are empty: there are no rows.")
     head = grid.text[:_LOOKED_AT].tolist()
@@ -55,6 +57,8 @@ def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> B
         data = data.noting(f"{gaps} gap{'s' * (gaps > 1)} of empty rows among the values")
     columns = columns_of(data, [""] * len(head[0]) if header is None else head[header])
     body = Body(columns, data.row_numbers, data.delimiter, data.notes, provenance)
+    if header is not None and first > header + 1:
+        body = body.with_units(head[header + 1])
     body = without_totals(body, options.get("totals"))
     return _with_hidden_rows(_unmerged(body, grid.merged) if grid.merged else body, grid.hidden)
 
@@ -68,9 +72,18 @@ def columns_of(data: Grid, names: Sequence[str]) -> list[Column]:
     ]
 
 
-def gives_units(row: Sequence[str]) -> bool:
-    """Whether a row under the header holds only units, such as ``(h)``."""
-    return all(_UNIT.fullmatch(c) or c == "-" for c in row) and bool(set(row) - {"", "-"})
+def gives_units(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Return whether a row under the header holds only units, such as ``(h)`` and ``kV``."""
+    cells = [(cell, under) for cell, under in zip(row, below, strict=True) if cell not in ("", "-")]
+    # A letter above a word is a value like that word, as S is above F.
+    known = [
+        bool(_UNIT.fullmatch(cell)) and (len(cell) > 1 or row is below or is_value(under))
+        for cell, under in cells
+    ]
+    return any(known) and all(
+        is_known or (len(cell) < 8 and not re.search(r"\d", cell) and under[:1].isdigit())
+        for is_known, (cell, under) in zip(known, cells, strict=True)
+    )
 
 
 def is_value(cell: str) -> bool:
@@ -81,6 +94,39 @@ def _rows(grid: Grid, places: Any) -> str:
     mask = np.zeros(len(grid.text), dtype=bool)
     mask[places] = True
     return name_rows(mask, grid.row_numbers)
+
+
+def _without_boxes(grid: Grid) -> Grid:
+    """Return the grid without any box of labelled values that an empty column sets apart."""
+    if grid.text.ndim < 2 or (grid.text[:_LOOKED_AT] != "").any(axis=0).all():
+        return grid
+    used = np.flatnonzero((grid.text != "").any(axis=0))
+    blocks = np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)
+    for block in blocks if len(blocks) > 1 else ():
+        rows = (grid.text[:, block] != "").any(axis=1)
+        if rows.sum() > _LOOKED_AT or not _is_box(grid.text[rows][:, block].tolist()):
+            continue
+        rest = grid.text.copy()
+        rest[:, block] = ""
+        others = (rest != "").any(axis=1)
+        # The table itself may have a label in each row, and so may some columns of it.
+        is_table = block is blocks[0] and rows.sum() >= others.sum()
+        valued = sum(any(map(is_value, row)) for row in rest[:_LOOKED_AT].tolist())
+        if valued > 1 and not is_table and (rows != others).any():
+            note = f"a box beside the table, in columns {block[0] + 1} to {block[-1] + 1}, skipped"
+            grid = attrs.evolve(grid.noting(note), text=rest)
+    return grid
+
+
+def _is_box(rows: list[list[str]]) -> bool:
+    """Return whether each row has a label of its own, and no header names a column of data."""
+    labels = [row[0] for row in rows]
+    if not all(labels) or any(map(is_value, labels)) or len(set(labels)) < len(labels):
+        return False
+    valued = [any(map(is_value, row)) for row in rows]
+    return any(valued) and not any(
+        role_of(cell) for row in rows[: valued.index(True)] if all(row) for cell in row
+    )
 
 
 def _without_blanks(grid: Grid) -> Grid:
@@ -146,6 +192,10 @@ def _heads_periods(row: list[str], below: list[str]) -> bool:
         return False
     counted = all(map(str.isdecimal, periods)) and set(np.diff([*map(float, periods)])) == {1}
     dated = all(_is_date(row[j]) and not _is_date(below[j]) for j in places)
+    # A spreadsheet may show dates as its numbers of days, such as 45658.
+    if len(periods) > 2 and all(re.fullmatch(r"[345]\d{4}", cell) for cell in periods):
+        steps = np.diff([*map(int, periods)])
+        dated = bool(steps.min() >= 7 and np.ptp(steps) <= 3)
     named = (j for j in range(places[0]) if dated or row[j])
     return (counted or dated) and any(
         not _BROKEN_VALUE.fullmatch(row[j]) and is_value(below[j]) for j in named
@@ -184,18 +234,22 @@ def _first_data_row(head: list[list[str]], header: int | None) -> int:
     if header is None:
         rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_broken(row))
         return next(rows, 0)
-    return header + 1 + any(map(gives_units, head[header + 1 : header + 2]))
+    below = head[header + 1 : header + 3]
+    return header + 2 if below and gives_units(below[0], below[-1]) else header + 1
 
 
 def _without_footer(data: Grid) -> Grid:
     """Drop closing lines of prose."""
     end = len(data.text)
+    places = [j for row in data.text[:1].tolist() for j, cell in enumerate(row) if is_value(cell)]
     while end > 1:
         cells = [cell for cell in data.text[end - 1].tolist() if cell]
         line = " ".join(cells)
         apart = data.row_numbers[end - 1] > data.row_numbers[end - 2] + 1
         prose = len(re.findall(r"[^\W\d]{2,}", line)) >= 3 and len(cells) == 1 and apart
-        if not (_NOTE.match(line) or prose) or any(map(is_value, cells[:1])):
+        # A row of data may have a name such as "Source 2".
+        like_data = bool(places) and all(is_value(data.text[end - 1, j]) for j in places)
+        if not (_NOTE.match(line) or prose) or like_data or any(map(is_value, cells[:1])):
             break
         end -= 1
     if end == len(data.text):
@@ -236,5 +290,4 @@ def _with_hidden_rows(body: Body, hidden: Sequence[int]) -> Body:
         f"The sheet has hidden data, in {rows}, and they are read like the rest. "
         "To leave them out, copy the visible rows to a new sheet."
     )
-    provenance = attrs.evolve(body.provenance, warnings=(warning,))
-    return attrs.evolve(body.noting(f"hidden {rows} included"), provenance=provenance)
+    return body.noting(f"hidden {rows} included").warning(warning)

@@ -44,11 +44,12 @@ _ROLES = {
     "cutoff": listed("cutoff,cut off,right truncation,truncation right,right truncated at,tr"),
     "count": listed(
         "count,counts,n,qty,quantity,freq,frequency,number in state,number of units,n units,units,"
+        "frequencies,freqs,quantities,"
         "number,weight,weights,anzahl,haufigkeit,nombre,effectif,cantidad,frecuencia,عدد,تكرار"
     ),
     "entry": listed(
-        "entry,entry time,entry age,age at entry,enter,entered,truncation,truncation time,"
-        "left truncation,trunc,tl,eintritt,entree,entrada,دخول,وقت الدخول"
+        "entry,entry time,entry age,age at entry,enter,entered,left truncation,tl,eintritt,entree,"
+        "entrada,دخول,وقت الدخول"
     ),
     "lower": listed(
         "lower,left,low,l,lo,xl,from,lower bound,left bound,lower limit,lower time,time lower,"
@@ -68,7 +69,7 @@ _ROLES = {
     ),
     "id": listed(
         "id,#,no,nr,num,i,index,idx,row,obs,observation,serial,serial number,serial no,sn,s n,unit,"
-        "item,sample,specimen,case,patient,subject,unnamed 0,ت,م,رقم,تسلسل"
+        "system,item,sample,specimen,case,patient,subject,unnamed 0,ت,م,رقم,تسلسل"
     ),
     "group": listed(
         "group,batch,lot,sex,gender,line,machine,site,plant,supplier,model,type,treatment,arm,"
@@ -81,12 +82,18 @@ TIME_WORDS = listed(
     "dauer,lebensdauer,temps,duree,heures,tiempo,horas,tempo,زمن,وقت,أوقات,عمر,مدة,ساعات,أيام,أشهر"
 )
 _STATUS_WORDS = re.compile(r"\b(?:status|cens|suspen|event|fail(?:ed)?\b|indicator|flag\b)")
+_TRUNCATION = re.compile(
+    r"(left|lower|right|upper)? ?trunc(?:ation)? ?(?:limit|point|bound|value)?s?"
+)
+_HERTZ = re.compile(r"\b[kmg]?hz\b")
+_TRUNCATED_SIDES = {"left": "entry", "lower": "entry", "right": "cutoff", "upper": "cutoff"}
 _AT_RISK = re.compile(
     r"\b(?:(?:at|n|no|number|a|en|em|unter) ?(?:risk|risque|riesgo|risco|risiko)|risk set)\b"
     r"|^(?:n |no |number |units )?(?:entering|exposed|(?:alive |surviving )?at start)$"
 )
 _COUNTING = listed(
     "count,counts,qty,quantity,freq,frequency,multiplicity,anzahl,stuckzahl,haufigkeit,nombre,"
+    "frequencies,"
     "quantite,effectif,cantidad,frecuencia,quantidade,qtd,qtde,frequencia,quantita,aantal,عدد"
 )
 # These count only before what is counted: "No. of units" is a count, and "Unit no." a label.
@@ -98,8 +105,9 @@ _THINGS = listed(
 )
 _ONE_THING = listed("unit,item,part,device,sample,specimen,observation,case")
 _FILLERS = listed("of,in,on,the,de,d,der,di,that,right,left")
+_REMOVALS = listed("removed,removal,removals,withdrawn,withdrawal,withdrawals,r,ri")
 _MEASURES = listed(
-    "temp,temperature,celsius,kelvin,fahrenheit,degc,volts,volt,voltage,kv,kilovolts,amps,humidity,"
+    "temp,temperature,celsius,kelvin,fahrenheit,degc,volts,volt,voltage,kv,mpa,psi,ksi,kilovolts,amps,humidity,"
     "rh,stress,load,pressure,speed,rpm,stroke,dose,bmi,height,length,diameter,thickness,size,score,"
     "price,cost,temperatur,temperatura"
 )
@@ -110,12 +118,18 @@ def role_of(header: str) -> str | None:
     """What a column of this name holds, or None if the name does not say.
 
     A "tally" counts the units that had one outcome, and "at risk" and "inspected" those watched.
+    A "truncation" is a limit whose values must show its side.
     """
     name = plain_name(header)
+    if _HERTZ.search(normal(header)):
+        return None
+    words = name.split()
+    rest = " ".join(word for word in words if word not in TIME_WORDS)
+    if truncation := _TRUNCATION.fullmatch(rest):
+        return _TRUNCATED_SIDES.get(truncation[1], "truncation")
     for role, known in _ROLES.items():
         if name in known:
             return role
-    words = name.split()
     if not words:
         return None
     # A data frame tells two columns of one name apart by a digit.
@@ -123,7 +137,6 @@ def role_of(header: str) -> str | None:
         return "count"
     if _AT_RISK.search(name):
         return "at risk"
-    rest = " ".join(word for word in words if word not in TIME_WORDS)
     for role in ("entry", "lower", "upper", "start", "end", "cutoff"):
         if rest in _ROLES[role]:
             return role
@@ -149,12 +162,21 @@ def speaks_of_counts(header: str) -> bool:
     """Whether a header counts something, which need not be units."""
     first, *others = plain_name(header).split() or [""]
     sized = first in ("group", "batch", "lot") and others == ["size"]
+    if _HERTZ.search(normal(header)):
+        return False
     return bool(_COUNTING.intersection([first, *others]) or (first in _NUMBER and others) or sized)
 
 
 def names_a_measure(header: str) -> bool:
     """Whether a header names a condition or a property, such as a temperature."""
-    return bool(_MEASURES.intersection(normal(header).split()))
+    name = normal(header)
+    return bool(_MEASURES.intersection(name.split()) or _HERTZ.search(name))
+
+
+def names_removals(header: str) -> bool:
+    """Return whether a header names the units that are withdrawn under progressive censoring."""
+    words = set(plain_name(header).split()) - _NUMBER - _THINGS - _FILLERS - {"i", "count"}
+    return len(words) == 1 and words <= _REMOVALS
 
 
 def _counted(words: list[str], outcome: Outcome | None) -> str | None:

@@ -38,6 +38,11 @@ class ReadOptions(TypedDict, total=False):
     totals: bool
     kind: str
     cutoff: Column
+    removed: Column
+    resolution: float
+    discrete: bool
+    guess: bool
+    drop_empty: bool
 
 
 OPTIONS = tuple(ReadOptions.__annotations__)
@@ -53,19 +58,19 @@ def checked(options: Any) -> dict[str, Any]:
             raise DataError(f"There is no reading option {name!r}. {suggest(name, OPTIONS)}")
         if name in _CHOICES and value not in _CHOICES[name]:
             raise DataError(f"{name} is {' or '.join(map(repr, _CHOICES[name]))}, not {value!r}.")
-        if name in ("as_list", "totals"):
+        if name in ("as_list", "totals", "discrete", "guess", "drop_empty"):
             if not isinstance(value, bool):
                 raise DataError(f"{name} is true or false, not {value!r}.")
         elif name == "ignore":
             given[name] = [str(v) for v in (value if isinstance(value, list | tuple) else [value])]
-        else:
+        elif name != "resolution":
             given[name] = str(value)
     return given
 
 
-def option(name: str, value: str | bool = "NAME") -> str:
+def option(name: str, value: str | int = "NAME") -> str:
     """An option as it is written on the command line and in Python."""
     flag = name.replace("_", "-")
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({name}={value})"
-    return f"--{flag} {value if value.isalnum() else repr(value)} ({name}={value!r})"
+    return f"--{flag} {value if str(value).isalnum() else repr(value)} ({name}={value!r})"

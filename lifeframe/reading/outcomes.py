@@ -33,6 +33,7 @@ _WORD_FIRST = re.compile(r"([^\d,;/(\[=:]+)[=:] *(-?\d)\b")
 MARKS = frozenset("x*+✓")
 _SIGNED = {"0": FAILED, "1": RUNNING, "-1": LEFT, "2": INTERVAL}
 _OF_R = {"0": RUNNING, "1": FAILED, "2": LEFT, "3": INTERVAL}
+_FAILED_WORDS = listed("failed,fail,failure")
 _NO_MODE = MISSING | listed("none,null,keine,aucun,ninguno,nenhum")
 # Among these, someone who "left" has gone away.
 _OF_PEOPLE = listed("alive,dead,death,deceased,died,working")
@@ -94,13 +95,32 @@ def key_to(
         return known, ""
     if numbered := _numbered(column, meaning, spans):
         return numbered, _spelt_out(numbered, column)
+    if meaning == "unclear" and _asks_whether_failed(column.name):
+        meaning = "event"
     if kinds <= YES | NO and meaning != "unclear":
         ones = NO if meaning == "censored" else YES
         note = f"{column.quote(kinds & YES) or 1} taken as failed" * (meaning == "status")
         return {kind: FAILED if kind in ones else RUNNING for kind in kinds}, note
     if column.role == "mode" and (modes := outcomes_of_modes(column)):
         return modes, _spelt_out(modes, column)
+    others = column.codes - _FAILED_WORDS
+    if len(column.codes) == 2 and len(others) == 1 and _is_plain_word(min(others)):
+        key = dict.fromkeys(column.codes, FAILED) | {min(others): RUNNING} | known
+        return key, _spelt_out(key, column)
     raise _unclear(column, kinds, meaning)
+
+
+def _asks_whether_failed(header: str) -> bool:
+    """Return whether a header is "failed" and one other word, as "pump failed" is."""
+    words = normal(header).split()
+    denied = {"not", "non", "no", "never", "un", "or"}.intersection(words)
+    return len(words) == 2 and "failed" in words and outcome_in(header) is FAILED and not denied
+
+
+def _is_plain_word(word: str) -> bool:
+    """Return whether a word beside "failed" can only mean that a unit did not fail."""
+    doubtful = word in MISSING or word in SIDES or re.search(r"\d|fail|unknown|missing", word)
+    return word.replace(" ", "").isalpha() and not doubtful
 
 
 def outcomes_by(key: Key, column: Column) -> Array:
@@ -221,6 +241,11 @@ def _unclear(column: Column, kinds: set[str], meaning: str) -> DataError:
     if all(map(str.isdecimal, kinds)):
         if column.role is None or outcome_in(column.name) is FAILED:
             advice += f" If they are numbers of units, give {option('count', column.handle)}."
+        if "0" in kinds and (meaning == "censored" or outcome_in(column.name) is RUNNING):
+            advice += (
+                " If they are the numbers of units withdrawn at each failure, give "
+                f"{option('removed', column.handle)}."
+            )
         if len(kinds) > 2:
             advice += (
                 " A name such as 'status (0 = running, 1 = failed, 2 = left)' also settles it."

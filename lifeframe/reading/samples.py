@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import partial
 from typing import Any
 
 import attrs
@@ -19,10 +20,10 @@ from lifeframe.reading.forms.nevada import refuse_nevada_chart
 from lifeframe.reading.forms.observations import Cells, Observations
 from lifeframe.reading.forms.rows import read_rows
 from lifeframe.reading.forms.side_by_side import read_sides, take_sides
-from lifeframe.reading.numbers import plain_numbers
+from lifeframe.reading.numbers import looks_numeric, plain_numbers
 from lifeframe.reading.options import option
 from lifeframe.reading.roles.assignment import STATUSES, Roles
-from lifeframe.reading.roles.counts import take_count
+from lifeframe.reading.roles.counts import take_count, take_removals
 from lifeframe.reading.roles.status import take_status
 from lifeframe.reading.roles.tallies import take_tallies
 from lifeframe.reading.roles.times import take_times, take_times_named_failures
@@ -33,7 +34,8 @@ from lifeframe.registry.manager import registry
 _TIMES = ("time", "lower", "upper", "failure times", "running times")
 _SHOWN_AS = dict.fromkeys(STATUSES, "status") | {"left": "left censoring", "kind": "censoring"}
 _SHOWN_AS |= {
-    role: f"number {role}" for role in ("running", "left-censored", "sound", "at risk", "inspected")
+    role: f"number {role}"
+    for role in ("running", "left-censored", "sound", "at risk", "inspected", "removed")
 }
 _SHOWN_AS |= {"failures": "number failed", "units": "number of units"}
 
@@ -44,23 +46,31 @@ class Reading:
     used: list[Column]
     has_status: bool
     """Whether one of those columns says which units failed."""
+    meanings: list[str]
+    """What each of those columns holds, in words."""
+    notes: tuple[str, ...]
+    """What was assumed or skipped."""
 
 
 def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> Reading:
-    refuse_nevada_chart([column.whole for column in body.columns])
+    if options.get("guess") is not False:
+        refuse_nevada_chart([column.whole for column in body.columns])
     roles = Roles.given(body.columns, options, aside)
     kind = _take_kind(roles, options.get("kind"))
     sample, in_cells = _ordinary(roles, body) if kind is None else (_of_kind(kind, roles, body), "")
     unit = _unit(roles, unit_named(in_cells) or body.provenance.unit)
-    used = [f"{_SHOWN_AS.get(role, role)} from {c.label}" for role, c in roles.taken.items()]
+    meanings = [_SHOWN_AS.get(role, role) for role in roles.taken]
+    used = [f"{m} from {c.label}" for m, c in zip(meanings, roles.taken.values(), strict=True)]
     first = [role in (*_TIMES, "start", "end", "entry") for role in roles.taken]
     used = [text for _, text in sorted(zip(first, used, strict=True), key=lambda pair: not pair[0])]
-    unused = [f"not used: {', '.join(c.label for c in roles.spare[:6])}"] * bool(roles.spare)
-    source = "; ".join(filter(None, [", ".join(used), *roles.notes, *body.notes, *unused]))
+    spare = [column.label for column in (*roles.spare, *roles.unnamed)]
+    unused = f"not used: {', '.join(spare[:6])}" if spare else ""
+    notes = (*roles.notes, *body.notes)
+    source = "; ".join(filter(None, [", ".join(used), *notes, unused]))
     doubts = (*body.provenance.warnings, *roles.doubts)
     provenance = attrs.evolve(body.provenance, unit=unit, warnings=doubts)
     sample = attrs.evolve(sample, source=source, provenance=provenance)
-    return Reading(sample, list(roles.taken.values()), roles.has(*STATUSES))
+    return Reading(sample, list(roles.taken.values()), roles.has(*STATUSES), meanings, notes)
 
 
 def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
@@ -85,6 +95,8 @@ def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
 
 
 def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
+    if _rounding(roles):
+        raise DataError(f"A {kind.name} sample cannot be read as rounded or discrete.")
     take_status(roles)
     if "time" in kind.file_columns and not roles.has("time"):
         take_times(roles)
@@ -97,7 +109,8 @@ def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
                 f"{option('ignore', column.handle)}, or {option('kind', 'censored')}."
             )
     roles.doubts += [
-        _unused_cutoff(c, f"a {kind.name} sample has none") for c in roles.named("cutoff")
+        _unused_cutoff(column, f"A {kind.name} sample has none.")
+        for column in roles.named("cutoff", "truncation")
     ]
     cells = Cells(roles, body.delimiter)
     columns = {r: cells.plain(r, None if r in ("time", "count") else np.inf) for r in roles.taken}
@@ -106,7 +119,8 @@ def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
 
 def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
     """The sample, and the unit that its cells name."""
-    if not (sides := take_sides(roles)):
+    take_removals(roles)
+    if not (sides := not roles.has("removed") and take_sides(roles)):
         take_times_named_failures(roles)
     if not (sides or take_tallies(roles)):
         take_status(roles)
@@ -118,38 +132,60 @@ def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
         seen = read_sides(roles, cells)
     else:
         seen = (read_life_table if roles.has("failures") else read_rows)(roles, cells, body)
-    entry = cells.optional("entry")
+    _take_truncation(roles, cells, seen)
+    checked = partial(_checked, seen, body, _rounding(roles), cells.optional("entry"))
     if roles.has("cutoff"):
-        sample = _checked(seen, body, entry, cells.plain("cutoff", np.inf))
+        sample = checked(cells.plain("cutoff", np.inf))
     else:
-        sample = _with_named_cutoff(roles, cells, seen, body, entry) or _checked(seen, body, entry)
+        sample = _with_named_cutoff(roles, cells, seen, checked) or checked(None)
     roles.doubts += [*doubts_about(roles, sample)]
     return sample, seen.unit
 
 
+def _rounding(roles: Roles) -> dict[str, Any]:
+    """Return the options that say how the times were rounded."""
+    given = {name: roles.options.get(name, False) for name in ("resolution", "discrete")}
+    return {name: value for name, value in given.items() if value is not False}
+
+
+def _take_truncation(roles: Roles, cells: Cells, seen: Observations) -> None:
+    """Take a limit of truncation as the cutoff if no time exceeds it, and else as the entry."""
+    for column in filter(looks_numeric, roles.named("truncation")):
+        limits = plain_numbers(column, cells.mark, np.inf)[seen.rows]
+        is_above = (limits >= seen.lower).all() and (limits > seen.lower).any()
+        roles.take_named("cutoff" if is_above else "entry", [column])
+
+
 def _checked(
-    seen: Observations, body: Body, entry: Array | None, cutoff: Array | None = None
+    seen: Observations,
+    body: Body,
+    rounding: Mapping[str, Any],
+    entry: Array | None,
+    cutoff: Array | None,
 ) -> CensoredSample:
     others = [seen.count, *(None if each is None else each[seen.rows] for each in (entry, cutoff))]
     rows, exact = body.row_numbers[seen.rows], seen.lower == seen.upper
     if (np.isfinite(seen.lower) & (exact | (seen.upper == np.inf))).all():
-        return times_sample(seen.lower, exact, *others, row_numbers=rows)
+        return times_sample(seen.lower, exact, *others, row_numbers=rows, **rounding)
+    if rounding:
+        raise DataError(
+            f"{' and '.join(rounding)} can be used only with exact and running times, and these "
+            "data have intervals or left-censored units. Leave the option out."
+        )
     return intervals_sample(seen.lower, seen.upper, *others, row_numbers=rows)
 
 
 def _with_named_cutoff(
-    roles: Roles, cells: Cells, seen: Observations, body: Body, entry: Array | None
+    roles: Roles, cells: Cells, seen: Observations, checked: Callable[[Array], CensoredSample]
 ) -> CensoredSample | None:
     """A column is a cutoff by its name only if its values make sense as one."""
     for column in roles.named("cutoff"):
         try:
             whole = plain_numbers(column, cells.mark, np.inf)
-            sample = _checked(seen, body, entry, whole)
+            sample = checked(whole)
         except DataError as error:
-            reason = str(error).partition(". ")[0].rstrip(".")
-            reason = (
-                "its values do not fit that" if column.part_of else reason[0].lower() + reason[1:]
-            )
+            # The groups of a table share one warning, so it names no row of theirs.
+            reason = "Its values do not fit that." if column.part_of else str(error)
             roles.doubts.append(_unused_cutoff(column, reason))
             roles.reported.append(column)
             continue
@@ -170,8 +206,8 @@ def _with_named_cutoff(
 
 def _unused_cutoff(column: Column, reason: str) -> str:
     return (
-        f"{column.label} is not used as right truncation, since {reason}. If it means something "
-        f"else, {option('ignore', column.handle)} ends this warning."
+        f"{column.label} is not used as right truncation. {reason} If it means something else, "
+        f"{option('ignore', column.handle)} ends this warning."
     )
 
 
@@ -179,7 +215,8 @@ def _unit(roles: Roles, known: str) -> str:
     """Numbers are never converted, so what the data say of their unit outranks the option."""
     asked = roles.options.get("unit", "")
     asked = unit_named(asked) or asked
-    headers = (roles.taken[role].name for role in _TIMES if roles.has(role))
+    columns = (roles.taken[role] for role in _TIMES if roles.has(role))
+    headers = (f"{c.name} ({c.unit})" if c.unit else c.name for c in columns)
     named = list(dict.fromkeys(filter(None, map(unit_of, headers))))
     if len(named) > 1 and not known:
         roles.doubts.append(f"The columns of times name different units: {' and '.join(named)}.")

@@ -6,7 +6,7 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Unpack
 
@@ -15,23 +15,28 @@ import numpy as np
 
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, DataWarning, suggest
+from lifeframe.core.base.notes import Note
+from lifeframe.core.samples.columns import name_rows
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array
-from lifeframe.reading.cells.grid import plain
+from lifeframe.reading.cells.grid import TEXT, plain
 from lifeframe.reading.cells.sources import is_file, load_grid
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.forms.lists import as_one_column, is_one_list
 from lifeframe.reading.frames import read_frame
 from lifeframe.reading.layout import arrange
 from lifeframe.reading.numbers import decimal_mark, looks_numeric, numbers_in, plain_numbers
-from lifeframe.reading.options import FILE_OPTIONS, ReadOptions, checked
+from lifeframe.reading.options import FILE_OPTIONS, ReadOptions, checked, option
 from lifeframe.reading.roles.assignment import find
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.samples import Reading, to_sample
+from lifeframe.reading.units import split_temperature, temperature_unit
+from lifeframe.reading.words import MISSING
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
+ON_EMPTY_CELLS = f"To leave such rows out, give {option('drop_empty', True)}."
 
 
 def read(source: Any, **options: Unpack[ReadOptions]) -> Sample:
@@ -158,14 +163,17 @@ class DataTable:
 
     def split(self, column: str | int) -> dict[str, DataTable]:
         """One table for each value of a column, in order of appearance."""
-        found = self._find(column)
+        table = without_empty_rows(self, [column])
+        found = table._find(column)
         with naming(self._origin):
             if (empty := ~found.filled).any():
-                found.refuse(empty, "", "Every row needs a group.")
+                found.refuse(empty, "", f"Every row needs a group. {ON_EMPTY_CELLS}")
         places: dict[str, list[int]] = {}
         for row, name in enumerate(found.text.tolist()):
             places.setdefault(name, []).append(row)
-        return {name: self._subset(rows, found, f"group {name!r}") for name, rows in places.items()}
+        return {
+            name: table._subset(rows, found, f"group {name!r}") for name, rows in places.items()
+        }
 
     def to_sample(self) -> Sample:
         """The sample. One row may give several observations, or none, as in a life table."""
@@ -217,13 +225,76 @@ class DataTable:
         )
 
 
+def columns_in(table: DataTable) -> list[Column]:
+    return table._body.columns
+
+
+def origin_of(table: DataTable) -> str:
+    """Return the file of a table as a command would name it."""
+    return "-" if table._origin == "standard input" else table._origin or "FILE"
+
+
+def may_guess(table: DataTable) -> bool:
+    """Return whether columns that no option names may be given a meaning."""
+    return table._options.get("guess") is not False
+
+
+def without_ignored(table: DataTable) -> DataTable:
+    """Return the table without the columns that the option ``ignore`` names."""
+    ignored = [table._find(name) for name in table._options.get("ignore", ())]
+    body = attrs.evolve(table._body, columns=[c for c in table._body.columns if c not in ignored])
+    return attrs.evolve(table, body=body, options={**table._options, "ignore": ()})
+
+
+def spare_columns(table: DataTable) -> list[Column]:
+    """Return the columns that are neither used, ignored nor set aside."""
+    columns = columns_in(without_ignored(table))
+    return [c for c in columns if c not in table._read.used and c.number not in table._aside]
+
+
 def spare_part(table: DataTable, rows: Array) -> DataTable:
-    """Some rows of the columns that are neither used, ignored nor set aside."""
-    ignored = {*table._aside, *(table._find(c).number for c in table._options.get("ignore", ()))}
-    spare = [
-        c for c in table._body.columns if c not in table._read.used and c.number not in ignored
-    ]
-    return attrs.evolve(table, body=attrs.evolve(table._body, columns=spare).part(rows))
+    """Return some rows of the ``spare_columns``."""
+    body = attrs.evolve(table._body, columns=spare_columns(table))
+    return attrs.evolve(table, body=body.part(rows))
+
+
+def temperatures_in(table: DataTable, name: str) -> tuple[DataTable, str]:
+    """Return the unit of temperature that a column states, and the table with bare numbers there.
+
+    The unit is C, K or F, from the cells, a row of units or the header; or else it is empty.
+    """
+    column = table._find(name)
+    stated = temperature_unit(f"({column.unit})") or temperature_unit(column.name)
+    if not column.holds_text or not any(split_temperature(cell)[1] for cell in column.sampled):
+        return table, stated
+    cells = {cell: split_temperature(cell) for cell in column.distinct}
+    units = {unit for _, unit in cells.values()} - {""}
+    if len(units) > 1:
+        raise DataError(f"{column.label} mixes the units {' and '.join(sorted(units))}. Use one.")
+    numbers = np.array([cells[cell][0] for cell in column.text.tolist()], dtype=TEXT)
+    bare = [attrs.evolve(c, cells=numbers) if c is column else c for c in table._body.columns]
+    return attrs.evolve(table, body=attrs.evolve(table._body, columns=bare)), units.pop()
+
+
+def without_empty_rows(table: DataTable, names: Iterable[str | int]) -> DataTable:
+    """Return the rows that have a value in each of these columns, if ``drop_empty`` was given."""
+    for name in names if table._options.get("drop_empty") else ():
+        column = table._find(name)
+        # Among words, NA may be a level such as North America.
+        marks = MISSING if looks_numeric(column) else MISSING - {"na"}
+        empty = column.among(marks)
+        if not empty.any():
+            continue
+        if empty.all():
+            raise DataError(f"{column.label} is empty in every row.")
+        text = (
+            f"{column.label} is empty in {empty.sum():,} of the {len(empty):,} rows "
+            f"({name_rows(empty, column.row_numbers)}), and those rows are left out. The results "
+            "may be biased if the reason for an empty cell is related to the life."
+        )
+        body = table._body.part(~empty).warning(Note(text, "rows_left_out"))
+        table = attrs.evolve(table, body=body, options={"totals": False, **table._options})
+    return table
 
 
 def warned_table(table: DataTable, doubts: Sequence[str]) -> DataTable:
@@ -231,8 +302,7 @@ def warned_table(table: DataTable, doubts: Sequence[str]) -> DataTable:
     if not doubts:
         return table
     table._warned.update(doubts)
-    provenance = attrs.evolve(table.provenance, warnings=(*table.provenance.warnings, *doubts))
-    return attrs.evolve(table, body=attrs.evolve(table._body, provenance=provenance))
+    return attrs.evolve(table, body=table._body.warning(*doubts))
 
 
 def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:

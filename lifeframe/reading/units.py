@@ -25,6 +25,8 @@ _SPELLINGS = {
 _UNITS = {
     normal(word): unit for unit, each in _SPELLINGS.items() for word in (unit, *each.split(","))
 }
+_TEMPERATURES = {"C": "celsius|centigrade|℃", "K": "kelvin", "F": "fahrenheit|℉"}
+_TEMPERATURE = re.compile(r"([-+]?[\d.,]+)\s*(?:[°º]|deg)?\s*([CKF])", re.IGNORECASE)
 _MULTIPLE = re.compile(r"10|\b(?:k|hundred|thousand|million|tausend|mil+e?|mio|log|ln)s?\b")
 
 
@@ -52,3 +54,19 @@ def unit_of(header: str) -> str:
     if _MULTIPLE.search(" ".join(w for w in words if w not in _UNITS)):
         return inside if _UNITS.keys() & normal(inside).split() else ""
     return units.pop()
+
+
+def temperature_unit(header: str) -> str:
+    """Return C, K or F if a header such as ``Temp (K)`` or ``TempF`` names that unit."""
+    for unit, name in _TEMPERATURES.items():
+        letter = rf"(?:[°º]|deg(?:rees?)?)[ _]?{unit}(?![a-z])|[(\[]{unit}[)\]]"
+        after_name = rf"(?:temp(?:erature?|eratura)?[\W_]*(?:in[ _])?|^t[\W_]*){unit}$"
+        if re.search(f"{name}|{letter}|{after_name}", header, re.IGNORECASE):
+            return unit
+    return ""
+
+
+def split_temperature(cell: str) -> tuple[str, str]:
+    """Return the number and the unit in a cell such as ``85°C``; other cells have no unit."""
+    match = _TEMPERATURE.fullmatch(cell)
+    return (match[1], match[2].upper()) if match else (cell, "")

@@ -1,4 +1,4 @@
-"""What a plugin adds beside components: commands, pipeline steps and kinds of saved result."""
+"""What a plugin adds beside components: commands, steps, and kinds of result and of table."""
 
 import inspect
 import re
@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.result import Saveable
+from lifeframe.core.table_kind import TableKind
 
 
 @attrs.frozen
@@ -38,11 +39,16 @@ def _of_result(offered: Any) -> Any:
     return inspect.isclass(offered) and issubclass(offered, Saveable) and offered.record_kind
 
 
+def _of_table(offered: Any) -> Any:
+    return isinstance(offered, TableKind) and offered.name
+
+
 EXTENSIONS = {
     name: Extension(name, f"lifeframe_{name}s", wanted, read_name, title)
     for name, wanted, read_name, title in (
         ("command", "a function", _of_command, "command"),
         ("step", "a subclass of lifeframe.steps.Step with a keyword", _of_step, "step"),
         ("result", "a subclass of lifeframe.Result with a record_kind", _of_result, "saved result"),
+        ("table", "a lifeframe.TableKind", _of_table, "kind of table"),
     )
 }

@@ -250,7 +250,7 @@ def test_a_column_that_could_change_the_answer_is_named_once(text, options, expe
 ASKED = [
     (units("hours,status", "{t},{s}", ("zzz", "aaa")), {"failed": "aaa"}, CENSORED),
     (units("hours,status", "{t},{s}", ("aaa", "zzz")), {"failed": "zzz"}, CENSORED),
-    (units("hours,status", "{t},{s}", ("retired", "Failed")), {"failed": "failed"}, CENSORED),
+    (units("hours,status", "{t},{s}", ("retired", "scrapped")), {"failed": "scrapped"}, CENSORED),
     (units("hours,status", "{t},{s}", "21"), {"failed": "1"}, CENSORED),
     (units("hours,status", "{t},{s}", ("", "F")), {"failed": "F"}, CENSORED),
     (units("hours,part", "{t},{s}", ("censored", "seal")), {"failed": "seal"}, CENSORED),

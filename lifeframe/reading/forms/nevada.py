@@ -18,9 +18,8 @@ _MONTHS = listed(
     "septiembre,octubre,noviembre,diciembre"
 )
 _MONTH = "|".join({name[:end] for name in _MONTHS for end in (3, 4, None)})
-_PERIOD = re.compile(
-    rf"(?:\d{{1,4}} ?){{0,2}}(?:{_MONTH}|(?:[mqwp]|month|week|quarter|period|year)? ?\d)[\d ]*"
-)
+_PERIOD_WORD = "[mqwp]|mis|kw|month|week|quarter|period|year"
+_PERIOD = re.compile(rf"(?:\d{{1,4}} ?){{0,2}}(?:{_MONTH}|(?:{_PERIOD_WORD})? ?\d)[\d ]*")
 _SHIPPED = listed(
     "shipped,shipment,shipments,sold,sales,produced,production,built,delivered,volume,quantity,qty,"
     "units,geliefert,verkauft,stuckzahl,ventes,ventas,vendidos"
@@ -38,10 +37,10 @@ def refuse_nevada_chart(columns: Sequence[Column]) -> None:
 
 def is_nevada_chart(columns: Sequence[Column]) -> bool:
     """Whether counts stand under periods or form a staircase, beside the shipments."""
-    if len(columns) < 3 or any(
-        column.role in ("event", "censored", "status") for column in columns
-    ):
+    if len(columns) < 3 or any(c.role in ("event", "censored", "status") for c in columns):
         return False
+    if all(_is_shipment(column) for column in columns[1:]):
+        return True
     periods = [c for c in columns if is_period(c.name) and _holds_counts(c)]
     if periods:
         others = [column for column in columns if column not in periods]
@@ -62,6 +61,13 @@ def is_nevada_chart(columns: Sequence[Column]) -> bool:
 
 def is_period(heading: str) -> bool:
     return len(heading) < 40 and bool(_PERIOD.fullmatch(normal(heading)))
+
+
+def _is_shipment(column: Column) -> bool:
+    """Return whether a column has the units that were shipped first, and their returns below."""
+    if not (_SHIPPED.intersection(normal(column.name).split()) and could_count(column)):
+        return False
+    return bool(glance(column)[0] >= np.nansum(glance(column)[1:]) > 0)
 
 
 def _holds_counts(column: Column) -> bool:

@@ -27,7 +27,10 @@ from lifeframe.reading.words import MISSING, SIDES, YES, code, normal, outcome_i
 
 def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
     if roles.has("lower"):
-        return Observations(*_between_bounds(roles, cells), cells.optional("count"))
+        lower, upper = _between_bounds(roles, cells)
+        seen = Observations(lower, upper, cells.optional("count"))
+        last = np.where(upper == np.inf, lower, upper)
+        return _with_removals(roles, cells, seen, last) if roles.has("removed") else seen
     times = read_times(roles, cells, body)
     if not (roles.has(*STATUSES) or times.later.any()):
         _take_modes(roles)
@@ -42,8 +45,25 @@ def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
     outcomes = _with_left_flag(roles, np.where(times.earlier, LEFT, outcomes))
     if (at_birth := (outcomes == LEFT) & (times.values == 0)).any():
         column.refuse(at_birth, "leaves no earlier time for a left-censored unit to fail at")
-    return Observations(
+    seen = Observations(
         *bounds_at(times.values, outcomes), cells.optional("count"), unit=times.unit
+    )
+    return _with_removals(roles, cells, seen, times.values) if roles.has("removed") else seen
+
+
+def _with_removals(roles: Roles, cells: Cells, seen: Observations, time: Array) -> Observations:
+    """Return the observations with the running units that were withdrawn at each row's time."""
+    removed = cells.plain("removed", 0.0)
+    if (bad := (removed < 0) | (removed % 1 != 0)).any():
+        roles.taken["removed"].refuse(bad, "is not a number of units")
+    roles.notes.append("progressive censoring: the removed units are running at the row's time")
+    rows = np.flatnonzero(removed)
+    return Observations(
+        np.r_[seen.lower, time[rows]],
+        np.r_[seen.upper, np.full(len(rows), np.inf)],
+        np.r_[np.ones(len(time)) if seen.count is None else seen.count, removed[rows]],
+        np.r_[np.arange(len(time)), rows],
+        seen.unit,
     )
 
 

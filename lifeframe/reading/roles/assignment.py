@@ -12,7 +12,8 @@ from lifeframe.reading.column import Column
 from lifeframe.reading.options import option
 from lifeframe.reading.words import normal
 
-ROLES = ("time", "event", "censored", "count", "entry", "lower", "upper", "start", "end", "cutoff")
+_TIME_ROLES = ("time", "lower", "upper", "start", "end")
+ROLES = (*_TIME_ROLES, "event", "censored", "count", "entry", "cutoff", "removed")
 STATUSES = ("event", "censored", "status", "unclear", "mode")
 LABELS = ("id", "group")
 COUNTS = ("count", "tally", "at risk", "inspected")
@@ -45,6 +46,8 @@ class Roles:
     """What could be wrong, and would then change the answer."""
     reported: list[Column] = attrs.field(factory=list)
     """The spare columns that a doubt names already, which need no second warning."""
+    unnamed: list[Column] = attrs.field(factory=list)
+    """The columns that no option names, if their roles may not be guessed."""
 
     @classmethod
     def given(
@@ -57,6 +60,12 @@ class Roles:
                 raise DataError(f"The options give {column.label} more than one meaning.")
             roles.take(role, column)
         roles.spare = [column for column in roles.spare if column.number not in aside]
+        if options.get("guess") is False and len(columns) > 1:
+            if not roles.has(*_TIME_ROLES):
+                raise DataError(
+                    f"With {option('guess', False)}, name the column of times: {option('time')}."
+                )
+            roles.spare, roles.unnamed = [], roles.spare
         return roles
 
     def take(self, role: str, column: Column) -> None:
@@ -72,6 +81,7 @@ class Roles:
 
     def take_named(self, role: str, candidates: list[Column] | None = None) -> None:
         found = self.named(role) if candidates is None else candidates
+        found = [column for column in found if not column.is_empty] or found
         if len(found) > 1 and not self.has(role):
             raise several(role, found)
         if found and not self.has(role):

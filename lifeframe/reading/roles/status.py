@@ -8,7 +8,17 @@ from lifeframe.reading.dates import looks_like_dates
 from lifeframe.reading.numbers import could_count, glance, looks_numeric
 from lifeframe.reading.outcomes import is_flag, is_marked, outcomes_of_modes, vocabulary
 from lifeframe.reading.roles.assignment import STATUSES, Roles, several
-from lifeframe.reading.words import FAILED, MISSING, NO, RUNNING, YES, Outcome, code, normal
+from lifeframe.reading.words import (
+    CENSORING,
+    FAILED,
+    MISSING,
+    NO,
+    RUNNING,
+    YES,
+    Outcome,
+    code,
+    normal,
+)
 
 _NAMED = STATUSES[:3]
 SEX = ("sex", "gender")
@@ -21,7 +31,7 @@ def take_status(roles: Roles) -> None:
     roles.take_named("left", [column for column in roles.named("left") if is_marked(column)])
     worded = [column for column in roles.spare if states_outcomes(column)]
     if not roles.has("event", "censored"):
-        found = _candidates(roles, worded)
+        found = _candidates(roles, worded) or [c for c in roles.named(*_NAMED) if c.is_empty][:1]
         if sorted(str(column.role) for column in found) == ["censored", "event"]:
             roles.take_named("event", [column for column in found if column.role == "event"])
             roles.take_named("censored", [column for column in found if column in roles.spare])
@@ -30,15 +40,20 @@ def take_status(roles: Roles) -> None:
         elif found:
             roles.take(found[0].role if found[0].role in _NAMED else "unclear", found[0])
     # Beside a status of 0 and 1, words may tell how each unit was censored.
-    kinds = (c for c in worded if c in roles.spare and max(vocabulary(c).values()) >= Outcome.LEFT)
-    if kind := next(kinds, None):
-        roles.take("kind", kind)
+    if not any(_tells_kinds(roles.taken[role]) for role in STATUSES if roles.has(role)):
+        roles.take_named("kind", [c for c in worded if c in roles.spare and _tells_kinds(c)][:1])
+
+
+def _tells_kinds(column: Column) -> bool:
+    return any(outcome >= Outcome.LEFT for outcome in vocabulary(column).values())
 
 
 def states_outcomes(column: Column) -> bool:
     """Whether the words in a column settle that it is a status, whatever its header."""
     codes, known = column.codes - MISSING, vocabulary(column)
-    if len(set(known.values())) < 2 or normal(column.name) in SEX:
+    name = normal(column.name)
+    of_truncation = "trunc" in name and not CENSORING.search(name)
+    if len(set(known.values())) < 2 or name in SEX or of_truncation:
         return False
     return codes == known.keys() and (column.role != "mode" or codes == column.codes)
 
@@ -65,7 +80,7 @@ def says_running(column: Column) -> set[str]:
 
 def _candidates(roles: Roles, worded: list[Column]) -> list[Column]:
     """The columns with the best claim: by their names, then their words, then their codes."""
-    named = [c for c in roles.named(*_NAMED) if not looks_like_dates(c)]
+    named = [c for c in roles.named(*_NAMED) if not (c.is_empty or looks_like_dates(c))]
     if "failed" in roles.options and not named:
         asked = {code(each.strip()) for each in roles.options["failed"].split(",")}
         holding = [c for c in roles.spare if asked & c.codes and len(c.codes) <= MOST_CODES]
@@ -90,6 +105,9 @@ def _candidates(roles: Roles, worded: list[Column]) -> list[Column]:
         if looks_like_status(column) or (column.role == "unclear" and _has_few_codes(column))
         if column.role != "tally" or "0" in column.codes
     ]
+    # Beside a name such as "cens", a column of yes and no is a covariate.
+    filled = [column for column in likely if not column.is_empty]
+    likely = [c for c in filled if c.role == "unclear" and len(c.name) > 1] or filled or likely
     modes = roles.named("mode")
     if any(outcomes_of_modes(column) for column in modes) or roles.has("left"):
         return [column for column in likely if column.role == "unclear"]

@@ -8,7 +8,7 @@ from lifeframe.reading.names import plain_name, speaks_of_counts
 from lifeframe.reading.numbers import could_count, glance, is_row_number
 from lifeframe.reading.options import option
 from lifeframe.reading.roles.assignment import STATUSES, Roles, several
-from lifeframe.reading.roles.counts import numbers_the_rows
+from lifeframe.reading.roles.counts import may_be_removals, numbers_the_rows
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.roles.times import holds_measurements, take_times
 from lifeframe.reading.words import Outcome, listed, outcome_in
@@ -40,9 +40,14 @@ def take_tallies(roles: Roles) -> bool:
     )
     if watched and not (failures or roles.named(*STATUSES) or roles.has(*STATUSES, "count")):
         _refuse_without_failures(watched[0])
-    if len(failures) != 1 or not _are_numbers(roles, failures[0], running + sound, watched):
+    removals = [c for c in roles.spare if may_be_removals(c) and c.codes - _FLAGS]
+    others = [*running, *sound] or ([] if watched else removals)
+    if len(failures) != 1 or not _are_numbers(roles, failures[0], others, watched):
         return False
     running = [column for column in running if column not in sound]
+    if roles.has("removed"):
+        roles.spare.append(roles.taken.pop("removed"))
+        running.append(roles.spare[-1])
     losses = _LOSSES if running else _LOSSES | _LOSSES_IF_ALONE
     running += [
         c for c in roles.spare if _subject(c) in losses and c not in running and _tallies(c)

@@ -20,6 +20,7 @@ _PLAIN = listed(
 )
 _BESIDE_PLAIN = FAILURES | listed("to,in,of,follow,up,followup")
 _HINT = re.compile(r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|dur[ae]\w*)\b")
+_NO_LIFE = re.compile(r"\b(?:down ?time|outage|m?ttr|(?<!between )(?<!to )repair|lead time)\b")
 _OLDEST = 110
 _FIRST, _SECOND = listed("time,time1,time 1,t0,tstart"), listed("time2,time 2,tstop")
 
@@ -41,6 +42,10 @@ def take_times(roles: Roles) -> None:
             _refuse_numeric_spans(roles)
         return
     dates = [column for column in roles.spare if looks_like_dates(column)]
+    marked = [column for column in roles.spare if _has_censoring_marks(column)]
+    if len(dates) > 1 and len(marked) == 1 and not roles.has("start", "end"):
+        roles.take("time", marked[0])
+        return
     if roles.has("start", "end") or len(dates) > 1:
         for role, other in (("start", "lower"), ("end", "upper")):
             roles.take_named(role, [column for column in dates if column.role in (role, other)])
@@ -69,7 +74,16 @@ def holds_measurements(column: Column) -> bool:
 
 def could_be_time(column: Column) -> bool:
     """Whether a column may give the times of the rows, as numbers or as names of periods."""
-    if column.role in (*LABELS, *STATUSES, "count", "tally", "left", "entry", "cutoff"):
+    if column.role in (
+        *LABELS,
+        *STATUSES,
+        "count",
+        "tally",
+        "left",
+        "entry",
+        "cutoff",
+        "truncation",
+    ):
         return False
     if column.role is not None or _hints_at_time(column):
         return True
@@ -92,7 +106,18 @@ def _take_pair(roles: Roles, *pair: str) -> None:
     for role in pair:
         roles.take_named(role)
         if not roles.has(role):
-            raise DataError(f"Say which columns to use: {option(pair[0])} and {option(pair[1])}.")
+            raise DataError(
+                f"Say which columns to use: {option(pair[0])} and {option(pair[1])}. If one "
+                f"column holds the times, give {option('time')}."
+            )
+
+
+def _has_censoring_marks(column: Column) -> bool:
+    """Return whether some numbers are written like ``<5`` or ``120+``, and none is a condition."""
+    if not column.holds_text or column.role is not None or names_a_measure(column.name):
+        return False
+    marked = any(cell[0] in "<>" or cell[-1] == "+" for cell in column.whole.sampled)
+    return marked and looks_numeric(column)
 
 
 def _beginnings(roles: Roles) -> list[Column]:
@@ -140,6 +165,7 @@ def _take_named_time(roles: Roles) -> None:
     timed = [column for column in roles.named("time") if not looks_like_dates(column)]
     numeric = [column for column in timed if looks_numeric(column)]
     timed = [column for column in numeric if not _holds_durations(column)] or numeric or timed
+    timed = [column for column in timed if not _NO_LIFE.search(normal(column.name))] or timed
     ages = [column for column in timed if "age" in normal(column.name).split()]
     others = [column for column in timed if column not in ages]
     if ages and len(others) == 1 and _is_plain_time(others[0]):
@@ -206,7 +232,8 @@ def _only_measurement(roles: Roles) -> Column:
 def _measurements(roles: Roles, spare: list[Column], counts: list[Column]) -> list[Column]:
     numeric = [column for column in spare if looks_numeric(column)]
     varied = [column for column in numeric if not is_row_number(column)]
-    plain = [column for column in varied if column.role not in (*LABELS, "entry")]
+    plain = [column for column in varied if column.role not in (*LABELS, "entry", "truncation")]
+    plain = [column for column in plain if not _is_condition(column)] or plain
     hinted = [c for c in numeric if c.role in (None, "unclear") and _hints_at_time(c)]
     if plain:
         rest = [column for column in plain if column not in hinted]
@@ -229,6 +256,12 @@ def _measurements(roles: Roles, spare: list[Column], counts: list[Column]) -> li
             f"units. If that is right, {option('time', cycles[0].handle)} ends this warning."
         )
     return varied + cycles
+
+
+def _is_condition(column: Column) -> bool:
+    """Return whether a column is named like a stress, and repeats its levels as a test does."""
+    values = glance(column.whole)
+    return names_a_measure(column.name) and 3 * len(np.unique(values)) <= len(values)
 
 
 def _is_small(column: Column) -> bool:
