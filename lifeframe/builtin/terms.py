@@ -68,11 +68,11 @@ class LogitPercent(lf.Term):
 
     def doubts(self, data: Any) -> Sequence[str]:
         doubt = f"{self.label} reads percentages, and every value is below 1. Are they fractions?"
-        return [doubt] * bool(data.numbers(self.column).max() < 1)
+        return [doubt] if data.numbers(self.column).max() < 1 else []
 
 
 class Arrhenius(lf.Term):
-    """Arrhenius's law of temperature. The ``unit`` is C, K or F."""
+    """Arrhenius's law of temperature. The ``unit`` is C, K or F; by default the table's, or C."""
 
     name, formula = "arrhenius", "1/(k T), with T in kelvin and k in eV/K"
     examples = ("arrhenius('celsius')", "arrhenius('kelvin', unit='K')")
@@ -81,7 +81,14 @@ class Arrhenius(lf.Term):
     def __init__(self, column: str, unit: str | None = None) -> None:
         if unit not in (None, *_SCALES):
             raise lf.DataError(f"The unit of {self.name} is 'C', 'K' or 'F'; got {unit!r}.")
-        self.column, self.unit = column, unit
+        self.column = column
+        self._set_unit(unit)
+
+    def adopt_unit(self, unit: str) -> None:
+        self._set_unit(self.unit or unit)
+
+    def _set_unit(self, unit: str | None) -> None:
+        self.unit = unit
         self.column_unit = "K" if unit == "K" else f"°{unit or 'C'}"
         self.domain = (_SCALES[unit or "C"][0], np.inf)
 
@@ -135,7 +142,7 @@ class Factor(lf.Term):
 
 
 class Product(lf.Term):
-    """An interaction, or a square; also written ``first*second``."""
+    """An interaction, or a square; also written ``first*second`` or ``first:second``."""
 
     name, formula = "product", "each column of the first term times each of the second"
     examples = ("product(log('volts'), identity('load'))",)

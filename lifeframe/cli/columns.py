@@ -10,7 +10,8 @@ import lifeframe
 from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.group_results import ResultsByGroup
 from lifeframe.cli.output import say
-from lifeframe.cli.reading import Reading, say_what_was_read
+from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
+from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
 
@@ -108,17 +109,19 @@ def fit_parts(
             "-d 'wear=weibull(shape=3)'."
         )
     tables, options = columns.split(data, reading), options | fitting.options
-    return columns.join(
-        {label: _fit_modes(own, columns.mode, families, **options) for label, own in tables.items()}
-    )
+    results = {}
+    for label, table in tables.items():
+        with naming(f"For {columns.by} = {label}" if label else ""):
+            results[label] = _fit_modes(table, columns.mode, families, **options)
+    return columns.join(results)
 
 
 def _compare_groups(data: str, reading: Reading, by: str, families: Any, **options: Any) -> Result:
     from lifeframe.regression.groups.separation import with_separating_columns
 
-    table = lifeframe.read_table(data, **reading.options).without(by)
+    table = table_of_lives(data, reading).without(by)
     result = lifeframe.compare_groups(
-        with_separating_columns(table, within=by), by, families, **options
+        with_separating_columns(table, within=[by]), by, families, **options
     )
     say_what_was_read(result.sample)
     return result
@@ -134,6 +137,7 @@ def _fit_modes(table: "DataTable", column: str, families: Any, **options: Any) -
         families = {mode.strip(): family.strip() for mode, _, family in pairs}
     elif len(named) > 1:
         families = named
+    table = table_of_lives(table, Reading())
     sample = sample_with_modes(table, column).sample
     table = with_separating_columns(table.without(column), sample)
     result = lifeframe.fit_modes(table, families, column, **options)

@@ -57,6 +57,13 @@ class Term(Component):
         """The terms within it that each read one column."""
         return (self,)
 
+    def adopt_unit(self, unit: str) -> None:
+        """Take the unit of temperature that the table gives for the column: C, K or F.
+
+        It is called on a copy of the term before the fit. Keep the unit in one of the term's
+        options, so that a saved regression has it too. By default the unit is not used.
+        """
+
     def transform(self, values: Array) -> Array:
         """What the coefficient multiplies, for values within the ``domain``."""
         raise NotImplementedError(f"{type(self).__name__} must define transform or columns.")

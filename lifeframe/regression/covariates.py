@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ from lifeframe.core.base.errors import DataError, DataWarning, suggest
 from lifeframe.core.samples.sample import CensoredSample, warned
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import plain
-from lifeframe.reading.table import DataTable
+from lifeframe.reading.table import ON_EMPTY_CELLS, DataTable, temperatures_in
 from lifeframe.reading.words import MISSING, normal
 
 _MOST_LEVELS = 200
@@ -32,7 +32,14 @@ def sample_and_rows(
         raise DataError(f"Groups and covariates need an ordinary sample, not a {sample.name} one.")
     if sample.count is not None and not sample.count.all():
         sample = sample[sample.count > 0]
-    if doubts := [d for name, each in columns.items() for d in _near_twins(name, each.texts)]:
+    doubts = [doubt for name, each in columns.items() for doubt in _near_twins(name, each.texts)]
+    doubts += [
+        f"In {name!r}, 'NA' is taken as a level like the others. If it marks a missing value, "
+        f"empty those cells. {ON_EMPTY_CELLS}"
+        for name, each in columns.items()
+        if "NA" in (each.texts or ()) and not each.complaint
+    ]
+    if doubts:
         for doubt in doubts:
             warnings.warn(doubt, DataWarning, stacklevel=2)
         sample = warned(sample, *doubts)
@@ -84,14 +91,18 @@ class Variable:
         return cls(codes, tuple(places), complaint)
 
     @classmethod
-    def read(cls, table: DataTable, name: str) -> Variable:
+    def read(cls, table: DataTable, name: str, *, as_numbers: bool) -> Variable:
+        """Read a column. With ``as_numbers``, a cell such as 85°C is a number too."""
         complaint = ""
+        if as_numbers:
+            table = temperatures_in(table, name)[0]
         if table.is_numeric(name):
             try:
                 return cls(table.numbers(name))
             except DataError as error:
                 # It may still serve as a factor.
-                complaint = str(error)
+                is_empty = any(cell.lower() in MISSING for cell in table.text(name))
+                complaint = f"{error} {ON_EMPTY_CELLS}" if is_empty else str(error)
         return cls.of_text(table.text(name), complaint)
 
     @cached_property
@@ -115,8 +126,8 @@ class Observed:
     variables: Mapping[str, Variable]
 
     @classmethod
-    def read(cls, table: DataTable, names: Iterable[str]) -> Observed:
-        variables = {name: Variable.read(table, name) for name in names}
+    def read(cls, table: DataTable, names: Iterable[str], numeric: Container[str] = ()) -> Observed:
+        variables = {name: Variable.read(table, name, as_numbers=name in numeric) for name in names}
         sample, rows = sample_and_rows(table, variables)
         return cls(sample, {name: variable[rows] for name, variable in variables.items()})
 
@@ -155,7 +166,9 @@ class Observed:
     def indicators(self, column: str) -> dict[str, Array]:
         """The reference is the first level with a failure, since one without has no finite life."""
         levels, codes = self.variables[column].coded
-        missing = np.array([level.lower() in MISSING for level in levels])
+        # Among words, NA may be a level such as North America.
+        marks = MISSING if self.variables[column].complaint else MISSING - {"na"}
+        missing = np.array([level.lower() in marks for level in levels])
         self.refuse(column, missing[codes], "stands for a missing value, and a level is needed")
         if len(levels) > _MOST_LEVELS:
             raise DataError(
@@ -181,7 +194,8 @@ class Observed:
             first, variable = int(rows.argmax()), self.variables[column]
             cell = variable.text_of(variable.values[first])
             what = f"{cell[:60]!r} {problem}" if cell else "the cell is empty"
-            raise DataError(f"In {self.sample.name_rows(rows)}, column {column!r}: {what}.")
+            fault = f"In {self.sample.name_rows(rows)}, column {column!r}: {what}."
+            raise DataError(f"{fault} {ON_EMPTY_CELLS}" if cell.lower() in MISSING else fault)
 
 
 @attrs.frozen(eq=False)
@@ -239,4 +253,7 @@ def _number(name: str, value: Any) -> float:
     with suppress(TypeError, ValueError):
         if math.isfinite(number := float(plain(value) if isinstance(value, str) else value)):
             return number
-    raise DataError(f"In the condition, {name} must be one finite number; got {value!r}.")
+    raise DataError(
+        f"In the condition, {name} must be one finite number; got {value!r}. Give it in the unit "
+        "of its column, and do not write the unit."
+    )

@@ -19,19 +19,20 @@ from lifeframe.inference.hypotheses.nesting import Nesting
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.options import DEFAULT_TEST, Options, Tests, seed_from
 from lifeframe.reading.options import ReadOptions
-from lifeframe.reading.table import read_table
+from lifeframe.reading.table import read_table, without_empty_rows
 from lifeframe.regression import plots
 from lifeframe.regression.checks import Checks, check
 from lifeframe.regression.condition import ConditionFit, ratio_between
 from lifeframe.regression.covariates import Observed
 from lifeframe.regression.estimation.effects import EFFECTS
-from lifeframe.regression.estimation.search import Specification
+from lifeframe.regression.estimation.search import Specification, states_a_law
+from lifeframe.regression.groups.separation import with_separating_columns
 from lifeframe.regression.nesting import nesting_of
 from lifeframe.regression.notes import on_ranges
 from lifeframe.regression.parameters import RegressionFit
 from lifeframe.regression.ranking import Ranking, pool_of
 from lifeframe.regression.summary import RegressionSummary
-from lifeframe.regression.terms import terms_of
+from lifeframe.regression.terms import check_size, terms_of, usual_term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,11 +71,17 @@ def regress(
     parts = [part for own in (main, *varied.values()) for term in own for part in term.parts]
     if not parts:
         spare = ", ".join(map(repr, table.unused)) or "none"
+        usual = [f"--term {term!r}" for name in table.unused if (term := usual_term(table, name))]
+        advice = f" The usual model for them is {' '.join(usual)}." if usual else ""
         raise DataError(
             "A regression needs a term, such as arrhenius(COLUMN), log(COLUMN) or a bare COLUMN. "
-            f"The columns beside the times are: {spare}."
+            f"The columns beside the times are: {spare}.{advice}"
         )
-    data = Observed.read(table, dict.fromkeys(part.column for part in parts))
+    columns = list(dict.fromkeys(part.column for part in parts))
+    table = without_empty_rows(table, columns).without(*columns)
+    numeric = {part.column for part in parts if states_a_law(part)}
+    data = Observed.read(with_separating_columns(table, within=columns), columns, numeric)
+    check_size([term for own in (main, *varied.values()) for term in own], data)
     if not data.failures.any():
         raise DataError("There are no failures: every unit is still running.")
     return Regression.of(Ranking.of(Specification(data, main, model, varied, seed), pool))

@@ -12,8 +12,10 @@ from lifeframe.inference.notes import notes_on
 from lifeframe.inference.wording import listed
 from lifeframe.regression.covariates import Condition, shown
 from lifeframe.regression.estimation.fitted import Fitted
-from lifeframe.regression.estimation.search import Specification
+from lifeframe.regression.estimation.search import Specification, states_a_law
 from lifeframe.regression.ranking import Ranking
+
+LONGER_UNDER_STRESS = "longer_under_stress"
 
 
 def notes_on_regression(ranking: Ranking) -> tuple[Note, ...]:
@@ -25,7 +27,9 @@ def notes_on_regression(ranking: Ranking) -> tuple[Note, ...]:
     doubts = (doubt for part in specification.parts for doubt in part.doubts(data))
     skipped = (f"{name} is left out. {reason}" for name, reason in ranking.skipped.items())
     notes = (
+        *as_notes(_on_directions(specification, fitted), LONGER_UNDER_STRESS),
         *as_notes(doubts, "data"),
+        *as_notes(_on_main_effects(specification), "missing_main_effect"),
         *notes_on(own),
         *as_notes(_on_coefficients(fitted), "coefficients"),
         *as_notes(_on_law(specification, fitted), "life_stress_law"),
@@ -67,6 +71,37 @@ def _units(specification: Specification) -> dict[str, str]:
         part.column: f" {part.column_unit}" for part in specification.parts if part.column_unit
     }
     return dict.fromkeys(specification.data.variables, "") | named
+
+
+def _on_directions(specification: Specification, fitted: Fitted) -> Iterator[str]:
+    """Yield a note for each life-stress law by which the life lengthens as the stress rises."""
+    columns = [part.column for part in specification.parts]
+    for term in specification.terms:
+        # The direction of one coefficient means little if another term reads the same column.
+        is_law = term.meaning and states_a_law(term) and term.label in fitted.parameters
+        if not is_law or columns.count(term.column) > 1:
+            continue
+        stress = specification.data.numbers(term.column)
+        lowest, highest = term.transform(np.array([stress.min(), stress.max()]))
+        change = (highest - lowest) * fitted.parameters[term.label](fitted.values)[0]
+        if change < 0 if specification.model == "ph" else change > 0:
+            yield (
+                f"The fitted life lengthens as {term.column} rises, but a stress shortens life. If "
+                f"{term.column} is a stress, check that column and the status before you use "
+                "these results."
+            )
+
+
+def _on_main_effects(specification: Specification) -> Iterator[str]:
+    for terms in (specification.terms, *specification.vary.values()):
+        alone = {term.label for term in terms}
+        for term in (term for term in terms if len(term.parts) > 1):
+            if missing := list(dict.fromkeys(p.label for p in term.parts if p.label not in alone)):
+                yield (
+                    f"The model has the product {term.label}, but no main effect of "
+                    f"{listed(missing)}. Unlike a*b in R, a product adds only the interaction. "
+                    f"To fit the usual model, add {listed(missing)} to the terms."
+                )
 
 
 def _on_coefficients(fitted: Fitted) -> Iterator[str]:

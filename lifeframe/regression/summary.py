@@ -22,7 +22,7 @@ from lifeframe.regression import plots
 from lifeframe.regression.checks import Checks, has_levels
 from lifeframe.regression.condition import ConditionFit, ratio_between
 from lifeframe.regression.estimation.effects import Accelerated
-from lifeframe.regression.notes import on_ranges
+from lifeframe.regression.notes import LONGER_UNDER_STRESS, on_ranges
 from lifeframe.regression.parameters import RegressionFit
 
 # With more parameters than this, a profile for each would take too long, so they get Wald bounds.
@@ -91,7 +91,10 @@ class RegressionSummary(Result):
             f"At {use.condition}: {life.conclusion[0].lower()}{life.conclusion[1:]}"
             for use, life in list(zip(self.uses, self.lives, strict=True))[:_MOST_SAID]
         ]
-        sentences += map(_in_words, self.effects if len(self.effects) <= _MOST_SAID else ())
+        # Beside a product, no coefficient is the effect of one column by itself.
+        has_product = any(term.parts[1:] for term in ranking.specification.terms)
+        if len(self.effects) <= _MOST_SAID and not has_product:
+            sentences += map(_in_words, self.effects)
         sample = ranking.specification.data.sample
         others = list(ranking.weights)[1:]
         choice = f", and the bounds also allow for {listed(others)}" if others else ""
@@ -101,7 +104,8 @@ class RegressionSummary(Result):
         )
         verdict = self.checks.verdict if self.checks else "The model was not checked."
         sentences.insert(0 if self.checks and self.checks.is_rejected else len(sentences), verdict)
-        return " ".join(sentences)
+        first = [note for note in self.model.notes if note.code == LONGER_UNDER_STRESS]
+        return " ".join([*first, *sentences])
 
     @property
     def warnings(self) -> tuple[Note, ...]:
@@ -121,7 +125,7 @@ class RegressionSummary(Result):
         return [
             opening,
             *map(LifeSummary.life_table, self.lives),
-            *warnings_table(self.warnings),
+            *warnings_table([note for note in self.warnings if note.code != LONGER_UNDER_STRESS]),
             *self._details(),
         ]
 

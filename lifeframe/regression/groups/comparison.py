@@ -28,7 +28,7 @@ from lifeframe.inference.wording import on_data, supported
 from lifeframe.numerics import Array
 from lifeframe.plot.levels import Level, on_one_paper
 from lifeframe.reading.options import ReadOptions
-from lifeframe.reading.table import read_table
+from lifeframe.reading.table import read_table, without_empty_rows
 from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed, Variable, header_of, sample_and_rows
 from lifeframe.regression.groups import wording
@@ -67,7 +67,7 @@ def compare_groups(
     asked = Options(
         at=at, b_life=b_life, level=level, side=side, method=method, resamples=resamples, rng=seed
     )
-    pool, table = pool_of(family, fixed), read_table(table, **options)
+    pool, table = pool_of(family, fixed), without_empty_rows(read_table(table, **options), [by])
     variable, column = Variable.of_text(table.text(by)), header_of(table.names, str(by)) or str(by)
     sample, rows = sample_and_rows(table, {by: variable})
     labels, groups = variable[rows].coded

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -23,22 +24,26 @@ _FALSE_ALARM, _LEAST_RATIO = 0.01, 1.25
 
 
 def with_separating_columns(
-    table: DataTable, sample: Sample | None = None, within: str | None = None
+    table: DataTable, sample: Sample | None = None, within: Sequence[str] = ()
 ) -> DataTable:
     """Return the table with the warnings of ``separating_columns``, which its sample repeats."""
     return warned_table(table, separating_columns(table, sample, within))
 
 
 def separating_columns(
-    table: DataTable, sample: Sample | None = None, within: str | None = None
+    table: DataTable, sample: Sample | None = None, within: Sequence[str] = ()
 ) -> list[Note]:
     """Return a warning for each unused column across whose values the lives clearly differ.
 
     ``sample`` takes the place of the table's own. With ``within``, units are compared only with
-    those that have the same value in that column.
+    those that have the same values in those columns.
     """
     sample = table.to_sample() if sample is None else sample
-    if not table.unused or not isinstance(sample, CensoredSample) or sample.has_cutoff:
+    if (
+        set(table.unused) <= set(within)
+        or not isinstance(sample, CensoredSample)
+        or sample.has_cutoff
+    ):
         return []
     picked = np.flatnonzero(sample.weights > 0)
     if len(picked) > _MOST_ROWS:
@@ -46,9 +51,8 @@ def separating_columns(
         picked = np.sort(np.random.default_rng(0).choice(picked, _MOST_ROWS, replace=False))
     sample, found = sample[picked], []
     rows = np.searchsorted(table.row_numbers, sample.columns["row_numbers"])
-    part, strata = spare_part(table, rows), np.zeros(len(rows), dtype=int)
-    if within is not None:
-        strata = np.unique(np.array(table.text(within))[rows], return_inverse=True)[1]
+    part = spare_part(table, rows)
+    strata = _strata(table, within, rows) if within and part.names else None
     for name in part.names[:_MOST_COLUMNS]:
         with suppress(LifeframeError):
             if screened := _screen(part, name, sample, strata, len(table.row_numbers)):
@@ -57,8 +61,22 @@ def separating_columns(
     return [Note(warning, "unused_covariate") for _, warning in clear[:_MOST_NAMED]]
 
 
+def _strata(table: DataTable, columns: Sequence[str], rows: Array) -> Array:
+    """Return a number for each row that is the same where these columns are alike."""
+    keys = []
+    for name in columns:
+        values = np.array(table.text(name), object)[rows]
+        if table.is_numeric(name) and len(set(values)) > _MOST_NUMERIC_LEVELS:
+            with suppress(LifeframeError):
+                values = table.numbers(name, blank=np.nan)[rows]
+                ranks = np.searchsorted(np.sort(values), values)
+                values = ranks * _MOST_NUMERIC_LEVELS // len(rows)
+        keys.append(np.unique(values, return_inverse=True)[1])
+    return np.unique(keys, axis=1, return_inverse=True)[1].ravel()
+
+
 def _screen(
-    table: DataTable, name: str, sample: CensoredSample, strata: Array, rows: int
+    table: DataTable, name: str, sample: CensoredSample, strata: Array | None, rows: int
 ) -> tuple[float, str] | None:
     """The p-value and the warning, for a column that could be a covariate."""
     is_numeric, role = table.is_numeric(name), role_of(name)
@@ -81,18 +99,25 @@ def _screen(
         edges = np.quantile(codes[~sample.running], np.arange(1, _BANDS) / _BANDS, method="lower")
         codes = np.unique(np.searchsorted(edges, codes), return_inverse=True)[1]
     quoted = shlex.quote(name)
-    options = [f"--by {quoted} compares the groups"] * few
-    options += [f"lifeframe regress --term {quoted} models its effect"] * is_numeric
+    options = []
+    if few and strata is None:
+        options.append(f"--by {quoted} compares the groups")
+    if strata is not None:
+        options.append(f"To model its effect too, add --term {quoted} to lifeframe regress")
+    elif is_numeric:
+        options.append(f"lifeframe regress --term {quoted} models its effect")
     return _p_value(sample, codes, strata, is_numeric), (
         f"The lives differ clearly with {name!r}, which is not used, so these figures blend unlike "
         f"units. {', and '.join(options)}."
     )
 
 
-def _p_value(sample: CensoredSample, groups: Array, strata: Array, are_ordered: bool) -> float:
+def _p_value(
+    sample: CensoredSample, groups: Array, strata: Array | None, are_ordered: bool
+) -> float:
     """Return the p-value of the stratified log-rank test. An interval counts as its middle."""
     time, entry = sample.time, sample.entry
-    if strata.any():
+    if strata is not None:
         # Each stratum gets its own range of ranks, so that no two are at risk together.
         ages = np.stack([time, np.full(len(time), -np.inf) if entry is None else entry])
         time, entry = np.unique(ages, return_inverse=True)[1] + strata * float(ages.size)
