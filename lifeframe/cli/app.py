@@ -12,12 +12,13 @@ from typing import Annotated, NoReturn
 import typer
 
 import lifeframe
-from lifeframe.cli.groups import with_option_groups
+from lifeframe.cli.groups import Command, with_option_groups
 from lifeframe.cli.output import say
 from lifeframe.cli.plugin_commands import add_plugin_commands
 from lifeframe.core.base.errors import FitError, LifeframeError
 
 COMMANDS = (
+    "inspect",
     "fit",
     "compare",
     "regress",
@@ -60,7 +61,7 @@ def build_app(first: str = "") -> typer.Typer:
     app.callback()(_root)
     for name in [first] if first in COMMANDS else COMMANDS:
         module = importlib.import_module(f"lifeframe.cli.commands.{name.replace('-', '_')}")
-        app.command(name)(with_option_groups(module.command))
+        app.command(name, cls=Command)(with_option_groups(module.command))
     if first not in (*COMMANDS, "--version"):
         add_plugin_commands(app, first, COMMANDS)
     return app

@@ -19,7 +19,7 @@ class ResultsByGroup(Result):
     def tables(self) -> list[Table]:
         tables = []
         for label, result in self.results.items():
-            tables += [Table(f"Group {self.column} = {label}", (), ()), *result.tables()]
+            tables += [Table(f"For {self.column} = {label}", (), ()), *result.tables()]
         return tables
 
     def to_dict(self) -> dict[str, Any]:
@@ -28,7 +28,7 @@ class ResultsByGroup(Result):
 
     def report_contents(self) -> Contents:
         parts = [
-            attrs.evolve(result.report_contents(), title=f"Group {self.column} = {label}")
+            attrs.evolve(result.report_contents(), title=f"For {self.column} = {label}")
             for label, result in self.results.items()
         ]
         return Contents(f"Results by {self.column}", parts=parts)

@@ -1,11 +1,29 @@
 """Options that several commands share, declared once as the fields of an attrs class."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import attrs
+from typer.core import TyperCommand
+
+from lifeframe.core.base.errors import DataError
+
+
+class Command(TyperCommand):
+    """A command that refuses an option given twice, unless the option is repeatable."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option, times in Counter(given).items():
+            # A flag may be said twice, unless it has an opposite such as --no-totals.
+            is_harmless = getattr(option, "is_flag", False) and not option.secondary_opts
+            if times > 1 and not (option.multiple or is_harmless):
+                name = "/".join([option.opts[0], *option.secondary_opts])
+                raise DataError(f"{name} is given {times} times, but can be given only once.")
+        return super().parse_args(ctx, args)
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -16,7 +34,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     for group in groups.values():
         flat += [
             inspect.Parameter(
-                field.name,
+                field.alias,
                 inspect.Parameter.KEYWORD_ONLY,
                 default=field.default,
                 annotation=field.type,
@@ -27,7 +45,7 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def expanded(**options: Any) -> None:
         for name, group in groups.items():
-            options[name] = group(**{f.name: options.pop(f.name) for f in attrs.fields(group)})
+            options[name] = group(**{f.alias: options.pop(f.alias) for f in attrs.fields(group)})
         command(**options)
 
     expanded.__dict__["__signature__"] = inspect.Signature(flat)

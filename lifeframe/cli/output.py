@@ -24,6 +24,10 @@ _EXPORTS = (".csv", ".md", ".tex", ".docx")
 _QUIET_SECONDS = 10
 
 
+def _as_list(paths: Path | list[Path] | None) -> list[Path] | None:
+    return [paths] if isinstance(paths, Path) else paths
+
+
 @attrs.frozen
 class Output:
     """The options that say where a result goes. They are checked before any work starts."""
@@ -32,21 +36,32 @@ class Output:
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with plots.")
     ] = None
-    export: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write tables (.csv, .md) or a document (.tex, .docx)."),
-    ] = None
+    _export: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Write tables (.csv, .md) or a document (.tex, .docx); repeatable."
+        ),
+    ] = attrs.field(default=None, converter=_as_list)
+
+    @property
+    def export(self) -> Path | None:
+        """The first file of ``--export``."""
+        return self._export[0] if self._export else None
+
+    @property
+    def _files(self) -> list[Path]:
+        return [path for path in (*(self._export or ()), self.report) if path]
 
     def __attrs_post_init__(self) -> None:
-        if sys.stdout is None and not (self.report or self.export):
+        if sys.stdout is None and not self._files:
             raise DataError("Standard output is closed, so the result would have nowhere to go.")
-        for path in filter(None, (self.report, self.export)):
+        for path in self._files:
             _reserve(path)
-        if self.export and self.export.suffix.lower() not in _EXPORTS:
+        if any(path.suffix.lower() not in _EXPORTS for path in self._export or ()):
             raise DataError(f"--export takes a file ending in {', '.join(_EXPORTS)}.")
         if self.report and self.report.suffix.lower() not in (".html", ".htm"):
             raise DataError("--report takes a file ending in .html.")
-        for path in filter(None, (self.report, self.export)):
+        for path in self._files:
             from lifeframe.report.formats import check_format
 
             check_format(path)
@@ -73,7 +88,7 @@ class Output:
             raise type(error)(f"Cannot write to standard output: {error.strerror}.") from None
 
     def _write_files(self, result: Result) -> None:
-        for path in filter(None, (self.export, self.report)):
+        for path in self._files:
             lifeframe.write_report(result, path)
             say(f"Wrote {path}")
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import typer
 
-from lifeframe.cli.groups import with_option_groups
+from lifeframe.cli.groups import Command, with_option_groups
 from lifeframe.core.base.errors import PluginError, PluginWarning
 
 
@@ -27,4 +27,4 @@ def add_plugin_commands(app: typer.Typer, asked: str, taken: Collection[str]) ->
                 raise PluginError(fault) from error
             warnings.warn(fault, PluginWarning, stacklevel=2)
         else:
-            app.command(asked if wanted else name)(command)
+            app.command(asked if wanted else name, cls=Command)(command)

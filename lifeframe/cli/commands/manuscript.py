@@ -154,6 +154,6 @@ def _copy(pipeline: Pipeline, to: Path, data: str | None, reading: Reading, outp
     read = steps.Read(source, options=reading.options)
     work = [read if isinstance(step, steps.Read) else step for step in pipeline.steps]
     attrs.evolve(pipeline, steps=work).to_toml(to)
-    files = {"--report": output.report, "--export": output.export}
-    flags = [str(word) for pair in files.items() if pair[1] for word in pair]
+    files = [("--report" if path == output.report else "--export", path) for path in output._files]
+    flags = [str(word) for pair in files for word in pair]
     say(f"Wrote {to}. Run it with: {shlex.join(['lifeframe', 'run', str(to), *flags])}")

@@ -8,8 +8,8 @@ from lifeframe.cli.arguments import Data, split_commas
 from lifeframe.cli.conditions import Conditions, named_values
 from lifeframe.cli.fitting import Figures
 from lifeframe.cli.formula import Formula
-from lifeframe.cli.output import Output, Saving, say
-from lifeframe.cli.reading import Reading
+from lifeframe.cli.output import Output, Saving
+from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
 from lifeframe.inference.options import DEFAULT_TEST
 from lifeframe.regression.model import USUAL_FAMILIES, regress
 
@@ -59,8 +59,8 @@ def command(
     """Fit life to stresses or other columns, check the model, and give the life at a condition."""
     uses, options, varied = conditions.given, figures.options, _varied(vary)
     families = _families(split_commas(distribution), formula) or USUAL_FAMILIES
-    found = regress(data, families, term or [], model, varied, rng=seed, **reading.options)
-    say(f"{found.sample.describe()}; {found.sample.source}")
+    found = regress(table_of_lives(data, reading), families, term or [], model, varied, rng=seed)
+    say_what_was_read(found.sample)
     tests = [name for name in split_commas(test) or [DEFAULT_TEST] if name != "none"]
     summary = found.summarize(uses, tests=tests, **options)
     try:

@@ -1,6 +1,8 @@
 """``lifeframe stress-strength``."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import attrs
@@ -8,9 +10,11 @@ import typer
 
 from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.fitting import Level, Method, Resamples, Side
+from lifeframe.cli.group_results import ResultsByGroup
 from lifeframe.cli.output import Output
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.result import Result
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.registry import lookup
 from lifeframe.systems.fitted import fit_stress_strength
@@ -41,8 +45,8 @@ def command(
         typer.Option(metavar="PARAMETER", help="A parameter that both sides have in common."),
     ] = None,
     structure: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Such as 'k_out_of_n(2, 4)' or 'series(3)'."),
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Such as 'k_out_of_n(2, 4)' or 'series(3)'; repeatable."),
     ] = None,
     independent: Annotated[
         bool, typer.Option("--independent", help="Give each component a stress of its own.")
@@ -60,7 +64,8 @@ def command(
     if len(stated) == len(sources):
         if distribution or shared or estimator != DEFAULT_ESTIMATOR:
             raise DataError("Both sides are stated, so -d, -e and --shared have nothing to fit.")
-        output.emit(stress_strength(**stated, structure=structure, stresses=stresses))
+        both: Any = stated
+        _emit(output, structure, partial(stress_strength, **both, stresses=stresses))
         return
     if strength == stress == "-":
         raise DataError("Standard input can give only one of the two samples.")
@@ -68,17 +73,30 @@ def command(
         side: stated[side] if side in stated else reading.read(text)
         for side, text in sources.items()
     }
-    fit = fit_stress_strength(
-        **sides,
-        family=split_commas(distribution) or None,
-        estimator=estimator,
-        shared=split_commas(shared),
-        structure=structure,
-        stresses=stresses,
-        rng=seed,
-    )
-    shown = fit.interval(method=method, level=level, resamples=resamples, side=side)
-    output.emit(attrs.evolve(fit, shown=shown))
+
+    def fitted(structure: str | None) -> Result:
+        fit = fit_stress_strength(
+            **sides,
+            family=split_commas(distribution) or None,
+            estimator=estimator,
+            shared=split_commas(shared),
+            structure=structure,
+            stresses=stresses,
+            rng=seed,
+        )
+        shown = fit.interval(method=method, level=level, resamples=resamples, side=side)
+        return attrs.evolve(fit, shown=shown)
+
+    _emit(output, structure, fitted)
+
+
+def _emit(output: Output, structures: list[str] | None, analyse: Callable[..., Result]) -> None:
+    """Show the result for one component, for one structure, or for each of several."""
+    if structures and len(structures) > 1:
+        results = {name: analyse(structure=name) for name in structures}
+        output.emit(ResultsByGroup("structure", results))
+    else:
+        output.emit(analyse(structure=structures[0] if structures else None))
 
 
 def _is_stated(source: str) -> bool:

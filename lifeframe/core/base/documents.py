@@ -15,6 +15,13 @@ _DEEPEST = 30
 _LONG_KEY = re.compile(
     rf"""^[\s\[{{]*(?:[\w"' -]+\.){{{_DEEPEST}}}|(?:[A-Za-z"'][\w"']*\s*\.\s*){{200}}""", re.M
 )
+# A Windows path in double quotes is either an error, or else has a tab for the \t of \tests.
+_BACKSLASH = re.compile(r"""^[^"'#\n]*+(?:"[^"\\\n]*+"[^"'#\n]*+)*+"[^"\\\n]*+\\""", re.M)
+_ESCAPED, _FILE_ENDING = re.compile(r"[\b\t\n\f\r]"), re.compile(r"[^. ]\.[A-Za-z]{2,4}\Z")
+_ON_BACKSLASHES = (
+    "In double quotes, a backslash starts an escape such as \\n. Write a Windows path in single "
+    "quotes, as in 'C:\\data\\fans.csv', or with forward slashes."
+)
 
 # For each key of a table, its type or types and whether it is required.
 Keys = Mapping[str, tuple[type | tuple[type, ...], bool]]
@@ -48,13 +55,18 @@ def parse_toml(text: str, version: int) -> dict[str, Any]:
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
-        raise DataError(f"This is not a TOML file in UTF-8: {error}.") from None
+        hint = f" {_ON_BACKSLASHES}" if _BACKSLASH.search(text) else ""
+        raise DataError(f"This is not a TOML file in UTF-8: {error}.{hint}") from None
     level: list[Any] = [document]
     for _ in range(_DEEPEST):
         nests = (
             v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
         )
         level = [item for nest in nests for item in nest]
+        for path in (item for item in level if isinstance(item, str)):
+            if _ESCAPED.search(path) and _FILE_ENDING.search(path):
+                fault = f"The path {path[:200]!r} holds a control character."
+                raise DataError(f"{fault} {_ON_BACKSLASHES}")
     if level:
         raise too_deep
     if (stated := document.pop("format", 1)) != version:
