@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -45,9 +46,21 @@ class Rule:
         return found.failing(self._left_to_defaults(), notes.NO_FAILURES)
 
     def predict(self, estimates: lf.Estimates, quantity: lf.Target) -> Array:
+        """Return the estimates (B, m) of a quantity."""
         if self._plugs_in(estimates, quantity):
             return quantity(estimates.columns)
-        return np.concatenate([estimate_by(self.loss, p) for p in self._posteriors(quantity)])
+        return np.concatenate([self._estimate(quantity, p) for p in self._posteriors(quantity)])
+
+    def _estimate(self, quantity: lf.Target, posterior: Posterior) -> Array:
+        """Return the loss's estimates, or with a warning the median where those do not exist."""
+        found = estimate_by(self.loss, posterior)
+        missing = np.isnan(found)
+        # A study must not score the median as if the loss had given it.
+        if self.problem.in_study or not missing.any():
+            return found
+        names = [notes.name_of(quantity, int(missing.any(axis=0).argmax()))]
+        warnings.warn(notes.on_dashes(names, self.loss), lf.DataWarning, stacklevel=2)
+        return np.where(missing, Absolute().estimate(posterior), found)
 
     def bounds(self, quantity: lf.Target, level: float, shortest: bool) -> tuple[Array, Array]:
         tails = np.array([1 - level, 1 + level]) / 2
@@ -60,7 +73,9 @@ class Rule:
         found = estimate_by(self.loss, posterior)[0]
         missing = notes.on_missing(quantity, self.loss, posterior, found)
         if self._plugs_in(estimates, quantity):
-            return [f"{missing} The figure shown is the fitted distribution's."] * bool(missing)
+            return [f"{missing} The value shown is the fitted distribution's."] if missing else []
+        if missing:
+            missing += " The median is shown in its place."
         doubts = notes.on_roughness(quantity, posterior), notes.on_skew(quantity, posterior, found)
         return [note for note in (missing, *doubts) if note]
 

@@ -32,10 +32,18 @@ def test_a_missing_estimate_spoils_no_other():
     assert list(fit.standard_errors) == ["shape"]
     assert np.isfinite([fit.predict("shape"), fit.predict("sf", 50)]).all()
     for target in ("scale", "mean"):
-        found = fit.interval(target)
-        assert np.isnan(found.estimate)
+        with pytest.warns(lf.DataWarning, match="does not exist.*median"):
+            found, predicted = fit.interval(target), fit.predict(target)
+        assert found.lower < found.estimate == predicted < found.upper
         assert 0 < found.lower < found.upper < 200
         assert "posterior median is" in found.notes[0]
+
+
+def test_the_median_stands_in_for_a_posterior_mean_that_does_not_exist():
+    # With one failure at 8, the rate is exponential, and its reciprocal has no mean.
+    fit = lf.fit([8.0], "exponential", "bayes_squared(prior=reciprocal, plug_in=False)")
+    with pytest.warns(lf.DataWarning, match="does not exist for the mean life"):
+        assert fit.predict("mean") == pytest.approx(8 / np.log(2), rel=1e-4)
 
 
 def test_a_plug_in_mean_life_says_what_it_is():
