@@ -1,9 +1,12 @@
 """A law's functions as SymPy expressions, text and LaTeX."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
+import mpmath
+import numpy as np
 import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
@@ -17,21 +20,51 @@ from lifeframe.formulas.syntax import Node
 
 # Simplifying takes SymPy minutes beyond about this many operations.
 _MOST_OPERATIONS = 150
+# So does factoring a sum that has more terms than this when it is multiplied out.
+_MOST_TERMS = 300
 
 
-def _special(name: str, latex: str, slope: Callable[..., Any]) -> Any:
-    """A function that is printed as papers print it, with its slope in its last argument."""
+def _special(
+    name: str, latex: str, definition: Callable[..., Any], value: Callable[..., Any]
+) -> Any:
+    """Return a SymPy function that prints as papers print it.
+
+    Its derivatives are those of its ``definition`` in SymPy, and its ``value`` comes from mpmath.
+    """
 
     def _latex(self: Any, printer: Any, exp: str | None = None) -> str:
         text = latex % tuple(map(printer._print, self.args))
         return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
 
-    members = {"_latex": _latex, "fdiff": lambda self, argindex=1: slope(*self.args)}
-    return type(name, (sympy.Function,), members)
+    def fdiff(self: Any, argindex: int = 1) -> Any:
+        variables = [sympy.Dummy() for _ in self.args]
+        derivative = definition(*variables).diff(variables[argindex - 1])
+        at = dict(zip(variables, self.args, strict=True))
+        # SymPy would work out the gamma function of a large whole number to its last digit.
+        kept = {g: _FUNCTIONS["gamma"](at[g.args[0]]) for g in derivative.atoms(sympy.gamma)}
+        return derivative.xreplace(at | kept)
+
+    members = {
+        "fdiff": fdiff,
+        "_latex": _latex,
+        "_sympystr": lambda self, printer: f"{name}({printer.stringify(self.args, ', ')})",
+        "_eval_mpmath": lambda self: (value, self.args),
+        "_imp_": staticmethod(np.vectorize(value, otypes=[float])),
+    }
+    # SymPy goes by a class's name, and there gammainc and betainc are not regularised.
+    return type(f"lifeframe_{name}", (sympy.Function,), members)
+
+
+def _incomplete_beta(a: Any, b: Any, u: Any) -> Any:
+    t = sympy.Dummy("t")
+    return sympy.Integral(t ** (a - 1) * (1 - t) ** (b - 1), (t, 0, u)) / sympy.beta(a, b)
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    # SymPy would work out a tower of whole numbers to its last digit.
+    # SymPy would work out a huge power of a whole number to its last digit.
+    coefficient, rest = base.as_coeff_Mul()
+    if exponent.is_Rational and abs(exponent) > 100 and base.is_Mul and abs(coefficient) != 1:
+        base = sympy.Float(coefficient, 30) * rest
     huge = (
         base.is_number and exponent.is_number and not (exponent.is_Rational and abs(exponent) < 9)
     )
@@ -48,19 +81,26 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "expm1": lambda u: sympy.exp(u) - 1,
     "log1p": lambda u: sympy.log(1 + u),
     "gamma": lambda u: sympy.gamma(u, evaluate=False),
-    "probit": _special("probit", r"\Phi^{-1}\left(%s\right)", lambda p: sympy.nan),
+    "probit": _special(
+        "probit",
+        r"\Phi^{-1}\left(%s\right)",
+        lambda p: sympy.sqrt(2) * sympy.erfinv(2 * p - 1),
+        lambda p: mpmath.sqrt(2) * mpmath.erfinv(2 * mpmath.mpf(p) - 1),
+    ),
     "Phi": _special(
-        "Phi", r"\Phi\left(%s\right)", lambda z: sympy.exp(-(z**2) / 2) / sympy.sqrt(2 * sympy.pi)
+        "Phi", r"\Phi\left(%s\right)", lambda z: sympy.erfc(-z / sympy.sqrt(2)) / 2, mpmath.ncdf
     ),
     "gammainc": _special(
         "gammainc",
         r"P\left(%s, %s\right)",
-        lambda a, u: u ** (a - 1) * sympy.exp(-u) / sympy.gamma(a, evaluate=False),
+        lambda a, u: sympy.lowergamma(a, u) / sympy.gamma(a),
+        lambda a, u: mpmath.gammainc(a, 0, u, regularized=True),
     ),
     "betainc": _special(
         "betainc",
         r"I\left(%s, %s; %s\right)",
-        lambda a, b, u: u ** (a - 1) * (1 - u) ** (b - 1) / sympy.beta(a, b),
+        _incomplete_beta,
+        lambda a, b, u: mpmath.betainc(a, b, 0, u, regularized=True),
     ),
 }
 
@@ -112,9 +152,21 @@ def _tidied(expr: Any) -> Any:
         for part in sympy.ordered(expr.atoms(sympy.Function, sympy.Pow))
         if not (part.is_Pow and part.exp.is_Integer)
     }
-    factored = sympy.factor(expr.xreplace(hidden)).xreplace({v: k for k, v in hidden.items()})
+    fraction = sympy.together(expr.xreplace(hidden))
+    if any(_terms_in(total) > _MOST_TERMS for total in fraction.atoms(sympy.Add)):
+        return sympy.powsimp(expr, combine="exp")
+    factored = sympy.factor(fraction).xreplace({v: k for k, v in hidden.items()})
     forms = (sympy.powsimp(form, combine="exp") for form in (expr, factored))
     return min(forms, key=sympy.count_ops)
+
+
+def _terms_in(expr: Any) -> int:
+    """Return about how many terms a polynomial has when it is multiplied out or factored."""
+    if expr.is_Pow:
+        degree = min(abs(int(expr.exp)), _MOST_TERMS)
+        return max(math.comb(_terms_in(expr.base) + degree - 1, degree), degree**2 // 4)
+    counts = [_terms_in(arg) for arg in expr.args]
+    return min(sum(counts) if expr.is_Add else math.prod(counts), _MOST_TERMS + 1)
 
 
 def _from_tree(node: Node, names: Mapping[str, Any]) -> Any:

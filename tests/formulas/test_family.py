@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sympy
+from scipy import stats
 
 import lifeframe as lf
 
@@ -119,6 +121,48 @@ def test_a_printed_function_reads_back_as_the_same_law(function):
     again = lf.from_formula(**{function: family.text(function)})
     ours, theirs = (lf.distribution(each, s=20, c=2, k=0.7) for each in (family, again))
     assert theirs.cdf(TIMES) == pytest.approx(ours.cdf(TIMES), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("cdf", "truth"),
+    [
+        ("gammainc(a, x/s)", lambda a, s: stats.gamma(a, scale=s)),
+        ("betainc(a, s, x/(1 + x))", stats.betaprime),
+        ("Phi(log(x/s)/a)", lambda a, s: stats.lognorm(a, scale=s)),
+    ],
+)
+@pytest.mark.parametrize("function", ["cdf", "pdf"])
+def test_a_symbolic_function_has_the_right_values_and_derivatives(cdf, truth, function):
+    def exact(point):
+        return getattr(truth(*point[:2]), function)(point[2])
+
+    expr, point = lf.from_formula(cdf=cdf).symbolic(function), np.array([2.5, 1.3, 0.7])
+    symbols = sympy.symbols("a s x", real=True)
+    at = dict(zip(symbols, point, strict=True))
+    assert float(expr.subs(at)) == pytest.approx(exact(point), rel=1e-12)
+    for modules in ("scipy", "mpmath"):
+        found = sympy.lambdify(symbols, expr, modules)(*point.tolist())
+        assert float(found) == pytest.approx(exact(point), rel=1e-12)
+    for symbol, step in zip(symbols, 1e-5 * np.eye(3), strict=True):
+        slope = (exact(point + step) - exact(point - step)) / 2e-5
+        assert float(expr.diff(symbol).subs(at)) == pytest.approx(slope, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "cdf",
+    [
+        "(1 - exp(-x/s))^500",
+        "(1 - (1 - (1 - exp(-x/s/3))^6)^6)^6",
+        "1 - 1/(1 + (x/s/6)^500)",
+        "1 - 1/(1 + (2*x/s/12)^1000000000)",
+    ],
+)
+def test_a_high_power_is_printed_without_being_multiplied_out(cdf):
+    family = lf.from_formula(cdf=cdf)
+    assert len(family.latex("hazard")) < 500
+    at = dict(zip(sympy.symbols("s x", real=True), (1.0, 6.0), strict=True))
+    found = family.symbolic("hazard").evalf(30, subs=at)
+    assert float(found) == pytest.approx(lf.distribution(family, s=1).hazard(6.0), rel=1e-6)
 
 
 def test_latex_and_what_has_no_closed_form():
