@@ -17,7 +17,7 @@ import numpy as np
 from lifeframe.formulas.arithmetic import kernels
 from lifeframe.formulas.arithmetic.kernels import from_scipy
 from lifeframe.formulas.arithmetic.tape import Slot, Tape
-from lifeframe.formulas.symbols.algebra import MINUS_ONE, ONE, E, Expr, complement
+from lifeframe.formulas.symbols.algebra import HALF, MINUS_ONE, ONE, PI, E, Expr, call, complement
 from lifeframe.formulas.symbols.rearranging import (
     about_one,
     as_one_plus,
@@ -157,6 +157,9 @@ class Compiler:
             case "either":
                 sizes = self.size(shapes[1]), self.size(u)
                 return self.apply(kernels.either, self.size(shapes[0]), *sizes), self.sign(u)
+            case "cos" if expr.sign > 0:
+                # Near a right angle, only the angle's distance from it still has digits.
+                return self.signed(call("sin", HALF * PI - u))
             case "Phi":
                 return self.apply(from_scipy("log_ndtr"), self._absolute(u)), self.one
             case "gamma":
@@ -178,7 +181,7 @@ class Compiler:
                 return size, sign
             return self.apply(kernels.first_order, size, self.size(u - ONE)), self.sign(u - ONE)
         if expr.op not in ("cos", "acos"):
-            rate = self.tape.constant(math.log(2 / math.sqrt(math.pi)) * (expr.op == "erf"))
+            rate = self.tape.constant(math.log(2 / math.sqrt(math.pi)) if expr.op == "erf" else 0)
             size = self.apply(kernels.first_order, size, self.tape.total([self.size(u), rate]))
         if expr.op in ("sin", "cos", "tan", "acos"):
             # Their zeros and poles lie where the argument has been rounded.

@@ -214,6 +214,9 @@ def complement(probability: Expr) -> Expr | None:
             return call("Phi", -z)
         case "erf", (z,):
             return TWO * call("Phi", -z * power(TWO, HALF))
+        case "sin" | "cos", (angle,) if probability.sign > 0:
+            gap = HALF * PI - angle if probability.op == "sin" else angle
+            return TWO * power(call("sin", HALF * gap), TWO)
         case "gammainc", args:
             return call("gammaincc", *args)
         case "gammaincc", args:

@@ -115,21 +115,26 @@ class Ray:
         return origin, last_of(probes, self.is_sound(probes))
 
     def tail_power(self) -> Array:
-        """The power (R, 1) at which the tail's probability falls; inf if faster than any."""
+        """Return the power (R, 1) at which the tail's probability falls; inf if faster than any.
+
+        The power is extrapolated, so it has an error. The result is the least that it may be, so
+        that an order which equals the true power never gets a finite moment.
+        """
         origin, horizon = self.horizon()
-        y = origin + (horizon - origin) * np.array([0.125, 0.25, 0.5, 1.0])
+        y = origin + (horizon - origin) * np.geomspace(0.5, 1.0, 5)
         heights = self.log_density(y)
         slopes = -np.diff(heights) / np.diff(y)
-        (early, late), power = np.diff(slopes).T, slopes[:, -1]
-        drifting = abs(late) > 1e-9 * power
+        power, drifts = slopes[:, -1], np.diff(slopes)
         # A logarithmic factor leaves a drift that dies away; a lognormal tail's keeps growing.
-        limit = np.where(
-            drifting & (abs(late) < abs(early)), power + late * late / (early - late), power
-        )
-        faster = drifting & (late > 0) & (late > 0.98 * abs(early))
+        before, after = drifts[:, :-1], drifts[:, 1:]
+        dying = abs(after) < 0.995 * abs(before)
+        earlier, limit = (slopes[:, 2:] + np.where(dying, after**2 / (before - after), 0.0)).T
+        # Slopes that still rise have a limit above the last of them.
+        least = np.fmax(limit - 4 * abs(limit - earlier), np.where(after[:, -1] > 0, power, 0.0))
+        faster = (after[:, -1] > 1e-9 * power) & ~dying[:, -1]
         # A density that stops short, while still large, belongs to an undeclared end.
         faster |= (heights[:, -1] > -20) & ((horizon - origin)[:, 0] < 5)
-        return np.where(faster | ~(power < 1e12), np.inf, np.maximum(limit, 0.0))[:, None]
+        return np.where(faster | ~(power < 1e12), np.inf, np.maximum(least, 0.0))[:, None]
 
     @property
     def is_cut(self) -> Array:
