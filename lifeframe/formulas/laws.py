@@ -83,7 +83,7 @@ class ClosedLaw(Law):
 
     def logpdf(self, *inputs: Array) -> Array:
         result = self._density(*inputs)[0]
-        if (undefined := np.isnan(result)).any():
+        if np.count_nonzero(undefined := np.isnan(result)):
             # Beyond the doubles a tail is 0, and its density is 0 times infinity.
             empty = np.minimum(*self._tails(*inputs)) == -np.inf
             for end in () if self.is_generator else self.ends_at(inputs[1:]):

@@ -10,14 +10,12 @@ import numpy as np
 from lifeframe.formulas.arithmetic.compiler import Compiler
 from lifeframe.formulas.arithmetic.functions import Compiled
 from lifeframe.formulas.definition import Definition
+from lifeframe.formulas.integration import log_accumulated, log_tail
 from lifeframe.formulas.laws import ClosedLaw, Law
 from lifeframe.formulas.symbols.algebra import ONE, Expr, exp, number, substitute, symbol
 from lifeframe.formulas.symbols.calculus import integral, slope, solve
 from lifeframe.numerics import Array, find_root, log1mexp, log_from_cloglog, log_integral, softplus
 
-# Break points of a tail's integral, in units of the distance over which its integrand changes.
-_EDGES = np.array([0.0, 2.0, 6.0, 16.0, 45.0, 300.0, 1e4, 1e6])
-_STEP = 1e-5
 # The inverse hyperbolic sine of the furthest log odds that a root is sought at.
 _REACH = 20.0
 
@@ -48,12 +46,15 @@ class IntegratedLaw(Law):
     def total(self, *values: Array) -> float:
         """The integral over the whole support, for one law."""
         line = np.sinh(np.linspace(-7, 7, 141))
-        found = log_integral(lambda y, _: self._log_height(y, *values), line[None], tolerance=1e-6)
+        found = log_integral(
+            lambda y, _: np.fmax(self._log_height(y, *values), -np.inf), line[None], tolerance=1e-6
+        )
         return float(np.exp(found[0][0]))
 
     def _log_height(self, y: Array, *values: Array) -> Array:
         found = self._integrand(y, *values, refine=False)[0]
-        return np.where(np.isnan(found + y), -np.inf, found)
+        # The integrand of a hazard such as a/x is the same at every place.
+        return found if self._integrand.exprs[0].varies else found + np.zeros_like(y)
 
     def logpdf(self, *inputs: Array) -> Array:
         typed = self._typed(*inputs)[0]
@@ -65,29 +66,12 @@ class IntegratedLaw(Law):
         return self._typed(*inputs)[0]
 
     def tails(self, *inputs: Array) -> tuple[Array, Array]:
-        y, *values = np.broadcast_arrays(self._place(*inputs), *inputs[1:])
-        shape, y, values = y.shape, y.ravel(), [value.ravel() for value in values]
-        around = self._integrand(y[:, None] + [-_STEP, 0, _STEP], *(v[:, None] for v in values))[0]
-        behind, here, ahead = np.broadcast_to(around, (y.size, 3)).T
-        rate, bend = (ahead - behind) / (2 * _STEP), (ahead + behind - 2 * here) / _STEP**2
-        reach = 1 / np.fmax(abs(rate) + np.sqrt(abs(bend)), 0.05)
-        # A density is integrated downhill, and a hazard always from the start.
-        is_density = self.definition.function == "pdf"
-        upward = is_density & np.where(np.isfinite(rate), rate < 0, y > 0)
-        stride = np.where(upward, reach, -reach)
-
-        def integrand(t: Array, rows: Array) -> Array:
-            at = y[rows, None] + stride[rows, None] * t
-            return self._log_height(at, *(v[rows, None] for v in values))
-
-        # Where the integrand changes within a rounding error of the time, its slope gives the tail.
-        steep = abs(here) > 1e9
-        edges = np.where((np.isfinite(y + here) & ~steep)[:, None], _EDGES, 0.0)
-        tail = np.where(steep | np.isnan(here), here, log_integral(integrand, edges)[0])
-        tail = np.where(np.isinf(tail), tail, tail + np.log(reach)).reshape(shape)
-        if not is_density:
-            return log_from_cloglog(tail), -np.exp(tail)
-        upward, other = upward.reshape(shape), log1mexp(tail)
+        y, values = self._place(*inputs), inputs[1:]
+        if self.definition.function == "hazard":
+            area = log_accumulated(self._log_height, y, values)
+            return log_from_cloglog(area), -np.exp(area)
+        tail, upward = log_tail(self._log_height, y, values, downhill=True)
+        other = log1mexp(tail)
         return np.where(upward, other, tail), np.where(upward, tail, other)
 
     def _place(self, x: Array, *values: Array) -> Array:

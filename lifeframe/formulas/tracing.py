@@ -106,8 +106,11 @@ def with_care(family: Family) -> Family:
     if twin is None:
         _left_alone.add(type(family))
         return family
-    names = [*_REPLACED, *(["loghazard"] * (not family.overrides("hazard")))]
-    names += ["quantile"] * (not any(map(family.overrides, ("quantile", "ppf", "isf"))))
+    names = list(_REPLACED)
+    if not family.overrides("hazard"):
+        names.append("loghazard")
+    if not any(map(family.overrides, ("quantile", "ppf", "isf"))):
+        names.append("quantile")
     careful = copy.copy(family)
     vars(careful).update(
         {name: getattr(twin, name) for name in names}, as_typed=family, keeps_digits=True

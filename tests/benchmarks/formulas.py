@@ -60,6 +60,15 @@ def summaries(size):
             print(f"| fit and summary of {family.name} on {target['data']} | {spent:.1f} s |")
 
 
+def hazards(size):
+    for data in [target["data"] for target in FAMILIES[0]["fits"][:size]]:
+        times = lf.read(PUBLIC / f"{data}.csv")
+        for text in ("a*x^b*exp(c*x)", "a*(b + c*x)*x^(b - 1)*exp(c*x)", "a*x/(1 + b*x)"):
+            family = lf.from_formula(hazard=text)
+            _, spent = cpu_time(lambda: str(lf.summarize(lf.fit(times, family))))  # noqa: B023
+            print(f"| fit and summary of the hazard {text} on {data} | {spent:.1f} s |")
+
+
 def chen(size):
     formula, typed = lf.from_formula(cdf="1 - exp(lam*(1 - exp(x^beta)))"), Chen()
     samples = lf.distribution(typed, lam=0.2, beta=0.7).rvs((20, 50), rng=2)
@@ -74,6 +83,6 @@ if __name__ == "__main__":
     size = next((int(word) for word in sys.argv[1:] if word.isdigit()), 6)
     names = [word for word in sys.argv[1:] if not word.isdigit()]
     with threadpool_limits(1):
-        for benchmark in (optima, summaries, chen):
+        for benchmark in (optima, summaries, hazards, chen):
             if benchmark.__name__ in names or not names:
                 benchmark(size)

@@ -100,3 +100,62 @@ def test_a_density_has_its_limit_at_an_end_of_the_support():
     assert lf.distribution(family, a=3, b=1).pdf(0.0) == pytest.approx(3)
     assert family.closed == (True, False)
     assert lf.from_formula(sf="exp(-x^a)").closed == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("hazard", "area"),
+    [
+        ("a*x^b*exp(x)", lambda x, a, b: a * x ** (b + 1) / (b + 1) * mp.hyp1f1(b + 1, b + 2, x)),
+        ("a*x/(1 + b*x)", lambda x, a, b: a * (b * x - mp.log1p(b * x)) / b**2),
+        ("a*x^2/(b + x^2)", lambda x, a, b: a * (x - mp.sqrt(b) * mp.atan(x / mp.sqrt(b)))),
+        (
+            "a*sqrt(b^2 + x^2)",
+            lambda x, a, b: a * (x * mp.hypot(b, x) + b**2 * mp.asinh(x / b)) / 2,
+        ),
+    ],
+)
+def test_a_hazard_is_integrated_alike_at_one_time_and_at_many(hazard, area):
+    times = np.exp(np.random.default_rng(0).normal(0, 1.5, 150)).round(3)
+    times = np.r_[times, times[:5], 1e-12, 400.0]
+    a, b = np.array([[0.3], [2.0]]), np.array([[0.2], [7.0]])
+    family = lf.from_formula(hazard=hazard)
+    with mp.workdps(60):
+        exact = np.vectorize(lambda *at: float(area(*map(mp.mpf, at))))(times, a, b)
+    together = lf.distribution(family, a=a, b=b).cumulative_hazard(np.r_[times, 0, np.nan])
+    assert together[:, :-2] / exact == pytest.approx(1, rel=1e-9)
+    assert (together[:, -2] == 0).all()
+    assert np.isnan(together[:, -1]).all()
+    alone = lf.distribution(family, a=2.0, b=7.0)
+    assert [alone.cumulative_hazard(x) for x in times] / exact[1] == pytest.approx(1, rel=1e-9)
+
+
+def test_a_hazard_with_a_kink_is_integrated_across_it():
+    x = np.linspace(0.1, 20, 300)
+    law = lf.distribution(lf.from_formula(hazard="a*abs(x - b)"), a=2, b=7)
+    assert law.cumulative_hazard(x) == pytest.approx(49 + (x - 7) * abs(x - 7), rel=1e-7)
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("formula", "power"),
+    [
+        ({"cdf": "sin(pi/2*(1 - (1 + x)^(-a)))"}, 2),
+        ({"pdf": "a*pi/2*(1 + x)^(-a - 1)*cos(pi/2*(1 - (1 + x)^(-a)))"}, 2),
+        ({"cdf": "sin(2*atan(1)*(1 - (1 + x)^(-a)))"}, 2),
+        ({"sf": "(1 + x)^(-a)*(1 + a*log(1 + x))"}, 1),
+        ({"sf": "(1 + x)^(-a)/(1 + log(1 + x))"}, 1),
+    ],
+)
+def test_there_is_no_moment_at_the_power_of_the_tail(formula, power, order):
+    family = lf.from_formula(**formula)
+    assert lf.distribution(family, a=order / power).moment(order) == np.inf
+    assert lf.distribution(family, a=1.1 * order / power).moment(order) < np.inf
+
+
+def test_a_mean_that_only_just_exists_has_its_value():
+    def survival_in_log_time(y):
+        return 2 * mp.sin(mp.pi / 4 * mp.exp(-0.505 * y)) ** 2 * mp.exp(y)
+
+    exact = float(mp.quad(survival_in_log_time, [0, 5, 50, 500, 5000]))
+    family = lf.from_formula(cdf="sin(pi/2*(1 - (1 + x)^(-a)))")
+    assert lf.distribution(family, a=0.505).mean() == pytest.approx(exact, rel=1e-8)

@@ -39,7 +39,7 @@ class Compiled:
         found = self._program(*inputs)
         results = found[: len(self.exprs)]
         for i, loss in zip(self._watched, found[len(results) :], strict=True):
-            if (doubtful := np.greater(loss, _DOUBTFUL)).any():
+            if np.count_nonzero(doubtful := np.greater(loss, _DOUBTFUL)):
                 values = inputs[len(inputs) - self._parameters :]
                 if refine and not any(map(np.ndim, values)):
                     results[i] = self._refined(self.exprs[i], results[i], doubtful, inputs)

@@ -21,7 +21,7 @@ def size_of(value: Array) -> Array:
 def first_order(size: Array, size_of_argument: Array) -> Array:
     """A function's size, or its argument's where that is too small to tell them apart."""
     tiny = size_of_argument < _NEGLIGIBLE
-    return np.where(tiny, size_of_argument, size) if tiny.any() else size
+    return np.where(tiny, size_of_argument, size) if np.count_nonzero(tiny) else size
 
 
 def size_of_deficit(exponent: Array) -> Array:
@@ -71,7 +71,7 @@ def loss_in_sum(scaled_size: Array, top: Array) -> Array:
 
 def loss_in_logs(total: Array, *terms: Array) -> Array:
     """What a sum of logarithms has lost, where large ones have cancelled."""
-    large = [term for term in terms if not (term < _MODEST).all()]
+    large = [term for term in terms if np.count_nonzero(term >= _MODEST)]
     return np.log(reduce(np.fmax, large) / (1 + abs(total))) if large else 0.0
 
 

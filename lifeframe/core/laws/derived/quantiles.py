@@ -20,6 +20,10 @@ _RETREATS = (410.0, 620.0, 690.0)
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
 # Most roots lie within this reach, and are then found in fewer steps.
 _ORDINARY = 10.0
+_GRID = np.linspace(-_ORDINARY, 1.6 * _ORDINARY, 27)
+_SECANT_STEPS = 12
+# For this many roots, the number of calls matters more than the number of points.
+_FEW = 200
 
 
 def at_logit(family: Functions, logit: Array, values: Values) -> Array:
@@ -89,10 +93,37 @@ def _solve_on_line(
         knots = np.linspace(target.min() - 1e-3, target.max() + 1e-3, _TABLE_SIZE)
         table = _solve_on_line(family, np.sinh(knots), values, lower, upper)
         cell = np.searchsorted(knots, target)
-        left, right = table[cell - 1], table[cell]
-    else:
-        left, right = (_bracket_end(excess, side * reach) for side in (-1, 1))
-    return find_root(excess, left, right)
+        return find_root(excess, table[cell - 1], table[cell])
+    root = _by_secant(log_odds, logit) if logit.size <= _FEW else np.full(logit.size, np.nan)
+    if (rest := np.flatnonzero(np.isnan(root))).size:
+
+        def remaining(y: Array, rows: Array) -> Array:
+            return excess(y, rest[rows])
+
+        ends = (_bracket_end(remaining, side * reach[rest]) for side in (-1, 1))
+        root[rest] = find_root(remaining, *ends)
+    return root
+
+
+def _by_secant(log_odds: Callable[[Array, Array], Array], logit: Array) -> Array:
+    """Return the roots that the secant method finds from a coarse grid, and NaN for the others.
+
+    It works on the log cumulative hazard, which for most lifetimes is nearly a straight line.
+    """
+    rows, target = np.arange(logit.size), np.log(softplus(logit))
+    table = np.log(softplus(log_odds(_GRID, rows[:, None]))) - target[:, None]
+    cell = np.argmax((table[:, :-1] < 0) & (table[:, 1:] >= 0), axis=1)
+    left, right = old, new = _GRID[cell], _GRID[cell + 1]
+    old_gap, gap = table[rows, cell], table[rows, cell + 1]
+    root, active = np.full(logit.size, np.nan), (old_gap < 0) & (gap >= 0)
+    for _ in range(_SECANT_STEPS):
+        old, new = new, np.clip(new - gap * (new - old) / (gap - old_gap), left, right)
+        root = np.where(active & (abs(gap) < 1e-10), new, root)
+        active &= (abs(gap) >= 1e-10) & ~np.isnan(new)
+        if not active.any():
+            break
+        old_gap, gap = gap, np.log(softplus(log_odds(new, rows))) - target
+    return root
 
 
 def _bracket_end(excess: Callable[[Array, Array], Array], furthest: Array) -> Array:
