@@ -69,7 +69,9 @@ def _integrate_along(along: Callable[[Array, Array], Array], rows: Array, level:
         some = rows[first : first + step]
         heights = np.exp(along(_TAIL_NODES, some) - level[some, None])
         fine, coarse = np.vecdot(heights, _TAIL_RULES[:, None])
-        settled = (abs(coarse / fine - 1) < _AGREEMENT) & (heights[:, -1] < 1e-18)
+        # No rule can do better than the rounding error in a huge logarithm.
+        agreed = abs(coarse / fine - 1) < _AGREEMENT + 1e-13 * abs(level[some])
+        settled = agreed & (heights[:, -1] < 1e-18)
         result[first : first + step] = np.where(settled, level[some] + np.log(fine), np.nan)
     if (hard := rows[unsettled := np.isnan(result)]).size:
         edges = np.tile(_EDGES, (hard.size, 1))

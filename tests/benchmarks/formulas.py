@@ -63,7 +63,7 @@ def summaries(size):
 def hazards(size):
     for data in [target["data"] for target in FAMILIES[0]["fits"][:size]]:
         times = lf.read(PUBLIC / f"{data}.csv")
-        for text in ("a*x^b*exp(c*x)", "a*(b + c*x)*x^(b - 1)*exp(c*x)", "a*x/(1 + b*x)"):
+        for text in ("a*x^b*exp(c*x)", "a*x^b/(1 + c*x^2)", "a*x/(1 + b*x)"):
             family = lf.from_formula(hazard=text)
             _, spent = cpu_time(lambda: str(lf.summarize(lf.fit(times, family))))  # noqa: B023
             print(f"| fit and summary of the hazard {text} on {data} | {spent:.1f} s |")

@@ -106,6 +106,7 @@ def test_a_density_has_its_limit_at_an_end_of_the_support():
     ("hazard", "area"),
     [
         ("a*x^b*exp(x)", lambda x, a, b: a * x ** (b + 1) / (b + 1) * mp.hyp1f1(b + 1, b + 2, x)),
+        ("a*(b + x)*x^(b - 1)*exp(x)", lambda x, a, b: a * x**b * mp.exp(x)),
         ("a*x/(1 + b*x)", lambda x, a, b: a * (b * x - mp.log1p(b * x)) / b**2),
         ("a*x^2/(b + x^2)", lambda x, a, b: a * (x - mp.sqrt(b) * mp.atan(x / mp.sqrt(b)))),
         (

@@ -1,5 +1,6 @@
 """Derivatives, integrals and inverses with respect to a formula's variable."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 from lifeframe.formulas.symbols.algebra import (
@@ -21,7 +22,7 @@ from lifeframe.formulas.symbols.algebra import (
     power,
     substitute,
 )
-from lifeframe.formulas.symbols.rearranging import as_one_plus, exponent_of
+from lifeframe.formulas.symbols.rearranging import as_one_plus, exponent_of, multiplied_out
 
 _INVERSES = {"sin": "asin", "tan": "atan", "asin": "sin", "atan": "tan", "Phi": "probit"}
 
@@ -110,24 +111,33 @@ def _slope_of_function(expr: Expr, paired: bool) -> Expr:
 
 
 def integral(expr: Expr, variable: Expr, start: Expr) -> Expr | None:
-    """The integral from ``start``, where each term is a power or an exponential times its slope."""
+    """Return the integral from ``start``, or None if it is not found in closed form."""
     weight = multiply(*(factor for factor in expr.factors if not factor.varies))
     rest = multiply(*(factor for factor in expr.factors if factor.varies))
     if rest.op == "sum":
         parts = [part for term in rest.args if (part := integral(term, variable, start))]
         return weight * add(*parts) if len(parts) == len(rest.args) else None
-    for base, exponent in [f.as_power for f in rest.factors if f.varies] or [(variable, ZERO)]:
-        if exponent.varies:
-            primitive = power(base, exponent)
-        else:
-            primitive = log(base) if exponent == MINUS_ONE else power(base, exponent + ONE)
+    for primitive in _guesses(rest, variable):
         try:
-            factor, first = rest / slope(primitive, False), substitute(primitive, variable, start)
+            derivative = slope(primitive, False)
+            factors = rest / derivative, rest / multiply(*multiplied_out(derivative))
+            first = substitute(primitive, variable, start)
         except ZeroDivisionError:
             continue
-        if not factor.varies and _is_finite(first):
-            return weight * factor * (primitive - first)
+        for factor in factors:
+            if not factor.varies and _is_finite(first):
+                return weight * factor * (primitive - first)
     return None
+
+
+def _guesses(product: Expr, variable: Expr) -> Iterator[Expr]:
+    """Yield expressions whose derivative may be a constant times this product."""
+    exponentials = [factor for factor in product.factors if factor.as_power[1].varies]
+    yield from exponentials
+    for base, exponent in [f.as_power for f in product.factors if f.varies] or [(variable, ZERO)]:
+        if not exponent.varies:
+            raised = log(base) if exponent == MINUS_ONE else power(base, exponent + ONE)
+            yield from (raised, multiply(raised, *exponentials))
 
 
 def _is_finite(expr: Expr) -> bool:
