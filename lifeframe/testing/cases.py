@@ -15,6 +15,7 @@ from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of
 from lifeframe.registry.manager import registry
 from lifeframe.testing.checks import (
+    declarations,
     designs,
     estimators,
     fitting,
@@ -25,7 +26,7 @@ from lifeframe.testing.checks import (
     structures,
 )
 from lifeframe.testing.outcomes import FaultError, UndecidedError
-from lifeframe.testing.trials import Specimen
+from lifeframe.testing.trials import Specimen, defines
 
 # A light tail, a heavy tail and a support without ends.
 _BASELINES = ("builtin:weibull", "builtin:lomax", "builtin:normal")
@@ -33,6 +34,8 @@ _USUAL = ("builtin:weibull", "builtin:exponential")
 
 # Each check of a family, with the overrides that call for it; with none listed, all get it.
 _FAMILY_CHECKS: dict[Callable[[Specimen], None], tuple[str, ...]] = {
+    declarations.passes_the_check_on_first_use: (),
+    declarations.keywords_are_known: (),
     functions.cdf_rises_from_0_to_1: (),
     functions.density_integrates_to_one: (),
     functions.density_is_derivative_of_cdf: (),
@@ -41,6 +44,8 @@ _FAMILY_CHECKS: dict[Callable[[Specimen], None], tuple[str, ...]] = {
     functions.closed_bounds_are_usable: (),
     functions.functions_broadcast: (),
     functions.samples_follow_cdf: (),
+    overrides.plain_forms_agree: ("pdf", "sf", "cumulative_hazard"),
+    overrides.own_draws_follow_cdf: ("rvs",),
     overrides.cdf_agrees: ("cdf",),
     overrides.hazard_agrees: ("hazard", "loghazard"),
     overrides.joint_forms_agree: ("tails", "logs"),
@@ -146,15 +151,17 @@ def _law_checks(family: Family) -> list[Callable[[Specimen], None]]:
     return [
         each
         for each, methods in _FAMILY_CHECKS.items()
-        if not methods or any(map(family.overrides, methods))
+        if not methods or any(defines(family, method) for method in methods)
     ]
 
 
 def family_cases(specimen: Specimen) -> Iterator[Case]:
     family = specimen.family
     subject, checks = f"family {family.expression}", _law_checks(family)
-    checks += [overrides.paper_is_straight] * (family.paper is not None)
-    checks += [fitting.submodels_are_nested] * bool(family.submodels)
+    if family.paper is not None:
+        checks.append(overrides.paper_is_straight)
+    if family.submodels:
+        checks.append(fitting.submodels_are_nested)
     if family.parameters:
         checks += [fitting.parameters_are_recovered, fitting.redundancy_is_declared]
     yield from ((subject, each, specimen) for each in checks)

@@ -47,6 +47,13 @@ def trial_distributions(family: Family, stated: Mapping[str, float]) -> list[Dis
     return [Distribution(family, v) for v in members if np.less(*family.bounds(*v))]
 
 
+def defines(family: Family, method: str) -> bool:
+    """Return whether a family has its own method of this name, in the contract or outside it."""
+    if hasattr(Family, method):
+        return family.overrides(method)
+    return callable(getattr(family, method, None))
+
+
 def _with_all_failing(family: Family, values: tuple[Array, ...]) -> tuple[Array, ...]:
     """The checks need a cdf that reaches 1, so a share that can fail is raised to its bound."""
     for j, parameter in enumerate(family.parameters):

@@ -68,6 +68,8 @@ HONEST = {
         moment=lambda r, k, s: s**r * special.gamma(1 + r / k),
         moment_range=lambda k, s: (-k, np.inf),
         submodels={"exponential": {"k": 1.0}},
+        sf=lambda x, k, s: np.exp(logsf(x, k, s)),
+        rvs=lambda size, k, s, rng: s * rng.weibull(k, size),
     ),
     "log of the cdf": family("ks", logpdf, logcdf=lambda *a: np.log(cdf(*a))),
     "log of 1 - cdf": weibull(logsf=lambda *a: np.log(1 - cdf(*a))),
@@ -210,6 +212,28 @@ WRONG = {
         "samples_follow_cdf",
         "quantile function",
     ),
+    "rvs takes a scale for a rate": (
+        exponential(rvs=lambda size, r, rng: rng.exponential(r, size)),
+        "own_draws_follow_cdf",
+        "rvs draws from another",
+    ),
+    "sf and logsf differ": (weibull(sf=cdf), "plain_forms_agree", "sf("),
+    "every method has the parameters in another order": (
+        family("sk", logpdf, logsf=logsf, LIFEFRAME_CHECKED=True),
+        "passes_the_check_on_first_use",
+        "logpdf takes k, s",
+    ),
+    "a method without a time has them in another order": (
+        weibull(var=lambda s, k: k**2 * (special.gamma(1 + 2 / s) - special.gamma(1 + 1 / s) ** 2)),
+        "passes_the_check_on_first_use",
+        "var takes s, k",
+    ),
+    "a role is misspelt": (
+        family(["k", P("s", role="scael")], logpdf, logsf=logsf),
+        "keywords_are_known",
+        "scale",
+    ),
+    "the standing is misspelt": (weibull(standing="optinal"), "keywords_are_known", "optional"),
     "the hazard is divided by the cdf": (
         weibull(hazard=lambda *a: np.exp(logpdf(*a)) / cdf(*a)),
         "hazard_agrees",
@@ -327,7 +351,8 @@ def test_a_slip_is_caught_and_explained(slip):
 
 
 def test_a_failure_gives_the_values_and_the_point():
-    (failure,) = check(WRONG["the hazard is divided by the cdf"][0]).failures
+    first_use, failure = check(WRONG["the hazard is divided by the cdf"][0]).failures
+    assert first_use.check == "passes_the_check_on_first_use"
     assert failure.message.startswith("With trial(k=1.73325, s=2.4596), hazard(1.3569) is ")
 
 
@@ -386,3 +411,20 @@ def test_an_honest_generator_passes_over_every_baseline():
 def test_a_slip_in_a_generator_is_caught(changes, name):
     wrong = type("Wrong", (Transmuted,), changes)
     assert name in {outcome.check for outcome in check(wrong, on="weibull").failures}
+
+
+def test_a_generator_with_its_parameters_in_another_order_is_caught():
+    class Swapped(Transmuted):
+        parameters = (P("a"), P("b"))
+        identity = None
+
+        def tails(self, logcdf, logsf, b, a):
+            rest = b * np.log1p(-np.exp(a * logcdf))
+            return np.log(-np.expm1(rest)), rest
+
+        def log_slope(self, logcdf, logsf, b, a):
+            return np.log(a * b) + (a - 1) * logcdf + (b - 1) * np.log1p(-np.exp(a * logcdf))
+
+    assert "takes b, a" in check(Swapped, on="weibull").failures[0].message
+    with pytest.raises(lf.PluginError, match="takes b, a"):
+        lf.fit([3.0, 5, 8, 13, 21, 34], Swapped().apply(lf.family("weibull")))

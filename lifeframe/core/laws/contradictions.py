@@ -170,7 +170,7 @@ def _in_functions(
     }
     for name in filter(family.overrides, names):
         found, expected = getattr(family, name)(x, *values) + 0 * x, at_times[name]()
-        if (wrong := ~agree(found, expected, _SLACK * ("log" in name))).mean() > 0.25:
+        if (wrong := ~agree(found, expected, _SLACK if "log" in name else 0.0)).mean() > 0.25:
             i = np.argmax(wrong)
             return Contradiction(
                 f"{name}({x[i]:.4g}) is {found[i]:.4g}, but the others give {expected[i]:.4g}",

@@ -12,6 +12,7 @@ import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.generator import Generator
 from lifeframe.numerics import Array
 
 # Slips are gross, and a sound family may be an approximation.
@@ -29,7 +30,6 @@ _HINTS = {
     "read-only": "Likely cause: an argument is changed in place, as by x /= scale.",
     "positional argument": "Likely cause: the signature does not match the contract.",
 }
-_FUNCTIONS = ("logpdf", "pdf", "logcdf", "cdf", "logsf", "sf", "hazard", "loghazard", "ppf", "isf")
 
 
 class Cells(NamedTuple):
@@ -66,17 +66,18 @@ def describe_crash(error: Exception) -> str:
     )
 
 
-def in_signatures(family: Family) -> str:
-    """A complaint about a function that names the parameters in another order."""
-    for name in _FUNCTIONS:
-        if inspect.isfunction(function := getattr(type(family), name, None)):
-            code = function.__code__
-            taken = code.co_varnames[: code.co_argcount][2:]
-            if taken != family.names and sorted(taken) == sorted(family.names):
+def in_signatures(component: Family | Generator) -> str:
+    """Describe a method that names the parameters in another order, if there is one."""
+    declared = tuple(parameter.name for parameter in component.parameters)
+    contract = Family if isinstance(component, Family) else Generator
+    for name in ("pdf", "sf", *vars(contract)):
+        if inspect.isfunction(method := getattr(type(component), name, None)):
+            code = inspect.unwrap(method).__code__
+            taken = code.co_varnames[: code.co_argcount][-len(declared) :]
+            if taken != declared and sorted(taken) == sorted(declared):
                 return (
                     f"{name} takes {', '.join(taken)}, but the parameters are declared, and so "
-                    f"passed, in the order {', '.join(family.names)}. Likely cause: "
-                    "swapped arguments."
+                    f"passed, in the order {', '.join(declared)}. Likely cause: swapped arguments."
                 )
     return ""
 

@@ -25,7 +25,7 @@ _OFFSETS = np.array([0.55, 0.3, 0.85, 0.42, 0.7, 1.0])
 _TRIALS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (2.5, -1), (-2.5, 1))
 _MOST_REMEMBERED = 1000
 
-_verdicts: dict[tuple[type, str], str] = {}
+_verdicts: dict[tuple[tuple[type, ...], str], str] = {}
 
 
 class WrongFamilyError(PluginError):
@@ -75,14 +75,27 @@ def vetted(families: Sequence[Family]) -> Iterator[list[list[Family]]]:
 
 def vet(family: Family) -> None:
     """Raise an error, with the likely cause, if a family contradicts itself."""
-    key = type(family), family.expression
+    # A notebook may define a generator again under the same name.
+    key = tuple(map(type, (family, *_parts(family)))), family.expression
     if key not in _verdicts:
         if len(_verdicts) > _MOST_REMEMBERED:
             _verdicts.clear()
-        with np.errstate(all="ignore"):
-            _verdicts[key] = slips.in_signatures(family) or _verdict(family)
+        _verdicts[key] = fault_in(family)
     if _verdicts[key]:
         raise WrongFamilyError(f"{family.expression} cannot be fitted: {_verdicts[key]}")
+
+
+def fault_in(family: Family) -> str:
+    """Describe what is wrong with a family, or return an empty string.
+
+    This is the whole check on first use. The conformance kit calls it too.
+    """
+    generators = [part for part in _parts(family) if isinstance(part, Generator)]
+    for component in (family, *generators):
+        if fault := slips.in_signatures(component):
+            return fault
+    with np.errstate(all="ignore"):
+        return _verdict(family)
 
 
 def trial_distributions(family: Family) -> Iterator[Distribution]:
@@ -113,4 +126,5 @@ def _verdict(family: Family) -> str:
     if first is None:
         return ""
     values = ", ".join(f"{name}={value:.4g}" for name, value in first[0].params.items())
-    return f"{f'with {values}, ' * bool(values)}{first[1].finding}. Likely cause: {first[1].cause}."
+    where = f"with {values}, " if values else ""
+    return f"{where}{first[1].finding}. Likely cause: {first[1].cause}."

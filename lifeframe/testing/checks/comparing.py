@@ -6,9 +6,10 @@ import numpy as np
 
 from lifeframe.core.laws.slips import constant_factor
 from lifeframe.numerics import Array
-from lifeframe.testing.trials import Trial
+from lifeframe.testing.trials import LEVELS, Trial
 
 TOLERANCE = 1e-6
+DRAWS = 1000
 
 
 def close(found: Array, expected: Array, rtol: Array = TOLERANCE, atol: Array = 0.0) -> Array:
@@ -44,6 +45,16 @@ def expect(
         or cause
         or f"a slip in the formula of {name}",
     )
+
+
+def expect_draws(trial: Trial, draws: Array, cause: str) -> None:
+    """Fail unless the random draws follow the cdf."""
+    x, p = np.sort(trial.x), np.sort(LEVELS)
+    share = (np.reshape(draws, (-1, 1)) <= x).mean(axis=0)
+    if (excess := abs(share - p) / np.sqrt(p * (1 - p) / DRAWS)).max() > 4.5:
+        i = int(excess.argmax())
+        finding = f"{share[i]:.1%} of {DRAWS} draws lie below x={x[i]:.6g}, where the cdf is {p[i]}"
+        raise trial.fault(finding, cause)
 
 
 def differences(

@@ -7,7 +7,7 @@ import numpy as np
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.slips import constant_factor, describe_crash
 from lifeframe.numerics import Array
-from lifeframe.testing.checks.comparing import close, expect
+from lifeframe.testing.checks.comparing import DRAWS, close, expect, expect_draws
 from lifeframe.testing.outcomes import FaultError, WeaknessError
 from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial
 
@@ -15,7 +15,6 @@ from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial
 _ORDINARY = 1e-4
 # Rounding alone gives no NaN before this.
 _ROUNDING = 1e-12
-_DRAWS = 1000
 _SUPPORT = "the support is not as declared (it is (0, inf) unless you set support)"
 
 
@@ -186,15 +185,8 @@ def _layouts(columns: tuple[Array, ...]) -> Iterator[tuple[tuple[Array, ...], Ar
 
 def samples_follow_cdf(specimen: Specimen) -> None:
     for trial in specimen.trials:
-        x = np.sort(trial.x)
-        draws = trial.distribution.rvs(_DRAWS, rng=0)
-        share, p = (draws[:, None] <= x).mean(axis=0), np.sort(LEVELS)
-        if (excess := abs(share - p) / np.sqrt(p * (1 - p) / _DRAWS)).max() > 4.5:
-            i = int(excess.argmax())
-            raise trial.fault(
-                f"{share[i]:.1%} of {_DRAWS} draws lie below x={x[i]:.6g}, where the cdf is {p[i]}",
-                "draws come from the quantile function, so that is wrong",
-            )
+        draws = trial.distribution.rvs(DRAWS, rng=0)
+        expect_draws(trial, draws, "draws come from the quantile function, so that is wrong")
 
 
 def closed_bounds_are_usable(specimen: Specimen) -> None:

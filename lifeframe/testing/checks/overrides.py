@@ -1,14 +1,22 @@
 """Checks that a family's closed forms agree with what its density and cdf imply."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from lifeframe.numerics import Array
-from lifeframe.testing.checks.comparing import TOLERANCE, close, differences, expect
+from lifeframe.testing.checks.comparing import (
+    DRAWS,
+    TOLERANCE,
+    close,
+    differences,
+    expect,
+    expect_draws,
+)
 from lifeframe.testing.outcomes import WeaknessError
-from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial
+from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial, defines
 
 _FAR = np.log(1e-12)
 
@@ -53,6 +61,32 @@ def cdf_agrees(specimen: Specimen) -> None:
     for trial in specimen.trials:
         found, suspects = trial.family.cdf(trial.x, *trial.values), {"it is the sf": 1 - LEVELS}
         expect(trial, "cdf", trial.x, found, trial.plain.cdf(trial.x), suspects=suspects)
+
+
+def plain_forms_agree(specimen: Specimen) -> None:
+    for trial in specimen.trials:
+        logpdf, _, logsf = trial.plain.logs(trial.x)
+        forms = {"pdf": np.exp(logpdf), "sf": np.exp(logsf), "cumulative_hazard": -logsf}
+        for name, expected in forms.items():
+            if defines(trial.family, name):
+                found = getattr(trial.family, name)(trial.x, *trial.values)
+                expect(trial, name, trial.x, found, expected)
+
+
+def own_draws_follow_cdf(specimen: Specimen) -> None:
+    """The contract has no ``rvs``, so a family's own is called by the names of its arguments."""
+    for trial in specimen.trials:
+        rvs, rng = trial.family.rvs, np.random.default_rng(0)  # type: ignore[attr-defined]
+        known = {"size": DRAWS, "n": DRAWS, "rng": rng, "random_state": rng}
+        known |= trial.distribution.params
+        names = inspect.signature(rvs).parameters.keys()
+        if not names <= known.keys() or not names & {"size", "n"}:
+            raise WeaknessError(
+                "rvs is never called, since draws come from the quantile function. To have it "
+                "checked, name its arguments size, rng and as the parameters are named."
+            )
+        draws = rvs(**{name: known[name] for name in names})
+        expect_draws(trial, draws, "rvs draws from another distribution than the cdf describes")
 
 
 def hazard_agrees(specimen: Specimen) -> None:
