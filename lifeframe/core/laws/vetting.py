@@ -49,7 +49,7 @@ def is_vouched_for(component_type: type) -> bool:
     return bool(getattr(component_type, _DECLARATION, declared))
 
 
-def _parts(component: Component) -> Iterator[Component]:
+def _parts(component: Component) -> Iterator[Family | Generator]:
     component_type: type = type(component)
     held: dict[str, Any] = {n: getattr(component, n, None) for n in options_of(component_type)}
     for value in (held | vars(component)).values():
@@ -90,8 +90,7 @@ def fault_in(family: Family) -> str:
 
     This is the whole check on first use. The conformance kit calls it too.
     """
-    generators = [part for part in _parts(family) if isinstance(part, Generator)]
-    for component in (family, *generators):
+    for component in (family, *_parts(family)):
         if fault := slips.in_signatures(component):
             return fault
     with np.errstate(all="ignore"):
