@@ -288,8 +288,17 @@ class Solution:
 
     @cached_property
     def _surface(self) -> Surface:
+        """The objective, or a quick stand-in that agrees with it as far as bounds usually reach."""
         with np.errstate(all="ignore"):
-            return Surface(self.problem, self.estimator)
+            surface = Surface(self.problem, self.estimator)
+            if (quick := surface.condensed()) is surface:
+                return surface
+            row = np.arange(1)
+            best = surface.coordinates(self.estimates.values, row)
+            nearby = self.estimates.values + 1e-6 * np.nan_to_num(self.deviations[0])
+            moves = 3 * (surface.coordinates(nearby, row) - best) / 1e-6
+            table = surface.table(np.r_[best, best + moves, best - moves], row)
+            return quick if quick.agrees_with(surface, table, 1e-4) else surface
 
     @cached_property
     def _correction(self) -> RootCorrection | None:

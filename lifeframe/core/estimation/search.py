@@ -45,7 +45,11 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
         return result
 
     pending = np.flatnonzero(~_refuse_without_spread(problem, result))
-    _solve(Surface(problem, estimator), pending, result)
+    surface = Surface(problem, estimator)
+    if pending.size and (quick := surface.condensed()) is not surface:
+        _solve_condensed(surface, quick, result)
+    else:
+        _solve(surface, pending, result)
     if (noisy := np.flatnonzero(result.failed_with(FailureCode.ROUNDING))).size:
         again = Estimates.none(len(problem), len(problem.model.names), _NO_START)
         _solve(Surface(problem, estimator, guarded=True), noisy, again)
@@ -65,10 +69,24 @@ def _note_local_optimum(estimates: Estimates, row: np.integer, elsewhere: Failur
     add_advised_remark(estimates, row, note, elsewhere.advice)
 
 
+def _solve_condensed(surface: Surface, quick: Surface, result: Estimates) -> None:
+    """Solve one long sample by its stand-in, and go on with the sample itself if the two differ."""
+    row, found = np.arange(1), result[np.arange(1)]
+    _solve(quick, row, found)
+    if found.failed[0]:
+        _solve(surface, row, result)
+    elif quick.agrees_with(surface, found.values, 1e-6):
+        found.objective[:] = surface.at_values(found.columns, row)
+        result.put(row, found)
+    else:
+        nearby = attrs.evolve(surface.problem, start=found.values)
+        _solve(Surface(nearby, surface.estimator), row, result)
+
+
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
     # What a search reached before it failed: a worse optimum must not pass for the best.
     to_beat = np.full(len(result), np.inf)
-    starters = _starters(surface.problem)
+    starters = _starters(surface)
     for starter in starters[:-1] if surface.is_hurried else starters:
         if not pending.size:
             break
@@ -99,13 +117,15 @@ def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
     return refused
 
 
-def _starters(problem: Problem) -> list[_Starter]:
+def _starters(surface: Surface) -> list[_Starter]:
+    problem = surface.problem
     starters: list[_Starter] = [family_starts, _wide_starts]
     if problem.start is not None:
         start = problem.start
         return [lambda _, rows: start[rows][None], *starters]
     small = tuple(map(thinned, problem.samples))
-    if any(a is not b for a, b in zip(small, problem.samples, strict=True)):
+    is_thinned = any(a is not b for a, b in zip(small, problem.samples, strict=True))
+    if is_thinned and not surface.is_condensed:
         rough = attrs.evolve(problem, samples=small)
         return [lambda surface, _: minimise(rough, surface.estimator).values[None], *starters]
     return starters

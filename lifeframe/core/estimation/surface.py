@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
+from lifeframe.core.estimation.condensing import condensed, is_long
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import is_noise
 from lifeframe.core.laws.distribution import Distribution
@@ -26,6 +27,8 @@ _PLAIN_LOGS = 600
 # Among many searches of a laborious surface, each ends once its steps gain less than this.
 ENOUGH = 3e-4
 _HURRIED_ITERATIONS = 50
+# About how many terms a condensed likelihood has.
+_CONDENSED_WIDTH = 500
 
 
 class Criterion(Protocol):
@@ -50,7 +53,8 @@ class Surface:
     def __init__(self, problem: Problem, estimator: Criterion, *, guarded: bool = False) -> None:
         """A ``guarded`` surface is NaN wherever its value would be rounding error."""
         self.problem, self.estimator, self.guarded = problem, estimator, guarded
-        self.data = [estimator.prepare(sample) for sample in problem.samples]
+        self.is_condensed = False
+        self._set_data([estimator.prepare(sample) for sample in problem.samples])
         self.points = [start_points(thinned(sample).as_censored()) for sample in problem.samples]
         self.free = problem.free
         self.axes = [self._axis(place) for place in self.free]
@@ -58,15 +62,40 @@ class Surface:
         unit = estimator.objective_unit
         self.unit: Array | None = None if unit in (None, 1) else np.full(len(problem), unit)
         """(B,) divisors that bring each objective to the scale that the optimiser expects."""
-        self._width = sum(sample.shape[1] for sample in problem.samples)
         self._template = [problem.fixed.get(name) for name in problem.model.names]
 
     def with_samples(self, samples: Sequence[Sample]) -> Surface:
         """Return the objective of other samples of the same shape, in the same coordinates."""
         other = copy.copy(self)
-        other.data = [self.estimator.prepare(sample) for sample in samples]
-        vars(other).pop("chain_rule", None)
+        other._set_data([self.estimator.prepare(sample) for sample in samples])
         return other
+
+    def condensed(self) -> Surface:
+        """Return a quick stand-in if a sample is long, and otherwise this objective itself.
+
+        It differs where a family is not smooth, so check it with ``agrees_with``.
+        """
+        is_likelihood = self.estimator.is_likelihood and self.estimator.objective_unit == 1
+        if not (is_likelihood and any(is_long(item) for own in self.data for item in own)):
+            return self
+        other = copy.copy(self)
+        other.is_condensed = True
+        other._set_data(self.data)
+        return other
+
+    def agrees_with(self, other: Surface, table: Array, tolerance: float) -> bool:
+        """Return whether two objectives of one sample are equal at parameter values (R, k)."""
+        values, rows = tuple(table.T[:, :, None]), np.zeros(len(table), dtype=int)
+        own, theirs = self.at_values(values, rows), other.at_values(values, rows)
+        return bool(np.allclose(own, theirs, rtol=1e-13, atol=tolerance, equal_nan=True))
+
+    def _set_data(self, data: list[tuple[Any, ...]]) -> None:
+        self._width = sum(sample.shape[1] for sample in self.problem.samples)
+        if self.is_condensed:
+            data = [tuple(condensed(x) if is_long(x) else x for x in own) for own in data]
+            self._width = min(self._width, _CONDENSED_WIDTH)
+        self.data = data
+        vars(self).pop("chain_rule", None)
 
     def values(self, u: Array, rows: Array) -> Values:
         """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""

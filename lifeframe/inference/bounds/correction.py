@@ -29,6 +29,9 @@ _STEP = 2e-3
 _LEAST_ROOT = 0.2
 # Two failures need less than this, so more means that the approximation has failed.
 _LARGEST_CORRECTION = 2.5
+# A true correction is about 1 / sqrt(failures) for each parameter. One so many times larger is the
+# rounding error of a point far out on a ridge.
+_PLAUSIBLE = 8.0
 # A coordinate with a larger variance than this lies on a ridge.
 _RIDGE_VARIANCE = 1e4
 
@@ -64,6 +67,8 @@ class RootCorrection:
         """(B, k, k): the moves in the search's coordinates, one in each row."""
         self.is_regular = ~estimates.boundary & np.isfinite(self.moves).all(axis=(1, 2))
         self.moves[~self.is_regular] = 0.0
+        failures = np.min([each.as_censored().failures for each in surface.problem.samples], axis=0)
+        self.plausible = _PLAUSIBLE * len(surface.free) / np.sqrt(failures.clip(1))
         self.moved_data = [self._with_moved_times(move) for move in self.moves.swapaxes(0, 1)]
         self.least, _, self.information = self._expand(surface, self.best, rows)
         self.phi, self.jacobian = self._local_parameter(self.best, rows)
@@ -83,7 +88,8 @@ class RootCorrection:
             # q has the sign of the root, which is positive at a lower bound.
             found = -np.log(np.where(end == 0, q, -q) / root) / root
             usable = np.isfinite(found) & (root > _LEAST_ROOT) & ~self._is_on_bound(u, rows)
-            corrections[wanted] = np.where(usable, found.clip(0, _LARGEST_CORRECTION), 0.0)
+            found = found.clip(0, _LARGEST_CORRECTION)
+            corrections[wanted] = np.where(usable & (found < self.plausible[rows]), found, 0.0)
         return corrections
 
     def _root_and_q(self, target: Target, at: Array, u: Array, rows: Array) -> tuple[Array, Array]:

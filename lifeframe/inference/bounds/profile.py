@@ -231,7 +231,7 @@ class _BoundSearch:
 
         owners = self.owners[rows[index]]
         # Along a ridge there is always a little more to gain.
-        enough = ENOUGH if self.surface.is_laborious else ENOUGH / 10 * self.on_ridge.all()
+        enough = ENOUGH if self.surface.is_laborious else ENOUGH / (10 if self.on_ridge.all() else 100)
         minimum = self.surface.penalised_search(
             start, owners, penalty, max_iterations=40, tolerance=enough
         )
