@@ -5,10 +5,13 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from lifeframe.core.base.notes import Note, as_notes
+from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.inference.solution import Solution
 from lifeframe.inference.wording import listed, some_of
 
 FEW_FAILURES = 5
+# Along a ridge, changes below these in the log odds of failure and in the objective do not matter.
+_SAME_CURVE, _SAME_FIT = 0.1, 0.01
 
 
 def notes_on(solution: Solution) -> tuple[Note, ...]:
@@ -71,18 +74,56 @@ def _on_boundary(solution: Solution) -> str:
     sentences = []
     if reached:
         sentences.append(f"The best value lies on a boundary: {listed(reached)}.")
-    if running and solution.beyond_cutoffs[0]:
-        sentences.append(
-            f"The best value lies at the end of a ridge, with {listed(running)}: the data show no "
-            "sign of the failures levelling off before the cutoffs. So they give no estimate of "
-            "R(t), of any quantile or of the mean, only a bound on one side."
-        )
-    elif running:
-        sentences.append(
-            f"The best value lies at the end of a ridge, with {listed(running)}. The values shown "
-            "are one point on it and mean little; the fitted curves are still well determined."
-        )
+    if running:
+        sentences.append(f"The best value lies at the end of a ridge, with {listed(running)}")
+        sentences[-1] += _meaning_of_ridge(solution)
     return " ".join(sentences)
+
+
+def _meaning_of_ridge(solution: Solution) -> str:
+    """Return the rest of the note on a ridge, which says what the data still determine."""
+    if solution.beyond_cutoffs[0]:
+        return (
+            ": the data show no sign of the failures levelling off before the cutoffs. So they "
+            "give no estimate of R(t), of any quantile or of the mean, only a bound on one side."
+        )
+    if solution.outside_windows[0]:
+        return (
+            ": it puts nearly all failures before the earliest entry age. So the data determine "
+            "only the hazard and the further survival of units that have reached the entry ages. "
+            "They give no estimate of R(t) from new, of any quantile or of the mean."
+        )
+    opening = ". The values shown are one point on it and mean little"
+    if not solution.estimator.is_likelihood:
+        return f"{opening}."
+    rise, change = _step_along_ridge(solution[:1])
+    if change < _SAME_CURVE:
+        return f"{opening}; the fitted curves are still well determined."
+    if rise < _SAME_FIT:
+        return f"{opening}. The fitted curves change along it too, so rely on the bounds alone."
+    return f"{opening}."
+
+
+def _step_along_ridge(solution: Solution) -> tuple[float, float]:
+    """Return how much a step back along a ridge changes the objective and the log odds."""
+    row, estimates = np.arange(1), solution.estimates
+    with np.errstate(all="ignore"):
+        surface = Surface(solution.problem, solution.estimator).condensed()
+        edge, u = estimates.edge[0, surface.free], surface.coordinates(estimates.values, row)
+        is_running = [axis.shape not in ("square", "sine") for axis in surface.axes] * abs(edge)
+        lead = int(is_running.argmax())
+        u[:, lead] -= edge[lead] * surface.axes[lead].direction(u[:, lead])
+        found = surface.refit(u, row, np.array([lead]), tolerance=ENOUGH)
+        rise = found.value - surface.at_values(estimates.columns, row)
+        odds = [
+            np.subtract(*part.tails(time[:, 1:-1]))
+            for values in (estimates.columns, surface.values(found.x, row))
+            for part, (time, _) in zip(
+                solution.problem.model.distributions(values), surface.points, strict=True
+            )
+        ]
+        before, after = np.split(np.array(odds), 2)
+        return float(rise[0]), float(abs(after - before).max())
 
 
 def _on_support(solution: Solution) -> str:

@@ -16,26 +16,18 @@ from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import on_rounding
-from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.resampling import stops_at_last_failure
-from lifeframe.inference.bounds.correction import RootCorrection, can_be_corrected
-from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
-from lifeframe.inference.bounds.profile import profile_ends
-from lifeframe.inference.bounds.remote import depends_on, idle_places, never_reached, past_cutoffs
+from lifeframe.inference.bounds.likelihood import CORRECTED, Profiles, on_failed_resamples
+from lifeframe.inference.bounds.remote import is_unobserved, outside_windows
 from lifeframe.inference.bounds.targets import LIFE_TARGETS, Target
 from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999
-CORRECTED = "corrected_profile"
 PROFILE_METHODS = (CORRECTED, "profile")
-# A corrected bound is searched for again until its root is this near to the one wanted.
-_ROOT_TOLERANCE, _MOST_CORRECTIONS = 0.02, 6
 _RESAMPLES_FOR_CUT_OFFS = 1999
 _RESAMPLES_FOR_ERRORS = 400
-# A ridge that leaves less than this share of the lives before the last cutoff has run past it.
-_NEXT_TO_NONE = 1e-3
 # Observations simulated at once, which bounds a bootstrap's memory.
 _BOOTSTRAP_ELEMENTS = 2_000_000
 
@@ -127,15 +119,14 @@ class Solution:
         return np.where(known & (self.estimates.edge == 0), errors, np.nan)
 
     @cached_property
+    def outside_windows(self) -> Array:
+        """(B,): 1 on a ridge that leads past every cutoff, and -1 on one before every entry."""
+        return outside_windows(self.problem, self.estimates)
+
+    @property
     def beyond_cutoffs(self) -> Array:
         """(B,): ridges that lead past every cutoff, along which R(t) is not determined."""
-        found = np.zeros(len(self.problem), dtype=bool)
-        laws = self.problem.model.distributions(self.estimates.columns)
-        for sample, law in zip(self.problem.samples, laws, strict=True):
-            if sample.has_cutoff:
-                last = np.max(sample.columns["cutoff"], axis=1, keepdims=True)
-                found |= law.cdf(last)[:, 0] < _NEXT_TO_NONE
-        return found & self.estimates.boundary
+        return self.outside_windows > 0
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -199,7 +190,7 @@ class Solution:
                 ends[:, rows], notes = sound._bootstrap(target, level, count, rng)
             elif method == "calibrated" and self.problem.free:
                 count = check_resamples(resamples or _RESAMPLES_FOR_CUT_OFFS)
-                ends[:, rows], notes = sound._calibrated(target, level, count, rng)
+                ends[:, rows], notes = sound.profiles.calibrated(target, level, count, rng)
             else:
                 z = NormalDist().inv_cdf((1 + level) / 2)
                 ends[:, rows] = sound._from_likelihood(target, method, z)
@@ -212,7 +203,10 @@ class Solution:
         estimate, lower, upper = bounds.estimate, bounds.lower, bounds.upper
         families, notes = self.problem.model.families, list(bounds.notes)
         if target.place is None or self.estimates.edge[:, target.place].any():
-            estimate[self.beyond_cutoffs] = np.nan
+            unobserved = is_unobserved(target, self.outside_windows)
+            estimate[unobserved] = np.nan
+            if unobserved.any() and not self.beyond_cutoffs.any():
+                notes.append(_NO_ESTIMATE)
         if any(target.open_ends):
             # The estimate is merely where the search stopped, and so are bounds that rest on it.
             estimate[:] = np.nan
@@ -287,129 +281,18 @@ class Solution:
         return method or self.methods[0]
 
     @cached_property
-    def _surface(self) -> Surface:
-        """The objective, or a quick stand-in that agrees with it as far as bounds usually reach."""
-        with np.errstate(all="ignore"):
-            surface = Surface(self.problem, self.estimator)
-            if (quick := surface.condensed()) is surface:
-                return surface
-            row = np.arange(1)
-            best = surface.coordinates(self.estimates.values, row)
-            nearby = self.estimates.values + 1e-6 * np.nan_to_num(self.deviations[0])
-            moves = 3 * (surface.coordinates(nearby, row) - best) / 1e-6
-            table = surface.table(np.r_[best, best + moves, best - moves], row)
-            return quick if quick.agrees_with(surface, table, 1e-4) else surface
-
-    @cached_property
-    def _correction(self) -> RootCorrection | None:
-        if self.estimates.boundary.all() or not can_be_corrected(self.problem):
-            return None
-        return RootCorrection(self._surface, self.estimates, self.deviations)
-
-    def profile_points(self, target: Target, z: Array, method: str) -> tuple[Array, Array]:
-        """Return where the plain root is ``z`` (2, B, m), and the roots by ``method`` there."""
-        ends, values = self.profile_ends(target, z)
-        roots = z + np.zeros(ends.shape)
-        with np.errstate(all="ignore"):
-            if method == CORRECTED and self._correction:
-                roots -= self._correction(target, values, np.isfinite(ends + z))
-        return ends, roots
-
-    def _corrected_ends(self, target: Target, z: float) -> Array:
-        """Return the ends (2, B, m), on the link scale, where the corrected root is ``z``."""
-        earlier_ends = target.on_link_scale(self.estimates.columns)
-        found = np.full((2, *earlier_ends.shape), np.nan)
-        plain, earlier_plain = np.full(found.shape, z), np.zeros(found.shape)
-        for _ in range(_MOST_CORRECTIONS):
-            ends, roots = self.profile_points(target, plain, CORRECTED)
-            shortfall = z - roots
-            is_near = abs(shortfall) < _ROOT_TOLERANCE
-            with np.errstate(invalid="ignore"):
-                # The last small step follows the line through the last two points.
-                step = shortfall * (ends - earlier_ends) / (plain - earlier_plain)
-            last = np.where(is_near & np.isfinite(step), ends + np.nan_to_num(step), ends)
-            found = np.where(np.isnan(plain) | np.isnan(ends), found, last)
-            earlier_ends, earlier_plain = ends, plain
-            plain = np.where(is_near, np.nan, plain + shortfall)
-            if np.isnan(plain).all():
-                break
-        return found
-
-    def profile_ends(self, target: Target, z: Array) -> tuple[Array, Array]:
-        """Where the root deviance is ``z``: on the link scale (2, B, m), and in parameters."""
-        if any(idle := idle_places(self.problem, self.estimates)):
-            return self._ends_holding(idle, target, z)
-        surface = self._surface
-
-        def ends_of(quantity: Target, z: Array) -> tuple[Array, Array]:
-            error = delta_error(quantity, self.estimates.values, self.deviations)
-            if self.beyond_cutoffs.any():
-                return past_cutoffs(
-                    surface, self.estimates, quantity, error, z, self.beyond_cutoffs
-                )
-            return profile_ends(surface, self.estimates, quantity, error, z)
-
-        return never_reached(surface, self.estimates, target, z, ends_of)
-
-    def _ends_holding(
-        self, idle: list[tuple[int, ...]], target: Target, z: Array
-    ) -> tuple[Array, Array]:
-        """The ends with each row's idle parameters fixed. What rests on those has none."""
-        shape, names = (2, len(idle), target.at.size), self.problem.model.names
-        ends = np.array([-np.inf, np.inf])[:, None, None] + np.zeros(shape)
-        values = self.estimates.values[:, None] + np.zeros((*shape, 1))
-        for places in {own for own in idle if target.place not in own}:
-            rows = np.flatnonzero([own == places for own in idle])
-            some = self[rows]
-            held = {names[j]: some.estimates.columns[j] for j in places}
-            some.estimates.edge[:, list(places)] = 0
-            problem = attrs.evolve(some.problem, fixed={**some.problem.fixed, **held})
-            found = attrs.evolve(some, problem=problem)
-            loose = depends_on(target, problem.model, some.estimates, places)
-            own_z = np.where(loose, np.nan, np.broadcast_to(z, shape)[:, rows])
-            within, values[:, rows] = found.profile_ends(target, own_z)
-            ends[:, rows] = np.where(loose, ends[:, rows], within)
-        return ends, values
-
-    def _calibrated(
-        self, target: Target, level: float, resamples: int, rng: Seed
-    ) -> tuple[tuple[Array, Array], list[Note]]:
-        """An end that is open, or whose resamples cannot be fitted, keeps the plain cut-off."""
-        z = NormalDist().inv_cdf((1 + level) / 2)
-        ends, values = self.profile_ends(target, z)
-        failures = np.min([s.as_censored().failures for s in self.problem.samples], axis=0)
-        cut_offs, failed = np.full(ends.shape, np.nan), 0
-        usable = np.isfinite(ends) & (failures >= LEAST_FAILURES)[:, None]
-        # One stream for each end keeps a bound the same whatever else is asked for with it.
-        seeds = [random_generator(rng).integers(2**63, size=2) for _ in failures]
-        for end, row, point in np.argwhere(usable):
-            cut_offs[end, row, point], lost = cut_off(
-                self.problem[row : row + 1],
-                self.estimator,
-                attrs.evolve(target, at=target.at[[point]]),
-                values[end, row, point],
-                2 * end - 1,
-                (1 - level) / 2,
-                resamples,
-                np.random.default_rng(seeds[row][end]),
-            )
-            failed += lost
-        moved = self.profile_ends(target, np.where(np.isnan(cut_offs), z, cut_offs.clip(0.01)))[0]
-        ends = np.where(np.isnan(cut_offs), ends, moved)
-        lower, upper = map(_range_text, cut_offs[:: 1 if target.rises else -1])
-        text = (
-            f"The critical value of the root is {lower} for the lower bound, {upper} for the upper."
-        )
-        return target.bounds_from(*ends), [*_on_failed(failed), Note(text, "critical_values")]
+    def profiles(self) -> Profiles:
+        """The profile likelihoods of these fits."""
+        return Profiles(self.problem, self.estimator, self.estimates, self.deviations)
 
     def _from_likelihood(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
         centre = target.on_link_scale(self.estimates.columns)
         if not self.problem.free:
             return target.bounds_from(centre, centre)
         if method == CORRECTED:
-            return target.bounds_from(*self._corrected_ends(target, z))
+            return target.bounds_from(*self.profiles.corrected_ends(target, z))
         if method == "profile":
-            return target.bounds_from(*self.profile_ends(target, z)[0])
+            return target.bounds_from(*self.profiles.ends(target, z)[0])
         if target.place is not None:
             parameter = self.problem.model.parameters[target.place]
             if parameter.closed_above and (parameter.lower, parameter.upper) == (0, 1):
@@ -434,7 +317,7 @@ class Solution:
             failed += resamples - len(draws)
             if len(draws) >= resamples / 2:
                 lower[row], upper[row] = bias_corrected_bounds(draws, truth[row], level)
-        return (lower, upper), _on_failed(failed)
+        return (lower, upper), on_failed_resamples(failed)
 
     def _refits(self, row: int, resamples: int, rng: Seed) -> list[Callable[[Target], Array]]:
         """Return the bootstrap's refits, each batch as a function that estimates a target.
@@ -460,18 +343,6 @@ def _estimating(refits: Solution) -> Callable[[Target], Array]:
     # A plug-in estimate does not need the resamples, which would take much memory.
     values = refits.estimates[sound].columns
     return lambda target: target(values) if sound.any() else np.zeros((0, target.at.size))
-
-
-def _on_failed(count: int) -> list[Note]:
-    text = f"{count} resamples could not be fitted and are left out."
-    return [Note(text, "failed_resamples")] if count else []
-
-
-def _range_text(values: Array) -> str:
-    known = values[~np.isnan(values)]
-    if not known.size:
-        return "the plain one"
-    return " to ".join(dict.fromkeys((f"{known.min():.2f}", f"{known.max():.2f}")))
 
 
 def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[Array, Array]:

@@ -1,5 +1,7 @@
 """A damped Newton method that advances many small minimisations together."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -71,6 +73,7 @@ def minimize(
     start: Array,
     *,
     derivatives: Derivatives | None = None,
+    held: Array | None = None,
     rivals: int = 1,
     max_iterations: int = 150,
     tolerance: float = 0.0,
@@ -85,7 +88,13 @@ def minimize(
     stacks several starts for each problem, pass their number as ``rivals``: a search that has no
     hope of beating a finished rival is then given up. So is one whose steps keep gaining less than
     ``tolerance``.
+
+    ``held`` (R, k) marks coordinates that stay at their start, equally many in each row. The
+    result's ``curvature`` and ``axes`` are then those of the other coordinates.
     """
+    if held is not None:
+        options = {"rivals": rivals, "max_iterations": max_iterations, "tolerance": tolerance}
+        return _minimize_holding(objective, start, derivatives, held, options)
     count, k = start.shape
     with np.errstate(all="ignore"):
         value = objective(start[None], np.arange(count))[0]
@@ -120,6 +129,33 @@ def minimize(
                 result.put(search.rows[finished], state[finished])
                 search.keep(~finished)
     return result
+
+
+def _minimize_holding(
+    objective: Objective,
+    start: Array,
+    derivatives: Derivatives | None,
+    held: Array,
+    options: dict[str, Any],
+) -> Minimum:
+    count, k = start.shape
+    moves = np.eye(k)[np.nonzero(~np.broadcast_to(held, start.shape))[1].reshape(count, -1)]
+
+    def place(shift: Array, rows: Array) -> Array:
+        return start[rows] + (shift[..., None] * moves[rows]).sum(axis=-2)
+
+    def projected(shift: Array, rows: Array) -> tuple[Array, Array]:
+        assert derivatives is not None
+        gradient, hessian = derivatives(place(shift, rows), rows)
+        return np.matvec(moves[rows], gradient), moves[rows] @ hessian @ moves[rows].mT
+
+    found = minimize(
+        lambda shift, rows: objective(place(shift, rows), rows),
+        np.zeros(moves.shape[:2]),
+        derivatives=None if derivatives is None else projected,
+        **options,
+    )
+    return attrs.evolve(found, x=place(found.x, np.arange(count)))
 
 
 def _is_beaten(state: Minimum, rows: Array, result: Minimum, rivals: int) -> Array:

@@ -105,7 +105,7 @@ def test_a_wall_of_rounding_is_named(load_sample):
         except lf.FitError as error:
             said.append(str(error))
     assert all("rounding" in text and text.count("from_formula") == 1 for text in said), said
-    assert any("wall of rounding" in text for text in said)
+    assert any("lose their numerical precision" in text for text in said)
 
 
 def test_a_rough_likelihood_puts_the_standard_errors_in_doubt():

@@ -6,42 +6,41 @@ from itertools import permutations
 
 import numpy as np
 
-from lifeframe.core.estimation.probing import refit_others
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, find_root
 
-# A longer leap of a power takes its coefficient out of the doubles, and so finds nothing.
-_LEAPS = np.array([-4.0, -2.0, 2.0, 4.0])
+# A longer move of a power takes its coefficient out of the doubles, and so finds nothing.
+_MOVES = np.array([-4.0, -2.0, 2.0, 4.0])
 # Among a sample's nine points: the first failure, the middle one and the last.
 _ANCHORS = np.array([0, 4, 8])
 _REACH = 650.0
 
 
-def leaps_from(surface: Surface, base: Array, rows: Array) -> Array:
-    """Starts (S, R, k), in each of which one coordinate of ``base`` (R, k) has leapt far.
+def restarts_from(surface: Surface, base: Array, rows: Array) -> Array:
+    """Starts (S, R, k), in each of which one coordinate of ``base`` (R, k) has moved far.
 
-    A leap alone would take the law away from the data. So a second coordinate first brings the cdf
-    back at one observation, and then all but the first are refitted.
+    That alone would take the distribution away from the data. So a second coordinate first brings
+    the cdf back at one observation, and then all but the first are refitted.
     """
     size, k = base.shape
-    held = np.repeat(np.arange(k), _LEAPS.size)
-    leapt = base + (np.eye(k)[held] * np.tile(_LEAPS, k)[:, None])[:, None]
+    held = np.repeat(np.arange(k), _MOVES.size)
+    shifted = base + (np.eye(k)[held] * np.tile(_MOVES, k)[:, None])[:, None]
     helpers = np.array([i for _, i in permutations(range(k), 2)]).reshape(k, k - 1)[held]
-    choices = [leapt[None]]
+    choices = [shifted[None]]
     if len(surface.points) == 1:
-        shape = (_ANCHORS.size, k - 1, *leapt.shape[:2])
+        shape = (_ANCHORS.size, k - 1, *shifted.shape[:2])
         anchor, helper, owner, _ = np.broadcast_arrays(
             _ANCHORS[:, None, None, None], helpers.T[:, :, None], np.arange(size), np.empty(shape)
         )
-        points = np.broadcast_to(leapt, (*shape, k)).reshape(-1, k)
+        points = np.broadcast_to(shifted, (*shape, k)).reshape(-1, k)
         moved = _anchored(surface, points, base, rows, *map(np.ravel, (owner, helper, anchor)))
-        choices.append(moved.reshape(-1, *leapt.shape))
+        choices.append(moved.reshape(-1, *shifted.shape))
     candidates = np.concatenate(choices)
     value = surface(candidates.reshape(-1, size, k), rows).reshape(candidates.shape[:3])
     best = np.where(np.isnan(value), np.inf, value).argmin(axis=0)
     chosen = np.take_along_axis(candidates, best[None, :, :, None], axis=0).reshape(-1, k)
-    found = refit_others(surface, np.tile(rows, held.size), chosen, np.repeat(held, size), ENOUGH)
-    return found.x.reshape(leapt.shape)
+    owners, held = np.tile(rows, held.size), np.repeat(held, size)
+    return surface.refit(chosen, owners, held, tolerance=ENOUGH).x.reshape(shifted.shape)
 
 
 def _anchored(

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from lifeframe.core.estimation.diagnosis import NOISE, diagnose
+from lifeframe.core.estimation.diagnosis.endings import NOISE, diagnose
+from lifeframe.core.estimation.diagnosis.probing import FAR
 from lifeframe.core.estimation.estimates import Estimates, Status
-from lifeframe.core.estimation.exploring import leaps_from
+from lifeframe.core.estimation.exploring import restarts_from
 from lifeframe.core.estimation.failures import TAKE_ESTIMATOR_ADVICE, Failure, FailureCode
-from lifeframe.core.estimation.probing import FAR
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
 from lifeframe.core.estimation.soundness import add_advised_remark
@@ -25,8 +25,8 @@ from lifeframe.numerics import Array, Minimum
 _ROWS_AT_ONCE = 4000
 _MOST_STARTS, _HURRIED_STARTS = 10, 3
 _ROUNDS = 2
-# The curvature across a spike that a search has climbed as far as rounding lets it.
-_SPIKED = 1e15
+# The curvature across an unbounded peak that a search has climbed as far as rounding lets it.
+_COLLAPSED = 1e15
 _NO_START = Failure(
     "no starting values were found at which the objective is finite", FailureCode.NO_START
 )
@@ -47,7 +47,7 @@ def minimise(problem: Problem, estimator: Criterion) -> Estimates:
     pending = np.flatnonzero(~_refuse_without_spread(problem, result))
     surface = Surface(problem, estimator)
     if pending.size and (quick := surface.condensed()) is not surface:
-        _solve_condensed(surface, quick, result)
+        _solve_condensed(surface, quick, pending, result)
     else:
         _solve(surface, pending, result)
     if (noisy := np.flatnonzero(result.failed_with(FailureCode.ROUNDING))).size:
@@ -69,18 +69,20 @@ def _note_local_optimum(estimates: Estimates, row: np.integer, elsewhere: Failur
     add_advised_remark(estimates, row, note, elsewhere.advice)
 
 
-def _solve_condensed(surface: Surface, quick: Surface, result: Estimates) -> None:
-    """Solve one long sample by its stand-in, and go on with the sample itself if the two differ."""
-    row, found = np.arange(1), result[np.arange(1)]
-    _solve(quick, row, found)
-    if found.failed[0]:
-        _solve(surface, row, result)
-    elif quick.agrees_with(surface, found.values, 1e-6):
-        found.objective[:] = surface.at_values(found.columns, row)
-        result.put(row, found)
-    else:
-        nearby = attrs.evolve(surface.problem, start=found.values)
-        _solve(Surface(nearby, surface.estimator), row, result)
+def _solve_condensed(surface: Surface, quick: Surface, rows: Array, result: Estimates) -> None:
+    """Solve long samples by their stand-in, and go on with the samples where the two differ."""
+    _solve(quick, rows, result)
+    # The stand-in keeps the first and the last times, on which a density can collapse.
+    failed = rows[(result.failed & ~result.failed_with(FailureCode.UNBOUNDED))[rows]]
+    if (rows := rows[~result.failed[rows]]).size:
+        rough = result.objective[rows]
+        result.objective[rows] = surface.at_values(result[rows].columns, rows)
+        rows = rows[~np.isclose(rough, result.objective[rows], rtol=1e-13, atol=1e-6)]
+    nearby = attrs.evolve(surface.problem, start=result.values.copy())
+    for again, problem in ((failed, surface.problem), (rows, nearby)):
+        if again.size:
+            result.put(again, Estimates.none(again.size, len(problem.model.names), _NO_START))
+            _solve(Surface(problem, surface.estimator), again, result)
 
 
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
@@ -186,7 +188,7 @@ def _search_from(
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
     merit = (minimum.value - 1e-7 * minimum.converged).reshape(count, size)
-    stuck = ~minimum.converged & (minimum.curvature > _SPIKED).any(axis=1) & explore
+    stuck = ~minimum.converged & (minimum.curvature > _COLLAPSED).any(axis=1) & explore
     pending, passed_over = np.arange(size), np.zeros(len(result), dtype=bool)
     for rank in np.argsort(merit, axis=0):
         pending = pending[
@@ -194,10 +196,10 @@ def _search_from(
         ]
         if not pending.size:
             break
-        # Once a spike is known, the other searches that ran up one need no diagnosis.
-        on_spike = result[rows[pending]].failed_with(FailureCode.UNBOUNDED)
-        on_spike &= stuck[rank[pending] * size + pending]
-        waiting, pending = pending[on_spike], pending[~on_spike]
+        # Once an unbounded peak is known, the other searches that ran up one need no diagnosis.
+        collapsed = result[rows[pending]].failed_with(FailureCode.UNBOUNDED)
+        collapsed &= stuck[rank[pending] * size + pending]
+        waiting, pending = pending[collapsed], pending[~collapsed]
         if not pending.size:
             pending = waiting
             continue
@@ -226,12 +228,12 @@ def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple
     size, k = len(rows), u.shape[1]
     starts = [surface.coordinates(_wide_starts(surface, rows), rows)]
     value, every = minimum.value.reshape(-1, size), np.arange(size)
-    # From far out on a ridge no leap reaches another basin, so such a search counts by its start.
+    # From far out on a ridge no restart reaches another basin, so such a search uses its start.
     near = abs(minimum.x - u).max(axis=1) < FAR
     best = value.argmin(axis=0) * size + every
     base = np.where(near[best, None], minimum.x[best], u[best])
     for _ in range(_ROUNDS):
-        starts.append(leaps_from(surface, base, rows))
+        starts.append(restarts_from(surface, base, rows))
         fresh = np.concatenate(starts)
         owners = np.tile(rows, len(fresh))
         found = surface.search(fresh.reshape(-1, k), owners, rivals=len(fresh), tolerance=1e-6)

@@ -83,11 +83,10 @@ class Surface:
         other._set_data(self.data)
         return other
 
-    def agrees_with(self, other: Surface, table: Array, tolerance: float) -> bool:
-        """Return whether two objectives of one sample are equal at parameter values (R, k)."""
-        values, rows = tuple(table.T[:, :, None]), np.zeros(len(table), dtype=int)
-        own, theirs = self.at_values(values, rows), other.at_values(values, rows)
-        return bool(np.allclose(own, theirs, rtol=1e-13, atol=tolerance, equal_nan=True))
+    def agrees_with(self, other: Surface, table: Array, rows: Array, tolerance: float) -> Array:
+        """Return whether two objectives of the same samples are equal at values (R, k)."""
+        own, theirs = (each.at_values(tuple(table.T[:, :, None]), rows) for each in (self, other))
+        return np.isclose(own, theirs, rtol=1e-13, atol=tolerance, equal_nan=True)
 
     def _set_data(self, data: list[tuple[Any, ...]]) -> None:
         self._width = sum(sample.shape[1] for sample in self.problem.samples)
@@ -166,30 +165,84 @@ class Surface:
         result[result == -np.inf] = np.nan
         return result
 
-    def over(self, owners: Array) -> Objective:
-        """The objective for searches whose row i belongs to problem ``owners[i]``."""
-        return lambda u, rows: self(u, owners[rows])
+    def limit_sides(self, u: Array, rows: Array) -> Array:
+        """Return -1 or 1 for each coordinate (R, free) at its floor or ceiling, and otherwise 0."""
+        return np.hstack([axis.limit_side(u[:, [j]], rows) for j, axis in enumerate(self.axes)])
 
-    def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
-        """Minimise from each row of ``u``, which belongs to the problem ``owners[row]``."""
-        if known := self.chain_rule or (self._derivatives if self._has_derivatives else None):
-            options["derivatives"] = lambda at, rows: known(at, owners[rows])
+    def search(
+        self, u: Array, owners: Array, *, penalty: Objective | None = None, **options: Any
+    ) -> Minimum:
+        """Minimise the objective from many points at once.
+
+        Parameters
+        ----------
+        u : ndarray, shape (R, free)
+            The coordinates to start from.
+        owners : ndarray of int, shape (R,)
+            The sample that each search belongs to.
+        penalty : callable, optional
+            Added to the objective, as a constraint or a prior. It maps points (S, M, free), and
+            the numbers of their M searches, to values (S, M).
+        **options
+            Those of ``lifeframe.numerics.minimize``, such as ``held``.
+
+        Returns
+        -------
+        Minimum
+            Where each search ended. Its ``value`` includes the penalty.
+        """
+        known = self.chain_rule
+        if not known and penalty is None and "held" not in options and self._has_derivatives:
+            known = self._derivatives
+
+        def objective(points: Array, rows: Array) -> Array:
+            value = self(points, owners[rows])
+            return value if penalty is None else value + penalty(points, rows)
+
+        def derivatives(at: Array, rows: Array) -> tuple[Array, Array]:
+            assert known is not None
+            gradient, hessian = known(at, owners[rows])
+            if penalty is None:
+                return gradient, hessian
+            added = plain_derivatives(penalty, at, rows)
+            return gradient + added[0], hessian + added[1]
+
         if self.is_hurried:
             options = {"max_iterations": _HURRIED_ITERATIONS, "tolerance": ENOUGH} | options
-        return minimize(self.over(owners), u, **options)
+        options.setdefault("derivatives", derivatives if known else None)
+        return minimize(objective, u, **options)
 
-    def penalised_search(
-        self, u: Array, owners: Array, penalty: Objective, **options: Any
-    ) -> Minimum:
-        """As ``search``, with a ``penalty`` added that costs little beside the objective."""
-        if chain_rule := self.chain_rule:
+    def search_best(self, u: Array, owners: Array, **options: Any) -> Minimum:
+        """Minimise from several starts for each sample, and keep the best admissible end.
 
-            def derivatives(at: Array, rows: Array) -> tuple[Array, Array]:
-                own, added = chain_rule(at, owners[rows]), plain_derivatives(penalty, at, rows)
-                return own[0] + added[0], own[1] + added[1]
+        Parameters
+        ----------
+        u : ndarray, shape (S, R, free)
+            The coordinates of S starts for each of R samples.
+        owners : ndarray of int, shape (R,)
+            The numbers of those samples.
+        **options
+            As for ``search``. Start s of sample r has the search number ``s * R + r``.
 
-            options["derivatives"] = derivatives
-        return minimize(lambda at, rows: self(at, owners[rows]) + penalty(at, rows), u, **options)
+        Returns
+        -------
+        Minimum
+            One end for each sample. Its ``value`` is infinite if no end is admissible.
+        """
+        count, size, k = u.shape
+        every = np.tile(owners, count)
+        found = self.search(u.reshape(count * size, k), every, **options)
+        found.value[~self.is_admissible(found.x, every)] = np.inf
+        return found[found.value.reshape(count, size).argmin(axis=0) * size + np.arange(size)]
+
+    def refit(self, u: Array, owners: Array, held: Array, **options: Any) -> Minimum:
+        """Minimise briefly from ``u`` (R, free), holding coordinate ``held`` (R,) of each row."""
+        mask = np.arange(u.shape[1]) == held[:, None]
+        return self.search(u, owners, held=mask, max_iterations=25, **options)
+
+    def is_admissible(self, u: Array, owners: Array) -> Array:
+        """Return whether each point (R, free) could be the answer, and is no spurious maximum."""
+        return np.ones(len(u), dtype=bool)
 
     @cached_property
     def chain_rule(self) -> Derivatives | None:

@@ -61,7 +61,7 @@ class ConfidenceCurve:
         # Each of these is (2, K, B, m): the lower and the upper side, and then the knots.
         ends, roots = (
             each.reshape(2, -1, len(knots), size).swapaxes(1, 2)
-            for each in solution.profile_points(repeated, asked, method)
+            for each in solution.profiles.points(repeated, asked, method)
         )
         centre = target.on_link_scale(solution.estimates.columns)
         shares = (knots / z)[:, None, None]

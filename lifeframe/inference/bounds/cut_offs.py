@@ -110,5 +110,5 @@ def _held_at(
     def penalty(u: Array, some: Array) -> Array:
         return (miss(u, some) / width[some]) ** 2 / 2
 
-    found = surface.penalised_search(start, rows, penalty, max_iterations=25)
+    found = surface.search(start, rows, penalty=penalty, max_iterations=25)
     return found.value + penalty(found.x, np.arange(rows.size))

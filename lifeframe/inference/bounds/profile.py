@@ -1,10 +1,11 @@
 """Profile-likelihood bounds for any function of the parameters, all found in one batch.
 
 Minimising the objective plus a penalty that pulls the target towards a goal lands exactly on the
-profile curve, and the penalty's pull there is the curve's slope. So each round gives a point and a
-Newton step towards the bound, and no reparametrisation is needed.
+profile curve, and the penalty's pull there is the curve's gradient. So each round gives a point and
+a Newton step towards the bound, and no reparametrisation is needed.
 """
 
+import attrs
 import numpy as np
 
 from lifeframe.core.estimation.estimates import Estimates
@@ -19,9 +20,11 @@ _MAX_ROUNDS, _SECANT_FROM = 40, 4
 _WIDTH = 0.25
 _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
 _STIFFENINGS = 4
+# A profile that rises this fast, for one standard error, has met a limit of the target itself.
+_STEEP = 1e3
 # On a laborious surface every round is dear, and rounding keeps a search from settling.
 _HURRIED_ROUNDS = 12
-# A point this far above the answer in log-likelihood is on a spike, or on a spurious maximum.
+# A point this far above the answer in log-likelihood is on an unbounded or a spurious peak.
 _ASTRAY = 0.5
 
 
@@ -80,13 +83,13 @@ def _ends(
                 break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
             search = _BoundSearch(surface, estimates, target, *own, best or estimates)
-            found, leapt = search.run(z[rows])
+            found, jumped = search.run(z[rows])
             values[rows] = surface.table(search.inside, owners[rows])
-            # A leap gives a bound that is too wide; a stiffer pull may land within the gap.
+            # A jump gives a bound that is too wide; a stiffer pull may land within the gap.
             reach[rows] = np.where(
-                leapt, np.fmin(reach[rows], found * error[rows]), found * error[rows]
+                jumped, np.fmin(reach[rows], found * error[rows]), found * error[rows]
             )
-            rows = rows[leapt]
+            rows = rows[jumped]
             error[rows] /= 6
         bounds = centre + side * np.maximum(reach, 0.0)
     return bounds.reshape(shape), values.reshape(*shape, -1)
@@ -100,6 +103,65 @@ def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Ar
     ):
         return np.zeros(len(estimates))
     return estimates.edge[:, target.place] * (1 if target.rises else -1)
+
+
+@attrs.frozen(eq=False)
+class _Point:
+    """The point of the profile that each unfinished search has reached in one round."""
+
+    u: Array
+    goal: Array
+    distance: Array
+    root: Array
+    """The root deviance there."""
+    z: Array
+    """The root deviance at the bound."""
+
+    @property
+    def gradient(self) -> Array:
+        """How fast the objective rises with the distance."""
+        return (self.goal - self.distance) / _WIDTH**2
+
+    @property
+    def aim(self) -> Array:
+        """The distance of the bound, by one Newton step."""
+        return self.distance + (self.z - self.root) * self.root / self.gradient
+
+
+@attrs.define(eq=False)
+class _Bracket:
+    """For each unfinished search, its latest points within the bounds and beyond them.
+
+    Each of the two is (3, R): the goal, the distance and the root deviance.
+    """
+
+    within: Array
+    beyond: Array
+
+    @property
+    def is_open(self) -> Array:
+        return np.isinf(self.beyond[0])
+
+    def update(self, point: _Point) -> Array:
+        """Take in a new point, and return the distance gained if it lies within the bounds."""
+        is_within, new = point.root < point.z, np.array([point.goal, point.distance, point.root])
+        gained = np.where(is_within, point.distance - self.within[1], np.inf)
+        self.within = np.where(is_within, new, self.within)
+        self.beyond = np.where(is_within, self.beyond, new)
+        return gained
+
+    def next_goal(self, point: _Point, turn: int) -> Array:
+        """Return the goal of a Newton step, or a safer one if that would leave the bracket."""
+        (near, _, low), (far, _, high) = self.within, self.beyond
+        proposal = point.aim + _WIDTH**2 * point.gradient * point.z / point.root
+        if turn >= _SECANT_FROM and turn % 2 == 0:
+            # Newton steps swing to and fro where the profile turns back.
+            secant = near + (point.z - low) / (high - low) * (far - near)
+            is_far_off = abs(point.root - point.z) > 1e-2 * (high - low)
+            proposal = np.where(is_far_off & ~self.is_open, secant, proposal)
+        ceiling = np.where(self.is_open, 3 * point.goal + 1, far)
+        fallback = np.where(self.is_open, ceiling, (near + far) / 2)
+        return np.where((proposal > near) & (proposal < ceiling), proposal, fallback)
 
 
 class _BoundSearch:
@@ -133,70 +195,57 @@ class _BoundSearch:
         self.on_ridge = estimates.boundary[owners]
         self.runs_off = _side_of_ridge(surface, estimates, target)[owners] != 0
 
-    def run(self, cut_offs: Array) -> tuple[Array, Array]:
-        """The distance of each bound, and whether the pull leapt over it to that distance."""
-        count = len(self.owners)
-        reach = np.full(count, np.nan)
-        goal, near, far = self._first_goals(cut_offs), np.zeros(count), np.full(count, np.inf)
-        furthest, beyond = np.zeros(count), np.full(count, np.inf)
-        roots, leapt = np.zeros((2, count)), np.zeros(count, dtype=bool)
+    def run(self, z: Array) -> tuple[Array, Array]:
+        """Return the distance of each bound, and whether the search jumped over it to get there."""
+        reach, jumped = np.full(len(z), np.nan), np.zeros(len(z), dtype=bool)
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
+        goal, origin = self._first_goals(z)[rows], np.zeros((3, rows.size))
+        bracket = _Bracket(origin, origin + np.array([[np.inf], [np.inf], [0.0]]))
         for turn in range(_HURRIED_ROUNDS if self.surface.is_laborious else _MAX_ROUNDS):
             if not rows.size:
                 break
-            u, distance, root = self._pull(rows, goal[rows])
-            z = cut_offs[rows]
-            within = root < z
-            gained = np.where(within, distance - furthest[rows], np.inf)
-            self.inside[rows[within]], furthest[rows[within]] = u[within], distance[within]
-            beyond[rows[~within]] = distance[~within]
-            roots[(~within).astype(int), rows] = root
-            near[rows] = np.where(within, goal[rows], near[rows])
-            far[rows] = np.where(within, far[rows], goal[rows])
-
-            slope = (goal[rows] - distance) / _WIDTH**2
-            aim = distance + (z - root) * root / slope
-            # Searches along a ridge stop a little short, so their deviances are rough.
-            found = abs(root - z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
-            # A target that nears a ceiling of its own arrives long before its deviance does.
-            found |= (slope > 1e3) & (root > z / 2) & (abs(aim - distance) < 1e-4)
-            self.inside[rows[found]] = u[found]
-            narrowed = far[rows] - near[rows] < 1e-6 * far[rows]
-            gap = roots[1, rows] - roots[0, rows]
-            leapt[rows] = ~found & (far[rows] - near[rows] < 0.1 * np.minimum(gap - 0.3, 1.0))
-            free = np.isinf(far[rows])
-            # The target has hit a limit of its own, or the profile has levelled off for good.
-            blocked = free & (slope > 1e3) & (gained < 1e-7)
-            level = (abs(slope) * distance < 1e-4) & (distance > 30) & ~self.on_ridge[rows]
-            endless = free & (level | self._is_vast(distance, rows))
-            # A search that rounding stops this far out has met no bound.
-            remote = furthest[rows] * abs(self.unit[rows]) > _LOG_REMOTE
-            if self.target.relative:
-                endless |= remote & ~self.runs_off[rows] & (leapt[rows] | narrowed | blocked)
-            leapt[rows] &= ~endless
-            reach[rows] = np.select(
-                [found, endless, leapt[rows], blocked | narrowed],
-                [aim, np.inf, beyond[rows], furthest[rows]],
-                np.nan,
-            )
-
-            proposal = aim + _WIDTH**2 * slope * z / root
-            if turn >= _SECANT_FROM and turn % 2 == 0:
-                # Newton steps swing to and fro where the profile bends back.
-                secant = near[rows] + (z - roots[0, rows]) / gap * (far[rows] - near[rows])
-                proposal = np.where(free | ~(abs(root - z) > 1e-2 * gap), proposal, secant)
-            ceiling = np.where(free, 3 * goal[rows] + 1, far[rows])
-            fallback = np.where(free, ceiling, (near[rows] + far[rows]) / 2)
-            goal[rows] = np.where(
-                (proposal > near[rows]) & (proposal < ceiling), proposal, fallback
-            )
-            astray = self.has_spikes & np.isnan(root)
-            reach[rows[astray]], leapt[rows[astray]] = np.nan, False
-            rows = rows[~(found | endless | leapt[rows] | blocked | narrowed | astray)]
+            point = self._pull(rows, goal, z[rows])
+            gained, found = bracket.update(point), self._is_found(rows, point)
+            is_inside = found | (point.root < point.z)
+            self.inside[rows[is_inside]] = point.u[is_inside]
+            endless, has_jumped, stuck = self._obstacles(rows, point, bracket, gained)
+            astray = self.has_spikes & np.isnan(point.root)
+            endings = [astray, found, endless, has_jumped, stuck]
+            distances = [np.nan, point.aim, np.inf, bracket.beyond[1], bracket.within[1]]
+            reach[rows] = np.select(endings, distances, np.nan)
+            jumped[rows] = has_jumped & ~(astray | found | endless)
+            going = ~np.any(endings, axis=0)
+            rows, goal = rows[going], bracket.next_goal(point, turn)[going]
+            bracket = _Bracket(bracket.within[:, going], bracket.beyond[:, going])
         # A bound that is still unsettled errs on the wide side.
-        remote = self.target.relative & (furthest * abs(self.unit) > _LOG_REMOTE) & ~self.runs_off
-        reach[rows] = np.where(remote, np.inf, np.fmax(beyond, furthest))[rows]
-        return reach, leapt
+        widest = np.fmax(bracket.beyond[1], bracket.within[1])
+        reach[rows] = np.where(self._is_remote(rows, bracket), np.inf, widest)
+        return reach, jumped
+
+    def _is_found(self, rows: Array, point: _Point) -> Array:
+        # Searches along a ridge stop a little short, so their deviances are rough.
+        found = abs(point.root - point.z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
+        # A target that nears a ceiling of its own arrives long before its deviance does.
+        is_steep = (point.gradient > _STEEP) & (point.root > point.z / 2)
+        return found | (is_steep & (abs(point.aim - point.distance) < 1e-4))
+
+    def _obstacles(
+        self, rows: Array, point: _Point, bracket: _Bracket, gained: Array
+    ) -> tuple[Array, Array, Array]:
+        """Return which searches have no bound, which jump over it, and which cannot move on."""
+        width, _, gap = bracket.beyond - bracket.within
+        jumped = width < 0.1 * np.minimum(gap - 0.3, 1.0)
+        at_own_limit = bracket.is_open & (point.gradient > _STEEP) & (gained < 1e-7)
+        stuck = at_own_limit | (width < 1e-6 * bracket.beyond[0])
+        is_level = (abs(point.gradient) * point.distance < 1e-4) & (point.distance > 30)
+        endless = (is_level & ~self.on_ridge[rows]) | self._is_vast(point.distance, rows)
+        endless = (endless & bracket.is_open) | (self._is_remote(rows, bracket) & (jumped | stuck))
+        return endless, jumped, stuck
+
+    def _is_remote(self, rows: Array, bracket: _Bracket) -> Array:
+        """Return which searches are so far out that rounding stops them, and not a bound."""
+        is_far = bracket.within[1] * abs(self.unit[rows]) > _LOG_REMOTE
+        return self.target.relative & is_far & ~self.runs_off[rows]
 
     def _first_goals(self, z: Array) -> Array:
         """A parameter that has run off is pulled back among the starts at once."""
@@ -210,16 +259,15 @@ class _BoundSearch:
         if not self.target.relative:
             return distance > 1e9
         unit = self.unit[rows]
-        beyond_doubles = np.sign(unit) * (self.centre[rows] + distance * unit) > _LOG_OPEN
-        return beyond_doubles | (distance * abs(unit) > self.target.furthest)
+        return np.sign(unit) * (self.centre[rows] + distance * unit) > _LOG_OPEN
 
     def _distance(self, u: Array, rows: Array) -> Array:
         values = self.surface.values(u, self.owners[rows])
         linked = self.target.on_link_scale(values, self.at[rows, None])[..., 0]
         return (linked - self.centre[rows]) / self.unit[rows]
 
-    def _pull(self, rows: Array, goal: Array) -> tuple[Array, Array, Array]:
-        """The profile point nearest to each goal: its coordinates, distance and root deviance."""
+    def _pull(self, rows: Array, goal: Array, z: Array) -> _Point:
+        """Return the point of the profile that is nearest to each goal."""
         index, start = np.arange(rows.size), self.inside[rows]
         if self.fresh is not None and (extra := index[self.on_ridge[rows]]).size:
             start = np.concatenate([start, *self.fresh[:, self.owners[rows[extra]]]])
@@ -231,13 +279,15 @@ class _BoundSearch:
 
         owners = self.owners[rows[index]]
         # Along a ridge there is always a little more to gain.
-        enough = ENOUGH if self.surface.is_laborious else ENOUGH / (10 if self.on_ridge.all() else 100)
-        minimum = self.surface.penalised_search(
-            start, owners, penalty, max_iterations=40, tolerance=enough
+        enough = (
+            ENOUGH if self.surface.is_laborious else ENOUGH / (10 if self.on_ridge.all() else 100)
+        )
+        minimum = self.surface.search(
+            start, owners, penalty=penalty, max_iterations=40, tolerance=enough
         )
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
         rise = self.surface(u[None], self.owners[rows])[0] - self.least[rows]
         if self.has_spikes:
             rise = np.where(rise < -_ASTRAY, np.nan, rise)
-        return u, self._distance(u, rows), np.sqrt(2 * np.maximum(rise, 0.0))
+        return _Point(u, goal, self._distance(u, rows), np.sqrt(2 * np.maximum(rise, 0.0)), z)

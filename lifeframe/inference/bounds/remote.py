@@ -13,14 +13,19 @@ from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import family_starts
 from lifeframe.core.estimation.surface import Surface
+from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.targets import FUNCTIONS, Target
-from lifeframe.numerics import Array, minimize
+from lifeframe.numerics import Array
 
 # The ends (2, B, m) on the link scale, and the parameter values (2, B, m, k) there.
 Ends = tuple[Array, Array]
-# The pull back along a ridge, in log-likelihood for each factor of e in the share before a cutoff.
+# The pull back along a ridge, in log-likelihood for each factor of e in the share that can be seen.
 _PULL = 0.02
+# A ridge that leaves less than this share of the lives where they can be seen has run past them.
+_LOG_NEXT_TO_NONE = np.log(1e-3)
+# The functions that depend only on the units that survive to the age in question.
+_OF_SURVIVORS = ("hazard", "mean_residual_life")
 
 
 def idle_places(problem: Problem, estimates: Estimates) -> list[tuple[int, ...]]:
@@ -45,31 +50,52 @@ def depends_on(target: Target, model: Model, estimates: Estimates, places: Seque
     return abs(change) > 1e-6
 
 
-def past_cutoffs(
-    surface: Surface, estimates: Estimates, target: Target, error: Array, z: Array, beyond: Array
-) -> Ends:
-    """The ends where the rows in ``beyond`` lie on a ridge that leads past every cutoff."""
-    problem, rows = surface.problem, np.flatnonzero(beyond)
+def outside_windows(problem: Problem, estimates: Estimates) -> Array:
+    """Return 1 for a ridge that leads past every cutoff, -1 for one before every entry, or 0."""
+    if not estimates.boundary.any():
+        return np.zeros(len(estimates), dtype=int)
+    shares = _log_shares_seen(problem, estimates.columns, np.arange(len(estimates)))
+    late, early = ((each < _LOG_NEXT_TO_NONE) & estimates.boundary for each in shares)
+    return np.select([late, early], [1, -1], 0)
 
-    def pulled(u: Array, some: Array) -> Array:
-        total, laws = (
-            surface(u, rows[some]),
-            problem.model.distributions(surface.values(u, rows[some])),
-        )
-        for sample, law in zip(problem.samples, laws, strict=True):
-            if sample.has_cutoff:
-                last = sample.columns["cutoff"][rows[some]].max(axis=1, keepdims=True)
-                total = total - _PULL * law.logcdf(last)[..., 0]
-        return total
+
+def is_unobserved(target: Target, outside: Array) -> Array:
+    """Return the rows in which a target depends on the lives outside every window."""
+    return outside > 0 if target.name in _OF_SURVIVORS else outside != 0
+
+
+def _log_shares_seen(problem: Problem, values: Values, rows: Array) -> Array:
+    """Return the log shares (2, ..., R) before the last cutoff and after the first entry."""
+    shares = np.zeros((2, *np.broadcast_shapes(*map(np.shape, values), (len(rows), 1))))
+    for sample, part in zip(problem.samples, problem.model.distributions(values), strict=True):
+        view = sample.as_censored()
+        if view.cutoff is not None:
+            shares[0] += part.logcdf(view.cutoff[rows].max(axis=1, keepdims=True))
+        if view.entry is not None:
+            first = view.entry[rows].min(axis=1, keepdims=True)
+            shares[1] += np.where(first > 0, part.logsf(first), 0.0)
+    return shares[..., 0]
+
+
+def past_windows(
+    surface: Surface, estimates: Estimates, target: Target, error: Array, z: Array, outside: Array
+) -> Ends:
+    """Return the ends where some rows lie on a ridge that leads ``outside`` every window."""
+    beyond, rows = outside != 0, np.flatnonzero(outside)
+
+    def pull(u: Array, some: Array) -> Array:
+        values = surface.values(u, rows[some])
+        return -_PULL * _log_shares_seen(surface.problem, values, rows[some]).sum(axis=0)
 
     nearer = estimates.values.copy()
     with np.errstate(all="ignore"):
         start = surface.coordinates(family_starts(surface, rows), rows)[0]
-        nearer[rows] = surface.table(minimize(pulled, start).x, rows)
+        nearer[rows] = surface.table(surface.search(start, rows, penalty=pull).x, rows)
     origin, error = attrs.evolve(estimates, values=nearer), np.where(beyond[:, None], np.nan, error)
     # Along the ridge every figure of life runs to one of its limits, which needs no search.
     outward = target.on_link_scale(estimates.columns) > target.on_link_scale(origin.columns)
-    is_open = np.array([~outward, outward]) & beyond[:, None] & (target.name in FUNCTIONS)
+    runs_off = is_unobserved(target, outside) & (target.name in FUNCTIONS)
+    is_open = np.array([~outward, outward]) & runs_off[:, None]
     z = np.where(is_open, np.nan, z)
     ends, values = profile_ends(surface, origin, target, error, z, estimates)
     ends[0][is_open[0]], ends[1][is_open[1]] = -np.inf, np.inf

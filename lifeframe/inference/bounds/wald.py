@@ -54,7 +54,8 @@ def _by_differences(surface: Surface, estimates: Estimates) -> Array:
     rows = np.arange(len(estimates))
     u = surface.coordinates(estimates.values, rows)
     if (quick := surface.condensed()) is not surface:
-        surface = quick if quick.agrees_with(surface, estimates.values, 1e-6) else surface
+        is_equal = quick.agrees_with(surface, estimates.values, rows, 1e-6).all()
+        surface = quick if is_equal else surface
     offered = surface.chain_rule and principal_form(*surface.chain_rule(u, rows))
     sound = offered and offered[3].all() and (offered[1][:, 0] > 1e-5 * offered[1][:, -1]).all()
     curvature, axes = offered[1:3] if offered and sound else principal_curvatures(surface, u)

@@ -66,8 +66,10 @@ def tamed(solution: Solution) -> tuple[Solution, Ridges | None]:
         curvature, axes = np.linalg.eigh(hessian[own:, own:])
         if not (flat := np.pad(axes[:, curvature < _FLAT], ((own, 0), (0, 0)))).size:
             return solution, None
-        found = surface.penalised_search(
-            u - u @ flat @ flat.T, _ONE, lambda at, _: _PULL * ((at @ flat) ** 2).sum(axis=-1)
+        found = surface.search(
+            u - u @ flat @ flat.T,
+            _ONE,
+            penalty=lambda at, _: _PULL * ((at @ flat) ** 2).sum(axis=-1),
         )
         u = found.x if found.value[0] < estimates.objective[0] + 1e-3 else u
         values = surface.table(u, _ONE)

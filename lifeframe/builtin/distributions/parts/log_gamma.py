@@ -120,7 +120,7 @@ def _gamma_tail(u: Array, shape: Array) -> tuple[Array, Array]:
     large = shape >= _TEMME_SHAPE
     x = np.where(large, np.nan, shape * np.exp(u))
     tail = gammainc(shape, x)
-    is_upper = tail > 0.9
+    is_upper = tail > 0.99
     tail[is_upper] = gammaincc(shape[is_upper], x[is_upper])
     logtail = np.log(tail)
     central = large & (abs(u) < _TEMME_REACH)

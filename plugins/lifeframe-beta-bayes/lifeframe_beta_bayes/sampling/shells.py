@@ -103,16 +103,13 @@ def _peaks(density: Density, mode: Array, starts: Array, radius: float) -> tuple
     """From offsets (faces, B, d): each face's peak, its log density, and the log of its area."""
     faces, rows, d = starts.shape
     origin = starts.reshape(-1, d)
-    along = np.array([np.delete(np.eye(d), face // 2, 0) for face in range(faces)]).repeat(rows, 0)
+    held = np.eye(d, dtype=bool).repeat(2 * rows, axis=0)
 
-    def offsets(moves: Array, some: Array) -> Array:
-        return origin[some] + np.einsum("...ri,rij->...rj", moves, along[some])
+    def objective(offsets: Array, some: Array) -> Array:
+        return -density[some % rows](mode[some % rows] + offsets)
 
-    def objective(moves: Array, some: Array) -> Array:
-        return -density[some % rows](mode[some % rows] + offsets(moves, some))
-
-    found = minimize(objective, np.zeros((len(origin), d - 1)), max_iterations=15)
-    peaks = offsets(found.x, np.arange(len(origin)))
+    found = minimize(objective, origin, held=held, max_iterations=15)
+    peaks = found.x
     log_widths = np.minimum(np.log(2 * np.pi / abs(found.curvature)) / 2, math.log(radius))
     sound = found.converged & (abs(peaks).max(axis=1) <= radius) & (abs(found.value) < 1e9)
     sound &= found.value > -np.tile(density(mode[None])[0], faces) - _MOST_GAIN

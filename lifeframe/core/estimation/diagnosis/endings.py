@@ -1,15 +1,15 @@
-"""Deciding what a search has found: an optimum, a bound, a ridge, or no optimum at all."""
+"""Turning the ends of searches into estimates, each with its status and remarks."""
 
 from __future__ import annotations
 
 import attrs
 import numpy as np
 
+from lifeframe.core.estimation.diagnosis.probing import FAR, NARROW, Probes
+from lifeframe.core.estimation.diagnosis.sharpness import Sharpness, support_meets_data
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import Failure, FailureCode
-from lifeframe.core.estimation.probing import FAR, Probes, walk_on
 from lifeframe.core.estimation.soundness import ADVICE, add_advised_remark
-from lifeframe.core.estimation.spikes import Sharpness, support_meets_data
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import rounding_noise
@@ -19,7 +19,7 @@ NOISE = Failure(
     "the objective is rounding noise where the search ended", FailureCode.ROUNDING, ADVICE
 )
 _PRECISION_LIMIT = Failure(
-    "the search stopped at a wall of rounding, beyond which the family gives no sound numbers",
+    "the search stopped where the family's formulas lose their numerical precision",
     FailureCode.PRECISION_LIMIT,
     ADVICE,
 )
@@ -35,12 +35,8 @@ _GRAINY = (
     "errors, intervals and p-values cannot be trusted."
 )
 
-# A valley this stiff, found far from the start, is a ridge that rounding has cut short.
-_NARROW = 1e10
 # A parameter is named with a ridge if it moves at least this fast, relative to the fastest.
 _INVOLVED = 0.12
-# Far out, rounding in a family's formulas can raise the objective by nearly this much.
-_LEAST_RISE = 1e-5
 # A ridge that still falls faster than this has something left to gain.
 _LEVEL = 3e-3
 # Fourth differences of this size are a tenth of the rises from which curvatures are taken.
@@ -84,108 +80,81 @@ def _is_rough(surface: Surface, rows: Array, minimum: Minimum) -> Array:
     return grain > _GRAIN + 1e4 * rounding_noise(minimum.value)
 
 
-def _limit_sides(surface: Surface, u: Array, rows: Array) -> Array:
-    return np.hstack(
-        [axis.limit_side(u[:, j : j + 1], rows) for j, axis in enumerate(surface.axes)]
-    )
-
-
 def _is_doubtful(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Array:
     flattest, stiffest = minimum.curvature[:, 0], minimum.curvature[:, -1]
     travel = abs(minimum.x - start).max(axis=1)
     far = travel > FAR / 2
     # The stiffer a valley's sides, the more rounding there is in the curvature along it.
     flat = flattest < np.where(far, 1e-2 + 1e-9 * stiffest, 1e-5 + 1e-12 * stiffest)
-    flat |= (travel > FAR) | (far & (stiffest > _NARROW))
-    return ~minimum.converged | flat | _limit_sides(surface, minimum.x, rows).any(axis=1)
+    flat |= (travel > FAR) | (far & (stiffest > NARROW))
+    return ~minimum.converged | flat | surface.limit_sides(minimum.x, rows).any(axis=1)
 
 
 def _examine(
     surface: Surface, rows: Array, start: Array, minimum: Minimum, retries: int = 2
 ) -> Estimates:
     """Step either way along the doubtful direction, refit the rest, and see what happens."""
-    x, value = minimum.x, minimum.value
-    limit = _limit_sides(surface, x, rows)
-    at_limit: Array = limit.any(axis=1)
-    seen = Probes.around(surface, rows, start, minimum, limit)
-    tolerance = 2e-8 + 100 * rounding_noise(value)
-    lowest = np.minimum(seen.rise_ahead, seen.rise_behind)
+    seen = Probes.around(surface, rows, start, minimum)
+    unbounded = _is_unbounded(surface, rows, seen)
+    ridge = ~unbounded & seen.is_ridge
 
-    meets_data = np.array([axis.meets_data is not None for axis in surface.axes])[seen.lead]
-    wide = np.array([axis.shape == "wide" for axis in surface.axes])[seen.lead]
-    # Each observation that a density collapses on adds about 1 for a unit step.
-    steep = seen.slope > np.where(meets_data & at_limit, 0.02, 0.45)
-    escaping = np.where(at_limit, ~wide, (seen.travel > FAR) & ~minimum.converged)
-    unbounded = np.zeros(len(rows), dtype=bool)
-    if surface.estimator.covers_data and (escaping | at_limit).any():
-        here, before = (Sharpness.at(surface, u, rows) for u in (x, seen.behind))
-        unbounded = escaping & steep & (meets_data | here.is_sharp)
-        # A parameter may run out of doubles long before the one that sharpens the spike is large.
-        unbounded |= at_limit & ~meets_data & here.grew_from(before, seen.rise_behind)
-    # Far out, a rise ahead proves an optimum only if the refit there could be finished.
-    proven = (minimum.gain < 1e-6) & seen.ahead_is_sure & (seen.rise_ahead > seen.rise_behind / 10)
-    # A rise out of all proportion to the one behind is a refit that stuck.
-    proven &= (seen.rise_ahead > _LEAST_RISE) & (seen.rise_ahead < 60 * seen.rise_behind)
-    narrow = minimum.curvature[:, -1] > _NARROW
-    levelling = (seen.travel > FAR / 2) & np.where(narrow, True, (seen.slope < 0.035) & ~proven)
-    ridge = ~unbounded & (at_limit | (lowest < tolerance) | levelling)
-
-    estimates = Estimates(surface.table(x, rows), value.copy())
-    backwards = seen.rise_behind < np.minimum(seen.rise_ahead, 0) - tolerance
-    backwards &= (seen.travel < FAR) | (seen.rise_behind < -_LEAST_RISE)
-    motion = np.where(backwards[:, None], -seen.motion, seen.motion)
-    # Refits in a narrow valley are noise, but the way there shows where it leads.
-    came = (x - start) / seen.travel[:, None]
-    motion = np.where((narrow & levelling)[:, None] & (abs(came) > 0.5), came, motion)
-    motion = np.where(limit != 0, limit, motion)
-    motion = np.where((ridge | unbounded)[:, None] & (abs(motion) > _INVOLVED), motion, 0.0)
+    estimates = Estimates(surface.table(minimum.x, rows), minimum.value.copy())
+    direction = seen.direction
+    direction = np.where((ridge | unbounded)[:, None] & (abs(direction) > _INVOLVED), direction, 0)
     for j, (place, axis) in enumerate(zip(surface.free, surface.axes, strict=True)):
-        estimates.edge[:, place] = np.sign(motion[:, j]) * axis.direction(x[:, j])
+        estimates.edge[:, place] = np.sign(direction[:, j]) * axis.direction(minimum.x[:, j])
     for row in np.flatnonzero(unbounded):
         estimates.failure[row] = _explain_unbounded(surface, estimates.edge[row], seen.lead[row])
-
     if surface.is_unfamiliar:
-        cut_short = ridge & ~at_limit & ~np.isfinite(seen.rise_ahead) & (seen.slope > _LEVEL)
+        cut_short = ridge & ~seen.at_limit & ~np.isfinite(seen.rise_ahead) & (seen.fall > _LEVEL)
         for row in np.flatnonzero(cut_short):
             add_advised_remark(estimates, row, _CUT_SHORT, ADVICE)
 
-    better = ~unbounded & (lowest < -50 * tolerance)
-    if retries and not surface.is_hurried and (again := np.flatnonzero(better)).size:
-        moved = np.where((seen.rise_ahead < seen.rise_behind)[:, None], seen.ahead, seen.behind)
-        walked = walk_on(
-            surface, rows[again], x[again], moved[again], (value + lowest)[again], seen.lead[again]
-        )
-        resumed = surface.search(walked, rows[again], max_iterations=60)
+    improvable = ~unbounded & (seen.least_rise < -50 * seen.tolerance)
+    if retries and not surface.is_hurried and (again := np.flatnonzero(improvable)).size:
+        further = seen.follow_valley(surface, rows, again)
+        resumed = surface.search(further, rows[again], max_iterations=60)
         estimates.put(again, _examine(surface, rows[again], start[again], resumed, retries - 1))
     settled = 10 * ENOUGH if surface.is_hurried else 1e-7
     stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < settled))
     if surface.guarded:
         estimates.failure[stalled] = _PRECISION_LIMIT
-    elif (rough := np.flatnonzero(stalled)).size:
-        u, reached, closed = simplex_search(surface.over(rows[rough]), x[rough])
-        found = Estimates(surface.table(u, rows[rough]), reached)
-        walled = ~np.isfinite(surface(u + _nudges(u.shape[1]), rows[rough])).all(axis=0)
-        estimates.put(rough, _judge_simplex(surface, rows[rough], found, closed, walled))
+    elif stalled.any():
+        estimates.put(stalled, _finish_by_simplex(surface, rows[stalled], minimum.x[stalled]))
     return estimates
 
 
-def _nudges(k: int) -> Array:
-    return 1e-6 * np.r_[np.eye(k), -np.eye(k)][:, None]
+def _is_unbounded(surface: Surface, rows: Array, seen: Probes) -> Array:
+    """Return whether each search is on its way to an infinite density at an observation."""
+    at_limit, leads = seen.at_limit, [surface.axes[j] for j in seen.lead]
+    meets_data = np.array([axis.meets_data is not None for axis in leads])
+    is_wide = np.array([axis.shape == "wide" for axis in leads])
+    escaping = np.where(at_limit, ~is_wide, (seen.travel > FAR) & ~seen.minimum.converged)
+    if not (surface.estimator.covers_data and (escaping | at_limit).any()):
+        return np.zeros(len(rows), dtype=bool)
+    # Each observation that a density collapses on adds about 1 for a unit step.
+    is_steep = seen.fall > np.where(meets_data & at_limit, 0.02, 0.45)
+    here, before = (Sharpness.at(surface, each.x, rows) for each in (seen.minimum, seen.behind))
+    # One parameter may reach the largest number long before the one that sharpens the peak.
+    is_sharpening = at_limit & ~meets_data & here.grew_from(before, seen.rise_behind)
+    return (escaping & is_steep & (meets_data | here.is_sharp)) | is_sharpening
 
 
-def _judge_simplex(
-    surface: Surface, rows: Array, found: Estimates, closed: Array, walled: Array
-) -> Estimates:
-    """A simplex that closed has found a kink or a wall; a density may have a pole at a wall."""
+def _finish_by_simplex(surface: Surface, rows: Array, start: Array) -> Estimates:
+    """Return the estimates where Newton's method stalled, at a kink or an infeasible region."""
+    u, value, closed = simplex_search(lambda points, some: surface(points, rows[some]), start)
+    found, k = Estimates(surface.table(u, rows), value), u.shape[1]
+    nearby = u + 1e-6 * np.r_[np.eye(k), -np.eye(k)][:, None]
+    is_blocked = ~np.isfinite(surface(nearby, rows)).all(axis=0)
     at_end, pole = support_meets_data(surface, found.columns, rows)
     reasons = found.failure
     reasons[~closed] = _NOT_CONVERGED
     if surface.is_unfamiliar:
-        reasons[walled & ~at_end] = _PRECISION_LIMIT
+        reasons[is_blocked & ~at_end] = _PRECISION_LIMIT
     if surface.estimator.is_likelihood:
         reasons[pole] = _unbounded("likelihood", "an end of the support nears the data")
-    # With one coordinate the wall is the answer; along a wall, a simplex may stop anywhere.
-    reasons[(reasons == "") & walled & (len(surface.free) > 1)] = _END_OF_SUPPORT
+    # With one coordinate the border is the answer, but along a border a simplex may stop anywhere.
+    reasons[(reasons == "") & is_blocked & (k > 1)] = _END_OF_SUPPORT
     return found
 
 

@@ -10,7 +10,7 @@ from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.ranks import thinned
 from lifeframe.numerics import Array
 
-# In a spike the log odds of failure climb at least this much over a quarter of the data's range.
+# At such a peak the log odds of failure climb this much within a quarter of the data's range.
 _SHARP = np.log(10.0)
 # A gap below this share of the data's range has closed.
 _TOUCHING = 1e-5
@@ -18,7 +18,7 @@ _TOUCHING = 1e-5
 
 @attrs.frozen(eq=False)
 class Sharpness:
-    """How steeply each row's law climbs at every exact failure."""
+    """How steeply each row's cdf climbs at every exact failure."""
 
     steepness: Array
     logpdf: Array
