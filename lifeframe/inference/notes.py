@@ -97,6 +97,9 @@ def _meaning_of_ridge(solution: Solution) -> str:
     if not solution.estimator.is_likelihood:
         return f"{opening}."
     rise, change = _step_along_ridge(solution[:1])
+    entries = [sample.as_censored().entry for sample in solution.problem.samples]
+    if change < _SAME_CURVE and any(each is not None and each[0].min() > 0 for each in entries):
+        return f"{opening}; survival beyond the entry ages is still well determined."
     if change < _SAME_CURVE:
         return f"{opening}; the fitted curves are still well determined."
     if rise < _SAME_FIT:
@@ -110,9 +113,9 @@ def _step_along_ridge(solution: Solution) -> tuple[float, float]:
     with np.errstate(all="ignore"):
         surface = Surface(solution.problem, solution.estimator).condensed()
         edge, u = estimates.edge[0, surface.free], surface.coordinates(estimates.values, row)
-        is_running = [axis.shape not in ("square", "sine") for axis in surface.axes] * abs(edge)
-        lead = int(is_running.argmax())
-        u[:, lead] -= edge[lead] * surface.axes[lead].direction(u[:, lead])
+        lead = int(np.argmax(abs(edge * u[0])))
+        step = max(1.0, abs(u[0, lead]) / 10)
+        u[:, lead] -= step * edge[lead] * surface.axes[lead].direction(u[:, lead])
         found = surface.refit(u, row, np.array([lead]), tolerance=ENOUGH)
         rise = found.value - surface.at_values(estimates.columns, row)
         odds = [

@@ -144,6 +144,18 @@ class SystemFamily(Family):
 
         return self.fold(values, lambda leaf: leaf.support, of_block)
 
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        parts = leaves(Distribution(self, values))
+        if all(np.all(leaf.family.share_failing(*leaf.values) == 1) for leaf in parts):
+            return 1.0
+
+        def final_tails(leaf: Distribution) -> tuple[Array, Array]:
+            share = leaf.family.share_failing(*leaf.values)
+            return np.log(share), np.log1p(-share)
+
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return -np.expm1(self.fold(values, final_tails, SystemFamily.combine)[1])
+
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         shares = walk(_whole(self, values), _shares)
         blocks = (family for family, _, _ in shares if isinstance(family, SystemFamily))

@@ -173,7 +173,7 @@ def test_a_life_has_no_upper_bound_once_too_few_may_fail():
 
 
 def test_limited_failure_is_refused_where_the_fraction_cancels():
-    with pytest.raises(lf.FitError, match="every unit has a cutoff"):
+    with pytest.raises(lf.FitError, match="every failure has a cutoff"):
         lf.fit(lf.Sample.from_times([1, 2, 4], cutoff=9), "limited(weibull)")
 
 

@@ -13,7 +13,7 @@ from lifeframe.core.laws.parameter import Parameter
 from lifeframe.numerics import Array
 
 _LOG_LARGEST = 690.0
-_Shape = Literal["exp", "wide", "sinh", "square", "logistic", "sine"]
+_Shape = Literal["exp", "wide", "sinh", "square", "logistic", "sine", "sech", "linear"]
 
 
 @attrs.frozen(eq=False)
@@ -36,6 +36,11 @@ class Axis:
         """Whether the coordinate is simply the parameter's logarithm."""
         plain = self.shape == "exp" and isinstance(self.origin, float)
         return plain and (self.origin, self.unit) == (0.0, 1.0)
+
+    @property
+    def has_closed_bound(self) -> bool:
+        """Whether the parameter reaches a legal bound at a finite coordinate."""
+        return self.shape in ("square", "sine", "sech")
 
     def value(self, u: Array, rows: Array) -> Array:
         """The parameter's values for coordinates (..., R, 1)."""
@@ -67,6 +72,8 @@ class Axis:
         origin, unit, floor, ceiling = self._of(rows)
         if self.shape == "square":
             return np.where(abs(u) < 0.02, origin, np.nan), -np.sign(unit)
+        if self.shape == "sech":
+            return np.where(abs(u) < 0.02, origin + unit, np.nan), np.sign(unit)
         if self.shape == "sine":
             side = np.sign(np.sin(u) ** 2 - 0.5)
             return np.where(abs(np.sin(2 * u)) < 0.04, origin + unit * (side > 0), np.nan), side
@@ -76,7 +83,8 @@ class Axis:
 
     def direction(self, u: Array) -> Array:
         """The sign of the parameter's change as the coordinate rises."""
-        return np.sign(np.ravel(self.unit)[0]) * (np.sign(u) if self.shape == "square" else 1)
+        turn = {"square": np.sign(u), "sech": -np.sign(u)}.get(self.shape, 1)
+        return np.sign(np.ravel(self.unit)[0]) * turn
 
     def _of(self, rows: Array) -> list[Array]:
         fields = (self.origin, self.unit, self.floor, self.ceiling)
@@ -84,24 +92,28 @@ class Axis:
 
 
 _FORWARD: dict[str, Callable[[Array], Array]] = {
+    "linear": np.positive,
     "wide": lambda z: np.exp(np.sinh(z)),
     "sinh": np.sinh,
     "square": lambda z: np.sinh(z) ** 2,
     "logistic": lambda z: 1 / (1 + np.exp(-z)),
     "sine": lambda z: np.sin(z) ** 2,
+    "sech": lambda z: np.cosh(z) ** -2,
 }
 _BACKWARD: dict[str, Callable[[Array], Array]] = {
+    "linear": np.positive,
     "exp": np.log,
     "wide": lambda v: np.arcsinh(np.log(v)),
     "sinh": np.arcsinh,
     "square": lambda v: np.arcsinh(np.sqrt(v)),
     "logistic": lambda v: np.log(v) - np.log1p(-v),
     "sine": lambda v: np.arcsin(np.sqrt(v)),
+    "sech": lambda v: np.arcsinh(np.sqrt((1 - v) / v)),
 }
 
 
 def _fold(u: Array, floor: Array, ceiling: Array) -> Array:
-    """Bend the coordinate back at its limits, so that a limit is a smooth optimum and no wall."""
+    """Fold the coordinate back at its limits, so that a limit is a smooth optimum."""
     if (
         isinstance(floor, float)
         and isinstance(ceiling, float)
@@ -122,8 +134,13 @@ def axis_for(parameter: Parameter, middle: Array, spread: Array) -> Axis:
     """The axis of a parameter, given the middle and the spread (B, 1) of the data."""
     lower, upper = parameter.lower, parameter.upper
     if math.isfinite(upper - lower):
-        if parameter.closed:
+        if parameter.closed == "both":
             return Axis("sine", lower, upper - lower, -1e6, 1e6)
+        if parameter.closed:
+            # Towards the open bound the axis is logarithmic, so that a run there shows as a ridge.
+            origin, end = (lower, upper) if parameter.closed_above else (upper, lower)
+            reach = 15.0 if origin else 300.0
+            return Axis("sech", origin, end - origin, -reach, reach)
         return Axis("logistic", lower, upper - lower, -30.0 if lower else -_LOG_LARGEST, 30.0)
     if math.isinf(lower) and math.isinf(upper):
         if parameter.role == "location":
@@ -138,6 +155,18 @@ def axis_for(parameter: Parameter, middle: Array, spread: Array) -> Axis:
         return Axis("wide", origin, sign, -math.asinh(700), math.asinh(700))
     floor = math.log(1e-13 * abs(origin)) if origin else -_LOG_LARGEST
     return Axis("exp", origin, sign, floor, _LOG_LARGEST)
+
+
+def link_axis(parameter: Parameter, span: Array) -> Axis:
+    """Return the axis of a parameter's link. A location's unit is a quarter of ``span``."""
+    lower, upper = parameter.lower, parameter.upper
+    if math.isfinite(upper - lower):
+        return Axis("logistic", lower, upper - lower, -_LOG_LARGEST, _LOG_LARGEST)
+    if math.isfinite(lower) or math.isfinite(upper):
+        origin, sign = (lower, 1.0) if math.isfinite(lower) else (upper, -1.0)
+        return Axis("exp", origin, sign, -_LOG_LARGEST, _LOG_LARGEST)
+    unit = np.where(span > 0, span / 4, 1.0)[:, None] if parameter.role == "location" else 1.0
+    return Axis("linear", 0.0, unit, -1e15, 1e15)
 
 
 def axis_up_to_data(parameter: Parameter, limit: Array, sign: float, spread: Array) -> Axis:

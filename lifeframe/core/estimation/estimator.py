@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lifeframe.core.base.errors import FitError
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import minimise
+from lifeframe.core.estimation.submodels import no_worse_than_submodels
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
@@ -91,10 +93,14 @@ class Estimator(Component):
     def estimate(self, problem: Problem) -> Estimates:
         """The estimates for a whole batch. Callers go through ``problem.solve``."""
         if type(self).objective is not Estimator.objective:
+            search = partial(minimise, estimator=self)
             if len(problem.samples) > 1:
-                return minimise(problem, self)
-            choose: Callable[..., Estimates] = problem.family.choose_optimum
-            return choose(problem, self, lambda some: minimise(some, self))
+                return search(problem)
+            found: Estimates = problem.family.choose_optimum(problem, self, search)
+            is_refit = problem.start is not None or problem.resampled_from is not None
+            if is_refit or not self.is_likelihood or problem.family.overrides("choose_optimum"):
+                return found
+            return no_worse_than_submodels(problem, self, found, search)
         result = Estimates.none(len(problem), len(problem.model.names), "")
         for row in range(len(problem)):
             one = problem[row : row + 1]

@@ -22,6 +22,8 @@ class FailureCode(StrEnum):
     """The objective is not finite at any starting values."""
     UNBOUNDED = "unbounded"
     """The objective improves without limit."""
+    SPURIOUS = "spurious"
+    """At every maximum found, a part of the model rests on too few failures."""
     END_OF_SUPPORT = "end_of_support"
     """The best value lies where the support ends, and the search cannot follow that end."""
     ROUNDING = "rounding"

@@ -30,6 +30,10 @@ _COLLAPSED = 1e15
 _NO_START = Failure(
     "no starting values were found at which the objective is finite", FailureCode.NO_START
 )
+_SPURIOUS = Failure(
+    "at every maximum that was found, a part of the model rests on too few failures",
+    FailureCode.SPURIOUS,
+)
 
 # Gives starting values (starts, R, k) for some rows of a surface.
 _Starter = Callable[[Surface, Array], Array]
@@ -187,7 +191,10 @@ def _search_from(
     unit = np.ones(len(result)) if surface.unit is None else surface.unit
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
-    merit = (minimum.value - 1e-7 * minimum.converged).reshape(count, size)
+    merit = minimum.value - 1e-7 * minimum.converged
+    spurious = np.isfinite(merit) & ~surface.is_admissible(minimum.x, np.tile(rows, count))
+    merit = np.where(spurious, np.inf, merit).reshape(count, size)
+    only_spurious = spurious.reshape(count, size).any(axis=0) & np.isinf(merit).all(axis=0)
     stuck = ~minimum.converged & (minimum.curvature > _COLLAPSED).any(axis=1) & explore
     pending, passed_over = np.arange(size), np.zeros(len(result), dtype=bool)
     for rank in np.argsort(merit, axis=0):
@@ -205,6 +212,12 @@ def _search_from(
             continue
         runs, own = rank[pending] * size + pending, rows[pending]
         found = diagnose(surface, own, u[runs], minimum[runs])
+        # The diagnosis may have followed a valley to a spurious maximum.
+        moved = np.flatnonzero(found.objective < minimum.value[runs] * unit[own] - 1e-6)
+        if moved.size:
+            ends = surface.coordinates(found.values[moved], own[moved])
+            lost = np.isin(np.arange(own.size), moved[~surface.is_admissible(ends, own[moved])])
+            found = found.failing(lost, _SPURIOUS)
         earlier = result[own]
         is_first = earlier.failed_with(FailureCode.NO_START)
         for row in np.flatnonzero(found.failed | ~is_first):
@@ -214,13 +227,14 @@ def _search_from(
             elif rank[pending[row]] >= usual:
                 # Trouble far afield is worth a remark, but is no reason to withhold an optimum.
                 passed_over[own[row]] = True
-            elif found.failure[row].code != FailureCode.UNBOUNDED:
+            elif found.failure[row].code not in (FailureCode.UNBOUNDED, FailureCode.SPURIOUS):
                 to_beat[own[row]] = minimum.value[runs[row]] * unit[own[row]]
         # A later failure must not bury the first, more telling reason.
         noisy = found.failed_with(FailureCode.ROUNDING)
         keep = ~found.failed | is_first | noisy
         result.put(own[keep], found[keep])
         pending = np.sort(np.r_[waiting, pending[found.failed & ~noisy]])
+    result.failure[rows[only_spurious]] = _SPURIOUS
 
 
 def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple[Array, Minimum]:

@@ -63,7 +63,8 @@ def review(distribution: Distribution, estimates: Estimates) -> Estimates:
     middle = np.fmin(abs(cdf - 0.5), 1.0).argmin(axis=1, keepdims=True)
     wrong = misbehaviour(cdf, middle)
     levelled = (cdf[:, -1] < 1 - 1e-6) & (abs(cdf[:, -1] - cdf[:, -2]) < 1e-12) & (cdf[:, -1] > 0)
-    for row in () if family.overrides("share_failing") else np.flatnonzero(levelled):
+    levelled &= np.ravel(family.share_failing(*distribution.values)) == 1
+    for row in np.flatnonzero(levelled):
         estimates.add_remark(row, _NEVER_FAIL.format(100 * (1 - cdf[row, -1])))
     reasons = np.full(len(estimates), "", dtype=object)
     for row in np.flatnonzero(wrong.any(axis=1)):

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data
+from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data, link_axis
 from lifeframe.core.estimation.condensing import condensed, is_long
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import is_noise
@@ -48,16 +48,34 @@ class Criterion(Protocol):
 
 
 class Surface:
-    """The objectives of a batch of problems over their free parameters."""
+    """An estimator's objective for a batch of samples, on coordinates without bounds.
 
-    def __init__(self, problem: Problem, estimator: Criterion, *, guarded: bool = False) -> None:
-        """A ``guarded`` surface is NaN wherever its value would be rounding error."""
+    There is one coordinate for each free parameter. ``coordinates`` and ``table`` convert between
+    those and the parameters' values, and a call evaluates the objective. ``search`` minimises it,
+    with a penalty or with some coordinates held, and ``search_best`` does so from several starts.
+
+    Parameters
+    ----------
+    problem : Problem
+        The model, the samples and the fixed values.
+    estimator : Estimator
+        One that has an ``objective``.
+    linked : bool, default False
+        Whether each coordinate is the parameter's ``link``, such as its log or its log odds. By
+        default the coordinates also reach closed bounds, and keep the support clear of the data.
+    guarded : bool, default False
+        Whether the objective is NaN wherever its value would be rounding error.
+    """
+
+    def __init__(
+        self, problem: Problem, estimator: Criterion, *, linked: bool = False, guarded: bool = False
+    ) -> None:
         self.problem, self.estimator, self.guarded = problem, estimator, guarded
         self.is_condensed = False
         self._set_data([estimator.prepare(sample) for sample in problem.samples])
         self.points = [start_points(thinned(sample).as_censored()) for sample in problem.samples]
         self.free = problem.free
-        self.axes = [self._axis(place) for place in self.free]
+        self.axes = [self._axis(place, linked) for place in self.free]
         self._all_logs = bool(self.axes) and all(axis.is_log for axis in self.axes)
         unit = estimator.objective_unit
         self.unit: Array | None = None if unit in (None, 1) else np.full(len(problem), unit)
@@ -242,7 +260,20 @@ class Surface:
 
     def is_admissible(self, u: Array, owners: Array) -> Array:
         """Return whether each point (R, free) could be the answer, and is no spurious maximum."""
-        return np.ones(len(u), dtype=bool)
+        spare = np.full(len(u), np.inf)
+        for j, family in enumerate(self.problem.model.families):
+            if family.has_spikes and self.estimator.is_likelihood:
+                part = self.problem.model.distributions(self.values(u, owners))[j]
+                (sample,) = self._picked((self.problem.samples[j],), owners)
+                if of_each_unit := getattr(sample, "of_each_unit", None):
+                    own = of_each_unit(part)
+                    # Each coefficient can line up one more failure with the others.
+                    spent, part = len(part.values) - len(own.values) + 1, own
+                else:
+                    spent = 0
+                found = part.family.spare_failures(sample.as_censored(), *part.values)
+                spare = np.minimum(spare, found - spent)
+        return spare > -1e-6
 
     @cached_property
     def chain_rule(self) -> Derivatives | None:
@@ -284,11 +315,15 @@ class Surface:
         # A batch of one broadcasts against any number of rows, so it needs no copy.
         return data if len(self.problem) == 1 else [item[rows] for item in data]
 
-    def _axis(self, place: int) -> Axis:
+    def _axis(self, place: int, linked: bool) -> Axis:
         model = self.problem.model
         parameter = model.parameters[place]
         users = [part for part, places in enumerate(model.places) if place in places]
         time = self.points[users[0]][0]
+        if linked:
+            return link_axis(
+                parameter, np.ptp(self.problem.samples[users[0]].as_censored().time, 1)
+            )
         middle, spread = time[:, 4:5], time[:, 7:8] - time[:, 1:2]
         spread = np.where(spread > 0, spread, np.where(middle == 0, 1.0, abs(middle)))
         if self.estimator.covers_data:

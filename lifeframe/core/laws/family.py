@@ -193,6 +193,14 @@ class Family(Component):
         """
         return search(problem)
 
+    def spare_failures(self, sample: _Batch, /, *values: Any, **_: Any) -> Array:
+        """Return how many failures (R,) the weakest part has beyond the fewest that it needs.
+
+        A maximum of the likelihood with fewer than 0 is spurious, and a search passes over it.
+        Only a family with ``has_spikes`` is asked.
+        """
+        return np.inf
+
     def idle_parameters(self, /, *values: Any, **_: Any) -> Sequence[str]:
         """Those of a part that these numbers switch off. Profile bounds hold them as they are."""
         return ()

@@ -11,6 +11,8 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.component import Component, call_text
+from lifeframe.core.laws.composite import Composite
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.core.laws.starts import starts_of
@@ -68,7 +70,7 @@ class Generator(Component):
         return Generated(self, baseline)
 
 
-class Composed(Family):
+class Composed(Composite):
     """A family made by a generator from a baseline: the naming and ordering of its parameters."""
 
     def __init__(self, generator: Generator, baseline: Family) -> None:
@@ -106,6 +108,9 @@ class Composed(Family):
         if self.generator.leading:
             return values[: len(self.own_names)], values[len(self.own_names) :]
         return values[len(self.baseline.names) :], values[: len(self.baseline.names)]
+
+    def components(self, values: Values) -> list[Distribution]:
+        return [Distribution(self.baseline, self.split(values)[1])]
 
 
 class Generated(Composed):
@@ -149,6 +154,13 @@ class Generated(Composed):
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         return self.baseline.bounds(*self.split(values)[1])
+
+    def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
+        if np.all((share := shares[0]) == 1):
+            return share
+        with np.errstate(all="ignore"):
+            logs = self.generator.tails(np.log(share), np.log1p(-share), *self.split(values)[0])
+        return np.where(share == 1, 1.0, np.exp(logs[0]))
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         own, base = self.split(values)

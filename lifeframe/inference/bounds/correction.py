@@ -120,7 +120,7 @@ class RootCorrection:
     def _is_on_bound(self, u: Array, rows: Array) -> Array:
         found = np.zeros(len(u), dtype=bool)
         for j, axis in enumerate(self.surface.axes):
-            if axis.shape in ("square", "sine"):
+            if axis.has_closed_bound:
                 found |= ~np.isnan(axis.nearby_bound(u[:, [j]], rows)[0][:, 0])
         return found
 

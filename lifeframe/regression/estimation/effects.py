@@ -8,6 +8,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lifeframe.core.laws.composite import Composite
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.core.laws.starts import starts_of
@@ -30,7 +32,7 @@ class Source(Protocol):
     def starts(self, time: Array, p: Array) -> Sequence[Values]: ...
 
 
-class Effect(Family):
+class Effect(Composite):
     """A baseline under a predictor, which is the last parameter unless ``source`` gives it."""
 
     title: str
@@ -67,8 +69,8 @@ class Effect(Family):
         closed, ends = self.baseline.closed_ends(fixed), self.baseline.support
         return closed[0] and ends[0] == self.support[0], closed[1] and ends[1] == self.support[1]
 
-    def share_failing(self, /, *values: Any, **_: Any) -> Array:
-        return self.baseline.share_failing(*self.split(values)[0])
+    def components(self, values: Values) -> list[Distribution]:
+        return [Distribution(self.baseline, self.split(values)[0])]
 
     def _end(self, side: int) -> float | str:
         """An end of the support, or the furthest that it can go if it moves with the unit."""
@@ -88,6 +90,9 @@ class Accelerated(Effect):
     """Every life is the baseline's times exp(predictor)."""
 
     title, ratio = "accelerated failure time", "acceleration factor"
+
+    def time_in_parts(self, x: Array, values: Values) -> Array:
+        return x * np.exp(-self.split(values)[1])
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         base, eta = self.split(values)
@@ -167,8 +172,8 @@ class Proportional(Effect):
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         return self.baseline.bounds(*self.split(values)[0])
 
-    def share_failing(self, /, *values: Any, **_: Any) -> Array:
-        return 1 - (1 - super().share_failing(*values)) ** np.exp(self.split(values)[1])
+    def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
+        return 1 - (1 - shares[0]) ** np.exp(self.split(values)[1])
 
 
 EFFECTS: dict[str, type[Effect]] = {"aft": Accelerated, "ph": Proportional}

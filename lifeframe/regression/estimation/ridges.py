@@ -79,7 +79,7 @@ def tamed(solution: Solution) -> tuple[Solution, Ridges | None]:
     if (np.linalg.eigvalsh(hessian) < _FLAT).sum() == flat.shape[1]:
         # Where the likelihood is level the diagnosis sees noise, and can blame the baseline.
         pairs = zip(surface.free, surface.axes, strict=True)
-        edge[0, [j for j, a in pairs if a.shape not in ("square", "sine") and not a.meets_data]] = 0
+        edge[0, [j for j, a in pairs if not (a.has_closed_bound or a.meets_data)]] = 0
     edge[0, abs(moves).max(axis=1) > 0.1 * abs(moves).max()] = 1
     settled = attrs.evolve(estimates, values=values, edge=edge)
     return attrs.evolve(solution, estimates=settled), Ridges(moves, _walls(sample, moves))

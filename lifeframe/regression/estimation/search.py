@@ -147,16 +147,15 @@ def _solved(problem: Problem, layout: Layout, centred: bool) -> Solution:
 
 def _best_nearby(solution: Solution) -> Solution:
     """A baseline far from the data has ridges that trap a search, so try some more starts."""
-    rows = np.zeros(_RETRIES, dtype=int)
+    row = np.arange(1)
     with np.errstate(all="ignore"):
         surface = Surface(solution.problem, solution.estimator)
-        starts = np.concatenate([family_starts(surface, rows[:1])[:, 0], solution.estimates.values])
-        u = surface.coordinates(np.resize(starts[::-1], (_RETRIES, starts.shape[1])), rows)
-        found = surface.search(
-            u + np.random.default_rng(0).normal(0.0, 0.7, u.shape), rows, max_iterations=40
-        )
-        start = surface.table(found.x, rows)[[found.value.argmin()]]
-    if found.value.min() > solution.estimates.objective[0] - 1e-3:
+        starts = np.concatenate([family_starts(surface, row), solution.estimates.values[None]])
+        u = surface.coordinates(np.resize(starts[::-1], (_RETRIES, *starts.shape[1:])), row)
+        u += np.random.default_rng(0).normal(0.0, 0.7, u.shape)
+        found = surface.search_best(u, row, max_iterations=40)
+        start = surface.table(found.x, row)
+    if found.value[0] > solution.estimates.objective[0] - 1e-3:
         return solution
     other = Solution.of(attrs.evolve(solution.problem, start=start), solution.estimator)
     return other if other.loglik[0] > solution.loglik[0] else solution

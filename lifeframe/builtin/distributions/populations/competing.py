@@ -41,33 +41,40 @@ class Competing(Searched):
         for j, part in enumerate(self.parts):
             # Should two such causes add up to one, as exponentials do, the later is switched off.
             if len(part.names) == 1 and part in self.parts[:j]:
-                off = out_of_reach(part, np.full((1, 1), 1e50))[0].item()
-                if math.isfinite(off):
-                    self.redundant = {**self.redundant, self.names[self.places[j]][0]: off}
+                off = self.parts_switched_off()[j]
+                if math.isfinite(*off.values()):
+                    self.redundant = {**self.redundant, **off}
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         logsf = self.logsf(x, *values)
         return np.where(logsf > -np.inf, self.loghazard(x, *values) + logsf, logsf)
 
     def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return sum(law.logsf(x) for law in self.laws(values))
+        return sum(law.logsf(x) for law in self.components(values))
 
     def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         logcdf = log1mexp(self.logsf(x, *values))
         if np.any(faint := logcdf < -600):
-            return np.where(faint, log_sum([law.logcdf(x) for law in self.laws(values)]), logcdf)
+            return np.where(
+                faint, log_sum([law.logcdf(x) for law in self.components(values)]), logcdf
+            )
         return logcdf
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return log_sum([_loghazard(law, x) for law in self.laws(values)])
+        return log_sum([_loghazard(law, x) for law in self.components(values)])
 
-    def share_failing(self, /, *values: Any, **_: Any) -> Array:
-        return 1 - math.prod(1 - law.family.share_failing(*law.values) for law in self.laws(values))
+    def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
+        return 1 - math.prod(1 - share for share in shares)
+
+    def parts_switched_off(self) -> list[dict[str, float]]:
+        far = (out_of_reach(part, np.full((1, 1), 1e50))[0][0].tolist() for part in self.parts)
+        pairs = zip(self.places, far, strict=True)
+        return [dict(zip(self.names[place], values, strict=True)) for place, values in pairs]
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         if self.support[0] != 0:
             return super().moment_range(*values)
-        ranges = [law.family.moment_range(*law.values) for law in self.laws(values)]
+        ranges = [law.family.moment_range(*law.values) for law in self.components(values)]
         return reduce(np.maximum, (low for low, _ in ranges)), sum(high for _, high in ranges)
 
     def chance_gain(self, failures: Array) -> Array:
@@ -78,7 +85,7 @@ class Competing(Searched):
 
     def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
         """No cause has done it all by then, and one has done its equal share."""
-        laws, k = self.laws(values), len(self.parts)
+        laws, k = self.components(values), len(self.parts)
         share = np.where(logp < -30, logp - math.log(k), log1mexp(logq / k)), logq / k
         low, high = (
             reduce(np.minimum, (law.quantile(*logs) for law in laws))
@@ -87,7 +94,7 @@ class Competing(Searched):
         return low, high
 
     def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
-        laws = self.laws(values)
+        laws = self.components(values)
         shares = normalised([_loghazard(law, sample.lower) for law in laws])
         if not sample.has_intervals:
             return shares

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, ClassVar
 
@@ -17,6 +17,8 @@ from lifeframe.numerics import Array, find_root, log_sum
 Values = tuple[Array, ...]
 # A part whose first failures come this many times later than another's median is switched off.
 _OUT_OF_REACH = 1e12
+COLLAPSED = 0.999
+"""A part with more than this share of its failures at one time has shrunk onto that time."""
 
 
 @attrs.frozen
@@ -30,7 +32,7 @@ class Simpler:
     """The log-likelihood by which it must beat the other simpler models to be preferred."""
 
 
-class Compound(lf.Family):
+class Compound(lf.Composite):
     """A family made of ``parts``. Its own parameters come first, then each part's in turn."""
 
     noun: ClassVar[str]
@@ -44,7 +46,7 @@ class Compound(lf.Family):
             raise lf.PluginError(f"min_failures must be 0 or more, not {min_failures!r}.")
         self.min_failures = min_failures
         self.parts = tuple(self._part(part) for part in parts)
-        self.has_spikes = len(self.parts) > 1 or isinstance(self.parts[0], Compound)
+        self.has_spikes = len(self.parts) > 1 or self.parts[0].has_spikes
         parameters, self.places = list(own), []
         for number, part in enumerate(self.parts, start=1):
             suffix = f"_{number}" * (len(self.parts) > 1)
@@ -52,8 +54,8 @@ class Compound(lf.Family):
             parameters += [attrs.evolve(p, name=p.name + suffix) for p in part.parameters]
         self.parameters = tuple(parameters)
         self.redundant = {
-            self.names[place][part.names.index(name)]: value
-            for part, place in zip(self.parts, self.places, strict=True)
+            self.name_in_whole(index, name): value
+            for index, part in enumerate(self.parts)
             for name, value in part.redundant.items()
         }
         ends = [_widest_support(part) for part in self.parts]
@@ -84,13 +86,15 @@ class Compound(lf.Family):
             arguments.append(f"min_failures={self.min_failures:.15g}")
         return f"{self.name}({', '.join(arguments)})"
 
-    def laws(self, values: Values) -> list[lf.Distribution]:
-        """Each part with its share of ``values``."""
+    def name_in_whole(self, index: int, name: str) -> str:
+        return self.names[self.places[index]][self.parts[index].names.index(name)]
+
+    def components(self, values: Values) -> list[lf.Distribution]:
         pairs = zip(self.parts, self.places, strict=True)
         return [lf.Distribution(part, tuple(values[place])) for part, place in pairs]
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        lower, upper = zip(*(law.support for law in self.laws(values)), strict=True)
+        lower, upper = zip(*(law.support for law in self.components(values)), strict=True)
         return reduce(np.minimum, lower), self.last_end(upper)
 
     def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
@@ -113,8 +117,8 @@ class Compound(lf.Family):
 
     def idle_parameters(self, /, *values: Any, **_: Any) -> list[str]:
         if len(self.parts) == 1:
-            return []
-        laws, weights = self.laws(values), self.weights(values) or [1.0] * len(self.parts)
+            return list(super().idle_parameters(*values))
+        laws, weights = self.components(values), self.weights(values) or [1.0] * len(self.parts)
         reach = _OUT_OF_REACH * min(abs(law.median()) for law in laws)
         own = self.names[: self.places[0].start]
         idle = [name for name, value in zip(own, values, strict=False) if value in (0, 1)]
@@ -128,18 +132,34 @@ class Compound(lf.Family):
         The parts of a part that is itself compound are given too.
         """
         failed = np.where(sample.running, 0.0, sample.weights)
-        for law, share in zip(self.laws(values), self.shares(sample, values), strict=True):
+        for law, share in zip(self.components(values), self.shares(sample, values), strict=True):
             share = np.nan_to_num(share)
             yield share * failed, self.min_failures
             if isinstance(law.family, Compound):
                 for inner, least in law.family.failures(sample, law.values):
                     yield share * inner, least
 
+    def contained_models(self) -> Sequence[Mapping[str, float]]:
+        if len(self.parts) == 1:
+            return super().contained_models()
+        # Of parts that are alike, only the last needs to be left out.
+        off = enumerate(self.parts_switched_off())
+        return [values for j, values in off if self.parts[j] not in self.parts[j + 1 :]]
+
+    def spare_failures(self, sample: lf.CensoredSample, /, *values: Any, **_: Any) -> Array:
+        """A part without any failures is switched off, and one on a single time has collapsed."""
+        spare = super().spare_failures(sample, *values)
+        for failures, least in self.failures(sample, values) if len(self.parts) > 1 else ():
+            total = failures.sum(axis=-1)
+            own = np.where((failures * sample.exact).max(axis=-1) > COLLAPSED * total, 0.0, total)
+            spare = np.minimum(spare, np.where(total < 1e-6, np.inf, own - least))
+        return spare
+
     def ordering(self, table: Array, fixed: Collection[str]) -> Array:
         """The order (R, parts) in which to label the parts at values (R, k)."""
         order = np.tile(np.arange(len(self.parts)), (len(table), 1))
         if group := self.interchangeable(fixed):
-            laws = self.laws(tuple(table.T))
+            laws = self.components(tuple(table.T))
             keys = np.stack([self.sort_key(laws[j]) for j in group], axis=1)
             order[:, group] = np.array(group)[np.argsort(keys, axis=1, kind="stable")]
         return order
@@ -152,6 +172,10 @@ class Compound(lf.Family):
         return [j for j in free if sum(self.parts[j] == self.parts[i] for i in free) > 1]
 
     # What each kind of compound supplies.
+
+    def parts_switched_off(self) -> list[dict[str, float]]:
+        """Return, for each of several parts, the values that take it out of the model."""
+        raise NotImplementedError
 
     def chance_gain(self, failures: Array) -> Array:
         """The log-likelihood that one sample in twenty gains from a part that is not there."""

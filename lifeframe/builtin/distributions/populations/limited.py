@@ -37,13 +37,13 @@ class Limited(Searched):
         self.submodels = {baseline.expression: {"fraction": 1.0}}
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return np.log(values[0]) + self.laws(values)[0].logpdf(x)
+        return np.log(values[0]) + self.components(values)[0].logpdf(x)
 
     def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return np.log(values[0]) + self.laws(values)[0].logcdf(x)
+        return np.log(values[0]) + self.components(values)[0].logcdf(x)
 
     def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        fraction, logsf = values[0], self.laws(values)[0].logsf(x)
+        fraction, logsf = values[0], self.components(values)[0].logsf(x)
         cdf = -fraction * np.expm1(logsf)
         if not np.any(late := cdf > 0.9):
             return np.log1p(-cdf)
@@ -57,11 +57,11 @@ class Limited(Searched):
     def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
         within = logp - np.log(values[0])
         beyond = np.where(values[0] == 1, logq, log1mexp(np.minimum(within, 0.0)))
-        reached = self.laws(values)[0].quantile(np.minimum(within, 0.0), beyond)
+        reached = self.components(values)[0].quantile(np.minimum(within, 0.0), beyond)
         return np.where((within >= 0) & (values[0] < 1), np.inf, reached)
 
-    def share_failing(self, /, *values: Any, **_: Any) -> Array:
-        return values[0] * self.baseline.share_failing(*values[1:])
+    def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
+        return values[0] * shares[0]
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         lowest, highest = self.baseline.moment_range(*values[1:])
@@ -89,9 +89,10 @@ class Limited(Searched):
         sample = problem.sample
         if not sample.has_cutoff or "fraction" in problem.fixed:
             return super().choose_optimum(problem, estimator, search)
-        cancels = (np.isfinite(sample.columns["cutoff"]) | (sample.weights == 0)).all(axis=1)
+        is_cut = np.isfinite(sample.columns["cutoff"])
+        cancels = (is_cut | sample.as_censored().running | (sample.weights == 0)).all(axis=1)
         reason = (
-            "every unit has a cutoff, so the sample says nothing about the share that never "
+            "every failure has a cutoff, so the sample says nothing about the share that never "
             f"fails. Fit {self.baseline.expression}, which then describes the units that do"
         )
         found = super().choose_optimum(problem, estimator, search)

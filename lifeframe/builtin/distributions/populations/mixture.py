@@ -45,10 +45,10 @@ class Mixture(Searched):
         )
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return self._blend([law.logpdf(x) for law in self.laws(values)], values)
+        return self._blend([law.logpdf(x) for law in self.components(values)], values)
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        each = zip(*(law.tails(x) for law in self.laws(values)), strict=True)
+        each = zip(*(law.tails(x) for law in self.components(values)), strict=True)
         logcdf, logsf = (self._blend(logs, values) for logs in each)
         # A sum near 1 has lost the digits that its complement keeps.
         early, smaller = logcdf < _LOG_HALF, np.minimum(logcdf, logsf)
@@ -57,7 +57,7 @@ class Mixture(Searched):
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         """The parts' hazards weighed by their survivors, which keeps its digits far out."""
-        laws = self.laws(values)
+        laws = self.components(values)
         alive = self._weighted([law.logsf(x) for law in laws], values)
         top = reduce(np.maximum, alive)
         alive = [np.where(each == top, 0.0, each - top) for each in alive]
@@ -68,29 +68,35 @@ class Mixture(Searched):
         plain = self.logpdf(x, *values) - self.logsf(x, *values)
         return np.where(top > -1.0, plain, log_sum(failing) - log_sum(alive))
 
-    def share_failing(self, /, *values: Any, **_: Any) -> Array:
-        lasting = [1 - law.family.share_failing(*law.values) for law in self.laws(values)]
-        return 1 - self._mean(lasting, values)
+    def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
+        return 1 - self._mean([1 - share for share in shares], values)
+
+    def parts_switched_off(self) -> list[dict[str, float]]:
+        own = [{"weight": 0.0}, {"weight": 1.0}]
+        if len(self.parts) == 3:
+            own = [{"weight": 0.0}, {"split": 0.0}, {"split": 1.0}]
+        pairs = zip(own, self.places, strict=True)
+        return [held | {p.name: p.typical for p in self.parameters[place]} for held, place in pairs]
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         lowest, highest = np.array(-np.inf), np.array(np.inf)
-        for weight, law in zip(self.weights(values), self.laws(values), strict=True):
+        for weight, law in zip(self.weights(values), self.components(values), strict=True):
             low, high = law.family.moment_range(*law.values)
             lowest = np.where(weight > 0, np.maximum(lowest, low), lowest)
             highest = np.where(weight > 0, np.minimum(highest, high), highest)
         return lowest, highest
 
     def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
-        return self._mean([law.moment(order) for law in self.laws(values)], values)
+        return self._mean([law.moment(order) for law in self.components(values)], values)
 
     def var(self, /, *values: Any, **_: Any) -> Array:
         mean = self.moment(1, *values)
         return self._mean(
-            [law.var() + (law.mean() - mean) ** 2 for law in self.laws(values)], values
+            [law.var() + (law.mean() - mean) ** 2 for law in self.components(values)], values
         )
 
     def mgf(self, t: Array, /, *values: Any, **_: Any) -> Array:
-        return self._mean([law.mgf(t) for law in self.laws(values)], values)
+        return self._mean([law.mgf(t) for law in self.components(values)], values)
 
     def derived(self, /, *values: Any, **_: Any) -> dict[str, Array]:
         if len(self.parts) == 2:
@@ -105,7 +111,7 @@ class Mixture(Searched):
         return reduce(np.maximum, ends)
 
     def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
-        own = [law.quantile(logp, logq) for law in self.laws(values)]
+        own = [law.quantile(logp, logq) for law in self.components(values)]
         return reduce(np.minimum, own), reduce(np.maximum, own)
 
     def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
@@ -113,7 +119,7 @@ class Mixture(Searched):
             sample.lower, np.where(sample.running, sample.lower, sample.upper)
         )
         return normalised(
-            self._weighted([failures.log_terms(d) for d in self.laws(values)], values)
+            self._weighted([failures.log_terms(d) for d in self.components(values)], values)
         )
 
     def weights(self, values: Values) -> list[Array]:

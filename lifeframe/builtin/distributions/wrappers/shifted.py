@@ -40,6 +40,9 @@ class ShiftedFamily(lf.Composed):
         )
         self.closed = baseline.closed
 
+    def time_in_parts(self, x: Array, values: tuple[Array, ...]) -> Array:
+        return x - values[-1]
+
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return _delayed(self.baseline.logpdf, x, values)
 

@@ -161,7 +161,7 @@ def _finish_by_simplex(surface: Surface, rows: Array, start: Array) -> Estimates
 def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None:
     """Put a parameter exactly on a legal bound that it has all but reached, if that is no worse."""
     for place, axis in zip(surface.free, surface.axes, strict=True):
-        if axis.shape not in ("square", "sine") and axis.meets_data is None:
+        if not axis.has_closed_bound and axis.meets_data is None:
             continue
         bound, side = axis.nearby_bound(axis.coordinate(estimates.values[:, [place]], rows), rows)
         legal = surface.problem.model.parameters[place].allows(bound[:, 0])

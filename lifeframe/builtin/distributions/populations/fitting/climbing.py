@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.populations.compound import Compound, Values
+from lifeframe.builtin.distributions.populations.compound import COLLAPSED, Compound
 from lifeframe.builtin.distributions.populations.fitting.derivatives import Derivatives
-from lifeframe.numerics import CACHE_ELEMENTS, Array, minimize
+from lifeframe.numerics import Array, Minimum
 
 # Newton steps between two looks at which climbs are worth going on with.
 ROUNDS = (7, 6, 7, 10, 10, 10)
@@ -39,7 +39,7 @@ class Ends:
     @property
     def is_spike(self) -> Array:
         """Whether a part has shrunk onto a single time."""
-        return (self.crowding > 0.999) & ~self.is_proper
+        return (self.crowding > COLLAPSED) & ~self.is_proper
 
     @property
     def is_sturdy(self) -> Array:
@@ -71,33 +71,27 @@ class Ends:
 
 
 class Landscape:
-    """Minus the log-likelihood of a batch, over the links of its free parameters."""
+    """Searches of a batch's likelihood, which give up as soon as they cannot be the answer."""
 
     def __init__(self, family: Compound, problem: lf.Problem) -> None:
-        self.family, self.problem, self.free = family, problem, problem.free
-        self.likelihood, self.view = problem.sample.likelihood(), problem.sample.as_censored()
+        self.family, self.problem, self.view = family, problem, problem.sample.as_censored()
+        self.surface = lf.Surface(problem, lf.estimator("builtin:mle"), linked=True)
         self.derivatives = Derivatives.of(family, problem.sample)
-        spread = np.ptp(self.view.time, axis=1)
-        # A location moves in units of the data's range.
-        self.unit = np.ones((len(problem), len(family.names)))
-        for j, parameter in enumerate(family.parameters):
-            if parameter.role == "location" and parameter.range_text == "(-inf, inf)":
-                self.unit[:, j] = np.where(spread > 0, spread / 4, 1.0)
-        self.held = np.zeros(self.unit.shape)
-        for name, value in problem.fixed.items():
-            self.held[:, [family.names.index(name)]] = value
 
     def climb(
         self, starts: Array, owner: Array, bar: Array, rounds: tuple[int, ...] = ROUNDS
     ) -> Ends:
         """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
-        u = self._links(starts, owner)[:, self.free]
+        u = self.surface.coordinates(starts, owner)
+        # A start on a closed bound is moved just inside it.
+        bounds = np.array([(p.lower, p.upper) for p in self.family.parameters]).T[:, None]
+        u = np.where((starts == bounds).any(axis=0)[:, self.problem.free], u.clip(-30, 30), u)
         ended: list[Ends] = []
         before = np.full(len(u), np.inf)
         for steps in rounds:
             found = self._minimise(u, owner, steps)
             flattest = found.curvature[:, 0]
-            ends = self.judge(self._table(found.x, owner), owner, found.value)
+            ends = self.judge(self.surface.table(found.x, owner), owner, found.value)
             ends = attrs.evolve(ends, is_proper=found.converged & (flattest > _FLAT))
             bar = ends.lowest(ends.is_sturdy, bar)
             beaten = (found.value - _HOPE * found.gain > bar[owner] - 1e-4) & (flattest > -1e-2)
@@ -127,46 +121,22 @@ class Landscape:
         qualifies = (short > -1e-6) & np.isfinite(objective)
         return Ends(owner, table, objective, proper, crowding, fewest, qualifies)
 
-    def _minimise(self, u: Array, owner: Array, steps: int) -> lf.numerics.Minimum:
-        def objective(points: Array, rows: Array) -> Array:
-            result = np.empty(points.shape[:2])
-            step = max(1, CACHE_ELEMENTS // (len(points) * self.view.shape[1]))
-            for first in range(0, len(rows), step):
-                some = np.s_[first : first + step]
-                own = owner[rows[some]]
-                data = self.likelihood if len(self.problem) == 1 else self.likelihood[own]
-                law = lf.Distribution(self.family, self._values(points[:, some], own))
-                result[:, some] = -data.loglik(law)
-            return result
-
+    def _minimise(self, u: Array, owner: Array, steps: int) -> Minimum:
         def derivatives(at: Array, rows: Array) -> tuple[Array, Array]:
             assert self.derivatives is not None
             if not self.problem.fixed:
                 return self.derivatives(at, owner[rows])
-            links = self._links(self.held[owner[rows]], owner[rows])
-            links[:, self.free] = at
+            free, columns = self.problem.free, self.surface.table(at, owner[rows]).T
+            links = np.array(
+                [p.link(c) for p, c in zip(self.family.parameters, columns, strict=True)]
+            )
+            links = np.nan_to_num(links.T, nan=np.nan, neginf=-30, posinf=30)
+            links[:, free] = at
             gradient, hessian = self.derivatives(links, owner[rows])
-            return gradient[:, self.free], hessian[:, self.free][:, :, self.free]
+            return gradient[:, free], hessian[:, free][:, :, free]
 
         exact = derivatives if self.derivatives else None
-        return minimize(objective, u, derivatives=exact, max_iterations=steps)
-
-    def _links(self, table: Array, owner: Array) -> Array:
-        links = [p.link(column) for p, column in zip(self.family.parameters, table.T, strict=True)]
-        # A start on a closed bound is moved just inside it.
-        return (
-            np.nan_to_num(np.array(links).T, nan=np.nan, neginf=-30, posinf=30) / self.unit[owner]
-        )
-
-    def _values(self, u: Array, owner: Array) -> Values:
-        values = list(self.held[owner].T[:, :, None])
-        u = u * self.unit[owner][:, self.free]
-        for j, place in enumerate(self.free):
-            values[place] = self.family.parameters[place].unlink(u[..., j : j + 1])
-        return tuple(values)
-
-    def _table(self, u: Array, owner: Array) -> Array:
-        return np.concatenate(self._values(u, owner), axis=1)
+        return self.surface.search(u, owner, derivatives=exact, max_iterations=steps, tolerance=0.0)
 
 
 def _is_following(ends: Ends) -> Array:
