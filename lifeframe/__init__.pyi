@@ -21,8 +21,8 @@ from .core.base.table import Table as Table
 from .core.estimation.estimates import Estimates as Estimates
 from .core.estimation.estimates import Status as Status
 from .core.estimation.estimator import Estimator as Estimator
+from .core.estimation.objective import Objective as Objective
 from .core.estimation.problem import Problem as Problem
-from .core.estimation.surface import Surface as Surface
 from .core.gof import GofTest as GofTest
 from .core.laws.composite import Composite as Composite
 from .core.laws.distribution import Distribution as Distribution

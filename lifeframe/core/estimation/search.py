@@ -12,10 +12,11 @@ from lifeframe.core.estimation.diagnosis.probing import FAR
 from lifeframe.core.estimation.estimates import Estimates, Status
 from lifeframe.core.estimation.exploring import restarts_from
 from lifeframe.core.estimation.failures import TAKE_ESTIMATOR_ADVICE, Failure, FailureCode
+from lifeframe.core.estimation.objective import Criterion
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
 from lifeframe.core.estimation.soundness import add_advised_remark
-from lifeframe.core.estimation.surface import Criterion, Surface
+from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.parameter import Values
 from lifeframe.core.laws.starts import search_starts, starts_of
 from lifeframe.core.samples.ranks import thinned

@@ -259,7 +259,8 @@ class _BoundSearch:
         if not self.target.relative:
             return distance > 1e9
         unit = self.unit[rows]
-        return np.sign(unit) * (self.centre[rows] + distance * unit) > _LOG_OPEN
+        beyond_doubles = np.sign(unit) * (self.centre[rows] + distance * unit) > _LOG_OPEN
+        return beyond_doubles | (distance * abs(unit) > self.target.furthest)
 
     def _distance(self, u: Array, rows: Array) -> Array:
         values = self.surface.values(u, self.owners[rows])

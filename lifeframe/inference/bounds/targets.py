@@ -36,6 +36,8 @@ class Target:
     """Whether the unbounded scale is logarithmic, so that a step of 1 on it means something."""
     place: int | None = None
     """The position of the parameter, if the target is one."""
+    furthest: float = math.inf
+    """How far from the estimate, on a logarithmic link scale, a bound is as good as open."""
     open_ends: tuple[bool, bool] = (False, False)
     """Whether its lower and its upper bound are known to be open, which spares their search."""
 

@@ -19,7 +19,7 @@ NOISE = Failure(
     "the objective is rounding noise where the search ended", FailureCode.ROUNDING, ADVICE
 )
 _PRECISION_LIMIT = Failure(
-    "the search stopped where the family's formulas lose their numerical precision",
+    "the search stopped where rounding makes the family's formulas lose their numerical precision",
     FailureCode.PRECISION_LIMIT,
     ADVICE,
 )

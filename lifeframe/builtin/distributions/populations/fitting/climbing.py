@@ -75,14 +75,14 @@ class Landscape:
 
     def __init__(self, family: Compound, problem: lf.Problem) -> None:
         self.family, self.problem, self.view = family, problem, problem.sample.as_censored()
-        self.surface = lf.Surface(problem, lf.estimator("builtin:mle"), linked=True)
+        self.objective = lf.Objective(problem, lf.estimator("builtin:mle"), linked=True)
         self.derivatives = Derivatives.of(family, problem.sample)
 
     def climb(
         self, starts: Array, owner: Array, bar: Array, rounds: tuple[int, ...] = ROUNDS
     ) -> Ends:
         """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
-        u = self.surface.coordinates(starts, owner)
+        u = self.objective.coordinates(starts, owner)
         # A start on a closed bound is moved just inside it.
         bounds = np.array([(p.lower, p.upper) for p in self.family.parameters]).T[:, None]
         u = np.where((starts == bounds).any(axis=0)[:, self.problem.free], u.clip(-30, 30), u)
@@ -91,7 +91,7 @@ class Landscape:
         for steps in rounds:
             found = self._minimise(u, owner, steps)
             flattest = found.curvature[:, 0]
-            ends = self.judge(self.surface.table(found.x, owner), owner, found.value)
+            ends = self.judge(self.objective.table(found.x, owner), owner, found.value)
             ends = attrs.evolve(ends, is_proper=found.converged & (flattest > _FLAT))
             bar = ends.lowest(ends.is_sturdy, bar)
             beaten = (found.value - _HOPE * found.gain > bar[owner] - 1e-4) & (flattest > -1e-2)
@@ -126,7 +126,7 @@ class Landscape:
             assert self.derivatives is not None
             if not self.problem.fixed:
                 return self.derivatives(at, owner[rows])
-            free, columns = self.problem.free, self.surface.table(at, owner[rows]).T
+            free, columns = self.problem.free, self.objective.table(at, owner[rows]).T
             links = np.array(
                 [p.link(c) for p, c in zip(self.family.parameters, columns, strict=True)]
             )
@@ -136,7 +136,7 @@ class Landscape:
             return gradient[:, free], hessian[:, free][:, :, free]
 
         exact = derivatives if self.derivatives else None
-        return self.surface.search(u, owner, derivatives=exact, max_iterations=steps, tolerance=0.0)
+        return self.objective.search(u, owner, derivatives=exact, max_iterations=steps)
 
 
 def _is_following(ends: Ends) -> Array:

@@ -12,9 +12,9 @@ TIMES = np.array([12.0, 19, 26, 31, 48, 55, 61, 90])
 ONE = np.arange(1)
 
 
-def surface_of(times, family, **options):
+def objective_of(times, family, **options):
     solution = lf.fit(times, family).solution
-    return lf.Surface(solution.problem, solution.estimator, **options)
+    return lf.Objective(solution.problem, solution.estimator, **options)
 
 
 def test_a_held_coordinate_stays_and_the_others_are_minimised():
@@ -28,28 +28,30 @@ def test_a_held_coordinate_stays_and_the_others_are_minimised():
 
 @pytest.mark.parametrize("linked", [False, True])
 def test_a_constrained_refit_gives_the_closed_form(linked):
-    surface = surface_of(TIMES, "weibull", linked=linked)
-    start = surface.coordinates(np.array([[3.0, 20.0]]), ONE)
-    found = surface.search(start, ONE, held=np.array([[True, False]]))
+    objective = objective_of(TIMES, "weibull", linked=linked)
+    start = objective.coordinates(np.array([[3.0, 20.0]]), ONE)
+    found = objective.search(start, ONE, held=np.array([[True, False]]))
     scale = np.mean(TIMES**3) ** (1 / 3)
-    assert surface.table(found.x, ONE)[0] == pytest.approx([3, scale], rel=1e-7)
+    assert objective.table(found.x, ONE)[0] == pytest.approx([3, scale], rel=1e-7)
     assert -found.value[0] == pytest.approx(stats.weibull_min.logpdf(TIMES, 3, 0, scale).sum())
 
 
 def test_a_penalty_acts_as_a_prior():
-    surface = surface_of(TIMES, "exponential")
-    found = surface.search(np.zeros((1, 1)), ONE, penalty=lambda u, _: 50 * np.exp(u[..., 0]))
+    objective = objective_of(TIMES, "exponential")
+    found = objective.search(np.zeros((1, 1)), ONE, penalty=lambda u, _: 50 * np.exp(u[..., 0]))
     assert np.exp(found.x[0, 0]) == pytest.approx(TIMES.size / (TIMES.sum() + 50), rel=1e-7)
 
 
 def test_the_best_of_several_starts_passes_over_an_unbounded_peak():
     rng = np.random.default_rng(0)
     times = np.r_[10 * rng.weibull(4, 20), 100 * rng.weibull(4, 20)]
-    surface = surface_of(times, "mixture(weibull, weibull)")
+    objective = objective_of(times, "mixture(weibull, weibull)")
     starts = np.array([[[0.03, 1e9, times[0], 1, 50]], [[0.5, 3, 12, 3, 90]]])
-    u = surface.coordinates(starts, ONE)
-    assert surface.is_admissible(u[:, 0], np.zeros(2, dtype=int)).tolist() == [False, True]
-    assert surface.table(surface.search_best(u, ONE).x, ONE)[0, 0] == pytest.approx(0.5, abs=0.03)
+    u = objective.coordinates(starts, ONE)
+    assert objective.is_admissible(u[:, 0], np.zeros(2, dtype=int)).tolist() == [False, True]
+    assert objective.table(objective.search_best(u, ONE).x, ONE)[0, 0] == pytest.approx(
+        0.5, abs=0.03
+    )
 
 
 def test_the_gauss_rule_sums_smooth_functions():
