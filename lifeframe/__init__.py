@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 # Its families pass the conformance kit in its tests, so they need no check on first use.
 LIFEFRAME_CHECKED = True
 

@@ -115,3 +115,20 @@ def _forget_registered_components():
     if registry().entries != before:
         registry().entries = before
         registry().built.clear()
+
+
+@pytest.fixture
+def chromium(program, tmp_path):
+    """Open a file in Chromium with some more flags, and return what it prints."""
+
+    def run(page, *flags):
+        quiet = ["disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
+        quiet += ["disable-component-update", "disable-sync", "hide-scrollbars"]
+        quiet.append(f"user-data-dir={tmp_path / 'profile'}")
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            quiet.append("no-sandbox")
+        command = [program("chromium"), "--headless", *(f"--{flag}" for flag in quiet), *flags]
+        done = subprocess.run([*command, page.as_uri()], capture_output=True, text=True, check=True)
+        return done.stdout
+
+    return run

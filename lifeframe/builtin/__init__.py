@@ -3,7 +3,7 @@
 from lifeframe.builtin.designs import lifeframe_designs
 from lifeframe.builtin.distributions import lifeframe_distributions
 from lifeframe.builtin.estimators import lifeframe_estimators
-from lifeframe.builtin.extensions import lifeframe_results, lifeframe_steps
+from lifeframe.builtin.extensions import lifeframe_datasets, lifeframe_results, lifeframe_steps
 from lifeframe.builtin.gof import lifeframe_gof_tests
 from lifeframe.builtin.structures import lifeframe_structures
 from lifeframe.builtin.terms import lifeframe_terms
@@ -17,6 +17,7 @@ LIFEFRAME_YIELDS = (
     "compare_groups",
     "competing",
     "consecutive_k_out_of_n",
+    "example",
     "eyring",
     "factor",
     "fit_modes",
@@ -42,6 +43,7 @@ LIFEFRAME_YIELDS = (
 )
 
 __all__ = [
+    "lifeframe_datasets",
     "lifeframe_designs",
     "lifeframe_distributions",
     "lifeframe_estimators",

@@ -1,4 +1,6 @@
-"""The built-in steps and kinds of saved result."""
+"""The built-in steps, kinds of saved result and data set."""
+
+from importlib.resources import files
 
 import lifeframe as lf
 
@@ -27,3 +29,15 @@ def lifeframe_results() -> list[type]:
         lf.Properties,
         lf.Application,
     ]
+
+
+@lf.hookimpl
+def lifeframe_datasets() -> list[lf.Dataset]:
+    example = lf.Dataset(
+        "example",
+        files("lifeframe.builtin") / "example.csv",
+        description="Invented lives of 40 pumps, of which some were still running.",
+        unit="hours",
+        credit="Invented for lifeframe's examples, 2026",
+    )
+    return [example]

@@ -12,9 +12,12 @@ from lifeframe.core.base.errors import PluginError, PluginWarning
 def add_plugin_commands(app: typer.Typer, asked: str, taken: Collection[str]) -> None:
     """Add each under its shortest name. One that cannot be built spoils no other."""
     from lifeframe.registry.manager import registry
+    from lifeframe.registry.shipped import where_to_get
 
     known = registry()
     wanted = known.find(asked, "command") if known.matches(asked, "command") else None
+    if not wanted and where_to_get(asked, ["command"]):
+        raise PluginError(f"There is no command {asked!r}. {known.advice(asked, 'command')}")
     for entry in [wanted] if wanted else known.of_kind("command"):
         name = entry.qualified_name if entry.name in taken else known.shortest_name(entry)
         try:

@@ -23,6 +23,7 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.laws.distribution import Distribution, Seed, check_values
 from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import declared_name
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample
@@ -50,7 +51,7 @@ def fit(
     companions: Sequence[Sample] = (),
     rng: Seed = None,
 ) -> Fit:
-    """Fit a family to a Sample, an array of failure times or SciPy's ``CensoredData``.
+    """Fit a family to a Sample, failure times, a file, a data frame or SciPy's ``CensoredData``.
 
     Values stated in the name, as in ``"weibull(shape=2)"``, are fixed too. ``design`` says how the
     sample was censored, for the bootstrap. ``companions`` are further samples of the same
@@ -224,7 +225,7 @@ class Fit(ModelFit, LifeModel):
 
     def predict(self, target: str, at: Any = None) -> Array:
         """The estimator's own estimate of a target; for most, that of ``distribution``."""
-        target, at = standard_target(target, at, self.params)
+        target, at = standard_target(target, at, self.family.parameters)
         found = self.solution.predict(self._members[0]._target(target, at))[0]
         return found.reshape(np.shape(at))[()]
 
@@ -245,7 +246,7 @@ class Fit(ModelFit, LifeModel):
         """The highest log-likelihood with the parameter ``name`` held at each of ``values``."""
         problem = self.solution.problem
         self.solution.check_method("profile")
-        grid = as_numbers(values, "values")
+        name, grid = declared_name(name, problem.model.parameters), as_numbers(values, "values")
         check_values(problem.model.title, problem.model.parameters, {name: grid})
         copies = problem[np.zeros(grid.size, dtype=int)]
         held = attrs.evolve(copies, fixed={**problem.fixed, name: grid.reshape(-1, 1)})

@@ -58,10 +58,9 @@ def _as_batch(data: Any) -> Sample:
         raise DataError("fit_many takes failure times of shape (B, n), or a list of samples.")
     rows = data if hasattr(data, "__array__") else list(data)
     times = None
-    # One array made of a list's rows would lose their masks.
-    if not (
-        isinstance(rows, list) and any(isinstance(r, Sample | np.ma.MaskedArray) for r in rows)
-    ):
+    # One array made of a list's rows would lose their masks, or the roles of their columns.
+    is_list = isinstance(rows, list)
+    if not (is_list and any(hasattr(row, "columns") or np.ma.isMaskedArray(row) for row in rows)):
         with suppress(DataError):
             times = unchecked_times(rows)
     if times is None:
@@ -134,7 +133,7 @@ class ManyFits(Result):
         """As ``Fit.interval``, with numbers (B,) or (B, m)."""
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         member = Member(self.solution)
-        target, at = standard_target(target, at, self.params)
+        target, at = standard_target(target, at, self.solution.problem.model.parameters)
         return interval_of([member._estimate(target, at)], options, at, batch=True)
 
     def __len__(self) -> int:
@@ -157,6 +156,11 @@ class ManyFits(Result):
         reasons = Counter(filter(None, self.reasons)).most_common(3)
         notes = [f"{count} failed: {reason}" for reason, count in reasons]
         return [Table(title, ("parameter", "5%", "median", "95%"), rows, notes)]
+
+    def _data_tables(self) -> list[Table]:
+        outcome = {"loglik": self.loglik, "status": self.status, "reason": self.reasons}
+        columns = [*self.params.values(), *outcome.values()]
+        return [Table("Fits", [*self.params, *outcome], zip(*columns, strict=True))]
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -19,6 +19,7 @@ from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.bounds.steps import mean_of, quantiles_of, shares_of
 from lifeframe.inference.bounds.targets import checked_points
 from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.model import plot_of, standard_target
 from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 
@@ -74,6 +75,7 @@ class Curve(Result):
         A quantile's bounds are where those of the curve reach it (Brookmeyer and Crowley). A figure
         that the curve never reaches is NaN, and an upper bound that it never reaches is inf.
         """
+        target, at = standard_target(target, at, ())
         if target not in _TARGETS:
             raise DataError(f"A curve has no quantity {target!r}. {suggest(target, _TARGETS)}")
         if (at is None) != (target in ("median", "mean")):
@@ -116,6 +118,14 @@ class Curve(Result):
         title = f"{self.method} with {100 * self.level:g}% bounds; {self.sample.describe()}"
         rows = zip(*(column[shown] for column in columns.values()), strict=True)
         return [Table(title, [n.replace("_", " ") for n in columns], rows, (*self.notes, *notes))]
+
+    def plot(self, kind: str = "survival", ax: Any = None, **options: Any) -> Any:
+        """Draw the curve with its bounds. The arguments are those of ``LifeModel.plot``."""
+        return plot_of(self, kind, ax, {"level": self.level} | options)
+
+    def _data_tables(self) -> list[Table]:
+        columns = self._columns()
+        return [Table(self.method, columns, zip(*columns.values(), strict=True))]
 
     def to_dict(self) -> dict[str, Any]:
         columns = {name: column.tolist() for name, column in self._columns().items()}

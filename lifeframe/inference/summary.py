@@ -12,7 +12,7 @@ import numpy as np
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Rounded, Table, table_of
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult, gof_table, title_of
@@ -23,7 +23,7 @@ from lifeframe.inference.life.figures import LifeFigures
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.options import DEFAULT_TEST, Options, Tests
-from lifeframe.inference.wording import named_data, on_data, supported
+from lifeframe.inference.wording import figure, named_data, on_data, supported
 
 # Beyond this share of units still running, plots over all times are nearly blank.
 _HEAVY = 0.7
@@ -77,6 +77,15 @@ class FitSummary(Result):
 
     def tables(self) -> list[Table]:
         return [*self._summary.tables(), *self._details()]
+
+    def _data_tables(self) -> list[Table]:
+        errors = self.fit.standard_errors
+        records = self._summary.figures.records()
+        for name, value in (self.fit.params | self.fit.derived).items():
+            numbers = numbers_of(self.parameters[name]) if name in self.parameters else {}
+            error = {"standard_error": errors.get(name)}
+            records.append({"quantity": name, "estimate": value} | numbers | error)
+        return [table_of(records), *([gof_table(self.tests)] if self.tests else [])]
 
     def _details(self) -> list[Table]:
         """Return the parameters and the tests, without the notes that the warnings have given."""
@@ -223,8 +232,9 @@ def with_bounds(table: Table, intervals: Mapping[str, Interval], level: float) -
     for name, estimate, error in table.rows:
         ends: Any = None, None
         if found := intervals.get(name):
-            estimate, *ends = cells_of(found)
-            error = supported(error, -np.inf, np.inf)[0] if isinstance(error, float) else error
+            # A reader checks the estimates against a paper, so they keep all their usual digits.
+            estimate, ends = found.estimate, cells_of(found)[1:]
+            error = Rounded(error, figure(error)) if isinstance(error, float) else error
         rows.append((name, estimate, error, *ends))
     headers = (f"{end} {100 * level:g}%" for end in ("lower", "upper"))
     return attrs.evolve(table, columns=(*table.columns, *headers), rows=rows)

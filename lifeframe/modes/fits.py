@@ -38,6 +38,7 @@ from lifeframe.modes.summary import Summary
 from lifeframe.numerics import Array
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table
+from lifeframe.registry.scipy_objects import is_from_scipy
 from lifeframe.systems.lifetime import System, series
 
 
@@ -86,8 +87,8 @@ def fit_modes(
     fits = {}
     for name, sample in samples.items():
         try:
-            if isinstance(own := families[name], str | Family | type):
-                fits[name] = fit(sample, own, estimator, rng=seed)  # type: ignore[arg-type]
+            if isinstance(own := families[name], str | Family | type) or is_from_scipy(own):
+                fits[name] = fit(sample, own, estimator, rng=seed)
             else:
                 fits[name] = compare(sample, own, estimator, criterion=criterion, rng=seed)._as_fit
         except (DataError, FitError) as error:

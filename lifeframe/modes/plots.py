@@ -10,16 +10,13 @@ import numpy as np
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.fit import Fit
 from lifeframe.modes.incidence import AalenJohansen, fitted_incidence
-from lifeframe.numerics import Array
 from lifeframe.plot import style
-from lifeframe.plot.paper import paper_for, percent_axis
+from lifeframe.plot.sheet import Sheet
 from lifeframe.plot.subjects import Subject, thin
 from lifeframe.systems.lifetime import series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_BAND_POINTS = 20
 
 
 def probability(
@@ -27,41 +24,21 @@ def probability(
 ) -> Axes:
     """Each mode as if it acted alone, and all of them together."""
     families = {fit.family for fit in fits.values()}
-    paper, name = paper_for(families.pop() if len(families) == 1 else None)
-    shown = whole.lower[whole.lower > 0] if paper.log_time else whole.lower
-    low, high = paper.axis(np.array([shown.min(), shown.max()]))
-    margin = 0.08 * (high - low) or 0.3
-    grid = np.linspace(low - margin, high + margin, 200)
-    grid = np.exp(grid) if paper.log_time else grid
-
-    def height(share: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return paper.deviate(np.clip(share, 1e-300, 1 - 1e-16))
-
-    ax, system = style.axes_or_new(ax), series(fits)
+    sheet, system = Sheet.on(ax, families.pop() if len(families) == 1 else None), series(fits)
+    sheet.include(whole.lower)
     time, shares = Subject.of(whole).points()
-    alive = system.sf(0.0 if whole.entry is None else whole.entry.min() or -np.inf)
-    shares = shares if whole.entry is None else 1 - alive * (1 - shares)
-    ax.plot(time, height(shares), "o", ms=6, color=style.DATA, mfc="none", mew=0.6)
-    ax.plot(grid, height(system.cdf(grid)), color=style.DATA, linewidth=1.9, label="all modes")
+    if whole.entry is not None:
+        shares = 1 - system.sf(whole.entry.min() or -np.inf) * (1 - shares)
+    sheet.draw_points(time, shares, marker="o", ms=6, color=style.DATA, mfc="none", mew=0.6)
+    sheet.draw_line(system, color=style.DATA, linewidth=1.9, label="all modes")
     for index, (mode, fit) in enumerate(fits.items()):
-        time, p = Subject.of(fit).points()
-        shares = np.r_[shares, p]
-        ax.plot(time, height(p), linestyle="none", **style.marker(index))
+        sheet.draw_points(*Subject.of(fit).points(), **style.marker(index))
         label = style.label(f"{mode} alone ({fit.family.expression})")
-        ax.plot(grid, height(fit.distribution.cdf(grid)), label=label, **style.line(index))
-    if level is not None:
-        at = grid[np.linspace(0, grid.size - 1, _BAND_POINTS).astype(int)]
-        band = system.interval("cdf", at, level=level)
-        look = {**style.band(0), "color": style.GUIDE}
-        label = f"{100 * level:g}% band ({band.method})"
-        ax.fill_between(at, height(band.lower), height(band.upper), label=label, **look)
-    ax.set_xlim(grid[0], grid[-1])
-    if paper.log_time:
-        style.log_axis(ax, "x")
-    percent_axis(ax, paper, shares)
-    title = f"Modes of failure on {name.capitalize()} paper"
-    return style.finish(ax, title, Subject.of(whole).time_label, "failed, %")
+        sheet.draw_line(fit.distribution, label=label, **style.line(index))
+    about = Subject.of(system)
+    if band := about.band("cdf", sheet.grid(), level):
+        sheet.draw_band(band, **(about.band_style(band) | {"color": style.GUIDE}))
+    return sheet.finish(f"Modes of failure on {sheet.name} paper", Subject.of(whole).time_label)
 
 
 def incidence(fits: Mapping[str, Fit], ax: Axes | None = None, *, whole: CensoredSample) -> Axes:

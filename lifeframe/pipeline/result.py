@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.base.result import Contents, Destination, Result, written
+from lifeframe.core.base.result import Contents, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.samples.sample import Sample
 from lifeframe.report.contents import contents_of
@@ -50,29 +50,30 @@ class PipelineResult(Result):
                     yield heading, result if isinstance(result, Result) else _Value(result)
 
     def tables(self) -> list[Table]:
-        tables = [Table("Groups that failed", ("group", "reason"), self.failures.items())] * bool(
-            self.failures
-        )
+        tables = self._failure_tables()
         for heading, result in self.shown():
             first, *rest = result.tables()
             tables += [attrs.evolve(first, title=f"[{heading}] {first.title}".strip()), *rest]
         return tables
 
-    def to_csv(self, path: Destination = None) -> str:
-        """The tables in turn. After a split, each row starts with its group."""
-        shared = [table for table in attrs.evolve(self, groups={}).tables() if table.rows]
-        text = "\n".join(table.to_csv() for table in shared + self._across_groups())
-        return written(text, path, ".csv")
-
-    def _across_groups(self) -> list[Table]:
-        """The groups' tables, joined where they have the same step, place and columns."""
-        joined: dict[tuple[str, int, tuple[str, ...]], list[tuple[Any, ...]]] = {}
-        for group, results in self.groups.items():
+    def _data_tables(self) -> list[Table]:
+        """Return each step's tables, the last step's first. Groups are joined, and named."""
+        by_step: dict[str, dict[tuple[int, tuple[str, ...]], Table]] = {}
+        for group, results in [(None, self.results), *self.groups.items()]:
             for name, result in PipelineResult("", 0, results, {}, {}).shown():
-                for place, table in enumerate(each for each in result.tables() if each.rows):
-                    rows = joined.setdefault((name, place, table.columns), [])
-                    rows += [(group, *row) for row in table.rows]
-        return [Table("", ("group", *columns), rows) for (*_, columns), rows in joined.items()]
+                joined = by_step.setdefault(name, {})
+                for place, table in enumerate(result._data_tables()):
+                    columns, rows = table.columns, table.rows
+                    if group is not None:
+                        columns, rows = ("group", *columns), tuple((group, *row) for row in rows)
+                    earlier = joined[place, columns].rows if (place, columns) in joined else ()
+                    joined[place, columns] = Table(name, columns, earlier + rows)
+        tables = [table for joined in reversed(by_step.values()) for table in joined.values()]
+        return [*tables, *self._failure_tables()]
+
+    def _failure_tables(self) -> list[Table]:
+        table = Table("Groups that failed", ("group", "reason"), self.failures.items())
+        return [table] if self.failures else []
 
     def report_contents(self) -> Contents:
         parts = []

@@ -6,11 +6,12 @@ from lifeframe.plot.diagram import block_diagram
 from lifeframe.plot.paper import probability
 from lifeframe.plot.studies import study_curves, study_errors
 from lifeframe.plot.style import finish
-from lifeframe.plot.systems import stress_strength, system
+from lifeframe.plot.systems import criticality, stress_strength, system
 
 __all__ = [
     "block_diagram",
     "cdf",
+    "criticality",
     "family",
     "finish",
     "hazard",

@@ -1,7 +1,8 @@
 """Densities, reliability and hazard over time, against the nonparametric estimate.
 
 Each function takes a fit, a comparison, a distribution or a Sample, or a list or dict of fits and
-distributions. The first fit gets a pointwise band, unless ``level`` is None.
+distributions. The first fit gets a pointwise band, unless ``level`` is None. ``label`` and
+``color`` are as for ``probability``.
 """
 
 from __future__ import annotations
@@ -33,30 +34,55 @@ _NAMES = {
 }
 
 
-def pdf(subject: Any, ax: Axes | None = None, *, times: Any = None) -> Axes:
+def pdf(
+    subject: Any,
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+    label: str | None = None,
+    color: Any = None,
+) -> Axes:
     """Densities. ``histogram`` draws them over the data."""
-    return _plot(Subject.of(subject), "pdf", ax, times, None)
+    return _plot(subject, "pdf", ax, times, None, label, color)
 
 
 def cdf(
-    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+    subject: Any,
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+    level: float | None = 0.95,
+    label: str | None = None,
+    color: Any = None,
 ) -> Axes:
     """The share failed by each time."""
-    return _plot(Subject.of(subject), "cdf", ax, times, level)
+    return _plot(subject, "cdf", ax, times, level, label, color)
 
 
 def survival(
-    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+    subject: Any,
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+    level: float | None = 0.95,
+    label: str | None = None,
+    color: Any = None,
 ) -> Axes:
     """The reliability R(t)."""
-    return _plot(Subject.of(subject), "sf", ax, times, level)
+    return _plot(subject, "sf", ax, times, level, label, color)
 
 
 def hazard(
-    subject: Any, ax: Axes | None = None, *, times: Any = None, level: float | None = 0.95
+    subject: Any,
+    ax: Axes | None = None,
+    *,
+    times: Any = None,
+    level: float | None = 0.95,
+    label: str | None = None,
+    color: Any = None,
 ) -> Axes:
     """The hazard, against its mean over spans that hold equally many failures."""
-    return _plot(Subject.of(subject), "hazard", ax, times, level)
+    return _plot(subject, "hazard", ax, times, level, label, color)
 
 
 def family(
@@ -81,7 +107,7 @@ def family(
         low, high = subject.span()
         bulk = np.ravel([law.ppf(np.linspace(0.02, 0.98, 97)) for law in subject.laws.values()])
         times = np.r_[low, grid_over(low, high), bulk[(bulk > low) & (bulk < high)]]
-    ax = _plot(subject, function, ax, times, None)
+    ax = _plot(laws, function, ax, times, None)
     title = f"{_NAMES[function][0]} of {lookup.family_and_values(name)[0].expression}"
     return style.finish(ax, title, "time", _NAMES[function][1])
 
@@ -96,7 +122,7 @@ def draw_laws(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
     top = 0.0
     for index, (name, law) in enumerate(subject.laws.items()):
         values = getattr(law, function)(grid)
-        ax.plot(grid, values, label=style.label(name), zorder=3, **style.line(index))
+        ax.plot(grid, values, label=style.label(name), zorder=3, **subject.line_style(index))
         start, end = law.support
         bounded = bool(np.isfinite(getattr(law, function)(start)))
         if (shown := np.isfinite(values) & (start <= grid) & (grid < end)).any():
@@ -114,32 +140,43 @@ def _height(grid: Array, values: Array, *, bounded_at_start: bool) -> float:
 
 
 def _plot(
-    subject: Subject, function: str, ax: Axes | None, times: Any, level: float | None
+    given: Any,
+    function: str,
+    ax: Axes | None,
+    times: Any,
+    level: float | None,
+    label: str | None = None,
+    color: Any = None,
 ) -> Axes:
+    subject, is_alone = Subject.of(given), style.is_alone(ax, label, color)
     grid = (
         grid_over(*subject.span()) if times is None else np.sort(as_numbers(times, "times").ravel())
     )
     if not grid.size or not np.isfinite(grid).all():
         raise DataError("times must hold finite numbers.")
     ax = style.axes_or_new(ax)
+    earlier = (ax.get_xlim(), ax.get_ylim()) if ax.lines or ax.patches else None
+    if not is_alone:
+        subject = subject.as_one_of_several(ax, label, color, given)
     top = draw_laws(ax, subject, function, grid)
     if subject.has_rivals and function == "hazard":
         # One steep rival must not flatten the recommended fit.
         top = min(top, 3 * np.nanmax(ax.lines[-len(subject.laws)].get_ydata()))
     if band := subject.band(function, grid, level):
-        name = f"{100 * band.level:g}% band ({band.method})"
-        ax.fill_between(np.asarray(band.at), band.lower, band.upper, label=name, **style.band(0))
+        ax.fill_between(np.asarray(band.at), band.lower, band.upper, **subject.band_style(band))
     observed = subject.sample is not None and not (subject.laws and subject.sample.has_cutoff)
     if observed and function == "hazard":
         top = max(1.3 * top, _draw_mean_hazards(ax, subject, level))
     elif observed and function != "pdf":
         _draw_steps(ax, subject, function, level)
     if function in ("pdf", "hazard"):
-        ax.set_ylim(0, 1.1 * top or None)
-    if function == "hazard" and (lowest := _trough_of_bathtub(ax, top)):
+        bottom, least_top = earlier[1] if earlier else (0.0, 0.0)
+        ax.set_ylim(bottom, max(1.1 * top, least_top) or None)
+    if function == "hazard" and is_alone and (lowest := _trough_of_bathtub(ax, top)):
         ax.set_ylim(lowest / 3, 3 * top)
         style.log_axis(ax, "y")
-    ax.set_xlim(subject.span() if times is None else (grid[0], grid[-1]))
+    ends = np.r_[subject.span() if times is None else grid[[0, -1]], earlier[0] if earlier else ()]
+    ax.set_xlim(ends.min(), ends.max())
     return style.finish(ax, _NAMES[function][0], subject.time_label, _NAMES[function][1])
 
 
@@ -165,13 +202,16 @@ def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) 
 
     def draw(after: Array, **options: Any) -> None:
         sf = np.r_[subject.before[0], after[shown]].repeat(2)
-        ax.plot(time, sf if function == "sf" else 1 - sf, color=style.DATA, **options)
+        ax.plot(
+            time, sf if function == "sf" else 1 - sf, **(subject.data_style(curve.method) | options)
+        )
 
-    draw(curve.survival, linewidth=1.1, label=curve.method)
-    if level is not None:
-        name = f"its {100 * curve.level:g}% bounds"
+    draw(curve.survival, linewidth=1.1)
+    # Among several models, the bands alone show the uncertainty.
+    if level is not None and not (subject.color and subject.laws):
+        name = None if subject.color else f"its {100 * curve.level:g}% bounds"
         draw(curve.lower, linewidth=0.6, linestyle=":", label=name)
-        draw(curve.upper, linewidth=0.6, linestyle=":")
+        draw(curve.upper, linewidth=0.6, linestyle=":", label=None)
 
 
 def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float:
@@ -193,14 +233,13 @@ def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float
         # Among few units at risk a step is huge, so each span counts its time at risk instead.
         edges[-1] = sample.lower.max()
         rate = _failures_by_exposure(sample, edges)
-    ax.stairs(
-        rate, edges, baseline=None, color=style.DATA, linewidth=1.1, label="data (mean hazard)"
-    )
+    look = subject.data_style("data (mean hazard)")
+    ax.stairs(rate, edges, baseline=None, linewidth=1.1, **look)
     if level is not None and curve.failures is not None:
         failures = np.diff(np.r_[0, curve.failures.cumsum()[ends]])
         factor = np.exp(NormalDist().inv_cdf((1 + level) / 2) / np.sqrt(failures))
         ax.vlines(
-            (edges[1:] + edges[:-1]) / 2, rate / factor, rate * factor, style.DATA, linewidth=0.6
+            (edges[1:] + edges[:-1]) / 2, rate / factor, rate * factor, look["color"], linewidth=0.6
         )
     return float(1.2 * rate.max())
 

@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array
 from lifeframe.plot import style
-from lifeframe.plot.paper import paper_for, percent_axis
+from lifeframe.plot.sheet import Sheet
 from lifeframe.plot.subjects import Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LEVELS = 12
+# The shares failed at which a band bounds the quantiles.
+BAND_SHARES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99, 0.999])
 
 
 @attrs.frozen(eq=False)
@@ -45,45 +46,19 @@ class Level:
 def on_one_paper(
     levels: Sequence[Level], family: Family, ax: Axes | None, time_label: str, title: str = ""
 ) -> Axes:
-    paper, name = paper_for(family)
-    floor, points = 0.0 if paper.log_time else -np.inf, [level.points() for level in levels]
-    times, shares = (np.concatenate(each) for each in zip(*points, strict=True))
-    if not (times > floor).any():
-        raise DataError("The data place no failure at a time that probability paper can show.")
-    for level in levels:
-        if level.band:
-            # A line without points is shown around its B10 life, or the bound on that.
-            near = np.r_[level.band.estimate, level.band.lower][
-                np.tile(np.asarray(level.band.at), 2) == 0.1
-            ]
-            reach = level.law.ppf([0.01, 0.5]) if level.law else []
-            times, shares = np.r_[times, near, reach], np.r_[shares, 0.03, 0.3]
-    spanned = paper.axis(times[(times > floor) & np.isfinite(times)])
-    margin = 0.08 * np.ptp(spanned) or 0.3
-    grid = np.linspace(spanned.min() - margin, spanned.max() + margin, 300)
-    grid = np.exp(grid) if paper.log_time else grid
-
-    def height(share: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return paper.deviate(np.clip(share, 1e-300, 1 - 1e-16))
-
-    ax = style.axes_or_new(ax)
-    for index, (level, (time, p)) in enumerate(zip(levels, points, strict=True)):
-        label, marker = style.label(level.label), style.marker(index)
-        ax.plot(time, height(p), linestyle="none", **marker)
-        line = height(level.law.cdf(grid)) if level.law else np.full(len(grid), np.nan)
+    """Draw each level's points, line and band in a colour of its own, and return the Axes."""
+    sheet = Sheet.on(ax, family)
+    for index, level in enumerate(levels):
+        (time, shares), marker = level.points(), style.marker(index)
+        sheet.draw_points(time, shares, **marker)
         # The line carries the legend's marker, and draws none itself.
         shown: dict[str, Any] = {**marker, "markevery": []} if time.size else {}
-        ax.plot(grid, line, label=label, **(style.line(index) | shown))
+        sheet.draw_line(level.law, label=style.label(level.label), **(style.line(index) | shown))
         if band := level.band:
-            # An open end is drawn as one far off the sheet.
-            far = (grid[0] / 1e6, grid[-1] * 1e6) if paper.log_time else (-1e30, 1e30)
-            lower, upper = (np.clip(end, *far) for end in (band.lower, band.upper))
-            ax.fill_betweenx(height(band.at), lower, upper, **style.band(index))
-    ax.set_xlim(grid[0], grid[-1])
-    if paper.log_time:
-        style.log_axis(ax, "x")
-    percent_axis(ax, paper, shares)
-    return style.finish(
-        ax, title or f"Probability plot on {name.capitalize()} paper", time_label, "failed, %"
-    )
+            sheet.draw_band(band, **style.band(index))
+        if band and not time.size:
+            # A line without points is shown around its B10 life, and the lower bound on that.
+            b10 = np.asarray(band.at) == 0.1
+            bulk = level.law.ppf([0.01, 0.5]) if level.law else []
+            sheet.include(np.r_[band.estimate[b10], band.lower[b10], bulk], [0.03, 0.3])
+    return sheet.finish(title or f"Probability plot on {sheet.name} paper", time_label)

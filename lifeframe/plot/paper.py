@@ -1,4 +1,4 @@
-"""The probability plot: data and fits on paper that makes a family a straight line."""
+"""The probability plot of a life model."""
 
 from __future__ import annotations
 
@@ -6,170 +6,145 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.paper import Paper
+from lifeframe.inference.interval import Interval
+from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.wording import figure, supported
 from lifeframe.numerics import Array
 from lifeframe.plot import style
+from lifeframe.plot.sheet import Sheet
 from lifeframe.plot.subjects import Subject, thin
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Percentages for the probability axis, the most wanted first.
-_TICKS = (
-    10,
-    50,
-    90,
-    1,
-    99,
-    0.1,
-    0.01,
-    1e-3,
-    1e-4,
-    1e-5,
-    99.9,
-    5,
-    20,
-    2,
-    0.5,
-    70,
-    30,
-    0.2,
-    0.05,
-    95,
-)
 _B10, _CHARACTERISTIC = 0.1, 1 - np.exp(-1)
 # The line is followed to those two shares, but no further than this many times the longest time.
 _FURTHEST = 30.0
+# What a plot without data spans.
+_BULK = np.array([0.005, 0.1, 0.5, 0.9])
 
 
-def probability(subject: Any, ax: Axes | None = None, *, level: float | None = 0.95) -> Axes:
-    """The data on the leading family's probability paper, or on Weibull paper if it has none.
+def probability(
+    subject: Any,
+    ax: Axes | None = None,
+    *,
+    level: float | None = 0.95,
+    label: str | None = None,
+    color: Any = None,
+) -> Axes:
+    """Draw data and fits on paper that makes the leading family a straight line.
 
-    It carries the estimates, the B10 life, the 63.2% line and a mark for each running unit.
-    A result of several fits, such as one by mode, draws itself by its ``plot_probability``.
+    Parameters
+    ----------
+    subject : LifeModel, Distribution, Sample, or a list or dict of models
+        What to draw. A family that has no paper of its own is drawn on Weibull paper.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. If it has a probability plot already, the two share its paper.
+    level : float or None, optional
+        The confidence level of the band. None draws no band.
+    label : str, optional
+        One name in the legend for the leading model, its band and its data.
+    color : matplotlib color, optional
+        Their colour.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
-    if hasattr(subject, "plot_probability"):
+    is_alone = style.is_alone(ax, label, color)
+    if is_alone and hasattr(subject, "plot_probability"):
         drawn: Axes = subject.plot_probability(ax, level=level)
         return drawn
     about = Subject.of(subject)
-    time, p = about.points()
     leading = next(iter(about.laws.values()), None)
-    paper, name = paper_for(leading.family if leading else None)
-    time, p = (time[time > 0], p[time > 0]) if paper.log_time else (time, p)
-    if not time.size:
-        raise DataError("The data place no failure at a time that probability paper can show.")
-    sample = about.data("probability")
-    running = np.unique(sample.lower[sample.running & (sample.weights > 0)])
-    running = running[running > 0] if paper.log_time else running
-    last = max(time.max(), running.max(initial=time.max()))
-    grid = _grid(paper, time, last, leading)
-
-    def height(share: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return paper.deviate(np.clip(share, 1e-300, 1 - 1e-16))
-
-    ax = style.axes_or_new(ax)
-    ax.plot(
-        time,
-        height(p),
-        "o",
-        ms=3.5,
-        color=style.DATA,
-        label=f"data ({about.curve.method})",
-        zorder=5,
-    )
-    for index, (title, law) in enumerate(about.laws.items()):
-        look = {**style.line(index), "linewidth": 1.0 if index else 1.9}
-        ax.plot(grid, height(law.cdf(grid)), label=style.label(title), **look)
+    sheet = Sheet.on(ax, leading.family if leading else None)
+    if not is_alone:
+        about = about.as_one_of_several(sheet.ax, label, color, subject)
+    observed = _draw_data(sheet, about)
+    grid = _make_room(sheet, observed, leading)
+    for index, (name, distribution) in enumerate(about.laws.items()):
+        look = about.line_style(index) | {"linewidth": 1.0 if index else 1.9}
+        sheet.draw_line(distribution, label=style.label(name), **look)
     if band := about.band("cdf", grid, level):
-        bounds = np.asarray(band.at), height(band.lower), height(band.upper)
-        ax.fill_between(
-            *bounds, label=f"{100 * band.level:g}% band ({band.method})", **style.band(0)
+        sheet.draw_band(band, **about.band_style(band))
+    if is_alone and leading and observed.size and leading.ppf(_CHARACTERISTIC) > observed.max():
+        sheet.ax.axvspan(
+            observed.max(), grid[-1], color="#f1f1f1", zorder=0, label="beyond the data"
         )
+    title = about.sample.provenance.title if about.sample and is_alone else ""
+    sheet.finish(f"{title or 'Probability plot'} on {sheet.name} paper", about.time_label)
+    if leading:
+        _mark_lives(sheet, about, leading, about.b10(level))
+    return sheet.ax
+
+
+def _draw_data(sheet: Sheet, about: Subject) -> Array:
+    """Draw the failures and the censored units, and return their times."""
+    if (sample := about.sample) is None:
+        return np.zeros(0)
+    time, shares = about.points()
+    sheet.grid(time)  # Refuses data that have no failure to show.
+    look = about.data_style(f"data ({about.curve.method})")
+    sheet.draw_points(time, shares, marker="o", ms=3.5, zorder=5, **look)
+    running = np.unique(sample.lower[sample.running & (sample.weights > 0)])
+    running = running[sheet.can_show(running)]
     if running.size:
         shown = running[thin(running.size)]
-        at_foot: Any = {"transform": ax.get_xaxis_transform(), "color": style.DATA, "mfc": "none"}
-        ax.plot(shown, np.full(shown.size, 0.02), ">", ms=4, label="still running", **at_foot)
-    if leading and leading.ppf(_CHARACTERISTIC) > last:
-        ax.axvspan(last, grid[-1], color="#f1f1f1", zorder=0, label="beyond the data")
-    ax.set_xlim(grid[0], grid[-1])
-    if paper.log_time:
-        style.log_axis(ax, "x")
-    reached: Array = np.minimum([_B10, _CHARACTERISTIC], leading.cdf(grid[-1])) if leading else []
-    percent_axis(ax, paper, np.r_[p, reached].clip(1e-300))
-    if leading:
-        _mark_lives(ax, about, leading, height(np.array([_B10, _CHARACTERISTIC])), level)
-    title = sample.provenance.title or "Probability plot"
-    return style.finish(ax, f"{title} on {name.capitalize()} paper", about.time_label, "failed, %")
+        look = {"color": look["color"], "label": None if about.color else "censored"}
+        at_foot: Any = {"transform": sheet.ax.get_xaxis_transform(), "mfc": "none"}
+        sheet.ax.plot(shown, np.full(shown.size, 0.02), ">", ms=4, **look, **at_foot)
+    return np.r_[time[sheet.can_show(time)], running]
 
 
-def _grid(paper: Paper, time: Array, last: float, leading: Distribution | None) -> Array:
-    lives = leading.ppf([_B10, _CHARACTERISTIC]) if leading else time[:1]
-    lives = lives[np.isfinite(lives) & (lives > 0)].clip(
-        time.min() / _FURTHEST, _FURTHEST * abs(last)
-    )
-    shown = np.r_[time, last, lives]
-    low, high = paper.axis(np.array([shown.min(), shown.max()]))
-    margin = 0.1 * (high - low) or 0.3 * (1.0 if paper.log_time else abs(high))
-    grid = np.linspace(low - margin, high + margin, 200)
-    return np.exp(grid) if paper.log_time else grid
+def _make_room(sheet: Sheet, observed: Array, leading: Distribution | None) -> Array:
+    """Make room for the data and the main lives, and return a grid of times that spans them."""
+    times = observed
+    if leading and observed.size:
+        lives = leading.ppf([_B10, _CHARACTERISTIC])
+        lives = lives[np.isfinite(lives) & (lives > 0)]
+        times = np.r_[times, lives.clip(times.min() / _FURTHEST, _FURTHEST * abs(times.max()))]
+    elif leading:
+        times = leading.ppf(_BULK * leading.family.share_failing(*leading.values))
+        sheet.include(shares=leading.cdf(times))
+    grid = sheet.grid(times)
+    reached = np.minimum([_B10, _CHARACTERISTIC], leading.cdf(grid[-1])) if leading else ()
+    sheet.include(times, reached)
+    return grid
 
 
-def _mark_lives(
-    ax: Axes, about: Subject, law: Distribution, heights: Array, level: float | None
-) -> None:
-    """The lines of B10 and of the characteristic life, and the figures in a corner."""
-    guide: dict[str, Any] = {"color": style.GUIDE, "linewidth": 0.8, "linestyle": "--"}
+def _mark_lives(sheet: Sheet, about: Subject, leading: Distribution, b10: Interval | None) -> None:
+    """Draw the lines of B10 and the characteristic life, and write the estimates in a corner."""
+    ax, written = sheet.ax, [text.get_text() for text in sheet.ax.texts]
     low, high = ax.get_ylim()
-    for height, text in zip(heights, ("B10", "63.2%"), strict=True):
-        if low < height < high:
-            ax.axhline(height, **guide)
+    for share, text in ((_B10, "B10"), (_CHARACTERISTIC, "63.2%")):
+        height = float(sheet.height(share))
+        if low < height < high and text not in written:
+            ax.axhline(height, color=style.GUIDE, linewidth=0.8, linestyle="--")
             at_right: Any = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "bottom"}
             ax.text(0.995, height, text, fontsize="small", color=style.DATA, **at_right)
-    values = ", ".join(f"{name} {figure(value, 3)}" for name, value in law.params.items())
-    sample = about.data("probability")
-    lines = [
-        f"{law.family.expression}: {values}",
-        f"{sample.failures:,} failed, {sample.n - sample.failures:,} running",
-    ]
+    # Among several models, a note would cover the data of one of them.
+    style.corner_note(ax, [] if about.color else _estimates(about, leading, b10))
+    if b10 and not about.is_rejected:
+        look: Any = {"color": about.color or style.DATA, "scalex": False, "scaley": False}
+        ends, height = np.clip([b10.lower, b10.upper], *ax.get_xlim()), float(sheet.height(_B10))
+        ax.plot(ends, [height, height], linewidth=1.6, **look)
+        ax.plot(b10.estimate, height, "D", ms=5, mfc="white", **look)
+
+
+def _estimates(about: Subject, leading: Distribution, b10: Interval | None) -> list[str]:
+    """Return lines of text on the parameters, the data and the B10 life."""
+    lines = []
+    is_system = isinstance(leading, LifeModel)
+    if not is_system:
+        values = ", ".join(f"{name} {figure(value)}" for name, value in leading.params.items())
+        lines.append(f"{leading.family.expression}: {values}")
+    if sample := about.sample:
+        lines.append(f"{sample.failures:,} failed, {sample.n - sample.failures:,} censored")
     if about.is_rejected:
         lines.append("The fit is rejected by its test.")
-    elif b10 := about.b10(level):
+    elif b10:
         estimate, lower, upper = (c.text for c in supported(b10.estimate, b10.lower, b10.upper))
-        beyond = ", extrapolated" * b10.extrapolated
+        beyond = ", extrapolated" if b10.extrapolated else ""
         lines.append(f"B10 {estimate} ({100 * b10.level:g}%: {lower} to {upper}){beyond}")
-        ends = np.clip([b10.lower, b10.upper], *ax.get_xlim())
-        ax.plot(ends, heights[[0, 0]], color=style.DATA, linewidth=1.6, scalex=False, scaley=False)
-        ax.plot(
-            b10.estimate,
-            heights[0],
-            "D",
-            ms=5,
-            color=style.DATA,
-            mfc="white",
-            scalex=False,
-            scaley=False,
-        )
-    style.corner_note(ax, lines)
-
-
-def paper_for(family: Family | None) -> tuple[Paper, str]:
-    if family is not None and family.paper is not None:
-        return family.paper, family.expression
-    return Paper(deviate=lambda p: np.log(-np.log1p(-p)), values=lambda *line: line), "Weibull"
-
-
-def percent_axis(ax: Axes, paper: Paper, p: Array) -> None:
-    """Mark the paper's vertical axis, with room for the shares ``p``."""
-    low, high = paper.deviate(np.array([p.min() / 3, min(3 * p.max(), 1 - (1 - p.max()) / 3)]))
-    heights = paper.deviate(np.array(_TICKS) / 100)
-    kept: dict[float, str] = {}
-    for height, percent in zip(heights, _TICKS, strict=True):
-        if low <= height <= high and all(abs(height - h) > 0.07 * (high - low) for h in kept):
-            kept[height] = f"{percent:g}"
-    ax.set_yticks(list(kept), list(kept.values()))
-    ax.set_ylim(low, high)
+    return lines

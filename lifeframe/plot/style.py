@@ -21,6 +21,7 @@ _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP"
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _LABEL_WIDTH = 56
+_CORNER = "_corner_note"
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -29,6 +30,17 @@ def axes_or_new(ax: Axes | None) -> Axes:
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
     assert ax is not None
     return ax
+
+
+def is_alone(ax: Axes | None, label: str | None, color: Any) -> bool:
+    """Return whether a model has the plot to itself, and so can be drawn in full detail."""
+    return label is None and color is None and not (ax and ax.lines)
+
+
+def unused_colour(ax: Axes) -> str:
+    """Return the first colour of the palette that no line of ``ax`` has."""
+    used = [str(each.get_color()) for each in ax.lines]
+    return min(_COLOURS, key=used.count)
 
 
 def line(index: int) -> dict[str, Any]:
@@ -80,10 +92,15 @@ def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
 
 
 def corner_note(ax: Axes, lines: list[str]) -> None:
-    """A few lines of plain text in the upper left corner."""
+    """Write lines of plain text in the upper left corner; they replace any earlier ones."""
+    for earlier in [text for text in ax.texts if text.get_label() == _CORNER]:
+        earlier.remove()
+    if not lines:
+        return
     box = {"facecolor": "white", "edgecolor": "#cccccc", "alpha": 0.9, "boxstyle": "round,pad=0.4"}
     text = "\n".join(_wrapped(line, 52) for line in lines)
     place: dict[str, Any] = {"transform": ax.transAxes, "va": "top", "zorder": 10}
+    place["label"] = _CORNER
     ax.text(0.015, 0.975, text, fontsize="small", bbox=box, **place, **_LITERAL)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -21,7 +21,11 @@ from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.nonparametric import Curve, turnbull
 from lifeframe.inference.summary import FitSummary
 from lifeframe.numerics import Array
+from lifeframe.plot import style
 from lifeframe.registry import lookup
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _BEST_FEW = 3
 _MOST_POINTS = 400
@@ -39,12 +43,19 @@ class Subject:
     method: str | None = None
     known_b10: Interval | None = None
     is_rejected: bool = False
+    known_curve: Curve | None = None
+    color: str | None = None
+    """The one colour of a subject that shares its plot with others."""
+    name: str | None = None
+    """What the legend calls such a subject."""
 
     @classmethod
     def of(cls, given: Any) -> Subject:
         """From a life model, a distribution or a sample, or a list or dict of models."""
         if isinstance(given, Sample):
             return cls({}, None, given.as_censored())
+        if isinstance(given, Curve):
+            return cls({}, None, given.sample, known_curve=given)
         if isinstance(given, FitSummary):
             # A calibrated band would cost two bootstraps for each of its points.
             method = None if given.method == "calibrated" else given.method
@@ -52,18 +63,51 @@ class Subject:
             return attrs.evolve(cls.of(given.fit), method=method, **own)
         named = _named(given)
         distributions = {name: _law(each) for name, each in named.items()}
-        samples = [s for each in named.values() if (s := getattr(each, "sample", None)) is not None]
+        samples = [
+            s for each in named.values() if isinstance(s := getattr(each, "sample", None), Sample)
+        ]
         one_sample = samples and all(sample == samples[0] for sample in samples[1:])
         sample = samples[0].as_censored() if one_sample else None
         model = next(iter(named.values()))
         if not isinstance(model, LifeModel):
             return cls(distributions, None, sample)
-        if model is given and len(model._members) > 1:
+        is_system = isinstance(model.distribution, LifeModel)
+        if model is given and len(model._members) > 1 and not is_system:
             distributions = {each.name: each.distribution for each in model._members[:_BEST_FEW]}
             distributions[model._members[0].name] = model.distribution
         method = getattr(getattr(model, "request", None), "method", None)
         rejected = any(note.code == "rejected" for note in as_notes(model.notes))
         return cls(distributions, model, sample, method, is_rejected=rejected)
+
+    def as_one_of_several(self, ax: Axes, label: str | None, color: Any, given: Any) -> Subject:
+        """Return the subject in one colour and under one name, without the rivals of its model."""
+        from matplotlib.colors import is_color_like, to_hex
+
+        if color is not None and not is_color_like(color):
+            raise DataError(f"{color!r} is not a colour that matplotlib knows.")
+        colour = style.unused_colour(ax) if color is None else to_hex(color)
+        distributions = list(self.laws.items())
+        if not isinstance(given, list | tuple | Mapping):
+            distributions = distributions[:1]
+        if distributions and label is not None:
+            distributions[0] = label, distributions[0][1]
+        return attrs.evolve(self, laws=dict(distributions), color=colour, name=label)
+
+    def line_style(self, index: int) -> dict[str, Any]:
+        """Return how to draw the distribution with this number."""
+        return style.line(index) | ({"color": self.color} if self.color else {})
+
+    def band_style(self, band: Interval) -> dict[str, Any]:
+        """Return how to draw the band."""
+        if self.color:
+            return style.band(0) | {"color": self.color}
+        return style.band(0) | {"label": f"{100 * band.level:g}% band ({band.method})"}
+
+    def data_style(self, name: str) -> dict[str, Any]:
+        """Return how to draw the data, which ``name`` describes."""
+        if not self.color:
+            return {"color": style.DATA, "label": name}
+        return {"color": self.color, "label": None if self.laws else style.label(self.name or name)}
 
     @property
     def has_rivals(self) -> bool:
@@ -79,7 +123,7 @@ class Subject:
         """The B10 life, with the bounds that the tables give it."""
         if self.known_b10 and (self.known_b10.level, self.known_b10.side) == (level, "both"):
             return self.known_b10
-        return self._interval("ppf", 0.1, level)
+        return self.interval("ppf", 0.1, level)
 
     def data(self, plot: str) -> CensoredSample:
         if self.sample is None:
@@ -90,7 +134,7 @@ class Subject:
     def curve(self) -> Curve:
         """The nonparametric estimate; under late entry, from the level of the fit at entry."""
         sample = self.data("This plot")
-        curve = turnbull(sample)
+        curve = self.known_curve or turnbull(sample)
         if sample.entry is None or self.model is None or not (first := sample.entry.min()):
             return curve
         alive = self.model.sf(first)
@@ -126,11 +170,10 @@ class Subject:
     def band(self, target: str, grid: Array, level: float | None) -> Interval | None:
         """Pointwise bounds of the leading fit at some of ``grid``, where they can be had."""
         points = _BAND_POINTS // (2 if self.has_rivals else 1)
-        return self._interval(
-            target, grid[np.linspace(0, len(grid) - 1, points).astype(int)], level
-        )
+        return self.interval(target, grid[np.linspace(0, len(grid) - 1, points).astype(int)], level)
 
-    def _interval(self, target: str, at: Array, level: float | None) -> Interval | None:
+    def interval(self, target: str, at: Array, level: float | None) -> Interval | None:
+        """Return the leading model's bounds, or None if it has none to show."""
         solutions = self.model._members[0].solutions if self.model else ()
         if level is None or self.is_rejected or not any(each.problem.free for each in solutions):
             return None
@@ -170,8 +213,8 @@ def _named(given: Any) -> dict[str, Any]:
         named = {}
         for each in models:
             name = title_of(each) if isinstance(each, Fit) else repr(_law(each))
-            if isinstance(each, LifeModel) and not isinstance(each, Fit | Distribution):
-                name = each._members[0].name
+            if isinstance(each, LifeModel) and not isinstance(each, Fit):
+                name = "system" if isinstance(each, Distribution) else each._members[0].name
             name += f" by {each.estimator.expression}" if several and isinstance(each, Fit) else ""
             named[f"{name} ({len(named) + 1})" if name in named else name] = each
     if not named:
@@ -182,7 +225,7 @@ def _named(given: Any) -> dict[str, Any]:
 def _law(given: Any) -> Distribution:
     if isinstance(given, LifeModel) and not isinstance(given, Distribution):
         return given.distribution
-    if not isinstance(given, Distribution | str):
+    if not lookup.states_a_distribution(given):
         raise DataError(
             f"Cannot plot {type(given).__name__}: give a fit, a distribution or a Sample."
         )

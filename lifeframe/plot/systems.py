@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_NAMED = 6
 _MOST_DRAWN = 60
+_MOST_BARS = 12
 
 
 def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None = None) -> Axes:
@@ -94,3 +95,33 @@ def system(
         ax.plot(grid, as_distribution(whole.components[places[0]]).sf(grid), linewidth=1.1, **look)
     ax.set_ylim(0, 1.03)
     return style.finish(ax, "Reliability of the system", "time", "R(t)")
+
+
+def criticality(subject: System | SystemSummary, ax: Axes | None = None) -> Axes:
+    """Draw a bar for each of the most critical components of a system.
+
+    Parameters
+    ----------
+    subject : System or SystemSummary
+        The bars are for the summary's time at which the share failed is nearest to 10%.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    summary = subject.summary() if isinstance(subject, System) else subject
+    if not isinstance(summary, SystemSummary):
+        raise DataError("Give a system, as series, parallel and k_out_of_n return.")
+    failed = summary.system.cdf(summary.times)
+    place = int(np.argmin(np.where(failed > 0, abs(failed - 0.1), np.inf)))
+    values = {name: part.criticality[place] for name, part in summary._ranked.items()}
+    names = sorted(values, key=lambda name: -values[name])[:_MOST_BARS]
+    ax = style.axes_or_new(ax)
+    ax.barh(range(len(names)), [values[name] for name in names], color=style.line(0)["color"])
+    labels = [style.label(name)[:40] for name in names]
+    ax.set_yticks(range(len(names)), labels, parse_math=False)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    title = f"Criticality at time {summary.times[place]:g}"
+    return style.finish(ax, title, "share of the system's failures", "component")

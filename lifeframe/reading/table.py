@@ -59,6 +59,11 @@ def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
     given = checked(options)
     if isinstance(source, DataTable):
         return source._with_options(given)
+    if isinstance(source, Sample):
+        raise DataError(
+            "A Sample has times alone, and no covariates, groups or modes. Give the file or the "
+            "data frame that has those columns too."
+        )
     origin = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     origin = "standard input" if origin == "-" else origin
     with naming(origin):

@@ -11,9 +11,10 @@ from lifeframe.core.base.errors import LifeframeError, PluginError, suggest
 from lifeframe.core.base.notes import Note
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.laws.distribution import Distribution, check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed, Generator
+from lifeframe.core.laws.parameter import declared_name
 from lifeframe.core.laws.vetting import is_vouched_for
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
@@ -21,9 +22,11 @@ from lifeframe.core.term import Term
 from lifeframe.registry.expressions import Call, as_argument, parse
 from lifeframe.registry.kinds import KINDS, class_of, flaw_of
 from lifeframe.registry.manager import LOCAL, Entry, registry
+from lifeframe.registry.scipy_objects import from_scipy, is_from_scipy
 
 T = TypeVar("T")
 _MOST_CACHED = 2000
+_SHORT_NAMES = {"rrx": "rank_regression_x", "rry": "rank_regression_y"}
 
 
 def register(component: T) -> T:
@@ -56,12 +59,26 @@ def family(name: str | Family) -> Family:
 def distribution(name: str | Family | Distribution, /, **params: Any) -> Distribution:
     """A family with values, given as keywords or inside the name."""
     if isinstance(name, Distribution):
-        return Distribution.of(name.family, name.params | params) if params else name
-    found, values = family_and_values(name)
-    return Distribution.of(found, values | params)
+        if not params:
+            return name
+        found, values = name.family, name.params
+    else:
+        found, values = family_and_values(name)
+    given = check_values(found.expression, found.parameters, params)
+    return Distribution.of(found, values | given)
+
+
+def states_a_distribution(given: object) -> bool:
+    """Return whether ``given`` is a distribution, its expression, or one of SciPy's."""
+    return isinstance(given, Distribution | str) or is_from_scipy(given)
 
 
 def estimator(name: str | Estimator) -> Estimator:
+    """Return the estimator of a name such as ``"mle"`` or ``"rrx"``."""
+    if isinstance(name, str):
+        short, bracket, options = name.strip().partition("(")
+        if short in _SHORT_NAMES and not registry().matches(short, "estimator"):
+            name = _SHORT_NAMES[short] + bracket + options
     return _typed(name, "estimator", Estimator)
 
 
@@ -87,10 +104,14 @@ def term(name: str | Term) -> Term:
 
 def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
     """The family of an expression, and the parameter values that it states."""
+    if is_from_scipy(name):
+        return from_scipy(name)
     if not isinstance(name, str):
         return _with_care(_checked(name, "family", Family)), {}
     found, values = _cached("family", name, lambda: _build_family(parse(name)))
-    return found, dict(values)
+    named = {declared_name(key, found.parameters): value for key, value in values.items()}
+    # A value given under both of its names is left for the check of the values to refuse.
+    return found, named if len(named) == len(values) else dict(values)
 
 
 def _with_care(found: Family) -> Family:

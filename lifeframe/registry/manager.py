@@ -20,6 +20,7 @@ from lifeframe.registry.discovery import LOCAL, Plugin, installed, is_being_impo
 from lifeframe.registry.entries import Entry, Offer, entry_of, holders
 from lifeframe.registry.extensions import EXTENSIONS
 from lifeframe.registry.kinds import HOOKS, KINDS, TITLES, class_of
+from lifeframe.registry.shipped import where_to_get
 
 __all__ = ["LOCAL", "Entry", "Plugin", "Registry", "normal", "registry"]
 
@@ -157,7 +158,10 @@ class Registry:
         if owned := [repr(e.qualified_name) for e in entries if e.name == plain]:
             advice = f"Did you mean {' or '.join(owned)}?"
         else:
-            advice = suggest(plain, {e.name for e in entries})
+            installed = {plugin.package for plugin in self.plugins}
+            advice = where_to_get(plain, kinds, installed) or suggest(
+                plain, {e.name for e in entries}
+            )
         if others := self.matches(name, *KINDS):
             advice = f"That is the name of the {KINDS[others[0].kind].title}. {advice}"
         if skipped := [

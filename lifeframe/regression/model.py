@@ -6,18 +6,22 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import attrs
+import numpy as np
 
+from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.laws.family import Family
+from lifeframe.core.laws.parameter import declared_name
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.term import Term
 from lifeframe.inference.choice.candidates import Families
 from lifeframe.inference.hypotheses.nesting import Nesting
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.options import DEFAULT_TEST, Options, Tests, seed_from
+from lifeframe.numerics import Array
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table, without_empty_rows
 from lifeframe.regression import plots
@@ -127,6 +131,7 @@ class Regression(RegressionFit):
         side: str = "both",
     ) -> Interval:
         """Bounds on one of ``params``, by default from the corrected profile likelihood."""
+        name = declared_name(name, self.family.parameters) if name not in self.quantities else name
         if name not in self.quantities:
             raise DataError(
                 f"The regression has no parameter {name!r}. {suggest(name, self.quantities)} For "
@@ -139,6 +144,37 @@ class Regression(RegressionFit):
         """The life at a condition, given as keywords or, for any other names, as a dict."""
         merged = {**condition, **values} if isinstance(condition, Mapping) else condition
         return ConditionFit.of(self.ranking, values if merged is None else merged)
+
+    def predict(self, conditions: Any, target: str, at: Any = None) -> Array:
+        """Return the estimate of a quantity at each row of a table of conditions.
+
+        Parameters
+        ----------
+        conditions : data frame, path, dict of columns, or list of dicts
+            A value of each covariate in each row. Other columns are ignored.
+        target : str
+            Such as ``ppf``, ``sf``, ``b10`` or ``mttf``; see ``LifeModel.interval``.
+        at : float or array, optional
+            The times or probabilities that the target needs.
+
+        Returns
+        -------
+        numpy.ndarray
+            One row for each condition. For bounds, use ``at(condition).interval(...)``.
+        """
+        if not isinstance(conditions, list | tuple):
+            table = read_table(conditions)
+            columns = {
+                name: table.text(name) if variable.texts else table.numbers(name)
+                for name, variable in self.ranking.specification.data.variables.items()
+            }
+            rows = zip(*columns.values(), strict=True)
+            conditions = [dict(zip(columns, row, strict=True)) for row in rows]
+        estimates = []
+        for number, condition in enumerate(conditions, start=1):
+            with naming(f"Condition {number}"):
+                estimates.append(self.at(condition).predict(target, at))
+        return np.array(estimates)
 
     def ratio(
         self,

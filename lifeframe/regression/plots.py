@@ -12,8 +12,8 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.plot import style
-from lifeframe.plot.levels import MOST_LEVELS, Level, on_one_paper
-from lifeframe.plot.subjects import thin
+from lifeframe.plot.levels import BAND_SHARES, MOST_LEVELS, Level, on_one_paper
+from lifeframe.plot.subjects import Subject, thin
 from lifeframe.regression.checks import has_levels
 from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.covariates import Condition, header_of
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHARES = {"B10": 0.1, "median": 0.5, "B90": 0.9}
-_BAND = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99])
+_BOUNDED_STRESSES = 7
+_MOST_GROUPS, _LEAST_EXPECTED = 8, 5
 
 
 def probability(
@@ -45,7 +46,7 @@ def probability(
         moved = carried(data.sample, fitted.sample.units.law(centre, rows), centre)
         levels = [Level("all units, carried to a middling condition", centre, moved)]
     for use in uses[:2]:
-        band = use.interval("ppf", _BAND, method="wald" if len(data) > 5000 else None)
+        band = use.interval("ppf", BAND_SHARES, method="wald" if len(data) > 5000 else None)
         law = use.distribution if np.isfinite(band.estimate).all() else None
         levels.append(Level(f"use: {use.condition}, with 95% band", law, None, band))
     return on_one_paper(levels, fitted.baseline, ax, _time_label(ranking))
@@ -90,16 +91,37 @@ def life_stress(
     curves = laws(grid)
     for index, (label, share) in enumerate(_SHARES.items()):
         ax.plot(grid, curves.ppf(share), label=label, **style.line(index))
+    stations = np.linspace(ends.min(), ends.max(), _BOUNDED_STRESSES)
+    _draw_bounds(ax, ranking, [Condition(data, {**base.values, name: v}) for v in stations], name)
     moved = carried(data.sample[rows], fitted.sample.units.law(fitted.centre, rows), laws(tested))
     _units(ax, tested, moved.time, moved)
     for index, mark in enumerate(marks):
         ax.axvline(mark, color=style.GUIDE, linewidth=0.8, label=None if index else "use")
     if (moved.time > 0).all():
+        # The bands may be far wider than the lines, which must stay readable.
+        lives = np.r_[moved.time, np.ravel([curves.ppf(share) for share in _SHARES.values()])]
+        lives = lives[np.isfinite(lives) & (lives > 0)]
+        ax.set_ylim(lives.min() / 3, 3 * lives.max())
         style.log_axis(ax, "y")
     others = Condition(data, {k: v for k, v in base.values.items() if k != name})
     unit = next((p.column_unit for p in ranking.specification.parts if p.column == name), "")
     title = f"Life against {name}" + f", at {others}" * bool(others.values)
     return style.finish(ax, title, name + f" ({unit})" * bool(unit), _time_label(ranking))
+
+
+def _draw_bounds(ax: Axes, ranking: Ranking, conditions: list[Condition], column: str) -> None:
+    """Draw the 95% bands of the B10 life and the median through some conditions."""
+    shares = np.array([_SHARES["B10"], _SHARES["median"]])
+    stresses, lower, upper = [], [], []
+    for condition in conditions:
+        model = ConditionFit(ranking.leader.solution, ranking, condition)
+        if band := Subject({}, model, None).interval("ppf", shares, 0.95):
+            stresses.append(condition.values[column])
+            lower.append(band.lower.clip(1e-100, 1e100))
+            upper.append(band.upper.clip(1e-100, 1e100))
+    for index, (low, high) in enumerate(zip(np.transpose(lower), np.transpose(upper), strict=True)):
+        label = f"95% band of {list(_SHARES)[index]}"
+        ax.fill_between(stresses, low, high, label=label, **style.band(index))
 
 
 def residuals(ranking: Ranking, ax: Axes | None = None) -> Axes:
@@ -110,18 +132,60 @@ def residuals(ranking: Ranking, ax: Axes | None = None) -> Axes:
 
 
 def residuals_by_life(ranking: Ranking, ax: Axes | None = None) -> Axes:
-    """Each unit's residual against the median life that the model gives it."""
-    fitted, rows = ranking.leader, thin(len(ranking.specification.data))
-    found, ax = fitted.sample.as_one_population(fitted.centre)[1][0][rows], style.axes_or_new(ax)
-    medians = np.broadcast_to(fitted.sample.units.law(fitted.centre, rows).median(), found.shape)
-    _units(ax, medians, found.time, found)
-    ax.axhline(np.log(2), color=style.GUIDE, linewidth=0.8, label="median under the model")
-    for which in "xy" if (medians > 0).all() else "y":
-        style.log_axis(ax, which)
-    ax.set_ylim(bottom=found.time[~found.running].min(initial=0.3) / 3, top=3 * found.time.max())
+    """Draw the failures less those expected, for groups of units with a like fitted life.
+
+    These are sums of martingale residuals, whose mean is zero under any censoring. The residuals
+    of single units would show a trend wherever long lives are censored.
+    """
+    fitted, ax = ranking.leader, style.axes_or_new(ax)
+    found = fitted.sample.as_one_population(fitted.centre)[1][0]
+    medians = fitted.sample.units.law(fitted.centre, np.s_[:]).median()
+    medians = np.broadcast_to(medians, found.shape)
+    failed, expected = found.weights * ~found.running, found.weights * _exposure(found)
+    groups = _groups_of_like_life(medians, expected)
+    failed, expected = np.bincount(groups, failed), np.bincount(groups, expected)
+    middles = [np.median(medians[groups == group]) for group in range(len(expected))]
+    # The signed root of the Poisson deviance is close to normal even for a few failures.
+    with np.errstate(all="ignore"):
+        deviance = 2 * (np.nan_to_num(failed * np.log(failed / expected)) - failed + expected)
+    scores = np.sign(failed - expected) * np.sqrt(deviance.clip(0))
+    ax.axhspan(-2, 2, color="#f1f1f1", zorder=0, label="usual range under the model")
+    ax.axhline(0, color=style.GUIDE, linewidth=0.8)
+    ax.plot(middles, scores, "o", color=style.DATA, label="units with a like fitted life")
+    reach = max(3.0, 1.15 * np.abs(scores[np.isfinite(scores)]).max(initial=0))
+    ax.set_ylim(-reach, reach)
+    if (medians > 0).all():
+        ax.set_xscale("log")
+        style.log_axis(ax, "x")
     return style.finish(
-        ax, "Residuals against fitted life", "fitted median life", "Cox-Snell residual"
+        ax,
+        "Residuals against fitted life",
+        "fitted median life",
+        "excess of failures, in standard deviations",
     )
+
+
+def _exposure(residuals: CensoredSample) -> Array:
+    """Return the cumulative hazard that each unit met while it was observed."""
+    width = residuals.upper - residuals.lower
+    with np.errstate(all="ignore"):
+        # A unit that failed within an interval counts with its mean time there.
+        within = np.where((width > 0) & (width < np.inf), 1 - width / np.expm1(width), 0.0)
+    entry = 0.0 if residuals.entry is None else residuals.entry
+    return residuals.lower + within - entry
+
+
+def _groups_of_like_life(medians: Array, expected: Array) -> Array:
+    """Return each unit's group: its condition, or among many conditions a share of the failures."""
+    distinct, places = np.unique(medians, return_inverse=True)
+    if len(distinct) <= MOST_LEVELS:
+        return places
+    count = np.clip(expected.sum() // _LEAST_EXPECTED, 2, _MOST_GROUPS)
+    each = np.bincount(places, expected)
+    middle = (each.cumsum() - each / 2) / each.sum()
+    return np.unique((middle * count).astype(int).clip(max=count - 1), return_inverse=True)[1][
+        places
+    ]
 
 
 KINDS: dict[str, Callable[..., Axes]] = {

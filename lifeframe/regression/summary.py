@@ -10,7 +10,7 @@ import numpy as np
 
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
-from lifeframe.core.base.table import Rounded, Table
+from lifeframe.core.base.table import Rounded, Table, table_of
 from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.summary import LifeSummary, warnings_table
@@ -129,6 +129,14 @@ class RegressionSummary(Result):
             *self._details(),
         ]
 
+    def _data_tables(self) -> list[Table]:
+        records = [
+            {"condition": str(use.condition)} | record
+            for use, life in zip(self.uses, self.lives, strict=True)
+            for record in life.figures.records()
+        ]
+        return [table for table in (table_of(records), *self._details()) if table.rows]
+
     def report_contents(self) -> Contents:
         specification = self.model.ranking.specification
         terms = listed([part.label for part in specification.terms] or ["no terms"])
@@ -215,7 +223,10 @@ class RegressionSummary(Result):
             yield Plot(caption, plots.life_stress, ranking, uses | {"column": column})
         caption = "With the effects taken out, all the units should follow one line."
         yield Plot(caption, plots.residuals, ranking)
-        caption = "A trend or a change of spread here speaks against the law or the common shape."
+        caption = (
+            "Failures seen less failures expected. Points well outside the grey range speak "
+            "against the life-stress relation."
+        )
         yield Plot(caption, plots.residuals_by_life, ranking)
 
 

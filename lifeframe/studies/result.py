@@ -11,10 +11,11 @@ from typing import Any, Self
 
 import attrs
 
-from lifeframe.core.base.errors import DataError, MissingExtraError, suggest
+from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.extras import require
 from lifeframe.core.base.files import write_atomically
 from lifeframe.core.base.result import Contents, Destination, Plot, Record, Result
-from lifeframe.core.base.table import Table, strict
+from lifeframe.core.base.table import Table, strict, table_of
 from lifeframe.studies import tables
 from lifeframe.studies.entries import named_among
 from lifeframe.studies.method import method_of, on_wild_estimates
@@ -197,17 +198,16 @@ class StudyResult(Result):
         return cls(**record)
 
     def to_pandas(self, *, points: bool = False) -> Any:
-        try:
-            import pandas
-        except ImportError as error:
-            raise MissingExtraError("to_pandas needs pandas: pip install pandas") from error
+        """Return the tidy rows, or with ``points`` those of each time, as a data frame."""
+        pandas = require("pandas", "pandas", "to_pandas")
         return pandas.DataFrame(self.points if points else self.rows)
 
     def to_csv(self, path: Destination = None, *, points: bool = False) -> str:
         """The tidy rows. Like the other ``to_`` methods, it also writes them if given a path."""
-        rows = self.points if points else self.rows
-        cells = ([tables.as_cell(value) for value in row.values()] for row in rows)
-        return Table("", rows[0] if rows else (), cells).to_csv(path)
+        return _tidy_table(self.points if points else self.rows).to_csv(path)
+
+    def _data_tables(self) -> list[Table]:
+        return [_tidy_table(self.rows)]
 
     def to_json(self, path: Destination = None) -> str:
         text = json.dumps(strict(self.to_dict()), indent=1, allow_nan=False)
@@ -217,3 +217,7 @@ class StudyResult(Result):
 
     def _exported_tables(self) -> list[Table]:
         return self.thesis_tables()
+
+
+def _tidy_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    return table_of([{key: tables.as_cell(value) for key, value in row.items()} for row in rows])

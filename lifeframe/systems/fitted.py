@@ -339,7 +339,8 @@ def _stated(given: Any, side: str) -> Distribution | None:
             f"The {side} is a fit already. Give it to lifeframe.stress_strength, which keeps its "
             "uncertainty, or give its .sample to estimate it here."
         )
-    if isinstance(given, Distribution) or (isinstance(given, str) and given.endswith(")")):
+    is_file = isinstance(given, str) and not given.endswith(")")
+    if lookup.states_a_distribution(given) and not is_file:
         return lookup.distribution(given)
     return None
 

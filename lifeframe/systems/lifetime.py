@@ -11,6 +11,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.named import ListByName
 from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.laws.distribution import Distribution, Seed
@@ -59,9 +60,13 @@ class System(Distribution, LifeModel, Saveable):
         return self.family.structure
 
     @property
-    def fits(self) -> list[LifeModel]:
-        """The distinct fits and other life models among the components, at any depth."""
-        return [model for _, model in self._fitted.values()]
+    def fits(self) -> ListByName[LifeModel]:
+        """The distinct fits and other life models among the components, at any depth.
+
+        Index it by position, or by a component's name, such as ``"cooling/fan"``.
+        """
+        named = self._fitted.values()
+        return ListByName(model for _, model in named).with_names(name for name, _ in named)
 
     @property
     def distribution(self) -> Distribution:
@@ -99,6 +104,10 @@ class System(Distribution, LifeModel, Saveable):
         ``options`` are those of ``interval``.
         """
         return summarise(self, at, **options)
+
+    def to_pandas(self) -> Any:
+        """Return the reliability and hazard of ``summary`` as a data frame."""
+        return self.summary().to_pandas()
 
     def to_record(self) -> Record:
         distinct = {id(component): component for component in self.components}
@@ -229,7 +238,7 @@ def as_distribution(component: Any) -> Distribution:
     """Return the distribution that an expression, a life model or a distribution stands for."""
     if isinstance(component, LifeModel):
         return component.distribution
-    if not isinstance(component, Distribution | str):
+    if not lookup.states_a_distribution(component):
         raise DataError(
             "Expected a distribution, its expression, a fit or another life model, but got "
             f"{type(component).__name__}. Data must be fitted first."

@@ -30,6 +30,10 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 50
 _DEFAULT_SHARES = (0.01, 0.1, 0.5, 0.9)
+_CRITICALITY = (
+    "Criticality is the share of the system's failures by that time that would not have happened "
+    "if this component had not failed. Improve the highest first."
+)
 _LIFE_TITLES = {"mttf": "mean (MTTF)", "b10": "B10", "median": "median"}
 
 
@@ -43,6 +47,8 @@ class ComponentSummary:
     reliability: Array
     importance: Array
     """Birnbaum's importance for the whole system."""
+    criticality: Array
+    """The chance that it has failed and that repairing it alone would restore a failed system."""
 
     @property
     def model(self) -> str:
@@ -67,6 +73,7 @@ class ComponentSummary:
             "model": self.model,
             "reliability": self.reliability.tolist(),
             "importance": self.importance.tolist(),
+            "criticality": self.criticality.tolist(),
             "fit": self.component.to_dict() if isinstance(self.component, Result) else None,
         }
 
@@ -118,6 +125,14 @@ class SystemSummary(Result):
             for first, *rest in alike.values()
         }
 
+    @property
+    def _ranked(self) -> dict[str, ComponentSummary]:
+        """The components that are shown, without the blocks, the most critical first."""
+        parts = [
+            (n, p) for n, p in self._shown.items() if not isinstance(p.component, type(self.system))
+        ]
+        return dict(sorted(parts, key=lambda each: -np.nansum(each[1].criticality)))
+
     def tables(self) -> list[Table]:
         curves = self.curves
         columns = {"time": self.times, "reliability": curves.pop("reliability")}
@@ -138,6 +153,13 @@ class SystemSummary(Result):
         return [
             without_empty_notes(Table(title, columns, zip(*columns.values(), strict=True))),
             life,
+            Table(
+                "Criticality, highest first",
+                ("component", *(f"at {time:.6g}" for time in self.times)),
+                [(name, *part.criticality) for name, part in self._ranked.items()],
+                [_CRITICALITY],
+                digits=3,
+            ),
             Table(
                 "Birnbaum importance",
                 ("component", "model", *(f"at {time:.6g}" for time in self.times)),
@@ -163,6 +185,7 @@ class SystemSummary(Result):
             [
                 Plot("How the components are joined.", "block_diagram", self),
                 Plot(caption, "system", self, {"level": band.level if band else None}),
+                Plot(_CRITICALITY, "criticality", self),
             ],
             self.tables(),
             facts,
@@ -202,6 +225,7 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
 def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
     """Every component and block; by the chain rule, importances multiply on the way down."""
     known: dict[int, Array] = {}
+    system_failed = system.cdf(times)
 
     def below(block: ComponentSummary) -> Iterator[ComponentSummary]:
         if isinstance(inner := block.component, type(system)):
@@ -209,8 +233,11 @@ def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
             weights = block.importance * inner.importance(times)
             for label, part, weight in zip(inner.labels, inner.components, weights, strict=True):
                 if id(part) not in known:
-                    known[id(part)] = part.sf(times)
-                yield ComponentSummary(path + label, part, known[id(part)], weight)
+                    known[id(part)] = part.sf(times), part.cdf(times)
+                works, failed = known[id(part)]
+                with np.errstate(all="ignore"):
+                    criticality = weight * failed / system_failed
+                yield ComponentSummary(path + label, part, works, weight, criticality)
 
-    whole = ComponentSummary("", system, system.sf(times), 1.0)
+    whole = ComponentSummary("", system, system.sf(times), 1.0, 1.0)
     return tuple(walk(whole, below))[1:]

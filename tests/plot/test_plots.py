@@ -123,7 +123,7 @@ def test_the_probability_plot_carries_the_figures_and_marks_the_running_units(ax
     sample = lf.Sample.from_times([120, 340, 800, 500, 1000], [1, 1, 1, 0, 0], [1, 1, 1, 7, 90])
     plot.probability(fit := lf.fit(sample, "weibull"), ax)
     texts = " ".join(text.get_text() for text in ax.texts)
-    for wanted in ("63.2%", "B10", "3 failed, 97 running", f"shape {fit.params['shape']:.3g}"):
+    for wanted in ("63.2%", "B10", "3 failed, 97 censored", f"shape {fit.params['shape']:.4g}"):
         assert wanted in texts
     assert list(curve(ax, "still running")[0]) == [500, 1000]
 

@@ -1,8 +1,5 @@
 import html
-import os
 import re
-import shutil
-import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -84,7 +81,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def faults_in_a_browser(page, folder):
+def faults_in_a_browser(page, folder, chromium):
     frames = (
         f'<iframe style="width: {width}px; border: 0" onload="measure(this)" '
         f'srcdoc="{html.escape(page)}"></iframe>'
@@ -93,30 +90,12 @@ def faults_in_a_browser(page, folder):
     (folder / "probe.html").write_text(
         '<meta charset="utf-8">' + PROBE + "".join(frames), encoding="utf-8"
     )
-    quiet = ["disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
-    quiet += [
-        "disable-component-update",
-        "disable-sync",
-        "hide-scrollbars",
-        f"user-data-dir={folder / 'profile'}",
-    ]
-    quiet += ["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [
-        shutil.which("chromium"),
-        "--headless",
-        *(f"--{flag}" for flag in quiet),
-        "--dump-dom",
-    ]
-    dumped = subprocess.run(
-        [*command, (folder / "probe.html").as_uri()], capture_output=True, text=True, check=True
-    )
-    return sorted(
-        re.findall(r'<pre id="out">(.*?)</pre>', dumped.stdout, re.DOTALL)[0].split(";")[:-1]
-    )
+    dumped = chromium(folder / "probe.html", "--dump-dom")
+    return sorted(re.findall(r'<pre id="out">(.*?)</pre>', dumped, re.DOTALL)[0].split(";")[:-1])
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command, program):
+def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command, chromium):
     assert cli(*COMMANDS[command], "--report", "page.html").code == 0
     page = (folder / "page.html").read_text(encoding="utf-8")
     tags = Tags(page).found
@@ -126,8 +105,9 @@ def test_a_report_is_whole_in_itself_and_keeps_text_as_text(cli, folder, command
     assert all(link.startswith("data:") for link in links)
     assert ("<img" in page) == (command != "run")
     assert page.index('class="conclusion"') < page.index("<table") < page.index("Versions")
-    program("chromium")
-    assert faults_in_a_browser(page, folder) == sorted(f"{width} true []" for width in WIDTHS)
+    assert faults_in_a_browser(page, folder, chromium) == sorted(
+        f"{width} true []" for width in WIDTHS
+    )
 
 
 def test_a_report_warns_of_extrapolation_and_repeats_exactly(tmp_path):

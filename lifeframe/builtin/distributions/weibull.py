@@ -16,7 +16,10 @@ class Weibull(lf.Family):
     name = "weibull"
     standing = "customary"
     formula = "R(x) = exp(-(x/scale)^shape)"
-    parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
+    parameters = (
+        lf.Parameter("shape", role="shape", alias="beta"),
+        lf.Parameter("scale", role="scale", alias="eta"),
+    )
     submodels = {"exponential": {"shape": 1.0}, "rayleigh": {"shape": 2.0}}
     paper = lf.Paper(
         deviate=lambda p: np.log(-np.log1p(-p)),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -11,6 +12,7 @@ import attrs
 
 import lifeframe
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
 from lifeframe.core.base.files import write_atomically
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 Record = dict[str, Any]
 Destination = str | os.PathLike[str] | None
+_WORDS_IN_FILE_NAME, _LONGEST_FILE_NAME = 4, 60
 
 
 @attrs.frozen(eq=False)
@@ -95,10 +98,46 @@ class Result(Saveable):
     def summary(self) -> str:
         return "\n\n".join(table.to_text() for table in self.tables())
 
+    def to_pandas(self) -> Any:
+        """Return the main table as a data frame, at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For a comparison the ranking, and for a summary the estimates with their bounds. Each
+            of ``tables()`` has this method too.
+        """
+        pandas = require("pandas", "pandas", "to_pandas")
+        tables = self._data_tables()
+        if not tables:
+            return pandas.DataFrame()
+        rows = [[float(c) if isinstance(c, float) else c for c in row] for row in tables[0].rows]
+        return pandas.DataFrame(rows, columns=tables[0].columns)
+
     def to_csv(self, path: Destination = None) -> str:
-        """The tables at full precision, which are also written to ``path`` if one is given."""
-        text = "\n".join(table.to_csv() for table in self.tables() if table.rows)
-        return written(text, path, ".csv")
+        """Return the main table as CSV, at full precision.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to write it to. A CSV file holds one table, so the other tables of
+            ``NAME.csv`` go into the folder ``NAME-tables`` beside it.
+
+        Returns
+        -------
+        str
+            The same table as ``to_pandas`` gives.
+        """
+        tables = self._data_tables()
+        text = written(tables[0].to_csv() if tables else "", path, ".csv")
+        if path is not None and len(tables) > 1:
+            folder = Path(path).with_name(f"{Path(path).stem}-tables")
+            folder.mkdir(exist_ok=True)
+            for number, table in enumerate(tables[1:], start=1):
+                words = re.findall(r"[a-z0-9]+", table.title.lower())[:_WORDS_IN_FILE_NAME]
+                name = "-".join([str(number), *words])[:_LONGEST_FILE_NAME]
+                table.to_csv(folder / f"{name}.csv")
+        return text
 
     def to_markdown(self, path: Destination = None) -> str:
         """The tables, which are also written to ``path`` if one is given."""
@@ -118,6 +157,14 @@ class Result(Saveable):
         """Write a Word document, with the tables and figures of the report."""
         return self._write_document(path, ".docx")
 
+    def _data_tables(self) -> list[Table]:
+        """Return the tables for data frames and CSV files, with the main one first."""
+        return [table for table in self.tables() if table.rows]
+
+    def _notebook_tables(self) -> list[Table]:
+        """Return the tables of the short form."""
+        return self.tables()
+
     def _exported_tables(self) -> list[Table]:
         """The tables for Markdown and LaTeX, which have room for more than a terminal."""
         return self.tables()
@@ -130,7 +177,7 @@ class Result(Saveable):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return "".join(table._repr_html_() for table in self.tables())
+        return "".join(table._repr_html_() for table in self._notebook_tables())
 
 
 def written(text: str, path: Destination, suffix: str) -> str:

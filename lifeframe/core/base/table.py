@@ -8,7 +8,7 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import zip_longest
 from numbers import Integral, Real
@@ -142,15 +142,32 @@ class Table(Result):
             return f"<tr>{''.join(cells)}</tr>"
 
         header, *body = self.cells()
+        title = html.escape(format_cell(self.title))
+        notes = "".join(f'<p class="note">{html.escape(format_cell(n))}</p>' for n in self.notes)
+        if not body:
+            # As the caption of an empty table, the text would be only a few words wide.
+            return f'<p dir="auto"><strong>{title}</strong></p>{notes}'
         return (
-            f"<table><caption>{html.escape(format_cell(self.title))}</caption>"
+            f"<table><caption>{title}</caption>"
             f"<thead>{line('th', header)}</thead>"
-            f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table>"
-        ) + "".join(f'<p class="note">{html.escape(format_cell(n))}</p>' for n in self.notes)
+            f"<tbody>{''.join(line('td', row) for row in body)}</tbody></table>{notes}"
+        )
+
+    def _data_tables(self) -> list[Table]:
+        return [self]
 
     def _repr_html_(self) -> str:
+        # A caption is no wider than its table, so a notebook gets the title as a paragraph.
+        title = f'<p dir="auto"><strong>{html.escape(format_cell(self.title))}</strong></p>'
+        body = title + attrs.evolve(self, title="").to_html() if self.rows else self.to_html()
         # These classes stop a notebook from typesetting text between dollar signs.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html()}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def table_of(records: Sequence[Mapping[str, Any]], title: str = "") -> Table:
+    """Return a table with a row for each record, and a column for each key of any of them."""
+    columns = list(dict.fromkeys(key for record in records for key in record))
+    return Table(title, columns, [[record.get(key) for key in columns] for record in records])
 
 
 def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> list[int]:

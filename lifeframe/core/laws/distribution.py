@@ -14,7 +14,7 @@ from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.laws.derived import entropy, moments
 from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.core.laws.parameter import Parameter, Values, declared_name
 from lifeframe.numerics import Array
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -35,7 +35,7 @@ class Distribution:
     def of(cls, family: Family, params: Mapping[str, Any]) -> Distribution:
         """The distribution with these named values, which are checked."""
         defaults = {p.name: p.default for p in family.parameters if p.default is not None}
-        checked = check_values(family.expression, family.parameters, {**defaults, **params})
+        checked = defaults | check_values(family.expression, family.parameters, params)
         if missing := [name for name in family.names if name not in checked]:
             raise DataError(f"{family.expression} needs a value for {', '.join(missing)}.")
         return cls(family, tuple(checked[name] for name in family.names))
@@ -220,6 +220,14 @@ class Distribution:
         # It is the life of a system, which is made in a higher layer that the public name loads.
         return lifeframe.k_out_of_n(size - rank + 1, [self] * size)
 
+    def to_scipy(self) -> Any:
+        """Return this distribution as a frozen distribution of ``scipy.stats``."""
+        from lifeframe.core.laws.derived.scipy_view import frozen
+
+        if self._shape:
+            raise DataError("to_scipy needs a single number for each parameter.")
+        return frozen(self)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Distribution)
@@ -310,7 +318,9 @@ def check_values(
     """Named parameter values as floats or arrays, each known and within its range."""
     declared = {parameter.name: parameter for parameter in parameters}
     checked = {}
-    for name, given in params.items():
+    for key, given in params.items():
+        if (name := declared_name(key, parameters)) in checked:
+            raise DataError(f"{name} of {owner} is given twice, under both of its names.")
         if name not in declared:
             raise DataError(f"{owner} has no parameter {name!r}. {suggest(name, declared)}")
         value = as_numbers(given, f"{name} of {owner}")

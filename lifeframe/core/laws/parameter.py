@@ -1,6 +1,7 @@
 """The declaration of one parameter."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 import attrs
@@ -14,6 +15,12 @@ Role = Literal["shape", "scale", "rate", "location"]
 Values = tuple[Array, ...]
 
 
+def _inside_the_range(parameter: "Parameter") -> float:
+    if math.isfinite(parameter.lower):
+        return parameter.lower + min(1.0, (parameter.upper - parameter.lower) / 2)
+    return min(0.0, parameter.upper - 1.0)
+
+
 @attrs.frozen
 class Parameter:
     """A parameter's name and range. It is positive unless ``lower`` or ``upper`` say otherwise."""
@@ -25,18 +32,16 @@ class Parameter:
     """Which bounds are themselves legal values."""
     role: Role | None = attrs.field(default=None, kw_only=True)
     """How the value follows the time unit; it narrows the search for starting values."""
-    typical: float = attrs.field(converter=float, kw_only=True)
+    typical: float = attrs.field(
+        default=attrs.Factory(_inside_the_range, takes_self=True), converter=float, kw_only=True
+    )
     """An unremarkable value, around which checks and searches begin."""
     default: float | None = attrs.field(default=None, kw_only=True)
     """The value of a distribution that states none. A fit still estimates the parameter."""
     wide: bool = attrs.field(default=False, kw_only=True)
     """Whether the logarithm of this positive parameter itself ranges over magnitudes."""
-
-    @typical.default
-    def _inside_the_range(self) -> float:
-        if math.isfinite(self.lower):
-            return self.lower + min(1.0, (self.upper - self.lower) / 2)
-        return min(0.0, self.upper - 1.0)
+    alias: str | None = attrs.field(default=None, kw_only=True)
+    """Another name that users may give, such as ``beta`` for the shape of a Weibull."""
 
     def __attrs_post_init__(self) -> None:
         if not self.lower < self.upper:
@@ -82,3 +87,9 @@ class Parameter:
         """Legal values around ``typical``; an offset of 1 is about a factor of e."""
         on_bound = self.typical in (self.lower, self.upper)
         return self.unlink((-0.7 if on_bound else self.link(self.typical)) + offset)
+
+
+def declared_name(given: str, parameters: Sequence[Parameter]) -> str:
+    """Return the name of the one parameter whose alias is ``given``, or else ``given`` itself."""
+    matches = [each.name for each in parameters if given in (each.name, each.alias)]
+    return matches[0] if len(matches) == 1 else given

@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.extras import require
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.columns import checked_intervals, checked_times, name_rows
 from lifeframe.core.samples.design import Design
@@ -131,6 +132,23 @@ class Sample:
     def loglik(self, distribution: Distribution) -> Array:
         terms = self.log_terms(distribution)
         return (terms if self.count is None else weigh(terms, self.count)).sum(axis=-1)
+
+    def to_pandas(self) -> Any:
+        """Return the observations as a data frame that ``lifeframe.read`` takes.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``time`` and ``event``, or ``lower`` and ``upper`` if there are intervals, and any
+            ``count``, ``entry`` and ``cutoff``. Another kind of sample gives its own columns.
+        """
+        if len(self.shape) != 1:
+            raise DataError("A batch has no single table. Take one of its samples: batch[0].")
+        columns = {name: own for name, own in self.columns.items() if name != "row_numbers"}
+        if type(self) is CensoredSample and not self.has_intervals:
+            del columns["lower"], columns["upper"]
+            columns = {"time": self.lower, "event": self.exact.astype(int)} | columns
+        return require("pandas", "pandas", "to_pandas").DataFrame(columns)
 
     def likelihood(self) -> Likelihood:
         """The batch in the form that is quickest to evaluate many times."""

@@ -1,17 +1,20 @@
 """Turning whatever users pass as data into a checked sample."""
 
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
+import lifeframe
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.samples.columns import checked_intervals, checked_times
 from lifeframe.core.samples.sample import CensoredSample, Sample
 
 
 def as_sample(data: Any, *, signed: bool = False) -> Sample:
-    """One sample from a Sample, an array of failure times or SciPy's ``CensoredData``.
+    """Return the sample in a Sample, an array, a file, a data frame or SciPy's ``CensoredData``.
 
     ``signed`` admits negative values, for families on the whole real line.
     """
@@ -32,8 +35,10 @@ def as_sample(data: Any, *, signed: bool = False) -> Sample:
         sample = intervals_sample(lower, upper, signed=signed)
         # On the whole real line, 0 is a bound like any other.
         return attrs.evolve(sample, lower=lower) if signed else sample
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__") or hasattr(data, "columns"):
-        raise DataError("Pass a file or a data frame through lifeframe.read first.")
+    is_table = any(hasattr(data, name) for name in ("columns", "to_sample", "read"))
+    if is_table or isinstance(data, str | os.PathLike | Mapping):
+        # The reader is in a higher layer, which the public name loads.
+        return lifeframe.read(data)
     return times_sample(data, signed=signed)
 
 

@@ -39,7 +39,7 @@ class Answer:
                 f"assume no distribution. In {data}, the {tests} test rejects "
                 f"{listed(list(self.tests))} (p at most {max(t.p_value for t in worst):.2g})."
             )
-        values = ", ".join(f"{name} {figure(value, 3)}" for name, value in self.fit.params.items())
+        values = ", ".join(f"{name} {figure(value)}" for name, value in self.fit.params.items())
         values = "" if self.fit.solution.beyond_cutoffs[0] else f" ({values})"
         sentences = [
             f"Recommended for {data}: {selection.recommended}{values}.",

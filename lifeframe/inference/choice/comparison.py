@@ -12,7 +12,7 @@ import attrs
 from lifeframe.core.base.errors import FitError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Table, table_of
 from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
 from lifeframe.inference.choice.answer import Answer
 from lifeframe.inference.choice.candidates import has_scale
@@ -259,8 +259,35 @@ class Comparison(Ranking, LifeModel):
             tables.append(Table("Not fitted", ("distribution", "reason"), self._reasons()))
         return tables
 
+    def _data_tables(self) -> list[Table]:
+        weights, least = self.weights, getattr(self.best, self.criterion)
+        records = []
+        for name in dict.fromkeys([*self.names, self._selection.recommended]):
+            fit = self._fit_named(name)
+            records.append(
+                {"distribution": name, "k": fit.n_free, "loglik": fit.loglik}
+                | {title: getattr(fit, criterion) for criterion, title in CRITERIA.items()}
+                | {
+                    "delta": getattr(fit, self.criterion) - least,
+                    "weight": weights.get(name),
+                    "recommended": fit is self.recommended and not self.all_rejected,
+                    "status": fit.status.value,
+                    "origin": origin_of(fit.family),
+                    "parameters": ", ".join(f"{k}={v!r}" for k, v in fit.params.items()),
+                }
+            )
+        life = [] if isinstance(self._opening, FitError) else self._opening._data_tables()
+        parameters, _, *others = self._details()
+        return [table_of(records), *life, attrs.evolve(parameters, title="Parameters"), *others]
+
+    def _notebook_tables(self) -> list[Table]:
+        return self._short_form("print()")
+
     def brief_tables(self) -> list[Table]:
-        """The answer and the top of the ranking, which fit on one screen."""
+        """Return the answer and the top of the ranking, which fit on one screen."""
+        return self._short_form("--all")
+
+    def _short_form(self, way_to_see_all: str) -> list[Table]:
         criterion, shown = (
             CRITERIA[self.criterion],
             [*self.names[:_TOP_SHOWN], *self.leading][: _TOP_SHOWN + 1],
@@ -284,7 +311,7 @@ class Comparison(Ranking, LifeModel):
         if not all(is_established(fit.family) for fit in fits.values()):
             notes.append("A family that is not established is recommended only if it clearly wins.")
         unfitted = f", and why {len(self.skipped)} more could not be fitted" if self.skipped else ""
-        notes.append(f"--all shows all {len(self.fits)} fits and their tests{unfitted}.")
+        notes.append(f"{way_to_see_all} shows all {len(self.fits)} fits and their tests{unfitted}.")
         columns = ("distribution", "k", criterion, "delta", "origin")
         title, decimals = f"Top of the ranking by {criterion}", {criterion: 1, "delta": 1}
         return [*self._opening_tables(), Table(title, columns, rows, notes, decimals=decimals)]

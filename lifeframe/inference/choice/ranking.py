@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError, FitError, LifeframeError, reason_of, suggest
+from lifeframe.core.base.named import TupleByName
 from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
@@ -32,7 +33,8 @@ _FIGURES = ("params", "loglik", "n_free", *CRITERIA, "status")
 class Ranking(Result):
     """Fits of one sample, best first."""
 
-    fits: tuple[Fit, ...]
+    fits: TupleByName[Fit] = attrs.field(converter=TupleByName[Fit])
+    """Index it by position, or by name."""
     names: tuple[str, ...]
     """The name of each of ``fits``."""
     skipped: Mapping[str, str]
@@ -48,9 +50,12 @@ class Ranking(Result):
     _top: int | None = attrs.field(default=None, kw_only=True)
     """How many of the best fits to test, beside those that the answer needs."""
 
+    def __attrs_post_init__(self) -> None:
+        self.fits.with_names(self.names)
+
     @property
     def best(self) -> Fit:
-        return self.fits[0]
+        return next(iter(self.fits))
 
     @property
     def sample(self) -> Sample:
@@ -86,7 +91,8 @@ class Ranking(Result):
     def _fit_named(self, name: str) -> Fit:
         if name not in self.names:
             raise DataError(f"There is no fit named {name!r}. {suggest(name, self.names)}")
-        return self.fits[self.names.index(name)]
+        fit: Fit = self.fits[name]
+        return fit
 
     @property
     def details(self) -> FitSummary:

@@ -191,7 +191,7 @@ def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
                 "A fit is tested on its own sample. For other data, pass fit.distribution."
             )
         return fit.solution, title_of(fit)
-    if not isinstance(fit, Distribution | str) or data is None:
+    if not lookup.states_a_distribution(fit) or data is None:
         raise DataError("gof takes the result of lifeframe.fit, or a distribution and data=.")
     stated = lookup.distribution(fit)
     if any(map(np.ndim, stated.values)):

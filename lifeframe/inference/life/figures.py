@@ -119,6 +119,13 @@ class LifeFigures:
             Table(title, ("quantity", "estimate", *headers, "note"), rows, notes)
         )
 
+    def records(self) -> list[dict[str, Any]]:
+        """Return the name and the numbers of each quantity, for a data frame."""
+        return [
+            {"quantity": row.label} | {name: getattr(row, name) for name in _NUMBERS}
+            for row in self._rows()
+        ]
+
     @property
     def warnings(self) -> tuple[Note, ...]:
         """Which numbers are extrapolations or have no bound, and what the intervals say."""

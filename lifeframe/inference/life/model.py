@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Result
 from lifeframe.core.laws.distribution import Distribution, Seed
+from lifeframe.core.laws.parameter import Parameter, declared_name
 from lifeframe.inference.bounds.intervals import interval_of
 from lifeframe.inference.bounds.targets import FUNCTIONS
 from lifeframe.inference.interval import Interval
@@ -37,6 +38,7 @@ _PLOTS = {
     "survival": "survival",
     "hazard": "hazard",
     "density": "pdf",
+    "cdf": "cdf",
 }
 
 
@@ -155,7 +157,7 @@ class LifeModel:
             The estimate and bounds, shaped like ``at``, with a mark on each extrapolation.
         """
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
-        target, at = standard_target(target, at, self.distribution.family.names)
+        target, at = standard_target(target, at, self.distribution.family.parameters)
         return self._interval(target, at, options)
 
     def draws(self, count: int = 1000, rng: Seed = None) -> Draws:
@@ -202,15 +204,27 @@ class LifeModel:
         """
         return self._full_summary(Options(**{"tests": DEFAULT_TEST, **options}))
 
-    def plot(self, kind: str = "probability", ax: Any = None, **options: Any) -> Any:
+    def plot(
+        self,
+        kind: str = "probability",
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        color: Any = None,
+        **options: Any,
+    ) -> Any:
         """Draw the model with its data and its confidence band.
 
         Parameters
         ----------
-        kind : {"probability", "survival", "hazard", "density"}, optional
+        kind : {"probability", "survival", "hazard", "density", "cdf"}, optional
             Which plot to draw.
         ax : matplotlib.axes.Axes, optional
-            Where to draw. The default is a new figure.
+            Where to draw. The default is a new figure. What is already drawn there stays in view.
+        label : str, optional
+            The model's name in the legend.
+        color : matplotlib color, optional
+            The colour of its line, band and data. The default is the next unused one.
         **options
             Those of the function in ``lifeframe.plot`` that draws this kind.
 
@@ -218,10 +232,11 @@ class LifeModel:
         -------
         matplotlib.axes.Axes
         """
-        if kind not in _PLOTS:
-            raise DataError(f"There is no plot {kind!r}. {suggest(kind, _PLOTS)}")
-        # Plots are made in a higher layer, which the public name loads.
-        return getattr(lifeframe.plot, _PLOTS[kind])(self, ax, **options)
+        return plot_of(self, kind, ax, {"label": label, "color": color} | options)
+
+    def to_scipy(self) -> Any:
+        """Return the estimated distribution as a frozen distribution of ``scipy.stats``."""
+        return self.distribution.to_scipy()
 
     @cached_property
     def _members(self) -> tuple[Member, ...]:
@@ -272,9 +287,18 @@ class LifeModel:
         return self._life_summary(options)
 
 
-def standard_target(target: str, at: Any, parameters: Collection[str]) -> tuple[str, Any]:
+def plot_of(subject: Any, kind: str, ax: Any, options: Mapping[str, Any]) -> Any:
+    """Draw one kind of plot by the function in ``lifeframe.plot``, and return its Axes."""
+    if kind not in _PLOTS:
+        raise DataError(f"There is no plot {kind!r}. {suggest(kind, _PLOTS)}")
+    # Plots are made in a higher layer, which the public name loads.
+    return getattr(lifeframe.plot, _PLOTS[kind])(subject, ax, **options)
+
+
+def standard_target(target: str, at: Any, parameters: Sequence[Parameter]) -> tuple[str, Any]:
     """Return a target and its points, with names such as ``b10`` and ``mttf`` translated."""
-    if target in parameters or not isinstance(target, str):
+    target = declared_name(target, parameters)
+    if not isinstance(target, str) or any(target == each.name for each in parameters):
         return target, at
     if b_life := _B_LIFE.fullmatch(target):
         if at is not None:

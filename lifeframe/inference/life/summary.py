@@ -9,7 +9,7 @@ import attrs
 
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Table, table_of
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.figures import LifeFigures
 from lifeframe.inference.life.member import Member
@@ -68,6 +68,9 @@ class LifeSummary(Result):
     def tables(self) -> list[Table]:
         opening = Table(self.headline or self.conclusion, (), ())
         return [opening, self.life_table(), *warnings_table(self.notes)]
+
+    def _data_tables(self) -> list[Table]:
+        return [table_of(self.figures.records(), f"Life {self.subject}")]
 
     def report_contents(self) -> Contents:
         return Contents("Life", self.conclusion, self.notes, tables=[self.life_table()])

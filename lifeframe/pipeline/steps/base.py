@@ -16,6 +16,7 @@ import numpy as np
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.files import refuse_links
 from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.reading.table import DataTable
 
 
@@ -56,11 +57,6 @@ class State:
     @property
     def sample(self) -> Sample:
         return as_sample(self.data)
-
-
-def as_sample(data: Any) -> Sample:
-    sample: Sample = data.to_sample() if isinstance(data, DataTable) else data
-    return sample
 
 
 # For each earlier step's name, what it gives: "data", "fit", "system" or "result".

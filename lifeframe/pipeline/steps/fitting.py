@@ -163,7 +163,7 @@ class Interval(OfFit):
         return super().check(known)
 
     def check_with(self, family: Family) -> None:
-        target_of(Model.single(family), *standard_target(self.target, self.at, family.names))
+        target_of(Model.single(family), *standard_target(self.target, self.at, family.parameters))
 
     def run(self, state: State, context: Context) -> Any:
         options: Any = {"method": self.method, "level": self.level, "resamples": self.resamples}

@@ -9,10 +9,11 @@ import attrs
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.inference.options import Options
-from lifeframe.pipeline.steps.base import Context, Known, State, Step, as_sample, listed
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.pipeline.steps.fitting import fit_of
 from lifeframe.registry import lookup
 from lifeframe.systems.fitted import fit_stress_strength

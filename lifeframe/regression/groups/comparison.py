@@ -13,7 +13,7 @@ import numpy as np
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Record, Result
-from lifeframe.core.base.table import Table
+from lifeframe.core.base.table import Table, table_of
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.sample import CensoredSample
@@ -26,7 +26,8 @@ from lifeframe.inference.options import Options, seed_from
 from lifeframe.inference.selection import check_criterion
 from lifeframe.inference.wording import on_data, supported
 from lifeframe.numerics import Array
-from lifeframe.plot.levels import Level, on_one_paper
+from lifeframe.plot.levels import BAND_SHARES, Level, on_one_paper
+from lifeframe.plot.subjects import Subject
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table, without_empty_rows
 from lifeframe.registry import lookup
@@ -162,7 +163,9 @@ class GroupComparison(Result):
             label = grouping.labels[group]
             law = fits[label].distribution if label in fits else None
             own = self.sample[grouping.groups == group]
-            levels.append(Level(f"{grouping.column} = {label}", law, own))
+            subject = Subject.of(fits[label]) if law else None
+            band = subject.interval("ppf", BAND_SHARES, self.asked.level) if subject else None
+            levels.append(Level(f"{grouping.column} = {label}", law, own, band))
         unit = self.sample.provenance.unit or "time"
         return on_one_paper(levels, grouping.fits.problem.family, ax, unit, title)
 
@@ -170,8 +173,20 @@ class GroupComparison(Result):
         groups, *others = self._details()
         return [Table(self.conclusion, (), ()), *warnings_table(self._warnings), groups, *others]
 
+    def _data_tables(self) -> list[Table]:
+        records = []
+        for row in self._rows():
+            record = {name: row[name] for name in ("group", "units", "failures")} | row["params"]
+            for name, numbers in row["life"].items():
+                record |= zip((name, f"{name} lower", f"{name} upper"), numbers, strict=True)
+            records.append(record | {name: row[name] for name in ("loglik", "status", "note")})
+        return [table_of(records), *(table for table in self._details()[1:] if table.rows)]
+
     def report_contents(self) -> Contents:
-        caption = "Parallel lines share a shape, and lines that coincide share a distribution."
+        caption = (
+            f"Each group with its {100 * self.asked.level:g}% band. Parallel lines share a shape, "
+            "and lines that coincide share a distribution."
+        )
         facts = {"Data": on_data(self.sample), "Estimator": self.grouping.estimator.expression}
         return Contents(
             f"Life by {self.grouping.column}",

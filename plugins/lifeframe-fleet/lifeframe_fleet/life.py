@@ -42,7 +42,8 @@ class Life:
             return cls.of(lf.compare(given))
         if isinstance(given, lf.FitSummary):
             return cls.of(given.fit).after(given.tests)
-        stated = lf.distribution(given) if isinstance(given, str) else given
+        is_stated = isinstance(given, str) or hasattr(given, "logcdf")
+        stated = lf.distribution(given) if is_stated else given
         distribution = getattr(stated, "distribution", stated)
         if not isinstance(distribution, lf.Distribution) or any(map(np.ndim, distribution.values)):
             raise lf.DataError(f"Give one fit or one distribution; got a {type(given).__name__}.")

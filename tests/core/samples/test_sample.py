@@ -34,7 +34,7 @@ times, intervals = lf.Sample.from_times, lf.Sample.from_intervals
         (lambda: intervals([1, 0], [2, 4], entry=[0, 4]), "Entry is after exit in row 2"),
         (lambda: lf.fit(times([1, 2], event=[0, 0]), "weibull"), "no failures.* rows 1 and 2"),
         (lambda: lf.fit(times([1, 2], [1, 0], count=[0, 3]), "exponential"), "no failures"),
-        (lambda: lf.fit("failures.csv", "weibull"), "lifeframe.read"),
+        (lambda: lf.fit("failures.csv", "weibull"), "failures.csv: Cannot open"),
     ],
 )
 def test_bad_data_name_the_cause_and_the_rows(build, message):
