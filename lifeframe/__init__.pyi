@@ -67,6 +67,7 @@ from .inference.nonparametric import Curve as Curve
 from .inference.nonparametric import kaplan_meier as kaplan_meier
 from .inference.nonparametric import nelson_aalen as nelson_aalen
 from .inference.nonparametric import turnbull as turnbull
+from .inference.options import Options as Options
 from .inference.summary import FitSummary as FitSummary
 from .inference.summary import summarize as summarize
 from .manuscripts.application import Application as Application

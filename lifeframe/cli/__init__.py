@@ -1,19 +1,6 @@
 """The command line, and what a plugin's command shares with the built-in ones."""
 
-from lifeframe.cli.app import main
-from lifeframe.cli.arguments import Data, as_numbers
-from lifeframe.cli.columns import Columns
-from lifeframe.cli.output import Output, Saving, progress_bar, say
-from lifeframe.cli.reading import Reading
+import lazy_loader
 
-__all__ = [
-    "Columns",
-    "Data",
-    "Output",
-    "Reading",
-    "Saving",
-    "as_numbers",
-    "main",
-    "progress_bar",
-    "say",
-]
+# Names load on first use, so that the list of commands appears without loading NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

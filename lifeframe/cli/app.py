@@ -13,8 +13,8 @@ import typer
 
 import lifeframe
 from lifeframe.cli.groups import Command, with_option_groups
-from lifeframe.cli.output import say
-from lifeframe.cli.plugin_commands import add_plugin_commands
+from lifeframe.cli.plugin_commands import add_plugin_commands, known_commands
+from lifeframe.cli.progress import say, signs_of_life
 from lifeframe.core.base.errors import FitError, LifeframeError
 
 COMMANDS = (
@@ -59,6 +59,10 @@ def build_app(first: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
+    if first in ("", "-h", "--help") and (summaries := known_commands()):
+        for name, summary in summaries.items():
+            app.command(name, short_help=summary)(lambda: None)
+        return app
     for name in [first] if first in COMMANDS else COMMANDS:
         module = importlib.import_module(f"lifeframe.cli.commands.{name.replace('-', '_')}")
         app.command(name, cls=Command)(with_option_groups(module.command))
@@ -74,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), signs_of_life():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             copy_context().run(build_app(*arguments[:1]), arguments, prog_name="lifeframe")
     except BrokenPipeError:

@@ -1,7 +1,7 @@
 """The options ``--by`` and ``--mode``, which divide the data by a column."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import attrs
 import typer
@@ -9,7 +9,7 @@ import typer
 import lifeframe
 from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.group_results import ResultsByGroup
-from lifeframe.cli.output import say
+from lifeframe.cli.progress import say
 from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
@@ -29,6 +29,8 @@ class Columns:
     Call ``split`` for the table of each group, ``fit`` for the life model of one table, and
     ``join`` for one result that holds the result of each group.
     """
+
+    _subject: ClassVar[str] = "Groups and failure modes"
 
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Analyse each group of units by itself.")

@@ -1,6 +1,6 @@
 """The options that ``fit`` and ``compare`` share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import typer
@@ -27,11 +27,14 @@ Method = Annotated[
 Resamples = Annotated[
     int | None, typer.Option(help="For tests and simulated bounds; by default as needed.")
 ]
+Seed = Annotated[int, typer.Option(help="The seed of whatever is simulated.")]
 
 
 @attrs.frozen
 class Figures:
-    """Which life figures to report, and how to bound them."""
+    """The options ``--at``, ``--b-life``, ``--level`` and ``--side``, for any command."""
+
+    _subject: ClassVar[str] = "Estimates and bounds"
 
     at: Annotated[
         list[str] | None,
@@ -43,8 +46,6 @@ class Figures:
     ] = None
     level: Level = 0.95
     side: Side = "both"
-    method: Method = None
-    resamples: Resamples = None
 
     @property
     def options(self) -> dict[str, Any]:
@@ -54,8 +55,18 @@ class Figures:
 
 
 @attrs.frozen
+class FiguresByMethod(Figures):
+    """Those options, and the choice of a method for the bounds."""
+
+    method: Method = None
+    resamples: Resamples = None
+
+
+@attrs.frozen
 class Fitting:
     """How to fit and test."""
+
+    _subject: ClassVar[str] = "Fitting and testing"
 
     estimator: Annotated[
         str, typer.Option("--estimator", "-e", metavar="NAME", help="How to fit.")
@@ -68,7 +79,7 @@ class Fitting:
         list[str] | None,
         typer.Option(metavar="NAMES", help="Tests of fit, such as ks,ad (default ad), or none."),
     ] = None
-    seed: Annotated[int, typer.Option(help="For the bootstrap.")] = 0
+    seed: Seed = 0
 
     @property
     def options(self) -> dict[str, Any]:

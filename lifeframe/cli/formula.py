@@ -1,6 +1,6 @@
 """The options that give a family as a formula."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import typer
@@ -8,16 +8,16 @@ import typer
 from lifeframe.cli.arguments import as_number
 from lifeframe.core.base.errors import DataError
 
-_PANEL = "A family as a formula"
-
 
 def _option(help_text: str, *names: str, metavar: str = "FORMULA") -> Any:
-    return typer.Option(*names, metavar=metavar, help=help_text, rich_help_panel=_PANEL)
+    return typer.Option(*names, metavar=metavar, help=help_text)
 
 
 @attrs.frozen
 class Formula:
     """One function of a family, with its parameters' ranges and its support."""
+
+    _subject: ClassVar[str] = "A family as a formula"
 
     cdf: Annotated[str | None, _option("The cdf in x, such as '1 - exp(-(x/s)^c)'.")] = None
     sf: Annotated[str | None, _option("Or the survival function.")] = None

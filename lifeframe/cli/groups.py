@@ -13,7 +13,19 @@ from lifeframe.core.base.errors import DataError
 
 
 class Command(TyperCommand):
-    """A command that refuses an option given twice, unless the option is repeatable."""
+    """A command whose help is grouped by subject, and that refuses most options given twice."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        subjects = getattr(self.callback, "subjects", {})
+        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(subjects.get(parameter.name) or usual, []).append(record)
+        for subject, records in sections.items():
+            if records:
+                with formatter.section(subject):
+                    formatter.write_dl(records)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
@@ -49,5 +61,10 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
         command(**options)
 
     expanded.__dict__["__signature__"] = inspect.Signature(flat)
+    expanded.__dict__["subjects"] = {
+        field.alias: getattr(group, "_subject", "")
+        for group in groups.values()
+        for field in attrs.fields(group)
+    }
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return expanded

@@ -4,24 +4,22 @@ import json
 import os
 import shutil
 import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import attrs
 import typer
 
 import lifeframe
 from lifeframe.cli.group_results import ResultsByGroup
+from lifeframe.cli.progress import say
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.files import check_destination, to_be_written
 from lifeframe.core.base.result import Result
-from lifeframe.core.base.table import Table, printable, strict
+from lifeframe.core.base.table import Table, strict
 
 _EXPORTS = (".csv", ".md", ".tex", ".docx")
-_QUIET_SECONDS = 10
 
 
 def _as_list(paths: Path | list[Path] | None) -> list[Path] | None:
@@ -31,6 +29,8 @@ def _as_list(paths: Path | list[Path] | None) -> list[Path] | None:
 @attrs.frozen
 class Output:
     """The options that say where a result goes. They are checked before any work starts."""
+
+    _subject: ClassVar[str] = "Output"
 
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False
     report: Annotated[
@@ -97,6 +97,8 @@ class Output:
 class Saving:
     """The option of a command whose result ``lifeframe.save`` can keep."""
 
+    _subject: ClassVar[str] = "Output"
+
     save: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Keep the result for later use.")
     ] = None
@@ -120,39 +122,3 @@ def _reserve(path: Path) -> None:
     """Refuse a destination that cannot be written, and keep the data from being read there."""
     check_destination(path)
     to_be_written.set((*to_be_written.get(), path))
-
-
-def say(message: str) -> None:
-    """A note on standard error."""
-    print(printable(message), file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback ``(done, total)`` that draws a bar with the time remaining, on a terminal.
-
-    Elsewhere, such as in a log, long work gets a line now and then.
-    """
-    if not sys.stderr.isatty():
-        last = time.monotonic()
-
-        def tell(done: int, total: int) -> None:
-            nonlocal last
-            if time.monotonic() - last > _QUIET_SECONDS:
-                last = time.monotonic()
-                say(f"{label}: {done:,} of {total:,}")
-
-        yield tell
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(printable(label), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,5 +1,6 @@
 """The commands that plugins add."""
 
+import sys
 import warnings
 from collections.abc import Collection
 
@@ -7,12 +8,29 @@ import typer
 
 from lifeframe.cli.groups import Command, with_option_groups
 from lifeframe.core.base.errors import PluginError, PluginWarning
+from lifeframe.registry.discovery import installed
+from lifeframe.registry.shipped import shipped, where_to_get
+
+
+def known_commands() -> dict[str, str]:
+    """Return each command's summary, or nothing if only loading the plugins can tell them."""
+    plugins, packages = [plugin for plugin, _ in installed() if not plugin.skipped], shipped()
+    is_known = all(
+        each.package in packages and each.version == plugins[0].version for each in plugins
+    )
+    # Once the registry is loaded, a program may have added commands of its own.
+    if not is_known or "lifeframe.registry.manager" in sys.modules:
+        return {}
+    return {
+        name: text
+        for each in plugins
+        for name, text in packages[each.package].get("command", {}).items()
+    }
 
 
 def add_plugin_commands(app: typer.Typer, asked: str, taken: Collection[str]) -> None:
     """Add each under its shortest name. One that cannot be built spoils no other."""
     from lifeframe.registry.manager import registry
-    from lifeframe.registry.shipped import where_to_get
 
     known = registry()
     wanted = known.find(asked, "command") if known.matches(asked, "command") else None

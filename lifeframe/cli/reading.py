@@ -1,12 +1,12 @@
 """The options of every command that reads data."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import attrs
 import typer
 
 import lifeframe
-from lifeframe.cli.output import say
+from lifeframe.cli.progress import say
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, code_of
 
@@ -22,6 +22,8 @@ def _text(metavar: str, help: str) -> Any:
 @attrs.frozen
 class Reading:
     """Each is needed only where the file leaves the matter open."""
+
+    _subject: ClassVar[str] = "Reading the data (only where the file leaves doubt)"
 
     time: Annotated[str | None, _text("COLUMN", "The times; a name, or a number from 1.")] = None
     event: Annotated[str | None, _text("COLUMN", "A status in which 1 means failed.")] = None

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, ClassVar, TypeVar
 
 import attrs
 import typer
 
-from lifeframe.cli.output import Output, progress_bar, say
+from lifeframe.cli.output import Output
+from lifeframe.cli.progress import progress_bar, say
 from lifeframe.core.base.result import Result
 from lifeframe.studies.execution.backends import StoppedError
 from lifeframe.studies.execution.scratch import Scratch
@@ -17,6 +18,8 @@ R = TypeVar("R", bound=Result)
 
 @attrs.frozen
 class Running:
+    _subject: ClassVar[str] = "Running"
+
     workers: Annotated[int, typer.Option(help="Local processes for a study.")] = 1
     scheduler: Annotated[
         str | None,

@@ -56,6 +56,8 @@ class StressStrength(Result):
     """The strength and the stress as two components, if either of them was fitted."""
     _repeated: Structure | None = attrs.field(default=None, kw_only=True)
     """The structure, if it is made of copies of ``strength``."""
+    _options: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    """The options of the interval that the tables show."""
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -97,7 +99,8 @@ class StressStrength(Result):
 
     @cached_property
     def _bounds(self) -> Interval | None:
-        return self.interval() if self._sides and not np.ndim(self.reliability) else None
+        has_bounds = self._sides and not np.ndim(self.reliability)
+        return self.interval(**self._options) if has_bounds else None
 
     def tables(self) -> list[Table]:
         figures = (self.reliability, self.unreliability, self.error)

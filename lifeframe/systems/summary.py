@@ -34,7 +34,7 @@ _CRITICALITY = (
     "Criticality is the share of the system's failures by that time that would not have happened "
     "if this component had not failed. Improve the highest first."
 )
-_LIFE_TITLES = {"mttf": "mean (MTTF)", "b10": "B10", "median": "median"}
+_LIFE_TITLES = {"mttf": "mean (MTTF)", "median": "median"}
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -136,7 +136,7 @@ class SystemSummary(Result):
     def tables(self) -> list[Table]:
         curves = self.curves
         columns = {"time": self.times, "reliability": curves.pop("reliability")}
-        rows = [(_LIFE_TITLES[key], value) for key, value in self.lives.items()]
+        rows = [(_LIFE_TITLES.get(key, key.upper()), value) for key, value in self.lives.items()]
         life, marks = Table("Life", ("quantity", "estimate"), rows), [""] * len(self.times)
         if band := self.intervals.get("reliability"):
             ends = zip(band.estimate, band.lower, band.upper, strict=True)
@@ -217,8 +217,9 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
     if system.fits:
         intervals = life_intervals(asked, system._interval)
         intervals["reliability"] = system._interval("sf", times, asked)
-    b10, median = system.ppf([0.1, 0.5]).tolist()
-    lives = {"mttf": float(system.mean()), "b10": b10, "median": median}
+    lives = {"mttf": float(system.mean())}
+    lives |= {f"b{p:g}": float(system.ppf(p / 100)) for p in sorted({*asked.b_life, 10.0})}
+    lives["median"] = float(system.median())
     return SystemSummary(system, times, lives, _parts(system, times), intervals)
 
 

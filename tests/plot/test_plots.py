@@ -125,7 +125,7 @@ def test_the_probability_plot_carries_the_figures_and_marks_the_running_units(ax
     texts = " ".join(text.get_text() for text in ax.texts)
     for wanted in ("63.2%", "B10", "3 failed, 97 censored", f"shape {fit.params['shape']:.4g}"):
         assert wanted in texts
-    assert list(curve(ax, "still running")[0]) == [500, 1000]
+    assert list(curve(ax, "censored")[0]) == [500, 1000]
 
 
 def test_a_bathtub_gets_a_logarithmic_axis(ax, load_sample):

@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pytest
 import tomli_w
+import typer
 
 import lifeframe as lf
+from lifeframe.cli.app import COMMANDS, build_app
 from lifeframe.registry.manager import TITLES, registry
 
 ROOT = Path(__file__).parents[2]
@@ -25,6 +27,10 @@ def provided():
     for entry in registry().of_kind(*TITLES):
         if packages.get(entry.plugin) in names:
             names[packages[entry.plugin]].setdefault(entry.kind, []).append(entry.name)
+    names["lifeframe"] = {"command": COMMANDS}
+    commands = typer.main.get_command(build_app("all of them")).commands
+    for own in (own for own in names.values() if "command" in own):
+        own["command"] = {name: commands[name].help.split("\n\n")[0] for name in own["command"]}
     return names
 
 
@@ -58,6 +64,13 @@ def test_the_core_alone(arguments, code, expected):
     assert expected in " ".join((done.stdout + done.stderr).split())
 
 
+def test_the_list_of_commands_loads_no_plugin():
+    command = [sys.executable, "-X", "importtime", "-m", "lifeframe", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "forecast" in done.stdout
+    assert "numpy" not in done.stderr
+
+
 if __name__ == "__main__":
-    heading = "# The names in lifeframe's own plugin packages, for the error about a missing one.\n"
+    heading = "# What lifeframe's own packages provide. tests/registry/test_shipped.py writes it.\n"
     LIST.write_text(heading + tomli_w.dumps(provided()))

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from lifeframe.cli.output import Output, progress_bar
+from lifeframe.cli.output import Output
+from lifeframe.cli.progress import progress_bar
 from lifeframe.testing import check
 
 

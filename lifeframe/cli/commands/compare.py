@@ -6,9 +6,10 @@ import typer
 
 from lifeframe.cli.arguments import Data, split_commas
 from lifeframe.cli.columns import Columns, fit_parts
-from lifeframe.cli.fitting import Figures, Fitting
+from lifeframe.cli.fitting import FiguresByMethod, Fitting
 from lifeframe.cli.formula import Formula
-from lifeframe.cli.output import Output, Saving, progress_bar
+from lifeframe.cli.output import Output, Saving
+from lifeframe.cli.progress import progress_bar
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.laws.family import Family
@@ -19,7 +20,7 @@ from lifeframe.inference.choice.compare import compare
 def command(
     data: Data,
     fitting: Fitting,
-    figures: Figures,
+    figures: FiguresByMethod,
     formula: Formula,
     columns: Columns,
     reading: Reading,

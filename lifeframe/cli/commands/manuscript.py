@@ -10,7 +10,8 @@ import typer
 
 from lifeframe.cli.arguments import as_number, as_numbers, split_commas
 from lifeframe.cli.formula import Formula
-from lifeframe.cli.output import Output, Saving, say
+from lifeframe.cli.output import Output, Saving
+from lifeframe.cli.progress import say
 from lifeframe.cli.reading import Reading
 from lifeframe.cli.running import Running
 from lifeframe.core.base.errors import DataError

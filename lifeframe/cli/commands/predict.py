@@ -7,8 +7,9 @@ import attrs
 import typer
 
 from lifeframe.cli.conditions import Conditions
-from lifeframe.cli.fitting import Figures
-from lifeframe.cli.output import Output, progress_bar
+from lifeframe.cli.fitting import FiguresByMethod
+from lifeframe.cli.output import Output
+from lifeframe.cli.progress import progress_bar
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
@@ -23,11 +24,14 @@ from lifeframe.systems.lifetime import series
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.json", help="What --save wrote.")],
     conditions: Conditions,
-    figures: Figures,
+    figures: FiguresByMethod,
     output: Output,
+    seed: Annotated[int | None, typer.Option(help="In place of the saved seed.")] = None,
 ) -> None:
     """Life figures from a saved fit, comparison, regression, system or other life model."""
     options, saved = figures.options, load(file)
+    if seed is not None:
+        options["rng"] = seed
     with naming(str(file)), progress_bar("Bounding"):
         if isinstance(saved, Regression) != bool(conditions.given):
             raise DataError("A saved regression needs --at-condition, and nothing else takes it.")

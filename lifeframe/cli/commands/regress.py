@@ -6,7 +6,7 @@ import typer
 
 from lifeframe.cli.arguments import Data, split_commas
 from lifeframe.cli.conditions import Conditions, named_values
-from lifeframe.cli.fitting import Figures
+from lifeframe.cli.fitting import FiguresByMethod, Seed
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
@@ -17,7 +17,7 @@ from lifeframe.regression.model import USUAL_FAMILIES, regress
 def command(
     data: Data,
     conditions: Conditions,
-    figures: Figures,
+    figures: FiguresByMethod,
     formula: Formula,
     reading: Reading,
     output: Output,
@@ -54,7 +54,7 @@ def command(
             metavar="NAMES", help="Tests of the residuals (default ad), or none for no checks."
         ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="For the bootstrap.")] = 0,
+    seed: Seed = 0,
 ) -> None:
     """Fit life to stresses or other columns, check the model, and give the life at a condition."""
     uses, options, varied = conditions.given, figures.options, _varied(vary)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from lifeframe.cli.output import Output, say
+from lifeframe.cli.output import Output
+from lifeframe.cli.progress import say
 from lifeframe.cli.running import Running
 from lifeframe.core.base.errors import DataError
 from lifeframe.pipeline.replicate import (

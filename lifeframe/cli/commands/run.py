@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lifeframe.cli.output import Output, say
+from lifeframe.cli.output import Output
+from lifeframe.cli.progress import say
 from lifeframe.cli.running import Running
 from lifeframe.pipeline.pipeline import Pipeline, UnwrittenError
 from lifeframe.pipeline.result import PipelineResult

@@ -9,9 +9,9 @@ import attrs
 import typer
 
 from lifeframe.cli.arguments import split_commas
-from lifeframe.cli.fitting import Level, Method, Resamples, Side
+from lifeframe.cli.fitting import Level, Method, Resamples, Seed, Side
 from lifeframe.cli.group_results import ResultsByGroup
-from lifeframe.cli.output import Output
+from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
@@ -28,6 +28,7 @@ def command(
     stress: Annotated[str, typer.Option(metavar="SOURCE", help="Given like the strength.")],
     reading: Reading,
     output: Output,
+    saving: Saving,
     distribution: Annotated[
         list[str] | None,
         typer.Option(
@@ -55,7 +56,7 @@ def command(
     level: Level = 0.95,
     side: Side = "both",
     resamples: Resamples = None,
-    seed: Annotated[int | None, typer.Option(help="For the bootstrap.")] = None,
+    seed: Seed = 0,
 ) -> None:
     """The probability that a strength exceeds a stress, from data or from distributions."""
     stresses: Stresses = "independent" if independent else "common"
@@ -64,8 +65,10 @@ def command(
     if len(stated) == len(sources):
         if distribution or shared or estimator != DEFAULT_ESTIMATOR:
             raise DataError("Both sides are stated, so -d, -e and --shared have nothing to fit.")
+        if saving.save:
+            raise DataError("Both sides are stated, so there is no fit for --save to keep.")
         both: Any = stated
-        _emit(output, structure, partial(stress_strength, **both, stresses=stresses))
+        output.emit(_for_each(structure, partial(stress_strength, **both, stresses=stresses)))
         return
     if strength == stress == "-":
         raise DataError("Standard input can give only one of the two samples.")
@@ -87,16 +90,16 @@ def command(
         shown = fit.interval(method=method, level=level, resamples=resamples, side=side)
         return attrs.evolve(fit, shown=shown)
 
-    _emit(output, structure, fitted)
+    result = _for_each(structure, fitted)
+    saving.keep(result)
+    output.emit(result)
 
 
-def _emit(output: Output, structures: list[str] | None, analyse: Callable[..., Result]) -> None:
-    """Show the result for one component, for one structure, or for each of several."""
+def _for_each(structures: list[str] | None, analyse: Callable[..., Result]) -> Result:
+    """Return the result for one component, for one structure, or for each of several."""
     if structures and len(structures) > 1:
-        results = {name: analyse(structure=name) for name in structures}
-        output.emit(ResultsByGroup("structure", results))
-    else:
-        output.emit(analyse(structure=structures[0] if structures else None))
+        return ResultsByGroup("structure", {name: analyse(structure=name) for name in structures})
+    return analyse(structure=structures[0] if structures else None)
 
 
 def _is_stated(source: str) -> bool:

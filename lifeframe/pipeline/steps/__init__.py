@@ -15,6 +15,7 @@ from lifeframe.pipeline.steps.fitting import (
 from lifeframe.pipeline.steps.functions import Apply
 from lifeframe.pipeline.steps.manuscripts import Application, Properties
 from lifeframe.pipeline.steps.modes import FitModes
+from lifeframe.pipeline.steps.options import WithFigures
 from lifeframe.pipeline.steps.reporting import Report
 from lifeframe.pipeline.steps.studies import Simulation, Study
 from lifeframe.pipeline.steps.systems import StressStrength, System
@@ -46,4 +47,5 @@ __all__ = [
     "StressStrength",
     "Study",
     "System",
+    "WithFigures",
 ]

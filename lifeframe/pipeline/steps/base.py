@@ -64,9 +64,16 @@ Known = Mapping[str, str]
 
 
 def listed(value: Any) -> tuple[Any, ...]:
-    if isinstance(value, np.ndarray):
-        return tuple(value.ravel().tolist())
+    """Return one value, or those of a list, an array or a column, as a tuple."""
+    if hasattr(value, "__array__"):
+        return tuple(np.ravel(value).tolist())
     return tuple(value) if isinstance(value, list | tuple | range) else (value,)
+
+
+def points(value: Any) -> Any:
+    """Return several numbers as a list, and anything else as a plain value."""
+    is_plain = value is None or isinstance(value, str)
+    return value if is_plain else np.asarray(value, dtype=object).tolist()
 
 
 @attrs.frozen
@@ -133,7 +140,9 @@ def _types_of(step: Any) -> dict[str, tuple[type, ...]]:
             else [hint]
         )
         classes = [object if kind is Any else typing.get_origin(kind) or kind for kind in kinds]
-        found[field.name] = (*classes, *[int] * (float in classes))
+        if float in classes:
+            classes += [int, np.floating]
+        found[field.name] = (*classes, np.integer) if int in classes else tuple(classes)
     return found
 
 

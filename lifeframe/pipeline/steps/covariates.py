@@ -7,12 +7,11 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.base.checks import check_level, check_resamples
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.term import Term
-from lifeframe.inference.options import Options
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.pipeline.steps.data import table_of
+from lifeframe.pipeline.steps.options import WithFigures
 from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.estimation.effects import EFFECTS
 from lifeframe.regression.groups.comparison import GroupComparison, compare_groups
@@ -20,23 +19,6 @@ from lifeframe.regression.model import USUAL_FAMILIES, Regression, regress
 from lifeframe.regression.ranking import pool_of
 from lifeframe.regression.summary import RegressionSummary
 from lifeframe.regression.terms import terms_named_in
-
-
-@attrs.frozen
-class WithFigures(Step):
-    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
-    resamples: int | None = attrs.field(
-        default=None, converter=attrs.converters.optional(check_resamples), kw_only=True
-    )
-
-    @property
-    def figures(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("at", "b_life", "level", "resamples")}
-
-    def check_figures(self) -> None:
-        Options(**self.figures)
 
 
 @attrs.frozen
@@ -49,12 +31,11 @@ class CompareGroups(WithFigures):
     distributions: tuple[Any, ...] = attrs.field(default=("weibull",), converter=listed)
 
     def check(self, known: Known) -> list[Any]:
-        self.check_figures()
         return _families(self.distributions)
 
     def run(self, state: State, context: Context) -> GroupComparison:
         table = table_of(state)
-        return compare_groups(table, self.by, self.distributions, rng=context.seed, **self.figures)
+        return compare_groups(table, self.by, self.distributions, rng=context.seed, **self.options)
 
 
 @attrs.frozen
@@ -75,13 +56,12 @@ class Regress(WithFigures):
         every = [*self.terms, *(term for terms in self.vary.values() for term in listed(terms))]
         if not every or not all(isinstance(term, str | Term) for term in every):
             raise DataError("terms must name one or more, such as 'arrhenius(celsius)'.")
-        self.check_figures()
         return [*_families(self.distributions), *terms_named_in(every)]
 
     def run(self, state: State, context: Context) -> RegressionSummary:
         options: Any = {"model": self.model, "vary": self.vary, "rng": context.seed}
         found = regress(table_of(state), self.distributions, self.terms, **options)
-        return found.summarize(self.conditions, **self.figures)
+        return found.summarize(self.conditions, **self.options)
 
 
 @attrs.frozen

@@ -30,7 +30,8 @@ from lifeframe.inference.options import DEFAULT_TEST, Options
 from lifeframe.inference.selection import check_criterion
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 from lifeframe.numerics import Array
-from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
+from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed, points
+from lifeframe.pipeline.steps.options import USUAL, WithFigures
 from lifeframe.registry import lookup
 
 
@@ -64,7 +65,7 @@ class Fit(Step):
 
 
 @attrs.frozen
-class Compare(Step):
+class Compare(WithFigures):
     """Rank ``distributions``, by default all. Later steps take the recommended fit.
 
     Their bounds allow for the choice of family.
@@ -77,21 +78,15 @@ class Compare(Step):
     criterion: str = attrs.field(default="aic", kw_only=True)
     generators: bool = attrs.field(default=False, kw_only=True)
     tests: tuple[Any, ...] = attrs.field(default=(DEFAULT_TEST,), converter=listed, kw_only=True)
-    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
-    b_life: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
-    side: str = attrs.field(default="both", kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
-        Options(at=self.at, b_life=self.b_life, level=self.level, side=self.side)
         check_criterion(self.criterion)
         families = [lookup.family_and_values(name)[0] for name in self.distributions]
         return [*families, lookup.estimator(self.estimator), *map(lookup.gof_test, self.tests)]
 
     def run(self, state: State, context: Context) -> Comparison:
-        options = {
-            name: getattr(self, name)
-            for name in ("criterion", "generators", "tests", "at", "level", "b_life", "side")
+        options = self.options | {
+            name: getattr(self, name) for name in ("criterion", "generators", "tests")
         }
         found = compare(
             state.sample, self.distributions or None, self.estimator, rng=context.seed, **options
@@ -152,23 +147,26 @@ class Interval(OfFit):
     keyword = "interval"
 
     target: str
-    at: float | list[float] | None = None
-    method: str | None = attrs.field(default=None, kw_only=True)
-    level: float = attrs.field(default=0.95, converter=check_level, kw_only=True)
-    resamples: int | None = attrs.field(default=None, kw_only=True)
-    side: str = attrs.field(default="both", kw_only=True)
+    at: float | list[float] | None = attrs.field(default=None, converter=points)
+    # A class with slots cannot take fields from two bases, so those of WithBounds are repeated.
+    level: float = attrs.field(default=USUAL.level, converter=check_level, kw_only=True)
+    side: str = attrs.field(default=USUAL.side, kw_only=True)
+    method: str | None = attrs.field(default=USUAL.method, kw_only=True)
+    resamples: int | None = attrs.field(default=USUAL.resamples, kw_only=True)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("level", "side", "method", "resamples")}
 
     def check(self, known: Known) -> list[Any]:
-        Options(level=self.level, side=self.side, resamples=self.resamples)
+        Options(**self._options)
         return super().check(known)
 
     def check_with(self, family: Family) -> None:
         target_of(Model.single(family), *standard_target(self.target, self.at, family.parameters))
 
     def run(self, state: State, context: Context) -> Any:
-        options: Any = {"method": self.method, "level": self.level, "resamples": self.resamples}
-        fitted = self.fit(state)
-        return fitted.interval(self.target, self.at, rng=context.seed, side=self.side, **options)
+        return self.fit(state).interval(self.target, self.at, rng=context.seed, **self._options)
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -194,11 +192,12 @@ class Predict(OfFit):
     keyword = "predict"
 
     targets: tuple[str, ...] = attrs.field(converter=listed)
-    at: float | list[float] | str | None = None
+    at: float | list[float] | str | None = attrs.field(default=None, converter=points)
 
     def check_with(self, family: Family) -> None:
         for target in self.targets:
-            target_of(Model.single(family), target, 0.5 if self.at == "data" else self.at)
+            at = 0.5 if self.at == "data" else self.at
+            target_of(Model.single(family), *standard_target(target, at, family.parameters))
 
     def run(self, state: State, context: Context) -> Prediction:
         fitted = self.fit(state)

@@ -10,8 +10,8 @@ import attrs
 from lifeframe.core.laws.family import Family
 from lifeframe.modes.fits import ModeFits, fit_modes
 from lifeframe.pipeline.steps.base import Context, Known, State
-from lifeframe.pipeline.steps.covariates import WithFigures
 from lifeframe.pipeline.steps.data import table_of
+from lifeframe.pipeline.steps.options import WithFigures
 from lifeframe.registry import lookup
 
 
@@ -25,11 +25,10 @@ class FitModes(WithFigures):
     distribution: str | Family | Mapping[str, Any] = "weibull"
 
     def check(self, known: Known) -> list[Any]:
-        self.check_figures()
         own = self.distribution
         names = own.values() if isinstance(own, Mapping) else [own]
         return [lookup.family_and_values(name)[0] for name in names]
 
     def run(self, state: State, context: Context) -> ModeFits:
         table = table_of(state)
-        return fit_modes(table, self.distribution, self.mode, rng=context.seed, **self.figures)
+        return fit_modes(table, self.distribution, self.mode, rng=context.seed, **self.options)

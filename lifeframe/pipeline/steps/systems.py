@@ -12,9 +12,9 @@ from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
-from lifeframe.inference.options import Options
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed
 from lifeframe.pipeline.steps.fitting import fit_of
+from lifeframe.pipeline.steps.options import WithBounds, WithFigures
 from lifeframe.registry import lookup
 from lifeframe.systems.fitted import fit_stress_strength
 from lifeframe.systems.interference import check_stresses, sized_structure, stress_strength
@@ -36,19 +36,17 @@ def _model(part: Any, state: State) -> Any:
 
 
 @attrs.frozen
-class System(Step):
+class System(WithFigures):
     """A system of earlier fits or systems, by name, and of stated distributions."""
 
     keyword, needs, gives = "system", None, "system"
 
     structure: str | Structure
     components: tuple[Any, ...] = attrs.field(converter=listed)
-    at: tuple[float, ...] = attrs.field(default=(), converter=listed, kw_only=True)
 
     def check(self, known: Known) -> list[Any]:
         structure = lookup.structure(self.structure)
         structure.check_size(len(self.components))
-        Options(at=self.at)
         return [structure, *(_check_part(self, c, known, "fit", "system") for c in self.components)]
 
     def run(self, state: State, context: Context) -> SystemSummary:
@@ -56,11 +54,12 @@ class System(Step):
             f"{place} {part}" if part in state.results else str(place): _model(part, state)
             for place, part in enumerate(self.components, start=1)
         }
-        return system(self.structure, parts).summary(self.at or None)
+        options = self.options | {"at": self.at or None, "rng": context.seed}
+        return system(self.structure, parts).summary(**options)
 
 
 @attrs.frozen
-class StressStrength(Step):
+class StressStrength(WithBounds):
     """Each side is a stated distribution or an earlier step's name.
 
     With ``distribution``, the names are those of data, which are fitted. Without it, they are
@@ -92,12 +91,13 @@ class StressStrength(Step):
         sides = {"strength": _model(self.strength, state), "stress": _model(self.stress, state)}
         common = {"structure": self.structure, "stresses": self.stresses}
         if not self.distribution:
-            return stress_strength(**sides, **common)
+            options = self.options | {"rng": context.seed}
+            return attrs.evolve(stress_strength(**sides, **common), options=options)
         data: Any = {
             s: lookup.distribution(v) if isinstance(v, str) else as_sample(v)
             for s, v in sides.items()
         }
-        return fit_stress_strength(
+        fit = fit_stress_strength(
             **data,
             **common,
             family=self.distribution,
@@ -105,3 +105,4 @@ class StressStrength(Step):
             shared=self.shared,
             rng=context.seed,
         )
+        return attrs.evolve(fit, shown=fit.interval(**self.options))

@@ -11,6 +11,7 @@ from lifeframe_beta_bayes.analysis.joint import posterior_of
 
 def posterior(
     data: cli.Data,
+    figures: cli.Figures,
     reading: cli.Reading,
     output: cli.Output,
     saving: cli.Saving,
@@ -29,10 +30,6 @@ def posterior(
             metavar="NAME=PRIOR", help="Such as 'shape=uniform(lower=1, upper=3)'; repeatable."
         ),
     ] = None,
-    at: Annotated[
-        list[str] | None, typer.Option(metavar="TIMES", help="Times for R, such as 100,250.")
-    ] = None,
-    level: Annotated[float, typer.Option(help="The probability within the bounds.")] = 0.95,
     loss: Annotated[
         str, typer.Option(metavar="NAME", help="Such as absolute, 'linex(0.5)' or 'entropy(1)'.")
     ] = "squared",
@@ -45,11 +42,11 @@ def posterior(
     for item in prior or ():
         if not item.partition("=")[0].strip().isidentifier() or "=" not in item:
             raise lf.DataError(f"--prior takes NAME=PRIOR, such as scale=reciprocal; got {item!r}.")
-    priors, times = f"dict({', '.join(prior or ())})", cli.as_numbers(at, "--at")
+    priors = f"dict({', '.join(prior or ())})"
     columns, results = cli.Columns(by=by), {}
     for label, table in columns.split(data, reading).items():
         results[label] = posterior_of(
-            reading.read(table), distribution, priors, at=times, level=level, loss=loss, rng=seed
+            reading.read(table), distribution, priors, loss=loss, rng=seed, **figures.options
         )
     result = columns.join(results)
     saving.keep(result)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -57,24 +56,20 @@ def posterior_of(
     level: float = 0.95,
     loss: str | Loss = "squared",
     rng: Any = None,
+    b_life: Any = (),
+    side: str = "both",
 ) -> JointPosterior:
     """The posterior of a family's free parameters, for any data that ``lifeframe.fit`` takes.
 
     A prior is a distribution, ``"uniform(lower=1, upper=3)"``, ``"reciprocal"`` or ``"flat"``; a
-    parameter without one gets a wide default. ``at`` (times for R), ``level`` and ``loss`` shape
-    the tables. Raises ``FitError`` if the posterior is improper.
+    parameter without one gets a wide default. ``loss`` chooses the estimates in the tables, and
+    ``at``, ``b_life``, ``level`` and ``side`` are as for ``lifeframe.summarize``.
+    Raises ``FitError`` if the posterior is improper.
     """
-    try:
-        times = tuple(np.ravel(np.asarray(() if at is None else at, dtype=float)).tolist())
-    except (TypeError, ValueError):
-        raise lf.DataError(f"at must hold times; got {at!r}.") from None
-    if not all(map(math.isfinite, times)):
-        raise lf.DataError("The times asked for must be finite.")
-    if not isinstance(level, float) or not 0 < level < 1:
-        raise lf.DataError(f"The level must lie between 0 and 1, such as 0.95; got {level!r}.")
+    asked = lf.Options(at=at, b_life=b_life, level=level, side=side)
     chosen = as_loss(loss)
     fit = lf.fit(data, family, _Medians(priors=priors), fixed=fixed, rng=rng)
-    return JointPosterior(fit, times, level, chosen)
+    return JointPosterior(fit, asked.at, asked.level, chosen, asked.b_life, asked.side)
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -85,11 +80,14 @@ class JointPosterior(lf.Result, lf.LifeModel):
     """
 
     record_kind = "posterior"
+    record_version = 2
 
     _fit: lf.Fit
     times: tuple[float, ...]
     level: float
     loss: Loss
+    _b_life: tuple[float, ...] = ()
+    _side: str = "both"
 
     @property
     def family(self) -> lf.Family:
@@ -205,10 +203,11 @@ class JointPosterior(lf.Result, lf.LifeModel):
             f"{len(self.weights):,} draws; effective sample size {self.effective_size:,.0f}; "
             f"Pareto's k {self.pareto_k:.2f}.",
         ]
+        kind = "equal-tailed" if self._side == "both" else "one-sided"
         title = f"Posterior of {self.family.expression}; {self.sample.describe()}"
         return [
             lf.Table(title, (), (), (self._conclusion, *self.notes)),
-            lf.Table("Estimates and equal-tailed credible bounds", columns, rows, remarks),
+            lf.Table(f"Estimates and {kind} credible bounds", columns, rows, remarks),
             lf.Table("Priors", ("parameter", "prior"), self._prior_rows, filter(None, facts)),
         ]
 
@@ -238,6 +237,7 @@ class JointPosterior(lf.Result, lf.LifeModel):
             "fixed": self._fit.fixed,
             "loss": self.loss.expression,
             "level": self.level,
+            "side": self._side,
             "quantities": {name: dict(zip(keys, row, strict=True)) for name, *row in rows},
             **{name: getattr(self, name) for name in checks},
             "seed": self._problem.seed,
@@ -256,12 +256,14 @@ class JointPosterior(lf.Result, lf.LifeModel):
             "level": self.level,
             "loss": as_loss(self.loss.expression).expression,
             "rng": self._problem.seed,
+            "b_life": self._b_life,
+            "side": self._side,
         }
 
     @classmethod
     def from_record(cls, record: dict[str, Any], version: int) -> Self:
         found = posterior_of(**record)
-        return cls(found._fit, found.times, found.level, found.loss)
+        return cls(found._fit, found.times, found.level, found.loss, found._b_life, found._side)
 
     @property
     def _problem(self) -> lf.Problem:
@@ -296,7 +298,7 @@ class JointPosterior(lf.Result, lf.LifeModel):
         """The table's rows and notes."""
         wanted: list[tuple[str, str, Any]] = [
             *((name, name, None) for name in (*self.priors, *self._fit.derived)),
-            ("B10 life", "ppf", 0.1),
+            *((f"B{p:g} life", "ppf", p / 100) for p in sorted({*self._b_life, 10.0})),
             ("median life", "median", None),
             ("mean life", "mean", None),
             *((f"R({time:g})", "sf", time) for time in self.times),
@@ -304,7 +306,8 @@ class JointPosterior(lf.Result, lf.LifeModel):
         rows, remarks, lacking, beyond = [], [], [], []
         for label, target, at in wanted:
             found, missing, rough = self._estimate(target, at, self.loss)
-            bounds = self.interval(target, at)
+            is_parameter = label == target
+            bounds = self.interval(target, at, side="both" if is_parameter else self._side)
             rows.append((label, float(found[0]), bounds.estimate, bounds.lower, bounds.upper))
             remarks += [rough] * bool(rough)
             lacking += [label] * bool(missing)
@@ -332,12 +335,11 @@ class JointPosterior(lf.Result, lf.LifeModel):
         median, lower, upper = map(
             notes.figure, next(row[2:] for row in self._figures[0] if row[0] == "B10 life")
         )
-        if not self.sample.as_censored().failures:
-            return (
-                f"No unit failed. If the priors are right, the B10 life lies between {lower} and "
-                f"{upper} with probability {100 * self.level:g}%."
-            )
-        return (
-            f"One unit in ten fails by time {median}, the B10 life. Given the priors, it lies "
-            f"between {lower} and {upper} with probability {100 * self.level:g}%."
+        where = {"lower": f"above {lower}", "upper": f"below {upper}"}.get(
+            self._side, f"between {lower} and {upper}"
         )
+        chance = f"{where} with probability {100 * self.level:g}%"
+        if not self.sample.as_censored().failures:
+            return f"No unit failed. If the priors are right, the B10 life lies {chance}."
+        estimate = f"One unit in ten fails by time {median}, the B10 life."
+        return f"{estimate} Given the priors, it lies {chance}."
