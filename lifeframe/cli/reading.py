@@ -128,4 +128,8 @@ def table_of_lives(source: Any, reading: Reading) -> "DataTable":
 
 
 def say_what_was_read(sample: "Sample") -> None:
+    """Say what a sample holds, after any warning that its units are unlike each other."""
+    for text in sample.provenance.warnings:
+        if code_of(text) == "unused_covariate":
+            say(f"Warning: {text}")
     say(f"{sample.describe()}; {sample.source}")

@@ -19,7 +19,7 @@ from lifeframe.reading.forms.nevada import is_period
 from lifeframe.reading.names import role_of
 from lifeframe.reading.numbers import bare
 from lifeframe.reading.roles.assignment import COUNTS
-from lifeframe.reading.totals import without_totals
+from lifeframe.reading.totals import statistics_named, without_totals
 from lifeframe.reading.words import normal
 
 _LOOKED_AT = 60
@@ -112,7 +112,9 @@ def _without_boxes(grid: Grid) -> Grid:
         # The table itself may have a label in each row, and so may some columns of it.
         is_table = block is blocks[0] and rows.sum() >= others.sum()
         valued = sum(any(map(is_value, row)) for row in rest[:_LOOKED_AT].tolist())
-        if valued > 1 and not is_table and (rows != others).any():
+        labels = grid.text[rows, block[0]].tolist()
+        is_apart = (rows != others).any() or sum(map(bool, map(statistics_named, labels))) > 1
+        if valued > 1 and is_apart and not is_table:
             note = f"a box beside the table, in columns {block[0] + 1} to {block[-1] + 1}, skipped"
             grid = attrs.evolve(grid.noting(note), text=rest)
     return grid

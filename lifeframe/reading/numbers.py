@@ -129,7 +129,9 @@ def _marks_shown(
             elif sum(fits := [parse(cell, mark) is not None for mark in ".,"]) == 1:
                 votes[".,"[fits[1]]] += 1
         if marked.any() and column.role not in ("id", "group"):
-            whole += [cell for cell in map(bare, text[~marked][:5000].tolist()) if cell.isdecimal()]
+            stored = [] if column.typed is None else column.text[column.typed][:5000].tolist()
+            unmarked = map(bare, [*text[~marked][:5000].tolist(), *stored])
+            whole += [cell for cell in unmarked if cell.isdecimal()]
     return votes, either, whole
 
 

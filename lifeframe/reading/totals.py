@@ -47,7 +47,7 @@ def without_totals(body: Body, totals: bool | None) -> Body:
     numbers = [rough_numbers(column) for column in numeric] if labels else []
     for column, word in sorted(labels, key=lambda label: label[1]):
         rows = column.cells == word
-        places, statistics = np.flatnonzero(rows).tolist(), _statistics_named(word)
+        places, statistics = np.flatnonzero(rows).tolist(), statistics_named(word)
         could_be_data = _could_be_data(body, column, rows, data)
         if could_be_data and column.role == "mode" and data[places[0] :].any():
             continue
@@ -92,11 +92,11 @@ def _labels_in(column: Column) -> list[str]:
     words = set(column.cells[wordy].tolist())
     if len(words) > 10_000:
         words = set(column.cells[wordy[-100:]].tolist())
-    rows = {word: column.cells == word for word in words if _statistics_named(word)}
+    rows = {word: column.cells == word for word in words if statistics_named(word)}
     return [word for word, own in rows.items() if not (own[1:] & own[:-1]).any()]
 
 
-def _statistics_named(cell: str) -> Statistics:
+def statistics_named(cell: str) -> Statistics:
     """Return what a label such as "Mean:" or "North total" may stand for."""
     label = normal(re.split(r"[:=(\d]", cell)[0])
     if _SUMS.intersection(label.split()):

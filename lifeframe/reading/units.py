@@ -26,7 +26,9 @@ _UNITS = {
     normal(word): unit for unit, each in _SPELLINGS.items() for word in (unit, *each.split(","))
 }
 _TEMPERATURES = {"C": "celsius|centigrade|℃", "K": "kelvin", "F": "fahrenheit|℉"}
-_TEMPERATURE = re.compile(r"([-+]?[\d.,]+)\s*(?:[°º]|deg)?\s*([CKF])", re.IGNORECASE)
+# In a file of another code page, the degree sign is read as one or two other characters.
+_DEGREE = r"(?:[^\x00-\x7f]{1,2}|deg(?:rees?)?)"
+_TEMPERATURE = re.compile(rf"([-+]?[\d.,]+)\s*{_DEGREE}?\s*([CKF])", re.IGNORECASE)
 _MULTIPLE = re.compile(r"10|\b(?:k|hundred|thousand|million|tausend|mil+e?|mio|log|ln)s?\b")
 
 
@@ -59,7 +61,7 @@ def unit_of(header: str) -> str:
 def temperature_unit(header: str) -> str:
     """Return C, K or F if a header such as ``Temp (K)`` or ``TempF`` names that unit."""
     for unit, name in _TEMPERATURES.items():
-        letter = rf"(?:[°º]|deg(?:rees?)?)[ _]?{unit}(?![a-z])|[(\[]{unit}[)\]]"
+        letter = rf"(?:°|(?<![a-z]){_DEGREE}|deg)[ _]?{unit}(?![a-z])|[(\[]{unit}[)\]]"
         after_name = rf"(?:temp(?:erature?|eratura)?[\W_]*(?:in[ _])?|^t[\W_]*){unit}$"
         if re.search(f"{name}|{letter}|{after_name}", header, re.IGNORECASE):
             return unit

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_WHOLE = re.compile(r"(-?\d+)(?:[.,]0*(?:[eE][-+]?0+)?)?")
+_WHOLE = re.compile(r"(-?\d+)(?:[.,]0*)?(?:[eE][-+]?0+)?")
 _FRACTION = re.compile(r"-?\d*[.,]\d+")
 
 

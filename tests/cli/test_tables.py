@@ -196,4 +196,23 @@ def test_rounding_reaches_the_sample_from_a_command_and_a_step(run):
         run("fit", path.name, "--resolution", "10", "--json", *QUICK).json()["params"] == expected
     )
     step = lf.steps.Read(path, options={"resolution": 10})
-    lf.Pipeline([step, lf.steps.Describe()]).run()
+    results = lf.Pipeline([step, lf.steps.Fit("weibull")]).run()
+    assert results["fit"].params == expected
+
+
+@pytest.mark.parametrize("command", ["fit", "posterior"])
+def test_a_plugin_command_notices_what_fit_notices(run, command):
+    result = run(command, "forecast_blends_regions.csv")
+    assert f"{BLENDS} 'region'" in result.err
+    assert f"{BLENDS} 'region'" in flat(result.out)
+
+
+def test_a_far_extrapolation_is_given_with_its_bounds(run):
+    voltage = lf.regress(TABLES / "far_use_voltage.csv", "weibull", "log(volts)").at(volts=150)
+    boards = lf.fit(lf.read(TABLES / "mttf_far_boards.csv"), "weibull")
+    for found, expected in (
+        (voltage.interval("ppf", at=0.1, method="profile"), (2.334e8, 3.649e6, 1.502e10)),
+        (boards.interval("mean", method="profile"), (1.558e11, 4.354e9, 2.015e13)),
+    ):
+        assert (found.estimate, found.lower, found.upper) == pytest.approx(expected, rel=2e-3)
+    assert "far extrapolation" in run("fit", "mttf_far_boards.csv", "--test", "none").out

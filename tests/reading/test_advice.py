@@ -94,3 +94,10 @@ def test_rounding_needs_exact_times():
         read("lower,upper|1,2|2,3", resolution=1)
     with pytest.raises(lf.DataError, match="positive number"):
         read("t|1|2", resolution=0)
+
+
+def test_text_with_a_point_beside_stored_hundreds_gets_a_question():
+    table = {"hours": [120, 340, 990, "1.100", "1.500"]}
+    with pytest.raises(lf.DataError, match="--decimal ','"):
+        lf.read(table)
+    assert lf.read(table, decimal=",") == times([120, 340, 990, 1100, 1500])

@@ -75,6 +75,7 @@ def test_the_result_is_the_clean_one_or_a_message_names_the_cause(case):
     [
         ("hours,failed,box,value|5,1,Mean,7|6,1,Total,29|8,1,,|10,1,,", [5, 6, 8, 10]),
         ("Mean,7,,hours|Total,29,,5|,,,6|,,,8|,,,10", [5, 6, 8, 10]),
+        ("hours,,what,x|5,,Mean,7|6,,Total,29|8,,Rig,2|10,,Max,10", [5, 6, 8, 10]),
         ("site,hours|N,5|N,6|N Total,11|S,8|S,10|S Total,18|Grand Total,29", [5, 6, 8, 10]),
         ("id,hours|a,5|b,6|c,8|d,10|Max,10|Median,7|Std dev,2.2", [5, 6, 8, 10]),
         ("hours,level|5,min|6,min|8,max|10,max", [5, 6, 8, 10]),

@@ -103,3 +103,10 @@ def test_too_many_coefficients_are_refused_before_they_are_built():
     table = {name: [f"k{j}" for j in rng.integers(150, size=3000)] for name in ("lot", "site")}
     with pytest.raises(lf.DataError, match=r"22,201 coefficients, and the limit is 1,000"):
         lf.regress(table | {"hours": rng.weibull(2, 3000)}, "weibull", "lot*site")
+
+
+def test_a_degree_sign_from_another_code_page_still_gives_the_unit(tmp_path):
+    source, path = TABLES / "bare_units_row.csv", tmp_path / "gbk.csv"
+    path.write_bytes(source.read_text(encoding="utf-8").encode("gbk"))
+    found, expected = (lf.regress(each, "weibull", "arrhenius(temp)") for each in (path, source))
+    assert energy(found) == energy(expected)
