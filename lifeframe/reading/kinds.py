@@ -1,6 +1,7 @@
 """The kinds of table that are no plain list of lives, and the commands that analyse them."""
 
 import shlex
+from collections import Counter
 from contextlib import suppress
 
 import attrs
@@ -80,7 +81,12 @@ def _repairs(table: DataTable) -> list[str] | None:
     systems = [column for column in columns if column.role in (None, "id", "group")]
     if not (systems and (times := _times(columns)) and (statuses := _statuses(columns))):
         return None
-    time, status = rough_numbers(times[0]), statuses[0].text
+    status = statuses[0].text
+    # One value of the status must occur once for each system, which is quick to rule out.
+    sizes = set(Counter(status.tolist()).values())
+    if not (systems := [column for column in systems if len(column.distinct) in sizes]):
+        return None
+    time = rough_numbers(times[0])
     # Whatever marks the latest row of all is taken to mark the end of observation.
     ends = status == status[np.argsort(np.nan_to_num(time), kind="stable")[-1]]
     if any((rough_numbers(c)[ends] > 1).any() for c in columns if c.role == "count"):
