@@ -38,7 +38,9 @@ def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rou
         return Rounded(value, f"{value:,.{digits - 1 - size}f}" if plain else figure(value, digits))
 
     nearest = min(gaps, default=math.inf if upper > lower else 0.0)
-    return shown(estimate, nearest), shown(lower, estimate - lower), shown(upper, upper - estimate)
+    # A bound that equals the estimate is rounded as that is, so that the two never cross.
+    below, above = (estimate - lower) or nearest, (upper - estimate) or nearest
+    return shown(estimate, nearest), shown(lower, below), shown(upper, above)
 
 
 def on_mean(mean: Array) -> str:

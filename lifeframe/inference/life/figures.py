@@ -72,7 +72,7 @@ class _Row:
     def open_ends(self) -> list[str]:
         """Those of ``ends`` that the data do not give."""
         is_open = {
-            "lower": self.lower == -math.inf or self.lower == 0 < self.estimate,
+            "lower": self.lower == -math.inf or (self.lower == 0 and not self.estimate <= 0),
             "upper": self.upper == math.inf and self.lower != math.inf,
         }
         return [end for end in self.ends if is_open[end] and self.key not in _OVER_TIME]

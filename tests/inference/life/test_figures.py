@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lifeframe as lf
+from lifeframe.inference.life.figures import LifeFigures
 from lifeframe.inference.wording import supported
 
 CUT_SHORT = lf.Sample.from_times([120, 340, 800, 1000], [1, 1, 1, 0], count=[1, 1, 1, 97])
@@ -92,3 +93,15 @@ def test_an_open_lower_bound_is_never_called_at_least_zero(side):
     sample = lf.Sample.from_intervals([0, 5, 0, 6], [5, np.inf, 6, np.inf], count=[3, 7, 4, 6])
     summary = lf.fit(sample, "weibull").summarize(tests=None, side=side)
     assert "at least 0" not in str(summary) + summary.to_dict()["conclusion"]
+
+
+def test_a_bound_that_equals_the_estimate_is_printed_like_it():
+    estimate, _, upper = supported(788.0, 384.0, 788.0)
+    assert estimate.text == upper.text
+
+
+def test_a_lower_bound_of_zero_is_no_bound_even_without_an_estimate():
+    mean = lf.Interval("mean", float("nan"), 0.0, float("inf"), "Turnbull", 0.95)
+    figures = LifeFigures({"mttf": mean}, lf.fit([1, 2, 3], "weibull").extent)
+    assert "at least" not in figures.table("Life").to_text()
+    assert figures.to_dict()["mttf"]["unbounded"] == ["lower", "upper"]
