@@ -65,6 +65,7 @@ def test_headings_of_every_kind_give_one_sample(write, headings, labels, unit):
         "Mar;310;;;1;1\nTotal;770;2;8;14;24\n",
         "month,shipped,Dec,Jan,Feb,Mar\nDec,200,,2,5,7\nJan,260,,,3,6\nFeb,310,,,,1\n",
         "month,shipped,1,2,3\nJan,200,2,5,7\nFeb,260,3,6,\nMar,310,1,,\n",
+        "Mar,Feb,Jan,shipped,month\n7,5,2,200,Jan\n6,3,,260,Feb\n1,,,310,Mar\n",
         "month,Jan,Feb,Mar\nshipped,200,260,310\nJan,2,,\nFeb,5,3,\nMar,7,6,1\n",
         "age,Jan,Feb,Mar\nsold,200,260,310\n1,2,3,1\n2,5,6,\n3,7,,\n",
         "Monat,Menge,Mai,Juni,Juli\nMai,200,2,5,7\nJuni,260,,3,6\nJuli,310,,,1\n,770,2,8,14\n",

@@ -50,13 +50,13 @@ class Layout:
             shipment_places=[self.shipment_places[i] for i in kept],
         )
 
-    def with_periods(self, count: int) -> "Layout":
-        """Return the layout with only its first periods."""
+    def with_periods(self, kept: slice) -> "Layout":
+        """Return the layout with only these periods."""
         return attrs.evolve(
             self,
-            cells=self.cells[:, :count],
-            headings=self.headings[:count],
-            period_places=self.period_places[:count],
+            cells=self.cells[:, kept],
+            headings=self.headings[kept],
+            period_places=self.period_places[kept],
         )
 
 
@@ -81,7 +81,7 @@ def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
     shipped = _column_shipped(table, others)
     units, cells = table.numbers(shipped), _cells(table, columns)
     headings = [names[column] for column in columns]
-    labels = [column for column in others if column != shipped and column < columns[0]]
+    labels = [c for c in others if c != shipped and (c < columns[0] or is_date(table.text(c)[0]))]
     unused = {c: name for c, name in others.items() if c != shipped and c not in labels}
     notes = [f"units from {others[shipped]!r}, returns from {headings[0]!r} to {headings[-1]!r}"]
     if unused:

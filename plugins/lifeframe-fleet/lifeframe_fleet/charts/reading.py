@@ -8,7 +8,7 @@ import numpy as np
 import lifeframe as lf
 from lifeframe_fleet.charts.counts import Chart
 from lifeframe_fleet.charts.layout import Layout, layout_of
-from lifeframe_fleet.charts.periods import as_english_dates, is_period
+from lifeframe_fleet.charts.periods import as_english_dates, is_period, order_of
 from lifeframe_fleet.charts.timing import timing_of
 
 # So many returns in one period, and none in the next, are no chance.
@@ -48,7 +48,7 @@ def chart_in(
     ignored = [str(ignore)] if isinstance(ignore, str | int) else ignore or ()
     if (layout := layout_of(table, ignored)) is None:
         return None
-    layout = _without_future(_without_totals(layout))
+    layout = _without_future(_oldest_first(_without_totals(layout)))
     timing = timing_of(layout)
     chart = Chart(
         layout.shipped,
@@ -82,8 +82,15 @@ def _without_totals(layout: Layout) -> Layout:
     is_sum = len(headings) > 2 and (2 * returns[:, -1] == returns.sum(axis=1)).all()
     if is_sum and not is_period(as_english_dates(headings)[-1]):
         note = f"totals in {layout.period_places[-1]} skipped"
-        return attrs.evolve(layout.with_periods(len(headings) - 1), notes=(*layout.notes, note))
+        return attrs.evolve(layout.with_periods(np.s_[:-1]), notes=(*layout.notes, note))
     return layout
+
+
+def _oldest_first(layout: Layout) -> Layout:
+    """Return the layout with its periods turned round, if their dates run backwards."""
+    dated = order_of(as_english_dates(layout.headings))
+    is_backwards = dated is not None and (np.diff(dated[0]) == -1).all()
+    return layout.with_periods(np.s_[::-1]) if is_backwards else layout
 
 
 def _without_future(layout: Layout) -> Layout:
@@ -104,4 +111,4 @@ def _without_future(layout: Layout) -> Layout:
             f"The periods from {layout.headings[last + 1]!r} on hold only zeros, and are taken as "
             "periods without returns. If they are still to come, take them out."
         )
-    return attrs.evolve(layout.with_periods(kept), warnings=tuple(warnings))
+    return attrs.evolve(layout.with_periods(np.s_[:kept]), warnings=tuple(warnings))
