@@ -30,6 +30,13 @@ def lifeframe_steps() -> list[type]:
 
 
 @lf.hookimpl
+def lifeframe_tables() -> list[lf.TableKind]:
+    from lifeframe_fleet.kinds import KINDS
+
+    return KINDS
+
+
+@lf.hookimpl
 def lifeframe_results() -> list[type]:
     return [
         fleet.Demonstration,

@@ -134,3 +134,22 @@ def test_functions_take_paths_and_data_frames(read):
     assert fleet.replacement(read(CASES / "replace_shock_and_wear.csv"), 1, 6, resamples=19).age
     for function in (fleet.mcf, fleet.power_law, fleet.repairable):
         assert function(read(CASES / "kiosks_system_name.csv")).data.startswith("5 failures of 4")
+
+
+@pytest.mark.parametrize(
+    ("name", "advised"),
+    [
+        ("charts/ar.csv", "forecast"),
+        ("charts/mis_zero.csv", "forecast"),
+        ("chart_by_columns_years.csv", "forecast"),
+        ("trucks_end_count_zero.csv", "repairable"),
+        ("pumps_start_rows.csv", "repairable"),
+    ],
+)
+def test_inspect_names_the_command_for_a_table(run, name, advised):
+    assert f"lifeframe {advised} {name}" in run(f"inspect {name}").out
+
+
+def test_inspect_knows_counts_by_interval_from_their_ends_alone(command, write):
+    path = write("to,failures\n50,14\n120,9\n300,13\n")
+    assert f"lifeframe repairable {path}" in command(f"inspect {path}").out

@@ -165,6 +165,8 @@ def test_a_bad_cell_is_named(write, old, new, message):
     [
         "time,event,x1,x2\n5,1,3,4\n8,0,1,9\n9,1,2,2\n",
         "time,event,x1,x2\n5,1,1,0\n8,0,0,1\n9,1,0,0\n",
+        "km,x1,x2\n500,1,0\n800,0,1\n900,1,0\n950,0,0\n",
+        "lower,upper\n1,2\n2,4\n4,\n",
         "5,1\n8,0\n9,1\n",
         "shipped,hours,failed\n1,5,1\n2,8,0\n3,9,1\n",
     ],

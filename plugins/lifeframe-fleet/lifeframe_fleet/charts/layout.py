@@ -17,6 +17,8 @@ _LABEL = re.compile(r"date|day|week|month|quarter|year|period|lot\b|batch|cohort
 _OF_UNITS = re.compile(r"(time|age|life|hours|event|status|censored)\b", re.IGNORECASE)
 _SUM = re.compile(r"total|sum\b|return|surviv|remain|rate\b|%", re.IGNORECASE)
 _NONE_RETURNED = ("", "-", "0")
+# Over 25 years of daily shipments. A longer table is a list of units.
+_MOST_ROWS = 10_000
 
 Names = dict[int, str]
 """The heading of each column, by its number. Headings such as "Jan" may repeat."""
@@ -68,7 +70,7 @@ def layout_of(table: lf.DataTable, ignore: Collection[str] = ()) -> Layout | Non
         for column, name in zip(table.column_numbers, table.names, strict=True)
         if name.lower() not in ignored and str(column) not in ignored
     }
-    if not names:
+    if not names or len(table.row_numbers) > _MOST_ROWS:
         return None
     return _by_columns(table, names) or _by_rows(table, names)
 
@@ -121,10 +123,10 @@ def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
     headings = [names[column] for column in columns]
     if all(name == str(column) for column, name in names.items()) or len(columns) < 2:
         return None
-    if not all(map(is_period, as_english_dates(headings))):
-        return None
     units, cells = np.split(_cells(table, columns).T, [1], axis=1)
     if not is_named and (np.nansum(cells, axis=1) > units[:, 0]).any():
+        return None
+    if not all(map(is_period, as_english_dates(headings))):
         return None
     rows = table.row_numbers
     notes = [f"a column for each shipment, from {headings[0]!r} to {headings[-1]!r}"]
@@ -175,7 +177,9 @@ def _columns_of_returns(table: lf.DataTable, names: Names) -> list[int]:
     named = [c for c in names if c not in run and _is_shipped(names[c]) and table.is_numeric(c)]
     if len(dated) > 1 or (dated and named):
         return [column for column in run if dated[0] <= column <= dated[-1]]
-    if len(run) > 1 and len(run) < len(names) and _are_stepped(table, run):
+    # Indicator columns such as x1 and x2 can form steps by chance, but they are long and full.
+    is_likely = named or len(table.row_numbers) <= len(run) + 1 or _has_empty_cell(table, run)
+    if 1 < len(run) < len(names) and is_likely and _are_stepped(table, run):
         return run
     after = [c for c in names if named and c > named[0] and (c in run or not _SUM.search(names[c]))]
     return after if len(after) > 1 and _are_stepped(table, after) else []
@@ -190,21 +194,20 @@ def _in_english(table: lf.DataTable, names: Names) -> Names:
         for column in counts
         if is_period(names[column]) or not any(word.search(names[column]) for word in words)
     ]
-    # Languages take time to load, so a table of another kind must not get that far.
-    is_likely = len(columns) > 1 and (
-        any(is_date(names[c]) or _is_shipped(names[c]) for c in counts)
-        or any("" in table.text(column) for column in columns)
-        or (len(columns) > 2 and _are_stepped(table, columns[1:]))
-    )
-    if not is_likely:
-        return names
-    has_units = any(
-        _is_shipped(names[c]) or _AMOUNT.search(names[c]) for c in counts if c not in columns
-    )
-    if not has_units and columns[0] == counts[0]:
+    others = (names[column] for column in counts if column not in columns)
+    has_units = any(_is_shipped(name) or _AMOUNT.search(name) for name in others)
+    if not has_units and columns[:1] == counts[:1]:
         # The first numbers are the units shipped, under a heading in another language.
         columns = columns[1:]
+    # Languages take time to load, so a table of another kind must not get that far.
+    has_date = any(is_date(names[column]) for column in columns)
+    if len(columns) < 2 or not (has_date or _are_stepped(table, columns)):
+        return names
     return names | dict(zip(columns, as_english_dates([names[c] for c in columns]), strict=True))
+
+
+def _has_empty_cell(table: lf.DataTable, columns: Sequence[int]) -> bool:
+    return any(text in ("", "-") for column in columns for text in table.text(column))
 
 
 def _is_shipped(name: str) -> bool:

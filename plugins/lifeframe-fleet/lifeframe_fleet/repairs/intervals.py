@@ -92,6 +92,16 @@ def counts_in(
     )
 
 
+def are_counts_of_repairs(table: lf.DataTable) -> bool:
+    """Return whether a table holds only intervals and their failures, and no survivors."""
+    names = table.names
+    has_failures = any(_words(name) & {"failures", "repairs"} for name in names)
+    bounds = [name for name in names if _words(name) & (_STARTS | _ENDS)]
+    if not (has_failures and len(bounds) == len(names) - 1 and _named(table, names, _ENDS)):
+        return False
+    return counts_in(table, None, gaps=False, asked=False) is not None
+
+
 def _words(heading: str) -> set[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     return set(re.findall(r"[a-z]+", spaced.lower()))
