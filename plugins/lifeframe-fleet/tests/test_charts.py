@@ -85,6 +85,13 @@ def test_a_workbook_with_real_dates(tmp_path):
     assert fleet.read_nevada(tmp_path / "chart.xlsx") == CHART
 
 
+def test_a_chart_by_columns_names_a_bad_cell_and_an_unused_column(write):
+    text = "Sold 2027,Sold 2028,Sold 2029,note\n200,260,310,\n2,3,1,checked\n5,6,,\n7,,,\n"
+    assert "not used: 'note'" in fleet.read_nevada(write(text)).source
+    with pytest.raises(lf.DataError, match="row 2, column 'Sold 2027'"):
+        fleet.read_nevada(write(text.replace("200,", "n/a,")))
+
+
 def test_a_column_of_counts_is_never_dropped_silently(write):
     text = "month,shipped,Jan 25,Feb 25,{}\nJan 25,200,2,5,7\nFeb 25,260,,3,6\n"
     with pytest.raises(lf.DataError, match="'Qzx 25' is not among the chart's periods"):

@@ -106,18 +106,20 @@ def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
 
 def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
     """Return the layout with a column for each shipment, whose first row holds the units."""
-    first, *_ = names
-    has_labels = not table.is_numeric(first) or not _is_count(table.text(first)[0])
-    columns = [column for column in names if column != first or not has_labels]
-    if len(columns) < 2 or len(table.row_numbers) < 2:
+    if len(names) < 2 or len(table.row_numbers) < 2:
         return None
-    if not all(_is_count(table.text(column)[0]) for column in columns):
+    first, second, *_ = names
+    has_labels = _form(names[first]) != _form(names[second]) or not table.is_numeric(first)
+    has_labels = has_labels and not _is_count(table.text(first)[0])
+    columns = [c for c in names if (c != first or not has_labels) and table.is_numeric(c)]
+    if len(columns) < 2:
         return None
     texts = np.array([table.text(column) for column in columns])
     is_named = has_labels and _is_shipped(table.text(first)[0])
     is_named = is_named or all(_SHIPPED.search(names[column]) for column in columns)
-    is_stepped = (texts[:, 1:] == "").any() and _is_staircase(texts[:, 1:])
-    if not (is_named or is_stepped) or not all(map(table.is_numeric, columns)):
+    is_stepped = all(map(_is_count, texts[:, 0])) and (texts[:, 1:] == "").any()
+    is_stepped = is_stepped and _is_staircase(texts[:, 1:])
+    if not (is_named or is_stepped):
         return None
     columns = [c for c in columns if is_period(names[c]) or not _SUM.search(names[c])]
     headings = [names[column] for column in columns]
@@ -150,7 +152,7 @@ def _cells(table: lf.DataTable, columns: Sequence[int]) -> Array:
 
 
 def _is_count(text: str) -> bool:
-    return re.fullmatch(r"\d[\d.,'\s]*", text) is not None
+    return re.fullmatch(r"\d[\d.,'\s]*([eE]\+?\d+)?", text) is not None
 
 
 def _holds_counts(table: lf.DataTable, column: int) -> bool:
@@ -201,7 +203,8 @@ def _in_english(table: lf.DataTable, names: Names) -> Names:
         columns = columns[1:]
     # Languages take time to load, so a table of another kind must not get that far.
     has_date = any(is_date(names[column]) for column in columns)
-    if len(columns) < 2 or not (has_date or _are_stepped(table, columns)):
+    is_wide = len(table.row_numbers) <= 2 * len(columns)
+    if len(columns) < 2 or not (has_date or (is_wide and _are_stepped(table, columns))):
         return names
     return names | dict(zip(columns, as_english_dates([names[c] for c in columns]), strict=True))
 
