@@ -192,7 +192,9 @@ def _search_from(
     unit = np.ones(len(result)) if surface.unit is None else surface.unit
 
     # Rounding noise must not put a stalled search ahead of a converged one at the same optimum.
-    merit = minimum.value - 1e-7 * minimum.converged
+    # Among equals the shortest search goes first, since a long one is taken as a sign of a ridge.
+    travel = np.nan_to_num(abs(minimum.x - u)).max(axis=1, initial=0.0).clip(max=FAR)
+    merit = minimum.value - minimum.converged * (1e-7 - 1e-9 * travel)
     spurious = np.isfinite(merit) & ~surface.is_admissible(minimum.x, np.tile(rows, count))
     merit = np.where(spurious, np.inf, merit).reshape(count, size)
     only_spurious = spurious.reshape(count, size).any(axis=0) & np.isinf(merit).all(axis=0)

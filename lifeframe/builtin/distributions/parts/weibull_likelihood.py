@@ -6,6 +6,8 @@ import lifeframe as lf
 from lifeframe.numerics import CACHE_ELEMENTS, Array
 
 _MAX_STEPS = 30
+# A longer dot product starts BLAS threads, which cost far more than they save.
+_LONGEST_DOT = 10_000
 
 
 def solve(sample: lf.CensoredSample, shape: float | None) -> tuple[Array, Array]:
@@ -23,13 +25,13 @@ def solve(sample: lf.CensoredSample, shape: float | None) -> tuple[Array, Array]
     y -= top[:, None]
     failed = sample.exact if sample.count is None else sample.exact * sample.count
     failures = failed.sum(axis=1)
-    mean = np.vecdot(failed, y) / failures
+    mean = np.einsum("bn,bn->b", failed, y) / failures
     if shape is not None:
         total = _power_sums(y, np.full((len(y), 1), shape), sample.count)[0]
         return np.full(len(y), shape), np.exp(top + np.log(total / failures) / shape)
 
     # The spread of the failures' logs is 1.28 / shape in a complete sample.
-    variance = np.vecdot(failed * y, y) / failures - mean * mean
+    variance = np.einsum("bn,bn->b", failed * y, y) / failures - mean * mean
     k = np.maximum(1.2 / np.sqrt(variance + (1 - failures / sample.n) * mean * mean), -1 / mean)
     for _ in range(_MAX_STEPS):
         total, first, second, third = _power_sums(y, k[:, None], sample.count)
@@ -62,8 +64,8 @@ def observed_information(sample: lf.CensoredSample, shape: Array, scale: Array) 
 
 def _power_sums(y: Array, k: Array, count: Array | None) -> tuple[Array, ...]:
     """The sums (B,) of ``exp(k y) y**j`` for j from 0 to 3."""
-    if y.shape[1] > CACHE_ELEMENTS:
-        parts = (np.s_[:, i : i + CACHE_ELEMENTS] for i in range(0, y.shape[1], CACHE_ELEMENTS))
+    if y.shape[1] > _LONGEST_DOT:
+        parts = (np.s_[:, i : i + _LONGEST_DOT] for i in range(0, y.shape[1], _LONGEST_DOT))
         sums = [_power_sums(y[part], k, count if count is None else count[part]) for part in parts]
         return tuple(np.sum(sums, axis=0))
     power = np.exp(k * y)

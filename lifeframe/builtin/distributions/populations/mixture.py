@@ -47,6 +47,17 @@ class Mixture(Searched):
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return self._blend([law.logpdf(x) for law in self.components(values)], values)
 
+    def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        return self.tails(x, *values)[0]
+
+    def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        """The parts' survival alone keeps every digit, for half the cost of both tails."""
+        each = [part.logsf(x) for part in self.components(values)]
+        cdf = -self._mean([np.expm1(logsf) for logsf in each], values)
+        if not np.any(late := cdf > 0.5):
+            return np.log1p(-cdf)
+        return np.where(late, self._blend(each, values), np.log1p(-cdf))
+
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         each = zip(*(law.tails(x) for law in self.components(values)), strict=True)
         logcdf, logsf = (self._blend(logs, values) for logs in each)

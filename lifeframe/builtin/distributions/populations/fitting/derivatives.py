@@ -95,6 +95,10 @@ class Derivatives:
         return cls(family, sample) if known and type(sample) is lf.CensoredSample else None
 
     def _add(self, function: int, count: Array, *times: Array) -> None:
+        if len(count) == len(times) == 1:
+            # Units that differ in other ways often share a time, such as their entry.
+            distinct, where = np.unique(times[0][0], return_inverse=True)
+            count, times = np.bincount(where, count[0])[None], (distinct[None],)
         used = count != 0
         if (columns := np.flatnonzero(used.any(axis=0))).size:
             with np.errstate(divide="ignore"):
