@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Literal
 
 import attrs
@@ -31,7 +32,7 @@ class Axis:
     meets_data: Literal["floor", "ceiling"] | None = None
     """The limit at which an end of the support touches the data."""
 
-    @property
+    @cached_property
     def is_log(self) -> bool:
         """Whether the coordinate is simply the parameter's logarithm."""
         plain = self.shape == "exp" and isinstance(self.origin, float)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, Protocol
 
 import attrs
@@ -96,6 +97,11 @@ class Problem:
         return [j for j, name in enumerate(self.model.names) if name not in self.fixed]
 
     def __len__(self) -> int:
+        return self._size
+
+    @cached_property
+    def _size(self) -> int:
+        # Searches ask at every step, and a sample works its shape out anew each time.
         return len(self.samples[0])
 
     def __getitem__(self, rows: Array) -> Problem:
