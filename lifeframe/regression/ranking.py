@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
@@ -90,11 +91,24 @@ class Ranking:
 
     @cached_property
     def selection(self) -> Selection:
+        failures = self.specification.data.failures.sum()
+        # A search for a further population always finds one, and more readily among many failures.
+        penalty = 2 * math.log(max(failures, 1))
         candidates = [
-            Scored(name, each.baseline, each.aic, each.own_parameters, each.is_regular)
+            Scored(
+                name,
+                each.baseline,
+                each.aic + penalty if each.baseline.has_spikes else each.aic,
+                each.own_parameters,
+                each.is_regular,
+            )
             for name, each in self.fits.items()
         ]
-        return select(candidates, self.specification.data.failures.sum())
+        found, first = select(candidates, failures), next(iter(self.fits))
+        if first == found.recommended or found.remark or not self.fits[first].baseline.has_spikes:
+            return found
+        remark = f"{first} ranks first, but several populations can gain that much by chance."
+        return attrs.evolve(found, remark=remark)
 
     @property
     def weights(self) -> Mapping[str, float]:

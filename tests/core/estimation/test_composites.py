@@ -90,6 +90,16 @@ def test_a_mixture_in_a_regression_rests_on_enough_failures(seed, model):
         assert max(mixed.params["shape_1"], mixed.params["shape_2"]) < 1000
 
 
+@pytest.mark.parametrize("weak", [0, 25])
+def test_a_regression_recommends_a_mixture_only_for_two_populations(weak):
+    rng = np.random.default_rng(3)
+    volts = rng.uniform(0, 2, 60)
+    life = 100 * np.exp(-volts) * rng.weibull(2, 60)
+    life[:weak] /= 50
+    found = lf.regress({"time": life, "v": volts}, ["weibull", "mixture(weibull, weibull)"], ["v"])
+    assert found.family.name == ("mixture" if weak else "weibull")
+
+
 def test_a_regression_is_no_worse_than_the_one_that_it_contains(data_file):
     path = data_file("public/motorettes.csv")
     plain, limited = (

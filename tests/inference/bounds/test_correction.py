@@ -87,3 +87,12 @@ def test_the_correction_follows_the_time_unit(factor):
 def test_a_support_that_moves_keeps_the_plain_profile():
     fit = lf.fit(50 + lf.distribution("weibull", shape=3, scale=40).rvs(25, 0), "weibull3")
     assert fit.interval("b10").lower == fit.interval("b10", method="profile").lower
+
+
+def test_thousands_of_failures_need_no_correction_even_where_the_profile_follows_a_ridge():
+    rng = np.random.default_rng(1)
+    life, end = 9000 * rng.weibull(1.8, 25_000), rng.uniform(100, 4000, 25_000)
+    time = np.minimum(life, end).round(1).clip(0.1)
+    fit = lf.fit(lf.Sample.from_times(time, life <= end), "generalized_gamma")
+    plain, corrected = fit.interval("mean", method="profile"), fit.interval("mean")
+    assert corrected.lower == pytest.approx(plain.lower, rel=0.01)
