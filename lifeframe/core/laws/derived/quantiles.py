@@ -20,7 +20,7 @@ _RETREATS = (410.0, 620.0, 690.0)
 _SCOUTS = np.arange(-100.0, 101.0, 4.0)
 # Most roots lie within this reach, and are then found in fewer steps.
 _ORDINARY = 10.0
-_GRID = np.linspace(-_ORDINARY, 1.6 * _ORDINARY, 27)
+_GRID = np.arange(-16.0, 17.0)
 _SECANT_STEPS = 12
 # For this many roots, the number of calls matters more than the number of points.
 _FEW = 200
@@ -108,21 +108,23 @@ def _solve_on_line(
 def _by_secant(log_odds: Callable[[Array, Array], Array], logit: Array) -> Array:
     """Return the roots that the secant method finds from a coarse grid, and NaN for the others.
 
-    It works on the log cumulative hazard, which for most lifetimes is nearly a straight line.
+    It works on the log cumulative hazard, which for most lifetimes is nearly a straight line. The
+    grid is that of the first row, since the rows of a search are usually almost alike.
     """
     rows, target = np.arange(logit.size), np.log(softplus(logit))
-    table = np.log(softplus(log_odds(_GRID, rows[:, None]))) - target[:, None]
-    cell = np.argmax((table[:, :-1] < 0) & (table[:, 1:] >= 0), axis=1)
-    left, right = old, new = _GRID[cell], _GRID[cell + 1]
-    old_gap, gap = table[rows, cell], table[rows, cell + 1]
-    root, active = np.full(logit.size, np.nan), (old_gap < 0) & (gap >= 0)
+    table = np.log(softplus(log_odds(_GRID, np.zeros(_GRID.size, dtype=int)))) - target[:, None]
+    crossing = (table[:, :-1] < 0) & (table[:, 1:] >= 0)
+    cell, active = crossing.argmax(axis=1), crossing.any(axis=1)
+    old, old_gap, rise = _GRID[cell], table[rows, cell], np.diff(table)[rows, cell]
+    new, root = old - old_gap / rise, np.full(logit.size, np.nan)
     for _ in range(_SECANT_STEPS):
-        old, new = new, np.clip(new - gap * (new - old) / (gap - old_gap), left, right)
-        root = np.where(active & (abs(gap) < 1e-10), new, root)
-        active &= (abs(gap) >= 1e-10) & ~np.isnan(new)
-        if not active.any():
+        if not (active := active & ~np.isnan(new)).any():
             break
-        old_gap, gap = gap, np.log(softplus(log_odds(new, rows))) - target
+        gap = np.log(softplus(log_odds(new, rows))) - target
+        step = np.clip(gap * (new - old) / (gap - old_gap), -1.0, 1.0)
+        old, old_gap, new = new, gap, new - step
+        root = np.where(active & (abs(gap) < 1e-10) & (abs(step) < 1e-9), new, root)
+        active &= np.isnan(root)
     return root
 
 
