@@ -1,7 +1,7 @@
 """The contract of a system structure."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -25,13 +25,9 @@ class Structure(Component):
     formula: str = ""
     """When the system works, in plain text, for the catalogue."""
 
-    if TYPE_CHECKING:
-        # To a type checker it is read-only, so that an attribute or a property may override it.
-        @property
-        def size(self) -> int | None: ...
-    else:
-        size = None
-        """The number of components, or None if any number will do."""
+    # Any lets a subclass give either an attribute or a property, under every type checker.
+    size: Any = None
+    """The number of components, or None if any number will do."""
 
     def reliability(self, components: Array, /) -> Array:
         """The system's reliability, from that of each component."""

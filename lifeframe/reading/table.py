@@ -18,7 +18,7 @@ from lifeframe.core.base.errors import DataError, DataWarning, suggest
 from lifeframe.core.base.notes import Note
 from lifeframe.core.samples.columns import name_rows
 from lifeframe.core.samples.provenance import Provenance
-from lifeframe.core.samples.sample import Sample
+from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.numerics import Array
 from lifeframe.reading.cells.grid import TEXT, plain
 from lifeframe.reading.cells.sources import is_file, load_grid
@@ -39,7 +39,8 @@ COMPARISONS |= {"==": operator.eq, "!=": operator.ne}
 ON_EMPTY_CELLS = f"To leave such rows out, give {option('drop_empty', True)}."
 
 
-def read(source: Any, **options: Unpack[ReadOptions]) -> Sample:
+# The union with Any admits a plugin's own kind of sample.
+def read(source: Any, **options: Unpack[ReadOptions]) -> CensoredSample | Any:
     """The sample in a CSV or text file, a workbook, a data frame or a dict of columns.
 
     ``source`` may also be a file object, ``"-"`` for standard input, or ``"dataset:NAME"``.
@@ -49,7 +50,7 @@ def read(source: Any, **options: Unpack[ReadOptions]) -> Sample:
     return read_table(source, **options).to_sample()
 
 
-def dataset(name: str) -> Sample:
+def dataset(name: str) -> CensoredSample | Any:
     """A data set that ships with a plugin."""
     return read(f"dataset:{name}")
 

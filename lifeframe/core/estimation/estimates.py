@@ -23,33 +23,32 @@ class Status(StrEnum):
     """There is no estimate."""
 
 
+def _no_objective(estimates: Estimates) -> Array:
+    return np.full(len(estimates.values), np.nan)
+
+
+def _no_edge(estimates: Estimates) -> Array:
+    return np.zeros(estimates.values.shape, dtype=np.int8)
+
+
+def _no_text(estimates: Estimates) -> Array:
+    return np.full(len(estimates.values), "", dtype=object)
+
+
 @attrs.frozen(eq=False)
 class Estimates:
     """The estimates for B samples. Only ``values`` is required."""
 
     values: Array
     """(B, k): every parameter in declared order, the fixed ones too; NaN in a failed row."""
-    objective: Array = attrs.field()
+    objective: Array = attrs.field(default=attrs.Factory(_no_objective, takes_self=True))
     """(B,): the value minimised, or NaN for an estimator that minimises nothing."""
-    edge: Array = attrs.field()
+    edge: Array = attrs.field(default=attrs.Factory(_no_edge, takes_self=True))
     """(B, k): -1 or 1 for a parameter at, or running towards, its lower or upper limit."""
-    failure: Array = attrs.field()
+    failure: Array = attrs.field(default=attrs.Factory(_no_text, takes_self=True))
     """(B,): why a row has no estimate, as a ``Note`` or a plain string; else an empty string."""
-    remark: Array = attrs.field()
+    remark: Array = attrs.field(default=attrs.Factory(_no_text, takes_self=True))
     """(B,): the fit's notes, one a line, or an empty string."""
-
-    @objective.default
-    def _no_objective(self) -> Array:
-        return np.full(len(self.values), np.nan)
-
-    @edge.default
-    def _no_edge(self) -> Array:
-        return np.zeros(self.values.shape, dtype=np.int8)
-
-    @failure.default
-    @remark.default
-    def _no_text(self) -> Array:
-        return np.full(len(self.values), "", dtype=object)
 
     @classmethod
     def none(cls, batch: int, k: int, reason: str) -> Estimates:

@@ -45,7 +45,7 @@ class Generator(Component):
         """``log T'(G)``."""
         raise NotImplementedError(f"{type(self).__name__} must define log_slope.")
 
-    def tails(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+    def tails(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> tuple[Any, ...]:
         """``log T(G)`` and ``log(1 - T(G))``."""
         raise NotImplementedError(f"{type(self).__name__} must define tails.")
 
@@ -136,7 +136,8 @@ class Generated(Composed):
         own, base = self.split(values)
         logpdf, logcdf, logsf = self.baseline.logs(x, *base)
         slope = self.generator.log_slope(logcdf, logsf, *own)
-        return _log_density(logpdf, slope), *self.generator.tails(logcdf, logsf, *own)
+        logcdf, logsf = self.generator.tails(logcdf, logsf, *own)
+        return _log_density(logpdf, slope), logcdf, logsf
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         own, base = self.split(values)
