@@ -59,7 +59,7 @@ def build_app(first: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    if first in ("", "-h", "--help") and (summaries := known_commands()):
+    if first in ("-h", "--help") and (summaries := known_commands()):
         for name, summary in summaries.items():
             app.command(name, short_help=summary)(lambda: None)
         return app
@@ -80,7 +80,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings(), signs_of_life():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-            copy_context().run(build_app(*arguments[:1]), arguments, prog_name="lifeframe")
+            copy_context().run(
+                build_app(arguments[0] if arguments else "--help"), arguments, prog_name="lifeframe"
+            )
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

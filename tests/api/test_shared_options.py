@@ -15,7 +15,7 @@ from lifeframe.cli.app import build_app
 USUAL = attrs.asdict(lf.Options())
 BOUNDS = {"level", "side", "method", "resamples"}
 FIGURES = {"at", "b_life", *BOUNDS}
-COMMANDS = typer.main.get_command(build_app("all of them")).commands
+COMMANDS = typer.main.get_command(build_app()).commands
 # Commands that give bounds on lives or reliabilities, with the shared options that they need.
 NEEDED = {
     **dict.fromkeys(("fit", "compare", "regress", "predict", "system"), FIGURES | {"seed"}),

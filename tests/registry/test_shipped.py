@@ -28,7 +28,7 @@ def provided():
         if packages.get(entry.plugin) in names:
             names[packages[entry.plugin]].setdefault(entry.kind, []).append(entry.name)
     names["lifeframe"] = {"command": COMMANDS}
-    commands = typer.main.get_command(build_app("all of them")).commands
+    commands = typer.main.get_command(build_app()).commands
     for own in (own for own in names.values() if "command" in own):
         own["command"] = {name: commands[name].help.split("\n\n")[0] for name in own["command"]}
     return names
