@@ -1,0 +1,1 @@
+"""Degradation, step-stress tests and test plans for lifeframe."""

@@ -1,0 +1,1 @@
+"""Dependence, standby, load sharing, fault trees and availability for lifeframe."""
