@@ -108,9 +108,9 @@ def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
     """Return the layout with a column for each shipment, whose first row holds the units."""
     if len(names) < 2 or len(table.row_numbers) < 2:
         return None
-    first, second, *_ = names
-    has_labels = _form(names[first]) != _form(names[second]) or not table.is_numeric(first)
-    has_labels = has_labels and not _is_count(table.text(first)[0])
+    first, *_ = names
+    has_labels = not is_period(names[first]) and not _is_count(table.text(first)[0])
+    has_labels = has_labels or not table.is_numeric(first) or _is_shipped(table.text(first)[0])
     columns = [c for c in names if (c != first or not has_labels) and table.is_numeric(c)]
     if len(columns) < 2:
         return None
@@ -131,6 +131,11 @@ def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
     if not all(map(is_period, as_english_dates(headings))):
         return None
     rows = table.row_numbers
+    if (missing := np.isnan(units[:, 0])).any():
+        raise lf.DataError(
+            f"In row {rows[0]}, column {headings[missing.argmax()]!r}: the number of units shipped "
+            "is missing."
+        )
     notes = [f"a column for each shipment, from {headings[0]!r} to {headings[-1]!r}"]
     notes.append(f"units from row {rows[0]}")
     if unused := [repr(name) for c, name in names.items() if c != first and c not in columns]:
