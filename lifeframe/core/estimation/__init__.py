@@ -1,1 +1,1 @@
-"""The contract of an estimator, and the one search that minimises every objective."""
+"""Estimation: the contract of an estimator, and the search that minimises an objective."""

@@ -19,9 +19,10 @@ _Shape = Literal["exp", "wide", "sinh", "square", "logistic", "sine", "sech", "l
 
 @attrs.frozen(eq=False)
 class Axis:
-    """``value = origin + unit * shape(z)``, where z is the coordinate kept in [floor, ceiling].
+    """A map from an unbounded coordinate to the range of one parameter.
 
-    Each field is a number, or (B, 1) where it depends on the data.
+    The value is ``origin + unit * shape(z)``, where z is the coordinate kept in [floor, ceiling].
+    Each field is a number, or an array (B, 1) if it depends on the data.
     """
 
     shape: _Shape
@@ -44,7 +45,7 @@ class Axis:
         return self.shape in ("square", "sine", "sech")
 
     def value(self, u: Array, rows: Array) -> Array:
-        """The parameter's values for coordinates (..., R, 1)."""
+        """Return the parameter's values at coordinates (..., R, 1)."""
         origin, unit, floor, ceiling = self._of(rows)
         z = _fold(u, floor, ceiling)
         if self.shape == "exp":
@@ -52,7 +53,7 @@ class Axis:
         return origin + unit * _FORWARD[self.shape](z)
 
     def coordinate(self, value: Array, rows: Array) -> Array:
-        """The inverse of ``value``; NaN for a value outside the range."""
+        """Return the coordinates of values, with NaN for a value outside the range."""
         origin, unit, floor, ceiling = self._of(rows)
         z = _BACKWARD[self.shape]((value - origin) / unit)
         if self.meets_data:
@@ -61,7 +62,7 @@ class Axis:
         return _unfold(z, floor, ceiling)
 
     def limit_side(self, u: Array, rows: Array) -> Array:
-        """-1 or 1 where the coordinate (R, 1) is at its floor or ceiling, and otherwise 0."""
+        """Return -1 where a coordinate (R, 1) is at its floor, 1 at its ceiling, and else 0."""
         _, _, floor, ceiling = self._of(rows)
         z = _fold(u, floor, ceiling)
         # The fold holds a search that is still gaining a little short of the limit.
@@ -69,7 +70,7 @@ class Axis:
         return (z > ceiling - margin).astype(int) - (z < floor + margin)
 
     def nearby_bound(self, u: Array, rows: Array) -> tuple[Array, Array]:
-        """A legal bound close to the coordinate (R, 1), or NaN; and its side, -1 or 1."""
+        """Return any allowed bound near the coordinate (R, 1), else NaN, and its side, -1 or 1."""
         origin, unit, floor, ceiling = self._of(rows)
         if self.shape == "square":
             return np.where(abs(u) < 0.02, origin, np.nan), -np.sign(unit)
@@ -83,11 +84,12 @@ class Axis:
         return np.where(u > ceiling - 9, origin + unit, np.nan), 1
 
     def direction(self, u: Array) -> Array:
-        """The sign of the parameter's change as the coordinate rises."""
+        """Return the sign of the parameter's change as the coordinate rises."""
         turn = {"square": np.sign(u), "sech": -np.sign(u)}.get(self.shape, 1)
         return np.sign(np.ravel(self.unit)[0]) * turn
 
     def _of(self, rows: Array) -> list[Array]:
+        """Return the origin, unit, floor and ceiling of some rows."""
         fields = (self.origin, self.unit, self.floor, self.ceiling)
         return [field if isinstance(field, float) else field[rows] for field in fields]
 
@@ -114,7 +116,10 @@ _BACKWARD: dict[str, Callable[[Array], Array]] = {
 
 
 def _fold(u: Array, floor: Array, ceiling: Array) -> Array:
-    """Fold the coordinate back at its limits, so that a limit is a smooth optimum."""
+    """Return the coordinate kept within its limits.
+
+    It bends smoothly near each limit, so that the optimiser sees a limit as an ordinary optimum.
+    """
     if (
         isinstance(floor, float)
         and isinstance(ceiling, float)
@@ -126,13 +131,14 @@ def _fold(u: Array, floor: Array, ceiling: Array) -> Array:
 
 
 def _unfold(z: Array, floor: Array, ceiling: Array) -> Array:
+    """Return the coordinate that ``_fold`` maps to ``z``."""
     z = np.clip(z, floor, ceiling)
     over, under = np.clip(z - ceiling + 1, 0.0, 1.0), np.clip(floor + 1 - z, 0.0, 1.0)
     return z + (1 - np.sqrt(1 - over)) ** 2 - (1 - np.sqrt(1 - under)) ** 2
 
 
 def axis_for(parameter: Parameter, middle: Array, spread: Array) -> Axis:
-    """The axis of a parameter, given the middle and the spread (B, 1) of the data."""
+    """Return the axis of a parameter, given the median and the spread (B, 1) of the data."""
     lower, upper = parameter.lower, parameter.upper
     if math.isfinite(upper - lower):
         if parameter.closed == "both":
@@ -171,7 +177,10 @@ def link_axis(parameter: Parameter, span: Array) -> Axis:
 
 
 def axis_up_to_data(parameter: Parameter, limit: Array, sign: float, spread: Array) -> Axis:
-    """The axis of an end of the support, which lies below (-1) or above (1) ``limit`` (B, 1)."""
+    """Return the axis of a parameter that is an end of the support.
+
+    The end must stay below (``sign`` -1) or above (``sign`` 1) the time ``limit`` (B, 1).
+    """
     # Any closer, and the gap to the data would lose too many digits to rounding.
     gap = np.clip(
         1e-6 * spread, 1e-13 * abs(limit), np.where(limit == 0, np.inf, 1e-9 * abs(limit))

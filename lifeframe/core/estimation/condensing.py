@@ -1,4 +1,4 @@
-"""A short stand-in for the likelihood of long samples."""
+"""A short approximation of the likelihood of long samples, which is faster to search."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from lifeframe.core.samples.likelihood import PackedLikelihood
 from lifeframe.numerics import Array
 from lifeframe.numerics.gauss import gauss_rule
 
-# With fewer terms of one kind, a stand-in would save too little. The rows of a batch are condensed
-# one by one but searched together, so they must be longer.
+# With fewer terms of one kind, an approximation would save too little. The rows of a batch are
+# condensed one by one but searched together, so they must be longer.
 _LONG, _LONG_IN_BATCH = 250, 4000
 
 
@@ -41,7 +41,10 @@ def condensed(likelihood: PackedLikelihood) -> PackedLikelihood:
 
 
 def _fewer_terms(count: Array, time: Array, upper: Array | None = None) -> Array:
-    """Return counts and times, one in each row. Of intervals, only the equal ones are merged."""
+    """Return a shorter table of counts and times that gives nearly the same sum.
+
+    Exact times are replaced by a Gauss quadrature rule. Of intervals, only equal ones are merged.
+    """
     used = count > 0 if count.any() else np.s_[:1]
     # As complex numbers, pairs of times are sorted quickly.
     keys = time if upper is None else time + 1j * upper

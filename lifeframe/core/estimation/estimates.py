@@ -37,28 +37,53 @@ def _no_text(estimates: Estimates) -> Array:
 
 @attrs.frozen(eq=False)
 class Estimates:
-    """The estimates for B samples. Only ``values`` is required."""
+    """The estimates of k parameters for a batch of B samples.
+
+    Parameters
+    ----------
+    values : ndarray, shape (B, k)
+        Every parameter in declared order, the fixed ones too. A failed row holds NaN.
+    objective : ndarray, shape (B,), optional
+        The value minimised, or NaN for an estimator that minimises nothing.
+    edge : ndarray, shape (B, k), optional
+        -1 or 1 for a parameter at, or running towards, its lower or upper limit. Otherwise 0.
+    failure : ndarray of str, shape (B,), optional
+        Why a row has no estimate, as a ``Note`` or a plain string. Otherwise an empty string.
+    remark : ndarray of str, shape (B,), optional
+        The notes of each fit, one on each line.
+    """
 
     values: Array
-    """(B, k): every parameter in declared order, the fixed ones too; NaN in a failed row."""
     objective: Array = attrs.field(default=attrs.Factory(_no_objective, takes_self=True))
-    """(B,): the value minimised, or NaN for an estimator that minimises nothing."""
     edge: Array = attrs.field(default=attrs.Factory(_no_edge, takes_self=True))
-    """(B, k): -1 or 1 for a parameter at, or running towards, its lower or upper limit."""
     failure: Array = attrs.field(default=attrs.Factory(_no_text, takes_self=True))
-    """(B,): why a row has no estimate, as a ``Note`` or a plain string; else an empty string."""
     remark: Array = attrs.field(default=attrs.Factory(_no_text, takes_self=True))
-    """(B,): the fit's notes, one a line, or an empty string."""
 
     @classmethod
     def none(cls, batch: int, k: int, reason: str) -> Estimates:
-        """A batch in which every row has failed."""
+        """Return a batch in which every row has failed.
+
+        Parameters
+        ----------
+        batch : int
+            The number of rows.
+        k : int
+            The number of parameters.
+        reason : str
+            Why they failed.
+
+        Returns
+        -------
+        Estimates
+            Rows of NaN, which ``put`` can overwrite.
+        """
         # Given a note itself, np.full would turn it into a plain string.
         failure = np.full(batch, np.asarray(reason, dtype=object))
         return cls(np.full((batch, k), np.nan), failure=failure)
 
     @property
     def failed(self) -> Array:
+        """Whether each row (B,) has no estimate."""
         return self.failure != ""
 
     def failed_with(self, *codes: str) -> Array:
@@ -72,6 +97,7 @@ class Estimates:
         Returns
         -------
         ndarray of bool, shape (B,)
+            True for each such row.
         """
         found = self.failed
         found[found] = [code_of(reason) in codes for reason in self.failure[found]]
@@ -92,17 +118,18 @@ class Estimates:
 
     @property
     def boundary(self) -> Array:
+        """Whether each row (B,) has a parameter on a bound or a ridge."""
         return self.edge.any(axis=1)
 
     @property
     def status(self) -> Array:
-        """(B,): the ``Status`` of each row, as text."""
+        """The ``Status`` of each row (B,), as text."""
         found = np.where(self.boundary, Status.BOUNDARY, Status.CONVERGED)
         return np.where(self.failed, Status.FAILED, found)
 
     @property
     def columns(self) -> Values:
-        """One (B, 1) array a parameter, ready for a ``Distribution``."""
+        """One array (B, 1) for each parameter, as a ``Distribution`` takes them."""
         return tuple(self.values.T[:, :, None])
 
     def __len__(self) -> int:
@@ -112,12 +139,33 @@ class Estimates:
         return Estimates(*(column[rows] for column in attrs.astuple(self, recurse=False)))
 
     def put(self, rows: Array, other: Estimates) -> None:
-        """Overwrite ``rows`` with the rows of ``other``."""
+        """Overwrite some rows, in place.
+
+        Parameters
+        ----------
+        rows : ndarray
+            The numbers of the rows, or a mask.
+        other : Estimates
+            One new row for each of them.
+        """
         for field in attrs.fields(Estimates):
             getattr(self, field.name)[rows] = getattr(other, field.name)
 
     def failing(self, mask: Array, reason: Array) -> Estimates:
-        """These estimates with the rows in ``mask`` failed; a row keeps its first reason."""
+        """Return these estimates with some rows marked as failed.
+
+        Parameters
+        ----------
+        mask : ndarray of bool, shape (B,)
+            The rows to fail.
+        reason : str or ndarray of str
+            Why. A row that has failed already keeps its first reason.
+
+        Returns
+        -------
+        Estimates
+            A copy, or these estimates themselves if no row is marked.
+        """
         if not mask.any():
             return self
         return Estimates(

@@ -26,9 +26,12 @@ Quantity = Callable[[Values], Array]
 
 
 class Estimator(Component):
-    """A way to estimate parameters. Give one of ``objective``, ``estimate_one`` and ``estimate``.
+    """A method of estimating the parameters of a family.
 
-    Raise ``FitError`` to refuse a family or a kind of sample, and say what would work.
+    A subclass sets ``name``, and defines one of three methods: ``objective`` for a function to
+    minimise, ``estimate_one`` for a rule that takes one sample, or ``estimate`` for a rule that
+    takes a whole batch. To refuse a family or a kind of sample, raise ``FitError`` and say what
+    would work.
     """
 
     formula: str = ""
@@ -36,6 +39,7 @@ class Estimator(Component):
     is_likelihood: bool = False
     """Whether the estimates maximise the likelihood, so that its intervals and tests apply."""
     needs_failures: bool = True
+    """Whether a sample without any failure is refused."""
     allows_cutoff: bool = False
     """Whether it allows for right truncation. If not, it is never given a sample with cutoffs."""
     covers_data: bool = False
@@ -57,7 +61,7 @@ class Estimator(Component):
 
     @property
     def designs(self) -> tuple[Design, ...]:
-        """Designs of its own that a study must draw for it; see ``Problem.drawn_by``."""
+        """Further sampling designs that a study must draw for it; see ``Problem.drawn_by``."""
         return ()
 
     @property
@@ -66,32 +70,98 @@ class Estimator(Component):
         return False
 
     def prepare(self, sample: Sample) -> tuple[Any, ...]:
-        """What ``objective`` needs of a batch: arrays (B, ...), or objects indexed by row.
+        """Return what ``objective`` needs of a batch. It is called once for each search.
 
-        The default is the sorted failure times (B, n) of complete samples.
+        Parameters
+        ----------
+        sample : Sample
+            A batch of B samples.
+
+        Returns
+        -------
+        tuple
+            Arrays (B, ...), or other objects that can be indexed by row. By default, the sorted
+            failure times (B, n) of complete samples.
         """
         return (self.sorted_times(sample),)
 
     def objective(self, distribution: Distribution, /, *data: Any, **_: Any) -> Array:
-        """The value to minimise, summed over the last axis. Parameter values are (..., B, 1)."""
+        """Return the value to minimise.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The trial distribution. Each parameter value has the shape (..., B, 1).
+        *data : ndarray
+            What ``prepare`` returned.
+        **_
+            Unused. It lets a subclass name its own arguments.
+
+        Returns
+        -------
+        ndarray, shape (..., B)
+            The objective, summed over the observations of each sample.
+        """
         raise NotImplementedError(f"{type(self).__name__} minimises no objective.")
 
     def derivatives(
         self, distribution: Distribution, /, *data: Any, **_: Any
     ) -> tuple[Sequence[Array], Sequence[Sequence[Array]]] | None:
-        """The objective's derivatives (B,), laid out as a family's are, or None if unknown."""
+        """Return the exact derivatives of the objective, if they are known.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The trial distribution. Each parameter value has the shape (..., B, 1).
+        *data : ndarray
+            What ``prepare`` returned.
+        **_
+            Unused. It lets a subclass name its own arguments.
+
+        Returns
+        -------
+        tuple or None
+            The gradient and the Hessian, laid out as in ``Family.logpdf_derivatives``, with an
+            array (B,) for each entry. None asks for numerical derivatives.
+        """
         return None
 
     def estimate_one(
         self, family: Family, sample: Sample, fixed: Mapping[str, float]
     ) -> Mapping[str, float]:
-        """The free parameters' values for one sample; ``FitError`` fails that sample alone."""
+        """Estimate the parameters from one sample. Raising ``FitError`` fails this sample alone.
+
+        Parameters
+        ----------
+        family : Family
+            The family to fit.
+        sample : Sample
+            The data.
+        fixed : mapping
+            The values of the parameters that are not estimated.
+
+        Returns
+        -------
+        mapping
+            The estimate of each free parameter, by name.
+        """
         raise NotImplementedError(
             f"{type(self).__name__} must define objective, estimate_one or estimate."
         )
 
     def estimate(self, problem: Problem) -> Estimates:
-        """The estimates for a whole batch. Callers go through ``problem.solve``."""
+        """Estimate the parameters for a whole batch. To use it, call ``problem.solve``.
+
+        Parameters
+        ----------
+        problem : Problem
+            The model, the B samples and the fixed values.
+
+        Returns
+        -------
+        Estimates
+            One row for each sample.
+        """
         if type(self).objective is not Estimator.objective:
             search = partial(minimise, estimator=self)
             if len(problem.samples) > 1:
@@ -114,34 +184,120 @@ class Estimator(Component):
         return result
 
     def predict(self, problem: Problem, estimates: Estimates, quantity: Quantity) -> Array:
-        """The estimate (B, m) of a function of the parameters; by default the plug-in value."""
+        """Estimate a function of the parameters.
+
+        Parameters
+        ----------
+        problem : Problem
+            The model, the B samples and the fixed values.
+        estimates : Estimates
+            What ``estimate`` returned for that problem.
+        quantity : callable
+            Maps parameter values, each (..., B, 1), to m numbers (..., B, m), such as R(t) at m
+            times.
+
+        Returns
+        -------
+        ndarray, shape (B, m)
+            By default, the function at the estimated parameters.
+        """
         return quantity(estimates.columns)
 
     def interval(
         self, method: str, problem: Problem, quantity: Quantity, level: float
     ) -> tuple[Array, Array]:
-        """The bounds (B, m) by one of ``interval_methods``."""
+        """Return the bounds on a quantity by a method of this estimator's own.
+
+        Parameters
+        ----------
+        method : str
+            One of ``interval_methods``.
+        problem : Problem
+            The model, the B samples and the fixed values.
+        quantity : callable
+            Maps parameter values, each (..., B, 1), to m numbers (..., B, m), such as R(t) at m
+            times.
+        level : float
+            The two-sided confidence level.
+
+        Returns
+        -------
+        tuple of ndarray
+            The lower and the upper bounds, each (B, m).
+        """
         raise NotImplementedError(f"{type(self).__name__} must define interval.")
 
     def covariance_of(self, problem: Problem, estimates: Estimates) -> Array | None:
-        """Its own covariances (B, k, k), or None for the usual; NaN marks a missing variance."""
+        """Return this estimator's own covariances of the estimates, if it has them.
+
+        Parameters
+        ----------
+        problem : Problem
+            The model, the B samples and the fixed values.
+        estimates : Estimates
+            What ``estimate`` returned for that problem.
+
+        Returns
+        -------
+        ndarray of shape (B, k, k), or None
+            NaN marks a variance that does not exist. None asks for the usual method.
+        """
         return None
 
     def draw_parameters(
         self, problem: Problem, count: int, rng: np.random.Generator
     ) -> Array | None:
-        """Return draws (count, k) that carry the uncertainty of the parameters, in a batch of one.
+        """Return random parameter values that carry the uncertainty of the estimate.
 
-        A Bayes estimator gives draws from its posterior. None asks for bootstrap refits.
+        Parameters
+        ----------
+        problem : Problem
+            A batch of one sample.
+        count : int
+            The number of draws.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        ndarray of shape (count, k), or None
+            A Bayes estimator gives draws from its posterior. None asks for bootstrap refits.
         """
         return None
 
     def notes_on(self, problem: Problem, estimates: Estimates, quantity: Quantity) -> Sequence[str]:
-        """Sentences to go with the interval of a quantity, in a batch of one."""
+        """Return the notes to show with the interval of a quantity.
+
+        Parameters
+        ----------
+        problem : Problem
+            A batch of one sample.
+        estimates : Estimates
+            What ``estimate`` returned for that problem.
+        quantity : callable
+            Maps parameter values, each (..., B, 1), to m numbers (..., B, m), such as R(t) at m
+            times.
+
+        Returns
+        -------
+        sequence of str
+            Full sentences. By default there are none.
+        """
         return ()
 
     def sorted_times(self, sample: Sample) -> Array:
-        """The failure times in order; anything but complete, ungrouped data is refused."""
+        """Return the failure times in ascending order.
+
+        Parameters
+        ----------
+        sample : Sample
+            Exact failure times. Censoring, counts or late entry raise ``FitError``.
+
+        Returns
+        -------
+        ndarray
+            The times, sorted along the last axis.
+        """
         view = sample.as_censored()
         if view is not sample or not view.is_complete or view.count is not None:
             raise FitError(

@@ -1,4 +1,4 @@
-"""Starts in other basins, for a family with many parameters and no starts of its own."""
+"""Starting values near other local minima, for a family with many parameters."""
 
 from __future__ import annotations
 
@@ -9,18 +9,18 @@ import numpy as np
 from lifeframe.core.estimation.surface import ENOUGH, Surface
 from lifeframe.numerics import Array, find_root
 
-# A longer move of a power takes its coefficient out of the doubles, and so finds nothing.
+# After a longer move of an exponent, its coefficient would overflow.
 _MOVES = np.array([-4.0, -2.0, 2.0, 4.0])
-# Among a sample's nine points: the first failure, the middle one and the last.
+# Among the nine quantiles that summarise a sample: the first failure, the middle one and the last.
 _ANCHORS = np.array([0, 4, 8])
 _REACH = 650.0
 
 
 def restarts_from(surface: Surface, base: Array, rows: Array) -> Array:
-    """Starts (S, R, k), in each of which one coordinate of ``base`` (R, k) has moved far.
+    """Return new starts (S, R, k), each with one coordinate of ``base`` (R, k) moved far.
 
-    That alone would take the distribution away from the data. So a second coordinate first brings
-    the cdf back at one observation, and then all but the first are refitted.
+    That move alone would take the distribution away from the data. So a second coordinate restores
+    the cdf at one observation, and then all but the first are refitted.
     """
     size, k = base.shape
     held = np.repeat(np.arange(k), _MOVES.size)
@@ -52,13 +52,16 @@ def _anchored(
     helper: Array,
     anchor: Array,
 ) -> Array:
-    """The points (M, k), with coordinate ``helper`` moved until the cdf is back at the anchor."""
+    """Return the points (M, k) with one more coordinate moved, to restore the cdf at a time.
+
+    For each point, ``helper`` is that coordinate, and ``anchor`` is the index of that time.
+    """
     time = surface.points[0][0][rows[owner], anchor][:, None]
     direction = np.eye(points.shape[1])[helper]
 
     def odds(u: Array, some: Array) -> Array:
-        law = surface.problem.model.distributions(surface.values(u, rows[owner[some]]))[0]
-        logcdf, logsf = law.tails(time[some])
+        distribution = surface.problem.model.distributions(surface.values(u, rows[owner[some]]))[0]
+        logcdf, logsf = distribution.tails(time[some])
         return np.clip(np.arcsinh(logcdf - logsf)[:, 0], -50, 50)
 
     every = np.arange(len(points))

@@ -1,4 +1,4 @@
-"""Which parameters the data can never tell apart."""
+"""Finding redundant parameters, which no data could tell apart from the others."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -11,7 +11,7 @@ from lifeframe.numerics import Array
 
 _LEVELS = np.array([0.002, 0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99, 0.998])
 _STEP = 1e-3
-# A redundant parameter's effect differs from a blend of the others' by rounding error alone.
+# A redundant parameter's effect differs from a combination of the others' by rounding error alone.
 _INDEPENDENT = 1e-7
 
 # A family, and the position of each of its parameters among those of the whole problem.
@@ -21,10 +21,10 @@ Placed = tuple[Family, tuple[int, ...]]
 def redundant_parameters(
     families: tuple[Placed, ...], names: tuple[str, ...], fixed: Mapping[str, Array]
 ) -> dict[str, float]:
-    """The parameters to hold, with their values, so that the rest are identified.
+    """Return the parameters to hold fixed, with their values, so that the rest are identified.
 
-    A parameter is redundant if, at unremarkable values, the others can mimic its effect on the
-    cdf. The families' ``redundant`` declarations decide which of such a group is held.
+    A parameter is redundant if, at typical values, the others can reproduce its effect on the cdf.
+    Each family's ``redundant`` attribute decides which parameter of such a group is held.
     """
     if len(names) - len(fixed) < 2 and not any(family.redundant for family, _ in families):
         return {}
@@ -38,6 +38,7 @@ def _search(
     names: tuple[str, ...],
     known: tuple[tuple[str, float | None], ...],
 ) -> tuple[tuple[str, float], ...]:
+    """Return the redundant parameters, by the rank of the cdf's derivatives at three points."""
     hold_at, declared = {}, []
     for family, places in families:
         for parameter, place in zip(family.parameters, places, strict=True):
@@ -64,7 +65,7 @@ def _search(
 def _effects(
     family: Family, places: tuple[int, ...], offsets: Array, given: Mapping[int, float]
 ) -> Array:
-    """Derivatives (points, all parameters) of the log odds of failure at fixed times."""
+    """Return the derivatives (times, parameters) of the log odds of failure at fixed times."""
     k = len(places)
     shifts = np.r_[np.zeros((1, k)), np.kron([[1], [-1], [2], [-2]], np.eye(k))] * _STEP
     values = tuple(
@@ -87,6 +88,7 @@ def _effects(
 
 
 def _dependent_columns(effects: Array, order: list[int]) -> list[int]:
+    """Return the columns that are linear combinations of those earlier in ``order``."""
     kept: list[int] = []
     for j in order:
         columns = effects[:, [*kept, j]]

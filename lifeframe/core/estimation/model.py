@@ -15,7 +15,7 @@ from lifeframe.numerics import Array
 
 @attrs.frozen
 class Model:
-    """Families over one list of parameters."""
+    """One or more families whose parameters are kept in one list."""
 
     families: tuple[Family, ...]
     parameters: tuple[Parameter, ...]
@@ -25,11 +25,15 @@ class Model:
 
     @classmethod
     def single(cls, family: Family) -> Model:
+        """Return the model of one family."""
         return cls((family,), tuple(family.parameters), (tuple(range(len(family.parameters))),))
 
     @classmethod
     def joint(cls, families: Mapping[str, Family], shared: Sequence[str] = ()) -> Model:
-        """Labelled families. A parameter that is not shared is named ``label_parameter``."""
+        """Return the model of several labelled families that share some parameters.
+
+        A parameter that is not shared is named ``label_parameter``.
+        """
         merged: dict[str, Parameter] = {}
         places = []
         for label, family in families.items():
@@ -59,14 +63,14 @@ class Model:
         return " and ".join(dict.fromkeys(family.expression for family in self.families))
 
     def distributions(self, values: Values) -> list[Distribution]:
-        """Each family with its share of ``values``."""
+        """Return the distribution of each family at the model's parameter values."""
         return [
             Distribution(family, tuple(values[place] for place in places))
             for family, places in zip(self.families, self.places, strict=True)
         ]
 
     def derived(self, values: Values) -> dict[str, Array]:
-        """The families' derived quantities, labelled like the parameters."""
+        """Return the families' derived quantities, named like the parameters."""
         return {
             f"{label}_{name}" if label else name: value
             for label, part in zip(self.labels, self.distributions(values), strict=True)

@@ -70,7 +70,20 @@ class Objective:
         self._template = [problem.fixed.get(name) for name in problem.model.names]
 
     def values(self, u: Array, rows: Array) -> Values:
-        """Every parameter's values (..., R, 1) at coordinates (..., R, free)."""
+        """Convert coordinates to the values of every parameter.
+
+        Parameters
+        ----------
+        u : ndarray, shape (..., R, free)
+            The coordinates.
+        rows : ndarray of int, shape (R,)
+            The sample that each point belongs to.
+
+        Returns
+        -------
+        tuple of ndarray
+            One array (..., R, 1) for each parameter, the fixed ones too.
+        """
         values = [v[rows] if isinstance(v, np.ndarray) else v for v in self._template]
         plain = np.exp(u) if self._all_logs and abs(u).max() < _PLAIN_LOGS else None
         for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
@@ -79,21 +92,60 @@ class Objective:
         return tuple(values)
 
     def table(self, u: Array, rows: Array) -> Array:
-        """Every parameter's values (R, k) at coordinates (R, free)."""
+        """Convert coordinates to a table of the values of every parameter.
+
+        Parameters
+        ----------
+        u : ndarray, shape (R, free)
+            The coordinates.
+        rows : ndarray of int, shape (R,)
+            The sample that each point belongs to.
+
+        Returns
+        -------
+        ndarray, shape (R, k)
+            One row of values for each point.
+        """
         table = np.empty((len(u), len(self._template)))
         for place, column in enumerate(self.values(u, rows)):
             table[:, place : place + 1] = column
         return table
 
     def coordinates(self, table: Array, rows: Array) -> Array:
-        """The inverse of ``table``, which may have leading axes."""
+        """Convert a table of parameter values to coordinates.
+
+        Parameters
+        ----------
+        table : ndarray, shape (..., R, k)
+            The values of every parameter.
+        rows : ndarray of int, shape (R,)
+            The sample that each point belongs to.
+
+        Returns
+        -------
+        ndarray, shape (..., R, free)
+            The coordinates, which are NaN for a value outside its range.
+        """
         u = np.empty((*table.shape[:-1], len(self.free)))
         for j, (place, axis) in enumerate(zip(self.free, self.axes, strict=True)):
             u[..., j : j + 1] = axis.coordinate(table[..., place : place + 1], rows)
         return u
 
     def at_values(self, values: Values, rows: Array) -> Array:
-        """The scaled objective at parameter values (..., R, 1)."""
+        """Evaluate the objective at parameter values.
+
+        Parameters
+        ----------
+        values : tuple of ndarray
+            One array (..., R, 1) for each parameter.
+        rows : ndarray of int, shape (R,)
+            The sample that each point belongs to.
+
+        Returns
+        -------
+        ndarray, shape (..., R)
+            The objective, divided by ``unit`` if there is one.
+        """
         total: Array = 0.0
         for distribution, data in zip(
             self.problem.model.distributions(values), self.data, strict=True
@@ -102,7 +154,10 @@ class Objective:
         return total if self.unit is None else total / self.unit[rows]
 
     def __call__(self, u: Array, rows: Array) -> Array:
-        """The scaled objective (S, R) at coordinates (S, R, free), a cache's worth at a time."""
+        """Return the scaled objective (S, R) at coordinates (S, R, free).
+
+        The points are evaluated in blocks that fit in the processor's cache.
+        """
         points, count = u.shape[:2]
         result = np.empty((points, count))
         row_step = max(1, CACHE_ELEMENTS // (points * self._width))
@@ -181,7 +236,23 @@ class Objective:
         return found[found.value.reshape(count, size).argmin(axis=0) * size + np.arange(size)]
 
     def is_admissible(self, u: Array, owners: Array) -> Array:
-        """Return whether each point (R, free) could be the answer, and is no spurious maximum."""
+        """Return whether each point may be an estimate, and is no spurious maximum.
+
+        A maximum is spurious if a part of the model, such as one population of a mixture, rests on
+        too few failures.
+
+        Parameters
+        ----------
+        u : ndarray, shape (R, free)
+            The coordinates.
+        owners : ndarray of int, shape (R,)
+            The sample that each point belongs to.
+
+        Returns
+        -------
+        ndarray of bool, shape (R,)
+            False for a spurious maximum.
+        """
         spare = np.full(len(u), np.inf)
         for j, family in enumerate(self.problem.model.families):
             if family.has_spikes and self.estimator.is_likelihood:
@@ -215,29 +286,33 @@ class Objective:
         return self._offered(np.zeros((1, len(self.free))), np.zeros(1, dtype=int)) is not None
 
     def _offered(self, u: Array, rows: Array) -> Any:
+        """Return the gradient and the Hessian that the estimator offers, or None."""
         distribution = self.problem.model.distributions(self.values(u, rows))[0]
         return self.estimator.derivatives(distribution, *self._picked(self.data[0], rows))
 
     def _derivatives(self, u: Array, rows: Array) -> tuple[Array, Array]:
+        """Return the exact gradient (R, free) and Hessian (R, free, free) at coordinates."""
         gradient, hessian = np.empty(u.shape), np.empty((*u.shape, u.shape[1]))
         # Derivatives keep some twenty temporaries alive, so fewer rows fit in the cache.
         step = max(1, CACHE_ELEMENTS // (3 * self._width))
         for first in range(0, len(u), step):
             some = np.s_[first : first + step]
-            slopes, bends = self._offered(u[some], rows[some])
+            first_order, second_order = self._offered(u[some], rows[some])
             for i, place in enumerate(self.free):
-                gradient[some, i] = slopes[place]
+                gradient[some, i] = first_order[place]
                 for j, other in enumerate(self.free[: i + 1]):
-                    hessian[some, i, j] = hessian[some, j, i] = bends[place][other]
+                    hessian[some, i, j] = hessian[some, j, i] = second_order[place][other]
         gradient[abs(u) > _PLAIN_LOGS] = np.nan
         unit = np.ones(len(u)) if self.unit is None else self.unit[rows]
         return gradient / unit[:, None], hessian / unit[:, None, None]
 
     def _picked(self, data: tuple[Any, ...], rows: Array) -> Sequence[Any]:
+        """Return the prepared data of some rows."""
         # A batch of one broadcasts against any number of rows, so it needs no copy.
         return data if len(self.problem) == 1 else [item[rows] for item in data]
 
     def _axis(self, place: int, linked: bool) -> Axis:
+        """Return the map from a coordinate to the parameter at position ``place``."""
         model = self.problem.model
         parameter = model.parameters[place]
         users = [part for part, places in enumerate(model.places) if place in places]
@@ -263,7 +338,7 @@ class Objective:
 
 
 def _data_limit(problem: Problem, part: int, side: int) -> Array:
-    """The time (B, 1) that the lower (0) or upper (1) end of the support must not pass."""
+    """Return the time (B, 1) that the lower (0) or upper (1) end of the support must not pass."""
     sample = problem.samples[part].as_censored()
     counted = sample.weights > 0
     if side == 0:

@@ -40,26 +40,42 @@ class Solver(Protocol):
 
 @attrs.frozen(eq=False)
 class Problem:
-    """A model, one batch of B samples for each of its families, and the values held fixed."""
+    """A batch of estimation problems: a model, B samples, and the values held fixed.
+
+    Attributes
+    ----------
+    model : Model
+        The families and their parameters. There is one family, except in a joint fit.
+    samples : tuple of Sample
+        A batch of B samples for each family.
+    fixed : mapping
+        The values that are not estimated, as numbers or arrays (B, 1). It includes ``held``.
+    held : tuple of str
+        The parameters that are fixed only because they are redundant.
+    start : ndarray of shape (B, k), or None
+        Values known to be near the answer. A search begins there.
+    truth : tuple or None
+        The values that generated the samples. Only a study knows them.
+    companions : tuple
+        Further, independent samples of the same model, drawn by other designs.
+    seed : int
+        The seed for estimators that simulate.
+    resampled_from : tuple or None
+        In a bootstrap, the fitted values that all the samples were drawn from.
+    in_study : bool
+        Whether the samples are the replications of a study.
+    """
 
     model: Model
     samples: tuple[Sample, ...]
     fixed: Mapping[str, Array] = attrs.field(factory=dict)
-    """Numbers, or (B, 1) arrays. It includes the redundant parameters."""
     held: tuple[str, ...] = ()
-    """The parameters that are fixed only because they are redundant."""
     start: Array | None = None
-    """(B, k) values known to be near the answer; a search then begins there alone."""
     truth: Values | None = None
-    """The values that generated the samples. Only a study knows them."""
     companions: tuple[tuple[Sample, ...], ...] = ()
-    """Further, independent samples of the same model, drawn by other designs."""
     seed: int = 0
-    """For estimators that simulate."""
     resampled_from: Values | None = None
-    """In a bootstrap, the fitted values that all the samples were drawn from."""
     in_study: bool = False
-    """Whether the samples are a study's replications."""
     _solved: dict[Any, Estimates] = attrs.field(factory=dict, init=False, repr=False)
 
     @classmethod
@@ -70,7 +86,24 @@ class Problem:
         fixed: Mapping[str, float] | None = None,
         **others: Any,
     ) -> Problem:
-        """A problem with ``fixed`` checked and the redundant parameters held."""
+        """Return a problem whose fixed values are checked and whose redundant parameters are held.
+
+        Parameters
+        ----------
+        model : Model
+            The families and their parameters.
+        samples : sequence of Sample
+            A batch for each family.
+        fixed : mapping, optional
+            One number for each parameter that is not to be estimated.
+        **others
+            Further attributes of the problem, such as ``seed``.
+
+        Returns
+        -------
+        Problem
+            The problem.
+        """
         given = check_values(model.title, model.parameters, fixed or {})
         if any(map(np.ndim, given.values())):
             raise DataError("Each fixed parameter takes a single number.")
@@ -81,13 +114,13 @@ class Problem:
 
     @property
     def family(self) -> Family:
-        """The family; an estimator that asks for it refuses joint fits."""
+        """The one family. For a joint fit of several families, this raises ``FitError``."""
         self._refuse_joint()
         return self.model.families[0]
 
     @property
     def sample(self) -> Sample:
-        """The batch of samples; an estimator that asks for it refuses joint fits."""
+        """The one batch of samples. For a joint fit, this raises ``FitError``."""
         self._refuse_joint()
         return self.samples[0]
 
@@ -105,7 +138,7 @@ class Problem:
         return len(self.samples[0])
 
     def __getitem__(self, rows: Array) -> Problem:
-        """The problems in ``rows``, an array of row numbers or a slice."""
+        """Return the problems in ``rows``, an array of row numbers or a slice."""
         subset = attrs.evolve(
             self,
             samples=tuple(sample[rows] for sample in self.samples),
@@ -117,7 +150,20 @@ class Problem:
         return subset
 
     def estimates(self, values: Mapping[str, Array], **others: Any) -> Estimates:
-        """Estimates from the free parameters' values by name, each a number or B of them."""
+        """Return ``Estimates`` from the values of the free parameters.
+
+        Parameters
+        ----------
+        values : mapping
+            For each free parameter, one number or B numbers.
+        **others
+            Further arguments of ``Estimates``.
+
+        Returns
+        -------
+        Estimates
+            A table that holds the fixed values too.
+        """
         named = {**values, **self.fixed}
         table = np.empty((len(self), len(self.model.names)))
         for j, name in enumerate(self.model.names):
@@ -125,19 +171,60 @@ class Problem:
         return Estimates(table, **others)
 
     def solve(self, estimator: Solver) -> Estimates:
-        """The estimator's results, computed once. A bad row fails alone, with its reason."""
+        """Apply an estimator to every sample. The result is kept for later calls.
+
+        Parameters
+        ----------
+        estimator : Estimator
+            The method of estimation.
+
+        Returns
+        -------
+        Estimates
+            A sample that cannot be fitted has a reason in ``failure``, and does not affect the
+            others.
+        """
         if estimator.expression not in self._solved:
             with np.errstate(all="ignore"):
                 self._solved[estimator.expression] = self._within_range(self._run(estimator))
         return self._solved[estimator.expression]
 
     def loglik(self, values: Values) -> Array:
+        """Return the log-likelihood of each sample.
+
+        Parameters
+        ----------
+        values : tuple of ndarray
+            One array (..., B, 1) for each parameter.
+
+        Returns
+        -------
+        ndarray, shape (..., B)
+            The log-likelihoods, summed over the families of a joint fit.
+        """
         with np.errstate(all="ignore"):
             pairs = zip(self.samples, self.model.distributions(values), strict=True)
             return sum(sample.loglik(distribution) for sample, distribution in pairs)
 
     def simulate(self, row: int, values: Values, batch: int, rng: np.random.Generator) -> Problem:
-        """``batch`` problems drawn at ``values`` (numbers) and observed as ``row`` was."""
+        """Return new problems whose samples are drawn and censored as one row was.
+
+        Parameters
+        ----------
+        row : int
+            The sample to imitate.
+        values : tuple of float
+            The parameter values to draw from.
+        batch : int
+            The number of samples.
+        rng : numpy.random.Generator
+            The source of randomness.
+
+        Returns
+        -------
+        Problem
+            A batch of that size.
+        """
         parts = self.model.distributions(values)
 
         def draw(group: tuple[Sample, ...]) -> tuple[Sample, ...]:
@@ -154,13 +241,37 @@ class Problem:
         )
 
     def with_companions(self, companions: tuple[tuple[Sample, ...], ...]) -> Problem:
-        """This problem with further samples; what was solved without them is kept."""
+        """Return this problem with further samples. Results that were computed already are kept.
+
+        Parameters
+        ----------
+        companions : tuple of tuple of Sample
+            For each further design, a batch for each family.
+
+        Returns
+        -------
+        Problem
+            The wider problem.
+        """
         wider = attrs.evolve(self, companions=companions)
         wider._solved.update(self._solved)
         return wider
 
     def drawn_by(self, design: Design, kind: type[Sample]) -> Problem | None:
-        """This problem on its samples that come from ``design``, or else that are of ``kind``."""
+        """Return this problem on those of its samples, or companions, that come from a design.
+
+        Parameters
+        ----------
+        design : Design
+            The wanted design.
+        kind : type
+            The class of sample to take if none has exactly that design.
+
+        Returns
+        -------
+        Problem or None
+            None if there are no such samples.
+        """
         groups = (self.samples, *self.companions)
         exact = (g for g in groups if all(s.design == design.for_part(i) for i, s in enumerate(g)))
         alike = (g for g in groups if all(isinstance(sample, kind) for sample in g))
@@ -177,6 +288,7 @@ class Problem:
             )
 
     def _run(self, estimator: Solver) -> Estimates:
+        """Return the estimator's results, with those of unchecked families reviewed."""
         samples = (sample for group in (self.samples, *self.companions) for sample in group)
         if not estimator.allows_cutoff and any(sample.has_cutoff for sample in samples):
             raise FitError(
@@ -192,6 +304,7 @@ class Problem:
         return estimates
 
     def _estimate(self, estimator: Solver) -> Estimates:
+        """Return the estimates of the usable rows, and a reason for each of the others."""
         reasons = unusable_rows(self.model, self.samples, self.fixed, estimator.needs_failures)
         if reasons is None:
             return estimator.estimate(self)
@@ -201,6 +314,7 @@ class Problem:
         return result
 
     def _within_range(self, estimates: Estimates) -> Estimates:
+        """Return the estimates, with the rows failed that have a value outside its range."""
         for parameter, column in zip(self.model.parameters, estimates.values.T, strict=True):
             if not (allowed := parameter.allows(column)).all():
                 outside = f"the estimate of {parameter.name} lies outside {parameter.range_text}"

@@ -23,7 +23,10 @@ NO_FAILURES_ADVICE = (
 def unusable_rows(
     model: Model, samples: Sequence[Sample], fixed: Mapping[str, Array], needs_failures: bool
 ) -> Array | None:
-    """For each row of the batch, why it cannot be fitted or an empty string; None if all can."""
+    """Return why each row of a batch cannot be fitted, or None if all rows can.
+
+    A row that can be fitted has an empty string.
+    """
     reasons = None
     for part, sample in enumerate(samples):
         for mask, code, cause, advice in _faults(
@@ -45,6 +48,7 @@ def _faults(
     fixed: Mapping[str, Array],
     needs_failures: bool,
 ) -> Iterator[_Fault]:
+    """Yield each kind of fault in a batch, with the observations that have it."""
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
         rows = np.broadcast_to(none[:, None] & counted, sample.shape)
@@ -88,7 +92,7 @@ def _faults(
 def _known_support(
     model: Model, part: int, held: Mapping[str, Array]
 ) -> tuple[Array, Array, tuple[bool, bool]]:
-    """The widest support that the free parameters allow, and whether its ends are closed."""
+    """Return the widest support that the free parameters allow, and which ends are closed."""
     family, names = model.families[part], model.names
     fixed = {
         name: held[names[place]]
@@ -105,9 +109,9 @@ def _known_support(
 
 
 def without_spread(sample: CensoredSample, parameters: int) -> Array:
-    """The rows (B,) in which a single time is consistent with every observation.
+    """Return whether, in each row (B,), one failure time would agree with every observation.
 
-    That still places one parameter, unless the time could be as early as one likes.
+    Such data can still determine one parameter, unless that time could be arbitrarily early.
     """
     lower, upper = sample.lower, sample.upper
     if sample.count is not None:
@@ -117,7 +121,7 @@ def without_spread(sample: CensoredSample, parameters: int) -> Array:
 
 
 def explain_no_spread(sample: CensoredSample) -> Note:
-    """Why one sample that ``without_spread`` marks has no optimum."""
+    """Return the reason why a sample that ``without_spread`` marks has no estimate."""
     kept = sample[sample.weights > 0]
     time = kept.upper.min()
     if kept.lower.max() == -np.inf:

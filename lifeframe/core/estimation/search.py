@@ -41,7 +41,7 @@ _Starter = Callable[[Surface, Array], Array]
 
 
 def minimise(problem: Problem, estimator: Criterion) -> Estimates:
-    """The best optimum of each row, diagnosed."""
+    """Return the best optimum of each sample, with its status or its reason for failing."""
     result = Estimates.none(len(problem), len(problem.model.names), _NO_START)
     if len(problem) > _ROWS_AT_ONCE:
         for first in range(0, len(problem), _ROWS_AT_ONCE):
@@ -75,9 +75,9 @@ def _note_local_optimum(estimates: Estimates, row: np.integer, elsewhere: Failur
 
 
 def _solve_condensed(surface: Surface, quick: Surface, rows: Array, result: Estimates) -> None:
-    """Solve long samples by their stand-in, and go on with the samples where the two differ."""
+    """Solve long samples on a faster approximation, and again exactly where that differs."""
     _solve(quick, rows, result)
-    # The stand-in keeps the first and the last times, on which a density can collapse.
+    # The approximation keeps the first and the last times, on which a density can collapse.
     failed = rows[(result.failed & ~result.failed_with(FailureCode.UNBOUNDED))[rows]]
     if (rows := rows[~result.failed[rows]]).size:
         rough = result.objective[rows]
@@ -91,6 +91,7 @@ def _solve_condensed(surface: Surface, quick: Surface, rows: Array, result: Esti
 
 
 def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
+    """Try each source of starting values in turn, on the rows that have no estimate yet."""
     # What a search reached before it failed: a worse optimum must not pass for the best.
     to_beat = np.full(len(result), np.inf)
     starters = _starters(surface)
@@ -104,14 +105,17 @@ def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
 
 
 def _needs_exploring(surface: Surface) -> bool:
-    """Whether there may be basins that no start leads to. A simulation cannot afford to look."""
+    """Return whether to look for local minima that the starting values do not lead to.
+
+    Simulations do not look, because it would take too long.
+    """
     problem = surface.problem
     is_simulated = problem.in_study or problem.resampled_from is not None
     return surface.is_laborious and problem.start is None and not is_simulated
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
-    """Fail the rows whose data cannot place their parameters, and mark them."""
+    """Fail the rows whose times have no spread, and return a mask of those rows."""
     refused = np.zeros(len(problem), dtype=bool)
     model, free = problem.model, set(problem.free)
     for part, places in enumerate(model.places):
@@ -125,6 +129,7 @@ def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
 
 
 def _starters(surface: Surface) -> list[_Starter]:
+    """Return the functions that give starting values, the cheapest first."""
     problem = surface.problem
     starters: list[_Starter] = [family_starts, _wide_starts]
     if problem.start is not None:
@@ -139,7 +144,7 @@ def _starters(surface: Surface) -> list[_Starter]:
 
 
 def family_starts(surface: Surface, rows: Array) -> Array:
-    """The starts (starts, R, k) that the families offer, or that a quick search finds."""
+    """Return the starting values (starts, R, k) that the families offer or a quick search finds."""
     pairs = zip(surface.problem.model.families, surface.points, strict=True)
     offered = []
     for family, (time, p) in pairs:
@@ -152,6 +157,7 @@ def family_starts(surface: Surface, rows: Array) -> Array:
 
 
 def _wide_starts(surface: Surface, rows: Array) -> Array:
+    """Return starting values (starts, R, k) from a thorough search over each family's values."""
     model, offered = surface.problem.model, []
     for family, places, (time, p) in zip(model.families, model.places, surface.points, strict=True):
         fixed = {
@@ -164,7 +170,10 @@ def _wide_starts(surface: Surface, rows: Array) -> Array:
 
 
 def _combine(surface: Surface, rows: Array, offered: Sequence[Sequence[Values]]) -> Array:
-    """Pair the families' starts in order; the first family sets any shared parameter."""
+    """Return starting values for the whole model from those of its families.
+
+    The families' starts are paired in order, and the first family sets any shared parameter.
+    """
     model = surface.problem.model
     table = np.empty((max(map(len, offered)), len(rows), len(model.names)))
     for index, start in enumerate(table):
@@ -177,7 +186,10 @@ def _combine(surface: Surface, rows: Array, offered: Sequence[Sequence[Values]])
 def _search_from(
     surface: Surface, rows: Array, starts: Array, result: Estimates, to_beat: Array, explore: bool
 ) -> None:
-    """Search from every start (starts, R, k), and put each row's best sound end in ``result``."""
+    """Search from every start (starts, R, k), and put each row's best optimum in ``result``.
+
+    The ends are diagnosed from the lowest objective upwards, until one is a valid estimate.
+    """
     u = surface.coordinates(starts, rows)
     most = _HURRIED_STARTS if surface.is_hurried else _MOST_STARTS
     if len(u) > most or surface.estimator.objective_unit is None:
@@ -228,11 +240,11 @@ def _search_from(
                 if earlier.failure[row].code == FailureCode.UNBOUNDED or passed_over[own[row]]:
                     _note_local_optimum(found, row, earlier.failure[row])
             elif rank[pending[row]] >= usual:
-                # Trouble far afield is worth a remark, but is no reason to withhold an optimum.
+                # A failed search from a distant start gets a remark, but the optimum still counts.
                 passed_over[own[row]] = True
             elif found.failure[row].code not in (FailureCode.UNBOUNDED, FailureCode.SPURIOUS):
                 to_beat[own[row]] = minimum.value[runs[row]] * unit[own[row]]
-        # A later failure must not bury the first, more telling reason.
+        # The first reason for a failure is the most useful, so a later one does not replace it.
         noisy = found.failed_with(FailureCode.ROUNDING)
         keep = ~found.failed | is_first | noisy
         result.put(own[keep], found[keep])
@@ -241,7 +253,7 @@ def _search_from(
 
 
 def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple[Array, Minimum]:
-    """The searches so far, from ``u`` (starts * R, k), followed by more in other basins."""
+    """Search again from new starts, and return the starts and ends of all the searches."""
     size, k = len(rows), u.shape[1]
     starts = [surface.coordinates(_wide_starts(surface, rows), rows)]
     value, every = minimum.value.reshape(-1, size), np.arange(size)
@@ -267,7 +279,7 @@ def _explore(surface: Surface, rows: Array, u: Array, minimum: Minimum) -> tuple
 
 
 def _rank_and_scale(surface: Surface, u: Array, rows: Array) -> Array:
-    """Keep the most promising starts, and scale an objective that declares no unit."""
+    """Return the starts with the lowest objective, and scale an objective without a unit."""
     value = surface(u, rows)
     if surface.estimator.objective_unit is None:
         unit = np.ones(len(surface.problem)) if surface.unit is None else surface.unit

@@ -1,4 +1,4 @@
-"""Whether a family's functions can be believed at the values that a search has reached."""
+"""Checks that a family's functions are accurate at the values that a search has reached."""
 
 from __future__ import annotations
 
@@ -39,7 +39,10 @@ _LOG_FAR_TAIL = np.log(1e-9)
 
 
 def is_noise(distribution: Distribution, time: Array) -> Array:
-    """Whether the density has parted from the slope of the cdf, at ascending times (R, m)."""
+    """Return whether the density disagrees with the derivative of the cdf.
+
+    That shows rounding error in the formulas. The times (R, m) must be in ascending order.
+    """
     logpdf, logcdf, logsf = distribution.logs(time)
     unit = np.exp(logcdf + logsf - logpdf)
     ahead = distribution.tails(time + _OFFSETS.reshape(-1, *[1] * unit.ndim) * unit)
@@ -56,7 +59,10 @@ def is_noise(distribution: Distribution, time: Array) -> Array:
 
 
 def review(distribution: Distribution, estimates: Estimates) -> Estimates:
-    """Fail the rows whose values give no distribution, and remark on a cdf that stays below 1."""
+    """Return the estimates, with those rows failed whose values give no valid distribution.
+
+    A row whose cdf levels off below 1 gets a remark.
+    """
     family, ends = distribution.family, distribution.support
     x = time_at(_LINE, *ends)
     cdf = np.broadcast_to(typed_cdf(distribution, x), (len(estimates), _LINE.size))
@@ -90,7 +96,7 @@ def add_advised_remark(estimates: Estimates, row: np.integer, note: str, advice:
 
 
 def on_rounding(families: Iterable[Family]) -> list[str]:
-    """A sentence to follow the report of a doubtful figure, if a class may be to blame."""
+    """Return a warning about rounding error if a family is unchecked, and else an empty list."""
     found = (stranger for family in families for stranger in strangers(family))
     careful = all(getattr(stranger, "keeps_digits", False) for stranger in found)
     return [] if careful else [f"Rounding may be the cause, so this cannot be trusted. {ADVICE}."]

@@ -1,4 +1,4 @@
-"""The objective as the default search sees it, with what that search needs to know of it."""
+"""The objective with the private members that the default search needs."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import Derivatives
 
-# Among many searches of a laborious surface, each ends once its steps gain less than this.
+# Where a difficult model needs many searches, each ends once its steps gain less than this.
 ENOUGH = 3e-4
 _HURRIED_ITERATIONS = 50
 # About how many terms a condensed likelihood has.
@@ -28,9 +28,9 @@ _CONDENSED_WIDTH = 500
 
 
 class Surface(Objective):
-    """An objective with the members that are not public.
+    """An ``Objective`` with further members that are not public.
 
-    A ``guarded`` one is NaN wherever its value would be rounding error.
+    If ``guarded`` is true, it gives NaN wherever rounding error makes its value meaningless.
     """
 
     def __init__(self, problem: Problem, estimator: Criterion, *, guarded: bool = False) -> None:
@@ -58,9 +58,9 @@ class Surface(Objective):
         return other
 
     def condensed(self) -> Surface:
-        """Return a quick stand-in if a sample is long, and otherwise this objective itself.
+        """Return a faster approximation if a sample is long, and otherwise this objective.
 
-        It differs where a family is not smooth, so check it with ``agrees_with``.
+        The approximation differs where a family is not smooth, so check it with ``agrees_with``.
         """
         is_likelihood = self.estimator.is_likelihood and self.estimator.objective_unit == 1
         if not (is_likelihood and any(is_long(item) for own in self.data for item in own)):
@@ -84,23 +84,28 @@ class Surface(Objective):
         vars(self).pop("_chain_rule", None)
 
     def is_noise(self, values: Values, rows: Array) -> Array:
-        """Whether a family's functions have lost their digits at values (..., R, 1)."""
+        """Return whether rounding error has spoilt a family's functions at values (..., R, 1)."""
         pairs = zip(self.problem.model.distributions(values), self.points, strict=True)
-        return reduce(np.logical_or, (is_noise(law, time[rows]) for law, (time, _) in pairs))
+        return reduce(
+            np.logical_or, (is_noise(distribution, time[rows]) for distribution, (time, _) in pairs)
+        )
 
     @cached_property
     def is_unfamiliar(self) -> bool:
-        """Whether a family may not have been written with extreme values in mind."""
+        """Whether a family is unchecked, so that it may misbehave at extreme values."""
         return any(strangers(f) or not offers_starts(f) for f in self.problem.model.families)
 
     @cached_property
     def is_laborious(self) -> bool:
-        """Whether to expect several basins and long, curved valleys, with nothing to guide us."""
+        """Whether there are three or more free parameters, and no starting values are offered.
+
+        Such an objective often has several local minima and long, curved valleys.
+        """
         return len(self.free) >= 3 and not all(map(offers_starts, self.problem.model.families))
 
     @property
     def is_hurried(self) -> bool:
-        """Whether these are a bootstrap's refits, which need not follow a ridge to its end."""
+        """Whether these are bootstrap refits of a difficult model, which may stop early."""
         return self.problem.resampled_from is not None and self.is_laborious
 
     def limit_sides(self, u: Array, rows: Array) -> Array:

@@ -44,7 +44,10 @@ _GRAIN = 3e-8
 
 
 def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Estimates:
-    """Estimates for searches that went from ``start`` to ``minimum``, one for each of ``rows``."""
+    """Return the estimates of searches that went from ``start`` to ``minimum``.
+
+    Each row gets its status: an optimum, a bound or ridge, or a failure with its reason.
+    """
     estimates = Estimates(surface.table(minimum.x, rows), minimum.value.copy())
     if surface.free:
         rough = _is_rough(surface, rows, minimum)
@@ -66,13 +69,17 @@ def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> E
 
 
 def _fail_noise(surface: Surface, rows: Array, estimates: Estimates, suspects: Array) -> None:
+    """Mark the rows among ``suspects`` as failed if their objective is only rounding error."""
     if suspects.size and not surface.guarded and surface.is_unfamiliar:
         noisy = surface.is_noise(tuple(estimates.values[suspects].T[:, :, None]), rows[suspects])
         estimates.failure[suspects[noisy]] = NOISE
 
 
 def _is_rough(surface: Surface, rows: Array, minimum: Minimum) -> Array:
-    """Curvatures come from tiny differences, which far less rounding spoils than the value."""
+    """Return whether rounding error makes the objective rough at the end of each search.
+
+    Curvatures come from tiny differences, so they are spoilt long before the value is.
+    """
     if surface.problem.start is not None or not surface.is_unfamiliar:
         return np.zeros(len(rows), dtype=bool)
     steps = 1e-6 * np.arange(8)[:, None, None] * np.cos(np.arange(len(surface.free)))
@@ -81,6 +88,7 @@ def _is_rough(surface: Surface, rows: Array, minimum: Minimum) -> Array:
 
 
 def _is_doubtful(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Array:
+    """Return whether each search needs examining: it stalled, went far, or ended flat."""
     flattest, stiffest = minimum.curvature[:, 0], minimum.curvature[:, -1]
     travel = abs(minimum.x - start).max(axis=1)
     far = travel > FAR / 2
@@ -93,7 +101,11 @@ def _is_doubtful(surface: Surface, rows: Array, start: Array, minimum: Minimum) 
 def _examine(
     surface: Surface, rows: Array, start: Array, minimum: Minimum, retries: int = 2
 ) -> Estimates:
-    """Step either way along the doubtful direction, refit the rest, and see what happens."""
+    """Return the estimates of doubtful searches, from a step each way in the flat direction.
+
+    The other coordinates are refitted at each step. That tells an optimum from a ridge, and from an
+    unbounded likelihood.
+    """
     seen = Probes.around(surface, rows, start, minimum)
     unbounded = _is_unbounded(surface, rows, seen)
     ridge = ~unbounded & seen.is_ridge
@@ -159,7 +171,7 @@ def _finish_by_simplex(surface: Surface, rows: Array, start: Array) -> Estimates
 
 
 def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None:
-    """Put a parameter exactly on a legal bound that it has all but reached, if that is no worse."""
+    """Move a parameter onto an allowed bound that it has almost reached, if that fits as well."""
     for place, axis in zip(surface.free, surface.axes, strict=True):
         if not axis.has_closed_bound and axis.meets_data is None:
             continue
@@ -178,6 +190,7 @@ def _snap_to_bounds(surface: Surface, rows: Array, estimates: Estimates) -> None
 
 
 def _explain_unbounded(surface: Surface, edge: Array, lead: int) -> Failure:
+    """Return the failure that names the parameter along which the objective is unbounded."""
     place = surface.free[lead]
     parameter = surface.problem.model.parameters[place]
     what = "likelihood" if surface.estimator.is_likelihood else "objective"

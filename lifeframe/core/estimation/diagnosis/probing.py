@@ -21,10 +21,13 @@ _MOST_STRIDES = 14
 
 @attrs.frozen(eq=False)
 class Probes:
-    """What lies a step further out from where each search ended, and a step back."""
+    """The objective one step beyond the end of each search, and one step before it.
+
+    In each step one coordinate, the lead, is moved, and the others are refitted.
+    """
 
     minimum: Minimum
-    came: Array
+    displacement: Array
     """The move from the start of the search to its end."""
     limit: Array
     """-1 or 1 for each coordinate that is at its floor or ceiling, and otherwise 0."""
@@ -40,10 +43,10 @@ class Probes:
     @classmethod
     def around(cls, surface: Surface, rows: Array, start: Array, minimum: Minimum) -> Probes:
         """Return the probes of searches that went from ``start`` to ``minimum``."""
-        x, index, came = minimum.x, np.arange(len(rows)), minimum.x - start
+        x, index, displacement = minimum.x, np.arange(len(rows)), minimum.x - start
         limit = surface.limit_sides(x, rows)
         at_limit: Array = limit.any(axis=1)
-        lead, path = _doubtful_direction(minimum, came, limit)
+        lead, path = _doubtful_direction(minimum, displacement, limit)
         # A limit folds the coordinate, so the step back from one is longer.
         back = np.where(at_limit, _STEP + 1, _STEP)[:, None]
         points = np.r_[x + _STEP * path, x - back * path]
@@ -52,9 +55,9 @@ class Probes:
         fall, motion = (behind.value - minimum.value) / _STEP, (x - behind.x) / _STEP
 
         # Where a valley has grown too narrow to refit in, look back to where it was still wide.
-        half = abs(came[index, lead]) / 2
+        half = abs(displacement[index, lead]) / 2
         if (unsure := np.flatnonzero(~at_limit & (half > _STEP) & (fall > 0.01))).size:
-            midway = _midway(surface, rows[unsure], x[unsure], came[unsure], lead[unsure])
+            midway = _midway(surface, rows[unsure], x[unsure], displacement[unsure], lead[unsure])
             wide = surface.refit(midway, rows[unsure], lead[unsure])
             gentler = (wide.value - minimum.value[unsure]) / half[unsure]
             motion[unsure] = np.where(
@@ -63,7 +66,7 @@ class Probes:
                 motion[unsure],
             )
             fall[unsure] = np.fmin(fall[unsure], gentler)
-        return cls(minimum, came, limit, lead, ahead, behind, fall, motion)
+        return cls(minimum, displacement, limit, lead, ahead, behind, fall, motion)
 
     @property
     def at_limit(self) -> Array:
@@ -71,7 +74,7 @@ class Probes:
 
     @property
     def travel(self) -> Array:
-        return abs(self.came).max(axis=1)
+        return abs(self.displacement).max(axis=1)
 
     @property
     def rise_ahead(self) -> Array:
@@ -108,8 +111,10 @@ class Probes:
         backwards &= (self.travel < FAR) | (self.rise_behind < -_LEAST_RISE)
         motion = np.where(backwards[:, None], -self.motion, self.motion)
         # Refits in a narrow valley are noise, but the way there shows where it leads.
-        came = self.came / self.travel[:, None]
-        motion = np.where(self._is_narrow[:, None] & (abs(came) > 0.5), came, motion)
+        displacement = self.displacement / self.travel[:, None]
+        motion = np.where(
+            self._is_narrow[:, None] & (abs(displacement) > 0.5), displacement, motion
+        )
         return np.where(self.limit != 0, self.limit, motion)
 
     @property
@@ -135,25 +140,27 @@ class Probes:
         return x
 
 
-def _doubtful_direction(minimum: Minimum, came: Array, limit: Array) -> tuple[Array, Array]:
+def _doubtful_direction(minimum: Minimum, displacement: Array, limit: Array) -> tuple[Array, Array]:
     """Return the coordinate to move, and the direction in which it takes a unit step outwards."""
-    index = np.arange(len(came))
+    index = np.arange(len(displacement))
     at_limit: Array = limit.any(axis=1)
     # The Hessian of a search that stalled far out is mostly noise; its path says more.
-    stalled = ~minimum.converged & (abs(came).max(axis=1) > FAR)
-    path = np.where(stalled[:, None], came, minimum.axes[:, 0])
+    stalled = ~minimum.converged & (abs(displacement).max(axis=1) > FAR)
+    path = np.where(stalled[:, None], displacement, minimum.axes[:, 0])
     path = np.where(at_limit[:, None], abs(limit), path)
     lead = abs(path).argmax(axis=1)
-    outward = np.where(abs(came[index, lead]) > 2, came[index, lead], minimum.x[index, lead])
+    outward = np.where(
+        abs(displacement[index, lead]) > 2, displacement[index, lead], minimum.x[index, lead]
+    )
     outward = np.where(at_limit, limit[index, lead], np.where(outward < 0, -1, 1))
     return lead, path / path[index, lead, None] * outward[:, None]
 
 
-def _midway(surface: Surface, rows: Array, x: Array, came: Array, lead: Array) -> Array:
+def _midway(surface: Surface, rows: Array, x: Array, displacement: Array, lead: Array) -> Array:
     """Return points half the way back. One coordinate that settled early may stay where it is."""
     index, k = np.arange(len(x)), x.shape[1]
     moving = np.repeat(1 - np.eye(k)[:, None], len(x), axis=1)
     moving[:, index, lead] = 1
-    points = x - moving * came / 2
+    points = x - moving * displacement / 2
     best = np.nan_to_num(surface(points, rows), nan=np.inf).argmin(axis=0)
     return points[best, index]

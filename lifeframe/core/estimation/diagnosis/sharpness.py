@@ -25,14 +25,15 @@ class Sharpness:
 
     @classmethod
     def at(cls, surface: Surface, u: Array, rows: Array) -> Sharpness:
+        """Return the sharpness of the distributions at coordinates ``u``."""
         steepness, density = [], []
-        laws = surface.problem.model.distributions(surface.values(u, rows))
-        for law, sample, (time, _) in zip(
-            laws, surface.problem.samples, surface.points, strict=True
+        distributions = surface.problem.model.distributions(surface.values(u, rows))
+        for distribution, sample, (time, _) in zip(
+            distributions, surface.problem.samples, surface.points, strict=True
         ):
             view = thinned(sample).as_censored()
             x, counted = view.lower[rows], (view.exact & (view.weights > 0))[rows]
-            logpdf, logcdf, logsf = law.logs(x)
+            logpdf, logcdf, logsf = distribution.logs(x)
             quarter = np.ptp(time[rows], axis=1, keepdims=True) / 4
             scale = np.fmin(*(np.where(each > 0, each, np.nan) for each in (quarter, abs(x))))
             climb = logpdf - logcdf - logsf + np.log(np.nan_to_num(scale, nan=1.0))
@@ -42,10 +43,15 @@ class Sharpness:
 
     @property
     def is_sharp(self) -> Array:
+        """Whether the cdf of each row is nearly a jump at some failure."""
         return self.steepness.max(axis=1) > _SHARP
 
     def grew_from(self, before: Sharpness, gain: Array) -> Array:
-        """Whether the sharpest point's density, and the objective, keep pace with its climb."""
+        """Return whether the likelihood has grown only because a peak has become sharper.
+
+        In that case the log density at the sharpest point and the ``gain`` in the objective both
+        rise about as much as the log steepness.
+        """
         point = np.arange(len(gain)), self.steepness.argmax(axis=1)
         climb = self.steepness[point] - before.steepness[point]
         growth = self.logpdf[point] - before.logpdf[point]
@@ -54,16 +60,16 @@ class Sharpness:
 
 
 def support_meets_data(surface: Surface, values: Values, rows: Array) -> tuple[Array, Array]:
-    """Whether an end of each row's support touches the data, and has a pole of the density."""
+    """Return whether an end of each support touches the data, and whether it is a pole."""
     touches, pole = np.zeros((2, len(rows)), dtype=bool)
-    laws = surface.problem.model.distributions(values)
-    for law, sample in zip(laws, surface.problem.samples, strict=True):
+    distributions = surface.problem.model.distributions(values)
+    for distribution, sample in zip(distributions, surface.problem.samples, strict=True):
         view = thinned(sample).as_censored()
         x, counted, exact = view.time[rows], view.weights[rows] > 0, view.exact[rows]
-        for end in law.support:
+        for end in distribution.support:
             near = counted & (abs(x - end) < _TOUCHING * np.ptp(x, axis=1, keepdims=True))
             if near.any():
-                falling = law.logpdf(x) - law.logpdf(end + 10 * (x - end)) > 0.05
+                falling = distribution.logpdf(x) - distribution.logpdf(end + 10 * (x - end)) > 0.05
                 touches |= near.any(axis=1)
                 pole |= (near & exact & falling).any(axis=1)
     return touches, pole

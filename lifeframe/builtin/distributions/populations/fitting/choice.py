@@ -1,7 +1,9 @@
-"""Which maximum is the answer: the highest proper one at which every part has failures enough.
+"""Choosing among the maxima of a compound family's likelihood.
 
-The highest point of all is no answer, since a part can shrink onto one failure and take the
-likelihood to infinity. Nor is a part that sits on a few close failures, which chance provides.
+The estimate is the highest interior maximum at which every part has enough failures. The highest
+point of all cannot be used: a part can shrink onto one failure, which makes the likelihood
+infinite. A part that covers only a few close failures is left out too, since such clusters arise by
+chance.
 """
 
 from __future__ import annotations
@@ -14,7 +16,7 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.populations.compound import Compound, Values
-from lifeframe.builtin.distributions.populations.fitting.climbing import ROUNDS, Ends, Landscape
+from lifeframe.builtin.distributions.populations.fitting.climbing import ROUNDS, Ends, MultiStart
 from lifeframe.builtin.distributions.populations.fitting.condensing import merged, thinned
 from lifeframe.builtin.distributions.populations.fitting.derivatives import Derivatives
 from lifeframe.builtin.distributions.populations.fitting.simpler import Reduced, reduce
@@ -30,13 +32,13 @@ _Search = Callable[[lf.Problem], lf.Estimates]
 _ELEMENTS = 10_000
 # A ridge or a bound within a part is the answer only if it is this much higher.
 _CLEARLY = 2.0
-# A stand-in for a long sample can misplace a maximum by about this much log-likelihood.
+# A shortened sample can misplace a maximum by about this much log-likelihood.
 _ROUGHLY = 5.0
 _NUMBERS = ("no", "one", "two")
 
 
 class Searched(Compound):
-    """A compound family with its fit."""
+    """A compound family with the search for its maximum likelihood estimate."""
 
     def starts(self, time: Array, p: Array) -> list[Values]:
         starts = plain_starts(self, Steps.through(time, p))
@@ -69,79 +71,93 @@ class Searched(Compound):
 
 
 def _nearby(family: Compound, problem: lf.Problem) -> Ends:
-    """The acceptable maxima that the problem's own starts lead to."""
-    owner, bar = np.arange(len(problem)), np.full(len(problem), np.inf)
-    ends = Landscape(family, problem).climb(problem.start, owner, bar, ROUNDS[:3])
+    """Return the acceptable maxima that are reached from ``problem.start``."""
+    owner, to_beat = np.arange(len(problem)), np.full(len(problem), np.inf)
+    ends = MultiStart(family, problem).climb(problem.start, owner, to_beat, ROUNDS[:3])
     return ends[ends.is_proper & ends.qualifies]
 
 
 def _from_scratch(
     family: Compound, problem: lf.Problem, estimator: lf.Estimator, search: _Search
 ) -> lf.Estimates:
+    """Return the best acceptable maximum of each sample, or else its best simpler model."""
     rough = attrs.evolve(problem, samples=(thinned(problem.sample),))
     steps = Steps.of(rough.sample.as_censored())
     reduced = reduce(family, problem, estimator, steps)
-    result, landscape = reduced.estimates, Landscape(family, problem)
-    bar = np.where(result.failed, np.inf, reduced.objective)
+    result, searches = reduced.estimates, MultiStart(family, problem)
+    to_beat = np.where(result.failed, np.inf, reduced.objective)
     starts = many_starts(family, steps, reduced.first, problem.fixed)
     if rough.sample is problem.sample:
-        ends = _explored(landscape, starts, bar)
+        ends = _explored(searches, starts, to_beat)
     else:
         level = np.where(result.failed, np.inf, -rough.loglik(result.columns))
-        ends = _refined(landscape, _explored(Landscape(family, rough), starts, level), level, bar)
+        ends = _refined(
+            searches, _explored(MultiStart(family, rough), starts, level), level, to_beat
+        )
 
     for row in range(len(problem)):
         _explain_reduction(family, reduced, row)
-    best = ends.best(ends.is_proper & ends.qualifies & (ends.objective < bar[ends.owner] - 1e-7))
+    best = ends.best(
+        ends.is_proper & ends.qualifies & (ends.objective < to_beat[ends.owner] - 1e-7)
+    )
     result.put(best.owner, lf.Estimates(best.values, best.objective))
-    bar[best.owner] = best.objective
-    bar -= _CLEARLY * (len(family.parts) > 1)
-    open_ended = ends.qualifies & ~ends.is_proper & ~ends.is_spike
-    if (edgy := ends.best(open_ended & (ends.objective < bar[ends.owner] - 1e-3))).owner.size:
-        found = search(attrs.evolve(problem[edgy.owner], start=edgy.values))
-        judged = landscape.judge(found.values, edgy.owner, found.objective)
-        good = judged.qualifies & ~judged.is_spike & (found.objective < bar[edgy.owner] - 1e-3)
-        result.put(edgy.owner[good], found[good])
-    _remark(family, result, reduced, ends, family.chance_gain(landscape.view.failures))
+    to_beat[best.owner] = best.objective
+    to_beat -= _CLEARLY * (len(family.parts) > 1)
+    open_ended = ends.qualifies & ~ends.is_proper & ~ends.has_collapsed
+    if (
+        on_edge := ends.best(open_ended & (ends.objective < to_beat[ends.owner] - 1e-3))
+    ).owner.size:
+        found = search(attrs.evolve(problem[on_edge.owner], start=on_edge.values))
+        judged = searches.judge(found.values, on_edge.owner, found.objective)
+        good = (
+            judged.qualifies
+            & ~judged.has_collapsed
+            & (found.objective < to_beat[on_edge.owner] - 1e-3)
+        )
+        result.put(on_edge.owner[good], found[good])
+    _remark(family, result, reduced, ends, family.chance_gain(searches.view.failures))
     return result
 
 
-def _explored(landscape: Landscape, starts: Array, bar: Array) -> Ends:
-    """The ends from starts (S, B, k). Without spikes, the first usually settles the matter."""
-    rows, ended = np.arange(len(bar)), []
-    if not landscape.family.has_spikes:
-        ended.append(first := landscape.climb(starts[0], rows, bar))
-        settled = first.owner[first.is_proper & (first.objective < bar[first.owner])]
+def _explored(searches: MultiStart, starts: Array, to_beat: Array) -> Ends:
+    """Return the ends of searches from starts (S, B, k).
+
+    If the likelihood is bounded, the other starts are tried only where the first one fails.
+    """
+    rows, ended = np.arange(len(to_beat)), []
+    if not searches.family.has_spikes:
+        ended.append(first := searches.climb(starts[0], rows, to_beat))
+        settled = first.owner[first.is_proper & (first.objective < to_beat[first.owner])]
         rows, starts = np.setdiff1d(rows, settled), starts[1:]
     if rows.size:
         owner = np.tile(rows, len(starts))
-        ended.append(landscape.climb(np.concatenate(starts[:, rows]), owner, bar))
+        ended.append(searches.climb(np.concatenate(starts[:, rows]), owner, to_beat))
     return Ends.joined(ended)
 
 
-def _refined(landscape: Landscape, rough: Ends, level: Array, bar: Array) -> Ends:
-    """The promising ends of a search on a stand-in, climbed again on the samples themselves.
+def _refined(searches: MultiStart, rough: Ends, level: Array, to_beat: Array) -> Ends:
+    """Return the best ends of a search on shortened samples, refined on the full samples.
 
-    ``level`` and ``bar`` are the simpler model's objective on the one and on the other.
+    ``level`` and ``to_beat`` are the objectives of the simpler model on those two.
     """
-    sound = rough.qualifies & ~rough.is_spike
-    top = rough.lowest(rough.is_sturdy, level)[rough.owner]
+    sound = rough.qualifies & ~rough.has_collapsed
+    top = rough.lowest(rough.is_trusted, level)[rough.owner]
     near = rough.is_proper & (rough.objective < top + _ROUGHLY)
     chosen = Ends.joined(
         [
-            rough.best(near & rough.is_sturdy, 2),
-            rough.best(near & sound & ~rough.is_sturdy, 2),
+            rough.best(near & rough.is_trusted, 2),
+            rough.best(near & sound & ~rough.is_trusted, 2),
             rough.best(near & ~sound),
             rough.best(sound & ~rough.is_proper & (rough.objective < top - _CLEARLY)),
         ]
     )
     if not chosen.owner.size:
         return chosen
-    return landscape.climb(chosen.values, chosen.owner, bar, ROUNDS[:3])
+    return searches.climb(chosen.values, chosen.owner, to_beat, ROUNDS[:3])
 
 
 def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
-    """Say why the simpler model is the answer, in case nothing better is found."""
+    """Write the remark that says why the simpler model is used if nothing better is found."""
     estimates, title, parts = reduced.estimates, reduced.title[row], reduced.parts[row]
     if len(family.parts) == 1:
         finding = "The data show no units that never fail"
@@ -166,6 +182,7 @@ def _explain_reduction(family: Compound, reduced: Reduced, row: int) -> None:
 def _remark(
     family: Compound, result: lf.Estimates, reduced: Reduced, ends: Ends, by_chance: Array
 ) -> None:
+    """Add remarks on gains that may be chance, and on higher maxima that were not used."""
     gain = reduced.objective - result.objective
     for row in np.flatnonzero((gain > 0) & (gain < by_chance)):
         what = f"a further {family.noun}" if len(family.parts) > 1 else "that some units never fail"
@@ -182,7 +199,7 @@ def _remark(
             f"A higher maximum (log-likelihood {-objective:.2f}) was passed over as spurious: a "
             f"{family.noun} in it rests on {fewest:.3g} failures, fewer than min_failures.",
         )
-    for row in np.unique(ends.owner[ends.is_spike & ends.qualifies & (gain[ends.owner] <= 0)]):
+    for row in np.unique(ends.owner[ends.has_collapsed & ends.qualifies & (gain[ends.owner] <= 0)]):
         result.add_remark(
             row,
             f"A {family.noun} could shrink onto tied failures, where the likelihood has no limit; "
@@ -191,9 +208,9 @@ def _remark(
 
 
 def _checked(family: Compound, problem: lf.Problem, found: lf.Estimates) -> lf.Estimates:
-    """Another estimator's optimum, with a warning where it breaks the rule."""
+    """Return another estimator's optimum, with a warning if a part has too few failures."""
     owner = np.arange(len(problem))
-    ends = Landscape(family, problem).judge(found.values, owner, found.objective)
+    ends = MultiStart(family, problem).judge(found.values, owner, found.objective)
     for row in np.flatnonzero(~ends.qualifies & ~found.failed):
         found.remark[row] = (
             f"A {family.noun} rests on {ends.fewest[row]:.3g} failures, so it may well be "
@@ -203,7 +220,7 @@ def _checked(family: Compound, problem: lf.Problem, found: lf.Estimates) -> lf.E
 
 
 def _labelled(family: Compound, found: lf.Estimates, fixed: Collection[str]) -> lf.Estimates:
-    """The estimates with their parts in the standard order."""
+    """Return the estimates with their parts in the standard order."""
     order = family.ordering(found.values, fixed)
     moved = (np.diff(order) < 0).any(axis=1) & ~found.failed
     places = np.arange(len(family.names))

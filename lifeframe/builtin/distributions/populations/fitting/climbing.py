@@ -1,4 +1,4 @@
-"""Climbing from many starts at once, and judging where each climb ends."""
+"""Searching a compound family's likelihood from many starts, and classifying the ends."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ from lifeframe.builtin.distributions.populations.compound import COLLAPSED, Comp
 from lifeframe.builtin.distributions.populations.fitting.derivatives import Derivatives
 from lifeframe.numerics import Array, Minimum
 
-# Newton steps between two looks at which climbs are worth going on with.
+# Newton steps between two looks at which searches are worth continuing.
 ROUNDS = (7, 6, 7, 10, 10, 10)
 # A maximum with a direction flatter than this is a ridge.
 _FLAT = 1e-5
-_HOPE = 100.0
-# After this many rounds, a climb goes on only if it could soon be the answer.
+_MOST_FURTHER_GAIN = 100.0
+# After this many rounds, a search goes on only if it could soon be the answer.
 _PATIENCE = 2
 
 
 @attrs.frozen(eq=False)
 class Ends:
-    """Where R climbs stand."""
+    """The points that R searches have reached, with what is known about each."""
 
     owner: Array
     """The sample that each belongs to."""
@@ -37,18 +37,18 @@ class Ends:
     """Whether every part has failures enough."""
 
     @property
-    def is_spike(self) -> Array:
+    def has_collapsed(self) -> Array:
         """Whether a part has shrunk onto a single time."""
         return (self.crowding > COLLAPSED) & ~self.is_proper
 
     @property
-    def is_sturdy(self) -> Array:
-        """Whether it is an answer that no grouping of neighbouring times could have made up."""
+    def is_trusted(self) -> Array:
+        """Whether it is an acceptable maximum that merging of nearby times cannot have created."""
         return self.is_proper & self.qualifies & (self.crowding < 0.15)
 
-    def lowest(self, mask: Array, bar: Array) -> Array:
-        """For each sample, the least objective among the ends in ``mask`` and its ``bar``."""
-        lowest = bar.copy()
+    def lowest(self, mask: Array, to_beat: Array) -> Array:
+        """Return, for each sample, the least of ``to_beat`` and the masked objectives."""
+        lowest = to_beat.copy()
         np.minimum.at(lowest, self.owner[mask], self.objective[mask])
         return lowest
 
@@ -57,11 +57,12 @@ class Ends:
 
     @classmethod
     def joined(cls, parts: list[Ends]) -> Ends:
+        """Return the ends of several groups of searches as one group."""
         columns = zip(*(attrs.astuple(part, recurse=False) for part in parts), strict=True)
         return cls(*map(np.concatenate, columns))
 
     def best(self, mask: Array, count: int = 1) -> Ends:
-        """For each sample, the ``count`` highest different ends among those in ``mask``."""
+        """Return, for each sample, the ``count`` best distinct ends among those in ``mask``."""
         rows = np.flatnonzero(mask)
         rows = rows[np.lexsort((self.objective[rows], self.owner[rows]))]
         owner, objective = self.owner[rows], self.objective[rows]
@@ -70,8 +71,8 @@ class Ends:
         return self[rows[rank < count]]
 
 
-class Landscape:
-    """Searches of a batch's likelihood, which give up as soon as they cannot be the answer."""
+class MultiStart:
+    """Searches of a batch's likelihood, each of which stops once it cannot be the best."""
 
     def __init__(self, family: Compound, problem: lf.Problem) -> None:
         self.family, self.problem, self.view = family, problem, problem.sample.as_censored()
@@ -79,9 +80,12 @@ class Landscape:
         self.derivatives = Derivatives.of(family, problem.sample)
 
     def climb(
-        self, starts: Array, owner: Array, bar: Array, rounds: tuple[int, ...] = ROUNDS
+        self, starts: Array, owner: Array, to_beat: Array, rounds: tuple[int, ...] = ROUNDS
     ) -> Ends:
-        """Climb from values (R, k). One with no hope of an objective below ``bar`` (B,) stops."""
+        """Return the ends of searches from values (R, k).
+
+        A search stops early if it is unlikely to bring its objective below ``to_beat`` (B,).
+        """
         u = self.objective.coordinates(starts, owner)
         # A start on a closed bound is moved just inside it.
         bounds = np.array([(p.lower, p.upper) for p in self.family.parameters]).T[:, None]
@@ -93,14 +97,18 @@ class Landscape:
             flattest = found.curvature[:, 0]
             ends = self.judge(self.objective.table(found.x, owner), owner, found.value)
             ends = attrs.evolve(ends, is_proper=found.converged & (flattest > _FLAT))
-            bar = ends.lowest(ends.is_sturdy, bar)
-            beaten = (found.value - _HOPE * found.gain > bar[owner] - 1e-4) & (flattest > -1e-2)
+            to_beat = ends.lowest(ends.is_trusted, to_beat)
+            beaten = (found.value - _MOST_FURTHER_GAIN * found.gain > to_beat[owner] - 1e-4) & (
+                flattest > -1e-2
+            )
             lost = (ends.fewest < 0.3) & ~ends.qualifies
             if len(ended) >= _PATIENCE:
                 progress = before - found.value
-                beaten |= found.value - 3 * progress > bar[owner]
+                beaten |= found.value - 3 * progress > to_beat[owner]
                 lost |= ~ends.qualifies | (progress < 1e-3)
-            going = np.isfinite(found.value) & ~(found.converged | beaten | lost | ends.is_spike)
+            going = np.isfinite(found.value) & ~(
+                found.converged | beaten | lost | ends.has_collapsed
+            )
             going &= ~_is_following(ends) & (len(ended) + 1 < len(rounds))
             ended.append(ends[~going])
             if not going.any():
@@ -109,7 +117,7 @@ class Landscape:
         return Ends.joined(ended)
 
     def judge(self, table: Array, owner: Array, objective: Array) -> Ends:
-        """Count each part's failures at values (R, k)."""
+        """Return values (R, k) as ``Ends``, with the failures of each part counted."""
         view = self.view if len(self.problem) == 1 else self.view[owner]
         short, fewest = np.full((2, len(table)), np.inf)
         crowding, proper = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
@@ -122,6 +130,8 @@ class Landscape:
         return Ends(owner, table, objective, proper, crowding, fewest, qualifies)
 
     def _minimise(self, u: Array, owner: Array, steps: int) -> Minimum:
+        """Take at most ``steps`` Newton steps, with exact derivatives if there are any."""
+
         def derivatives(at: Array, rows: Array) -> tuple[Array, Array]:
             assert self.derivatives is not None
             if not self.problem.fixed:
@@ -140,7 +150,7 @@ class Landscape:
 
 
 def _is_following(ends: Ends) -> Array:
-    """Which climbs are all but where a higher one of the same sample is."""
+    """Return which searches have almost reached the point of a better one of the same sample."""
     order = np.lexsort((ends.objective, ends.owner))
     owner, objective, fewest = (c[order] for c in (ends.owner, ends.objective, ends.fewest))
     following = np.zeros(order.size, dtype=bool)

@@ -1,4 +1,4 @@
-"""Shorter stand-ins for a batch of samples, so that many searches cost little."""
+"""Shortened versions of a batch of samples, on which many searches cost little."""
 
 import attrs
 import numpy as np
@@ -13,7 +13,7 @@ _GROUPS_IF_UNLIKE = 450
 
 
 def merged(sample: lf.Sample) -> lf.Sample:
-    """The same batch with equal rows counted once: failures in time order, then running units."""
+    """Return the batch with equal rows merged: failures in time order, then censored units."""
     if type(sample) is not lf.CensoredSample:
         return sample
     sample = attrs.evolve(sample, row_numbers=None)
@@ -26,9 +26,9 @@ def merged(sample: lf.Sample) -> lf.Sample:
 
 
 def thinned(sample: lf.Sample) -> lf.Sample:
-    """A ``merged`` batch with one row for each run of neighbours, if it is long.
+    """Return a long, merged batch with one row for each group of neighbouring times.
 
-    The runs are shortest at both ends, where a small population shows.
+    The groups are smallest at both ends, where a small population would show.
     """
     if type(sample) is not lf.CensoredSample:
         return sample
@@ -46,7 +46,10 @@ def thinned(sample: lf.Sample) -> lf.Sample:
 
 
 def _grouped(sample: lf.CensoredSample, breaks: Array) -> lf.CensoredSample:
-    """The middle unit of each run of rows, with the run's count; ``breaks`` is (B, n - 1)."""
+    """Return one row for each group of rows: its middle unit, with the group's count.
+
+    ``breaks`` (B, n - 1) is true between two rows of different groups.
+    """
     if breaks.all():
         return sample
     batch, n = sample.shape

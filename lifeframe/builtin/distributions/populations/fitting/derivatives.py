@@ -20,7 +20,7 @@ from lifeframe.builtin.distributions.weibull import Weibull
 from lifeframe.numerics import CACHE_ELEMENTS, Array, softplus
 
 # A log time that stands for age 0, and a standard score beyond which a Weibull part is spent.
-_FROM_NEW, _SPENT = -1e4, 100.0
+_FROM_NEW, _LARGEST_SCORE = -1e4, 100.0
 _DENSITY, _SURVIVAL, _HAZARD = range(3)
 
 
@@ -29,22 +29,28 @@ class _Term:
     """A logarithm (R, n), with its derivatives in the coordinates that it depends on."""
 
     value: Array
-    slopes: dict[int, Array]
-    bends: dict[tuple[int, int], Array]
+    gradients: dict[int, Array]
+    hessians: dict[tuple[int, int], Array]
 
     def __add__(self, other: _Term) -> _Term:
-        """The product of two terms that share no coordinate."""
-        return _Term(self.value + other.value, self.slopes | other.slopes, self.bends | other.bends)
+        """Return the logarithm of the product of two terms that share no coordinate."""
+        return _Term(
+            self.value + other.value,
+            self.gradients | other.gradients,
+            self.hessians | other.hessians,
+        )
 
 
 def _smallest_extreme(z: Array, function: int) -> tuple[Array, Array, Array]:
+    """Return a log function of the smallest extreme value distribution, with two derivatives."""
     if function == _HAZARD:
         return z, np.ones(z.shape), np.zeros(z.shape)
-    fall = -np.exp(np.minimum(z, _SPENT))
+    fall = -np.exp(np.minimum(z, _LARGEST_SCORE))
     return (z + fall, 1 + fall, fall) if function == _DENSITY else (fall, fall, fall)
 
 
 def _normal(z: Array, function: int) -> tuple[Array, Array, Array]:
+    """Return a log function of the standard normal distribution, with two derivatives."""
     logpdf = -0.5 * z * z - LOG_ROOT_TWO_PI
     if function == _DENSITY:
         return logpdf, -z, np.full(z.shape, -1.0)
@@ -56,8 +62,8 @@ def _normal(z: Array, function: int) -> tuple[Array, Array, Array]:
     )
 
 
-# A standard law's function with two derivatives; where the location of log time stands among the
-# parameters; and the sign that makes the other coordinate the log of the spread.
+# For each family: the function of its standard distribution, the position of the location of log
+# time among its parameters, and the sign that makes the other coordinate the log of the spread.
 _LINES: dict[type, tuple[Callable[[Array, int], tuple[Array, Array, Array]], int, float]] = {
     Weibull: (_smallest_extreme, 1, -1.0),
     Lognormal: (_normal, 0, 1.0),
@@ -66,7 +72,7 @@ _LINES: dict[type, tuple[Callable[[Array, int], tuple[Array, Array, Array]], int
 
 @attrs.frozen(eq=False)
 class _Rows:
-    """Observations of one kind, in log time (B, n). A window of observation counts negatively."""
+    """Observations of one kind, in log time (B, n). A truncation term has a negative count."""
 
     function: int
     count: Array
@@ -91,6 +97,7 @@ class Derivatives:
 
     @classmethod
     def of(cls, family: Compound, sample: lf.Sample) -> Derivatives | None:
+        """Return the exact derivatives, or None if the family or the sample has none."""
         known = all(type(part) in _LINES for part in family.parts)
         return cls(family, sample) if known and type(sample) is lf.CensoredSample else None
 
@@ -108,7 +115,7 @@ class Derivatives:
                 self.blocks.append(_Rows(function, count[:, some], *(y[:, some] for y in logs)))
 
     def __call__(self, u: Array, owners: Array) -> tuple[Array, Array]:
-        """At coordinates (R, k), whose row i belongs to the sample ``owners[i]``."""
+        """Return the gradient and Hessian at coordinates (R, k), for the samples ``owners``."""
         gradient, hessian = np.zeros(u.shape), np.zeros((*u.shape, u.shape[1]))
         for block in self.blocks:
             step = max(1, CACHE_ELEMENTS // (2 * block.count.shape[1]))
@@ -120,21 +127,24 @@ class Derivatives:
         return gradient, hessian
 
     def information(self, table: Array) -> Array:
-        """The Hessian (B, k, k) in the parameters themselves, at values (B, k)."""
-        links, slope, bend = np.empty((3, *table.shape))
+        """Return the Hessian (B, k, k) in the parameters themselves, at values (B, k)."""
+        links, derivative, curvature = np.empty((3, *table.shape))
         for j, (parameter, v) in enumerate(zip(self.family.parameters, table.T, strict=True)):
-            # A value's slope in its link, and its second derivative over that slope.
+            # A value's derivative in its link, and its second derivative divided by the first.
             if parameter.upper == 1:
-                slope[:, j], bend[:, j] = v * (1 - v), 1 - 2 * v
+                derivative[:, j], curvature[:, j] = v * (1 - v), 1 - 2 * v
             else:
-                slope[:, j], bend[:, j] = (v, 1.0) if parameter.lower == 0 else (1.0, 0.0)
+                derivative[:, j], curvature[:, j] = (v, 1.0) if parameter.lower == 0 else (1.0, 0.0)
             links[:, j] = parameter.link(v)
         gradient, hessian = self(links, np.arange(len(table)))
-        hessian -= (gradient * bend)[:, :, None] * np.eye(table.shape[1])
-        return hessian / slope[:, :, None] / slope[:, None, :]
+        hessian -= (gradient * curvature)[:, :, None] * np.eye(table.shape[1])
+        return hessian / derivative[:, :, None] / derivative[:, None, :]
 
     def _sums(self, block: _Rows, own: Array, u: Array) -> list[tuple[list[_Term], int]]:
-        """Sums whose logarithms add to a row's, and how many last terms of each are negative."""
+        """Return the sums of terms whose logarithms add up to a row's log-likelihood.
+
+        Each sum comes with the number of its last terms that are negative.
+        """
         y = block.lower[own]
         if block.upper is not None:
             after = self._survival(u, block.upper[own])
@@ -159,26 +169,30 @@ class Derivatives:
         for j in range(self.family.places[0].start):
             logit = u[:, j : j + 1]
             logp, logq = -softplus(-logit), -softplus(logit)
-            bend = {(j, j): -np.exp(logp + logq)}
-            weights.append(rest + _Term(logp, {j: np.exp(logq)}, bend))
-            rest = rest + _Term(logq, {j: -np.exp(logp)}, bend)
+            curvature = {(j, j): -np.exp(logp + logq)}
+            weights.append(rest + _Term(logp, {j: np.exp(logq)}, curvature))
+            rest = rest + _Term(logq, {j: -np.exp(logp)}, curvature)
         return [*weights, rest]
 
     def _parts(self, u: Array, y: Array, function: int) -> list[_Term]:
         terms = []
         for part, place in zip(self.family.parts, self.family.places, strict=True):
-            law, index, sign = _LINES[type(part)]
+            standard, index, sign = _LINES[type(part)]
             m, s = place.start + index, place.start + 1 - index
             log_spread = sign * u[:, s : s + 1]
             rate = np.exp(-log_spread)
             z = (y - u[:, m : m + 1]) * rate
-            value, slope, bend = law(z, function)
-            mixed, outward = slope + z * bend, z * slope
+            value, derivative, curvature = standard(z, function)
+            mixed, outward = derivative + z * curvature, z * derivative
             if function != _SURVIVAL:
                 value, outward = value - log_spread, outward + 1
-            slopes = {m: -rate * slope, s: -sign * outward}
-            bends = {(m, m): rate * rate * bend, (m, s): sign * rate * mixed, (s, s): z * mixed}
-            terms.append(_Term(value, slopes, bends))
+            gradients = {m: -rate * derivative, s: -sign * outward}
+            hessians = {
+                (m, m): rate * rate * curvature,
+                (m, s): sign * rate * mixed,
+                (s, s): z * mixed,
+            }
+            terms.append(_Term(value, gradients, hessians))
         return terms
 
 
@@ -192,18 +206,18 @@ def _gather(
     total = sum(sizes)
     whole = np.zeros((*gradient.shape, top.shape[1]))
     for term, size in zip(terms, sizes, strict=True):
-        share, places = size / total, list(term.slopes)
+        share, places = size / total, list(term.gradients)
         weight = share * count
-        slopes = np.empty((len(top), len(places), top.shape[1]))
-        for i, (place, slope) in enumerate(term.slopes.items()):
-            slopes[:, i] = slope
-            whole[:, place] += slope * share
+        gradients = np.empty((len(top), len(places), top.shape[1]))
+        for i, (place, derivative) in enumerate(term.gradients.items()):
+            gradients[:, i] = derivative
+            whole[:, place] += derivative * share
         if len(terms) > 1:
             hessian[:, np.array(places)[:, None], places] += (
-                slopes * weight[:, None]
-            ) @ slopes.swapaxes(1, 2)
-        for (i, j), bend in term.bends.items():
-            hessian[:, i, j] += (weight * bend).sum(axis=1)
+                gradients * weight[:, None]
+            ) @ gradients.swapaxes(1, 2)
+        for (i, j), curvature in term.hessians.items():
+            hessian[:, i, j] += (weight * curvature).sum(axis=1)
             hessian[:, j, i] = hessian[:, i, j]
     counted = whole * count[:, None]
     gradient += counted.sum(axis=2)

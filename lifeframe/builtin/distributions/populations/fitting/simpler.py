@@ -1,4 +1,4 @@
-"""The best of the simpler models that a compound family holds, stated in its parameters."""
+"""The best of the simpler models within a compound family, in that family's parameters."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ class Reduced:
 
 
 def reduce(family: Compound, problem: lf.Problem, estimator: lf.Estimator, steps: Steps) -> Reduced:
+    """Fit each simpler model within a compound family, and return the best for each sample."""
     size, k = len(problem), len(family.names)
     objective, merit = np.full((2, size), np.inf)
     title, parts = np.full(size, "", dtype=object), np.zeros(size, dtype=int)
@@ -64,12 +65,16 @@ def reduce(family: Compound, problem: lf.Problem, estimator: lf.Estimator, steps
 
 
 def _columns(family: Compound, simpler: Simpler) -> tuple[list[int], int]:
-    """Where the kept parts' parameters stand in the compound, and begin in the simpler model."""
+    """Return the positions of the kept parts' parameters in the compound family.
+
+    The second result is the position at which they begin in the simpler model.
+    """
     places = [i for j in simpler.kept for i in range(len(family.names))[family.places[j]]]
     return places, len(simpler.family.names) - len(places)
 
 
 def _problem_of(family: Compound, simpler: Simpler, problem: lf.Problem) -> lf.Problem:
+    """Return the problem of fitting a simpler model, with the fixed values that apply to it."""
     places, begin = _columns(family, simpler)
     names = zip((family.names[i] for i in places), simpler.family.names[begin:], strict=True)
     fixed = {own: problem.fixed[name] for name, own in names if name in problem.fixed}
@@ -83,7 +88,10 @@ def _is_same(one: lf.Problem, other: lf.Problem) -> bool:
 def _restated(
     family: Compound, simpler: Simpler, found: lf.Estimates, problem: lf.Problem, steps: Steps
 ) -> lf.Estimates:
-    """A simpler fit in the compound's parameters: the missing part has no units or no reach."""
+    """Return a simpler fit in the compound family's parameters.
+
+    The part that the simpler model lacks gets a weight of 0, or lives far beyond the data.
+    """
     places, begin = _columns(family, simpler)
     result = lf.Estimates(np.empty((len(found), len(family.names))), found.objective.copy())
     values, edge = result.values, result.edge

@@ -1,4 +1,4 @@
-"""Starting values, from ways of sharing the failures out among the parts."""
+"""Starting values, each from one way of assigning the failures to the parts."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _REMOTE = 1e30
 
 @attrs.frozen(eq=False)
 class Steps:
-    """The failure times (B, m) of a batch in order, and the rough cdf before and after each."""
+    """The ordered failure times (B, m) of a batch, with the empirical cdf around each."""
 
     time: Array
     failed: Array
@@ -51,7 +51,7 @@ class Steps:
         return cls(time, np.broadcast_to(failed, time.shape), before, p)
 
     def between(self, low: Array, high: Array) -> Array:
-        """The share (B, m) of each time's failures that lie between two shares of them all."""
+        """Return the share (B, m) of each time's failures that lies between two quantiles."""
         total = self.failed.sum(axis=1, keepdims=True)
         reached = self.failed.cumsum(axis=1)
         inside = np.minimum(reached, high * total) - np.maximum(reached - self.failed, low * total)
@@ -59,7 +59,7 @@ class Steps:
 
 
 def plain_starts(family: Compound, steps: Steps) -> Array:
-    """Starts (S, B, k) that split the failures by time."""
+    """Return starts (S, B, k) that give each part one range of the failure times."""
     if len(family.parts) == 1:
         return _limited_starts(family, steps)
     cuts = _SPLITS if len(family.parts) == 2 else _THREE_WAY
@@ -70,7 +70,7 @@ def plain_starts(family: Compound, steps: Steps) -> Array:
 def many_starts(
     family: Compound, steps: Steps, known: lf.Distribution, fixed: Collection[str]
 ) -> Array:
-    """Starts (S, B, k) for a search, given the fit with one part fewer."""
+    """Return starts (S, B, k) for a thorough search, given the fit with one part fewer."""
     k = len(family.parts)
     if k == 1:
         return _limited_starts(family, steps)
@@ -94,22 +94,27 @@ def many_starts(
 
 
 def _split(steps: Steps, cuts: tuple[float, ...]) -> Array:
-    """Shares (parts, B, m + 1) in time order; the last part has the survivors."""
+    """Return shares (parts, B, m + 1) that cut the failures at some quantiles.
+
+    The last column is for the units that outlive the data, and these go to the last part.
+    """
     edges = (0.0, *cuts, 1.0)
     ranges = pairwise(edges)
     return np.array([_with_survivors(steps.between(low, high), high == 1) for low, high in ranges])
 
 
 def _with_survivors(claim: Array, share: float) -> Array:
+    """Return shares of the failures with one more column: the share of the survivors."""
     return np.concatenate([claim, np.full((len(claim), 1), float(share))], axis=1)
 
 
 def _few(steps: Steps, failures: int) -> Array:
+    """Return the share of all failures that so many failures make up, at most 0.6."""
     return np.minimum(failures / steps.failed.sum(axis=1, keepdims=True), 0.6)
 
 
 def _populations(steps: Steps, known: lf.Distribution) -> Iterator[Array]:
-    """What a further population might claim of each failure, and of the survivors."""
+    """Yield shares of each failure, and of the survivors, to give to a further population."""
     for cut in _SPLITS:
         yield _with_survivors(steps.between(0, cut), 0)
     for low, high in _WINDOWS:
@@ -125,7 +130,7 @@ def _populations(steps: Steps, known: lf.Distribution) -> Iterator[Array]:
 
 
 def _causes(steps: Steps) -> Iterator[Array]:
-    """What a further cause might claim: it comes late, or it fades."""
+    """Yield shares of each failure to give to a further cause, which acts late or early."""
     for cut in (*_SPLITS, *(1 - _few(steps, failures) for failures in _AT_AN_END)):
         yield _with_survivors(0.85 * steps.between(cut, 1), 0)
     for failures in _AT_AN_END:
@@ -133,7 +138,7 @@ def _causes(steps: Steps) -> Iterator[Array]:
 
 
 def _tight_runs(steps: Steps, known: lf.Distribution) -> Iterator[Array]:
-    """For several lengths, the two runs of failure times most crowded beyond what is expected."""
+    """Yield masks of the clusters of failures that are denser than the known fit expects."""
     size, index = steps.time.shape[1], np.arange(steps.time.shape[1])
     # Each failure over the rise of the cdf there is the number of units that the rise stands for.
     units = np.nan_to_num(steps.failed / (steps.after - steps.before), posinf=0.0)
@@ -152,6 +157,7 @@ def _tight_runs(steps: Steps, known: lf.Distribution) -> Iterator[Array]:
 
 
 def _limited_starts(family: Compound, steps: Steps) -> Array:
+    """Return starts (S, B, k) with three guesses at the share of units that ever fail."""
     seen = steps.after[:, -1:]
     fractions = [np.minimum(seen * k, 1 - (1 - seen) / k**2) for k in (1.03, 1.5, 5.0)]
     ways = [np.c_[np.ones(steps.time.shape), (f - seen) / (1 - seen)][None] for f in fractions]
@@ -159,7 +165,7 @@ def _limited_starts(family: Compound, steps: Steps) -> Array:
 
 
 def _from_ways(family: Compound, steps: Steps, ways: Array) -> Array:
-    """Values (S, B, k) from each part's share (S, parts, B, m + 1) of failures and survivors."""
+    """Return values (S, B, k) from each part's shares (S, parts, B, m + 1) of the units."""
     mixed = family.weights(tuple(p.typical for p in family.parameters)) is not None
     # Populations share out probability, and causes share out hazard.
     rise = steps.after - steps.before if mixed else np.log((1 - steps.before) / (1 - steps.after))
@@ -175,7 +181,7 @@ def _from_ways(family: Compound, steps: Steps, ways: Array) -> Array:
 
 
 def values_through(family: lf.Family, time: Array, p: Array) -> Array:
-    """Values (..., k) at which a family's cdf is about ``p`` at ``time``, both (..., m)."""
+    """Return values (..., k) at which a family's cdf is about ``p`` at ``time`` (..., m)."""
     shape, k = time.shape[:-1], len(family.names)
     time = time.reshape(-1, time.shape[-1])
     p = np.broadcast_to(np.nan_to_num(p, nan=0.5), (*shape, time.shape[1])).reshape(time.shape)
@@ -192,7 +198,10 @@ def values_through(family: lf.Family, time: Array, p: Array) -> Array:
 
 
 def out_of_reach(family: lf.Family, last: Array) -> tuple[Array, Array]:
-    """Values (B, k) that put every failure far beyond ``last`` (B, 1), and which way they run."""
+    """Return values (B, k) that put every failure far beyond ``last`` (B, 1).
+
+    The second result is the direction, -1, 0 or 1, in which each value must move to do so.
+    """
     factors = np.array([_REMOTE, 10 * _REMOTE])[:, None, None] * (1 + 0.01 * _LEVELS)
     with np.errstate(all="ignore"):
         far, further = values_through(
