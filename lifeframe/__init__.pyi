@@ -99,6 +99,8 @@ from .registry.lookup import unregister as unregister
 from .regression.condition import ConditionFit as ConditionFit
 from .regression.groups.comparison import GroupComparison as GroupComparison
 from .regression.groups.comparison import compare_groups as compare_groups
+from .regression.matrix import ModelMatrix as ModelMatrix
+from .regression.matrix import stretch as stretch
 from .regression.model import Regression as Regression
 from .regression.model import regress as regress
 from .report.formats import write_report as write_report

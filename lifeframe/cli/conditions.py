@@ -11,6 +11,8 @@ from lifeframe.core.base.errors import DataError
 
 @attrs.frozen
 class Conditions:
+    """The option ``--at-condition``, for any command. ``given`` lists the conditions."""
+
     at_condition: Annotated[
         list[str] | None,
         typer.Option(

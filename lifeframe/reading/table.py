@@ -26,12 +26,13 @@ from lifeframe.reading.column import Body, Column
 from lifeframe.reading.forms.lists import as_one_column, is_one_list
 from lifeframe.reading.frames import read_frame
 from lifeframe.reading.layout import arrange
+from lifeframe.reading.names import names_a_measure
 from lifeframe.reading.numbers import decimal_mark, looks_numeric, numbers_in, plain_numbers
 from lifeframe.reading.options import FILE_OPTIONS, ReadOptions, checked, option
-from lifeframe.reading.roles.assignment import find
+from lifeframe.reading.roles.assignment import STATUSES, find
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.samples import Reading, to_sample
-from lifeframe.reading.units import split_temperature, temperature_unit
+from lifeframe.reading.units import split_temperature, temperature_unit, unit_of
 from lifeframe.reading.words import MISSING
 
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -140,6 +141,58 @@ class DataTable:
         found = self._find(column)
         with naming(self._origin):
             return plain_numbers(found, self._decimal_mark(found), blank)
+
+    @property
+    def origin(self) -> str:
+        """The file that the table was read from; empty for a data frame."""
+        return self._origin
+
+    def role_of(self, column: str | int) -> str:
+        """Return what a column seems to hold, by the options, its name and its values.
+
+        The role is ``ignored``, ``time``, ``status``, ``start``, ``id``, ``measure`` (such as a
+        temperature), ``other`` for any further role in a table of lives, or ``""`` for none.
+
+        Parameters
+        ----------
+        column : str or int
+            The name of a column, or its place from 1.
+
+        Returns
+        -------
+        str
+            The role.
+        """
+        found, time = self._find(column), self._options.get("time")
+        if any(self._find(name) is found for name in self._options.get("ignore", ())):
+            return "ignored"
+        if time is not None and self._find(time) is found:
+            return "time"
+        if found.role == "time":
+            return "time" if time is None else "other"
+        if found.role in STATUSES or states_outcomes(found):
+            return "status"
+        if found.role in ("start", "id"):
+            return found.role
+        if found.role in (None, "group", "unclear"):
+            return "measure" if names_a_measure(found.name) else ""
+        return "other"
+
+    def unit_of(self, column: str | int) -> str:
+        """Return the unit of time that a column names, such as ``hours``, or else ``""``.
+
+        Parameters
+        ----------
+        column : str or int
+            The name of a column, or its place from 1.
+
+        Returns
+        -------
+        str
+            The usual name of the unit.
+        """
+        found = self._find(column)
+        return unit_of(f"({found.unit})") or unit_of(found.name)
 
     def without(self, *columns: str | int) -> DataTable:
         """The table with columns that its sample neither uses nor warns of.
