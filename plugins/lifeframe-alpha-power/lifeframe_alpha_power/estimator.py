@@ -1,4 +1,4 @@
-"""Maximum likelihood on ranked sets, as an estimator that a study draws its own samples for."""
+"""Maximum likelihood for ranked set samples."""
 
 import attrs
 
@@ -8,9 +8,17 @@ from lifeframe_alpha_power.ranked_sets import RankedSet, RankedSetSample
 
 @attrs.frozen(repr=False)
 class RankedSetMle(lf.Estimator):
-    """Maximum likelihood on the ranked set sample, where a study or a fit has several samples.
+    """Maximum likelihood on a ranked set sample, registered as ``rss_mle``.
 
-    ``shrinkage(mle, rss_mle)`` blends it with the fit to a simple random sample.
+    A study draws a ranked set sample for this estimator. ``shrinkage(mle, rss_mle)`` averages its
+    estimate with the estimate from a simple random sample.
+
+    Parameters
+    ----------
+    set_size : int, default 3
+        The number of units that are ranked in each set.
+    stress_set_size : int, optional
+        The set size for the stress sample of a stress-strength model, if it is different.
     """
 
     name = "rss_mle"

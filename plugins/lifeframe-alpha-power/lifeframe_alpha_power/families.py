@@ -7,30 +7,33 @@ from lifeframe.numerics import Array
 from lifeframe_alpha_power.generator import AlphaPower
 
 
-class _ExponentialClock(lf.Family):
-    """The law of x when ``clock(x)`` is exponential: both baselines are of this kind."""
+class _TransformedExponential(lf.Family):
+    """A distribution of x under which ``transform(x)`` is exponential.
+
+    The exponential and the Pareto baselines both have this form.
+    """
 
     closed = (True, False)
 
-    def clock(self, x: Array) -> Array:
+    def transform(self, x: Array) -> Array:
         raise NotImplementedError
 
     def logpdf(self, x: Array, rate: Array) -> Array:
-        return self.loghazard(x, rate) - rate * self.clock(x)
+        return self.loghazard(x, rate) - rate * self.transform(x)
 
     def logsf(self, x: Array, rate: Array) -> Array:
-        return -rate * self.clock(x)
+        return -rate * self.transform(x)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array]]:
-        total = np.maximum(self.clock(time).sum(axis=1, keepdims=True), 1e-300)
+        total = np.maximum(self.transform(time).sum(axis=1, keepdims=True), 1e-300)
         return [(-np.log1p(-p).sum(axis=1, keepdims=True) / total,)]
 
 
-class _Exponential(_ExponentialClock):
+class _Exponential(_TransformedExponential):
     name = "exponential"
     parameters = (lf.Parameter("rate", role="rate"),)
 
-    def clock(self, x: Array) -> Array:
+    def transform(self, x: Array) -> Array:
         return x
 
     def loghazard(self, x: Array, rate: Array) -> Array:
@@ -43,12 +46,14 @@ class _Exponential(_ExponentialClock):
         return -1.0, np.inf
 
 
-class _Pareto(_ExponentialClock):
+class _Pareto(_TransformedExponential):
+    """The Pareto distribution on x >= 1, under which log(x) is exponential."""
+
     name = "unit_pareto"
     parameters = (lf.Parameter("shape", role="shape", typical=5),)
     support = (1.0, np.inf)
 
-    def clock(self, x: Array) -> Array:
+    def transform(self, x: Array) -> Array:
         return np.log(x)
 
     def loghazard(self, x: Array, shape: Array) -> Array:

@@ -9,13 +9,24 @@ from lifeframe.numerics import Array
 
 
 class AlphaPower(lf.Generator):
-    """Mahdavi and Kundu's transform. It passes smoothly through the baseline at ``alpha = 1``."""
+    """The alpha power transform of a baseline distribution (Mahdavi and Kundu, 2017).
+
+    For a baseline cdf G, the new cdf is ``(alpha**G - 1) / (alpha - 1)``. It tends to G as
+    ``alpha`` tends to 1, and equals G there.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> life = lf.distribution("alpha_power(exponential)", alpha=2, rate=1)
+    >>> round(float(life.cdf(1.0)), 3)
+    0.55
+    """
 
     name = "alpha_power"
     formula = "F = (alpha^G - 1) / (alpha - 1)"
     parameters = (lf.Parameter("alpha", role="shape", wide=True),)
     identity = {"alpha": 1.0}
-    # The likelihood often has one peak on each side of a valley near log(alpha) = -3.
+    # The likelihood often has a local maximum on each side of log(alpha) = -3, so start on both.
     trials = ((math.exp(0.5),), (math.exp(-7.0),), (math.exp(8.0),))
 
     def log_slope(self, logcdf: Array, logsf: Array, alpha: Array) -> Array:
@@ -23,7 +34,8 @@ class AlphaPower(lf.Generator):
         return -abs(a) * np.exp(np.where(a > 0, logsf, logcdf)) - np.log(_mean_decay(abs(a)))
 
     def tails(self, logcdf: Array, logsf: Array, alpha: Array) -> tuple[Array, Array]:
-        # Swapping the tails and the sign of log(alpha) is a symmetry, so work with the smaller.
+        # Compute the smaller tail, which keeps its precision. One formula serves both tails,
+        # because swapping them only changes the sign of log(alpha).
         a = np.log(alpha)
         left = logcdf < np.log(_inverse(0.5, 0.5, a))
         log_near = np.where(left, logcdf, logsf)
@@ -47,19 +59,20 @@ class AlphaPower(lf.Generator):
 
 
 def _mean_decay(z: Array) -> Array:
-    """``(1 - exp(-z)) / z`` for ``z >= 0``, which is 1 at 0."""
+    """Return ``(1 - exp(-z)) / z`` for ``z >= 0``, with its limit of 1 at ``z = 0``."""
     z = np.minimum(-z, -1e-300)
     return np.expm1(z) / z
 
 
 def _inverse(p: Array, q: Array, a: Array) -> Array:
-    """The G at which the transform is ``p``, given also ``q = 1 - p``."""
+    """Return the baseline cdf G at which the new cdf is ``p``; q is 1 - p, a is log(alpha)."""
     a = np.where(a == 0, 1e-100, a)
     rise = p * np.expm1(a)
     return np.where(rise > -0.5, np.log1p(rise), np.log(q + p * np.exp(a))) / a
 
 
 def _log_inverse(logp: Array, logq: Array, a: Array) -> Array:
+    """Return the log of ``_inverse``, staying accurate where ``p`` is too small for a float."""
     result = np.log(_inverse(np.exp(logp), np.exp(logq), a))
     if np.any(underflown := logp < -200):
         # Here G is log1p(r) / a for r = p (alpha - 1), which has to be formed in logs.

@@ -16,7 +16,24 @@ from lifeframe.numerics import Array
 
 @attrs.frozen(eq=False, repr=False)
 class RankedSetSample(lf.Sample):
-    """Independent order statistics: each time is the ``rank``-th smallest of its own set."""
+    """A ranked set sample: each time is the ``rank``-th smallest in its own set of units.
+
+    The sets are independent, and the ranking is assumed to be perfect. Build a sample with
+    ``RankedSetSample.of``, or read it from a file with the columns ``rank`` and ``set_size``.
+
+    Attributes
+    ----------
+    time : ndarray
+        The measured values.
+    rank : ndarray
+        The rank of each value within its set, from 1 for the smallest.
+    set_size : ndarray
+        The number of units in each value's set.
+    count : ndarray, optional
+        The number of units that each observation stands for. By default it is 1.
+    design, rounding, source, provenance, row_numbers
+        The same as in every ``lifeframe.Sample``.
+    """
 
     name: ClassVar[str] = "ranked_set"
     file_columns: ClassVar[Mapping[str, tuple[str, ...]]] = {
@@ -32,7 +49,30 @@ class RankedSetSample(lf.Sample):
 
     @classmethod
     def of(cls, time: Any, rank: Any, set_size: Any, count: Any = None) -> RankedSetSample:
-        """A checked sample; ``set_size`` may be one number for all."""
+        """Check the values and their ranks, and return them as a sample.
+
+        Parameters
+        ----------
+        time : array_like
+            The measured values.
+        rank : int or array_like
+            The rank of each value within its set, from 1 for the smallest.
+        set_size : int or array_like
+            The size of each value's set, or one size for all.
+        count : array_like, optional
+            The number of units that each value stands for.
+
+        Returns
+        -------
+        RankedSetSample
+            A sample to which any family can be fitted.
+
+        Examples
+        --------
+        >>> from lifeframe_alpha_power import RankedSetSample
+        >>> RankedSetSample.of([0.4, 1.1, 2.9], rank=[1, 2, 3], set_size=3).describe()
+        '3 units from ranked sets of 3'
+        """
         times = lf.Sample.from_times(time, count=count)
         columns = {"time": times.lower, "count": times.weights}
         for name, given in (("rank", rank), ("set_size", set_size)):
@@ -59,13 +99,13 @@ class RankedSetSample(lf.Sample):
         }
         for rule, kept in rules.items():
             if not kept.all():
-                raise lf.DataError(f"{rule}, unlike in {sample.name_rows(~kept)}.")
+                raise lf.DataError(f"{rule}. Correct {sample.name_rows(~kept)}.")
         return sample
 
     def log_terms(self, distribution: lf.Distribution) -> Array:
         logpdf, logcdf, logsf = distribution.logs(self.time)
         below, above = self.rank - 1, self.set_size - self.rank
-        # With no units on a side, that tail's logarithm may be infinite and must not count.
+        # For the lowest or the highest rank a term can be 0 * -inf, which fmin turns into 0.
         with np.errstate(invalid="ignore"):
             tails = np.fmin(below * logcdf, 0.0) + np.fmin(above * logsf, 0.0)
         return self._log_orderings + logpdf + tails
@@ -89,6 +129,7 @@ class RankedSetSample(lf.Sample):
 
     @cached_property
     def _log_orderings(self) -> Array:
+        """The log of the constant factor in the density of each order statistic."""
         size, rank = self.set_size.astype(int), self.rank.astype(int)
         log_factorial = np.array([math.lgamma(i + 1) for i in range(size.max() + 1)])
         return log_factorial[size] - log_factorial[rank - 1] - log_factorial[size - rank]
@@ -101,6 +142,7 @@ def _whole(values: Array) -> Array:
 def _draw(
     distribution: lf.Distribution, rank: Array, size: Array, batch: int, rng: np.random.Generator
 ) -> RankedSetSample:
+    """Draw ``batch`` ranked set samples with these ranks and set sizes."""
     shape = (batch, rank.size)
     p = np.clip(rng.beta(rank, size - rank + 1, shape), 2.0**-54, 1 - 2.0**-53)
     time = distribution.inside_support(distribution.ppf(p))
@@ -109,9 +151,14 @@ def _draw(
 
 @attrs.frozen(repr=False)
 class RankedSet(lf.Design):
-    """Balanced ranked set sampling: each cycle measures every rank of the set once.
+    """Balanced ranked set sampling, in which each cycle measures one unit of every rank.
 
-    ``stress_set_size`` is for the second sample of a stress-strength model, where it differs.
+    Parameters
+    ----------
+    set_size : int, default 3
+        The number of units that are ranked in each set.
+    stress_set_size : int, optional
+        The set size for the stress sample of a stress-strength model, if it is different.
     """
 
     name = "ranked_set"

@@ -45,7 +45,7 @@ def test_a_ranked_set_sample_is_read_from_a_file(tmp_path):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: RankedSetSample.of([1, 2], [1, 4], 3), "from 1 to the set size, unlike in row 2"),
+        (lambda: RankedSetSample.of([1, 2], [1, 4], 3), "from 1 to the set size. Correct row 2"),
         (lambda: RankedSetSample.of([1, 2], [1, 2, 3], 3), "one for each time"),
         (lambda: draw(10), "multiple of the set size"),
         (lambda: RankedSet(0), "set_size must be a whole number"),

@@ -1,4 +1,7 @@
-"""From a fit to a decision. The public names are listed in ``__init__.pyi``."""
+"""Forecasts, replacement ages, demonstration tests and the analysis of repairable systems.
+
+The public names are listed in ``__init__.pyi``.
+"""
 
 import lazy_loader
 

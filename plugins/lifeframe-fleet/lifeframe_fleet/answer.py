@@ -1,4 +1,4 @@
-"""What the plugin's results share: the answer comes first, then what it rests on."""
+"""The base class of this plugin's results, which print their conclusion before their tables."""
 
 from typing import Any, ClassVar, Self
 
@@ -13,43 +13,85 @@ BLUE, ORANGE, DARK = "#0072B2", "#D55E00", "#333333"
 
 
 def as_array(values: Any) -> Array:
+    """Convert a field of a result to an array. A saved result holds it as a list."""
     return np.asarray(values)
 
 
 def as_texts(texts: list[str] | tuple[str, ...]) -> tuple[str, ...]:
+    """Convert the warnings of a result to a tuple."""
     return tuple(texts)
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Answer(lf.Result):
-    """Its fields are its record. Give ``conclusion``, ``assumptions``, ``figures``, ``details``."""
+class FleetResult(lf.Result):
+    """The base class of this plugin's results. Its fields are what ``save`` writes.
+
+    A subclass defines ``conclusion``, ``assumptions``, ``figures`` and ``details``.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
 
     title: ClassVar[str]
 
     warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     unit: str = ""
-    """The unit of the times, where the data name one."""
     data: str = ""
-    """What the data were, in a line."""
 
     @property
     def conclusion(self) -> str:
+        """The main finding, in a few sentences."""
         raise NotImplementedError
 
     @property
     def assumptions(self) -> str:
+        """The assumptions behind the conclusion, in a few sentences."""
         raise NotImplementedError
 
     def figures(self) -> dict[str, Any]:
+        """Return the numerical part of ``to_dict``.
+
+        Returns
+        -------
+        dict
+            The estimates and their settings, as plain numbers and lists.
+        """
         raise NotImplementedError
 
     def details(self) -> list[lf.Table]:
+        """Return the tables that are printed after the conclusion.
+
+        Returns
+        -------
+        list of Table
+            The tables, in the order in which they are printed.
+        """
         raise NotImplementedError
 
     def plots(self) -> list[lf.Plot]:
+        """Return the plots for the report.
+
+        Returns
+        -------
+        list of Plot
+            Each plot with its caption.
+        """
         return []
 
     def facts(self) -> dict[str, Any]:
+        """Return what the report lists about the data and the settings.
+
+        Returns
+        -------
+        dict
+            Each value, by its label.
+        """
         return {"Data": self.data} if self.data else {}
 
     def tables(self) -> list[lf.Table]:
@@ -74,5 +116,16 @@ class Answer(lf.Result):
         return cls(**record)
 
     def named(self, *names: str) -> dict[str, Any]:
-        """These attributes as plain numbers and lists."""
+        """Return some attributes as plain numbers and lists, which JSON can hold.
+
+        Parameters
+        ----------
+        *names : str
+            The names of the attributes.
+
+        Returns
+        -------
+        dict
+            Each value, by its name.
+        """
         return {name: np.asarray(getattr(self, name)).tolist() for name in names}

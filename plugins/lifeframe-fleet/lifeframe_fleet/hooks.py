@@ -1,4 +1,4 @@
-"""What the plugin adds. Each part is imported only when its hook is called."""
+"""The hooks that register this plugin. Each imports its part only when it is called."""
 
 from collections.abc import Callable
 

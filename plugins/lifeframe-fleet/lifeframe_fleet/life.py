@@ -1,6 +1,9 @@
-"""The life that a decision rests on: a stated distribution, or a life model."""
+"""The lifetime distribution behind a forecast or a replacement age, with its uncertainty."""
 
+import io
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import redirect_stderr
 from functools import cached_property
 from typing import Any
 
@@ -9,39 +12,46 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
-from lifeframe_fleet.answer import Answer
+from lifeframe_fleet.answer import FleetResult
 from lifeframe_fleet.charts.reading import chart_in
 from lifeframe_fleet.charts.sample import NevadaSample
 from lifeframe_fleet.tables import is_expression, is_table
 from lifeframe_fleet.wording import counted, on_data
 
-# Refits times rows of data, for the default number of refits.
-_WORK = 4_000_000
+# By default, the number of refits times the number of rows of data stays below this.
+_MOST_REFIT_ROWS = 4_000_000
 _FEWEST_REFITS = 199
-# A family fits about as well as the best if it has this share of its weight: an AIC within 2.
-_CLOSE = np.exp(-1.0)
+# A family fits about as well as the best one if its AIC is within 2: this ratio of weights.
+_LEAST_WEIGHT_RATIO = np.exp(-1.0)
 _SIGNIFICANCE = 0.05
 FAMILY_KEYS = ("family", "weight", "estimate", "lower", "upper")
 
 
 @attrs.frozen(eq=False)
-class Life:
+class AssumedLife:
+    """A lifetime distribution, with the fitted model that it comes from and its warnings.
+
+    Attributes
+    ----------
+    model : LifeModel or None
+        None if the user stated the distribution, which is then taken as exact.
+    """
+
     distribution: lf.Distribution
     model: lf.LifeModel | None = None
-    """None if the distribution was stated."""
     warnings: tuple[lf.Note, ...] = ()
 
     @classmethod
-    def of(cls, given: Any) -> "Life":
-        """Return the life of a life model, a fit's summary, a distribution, or data."""
-        if isinstance(given, Life):
+    def of(cls, given: Any) -> "AssumedLife":
+        """Build one from a life model, the summary of a fit, a distribution, or data to fit."""
+        if isinstance(given, AssumedLife):
             return given
         if is_table(given) and not is_expression(given):
-            return cls.of(fitted(lf.read_table(given)))
+            return cls.of_table(lf.read_table(given))
         if isinstance(given, lf.Sample):
             return cls.of(lf.compare(given))
         if isinstance(given, lf.FitSummary):
-            return cls.of(given.fit).after(given.tests)
+            return cls.of(given.fit).with_rejections(given.tests)
         is_stated = isinstance(given, str) or hasattr(given, "logcdf")
         stated = lf.distribution(given) if is_stated else given
         distribution = getattr(stated, "distribution", stated)
@@ -50,16 +60,31 @@ class Life:
         if isinstance(given, lf.LifeModel):
             notes = tuple(given.notes)
             if isinstance(getattr(given, "sample", None), NevadaSample):
-                # A chart's only ties are those of its option 'ages', which has its own warning.
+                # In a chart only ages="end" causes tied times, and it has its own warning.
                 notes = tuple(n for n in notes if getattr(n, "code", "") != "rounded_times")
             return cls(distribution, given, notes)
         notes = tuple(getattr(given, "notes", ()))
         if distribution is not stated:
-            notes += (lf.Note("The uncertainty of this kind of fit is left out.", "method"),)
+            text = "This kind of fit is taken as exact, so the result leaves out its uncertainty."
+            notes += (lf.Note(text, "method"),)
         return cls(distribution, None, notes)
 
-    def after(self, tests: Sequence[lf.GofResult]) -> "Life":
-        """Return this life with a warning for each test that rejects it."""
+    @classmethod
+    def of_table(cls, table: lf.DataTable) -> "AssumedLife":
+        """Build one by fitting a table as the commands do, but without printing anything."""
+        if (chart := chart_in(table)) is not None:
+            return cls.of(chart)
+        model, printed = _fit_quietly(table)
+        life = cls.of(model)
+        assert life.sample is not None
+        # A printed line that the result does not already hold becomes one of its warnings.
+        known = (life.sample.describe(), *life.warnings)
+        others = [line for line in printed if not any(text in line for text in known)]
+        notes = (lf.Note(line.removeprefix("Warning: "), "data") for line in others)
+        return attrs.evolve(life, warnings=(*notes, *life.warnings))
+
+    def with_rejections(self, tests: Sequence[lf.GofResult]) -> "AssumedLife":
+        """Return a copy with a warning for each goodness-of-fit test that rejects the fit."""
         rejections = [
             lf.Note(
                 f"The {test.test} test rejects this fit (p = {test.p_value:.2g}). Look at its "
@@ -73,11 +98,14 @@ class Life:
 
     @cached_property
     def members(self) -> list[lf.Member]:
-        """The recommended family and those that fit about as well; none if nothing is uncertain."""
+        """The recommended family, followed by those that fit about as well.
+
+        The list is empty if no parameter was estimated.
+        """
         members = list(self.model.members) if self.model else []
         if not members or not any(each.problem.free for each in members[0].solutions):
             return []
-        least = _CLOSE * max(member.weight for member in members)
+        least = _LEAST_WEIGHT_RATIO * max(member.weight for member in members)
         return [members[0], *(member for member in members[1:] if member.weight >= least)]
 
     @property
@@ -96,11 +124,11 @@ class Life:
 
     @property
     def oldest(self) -> float:
-        """The greatest age that the data have seen; without data, nothing lies beyond them."""
+        """The greatest age in the data, or infinity if the distribution was stated."""
         return self.model.extent.last if self.model else np.inf
 
     def shared_fields(self) -> dict[str, Any]:
-        """Return those of an ``AnswerFromLife``."""
+        """Return the fields that every ``ResultFromLife`` takes from this object."""
         return {
             "distribution": self.distribution,
             "fit": self.fit,
@@ -110,41 +138,51 @@ class Life:
         }
 
     def usual_resamples(self, most: int, ages: int = 0) -> int:
-        """Return ``most``, or fewer where each refit is much work."""
+        """Return the default number of bootstrap refits: ``most``, or fewer for large data."""
         rows = 0
         for solution in self.members[0].solutions:
             seen = solution.problem.sample[0].as_censored()
             # Distinct times are counted, so that the layout of the file does not matter.
             rows += len(np.unique(seen.lower[seen.weights > 0])) + seen.weights[seen.exact].sum()
-        return int(np.clip(_WORK // max(rows, ages) // 100 * 100 - 1, _FEWEST_REFITS, most))
+        return int(
+            np.clip(_MOST_REFIT_ROWS // max(rows, ages) // 100 * 100 - 1, _FEWEST_REFITS, most)
+        )
 
     def draws(self, resamples: int, rng: Any) -> tuple[list[lf.Distribution], list[str]]:
-        """Return that many draws of each of ``members``, with values (R, 1), and any warnings."""
+        """Return ``resamples`` draws of the parameters of each member, and any warnings.
+
+        Each member's draws are one distribution whose parameters have the shape (resamples, 1).
+        """
         resamples = lf.check_whole(resamples, "resamples", 19)
         each = [member.draws(resamples, rng or 0) for member in self.members]
         return [own.batches[0] for own in each], list(each[0].notes)
 
     def family_rows(self, answers: Sequence[Sequence[float]]) -> list[dict[str, Any]]:
-        """Return ``AnswerFromLife.families``, from each member's estimate and bounds."""
+        """Return the rows of the table of families, from each member's estimate and bounds."""
         if len(answers) < 2:
             return []
         pairs = zip(self.members, answers, strict=True)
         return [dict(zip(FAMILY_KEYS, (m.name, m.weight, *own), strict=True)) for m, own in pairs]
 
 
-def fitted(table: lf.DataTable) -> lf.LifeModel:
-    """Return the life model that the commands would choose for a table."""
+def _fit_quietly(table: lf.DataTable) -> tuple[lf.LifeModel, list[str]]:
+    """Return the life model that the commands choose for a table, and the lines they print."""
     from lifeframe import cli
 
-    chart = chart_in(table)
-    return cli.Columns().fit(table, find_modes=True) if chart is None else lf.compare(chart)
+    # Python's warnings also go to standard error, so they are held and then issued again.
+    with warnings.catch_warnings(record=True) as held, redirect_stderr(io.StringIO()) as printed:
+        model = cli.Columns().fit(table, find_modes=True)
+    for each in held:
+        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return model, printed.getvalue().splitlines()
 
 
 def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:
-    """Return the refits with their errors reversed, as generalised pivots (Weerahandi, 1993).
+    """Turn bootstrap refits into generalised pivotal draws (Weerahandi, 1993).
 
-    Refits repeat the bias of a small sample, and the pivots undo it. They exist where the family
-    is a line on probability paper. For other families the refits are returned unchanged.
+    Refits repeat the bias of a small sample. Reversing the error of each refit's location and
+    spread removes that bias. This needs a family that is a straight line on probability paper, so
+    the refits of any other family are returned unchanged.
     """
     paper, solution = refits.family.paper, member.solutions[0]
     # Draws from a posterior are not refits.
@@ -155,6 +193,7 @@ def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution
     low, high = paper.deviate(quartiles)
 
     def line(lives: lf.Distribution) -> tuple[Array, Array]:
+        """Return the location and the spread of a distribution on probability paper."""
         first, third = np.split(paper.axis(lives.ppf(quartiles)), 2, axis=-1)
         spread = (third - first) / (high - low)
         return first - spread * low, spread
@@ -167,7 +206,10 @@ def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution
 
 
 def in_parts(lives: lf.Distribution, size: int) -> Iterator[lf.Distribution]:
-    """A batch with values (R, 1), ``size`` rows at a time; a single life as it is."""
+    """Yield a batch of distributions, ``size`` rows at a time, to limit the use of memory.
+
+    A single distribution is yielded unchanged.
+    """
     if not any(map(np.ndim, lives.values)):
         yield lives
         return
@@ -176,24 +218,48 @@ def in_parts(lives: lf.Distribution, size: int) -> Iterator[lf.Distribution]:
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class AnswerFromLife(Answer):
-    """Give ``answer`` in place of ``conclusion``."""
+class ResultFromLife(FleetResult):
+    """A result that is computed from a lifetime distribution.
+
+    A subclass defines ``answer``. The ``conclusion`` adds a caution to it if the fit is poor.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    distribution : Distribution
+        The lifetime distribution that the estimates use.
+    fit : Fit or None
+        The fit that gave the distribution, if there is a single one.
+    rejected : bool
+        Whether a goodness-of-fit test has rejected the fit.
+    level : float
+        The two-sided level of the bounds.
+    resamples : int
+        The number of bootstrap refits, or 0 if the distribution was taken as exact.
+    seed : int or None
+        The seed of the refits, or None if a random generator was given.
+    families : sequence of dict
+        The name, weight, estimate and bounds of each family, if several fit about as well.
+    """
 
     record_version = 2
 
     distribution: lf.Distribution
     fit: lf.Fit | None
     rejected: bool
-    """Whether a test has rejected the fit."""
     level: float
     resamples: int
-    """The number of refits behind the bounds; 0 if the life was taken as known."""
     seed: int | None
     families: Sequence[Mapping[str, Any]] = ()
-    """If several families fit about as well: the name, weight and own answer of each."""
 
     @property
     def answer(self) -> str:
+        """The main finding in words, without any caution about a poor fit."""
         raise NotImplementedError
 
     @property
@@ -204,7 +270,7 @@ class AnswerFromLife(Answer):
 
     @property
     def on_life(self) -> str:
-        """What is assumed of the lifetimes, to follow "This assumes"."""
+        """The assumed distribution, as a clause that follows the words "This assumes"."""
         if self.fit is None:
             how = ", as fitted" if self.resamples else " exactly"
             return f"that lives follow {self.distribution!r}{how}"
@@ -217,15 +283,26 @@ class AnswerFromLife(Answer):
         return life | self.named("rejected", "level", "resamples", "seed", "families")
 
     def family_table(self, what: str) -> list[lf.Table]:
-        """Return a table of each family's own answer, if there are several."""
+        """Return a table of the estimate and the bounds under each family.
+
+        Parameters
+        ----------
+        what : str
+            The heading of the column of estimates.
+
+        Returns
+        -------
+        list of Table
+            One table if several families fit about as well, and otherwise none.
+        """
         columns = ("family", "weight", what, "lower", "upper")
         rows = [[row[key] for key in FAMILY_KEYS] for row in self.families]
-        note = "The bounds above span those of these families."
+        note = "The bounds above are wide enough to cover those of all these families."
         title = "The families that fit about as well"
         return [lf.Table(title, columns, rows, [note], 4, decimals={"weight": 2})] if rows else []
 
     def plots(self) -> list[lf.Plot]:
-        caption = "The fit behind the answer. Where it is good, the points follow its line."
+        caption = "Probability plot of the fit. If the fit is good, the points follow the line."
         return [] if self.fit is None else [lf.Plot(caption, "probability", self.fit)]
 
     def facts(self) -> dict[str, Any]:
@@ -234,5 +311,5 @@ class AnswerFromLife(Answer):
 
 
 def seed_of(rng: Any) -> int | None:
-    """The seed to report; a generator has none."""
+    """Return the seed to report, or None if ``rng`` is a random generator."""
     return None if isinstance(rng, np.random.Generator) else lf.check_whole(rng or 0, "The seed", 0)

@@ -1,4 +1,4 @@
-"""The plugin's recipe steps. Their options are the arguments of the functions of their names."""
+"""The plugin's recipe steps. Each takes the arguments of the function of the same name."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ Numbers = float | list[float] | tuple[float, ...] | None
 
 
 def _options(step: lf.steps.Step) -> dict[str, Any]:
+    """Return a step's options as keyword arguments for its function."""
     options = attrs.asdict(step, recurse=False)
     return {name: value for name, value in options.items() if name not in ("name", "of")}
 
@@ -23,7 +24,7 @@ _CHECKS = dict.fromkeys(("level", "confidence"), chance) | dict.fromkeys(
 
 @attrs.frozen
 class _Checked(lf.steps.Step):
-    """A step that refuses a number out of range before anything runs."""
+    """A step that checks the range of its numeric options before the recipe runs."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -33,14 +34,18 @@ class _Checked(lf.steps.Step):
 
 
 def _table(state: lf.steps.State) -> lf.DataTable:
+    """Return the table that the recipe has read, or raise ``DataError`` if it has none."""
     if not isinstance(state.data, lf.DataTable):
-        raise lf.DataError("This step needs a table with columns, and the data are a bare sample.")
+        raise lf.DataError(
+            "This step needs a table with columns, but the data are already a sample of "
+            "lifetimes. Put it directly after a 'read' step that reads a file."
+        )
     return state.data
 
 
 @attrs.frozen
 class Nevada(lf.steps.Step):
-    """Take the table that was read as a Nevada chart."""
+    """Convert the table that was read, a Nevada chart, to a sample of lifetimes."""
 
     keyword, gives = "nevada", "data"
 
@@ -54,6 +59,8 @@ class Nevada(lf.steps.Step):
 
 @attrs.frozen
 class Forecast(_Checked, lf.steps.OfFit):
+    """Forecast the failures among running units, and the spares to stock."""
+
     keyword = "forecast"
 
     horizons: Numbers = None
@@ -75,6 +82,8 @@ class Forecast(_Checked, lf.steps.OfFit):
 
 @attrs.frozen
 class Replacement(_Checked, lf.steps.OfFit):
+    """Find the replacement age with the lowest long-run cost."""
+
     keyword = "replacement"
 
     planned_cost: float
@@ -88,6 +97,8 @@ class Replacement(_Checked, lf.steps.OfFit):
 
 @attrs.frozen
 class Demonstration(lf.steps.Step):
+    """Plan a reliability demonstration test."""
+
     keyword, needs = "demonstration", None
 
     reliability: float | None = None
@@ -113,6 +124,8 @@ class Demonstration(lf.steps.Step):
 
 @attrs.frozen
 class Weibayes(_Checked):
+    """Give lower confidence bounds on life, for an assumed Weibull shape."""
+
     keyword = "weibayes"
 
     shape: float
@@ -125,6 +138,8 @@ class Weibayes(_Checked):
 
 @attrs.frozen
 class Repairable(_Checked):
+    """Analyse repairable systems: their mean number of failures, trend and current MTBF."""
+
     keyword = "repairable"
 
     at: Numbers = None
@@ -140,7 +155,7 @@ class Repairable(_Checked):
 
 @attrs.frozen
 class Mcf(Repairable):
-    """The mean cumulative function of repairable systems."""
+    """Estimate the mean cumulative function of repairable systems."""
 
     keyword = "mcf"
 
@@ -150,7 +165,7 @@ class Mcf(Repairable):
 
 @attrs.frozen
 class PowerLaw(_Checked):
-    """The power-law process, from the ages of failures or from counts by interval."""
+    """Fit the power-law process (Crow-AMSAA) to ages at failure or to counts by interval."""
 
     keyword = "power_law"
 

@@ -1,4 +1,4 @@
-"""From a table, a file or a data frame to the units in it."""
+"""Helpers that recognise a source of data, and read columns of labels from a table."""
 
 import os
 from collections.abc import Mapping
@@ -31,7 +31,11 @@ def cells_at(table: lf.DataTable, column: str, rows: Array) -> Array:
 
 
 def with_modes_aside(table: lf.DataTable, column: str) -> lf.DataTable:
-    """Return the table without its column of modes, unless that column is the only status."""
+    """Return the table without its column of failure modes.
+
+    If only that column tells failures from censored units, it is kept as the status column, in
+    which an empty cell means censored.
+    """
     if (
         "" in table.text(column)
         and not table.without(column).to_sample().as_censored().running.any()

@@ -51,9 +51,9 @@ def command(capsys):
         with pytest.raises(SystemExit) as stopped:
             main(line.split())
         out, err = capsys.readouterr()
-        figures = json.loads(out) if "--json" in line and out else None
+        parsed = json.loads(out) if "--json" in line and out else None
         return SimpleNamespace(
-            code=stopped.value.code, out=" ".join(out.split()), err=err, json=figures
+            code=stopped.value.code, out=" ".join(out.split()), err=err, json=parsed
         )
 
     return run

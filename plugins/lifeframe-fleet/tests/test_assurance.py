@@ -89,7 +89,7 @@ def test_huge_powers_do_not_overflow():
     assert found.scale_lower == pytest.approx(1e9 * (3 / -np.log(0.05)) ** (1 / 60))
 
 
-def test_late_entry_counts_only_the_time_watched():
+def test_late_entry_counts_only_the_time_observed():
     sample = lf.Sample.from_times([5, 8, 9], [1, 0, 1], entry=[0, 6, 2])
     fitted = lf.fit(sample, "weibull(shape=2)").params["scale"]
     assert fleet.weibayes(sample, 2).scale == pytest.approx(fitted)
@@ -102,7 +102,10 @@ def test_an_interval_counts_from_its_start_and_says_so():
 
 
 def test_a_shape_that_the_data_reject_is_warned_of():
-    assert "speak against" in fleet.weibayes([95, 98, 100, 101, 104], 1.5).warnings[0]
+    assert (
+        "do not agree with a shape of 1.5"
+        in fleet.weibayes([95, 98, 100, 101, 104], 1.5).warnings[0]
+    )
 
 
 def test_a_plan_for_a_mean_life_under_a_weibull(command):

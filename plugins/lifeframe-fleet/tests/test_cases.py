@@ -1,4 +1,4 @@
-"""Files as users write them. All figures are invented, and were worked out independently."""
+"""Files as users write them. All numbers are invented, and were worked out independently."""
 
 from pathlib import Path
 
@@ -153,3 +153,21 @@ def test_inspect_names_the_command_for_a_table(run, name, advised):
 def test_inspect_knows_counts_by_interval_from_their_ends_alone(command, write):
     path = write("to,failures\n50,14\n120,9\n300,13\n")
     assert f"lifeframe repairable {path}" in command(f"inspect {path}").out
+
+
+@pytest.mark.parametrize("name", ["forecast_blends_regions.csv", "replace_shock_and_wear.csv"])
+def test_a_forecast_from_python_prints_nothing_and_warns_like_the_command(name, command, capsys):
+    found = fleet.forecast(CASES / name, 10, method="plug_in")
+    assert capsys.readouterr() == ("", "")
+    printed = command(f"forecast {CASES / name} --horizon 10 --method plug_in --json").json
+    assert list(found.warnings) == printed["warnings"]
+
+
+def test_modes_that_cannot_be_fitted_give_a_warning_in_the_result(monkeypatch, capsys):
+    def refuse(*args, **options):
+        raise lf.FitError("Too few failures.")
+
+    monkeypatch.setattr(lf, "fit_modes", refuse)
+    found = fleet.forecast(CASES / "replace_shock_and_wear.csv", 10, method="plug_in")
+    assert found.warnings[0].endswith("are not used. Too few failures.")
+    assert capsys.readouterr().err == ""

@@ -47,9 +47,9 @@ def test_the_variance_matches_its_definition(seed):
     failures, ends = simulated(seed)
     ages = np.unique(np.concatenate(failures))
     events = np.array([(times[:, None] == ages).sum(axis=0) for times in failures])
-    watched = ends[:, None] >= ages
-    mean = events.sum(axis=0) / watched.sum(axis=0)
-    residuals = (watched * (events - mean) / watched.sum(axis=0)).cumsum(axis=1)
+    at_risk = ends[:, None] >= ages
+    mean = events.sum(axis=0) / at_risk.sum(axis=0)
+    residuals = (at_risk * (events - mean) / at_risk.sum(axis=0)).cumsum(axis=1)
     found = fleet.mcf(table_of(failures, ends), ages)
     assert found.mcf == pytest.approx(mean.cumsum())
     assert found.se == pytest.approx(np.hypot.reduce(residuals, axis=0), abs=1e-9)
@@ -136,7 +136,7 @@ def test_times_between_failures_are_suspected_and_can_be_read():
         ("a,5,1\na,6,0\na,7,0", "row 4: the observation of system 'a' ends for a second time"),
         ("a,5,1\n,6,1\na,7,0", "row 3: the column 'system' is empty"),
         ("a,5,1\na,-6,1\na,7,0", "row 3"),
-        ("a,0,1\na,6,1\na,7,0", "row 2: a power law has no room"),
+        ("a,0,1\na,6,1\na,7,0", "row 2: a power law cannot have a failure at age 0"),
     ],
 )
 def test_a_bad_row_is_named(write, rows, message):

@@ -18,7 +18,7 @@ def test_reference_spares(spares_case):
     units = Fleet.of(np.array(case["ages"], float), np.array(case["units"]), np.inf)
     counts = RenewedFleet.of(units, life, np.array([horizon]), FINE).counts(life, [(0, horizon)])[0]
     cdf = np.array([counts.cdf(count) for count in range(200)])
-    figures = {
+    computed = {
         "expected": found.expected[0],
         "sd": np.sqrt(np.diff(cdf, prepend=0) @ (np.arange(200) - found.expected[0]) ** 2),
         "stock": found.spares[0],
@@ -26,7 +26,7 @@ def test_reference_spares(spares_case):
         "chance_with_one_less": cdf[found.spares[0] - 1],
         "expected_without_replacement": without.expected[0],
     }
-    assert figures == pytest.approx(values, rel=case["rtol"])
+    assert computed == pytest.approx(values, rel=case["rtol"])
 
 
 def test_a_constant_rate_gives_poisson_counts_in_every_period(command):

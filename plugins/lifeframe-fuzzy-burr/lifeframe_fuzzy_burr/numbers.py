@@ -16,9 +16,21 @@ Corners = tuple[Array, Array, Array, Array]
 
 @attrs.frozen
 class FuzzyNumber:
-    """Membership rises from ``low`` to ``peak``, is 1 until ``peak_end``, and falls to ``high``.
+    """A fuzzy number whose membership function is a trapezoid.
 
-    The last two may be inf, which gives a rising ramp.
+    Parameters
+    ----------
+    low, peak : float
+        The membership rises in a straight line from 0 at ``low`` to 1 at ``peak``.
+    peak_end, high : float
+        It stays 1 until ``peak_end``, and falls to 0 at ``high``. If both are infinite, it never
+        falls.
+
+    Examples
+    --------
+    >>> from lifeframe_fuzzy_burr import FuzzyNumber
+    >>> float(FuzzyNumber.triangle(1, 2, 4).membership(3))
+    0.5
     """
 
     low: float = attrs.field(converter=float)
@@ -35,22 +47,69 @@ class FuzzyNumber:
 
     @classmethod
     def triangle(cls, low: float, peak: float, high: float) -> FuzzyNumber:
+        """Return a triangular fuzzy number, which can stand for "about 2".
+
+        Parameters
+        ----------
+        low, peak, high : float
+            The membership is 0 at ``low`` and at ``high``, and 1 at ``peak``.
+
+        Returns
+        -------
+        FuzzyNumber
+            The number, with ``peak_end`` equal to ``peak``.
+        """
         return cls(low, peak, peak, high)
 
     @classmethod
     def ramp(cls, low: float, peak: float) -> FuzzyNumber:
-        """Such as "long-lived": 0 before ``low``, and 1 from ``peak`` on."""
+        """Return a fuzzy number that rises and never falls, which can stand for "long-lived".
+
+        Parameters
+        ----------
+        low, peak : float
+            The membership is 0 up to ``low``, and 1 from ``peak`` on.
+
+        Returns
+        -------
+        FuzzyNumber
+            The number, with infinite ``peak_end`` and ``high``.
+        """
         return cls(low, peak, math.inf, math.inf)
 
     @property
     def corners(self) -> Corners:
+        """The tuple ``(low, peak, peak_end, high)``."""
         return self.low, self.peak, self.peak_end, self.high
 
     def membership(self, x: Array) -> Array:
+        """Return the degree to which each value belongs to the fuzzy number.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The values.
+
+        Returns
+        -------
+        float or ndarray
+            The degrees of membership, from 0 to 1.
+        """
         return membership(self.corners, np.asarray(x, dtype=float))[()]
 
     def alpha_cut(self, alpha: Array) -> tuple[Array, Array]:
-        """The ends of the interval in which membership is at least ``alpha``."""
+        """Return the interval in which the membership is at least ``alpha``.
+
+        Parameters
+        ----------
+        alpha : float or array_like
+            The level of the cut, from 0 to 1.
+
+        Returns
+        -------
+        lower, upper : float or ndarray
+            The ends of the interval.
+        """
         level = np.asarray(alpha, dtype=float)
         if not ((level >= 0) & (level <= 1)).all():
             raise lf.DataError(f"alpha must lie in [0, 1]; got {alpha!r}.")
@@ -58,18 +117,21 @@ class FuzzyNumber:
 
 
 def are_in_order(corners: Corners) -> Array:
+    """Return whether the corners of each trapezoid form a valid fuzzy number."""
     low, peak, peak_end, high = corners
     ordered = (low <= peak) & (peak <= peak_end) & (peak_end <= high)
     return ordered & np.isfinite(low + peak) & (np.isinf(peak_end) == np.isinf(high))
 
 
 def cut(corners: Corners, alpha: Array) -> tuple[Array, Array]:
+    """Return the lower and the upper end of the alpha-cut of each trapezoid."""
     low, peak, peak_end, high = corners
     with np.errstate(invalid="ignore"):
         return low + alpha * (peak - low), high - alpha * np.nan_to_num(np.subtract(high, peak_end))
 
 
 def membership(corners: Corners, x: Array) -> Array:
+    """Return the degree of membership of ``x`` in each trapezoid."""
     low, peak, peak_end, high = corners
     with np.errstate(all="ignore"):
         rising = np.where(x >= peak, 1.0, (x - low) / (peak - low))

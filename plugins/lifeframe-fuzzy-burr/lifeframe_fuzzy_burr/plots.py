@@ -1,7 +1,8 @@
-"""Membership functions, and crisp survival beside fuzzy, as plots and as a table."""
+"""Plots of membership functions, and comparisons of crisp with fuzzy survival."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -22,12 +23,25 @@ _MOST_DRAWN = 200
 
 
 def plot_membership(subject: Any, ax: Axes | None = None, *, alpha: float | None = None) -> Axes:
-    """The membership of a fuzzy number, a list or dict of them, or a ``FuzzySample``.
+    """Plot the membership functions of fuzzy numbers.
 
-    A plain number is a crisp one. With ``alpha``, each cut at that level is marked.
+    Parameters
+    ----------
+    subject : FuzzyNumber, float, list, dict or FuzzySample
+        The numbers to draw. The keys of a dict become labels. A plain number is drawn as a vertical
+        line.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    alpha : float, optional
+        If given, each number's alpha-cut at this level is marked.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes of the plot.
     """
     numbers = _named(subject)
-    drawn = list(numbers.items())[:: -(-len(numbers) // _MOST_DRAWN)]
+    drawn = list(numbers.items())[:: math.ceil(len(numbers) / _MOST_DRAWN)]
     corners = np.array([number.corners for _, number in drawn])
     low, high = corners.min(), corners[np.isfinite(corners)].max()
     margin = 0.15 * (high - low or abs(high) or 1.0)
@@ -46,36 +60,74 @@ def plot_membership(subject: Any, ax: Axes | None = None, *, alpha: float | None
     ax.set(xlim=(left, right), ylim=(-0.02, 1.05))
     title = "Membership"
     if crowded:
-        title += " of " + f"{len(drawn)} of the " * (len(drawn) < len(numbers))
-        title += f"{len(numbers)} fuzzy numbers"
+        some = f"{len(drawn)} of the " if len(drawn) < len(numbers) else ""
+        title += f" of {some}{len(numbers)} fuzzy numbers"
     if alpha is not None:
         title += f", with cuts at {alpha:g}"
     return lf.plot.finish(ax, title, "value", "degree of membership")
 
 
 def survival_table(crisp: Any, fuzzy: Any, times: Any, *, alpha: float = 0.5) -> lf.Table:
-    """The survival of a fit or distribution beside its fuzzy counterpart.
+    """Return a table that compares crisp survival with fuzzy survival.
 
-    ``fuzzy`` is another fit or distribution, a ``FuzzyNumber`` for Zadeh's survival, or a dict
-    of fuzzy parameters for the range over their cuts at ``alpha``.
+    Parameters
+    ----------
+    crisp : Fit, Distribution or str
+        The ordinary model, without fuzziness.
+    fuzzy : Fit, Distribution, str, FuzzyNumber or dict
+        Another fit or distribution gives its own survival. A ``FuzzyNumber`` gives Zadeh's survival
+        for that event. A dict of fuzzy parameters gives the range of the survival over their
+        alpha-cuts.
+    times : array_like
+        The times, one for each row.
+    alpha : float, default 0.5
+        The level of the cuts, if ``fuzzy`` is a dict.
+
+    Returns
+    -------
+    Table
+        The time, the crisp survival, and the fuzzy survival or its range.
     """
-    law, at = _law(crisp), _times(times)
-    name, curves = _fuzzy_survival(law, fuzzy, at, alpha)
+    distribution, at = _distribution_of(crisp), _times(times)
+    name, curves = _fuzzy_survival(distribution, fuzzy, at, alpha)
     columns = ["fuzzy"] if len(curves) == 1 else ["fuzzy, least", "fuzzy, greatest"]
-    rows = zip(at, law.sf(at), *curves, strict=True)
-    note = f"Crisp: {law!r}. Fuzzy: {name}."
+    rows = zip(at, distribution.sf(at), *curves, strict=True)
+    note = f"Crisp: {distribution!r}. Fuzzy: {name}."
     return lf.Table("Crisp and fuzzy survival", ["time", "crisp", *columns], rows, [note])
 
 
 def plot_survival(
     crisp: Any, fuzzy: Any, ax: Axes | None = None, *, times: Any = None, alpha: float = 0.5
 ) -> Axes:
-    """The curves of ``survival_table``, over the data's own if ``crisp`` is a fit."""
-    law = _law(crisp)
-    subject = {"crisp": crisp if isinstance(crisp, lf.Fit) else law}
+    """Plot crisp survival and fuzzy survival together.
+
+    If ``crisp`` is a fit, the nonparametric estimate from its data is drawn too.
+
+    Parameters
+    ----------
+    crisp : Fit, Distribution or str
+        The ordinary model, without fuzziness.
+    fuzzy : Fit, Distribution, str, FuzzyNumber or dict
+        Another fit or distribution gives its own survival. A ``FuzzyNumber`` gives Zadeh's survival
+        for that event. A dict of fuzzy parameters gives the range of the survival over their
+        alpha-cuts.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    times : array_like, optional
+        The times at which the curves are computed.
+    alpha : float, default 0.5
+        The level of the cuts, if ``fuzzy`` is a dict.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes of the plot.
+    """
+    distribution = _distribution_of(crisp)
+    subject = {"crisp": crisp if isinstance(crisp, lf.Fit) else distribution}
     ax = lf.plot.survival(subject, ax, times=times, level=None)
     at = np.linspace(*ax.get_xlim(), 200) if times is None else np.sort(_times(times))
-    name, curves = _fuzzy_survival(law, fuzzy, at, alpha)
+    name, curves = _fuzzy_survival(distribution, fuzzy, at, alpha)
     look: dict[str, Any] = {"color": _COLOURS[1], "label": f"fuzzy: {name}"}
     if len(curves) == 1:
         ax.plot(at, curves[0], linestyle="--", **look)
@@ -85,20 +137,20 @@ def plot_survival(
 
 
 def _fuzzy_survival(
-    law: lf.Distribution, fuzzy: Any, at: Array, alpha: float
+    distribution: lf.Distribution, fuzzy: Any, at: Array, alpha: float
 ) -> tuple[str, tuple[Array, ...]]:
-    """What the fuzzy survival is, and its one curve or the two edges of its band."""
+    """Return a description of the fuzzy survival, with its curve or the two edges of its band."""
     if isinstance(fuzzy, FuzzyNumber):
-        return f"Zadeh's, for the event {_text(fuzzy)}", (zadeh_survival(law, fuzzy, at),)
+        return f"Zadeh's, for the event {_text(fuzzy)}", (zadeh_survival(distribution, fuzzy, at),)
     if isinstance(fuzzy, Mapping):
-        params: dict[str, Any] = {**law.params, **fuzzy}
-        band = alpha_cut_survival(law.family, params, at, alpha)
+        params: dict[str, Any] = {**distribution.params, **fuzzy}
+        band = alpha_cut_survival(distribution.family, params, at, alpha)
         return f"the range over the cuts of {', '.join(fuzzy)} at {alpha:g}", band
-    other = _law(fuzzy)
+    other = _distribution_of(fuzzy)
     return other.family.expression, (other.sf(at),)
 
 
-def _law(given: Any) -> lf.Distribution:
+def _distribution_of(given: Any) -> lf.Distribution:
     if not isinstance(given, lf.Fit | lf.Distribution | str):
         raise lf.DataError(f"Expected a fit or a distribution; got {type(given).__name__}.")
     return given.distribution if isinstance(given, lf.Fit) else lf.distribution(given)
@@ -112,6 +164,7 @@ def _times(times: Any) -> Array:
 
 
 def _named(subject: Any) -> dict[str, FuzzyNumber]:
+    """Return the fuzzy numbers that ``plot_membership`` was given, by their labels."""
     if isinstance(subject, FuzzySample):
         rows = np.transpose(subject.corners)[subject.weights > 0]
         subject = [FuzzyNumber(*row) for row in rows]
@@ -126,6 +179,7 @@ def _named(subject: Any) -> dict[str, FuzzyNumber]:
 
 
 def _number(given: Any) -> FuzzyNumber:
+    """Return a fuzzy number, converting a plain number to a triangle of zero width."""
     if isinstance(given, int | float | np.number):
         return FuzzyNumber.triangle(*[float(given)] * 3)
     if not isinstance(given, FuzzyNumber):
@@ -134,6 +188,7 @@ def _number(given: Any) -> FuzzyNumber:
 
 
 def _text(number: FuzzyNumber) -> str:
+    """Format the corners of a fuzzy number, such as "(1, 2, 4)" for a triangle."""
     corners = list(number.corners)
     if number.peak == number.peak_end:
         del corners[2]
@@ -141,6 +196,7 @@ def _text(number: FuzzyNumber) -> str:
 
 
 def _axes(ax: Axes | None) -> Axes:
+    """Return ``ax``, or the axes of a new figure if it is None."""
     if ax is not None:
         return ax
     try:

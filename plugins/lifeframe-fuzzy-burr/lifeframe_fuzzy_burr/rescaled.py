@@ -1,4 +1,4 @@
-"""The thesis's "fuzzy factor", as what it is: a change of the time unit inside the model."""
+"""A change of the time unit inside a model, which Al Shaddood (2024) calls a fuzzy factor."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,16 @@ from lifeframe.numerics import Array
 
 @attrs.frozen(repr=False)
 class Rescaled(lf.Generator):
-    """The law of X when ``factor * X`` follows the baseline. Everything stays in X's own unit."""
+    """The distribution of X when ``factor * X`` follows the baseline distribution.
+
+    Times, curves and likelihoods stay in the unit of X, so fits with different factors can be
+    compared.
+
+    Parameters
+    ----------
+    factor : float
+        The positive number by which every time is multiplied. It is not estimated.
+    """
 
     name = "rescaled"
     formula = "F(x) = G(factor x)"
@@ -30,10 +39,12 @@ class Rescaled(lf.Generator):
 
 
 class RescaledFamily(lf.Composed):
+    """The family that ``Rescaled`` makes from one baseline family."""
+
     def __init__(self, generator: Rescaled, baseline: lf.Family) -> None:
         super().__init__(generator, baseline)
         self.factor, self.closed = generator.factor, baseline.closed
-        # An end that is a multiple of a parameter cannot be declared; ``bounds`` gives it.
+        # ``support`` cannot express a parameter divided by the factor; ``bounds`` gives that end.
         lower, upper = baseline.support
         self.support = (
             -math.inf if isinstance(lower, str) else lower / self.factor,

@@ -16,7 +16,21 @@ from lifeframe_fuzzy_burr.survival import log_probability_beyond
 
 @attrs.frozen(eq=False, repr=False)
 class FuzzySample(lf.Sample):
-    """One trapezoid an observation. One without width is an exact time."""
+    """A sample in which each lifetime is known only as a trapezoidal fuzzy number.
+
+    The likelihood is the product of Zadeh's probabilities of the observations. An observation of
+    zero width is an exact time. Build a sample with ``of`` or ``around``, or read it from a file
+    with the columns ``low``, ``peak`` and ``high``.
+
+    Attributes
+    ----------
+    low, peak, peak_end, high : ndarray
+        The corners of each observation, as in ``FuzzyNumber``.
+    count : ndarray, optional
+        The number of units that each observation is_unchanged for. By default it is 1.
+    design, rounding, source, provenance, row_numbers
+        The same as in every ``lifeframe.Sample``.
+    """
 
     name: ClassVar[str] = "fuzzy"
     file_columns: ClassVar[Mapping[str, tuple[str, ...]]] = {
@@ -34,6 +48,18 @@ class FuzzySample(lf.Sample):
 
     @classmethod
     def of(cls, observations: Iterable[FuzzyNumber | float]) -> FuzzySample:
+        """Check fuzzy numbers and exact times, and return them as a sample.
+
+        Parameters
+        ----------
+        observations : iterable of FuzzyNumber or float
+            One observation for each unit. A plain number is an exact time.
+
+        Returns
+        -------
+        FuzzySample
+            A sample to which any family can be fitted.
+        """
         rows = [o.corners if isinstance(o, FuzzyNumber) else (o,) * 4 for o in observations]
         if not rows:
             raise lf.DataError("The data are empty: there are no rows.")
@@ -44,7 +70,21 @@ class FuzzySample(lf.Sample):
 
     @classmethod
     def around(cls, times: Any, spread: float) -> FuzzySample:
-        """Triangles from ``(1 - spread) * time`` to ``(1 + spread) * time``."""
+        """Return a sample with a triangular fuzzy number around each time.
+
+        Parameters
+        ----------
+        times : array_like
+            The peaks of the triangles.
+        spread : float
+            The relative half-width, from 0 to below 1. A triangle runs from ``(1 - spread) * time``
+            to ``(1 + spread) * time``.
+
+        Returns
+        -------
+        FuzzySample
+            A sample to which any family can be fitted.
+        """
         peak = lf.Sample.from_times(times).lower
         return cls(peak * (1 - _checked_spread(spread)), peak, peak, peak * (1 + spread))
 
@@ -62,6 +102,7 @@ class FuzzySample(lf.Sample):
 
     @property
     def corners(self) -> Corners:
+        """The tuple of arrays ``(low, peak, peak_end, high)``."""
         return self.low, self.peak, self.peak_end, self.high
 
     def log_terms(self, distribution: lf.Distribution) -> Array:
@@ -70,7 +111,14 @@ class FuzzySample(lf.Sample):
         return np.where(crisp, distribution.logpdf(self.peak), terms) if crisp.any() else terms
 
     def as_censored(self) -> lf.CensoredSample:
-        """The cuts at a half, which keep a triangle's centre and a ramp's censoring."""
+        """Return an interval-censored approximation, for plots and goodness-of-fit tests.
+
+        Returns
+        -------
+        CensoredSample
+            The alpha-cut of each observation at 0.5. A triangle gives an interval around its peak,
+            and a ramp gives a right-censored time.
+        """
         lower, upper = (self.low + self.peak) / 2, (self.peak_end + self.high) / 2
         return lf.CensoredSample(lower, upper, count=self.count, row_numbers=self.row_numbers)
 
@@ -78,17 +126,21 @@ class FuzzySample(lf.Sample):
         self, distribution: lf.Distribution, batch: int, rng: np.random.Generator
     ) -> FuzzySample:
         low, peak, peak_end, high = (c.repeat(self.weights.astype(int)) for c in self.corners)
-        return _blurred(distribution.rvs((batch, low.size), rng), (low, peak, peak_end, high), rng)
+        return _fuzzified(
+            distribution.rvs((batch, low.size), rng), (low, peak, peak_end, high), rng
+        )
 
     def describe(self) -> str:
         return f"{self.n} fuzzy observations"
 
 
-def _blurred(times: Array, shapes: Corners, rng: np.random.Generator) -> FuzzySample:
-    """Report each time as a trapezoid of the given proportions, placed as its membership says.
+def _fuzzified(times: Array, shapes: Corners, rng: np.random.Generator) -> FuzzySample:
+    """Simulate the fuzzy observation that is reported for each exact time.
 
-    A trapezoid that reaches 0 or inf acts like censoring: it is reported as it stands with the
-    probability of its membership, and otherwise the exact time is.
+    Each trapezoid in ``shapes`` is rescaled at random, so that the true time most often lies where
+    its membership is high. A trapezoid that reaches 0 or infinity acts like censoring instead. It
+    is reported unchanged with a probability equal to the time's membership, and otherwise the exact
+    time is reported.
     """
     low, _, _, high = shapes
     scalable = (low > 0) & (high < np.inf)
@@ -101,8 +153,10 @@ def _blurred(times: Array, shapes: Corners, rng: np.random.Generator) -> FuzzySa
         proposal = first * (last / first) ** rng.random(times.shape)
         accepted = pending & (rng.random(times.shape) < membership(shapes, proposal))
         place[accepted], pending = proposal[accepted], pending & ~accepted
-    stands = rng.random(times.shape) < membership(shapes, times)
-    corners = (np.where(scalable, c * times / place, np.where(stands, c, times)) for c in shapes)
+    is_unchanged = rng.random(times.shape) < membership(shapes, times)
+    corners = (
+        np.where(scalable, c * times / place, np.where(is_unchanged, c, times)) for c in shapes
+    )
     return FuzzySample(*corners)
 
 
@@ -114,7 +168,13 @@ def _checked_spread(spread: float) -> float:
 
 @attrs.frozen(repr=False)
 class Triangular(lf.Design):
-    """Each time is reported as a triangle that reaches ``spread`` of its peak to either side."""
+    """A sampling design in which each time is reported as a triangular fuzzy number.
+
+    Parameters
+    ----------
+    spread : float, default 0.2
+        The half-width of each triangle, as a fraction of its peak.
+    """
 
     name = "fuzzy_triangles"
 
@@ -124,7 +184,9 @@ class Triangular(lf.Design):
         self, distribution: lf.Distribution, size: int, batch: int, rng: np.random.Generator
     ) -> FuzzySample:
         shape = (1 - self.spread, 1.0, 1.0, 1 + self.spread)
-        return attrs.evolve(_blurred(distribution.rvs((batch, size), rng), shape, rng), design=self)
+        return attrs.evolve(
+            _fuzzified(distribution.rvs((batch, size), rng), shape, rng), design=self
+        )
 
     def check_sample(self, sample: lf.Sample) -> None:
         if not isinstance(sample, FuzzySample):

@@ -1,4 +1,4 @@
-"""The families, each in its paper's parameters."""
+"""Published families, each with the parameters that its paper uses."""
 
 import lifeframe as lf
 from lifeframe_literature.published import published

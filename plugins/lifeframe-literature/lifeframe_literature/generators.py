@@ -1,4 +1,4 @@
-"""The generators, in terms of the baseline's cdf G."""
+"""Published generators, each written as a function of the baseline's cdf G."""
 
 import lifeframe as lf
 from lifeframe_literature.published import published

@@ -1,4 +1,4 @@
-"""A formula with its source."""
+"""Building a family or a generator from a published formula, with credit to its source."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,10 @@ import lifeframe as lf
 def published(
     name: str, credit: str, identity: Mapping[str, float] | None = None, **formula: Any
 ) -> Any:
-    """A family or generator that joins a comparison only when it is asked for."""
+    """Return a family or a generator that joins a comparison only when it is asked for.
+
+    ``identity`` holds the parameter values at which a generator leaves its baseline unchanged.
+    """
     made = lf.from_formula(name=name, **formula)
     made.standing, made.credit = "optional", credit
     if identity:

@@ -7,7 +7,17 @@ from lifeframe.numerics import Array
 
 
 class MarshallOlkin(lf.Generator):
-    """Multiplies the baseline's odds of survival by the tilt ``alpha``."""
+    """The Marshall-Olkin generator, which multiplies the odds of survival by ``alpha``.
+
+    For a baseline cdf G, the new cdf is ``G / (G + alpha * (1 - G))``.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> life = lf.distribution("marshall_olkin(exponential)", alpha=2, rate=1)
+    >>> round(float(life.sf(1.0)), 3)
+    0.538
+    """
 
     name = "marshall_olkin"
     formula = "F = G / (G + alpha (1 - G))"
@@ -30,5 +40,6 @@ class MarshallOlkin(lf.Generator):
 
 
 def _from_log_odds(odds: Array) -> tuple[Array, Array]:
+    """Return log F and log(1 - F), given the log odds log(F / (1 - F))."""
     correction = np.log1p(np.exp(-np.abs(odds)))
     return np.minimum(odds, 0.0) - correction, np.minimum(-odds, 0.0) - correction

@@ -9,7 +9,10 @@ _TRIAL_BETAS = np.exp(np.sinh(np.linspace(-2.3, 3.7, 16)))[:, None, None]
 
 
 class InvertedKumaraswamy(lf.Family):
-    """A power of the unit Lomax cdf. It has no scale, so a fit depends on the time unit."""
+    """The inverted Kumaraswamy distribution, whose cdf is ``(1 - (1 + x)**-gamma)**beta``.
+
+    It has no scale parameter, so a fit depends on the unit of time.
+    """
 
     name = "inverted_kumaraswamy"
     formula = "F(x) = (1 - (1+x)^-gamma)^beta"
@@ -39,7 +42,23 @@ class InvertedKumaraswamy(lf.Family):
         return -beta, gamma
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """``1/gamma`` is a scale for ``log(1+x)``, so take the beta at which they agree best."""
+        """Return starting values for a fit.
+
+        For a given beta, each time implies a value of gamma. The beta on a grid at which those
+        values agree best is returned, with their geometric mean.
+
+        Parameters
+        ----------
+        time : ndarray
+            The sorted times, with one row for each sample.
+        p : ndarray
+            The estimated cdf at each of those times.
+
+        Returns
+        -------
+        list of tuple
+            Each tuple is one starting point, with a value or a column for each parameter.
+        """
         log_gamma = np.log(-log1mexp(np.log(p) / _TRIAL_BETAS) / np.log1p(time))
         best = np.nan_to_num(log_gamma.var(axis=2), nan=np.inf).argmin(axis=0)
         gamma = np.exp(log_gamma[best, np.arange(len(time))].mean(axis=1, keepdims=True))

@@ -11,14 +11,18 @@ from lifeframe_marshall_olkin.derivatives import Expansion
 from lifeframe_marshall_olkin.generator import MarshallOlkin
 from lifeframe_marshall_olkin.inverted_kumaraswamy import InvertedKumaraswamy
 
-# As alpha and gamma vanish together, log(1+x) becomes log-logistic.
+# As alpha and gamma tend to 0 together, log(1+x) becomes log-logistic.
 _RIDGE_PAPER = lf.Paper(
     deviate=lambda p: np.log(p / (1 - p)), values=lambda location, spread: (location, 1 / spread)
 )
 
 
 class Moeikum(lf.Generated):
-    """The Marshall-Olkin generator over the inverted Kumaraswamy distribution."""
+    """The Marshall-Olkin extended inverted Kumaraswamy distribution (MOEIKum).
+
+    It is the Marshall-Olkin generator applied to the inverted Kumaraswamy distribution. It has no
+    scale parameter, so a fit depends on the unit of time.
+    """
 
     name = "moeikum"
     formula = "F(x) = G / (G + alpha (1 - G)), G = (1 - (1+x)^-gamma)^beta"
@@ -26,7 +30,7 @@ class Moeikum(lf.Generated):
     def __init__(self) -> None:
         super().__init__(MarshallOlkin(), InvertedKumaraswamy())
 
-    # The density and the cdf never need log(1 - G), which saves half the work of a fit.
+    # These direct formulas avoid computing log(1 - G), which halves the work of a fit.
 
     def logpdf(self, x: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
         y = np.log1p(x)
@@ -46,7 +50,20 @@ class Moeikum(lf.Generated):
         return derivatives.of_cdf(x, alpha, beta, gamma)
 
     def starts(self, time: Array, p: Array) -> Sequence[tuple[Array, ...]]:
-        """The generator's starts, and one on the ridge where alpha and gamma vanish."""
+        """Return the generator's starting values, and one more with alpha and gamma near 0.
+
+        Parameters
+        ----------
+        time : ndarray
+            The sorted times, with one row for each sample.
+        p : ndarray
+            The estimated cdf at each of those times.
+
+        Returns
+        -------
+        list of tuple
+            Each tuple is one starting point, with a value or a column for each parameter.
+        """
         log_scale, beta = _RIDGE_PAPER.through(np.log1p(time), p)
         log_product = np.maximum(-3.0, -500 / beta)
         ridge = np.exp(beta * log_product), beta, np.exp(log_product - log_scale)

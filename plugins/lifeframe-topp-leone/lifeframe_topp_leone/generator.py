@@ -7,9 +7,17 @@ from lifeframe.numerics import Array, power_tails
 
 
 class ToppLeoneG(lf.Generator):
-    """``theta`` parallel branches, each of two baseline units in series.
+    """The Topp-Leone generator, which turns a baseline cdf G into ``(1 - (1 - G)**2)**theta``.
 
-    No value of ``theta`` gives the baseline back: 1 gives the shorter of two lifetimes.
+    This is the life of ``theta`` parallel branches, each with two baseline units in series. No
+    value of ``theta`` gives the baseline itself: 1 gives the shorter of two lifetimes.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> life = lf.distribution("topp_leone_g(exponential)", rate=1, theta=2)
+    >>> round(float(life.cdf(1.0)), 3)
+    0.748
     """
 
     name = "topp_leone_g"

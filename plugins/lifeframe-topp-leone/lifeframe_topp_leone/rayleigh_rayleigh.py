@@ -10,11 +10,16 @@ from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
 
 
 def _log_scale(alpha: Array, beta: Array) -> Array:
+    """Return the log of the Weibull scale ``beta * (8 * alpha**2)**(1/4)``."""
     return np.log(beta) + np.log(alpha) / 2 + math.log(8) / 4
 
 
 class RayleighRayleigh(lf.Family):
-    """A Weibull distribution of shape 4, whose scale ``beta (8 alpha^2)^(1/4)`` alone matters."""
+    """The Rayleigh-Rayleigh distribution, which is a Weibull distribution of shape 4.
+
+    The parameters act only through the scale ``beta * (8 * alpha**2)**(1/4)``, so a fit holds alpha
+    at 1.
+    """
 
     name = "rayleigh_rayleigh"
     formula = "R(x) = exp(-x^4 / (8 alpha^2 beta^4))"

@@ -8,6 +8,8 @@ from lifeframe_topp_leone.generator import ToppLeoneG
 
 
 class _Uniform(lf.Family):
+    """The uniform distribution on (0, b), which is the baseline of ``ToppLeone``."""
+
     name = "uniform"
     parameters = (lf.Parameter("b", role="scale", default=1.0),)
     support = (0.0, "b")
@@ -31,11 +33,16 @@ class _Uniform(lf.Family):
 
 
 class _ThetaFirst(ToppLeoneG):
+    """The Topp-Leone generator, with ``theta`` listed before the baseline's parameters."""
+
     leading = True
 
 
 class ToppLeone(lf.Generated):
-    """The Topp-Leone generator over the uniform distribution on (0, b); b is 1 unless stated."""
+    """The Topp-Leone distribution on (0, b), where b is 1 unless it is given or fitted.
+
+    It is the Topp-Leone generator applied to the uniform distribution.
+    """
 
     name = "topp_leone"
     formula = "F(x) = (y (2 - y))^theta, y = x/b, 0 < x < b"

@@ -1,1 +1,1 @@
-"""What can be shown with few failures or none: demonstration tests and Weibayes."""
+"""Demonstration tests and Weibayes, which bound reliability from few failures or none."""

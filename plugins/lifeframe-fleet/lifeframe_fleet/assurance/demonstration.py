@@ -7,17 +7,49 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe_fleet.answer import BLUE, DARK, ORANGE, Answer
+from lifeframe_fleet.answer import BLUE, DARK, ORANGE, FleetResult
 from lifeframe_fleet.assurance import passing
 from lifeframe_fleet.wording import counted, number, percent, rounded_down, rounded_up, stated
 
 _CHANCES_SHOWN = (0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
-_LIKELY = 0.9
+_LIKELY_TO_PASS = 0.9
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Demonstration(Answer):
-    """Terms that have no part in the plan are None."""
+class Demonstration(FleetResult):
+    """The plan of a reliability demonstration test, as ``demonstration`` returns it.
+
+    An attribute that this kind of plan does not use is None.
+
+    Attributes
+    ----------
+    solved_for : str
+        The name of the quantity that was computed from the others.
+    confidence : float
+        The one-sided confidence level.
+    allowed_failures : int
+        The largest number of failures with which the test is passed.
+    stopped_at_failure : bool
+        Whether an MTBF test ends at the last of its allowed failures.
+    reliability, mission_time : float or None
+        The reliability that the test demonstrates, and the age to which it refers.
+    units : int or None
+        The number of units on test.
+    test_time, total_time : float or None
+        The time on test of each unit, and of all units together.
+    shape : float or None
+        The assumed Weibull shape.
+    mtbf : float or None
+        The MTBF that the test demonstrates, or the mean life if there is a ``shape``.
+    true_reliability, true_mtbf : float or None
+        The supposed true value, at which ``pass_probability`` is computed.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
 
     record_kind, title = "fleet_demonstration", "Demonstration test"
 
@@ -37,14 +69,14 @@ class Demonstration(Answer):
 
     @property
     def plan(self) -> str:
-        """``"binomial"``, ``"weibull"``, ``"mtbf"`` or ``"mean_life"``."""
+        """The kind of plan: ``"binomial"``, ``"weibull"``, ``"mtbf"`` or ``"mean_life"``."""
         if self.mtbf and self.shape:
             return "mean_life"
         return "mtbf" if self.mtbf else "weibull" if self.shape else "binomial"
 
     @property
     def pass_probability(self) -> float | None:
-        """At the true reliability or MTBF, if one was given."""
+        """The probability of passing at the true reliability or MTBF; None if none was given."""
         if self.true_mtbf and self.total_time:
             return passing.gamma_survival(self.total_time / self.true_mtbf, self._order)
         if self.true_mtbf and self.units and self.shape and self.test_time:
@@ -57,7 +89,18 @@ class Demonstration(Answer):
         return None
 
     def needed_to_pass(self, chance: float) -> float:
-        """The true reliability, or MTBF, that passes with this chance."""
+        """Return how good a product must be to pass the test with a given probability.
+
+        Parameters
+        ----------
+        chance : float
+            The probability of passing, between 0 and 1.
+
+        Returns
+        -------
+        float
+            The true reliability, MTBF or mean life, whichever the test demonstrates.
+        """
         if self.total_time:
             return self.total_time / passing.gamma_quantile(1 - chance, self._order)
         assert self.units is not None
@@ -69,17 +112,19 @@ class Demonstration(Answer):
 
     @property
     def _order(self) -> int:
-        return self.allowed_failures + (not self.stopped_at_failure)
+        """The number of the failure that ends an MTBF test: half its degrees of freedom."""
+        return self.allowed_failures if self.stopped_at_failure else self.allowed_failures + 1
 
     @property
     def _missions(self) -> float:
+        """The cumulative hazard of one unit's test, as a multiple of that of one mission."""
         return float(((self.test_time or 1) / (self.mission_time or 1)) ** (self.shape or 1))
 
     @property
     def conclusion(self) -> str:
         shown, failures = self.solved_for in ("reliability", "mtbf"), self.allowed_failures
         outcome = f"at most {counted(failures, 'failure')}" if failures else "no failure"
-        outcome = f"failure {failures} ending it" if self.stopped_at_failure else outcome
+        outcome = f"a stop at failure {failures}" if self.stopped_at_failure else outcome
         claim = f"{self._claim} with {stated(self.confidence)} confidence"
         if shown:
             answer = f"Testing {self._effort}, with {outcome}, shows {claim}."
@@ -93,19 +138,21 @@ class Demonstration(Answer):
                 f" A product whose true {self._measure} is {true} passes {percent(chance)} of the "
                 "time."
             )
-        good = (number if self.mtbf else percent)(self.needed_to_pass(_LIKELY))
+        good = (number if self.mtbf else percent)(self.needed_to_pass(_LIKELY_TO_PASS))
         return (
             f"{answer} To pass nine times in ten, a product needs a true {self._measure} of {good}."
         )
 
     @property
     def _measure(self) -> str:
+        """The name of the quantity that the test demonstrates."""
         if self.plan == "mean_life":
             return "mean life"
         return "MTBF" if self.mtbf else "reliability"
 
     @property
     def _effort(self) -> str:
+        """The number of units and the test time, in words."""
         units = counted(self.units or 0, "unit")
         each = f"{units} for a time of {rounded_up(self.test_time)} each" if self.test_time else ""
         if self.total_time:
@@ -115,6 +162,7 @@ class Demonstration(Answer):
 
     @property
     def _claim(self) -> str:
+        """What a passed test demonstrates, in words."""
         if self.mtbf:
             measure = "a mean life" if self.shape else "an MTBF"
             return f"{measure} of at least {rounded_down(self.mtbf)}"
@@ -129,25 +177,26 @@ class Demonstration(Answer):
         if self.plan == "mtbf":
             return (
                 "This assumes a constant failure rate, with failed units repaired or replaced. It "
-                "shows nothing of wear-out at ages beyond the test."
+                "says nothing about wear-out at ages beyond those tested."
             )
         if not self.shape:
             return "This assumes independent, typical units, each tested for one whole mission."
         assumed = f"This assumes independent, typical units with a Weibull shape of {self.shape:g}."
         if self.mtbf:
             return (
-                f"{assumed} Failed units are not replaced. Under another shape, the same test "
-                "shows another mean life."
+                f"{assumed} Failed units are not replaced. If the true shape is different, the "
+                "test demonstrates a different mean life."
             )
         if self._missions == 1:
             return assumed
         length, side = ("longer", "lower") if self._missions > 1 else ("shorter", "higher")
         return (
             f"{assumed} The test is {length} than the mission, so if the true shape is {side} it "
-            "shows less than it claims."
+            "demonstrates a lower reliability than is stated here."
         )
 
     def _terms(self) -> dict[str, Any]:
+        """Return the quantities of the plan by name, with None for those that it does not use."""
         return self.named(
             *("reliability", "mtbf", "confidence", "units", "allowed_failures", "mission_time"),
             *("test_time", "total_time", "shape", "true_reliability", "true_mtbf"),
@@ -171,14 +220,15 @@ class Demonstration(Answer):
 
     def plots(self) -> list[lf.Plot]:
         return [
-            lf.Plot("A product that only just meets the aim seldom passes.", draw_passing, self)
+            lf.Plot("A product that only just meets the target seldom passes.", draw_passing, self)
         ]
 
 
 def draw_passing(test: Demonstration, ax: Any) -> None:
+    """Plot the probability of passing against the true reliability or MTBF."""
     chances = np.linspace(0.01, 0.9 if test.mtbf else 0.999, 200)
     ax.plot([test.needed_to_pass(chance) for chance in chances], chances, color=BLUE)
-    ax.axvline(test.mtbf or test.reliability, color=ORANGE, linestyle="--", label="value shown")
+    ax.axvline(test.mtbf or test.reliability, color=ORANGE, linestyle="--", label="target")
     if test.pass_probability is not None:
         true = test.true_mtbf or test.true_reliability
         ax.plot(true, test.pass_probability, "o", color=DARK, label="the stated true value")

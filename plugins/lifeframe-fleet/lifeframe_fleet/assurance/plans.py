@@ -1,4 +1,4 @@
-"""Solving a demonstration test for whichever of its terms is left out."""
+"""Planning a demonstration test, by computing the one quantity that the user leaves out."""
 
 import math
 from typing import Any
@@ -34,13 +34,56 @@ def demonstration(
     true_mtbf: float | None = None,
     stopped_at_failure: bool = False,
 ) -> Demonstration:
-    """A test that shows a reliability or an MTBF with a one-sided ``confidence``.
+    """Plan a test that demonstrates a reliability, an MTBF or a mean life.
 
-    Give ``reliability`` or ``units``; or, with ``mission_time`` and a Weibull ``shape``, two of
-    those and ``test_time``; or ``mtbf`` or ``total_time``. For a mean life under a Weibull,
-    give ``shape`` and two of ``mtbf``, ``units`` and ``test_time``. The one left out is worked
-    out, and a ``true_`` value gives the chance of passing. An MTBF test that is
-    ``stopped_at_failure`` ends at the last of its allowed failures.
+    Leave out the quantity that you want to compute. There are four kinds of plan:
+
+    - Binomial: give ``reliability`` or ``units``.
+    - Weibull: give ``mission_time``, ``shape``, and two of ``reliability``, ``units`` and
+      ``test_time``.
+    - MTBF, with a constant failure rate: give ``mtbf`` or ``total_time``.
+    - Weibull mean life: give ``shape``, and two of ``mtbf``, ``units`` and ``test_time``.
+
+    Parameters
+    ----------
+    reliability : float, optional
+        The reliability to demonstrate, between 0 and 1.
+    confidence : float, default 0.9
+        The one-sided confidence level.
+    allowed_failures : int, default 0
+        The largest number of failures with which the test is passed.
+    units : int, optional
+        The number of units on test.
+    mission_time : float, optional
+        The age to which ``reliability`` refers.
+    test_time : float, optional
+        The time for which each unit is tested.
+    shape : float, optional
+        The assumed Weibull shape.
+    mtbf : float, optional
+        The mean time between failures to demonstrate; with ``shape``, the mean life.
+    total_time : float, optional
+        The time on test of all units together, in an MTBF test.
+    true_reliability, true_mtbf : float, optional
+        A supposed true value, at which the probability of passing is computed.
+    stopped_at_failure : bool, default False
+        Whether an MTBF test ends at the last of its allowed failures, and not at a fixed time.
+
+    Returns
+    -------
+    Demonstration
+        The complete plan.
+
+    Notes
+    -----
+    A product that only just meets the target passes with a probability of at most ``1 -
+    confidence``. The number of failures is binomial, or Poisson in an MTBF test.
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> fleet.demonstration(reliability=0.9, confidence=0.9).units
+    22
     """
     offered = {
         "reliability": reliability,
@@ -64,7 +107,7 @@ def demonstration(
     if _is_for_mean_life(terms) and not stopped_at_failure:
         solved = _solve_mean_life(terms, confidence, allowed)
     elif stopped_at_failure or terms.keys() & _OF_MTBF:
-        solved = _solve_mtbf(terms, confidence, allowed + (not stopped_at_failure))
+        solved = _solve_mtbf(terms, confidence, allowed if stopped_at_failure else allowed + 1)
     else:
         solved = _solve_reliability(terms, confidence, allowed)
     if not 0 < terms[solved] < (1 if solved == "reliability" else math.inf):
@@ -82,13 +125,17 @@ def demonstration(
 
 
 def _is_for_mean_life(terms: dict[str, Any]) -> bool:
+    """Return whether the given quantities describe a test of a Weibull mean life."""
     if "shape" not in terms or terms.keys() & _NOT_OF_MEAN_LIFE:
         return False
     return "mtbf" in terms or terms.keys() >= {"units", "test_time"}
 
 
 def _solve_mean_life(terms: dict[str, Any], confidence: float, allowed: int) -> str:
-    """Solve a Weibull plan as one for the reliability over a mission as long as the mean life."""
+    """Add the missing quantity of a mean-life plan to ``terms``, and return its name.
+
+    The plan is solved as a reliability plan whose mission is as long as the mean life.
+    """
     solved, shape = _left_out(terms, "mtbf", "units", "test_time"), terms["shape"]
     _check_can_fail(terms, allowed)
     try:
@@ -105,9 +152,13 @@ def _solve_mean_life(terms: dict[str, Any], confidence: float, allowed: int) -> 
 
 
 def _solve_mtbf(terms: dict[str, Any], confidence: float, order: int) -> str:
+    """Add the missing quantities of an MTBF plan to ``terms``, and return the main one's name.
+
+    ``order`` is half the degrees of freedom of the chi-square bound.
+    """
     if stray := sorted(terms.keys() & {*_CHANCES, "mission_time", "shape"}):
         raise lf.DataError(
-            f"An MTBF test assumes a constant rate, and has no use for a {_in_words(stray[0])}. "
+            f"An MTBF test assumes a constant failure rate, so it takes no {_in_words(stray[0])}. "
             "For a mean life under a Weibull, give the shape and two of the MTBF, the units and "
             "the test time."
         )
@@ -131,11 +182,12 @@ def _solve_mtbf(terms: dict[str, Any], confidence: float, order: int) -> str:
 
 
 def _solve_reliability(terms: dict[str, Any], confidence: float, allowed: int) -> str:
+    """Add the missing quantity of a reliability plan to ``terms``, and return its name."""
     if terms.keys() & _OF_MISSION:
         for name in ("mission_time", "shape"):
             if name not in terms:
                 raise lf.DataError(
-                    "Trading test time for units needs a mission time and a Weibull shape; the "
+                    "A plan with test times needs both a mission time and a Weibull shape; the "
                     f"{_in_words(name)} is missing."
                 )
         solved = _left_out(terms, "reliability", "units", "test_time")
@@ -150,19 +202,21 @@ def _solve_reliability(terms: dict[str, Any], confidence: float, allowed: int) -
 
 
 def _check_can_fail(terms: dict[str, Any], allowed: int) -> None:
+    """Raise ``DataError`` if the plan allows every unit to fail."""
     if terms.get("units", math.inf) <= allowed:
         raise lf.DataError(
-            f"A test of {terms['units']} that allows {allowed} to fail cannot be failed, so it "
-            "shows nothing."
+            f"A test that allows {allowed} of its {terms['units']} units to fail cannot be failed, "
+            "so it demonstrates nothing. Test more units, or allow fewer failures."
         )
 
 
 def _missing_term(solved: str, terms: dict[str, Any], confidence: float, allowed: int) -> Any:
+    """Return the test time, the number of units or the reliability, as ``solved`` says."""
     if solved == "test_time":
         needed = log_survival_passing(terms["units"], allowed, 1 - confidence)
         missions = needed / math.log(terms["reliability"])
         return terms["mission_time"] * missions ** (1 / terms["shape"])
-    # A unit on test runs the risk of this many missions.
+    # One unit's test has the same cumulative hazard as this many missions.
     missions = (terms.get("test_time", 1) / terms.get("mission_time", 1)) ** terms.get("shape", 1)
     if solved == "units":
         return least_units(missions * math.log(terms["reliability"]), allowed, 1 - confidence)
@@ -170,11 +224,12 @@ def _missing_term(solved: str, terms: dict[str, Any], confidence: float, allowed
 
 
 def _left_out(terms: dict[str, Any], *names: str) -> str:
+    """Return the one name that is not in ``terms``, or raise ``DataError``."""
     if len(missing := [name for name in names if name not in terms]) != 1:
         *first, last = (f"the {_in_words(name)}" for name in names)
         raise lf.DataError(
             f"Give {'two' if first[1:] else 'one'} of {', '.join(first)} and {last}, and the other "
-            f"is worked out; got {len(names) - len(missing)}."
+            f"is computed; got {len(names) - len(missing)}."
         )
     return missing[0]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array, log1mexp
-from lifeframe_fleet.answer import BLUE, ORANGE, Answer, as_array
+from lifeframe_fleet.answer import BLUE, ORANGE, FleetResult, as_array
 from lifeframe_fleet.assurance.passing import gamma_quantile
 from lifeframe_fleet.charts.reading import chart_in
 from lifeframe_fleet.checks import ages_and_units, amounts, chance, positive
@@ -28,7 +28,7 @@ from lifeframe_fleet.wording import (
 
 _B10 = -math.log(0.9)
 # The other shapes that are tried, as multiples of the stated one.
-_MULTIPLES = (0.5, 0.75, 1, 1.5, 2)
+_SHAPE_MULTIPLES = (0.5, 0.75, 1, 1.5, 2)
 
 
 def weibayes(
@@ -40,10 +40,37 @@ def weibayes(
     ages: Any = None,
     units: Any = None,
 ) -> "Weibayes":
-    """One-sided lower bounds on the scale, on the B10 life and on the reliability ``at`` times.
+    """Return lower confidence bounds on life from few failures or none, for a known shape.
 
-    ``data`` is a sample, failure times, or anything that ``lifeframe.read`` takes. Without
-    failures, give instead the ``ages`` of the running units and the number of ``units`` of each.
+    Parameters
+    ----------
+    data : Sample, array_like, path or data frame, optional
+        A sample, failure times, or anything that ``lifeframe.read`` takes.
+    shape : float
+        The assumed Weibull shape, known from similar products.
+    confidence : float, default 0.95
+        The one-sided confidence level.
+    at : float or array_like, optional
+        The ages at which to bound the reliability.
+    ages, units : array_like, optional
+        In place of ``data`` when nothing has failed: the ages of the running units, and the number
+        of units of each age.
+
+    Returns
+    -------
+    Weibayes
+        Lower bounds on the scale, the B10 life and the reliability.
+
+    Notes
+    -----
+    With r failures, the bound on the scale is ``(2 * sum(age**shape) / q) ** (1 / shape)``, where q
+    is the chi-square quantile at ``confidence`` with 2r + 2 degrees of freedom (Nelson, 1985).
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> round(fleet.weibayes(shape=2, ages=[1000], units=[10]).b10_lower)
+    593
     """
     shape, confidence = positive(shape, "shape"), chance(confidence, "confidence")
     times, sample = amounts(at, "times"), _sample_of(data, ages, units)
@@ -51,10 +78,10 @@ def weibayes(
     seen.refuse_cutoff("Weibayes")
     if (negative := seen.time < 0).any():
         raise lf.DataError(f"Negative time in {seen.name_rows(negative)}.")
-    failures, shapes = int(seen.failures), shape * np.array(_MULTIPLES)
+    failures, shapes = int(seen.failures), shape * np.array(_SHAPE_MULTIPLES)
     exposures = np.array([_log_exposure(seen, each) for each in shapes])
-    if not np.isfinite(exposure := exposures[_MULTIPLES.index(1)]):
-        raise lf.DataError("No unit is known to have run for any time, so nothing is shown.")
+    if not np.isfinite(exposure := exposures[_SHAPE_MULTIPLES.index(1)]):
+        raise lf.DataError("No unit is known to have run for any time, so there is no bound.")
     with np.errstate(over="ignore"):
         scales = np.exp((exposures - math.log(gamma_quantile(confidence, failures + 1))) / shapes)
         scale = float(np.exp((exposure - math.log(failures)) / shape)) if failures else None
@@ -67,17 +94,18 @@ def weibayes(
         failures=failures,
         oldest=float(seen.lower[seen.weights > 0].max()),
         scale=scale,
-        scale_lower=float(scales[_MULTIPLES.index(1)]),
+        scale_lower=float(scales[_SHAPE_MULTIPLES.index(1)]),
         at=times if np.ndim(at) else times[0],
         other_shapes=shapes,
         other_b10_lower=scales * _B10 ** (1 / shapes),
         unit=sample.provenance.unit,
         data=on_data(sample),
-        warnings=[*sample.provenance.warnings, *_doubts(seen, shape)],
+        warnings=[*sample.provenance.warnings, *_warnings(seen, shape)],
     )
 
 
 def _sample_of(data: Any, ages: Any, units: Any) -> lf.Sample:
+    """Return the sample from ``data``, or a censored sample from ``ages`` and ``units``."""
     if (data is None) == (ages is None and units is None):
         raise lf.DataError("Give either data, or the ages and numbers of the running units.")
     if data is None:
@@ -92,7 +120,7 @@ def _sample_of(data: Any, ages: Any, units: Any) -> lf.Sample:
 
 
 def _log_exposure(seen: lf.CensoredSample, shape: float) -> float:
-    """The log of the sum of ``age ** shape``, over the time each unit is known to have run."""
+    """Return the log of the sum of ``age ** shape - entry ** shape`` over all units."""
     entry = np.zeros(len(seen)) if seen.entry is None else seen.entry
     ran = (seen.lower > entry) & (seen.weights > 0)
     with np.errstate(divide="ignore"):
@@ -100,25 +128,55 @@ def _log_exposure(seen: lf.CensoredSample, shape: float) -> float:
     return float(np.logaddexp.reduce(np.log(seen.weights[ran]) + end + log1mexp(start - end)))
 
 
-def _doubts(seen: lf.CensoredSample, shape: float) -> Iterator[str]:
+def _warnings(seen: lf.CensoredSample, shape: float) -> Iterator[str]:
+    """Yield a warning for interval-censored failures, and one if the data reject the shape."""
     if not seen.is_right_censored:
         yield (
-            "A failure known only to an interval is put at the start of it, so the figures err on "
-            "the low side."
+            "Each interval-censored failure is placed at the start of its interval, so the "
+            "estimates and bounds are on the low side (conservative)."
         )
     if seen.failures > 1:
         with suppress(lf.LifeframeError):
             found = lf.fit(seen, "weibull").interval("shape", method="profile", level=0.99)
             if shape < found.lower or shape > found.upper:
                 yield (
-                    f"The data speak against a shape of {shape:g}: their own 99% interval is "
-                    f"{number(found.lower)} to {number(found.upper)}."
+                    f"The data do not agree with a shape of {shape:g}: their 99% confidence bounds "
+                    f"on the shape are {number(found.lower)} to {number(found.upper)}. The result "
+                    "may be wrong, so check the shape that you assumed."
                 )
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Weibayes(Answer):
-    record_kind, title = "fleet_weibayes", "Life shown with a stated shape"
+class Weibayes(FleetResult):
+    """Lower confidence bounds on life for an assumed Weibull shape, from ``weibayes``.
+
+    Attributes
+    ----------
+    shape : float
+        The assumed Weibull shape.
+    confidence : float
+        The one-sided confidence level.
+    units, failures : int
+        The number of units, and how many of them failed.
+    oldest : float
+        The greatest age that any unit is known to have reached.
+    scale : float or None
+        The estimate of the scale, or None if no unit failed.
+    scale_lower : float
+        The lower confidence bound on the scale.
+    at : ndarray
+        The ages to which ``sf_lower`` refers.
+    other_shapes, other_b10_lower : ndarray
+        Shapes from half to twice the assumed one, and the bound on the B10 life under each.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
+
+    record_kind, title = "fleet_weibayes", "Weibayes: bounds on life for an assumed shape"
 
     shape: float
     confidence: float
@@ -126,7 +184,6 @@ class Weibayes(Answer):
     failures: int
     oldest: float
     scale: float | None
-    """The estimate, which does not exist without a failure."""
     scale_lower: float
     at: Array = attrs.field(converter=as_array)
     other_shapes: Array = attrs.field(converter=as_array)
@@ -134,18 +191,21 @@ class Weibayes(Answer):
 
     @property
     def distribution_lower(self) -> lf.Distribution:
-        """The life at the bound: its quantiles and its reliability are lower bounds too."""
+        """The Weibull with the scale ``scale_lower``. Its quantiles are lower bounds too."""
         return self._life(self.scale_lower)
 
     @property
     def b10_lower(self) -> float:
+        """The lower confidence bound on the age by which 10% of the units fail."""
         return float(self.distribution_lower.ppf(0.1))
 
     @property
     def sf_lower(self) -> Array:
+        """The lower confidence bound on the reliability at each age in ``at``."""
         return self.distribution_lower.sf(self.at)
 
     def _life(self, scale: float) -> lf.Distribution:
+        """Return the Weibull distribution with the assumed shape and this scale."""
         return lf.Distribution(lf.family("builtin:weibull"), (self.shape, scale))
 
     @property
@@ -163,13 +223,13 @@ class Weibayes(Answer):
 
     @property
     def assumptions(self) -> str:
-        assumed = "The shape is assumed, not estimated, and the bounds are only as good as it is."
+        assumed = "The shape is assumed, not estimated, so a wrong shape gives wrong bounds."
         if max(self.b10_lower, self.at.max(initial=0)) > self.oldest:
             oldest = span(self.oldest, self.unit)
             assumed += f" No unit has run past {oldest}, so later ages are an extrapolation."
-        return assumed + " Without a failure there are bounds, but no estimate." * (
-            not self.failures
-        )
+        if not self.failures:
+            assumed += " Without a failure there are bounds, but no estimate."
+        return assumed
 
     def figures(self) -> dict[str, Any]:
         return self.named(
@@ -193,14 +253,15 @@ class Weibayes(Answer):
             lf.Table(
                 f"With a shape of {self.shape:g}", columns, zip(*columns.values(), strict=True)
             ),
-            lf.Table("If the shape were another", ("shape", f"B10 life {least}"), others),
+            lf.Table("Sensitivity to the assumed shape", ("shape", f"B10 life {least}"), others),
         ]
 
     def plots(self) -> list[lf.Plot]:
-        return [lf.Plot("The reliability lies above the bound.", draw_bound, self)]
+        return [lf.Plot("The lower confidence bound on the reliability.", draw_bound, self)]
 
 
 def draw_bound(result: Weibayes, ax: Any) -> None:
+    """Plot the lower bound on the reliability against age, with the estimate if there is one."""
     ages = np.linspace(0, 1.5 * max(result.b10_lower, result.oldest, result.at.max(initial=0)), 200)
     label = f"{stated(result.confidence)} lower bound"
     ax.plot(ages, result.distribution_lower.sf(ages), color=BLUE, label=label)

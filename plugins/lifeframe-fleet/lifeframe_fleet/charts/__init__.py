@@ -1,1 +1,1 @@
-"""Nevada charts: shipments by the periods in which units came back."""
+"""Nevada charts, which count the warranty returns of each shipment in each period."""

@@ -16,10 +16,31 @@ from lifeframe_fleet.wording import counted
 def nevada(
     shipped: Any, returns: Any, age_limit: float | None = None, ages: str = "interval"
 ) -> lf.Sample:
-    """The sample of a chart whose row i enters service at the start of column i.
+    """Convert the counts of a Nevada chart to a censored sample of lifetimes.
 
-    ``returns`` has a row for each number ``shipped``, with None for an empty cell. Ages are in
-    periods. A return is known only to its period, unless ``ages="end"`` puts it at the end of it.
+    Shipment i enters service at the start of column i. Ages are measured in periods.
+
+    Parameters
+    ----------
+    shipped : array_like
+        The number of units in each shipment.
+    returns : array_like
+        A row for each shipment and a column for each period, with None for an empty cell.
+    age_limit : float, optional
+        The age, in periods, after which returns are not reported.
+    ages : {"interval", "end"}
+        Whether a return is interval-censored within its period, or is placed at the end of it.
+
+    Returns
+    -------
+    Sample
+        The returned units, and the other units censored at their present ages.
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> fleet.nevada([200, 260], [[2, 5], [None, 3]]).describe()
+    '460 units of a Nevada chart: 10 returned, 450 not'
     """
     shipped = amounts(shipped, "numbers shipped", whole=True)
     try:
@@ -39,6 +60,8 @@ def nevada(
 
 @attrs.frozen(eq=False)
 class Chart:
+    """The counts of a Nevada chart, with the names of its rows and columns for error messages."""
+
     shipped: Array
     cells: Array
     """The returns (shipments, columns), with NaN where a cell is empty."""
@@ -52,18 +75,19 @@ class Chart:
     period_places: Sequence[str]
 
     def to_sample(self, age_limit: float | None, ages: str) -> NevadaSample:
+        """Check the counts, and return them as a sample of returned and surviving units."""
         if ages not in ("interval", "end"):
             raise lf.DataError(f"The ages of returns must be 'interval' or 'end'; got {ages!r}.")
-        given = np.inf if age_limit is None else positive(age_limit, "age limit", endless=True)
+        given = np.inf if age_limit is None else positive(age_limit, "age limit", allow_inf=True)
         period = np.arange(self.cells.shape[1]) - self.start[:, None]
         self._check_counts(period)
         limit = min(given, self._last_age_filled(period))
-        watched = (period >= 0) & (period < np.minimum(self.age, limit)[:, None])
+        observed = (period >= 0) & (period < np.minimum(self.age, limit)[:, None])
         self._refuse(
-            watched & np.isnan(self.cells) & (self.shipped > 0)[:, None],
+            observed & np.isnan(self.cells) & (self.shipped > 0)[:, None],
             "the cell is empty, though the shipment was in service. Write 0 if none came back",
         )
-        returns = np.where(watched, np.nan_to_num(self.cells), 0.0)
+        returns = np.where(observed, np.nan_to_num(self.cells), 0.0)
         row, column = np.nonzero(returns)
         end = np.minimum(period[row, column] + 1.0, limit)
         begin = end if ages == "end" else np.where(period > 0, period, -np.inf)[row, column]
@@ -76,11 +100,12 @@ class Chart:
             limit=np.full(len(row), limit),
             row_numbers=self.row_numbers[row],
         )
-        warnings = _doubts(limit, given, np.nansum(self.cells) - returns.sum(), ages)
+        warnings = _warnings(limit, given, np.nansum(self.cells) - returns.sum(), ages)
         provenance = attrs.evolve(sample.provenance, unit="periods", warnings=warnings)
         return attrs.evolve(sample[sample.weights > 0], provenance=provenance)
 
     def _check_counts(self, period: Array) -> None:
+        """Raise ``DataError`` for an impossible number of returns or of units shipped."""
         cells = np.nan_to_num(self.cells, posinf=-1, neginf=-1)
         self._refuse((cells < 0) | (cells % 1 > 0), "{:g} is not a number of returns")
         self._refuse((cells > 0) & (period < 0), "{:g} came back before they were shipped")
@@ -100,11 +125,12 @@ class Chart:
                 )
 
     def _last_age_filled(self, period: Array) -> float:
-        """The age at which every row stops, if that is before the oldest shipment's."""
+        """Return the greatest age with a filled cell, if a shipment is older; otherwise inf."""
         last = int(np.where(np.isnan(self.cells), 0, period + 1).max())
         return float(last) if 0 < last < self.age[self.shipped > 0].max() else np.inf
 
     def _refuse(self, bad: Array, problem: str) -> None:
+        """Raise ``DataError`` with the row and column of the first ``bad`` cell, if any."""
         if bad.any():
             row, column = np.argwhere(bad)[0]
             raise lf.DataError(
@@ -113,13 +139,14 @@ class Chart:
             )
 
 
-def _doubts(limit: float, given: float, late: float, ages: str) -> list[str]:
-    doubts = {
+def _warnings(limit: float, given: float, late: float, ages: str) -> list[str]:
+    """Return the warnings about a guessed age limit, late returns and ``ages="end"``."""
+    messages = {
         f"The chart has no entry past an age of {limit:g}, so that is taken as the age limit of "
         "its returns. If the empty cells mean that none came back, write 0 in them.": limit < given,
-        f"{counted(late, 'return')} came after the age limit of {limit:g}; each counts as a unit "
-        "that reached the limit.": late > 0,
+        f"{counted(late, 'return')} came after the age limit of {limit:g}; each is treated as "
+        "censored at that age.": late > 0,
         "Each return is put at the end of its period, which overstates wear-out. This serves only "
-        "to reproduce figures made that way.": ages == "end",
+        "to reproduce results made that way.": ages == "end",
     }
-    return [doubt for doubt, applies in doubts.items() if applies]
+    return [text for text, applies in messages.items() if applies]

@@ -50,6 +50,7 @@ class Language:
 
 @cache
 def _language(code: str) -> Language:
+    """Load the month names of one language from Babel, with their unambiguous abbreviations."""
     from babel import Locale
 
     names = dict(_OTHER_NAMES.get(code, {}))
@@ -67,6 +68,7 @@ def _language(code: str) -> Language:
 
 
 def _languages() -> Iterator[Language]:
+    """Yield every language that Babel knows, the most common ones first."""
     from babel.localedata import locale_identifiers
 
     yield from map(_language, (*_COMMON, *_VARIANTS))
@@ -76,7 +78,8 @@ def _languages() -> Iterator[Language]:
 def language_of(texts: Sequence[str]) -> Language | None:
     """Return the language in which the most texts name a month, if at least half of them do.
 
-    One word can name different months in two languages, so months that follow each other decide.
+    One word can name different months in two languages. In a tie, the language that makes the
+    months consecutive is chosen.
     """
     best, best_score = None, (len(texts) / 2, -1)
     for language in _languages():

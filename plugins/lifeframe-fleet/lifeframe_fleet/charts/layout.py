@@ -26,7 +26,7 @@ Names = dict[int, str]
 
 @attrs.frozen(eq=False)
 class Layout:
-    """A chart with a row for each shipment, whichever way round its table is."""
+    """The cells and labels of a Nevada chart, arranged with one row for each shipment."""
 
     shipped: Array
     cells: Array
@@ -76,7 +76,7 @@ def layout_of(table: lf.DataTable, ignore: Collection[str] = ()) -> Layout | Non
 
 
 def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
-    """Return the usual layout, with a row for each shipment."""
+    """Return the layout of a chart with a row for each shipment, or None if it is not one."""
     if not (columns := _columns_of_returns(table, names)):
         return None
     others = {column: name for column, name in names.items() if column not in columns}
@@ -88,7 +88,7 @@ def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
     notes = [f"units from {others[shipped]!r}, returns from {headings[0]!r} to {headings[-1]!r}"]
     if unused:
         notes.append(f"not used: {', '.join(map(repr, unused.values()))}")
-    # The returns follow the labels and the units, so a column of counts between them is in doubt.
+    # An unused column to the right of the units or the first returns may hold returns too.
     doubtful = {c: name for c, name in others.items() if c > min(shipped, columns[0])}
     doubtful.pop(shipped, None)
     return Layout(
@@ -105,7 +105,10 @@ def _by_rows(table: lf.DataTable, names: Names) -> Layout | None:
 
 
 def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
-    """Return the layout with a column for each shipment, whose first row holds the units."""
+    """Return the layout of a chart with a column for each shipment, or None if it is not one.
+
+    The first row of such a chart holds the numbers of units shipped.
+    """
     if len(names) < 2 or len(table.row_numbers) < 2:
         return None
     first, *_ = names
@@ -117,9 +120,9 @@ def _by_columns(table: lf.DataTable, names: Names) -> Layout | None:
     texts = np.array([table.text(column) for column in columns])
     is_named = has_labels and _is_shipped(table.text(first)[0])
     is_named = is_named or all(_SHIPPED.search(names[column]) for column in columns)
-    is_stepped = all(map(_is_count, texts[:, 0])) and (texts[:, 1:] == "").any()
-    is_stepped = is_stepped and _is_staircase(texts[:, 1:])
-    if not (is_named or is_stepped):
+    is_triangular = all(map(_is_count, texts[:, 0])) and (texts[:, 1:] == "").any()
+    is_triangular = is_triangular and _is_triangular(texts[:, 1:])
+    if not (is_named or is_triangular):
         return None
     columns = [c for c in columns if is_period(names[c]) or not _SUM.search(names[c])]
     headings = [names[column] for column in columns]
@@ -165,11 +168,15 @@ def _holds_counts(table: lf.DataTable, column: int) -> bool:
 
 
 def _columns_of_returns(table: lf.DataTable, names: Names) -> list[int]:
-    """Return neighbours with periods as headings, or a staircase of counts beside the units."""
+    """Return the numbers of the columns that hold returns, or an empty list.
+
+    They are adjacent columns whose headings are periods, or whose counts form a triangle beside the
+    column of units shipped.
+    """
     if all(name == str(column) for column, name in names.items()):
         counts = [column for column in names if table.is_numeric(column)][1:]
-        stepped = len(counts) > 1 and _are_stepped(table, counts)
-        return counts if stepped and table.text(counts[0])[-1] in ("", "-") else []
+        triangular = len(counts) > 1 and _are_triangular(table, counts)
+        return counts if triangular and table.text(counts[0])[-1] in ("", "-") else []
     if any(_OF_UNITS.match(name) and not is_period(name) for name in names.values()):
         return []
     names = _in_english(table, names)
@@ -184,16 +191,16 @@ def _columns_of_returns(table: lf.DataTable, names: Names) -> list[int]:
     named = [c for c in names if c not in run and _is_shipped(names[c]) and table.is_numeric(c)]
     if len(dated) > 1 or (dated and named):
         return [column for column in run if dated[0] <= column <= dated[-1]]
-    # Indicator columns such as x1 and x2 can form steps by chance, but they are long and full.
+    # Covariates such as x1 and x2 can form a triangle by chance, but have many rows and no gaps.
     is_likely = named or len(table.row_numbers) <= len(run) + 1 or _has_empty_cell(table, run)
-    if 1 < len(run) < len(names) and is_likely and _are_stepped(table, run):
+    if 1 < len(run) < len(names) and is_likely and _are_triangular(table, run):
         return run
     after = [c for c in names if named and c > named[0] and (c in run or not _SUM.search(names[c]))]
-    return after if len(after) > 1 and _are_stepped(table, after) else []
+    return after if len(after) > 1 and _are_triangular(table, after) else []
 
 
 def _in_english(table: lf.DataTable, names: Names) -> Names:
-    """Return the headings, with those over a staircase of counts as English dates."""
+    """Return the headings, with the dates over the columns of returns translated to English."""
     words = (_SHIPPED, _AMOUNT, _SUM, _LABEL)
     counts = [column for column in names if _holds_counts(table, column)]
     columns = [
@@ -206,10 +213,10 @@ def _in_english(table: lf.DataTable, names: Names) -> Names:
     if not has_units and columns[:1] == counts[:1]:
         # The first numbers are the units shipped, under a heading in another language.
         columns = columns[1:]
-    # Languages take time to load, so a table of another kind must not get that far.
+    # Loading languages is slow, so do it only for a table that looks like a chart.
     has_date = any(is_date(names[column]) for column in columns)
     is_wide = len(table.row_numbers) <= 2 * len(columns)
-    if len(columns) < 2 or not (has_date or (is_wide and _are_stepped(table, columns))):
+    if len(columns) < 2 or not (has_date or (is_wide and _are_triangular(table, columns))):
         return names
     return names | dict(zip(columns, as_english_dates([names[c] for c in columns]), strict=True))
 
@@ -219,18 +226,20 @@ def _has_empty_cell(table: lf.DataTable, columns: Sequence[int]) -> bool:
 
 
 def _is_shipped(name: str) -> bool:
+    """Return whether a heading names the number of units shipped, and not a date or a lot."""
     return bool(_SHIPPED.search(name)) and not _LABEL.search(name)
 
 
-def _are_stepped(table: lf.DataTable, columns: Sequence[int]) -> bool:
+def _are_triangular(table: lf.DataTable, columns: Sequence[int]) -> bool:
+    """Return whether these columns hold counts in the triangular pattern of a Nevada chart."""
     if not all(_holds_counts(table, column) for column in columns):
         return False
     texts = np.array([table.text(column) for column in columns]).T
     # The last row may hold totals.
-    return _is_staircase(texts) or (len(texts) > 3 and _is_staircase(texts[:-1]))
+    return _is_triangular(texts) or (len(texts) > 3 and _is_triangular(texts[:-1]))
 
 
-def _is_staircase(texts: Array) -> bool:
+def _is_triangular(texts: Array) -> bool:
     """Return whether counts begin further right, or end further left, from row to row.
 
     The newest shipment may come first.
@@ -244,6 +253,7 @@ def _is_staircase(texts: Array) -> bool:
 
 
 def _column_shipped(table: lf.DataTable, others: Names) -> int:
+    """Return the column that holds the units shipped, or raise ``DataError`` if it is unclear."""
     numeric = {c: name for c, name in others.items() if table.is_numeric(c)}
     plain = {c: name for c, name in numeric.items() if not is_date(table.text(c)[0])}
     for candidates in (
@@ -277,8 +287,8 @@ def _on_unused(
         if (counts == returned).all() or (counts == units - returned).all():
             continue
         advice = (
-            "If it holds returns, head it with its period, next to the others. If not, leave it "
-            f"out with --ignore {name!r} (ignore={name!r})."
+            "If it holds returns, name it by its period and put it with the others. If not, leave "
+            f"it out with --ignore {name!r} (ignore={name!r})."
         )
         if _form(name) in forms:
             raise lf.DataError(f"The column {name!r} is not among the chart's periods. {advice}")

@@ -24,11 +24,11 @@ _LAST_OF_YEAR = (4, 12, 52, 53)
 _SERIAL_ORIGIN, _SERIALS = datetime.date(1899, 12, 30), range(30_000, 70_000)
 
 Scale = Callable[[str], int | None]
-"""A text's place in time, in months, days or plain numbers; None if it has none."""
+"""A function that reads a text as a number of months, days or periods, or else gives None."""
 
 
 def _date(text: str, day_first: bool) -> tuple[int, int, int] | None:
-    """The year, month and day, with 0 for a year or a day that the text leaves out."""
+    """Return the year, month and day in a text, or None. A missing year or day is 0."""
     text = _TIME_OF_DAY.sub("", text).lower()
     digits = re.findall(r"\d+", text)
     words = [word for word in re.findall(r"[a-z]+", text) if len(word) > 2]
@@ -49,25 +49,30 @@ def _date(text: str, day_first: bool) -> tuple[int, int, int] | None:
         day, (month, year) = 0, parts if day_first or len(digits[1]) == 4 else parts[::-1]
     else:
         return None
-    year += 2000 * (bool(parts) and year < 100)
+    if parts and year < 100:
+        year += 2000
     if not (1 <= month <= 12 and year < 3000):
         return None
     return (year, month, day) if day <= calendar.monthrange(year or 2000, month)[1] else None
 
 
 def _months(text: str, day_first: bool) -> int | None:
-    """Below 12 for a month without a year."""
+    """Return a date as the number of months since the year 0, or None if it is not a date.
+
+    A month without a year gives a number below 12.
+    """
     date = _date(text, day_first)
     return None if date is None else 12 * date[0] + date[1] - 1
 
 
 def _days(text: str, day_first: bool) -> int | None:
+    """Return a complete date as its day number in the calendar, or None for any other text."""
     date = _date(text, day_first)
     return datetime.date(*date).toordinal() if date and all(date) else None
 
 
 def _weeks(text: str) -> int | None:
-    """The day on which a week such as ``2024-W05`` begins."""
+    """Return the day number on which a week such as ``2024-W05`` begins, or None."""
     week = _WEEK.search(text.lower())
     year = re.search(r"(?<!\d)[12]\d{3}(?!\d)", text)
     if not (week and year):
@@ -76,6 +81,7 @@ def _weeks(text: str) -> int | None:
 
 
 def _number(text: str) -> int | None:
+    """Return the whole number in a text such as "Month 3", or None unless it has exactly one."""
     found = re.fullmatch(r"\D*(\d{1,9})\D*", text)
     return int(found[1]) if found else None
 
@@ -95,6 +101,7 @@ def is_date(text: str) -> bool:
 
 
 def is_period(text: str) -> bool:
+    """Return whether a text is a date or a numbered period, such as "Month 3"."""
     return is_date(text) or _number(text) is not None
 
 
@@ -120,7 +127,7 @@ def order_of(labels: Sequence[str]) -> tuple[Array, str] | None:
                 continue
             steps = np.diff(np.sort(places))
             is_regular = steps.size and (steps > 0).all() and not (steps % steps.min()).any()
-            # Other numbers are those of lots, unless they are years.
+            # Plain numbers are taken as lot numbers, unless they are consecutive years.
             unit = units.get(int(steps.min()), "") if is_regular else ""
             if unit or (is_regular and not units and (steps == 1).all() and places.min() > 1900):
                 order = (places[::way] - places.min()) // steps.min()
@@ -133,7 +140,7 @@ class Periods:
     """Headings that follow one another at equal steps."""
 
     units: dict[int, str]
-    """Those of its scale, which say whether it counts months, days or plain numbers."""
+    """The name of each step size, such as 3 for "quarters". Empty for plain numbers."""
     first: int
     step: int
     unit: str
@@ -172,6 +179,7 @@ class Periods:
         return [columns for columns in found if columns is not None]
 
     def _columns(self, scale: Scale, labels: Sequence[str]) -> Array | None:
+        """Return the column of each label as one scale reads it, or None if it cannot."""
         if (places := _places(scale, labels)) is None:
             return None
         gaps = places - self.first
@@ -181,7 +189,7 @@ class Periods:
         elif self.first == 1 and places[0] in _LAST_OF_YEAR and _number(labels[-1]) != places[-1]:
             gaps -= places[0]
         columns = gaps // self.step
-        # Other numbers are those of lots.
+        # Plain numbers that do not start at the first period, or just before it, are lot numbers.
         return columns if self.are_dated or columns.min() in (-1, 0) else None
 
 
@@ -200,6 +208,7 @@ def _places(scale: Scale, texts: Sequence[str]) -> Array | None:
 
 
 def _unit_in(heading: str) -> str:
+    """Return the unit of time that a numbered heading names, or "periods" if it names none."""
     if heading.isdecimal() and len(heading) == 4:
         return "years"
     if _WEEK.search(heading.lower()):

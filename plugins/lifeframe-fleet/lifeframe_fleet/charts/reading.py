@@ -11,14 +11,14 @@ from lifeframe_fleet.charts.layout import Layout, layout_of
 from lifeframe_fleet.charts.periods import as_english_dates, is_period, order_of
 from lifeframe_fleet.charts.timing import timing_of
 
-# So many returns in one period, and none in the next, are no chance.
+# After this many returns in one period, a period with none is unlikely to be real.
 _MANY_RETURNS = 10
 
 
 def read_nevada(
     source: Any, age_limit: float | None = None, ages: str = "interval", **options: Any
 ) -> lf.Sample:
-    """Return the sample of a Nevada chart.
+    """Read a Nevada chart of warranty returns as a censored sample of lifetimes.
 
     Parameters
     ----------
@@ -27,9 +27,14 @@ def read_nevada(
     age_limit : float, optional
         The age, in periods, after which returns are not reported.
     ages : {"interval", "end"}
-        Whether a return is known only to its period, or is put at the end of it.
+        Whether a return is interval-censored within its period, or is placed at the end of it.
     **options
-        Those of ``lifeframe.read``.
+        The reading options of ``lifeframe.read``.
+
+    Returns
+    -------
+    Sample
+        The returned units, and the other units censored at their present ages.
     """
     table = lf.read_table(source, **options)
     if (sample := chart_in(table, age_limit, ages, options.get("ignore"))) is None:
@@ -87,14 +92,17 @@ def _without_totals(layout: Layout) -> Layout:
 
 
 def _oldest_first(layout: Layout) -> Layout:
-    """Return the layout with its periods turned round, if their dates run backwards."""
+    """Return the layout with its periods in rising order, if their dates run backwards."""
     dated = order_of(as_english_dates(layout.headings))
     is_backwards = dated is not None and (np.diff(dated[0]) == -1).all()
     return layout.with_periods(np.s_[::-1]) if is_backwards else layout
 
 
 def _without_future(layout: Layout) -> Layout:
-    """Return the layout without the wholly empty periods at its end, and warn of any in doubt."""
+    """Return the layout without the empty periods at its end, which are still to come.
+
+    A warning is added for them, and for final periods that hold only zeros.
+    """
     filled = np.flatnonzero(~np.isnan(layout.cells).all(axis=0))
     if not filled.size:
         return layout

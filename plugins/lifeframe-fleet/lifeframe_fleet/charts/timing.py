@@ -17,7 +17,7 @@ Labels = dict[str, list[str]]
 
 @attrs.frozen(eq=False)
 class Timing:
-    """The ages in a chart, as ``Chart`` takes them."""
+    """When each shipment of a chart entered service, and its present age in periods."""
 
     start: Array
     """The column of each shipment's first period."""
@@ -38,7 +38,10 @@ def timing_of(layout: Layout) -> Timing:
 
 
 def _is_by_age(layout: Layout) -> bool:
-    """Return whether every shipment begins in the first period, and the youngest stops short."""
+    """Return whether the columns are periods in service, and not calendar periods.
+
+    In such a chart every row starts in the first column, and the newest shipment's row ends early.
+    """
     cells = layout.cells
     if any(map(_IN_SERVICE.search, layout.headings)):
         return True
@@ -74,7 +77,7 @@ def _by_age(layout: Layout, labels: Labels, periods: Periods | None) -> Timing:
         )
     if periods and periods.unit != "periods":
         unit = periods.unit
-    note = "the returns are by period in service, not of the calendar"
+    note = "the returns are by period in service, not by calendar period"
     return Timing(np.zeros_like(age), age, unit, note, tuple(warnings))
 
 
@@ -99,11 +102,12 @@ def _starts(layout: Layout, labels: Labels, periods: Periods | None) -> tuple[Ar
 
 
 def _likeliest(readings: Sequence[Array], cells: Array) -> Array:
-    """Return the reading of the labels that agrees best with where the returns begin."""
+    """Return the starting columns, among several readings, that best match the first returns."""
     returned = np.nan_to_num(cells) > 0
     has_returns, first = returned.any(axis=1), returned.argmax(axis=1)
 
     def faults(start: Array) -> tuple[int, int]:
+        """Return the number of impossible starts, and the total delay before first returns."""
         waits = (first - start)[has_returns]
         impossible = (waits < 0).sum() + ((start < -1) | (start > cells.shape[1])).sum()
         return int(impossible), int(abs(waits).sum())
@@ -112,6 +116,7 @@ def _likeliest(readings: Sequence[Array], cells: Array) -> Array:
 
 
 def _refuse_bad_label(layout: Layout, labels: Labels) -> None:
+    """Raise ``DataError`` if most labels of the shipments are dates, but one is not."""
     for place, texts in labels.items():
         if 0.5 <= (dated := np.array(list(map(is_date, texts)))).mean() < 1:
             row = int(dated.argmin())

@@ -15,32 +15,38 @@ from lifeframe_fleet.commands.options import Confidence, InService, option
 
 @attrs.frozen
 class Terms:
-    """Those of a demonstration test."""
+    """The options that describe a demonstration test."""
 
-    reliability: Annotated[float | None, option("P", "The reliability to show.")] = None
+    reliability: Annotated[float | None, option("P", "The reliability to demonstrate.")] = None
     confidence: Confidence = 0.9
-    allowed_failures: Annotated[int, option("N", "The most failures that still pass.")] = 0
+    allowed_failures: Annotated[int, option("N", "The most failures allowed in a pass.")] = 0
     units: Annotated[int | None, option("N", "The units on test.")] = None
-    mission_time: Annotated[float | None, option("TIME", "The age of that reliability.")] = None
+    mission_time: Annotated[
+        float | None, option("TIME", "The age that --reliability refers to.")
+    ] = None
     test_time: Annotated[float | None, option("TIME", "How long each unit is tested.")] = None
-    shape: Annotated[float | None, option("K", "The Weibull shape that links the two.")] = None
+    shape: Annotated[float | None, option("K", "The assumed Weibull shape.")] = None
     mtbf: Annotated[
-        float | None, option("TIME", "The MTBF, or with --shape the mean life, to show.")
+        float | None, option("TIME", "The MTBF, or with --shape the mean life, to demonstrate.")
     ] = None
     total_time: Annotated[float | None, option("TIME", "The time on test of all units.")] = None
-    true_reliability: Annotated[float | None, option("P", "For the chance of passing.")] = None
-    true_mtbf: Annotated[float | None, option("TIME", "For the chance of passing.")] = None
+    true_reliability: Annotated[
+        float | None, option("P", "Give the probability of passing at this true reliability.")
+    ] = None
+    true_mtbf: Annotated[
+        float | None, option("TIME", "Give the probability of passing at this true MTBF.")
+    ] = None
     stopped_at_failure: Annotated[
         bool, typer.Option("--stopped-at-failure", help="An MTBF test ends at its last failure.")
     ] = False
 
 
 def demonstration(terms: Terms, output: cli.Output, saving: cli.Saving) -> None:
-    """The units or the time that a test needs, or the reliability that it shows.
+    """Plan a demonstration test: its units, its time, or the reliability that it shows.
 
     Give --reliability or --units; or, with --mission-time and --shape, two of those and
     --test-time; or --mtbf or --total-time. For a mean life under a Weibull, give --shape and two of
-    --mtbf, --units and --test-time. The one left out is worked out.
+    --mtbf, --units and --test-time. The one left out is computed.
     """
     result = fleet.demonstration(**attrs.asdict(terms))
     saving.keep(result)
@@ -52,16 +58,16 @@ def weibayes(
         str | None, typer.Argument(metavar="DATA", help="A file; or give --ages and --units.")
     ] = None,
     *,
-    shape: Annotated[float, option("K", "The Weibull shape, known from like products.")],
+    shape: Annotated[float, option("K", "The Weibull shape, known from similar products.")],
     confidence: Confidence = 0.95,
-    at: Annotated[list[str] | None, option("TIMES", "Ages for the reliability.")] = None,
+    at: Annotated[list[str] | None, option("TIMES", "Bound the reliability at these ages.")] = None,
     in_service: InService,
     columns: cli.Columns,
     reading: cli.Reading,
     output: cli.Output,
     saving: cli.Saving,
 ) -> None:
-    """Lower bounds on life from few failures or none, given a Weibull shape."""
+    """Give lower confidence bounds on life from few failures or none, for a Weibull shape."""
     options = in_service.options | {"at": cli.as_numbers(at, "--at")}
     if data is None:
         if columns.given:
@@ -96,7 +102,7 @@ def _samples(table: lf.DataTable, column: str | None, reading: cli.Reading) -> d
     modes[~seen.running] = modes_of_failures(table, column, seen.row_numbers[~seen.running])
     samples: dict[str, lf.Sample] = {"": seen}
     for mode in sorted(set(modes) - {""}):
-        # A unit that failed in another way was running for this mode when it was last seen whole.
+        # A unit that failed in another mode is censored at the last age when it was seen working.
         lower = np.where(modes == mode, seen.lower, seen.lower.clip(0))
         upper = np.where(modes == mode, seen.upper, np.inf)
         samples[mode] = attrs.evolve(seen, lower=lower, upper=upper, rounding=None)

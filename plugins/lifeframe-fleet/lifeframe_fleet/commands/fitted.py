@@ -15,25 +15,28 @@ from lifeframe_fleet.commands.options import InService, Level, option
 
 @attrs.frozen
 class Outlook:
-    """What a forecast covers."""
+    """The options that say what a forecast covers."""
 
     horizon: Annotated[
         list[str] | None, option("TIMES", "How far ahead to look, such as 12 or 6,12.")
     ] = None
-    period: Annotated[float | None, option("TIME", "Cut it into periods of this length.")] = None
+    period: Annotated[
+        float | None, option("TIME", "Split the horizon into periods of this length.")
+    ] = None
     age_limit: Annotated[
-        float | None, option("AGE", "Later failures do not count, as under a warranty.")
+        float | None, option("AGE", "Count failures only up to this age, as under a warranty.")
     ] = None
     shipments: Annotated[
         list[str] | None, option("COUNTS", "New units in every period, or a number for each.")
     ] = None
     cost: Annotated[float | None, option("AMOUNT", "The cost of one failure.")] = None
-    confidence: Annotated[float, option("P", "The chance that the spares suffice.")] = 0.95
+    confidence: Annotated[float, option("P", "The probability of having enough spares.")] = 0.95
     replace: Annotated[
         bool, typer.Option("--replace", help="Failed units are replaced by new ones.")
     ] = False
 
     def options(self, *, charted: bool) -> dict[str, Any]:
+        """Return the arguments for ``forecast``. ``charted`` means the data are a Nevada chart."""
         horizons = cli.as_numbers(self.horizon, "--horizon")
         shipments = cli.as_numbers(self.shipments, "--shipments")
         return {
@@ -62,7 +65,7 @@ def forecast(
         str, option("bootstrap|plug_in", "plug_in ignores the uncertainty of the fit.")
     ] = "bootstrap",
 ) -> None:
-    """The failures to come among running units, and the spares to stock."""
+    """Forecast the failures among running units, and the spares to stock."""
     if columns.by is not None and (in_service.options or outlook.shipments):
         raise lf.DataError(
             "With --by, each group's running units come from the data. --ages, --units and "
@@ -90,7 +93,7 @@ def replacement(
     saving: cli.Saving,
     level: Level = 0.9,
 ) -> None:
-    """The age at which replacing a working unit costs least, if any does."""
+    """Find the age at which replacing a working unit costs least, if there is one."""
     results = {
         label: fleet.replacement(life, planned_cost, failure_cost, level=level, **modelling.options)
         for label, life in modelling.lives(data, columns, reading).items()

@@ -1,4 +1,4 @@
-"""From a command's argument to a life: data to fit, a saved result, or a stated distribution."""
+"""Getting a lifetime distribution from a command's data file, saved result or expression."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,6 +20,8 @@ Source = Annotated[
 
 @attrs.frozen
 class Modelling:
+    """The options that choose the lifetime distribution and control the bootstrap."""
+
     distribution: Annotated[
         str | None,
         option(
@@ -31,10 +33,13 @@ class Modelling:
         ),
     ] = None
     return_ages: Annotated[
-        str, option("interval|end", "A chart's returns fall within their period, or at its end.")
+        str,
+        option(
+            "interval|end", "Place a Nevada chart's returns within their period, or at its end."
+        ),
     ] = "interval"
-    resamples: Annotated[int | None, option("N", "The refits behind the bounds.")] = None
-    seed: Annotated[int, option("N", "For the refits.")] = 0
+    resamples: Annotated[int | None, option("N", "The number of bootstrap refits.")] = None
+    seed: Annotated[int, option("N", "The random seed of the bootstrap.")] = 0
 
     @property
     def options(self) -> dict[str, Any]:
@@ -47,15 +52,15 @@ class Modelling:
         reading: cli.Reading,
         age_limit: float | None = None,
     ) -> dict[str, Any]:
-        """Return the ``Life`` of each group; without ``--by``, one under the empty label."""
-        from lifeframe_fleet.life import Life
+        """Return the ``AssumedLife`` of each group; without ``--by``, one under the empty label."""
+        from lifeframe_fleet.life import AssumedLife
         from lifeframe_fleet.tables import is_expression
 
         if source is not None and not is_expression(source) and not _is_saved(source):
             tables = columns.split(source, reading).items()
             ignore = reading.options.get("ignore")
             return {
-                label: Life.of(self._fitted(table, columns, age_limit, ignore))
+                label: AssumedLife.of(self._fitted(table, columns, age_limit, ignore))
                 for label, table in tables
             }
         if columns.given:
@@ -63,22 +68,23 @@ class Modelling:
         if source is None or is_expression(source):
             if (source is None) == (self.distribution is None):
                 raise lf.DataError(
-                    "Give a data file, a saved fit, or one stated life such as "
+                    "Give a data file, a saved fit, or one distribution, such as "
                     "-d 'weibull(shape=2, scale=1000)'."
                 )
-            return {"": Life.of(source or lf.distribution(str(self.distribution)))}
+            return {"": AssumedLife.of(source or lf.distribution(str(self.distribution)))}
         if isinstance(saved := lf.load(source), lf.Sample):
-            return {"": Life.of(self._compared(saved))}
+            return {"": AssumedLife.of(self._compared(saved))}
         if self.distribution or reading.options or self.return_ages != "interval":
             raise lf.DataError(
                 f"{source} is fitted already, so it takes no family and no reading options."
             )
-        # Perhaps nobody has looked at a saved fit, so its summary tests it.
-        return {"": Life.of(saved.summarize() if type(saved) is lf.Fit else saved)}
+        # A saved fit may never have been tested, and its summary runs the goodness-of-fit tests.
+        return {"": AssumedLife.of(saved.summarize() if type(saved) is lf.Fit else saved)}
 
     def _fitted(
         self, table: lf.DataTable, columns: cli.Columns, age_limit: float | None, ignore: Any
     ) -> lf.LifeModel:
+        """Return the life model of one table, which is a Nevada chart or a list of lifetimes."""
         from lifeframe_fleet.charts.reading import chart_in
 
         if (chart := chart_in(table, age_limit, self.return_ages, ignore)) is not None:
@@ -91,16 +97,18 @@ class Modelling:
                 return attrs.evolve(self, distribution=family)._compared(chart)
             return self._compared(chart)
         if self.return_ages != "interval":
-            raise lf.DataError("--return-ages is an option of Nevada charts, and this is none.")
+            raise lf.DataError("--return-ages needs a Nevada chart, and this table is not one.")
         return columns.fit(table, self.distribution, find_modes=True, rng=self.seed)
 
     def _compared(self, sample: lf.Sample) -> lf.LifeModel:
+        """Print what a sample holds, and return the comparison of the families on it."""
         cli.say(f"{sample.describe()}; {sample.source}")
         families = lf.split_outside_brackets(self.distribution) if self.distribution else None
         return lf.compare(sample, families, rng=self.seed)
 
 
 def _is_saved(source: str) -> bool:
+    """Return whether a path is a result that lifeframe saved, and not a data file."""
     if not Path(source).is_file():
         return False
     with Path(source).open("rb") as file:

@@ -18,7 +18,7 @@ Confidence = Annotated[float, option("P", "The one-sided confidence.")]
 
 @attrs.frozen
 class InService:
-    """Running units that are typed in."""
+    """The options ``--ages`` and ``--units``, which list the running units."""
 
     ages: Annotated[
         list[str] | None, option("AGES", "The ages of running units, such as 0,6,20.")

@@ -14,10 +14,13 @@ from lifeframe_fleet.commands.options import Level, option
 
 @attrs.frozen
 class Repairs:
-    """How to read the table."""
+    """The options that say how to read a table of repairs."""
 
     system: Annotated[str | None, option("COLUMN", "The column that names the system.")] = None
-    until: Annotated[float | None, option("AGE", "The end of each watch that has none.")] = None
+    until: Annotated[
+        float | None,
+        option("AGE", "The age at which observation ends, for systems with no end row."),
+    ] = None
     gaps: Annotated[bool, typer.Option("--gaps", help="Times are between failures.")] = False
     grouped: Annotated[
         bool | None,
@@ -44,7 +47,9 @@ class Repairs:
 def repairable(
     data: cli.Data,
     *,
-    at: Annotated[list[str] | None, option("AGES", "Ages for the mean count of failures.")] = None,
+    at: Annotated[
+        list[str] | None, option("AGES", "Give the mean number of failures by these ages.")
+    ] = None,
     repairs: Repairs,
     level: Level = 0.95,
     columns: cli.Columns,
@@ -52,10 +57,11 @@ def repairable(
     output: cli.Output,
     saving: cli.Saving,
 ) -> None:
-    """Whether repaired systems fail more often as they age, and their MTBF now.
+    """Test whether repaired systems fail more often as they age, and give their MTBF now.
 
-    Each row holds a system, its age, and an event: 1 for a failure, 0 for the end of its watch.
-    Or it holds the failures in an interval, in the columns from, to and failures.
+    Each row holds a system, its age, and an event: 1 for a failure, or 0 for the end of its
+    observation. Or each row counts the failures in an interval, in the columns from, to and
+    failures.
     """
     ages, results = cli.as_numbers(at, "--at") or None, {}
     for group, table in columns.split(data, reading).items():

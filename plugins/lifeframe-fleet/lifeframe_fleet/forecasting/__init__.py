@@ -1,1 +1,1 @@
-"""Failures to come among running units."""
+"""Forecasts of the number of failures among running units."""

@@ -12,7 +12,7 @@ from lifeframe_fleet.forecasting.renewal import RenewedFleet
 from lifeframe_fleet.life import in_parts
 
 _WINDOWS_AT_ONCE = 24
-# A plot needs about this many horizons, and its band takes no more draws than this.
+# The number of times at which a plot's band is computed, and the most parameter draws for it.
 _PLOTTED_TIMES, _PLOTTED_DRAWS = 8, 299
 
 
@@ -35,9 +35,9 @@ def bounds_at(
 
 
 def spanning(each: list[dict[str, Any]]) -> dict[str, Any]:
-    """Return bounds that span those of several families.
+    """Return the lowest lower bounds and the highest upper bounds of several families.
 
-    An average of the families' forecasts would leave one tail at twice its level.
+    Averaging the families' forecasts instead would make one bound miss twice as often as it should.
     """
     lowest = {
         name: np.min([own[name] for own in each], axis=0) for name in ("lower", "period_lower")
@@ -71,7 +71,8 @@ def _quantiles(
     confidence: float,
 ) -> Array:
     """Return a row for each window: the lower bound, the upper bound and the spares."""
-    distinct, tail, found = sorted(set(windows), key=lambda window: window[1]), (1 - level) / 2, {}
+    distinct = sorted(set(windows), key=lambda window: window[1])
+    tail, found = (1 - level) / 2, {}
     for first in range(0, len(distinct), _WINDOWS_AT_ONCE):
         some = distinct[first : first + _WINDOWS_AT_ONCE]
         for window, counts in zip(some, fleet.counts(lives, some), strict=True):

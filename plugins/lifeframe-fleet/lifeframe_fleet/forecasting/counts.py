@@ -13,16 +13,19 @@ import numpy as np
 
 from lifeframe.numerics import Array
 
-# Probabilities and Fourier terms below exp(-_DEPTH) are dropped.
-_DEPTH = 28.0
-_TIE = 1e-10
+# Probabilities and Fourier terms below exp(-_LOG_CUT) are dropped.
+_LOG_CUT = 28.0
+_CDF_TOLERANCE = 1e-10
 # The power series of log(1 + x) is used for |x| up to this.
 _SERIES_RADIUS = 0.25
 
 
 @attrs.frozen(eq=False)
 class Counts:
-    """R distributions, each a Fourier series on ``width`` whole numbers from ``first``."""
+    """R distributions of a number of failures, one for each draw of the parameters.
+
+    Each is stored as a Fourier series over ``width`` whole numbers that start at ``first``.
+    """
 
     first: Array
     width: Array
@@ -31,10 +34,14 @@ class Counts:
 
     @classmethod
     def of(cls, chances: Array, units: Array) -> "Counts":
-        """For ``units`` (A,) that each fail with their row's ``chances`` (R, A)."""
+        """Return the distributions of the number of failures, if each unit fails at most once.
+
+        There are A groups of ``units`` (A,). ``chances`` (R, A) is the probability that one unit of
+        each group fails.
+        """
         mean, variance = chances @ units, (chances * (1 - chances)) @ units
         # Bernstein's inequality leaves no probability further from the mean than this.
-        reach = np.ceil(_DEPTH / 3 + np.sqrt(_DEPTH**2 / 9 + 2 * _DEPTH * variance))
+        reach = np.ceil(_LOG_CUT / 3 + np.sqrt(_LOG_CUT**2 / 9 + 2 * _LOG_CUT * variance))
         first, width = mean.round() - reach, 2 * reach + 1
         angle, is_needed = _angles(variance, width)
         step = -2 * np.sin(angle / 2) ** 2 + 1j * np.sin(angle)
@@ -51,13 +58,17 @@ class Counts:
 
     @classmethod
     def of_totals(cls, chances: Array, units: Array) -> "Counts":
-        """For ``units`` (A,) that each have 0, 1, ... failures with ``chances`` (R, A, K)."""
-        possible = np.flatnonzero(chances.max(axis=(0, 1), initial=0) > np.exp(-_DEPTH))
+        """Return the distributions of the number of failures, if a position can fail many times.
+
+        There are A groups of ``units`` (A,). ``chances`` (R, A, K) is the probability that one
+        position of each group has 0, 1, ..., K - 1 failures.
+        """
+        possible = np.flatnonzero(chances.max(axis=(0, 1), initial=0) > np.exp(-_LOG_CUT))
         chances = chances[..., : possible.max(initial=0) + 1]
         mean, variance = cls.moments(chances, units)
-        reach = np.ceil(12 * np.sqrt(variance) + _DEPTH / 2 + chances.shape[-1])
+        reach = np.ceil(12 * np.sqrt(variance) + _LOG_CUT / 2 + chances.shape[-1])
         first, width = mean.round() - reach, 2 * reach + 1
-        # For a binomial this is the variance, and it bounds the function in the same way.
+        # This sum bounds the characteristic function as the variance does for a binomial.
         neighbours = (chances[..., 1:] * chances[..., :-1]).clip(0).sum(axis=-1) @ units
         angle, is_needed = _angles(neighbours, width)
         turns = np.exp(1j * angle.T[:, None, :] * np.arange(chances.shape[-1])[:, None])
@@ -76,6 +87,7 @@ class Counts:
 
     @classmethod
     def joined(cls, parts: Sequence["Counts"]) -> "Counts":
+        """Return the distributions of several ``Counts`` as one batch."""
         most = max(len(part.terms) for part in parts)
         return cls(
             np.concatenate([part.first for part in parts]),
@@ -84,7 +96,7 @@ class Counts:
         )
 
     def cdf(self, failures: float) -> float:
-        """The chance of at most so many failures, averaged over the distributions."""
+        """Return the probability of at most this many failures, averaged over the batch."""
         share = (failures - self.first + 1) / self.width
         inside = (share > 0) & (share < 1)
         terms, turn = self.terms[:, inside], np.exp(-2j * np.pi * share[inside])
@@ -93,8 +105,8 @@ class Counts:
         return float(total / len(share))
 
     def least_reaching(self, probability: float, *, strictly: bool = False) -> int:
-        """The least count whose cdf reaches ``probability``, or passes it if ``strictly``."""
-        probability += _TIE if strictly else -_TIE
+        """Return the least count whose cdf reaches ``probability`` (exceeds, if ``strictly``)."""
+        probability += _CDF_TOLERANCE if strictly else -_CDF_TOLERANCE
         below, enough = max(int(self.first.min()), 0) - 1, int((self.first + self.width).max())
         while enough - below > 1:
             middle = (below + enough) // 2
@@ -105,17 +117,21 @@ class Counts:
 def _angles(variance: Array, width: Array) -> tuple[Array, Array]:
     """Return the angles (J, R) of the Fourier terms, and which of them each distribution needs."""
     # At an angle t, the characteristic function is at most exp(-variance (1 - cos t)).
-    widest = np.arccos(1 - _DEPTH / np.maximum(variance, _DEPTH / 2))
+    widest = np.arccos(1 - _LOG_CUT / np.maximum(variance, _LOG_CUT / 2))
     needed = np.floor(widest * width / (2 * np.pi))
     frequency = np.arange(1, needed.max() + 1)[:, None]
     return np.minimum(frequency, needed) * (2 * np.pi / width), frequency <= needed
 
 
 def _log_product(chances: Array, units: Array, step: Array) -> Array:
-    """The sum of ``units * log(1 + chances * step)`` over the groups, for each step (J, R)."""
+    """Return the sum of ``units * log(1 + chances * step)`` over the groups, as (J, R).
+
+    This is the log of the characteristic function. Small terms are summed as a power series, which
+    is faster.
+    """
     size = abs(step[-1])
     logs = np.zeros_like(step)
-    # Long steps belong to a small variance, which leaves room for few large chances.
+    # Terms too large for the series are summed directly. They are few, as their variance is small.
     rows, groups = np.nonzero(large := chances > (_SERIES_RADIUS / size)[:, None])
     if rows.size:
         factors = 1 + chances[rows, groups] * step[:, rows]
@@ -127,7 +143,7 @@ def _log_product(chances: Array, units: Array, step: Array) -> Array:
     for order in count(1):
         coefficient = powers @ units / order
         logs += coefficient * steps
-        if not (coefficient * size**order).max() > np.exp(-_DEPTH):
+        if not (coefficient * size**order).max() > np.exp(-_LOG_CUT):
             break
         powers *= chances
         steps *= -step

@@ -1,4 +1,4 @@
-"""The units that may fail, now and in shipments to come, and each one's chance of doing so."""
+"""The running units and future shipments, and the probability that each unit fails."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -12,14 +12,16 @@ from lifeframe_fleet.forecasting.counts import Counts
 from lifeframe_fleet.life import in_parts
 
 Window = tuple[float, float]
-"""Two times from now."""
+"""The start and the end of a period, as times from now."""
 
 _CHANCES_AT_ONCE = 60_000
-_LIVES_AT_ONCE = 400
+_DRAWS_AT_ONCE = 400
 
 
 @attrs.frozen(eq=False)
 class Fleet:
+    """The units of a forecast, grouped by age. Failed units are not replaced."""
+
     ages: Array
     """Distinct ages now. A unit that enters service after a time t has the age -t."""
     units: Array
@@ -27,6 +29,7 @@ class Fleet:
 
     @classmethod
     def of(cls, ages: Array, units: Array, age_limit: float) -> "Fleet":
+        """Group units by age, leaving out those that have reached the age limit."""
         kept = (units > 0) & (ages < age_limit)
         distinct, place = np.unique(ages[kept], return_inverse=True)
         return cls(distinct, np.bincount(place, units[kept]).astype(float), age_limit)
@@ -34,7 +37,10 @@ class Fleet:
     def chances(
         self, lives: lf.Distribution, windows: Sequence[Window], beyond: float = 0.0
     ) -> list[Array]:
-        """For each window, the chances (R, A) of failing in it at an age past ``beyond``."""
+        """Return, for each window, the probabilities of failing in it at an age past ``beyond``.
+
+        Each array has a row for each distribution in ``lives`` and a column for each age.
+        """
         now = np.atleast_2d(lives.logsf(self.ages.clip(0)))
 
         @cache
@@ -44,22 +50,25 @@ class Fleet:
             ages = np.minimum((self.ages + time).clip(beyond), self.age_limit)
             with np.errstate(invalid="ignore"):
                 failed = -np.expm1(np.minimum(lives.logsf(ages) - now, 0.0))
-            # A refit may hold that a real survivor cannot exist; it then fails at once.
+            # If a refit gives a running unit a reliability of 0, that unit fails at once.
             return np.where(now == -np.inf, float(time > 0), failed)
 
         chances = [np.maximum(failed_by(end) - failed_by(start), 0.0) for start, end in windows]
         if any(np.isnan(each).any() for each in chances):
-            raise lf.FitError(f"{lives.family.expression} gives no reliability at some ages.")
+            raise lf.FitError(
+                f"{lives.family.expression} gives no reliability at some ages, so there is no "
+                "forecast. Choose another family."
+            )
         return chances
 
     def expected(self, life: lf.Distribution, horizons: Array, beyond: float = 0.0) -> Array:
-        """The mean number of failures by each horizon, at ages past ``beyond``."""
+        """Return the mean number of failures by each horizon, at ages past ``beyond``."""
         chances = (self.chances(life, [(0.0, end)], beyond)[0][0] for end in horizons)
         return np.array([each @ self.units for each in chances])
 
     def counts(self, lives: lf.Distribution, windows: Sequence[Window]) -> list[Counts]:
-        """The distribution of the number of failures in each window."""
-        size = min(_CHANCES_AT_ONCE // max(len(self.ages), 1), _LIVES_AT_ONCE)
+        """Return the distribution of the number of failures in each window."""
+        size = min(_CHANCES_AT_ONCE // max(len(self.ages), 1), _DRAWS_AT_ONCE)
         parts = [
             [Counts.of(chances, self.units) for chances in self.chances(part, windows)]
             for part in in_parts(lives, size)

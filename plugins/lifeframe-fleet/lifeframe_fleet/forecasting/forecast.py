@@ -14,14 +14,14 @@ from lifeframe_fleet.forecasting.fleet import Fleet
 from lifeframe_fleet.forecasting.renewal import COARSE, FINE, RenewedFleet
 from lifeframe_fleet.forecasting.result import NOTABLE, Forecast
 from lifeframe_fleet.forecasting.schedule import period_ends, planned_shipments, usual_horizon
-from lifeframe_fleet.life import Life, pivotal_draws, seed_of
+from lifeframe_fleet.life import AssumedLife, pivotal_draws, seed_of
 from lifeframe_fleet.wording import number, percent, span
 
 _METHODS = ("bootstrap", "plug_in")
-_RESAMPLES, _RESAMPLES_WITH_REPLACEMENT = 1999, 399
+_FORECAST_RESAMPLES, _RESAMPLES_WITH_REPLACEMENT = 1999, 399
 # Replacement matters if it raises the spares and the mean number of failures by these factors.
 _MORE_SPARES, _MORE_FAILURES = 1.05, 1.03
-# Where that cannot be worked out, it matters if this share of the units fail.
+# If the renewal process cannot be computed, replacement matters when this share of units fail.
 _MANY_FAIL = 0.2
 
 
@@ -47,8 +47,8 @@ def forecast(
     Parameters
     ----------
     model : life model, distribution, path or data frame
-        Data are fitted as the command fits them. If several families fit about as well, the bounds
-        span theirs.
+        A model of the lifetimes, or data to fit as ``lifeframe forecast`` does. If several families
+        fit about as well, the bounds are wide enough to cover those of each.
     horizons : float or array_like, optional
         Times from now. By default a year, if the unit of time tells how long that is.
     level : float, default 0.9
@@ -56,7 +56,7 @@ def forecast(
     age_limit : float, optional
         Failures past this age do not count, as under a warranty.
     method : {"bootstrap", "plug_in"}
-        ``plug_in`` takes the fit as exact.
+        ``bootstrap`` includes the uncertainty of the fit. ``plug_in`` takes the fit as exact.
     ages, units : array_like, optional
         The ages of the running units, and how many have each. By default they are the censored
         units of the data.
@@ -67,28 +67,42 @@ def forecast(
     cost : float, optional
         The cost of one failure.
     confidence : float, default 0.95
-        The chance that the spares suffice.
+        The probability of having enough spares.
     replace : bool, default False
         Whether each failed unit is replaced at once by a new one, which can fail too.
     resamples, rng : optional
-        The number of refits behind the bounds, and their seed.
+        The number of bootstrap refits, and their seed or random generator.
 
     Returns
     -------
     Forecast
         With ``expected``, ``lower``, ``upper`` and ``spares`` for each horizon.
+
+    Notes
+    -----
+    For known parameters, the number of failures is a sum of binomial counts, whose distribution is
+    computed exactly. The bootstrap averages that distribution over refits (Tian, Meng, Nordman and
+    Meeker, 2021). With ``replace``, each position is a renewal process (Cox, 1962).
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> import lifeframe_fleet as fleet
+    >>> life = lf.distribution("exponential", rate=0.01)
+    >>> fleet.forecast(life, horizons=10, ages=[0], units=[100]).expected.round(1)
+    array([9.5])
     """
-    life, seed = Life.of(model), seed_of(rng)
+    life, seed = AssumedLife.of(model), seed_of(rng)
     level, confidence = chance(level, "level"), chance(confidence, "confidence")
     cost = None if cost is None else positive(cost, "cost")
     if not isinstance(replace, bool | np.bool_):
-        raise lf.DataError(f"replace is true or false; got {replace!r}.")
+        raise lf.DataError(f"replace must be True or False; got {replace!r}.")
     if method not in _METHODS:
         raise lf.DataError(f"The method must be 'bootstrap' or 'plug_in'; got {method!r}.")
     chart = life.sample if isinstance(life.sample, NevadaSample) else None
     if age_limit is None:
         age_limit = np.inf if chart is None else chart.age_limit
-    age_limit = positive(age_limit, "age limit", endless=True)
+    age_limit = positive(age_limit, "age limit", allow_inf=True)
     listed = ages is not None or units is not None
     ages, units = ages_and_units(ages, units) if listed else _running_in(life)
     if not units.sum() and shipments is None:
@@ -113,10 +127,10 @@ def forecast(
     counted = fine
     if method == "bootstrap" and life.members:
         if resamples is None:
-            most = _RESAMPLES_WITH_REPLACEMENT if replace else _RESAMPLES
+            most = _RESAMPLES_WITH_REPLACEMENT if replace else _FORECAST_RESAMPLES
             resamples = life.usual_resamples(most, len(fleet.ages))
-        lives, doubts = life.draws(resamples, rng)
-        warnings += doubts
+        lives, draw_warnings = life.draws(resamples, rng)
+        warnings += draw_warnings
         if len(lives) > 1:
             lives = list(map(pivotal_draws, lives, life.members))
         if replace:
@@ -131,8 +145,11 @@ def forecast(
     beyond = fine.expected(life.distribution, times, min(life.oldest, age_limit))
     curve = np.c_[between, expected[len(ends) :], beyond[len(ends) :]]
     if life.members and not resamples:
-        warnings.append("Plug-in bounds take the fit as exact, so they are too narrow.")
-    warnings += _doubts(life, totals, beyond[len(ends) - 1])
+        warnings.append(
+            "Plug-in bounds take the fit as exact, so they are too narrow. Use the method "
+            "'bootstrap' to include the uncertainty of the fit."
+        )
+    warnings += _warnings(life, totals, beyond[len(ends) - 1])
     return Forecast(
         horizons=ends,
         expected=expected[: len(ends)],
@@ -160,8 +177,9 @@ def forecast(
     )
 
 
-def _running_in(life: Life) -> tuple[Array, Array]:
-    # The units behind a regression ran under conditions of their own.
+def _running_in(life: AssumedLife) -> tuple[Array, Array]:
+    """Return the ages and the numbers of the right-censored units in the fitted data."""
+    # A regression's units ran under other conditions than the one that is forecast.
     if life.sample is None or isinstance(life.fit, lf.ConditionFit):
         return np.zeros(0), np.zeros(0)
     seen = life.sample.as_censored()
@@ -171,7 +189,8 @@ def _running_in(life: Life) -> tuple[Array, Array]:
     return ages[seen.running], seen.weights[seen.running]
 
 
-def _refuse_impossible(fleet: Fleet, life: Life) -> None:
+def _refuse_impossible(fleet: Fleet, life: AssumedLife) -> None:
+    """Raise ``DataError`` if a unit is running at an age where the reliability is 0."""
     if (dead := life.distribution.logsf(fleet.ages.clip(0)) == -np.inf).any():
         raise lf.DataError(
             f"A unit is running at the age {fleet.ages[dead][0]:g}, which no unit reaches under "
@@ -184,20 +203,21 @@ def _effect_of_replacing(
 ) -> dict[str, Any]:
     """Return the fields of a ``Forecast`` that say whether replacement would need more spares."""
 
-    def figures(own: Fleet | RenewedFleet) -> Array:
+    def spares_and_mean(own: Fleet | RenewedFleet) -> Array:
         spares = own.counts(life, [(0.0, end[0])])[0].least_reaching(confidence)
         return np.array([spares, own.expected(life, end)[0]])
 
-    without = figures(fleet)
+    without = spares_and_mean(fleet)
     try:
-        renewed = figures(RenewedFleet.of(fleet, life, end, COARSE))
+        renewed = spares_and_mean(RenewedFleet.of(fleet, life, end, COARSE))
     except lf.LifeframeError:
         return {"replacing_matters": bool(without[1] > _MANY_FAIL * fleet.units.sum())}
     matters = bool((renewed > without * [_MORE_SPARES, _MORE_FAILURES]).all())
     return {"replacing_matters": matters, "expected_if_replaced": float(renewed[1])}
 
 
-def _doubts(life: Life, totals: list[float], beyond: float) -> Iterator[str]:
+def _warnings(life: AssumedLife, totals: list[float], beyond: float) -> Iterator[str]:
+    """Yield a warning if the forecast is an extrapolation, and one if families disagree."""
     total = totals[0]
     if beyond > NOTABLE * total:
         yield (

@@ -19,18 +19,18 @@ from lifeframe_fleet.forecasting.fleet import Fleet, Window
 from lifeframe_fleet.life import in_parts
 
 _FEWEST_CELLS, _MOST_CELLS = 64, 2**17
-# The failures of one position that are followed, and the chance below which more are left out.
-_MOST_FAILURES, _NEGLIGIBLE = 1000, 1e-11
+# The most failures counted in one position, and the probability below which more are ignored.
+_MOST_RENEWALS, _NEGLIGIBLE_PROBABILITY = 1000, 1e-11
 _MOST_VALUES, _VALUES_AT_ONCE = 20_000_000, 400_000
-# A draw of the life is followed to this many times the failures of the estimate.
+# For a bootstrap refit, count up to this many times the failures that the estimate needs.
 _DRAW_REACH = 10
-# Lives below 0 are left out if their share is under this.
+# Negative lifetimes are ignored if their probability is below this.
 _NEGATIVE_SHARE = 1e-6
 
 
 @attrs.frozen
 class Accuracy:
-    """How closely the renewal process is worked out."""
+    """The settings that decide how accurately the renewal process is computed."""
 
     tolerance: float
     """The grid is doubled until the mean and the variance change by less than this share."""
@@ -43,15 +43,16 @@ FINE, COARSE = Accuracy(2e-5, 120), Accuracy(2e-3, 30)
 
 @attrs.frozen(eq=False)
 class RenewedFleet:
-    """A fleet with replacement. It answers the same questions as a ``Fleet``.
+    """A fleet whose failed units are replaced. It has ``expected`` and ``counts``, like ``Fleet``.
 
-    An age limit ends a position's cover when its present unit would have reached that age.
+    A position holds one unit and then its replacements. With an age limit, a position's failures
+    count until its present unit would have reached that age.
     """
 
     fleet: Fleet
     horizon: float
     cells: int
-    most_failures: int = _MOST_FAILURES
+    most_failures: int = _MOST_RENEWALS
 
     @classmethod
     def of(
@@ -60,8 +61,8 @@ class RenewedFleet:
         """Return the fleet on a grid that is fine enough for this life and these horizons."""
         if (share := float(life.cdf(0.0))) > _NEGATIVE_SHARE:
             raise lf.DataError(
-                f"Replacement needs lives above 0, but under {life!r} a share of {share:.2g} is "
-                "not. Choose another family, such as the Weibull."
+                f"Replacement needs lives above 0, but {life!r} gives a negative life with "
+                f"probability {share:.2g}. Choose another family, such as the Weibull."
             )
         renewed = cls(_with_fewer_ages(fleet, accuracy.ages), float(ends[-1]), _FEWEST_CELLS)
         before = None
@@ -70,14 +71,18 @@ class RenewedFleet:
             means = np.array([process.mean((0.0, end))[0] @ renewed.fleet.units for end in ends])
             variance = Counts.moments(process.chances((0.0, ends[-1])), renewed.fleet.units)[1]
             now = np.r_[means, variance]
-            allowed = accuracy.tolerance * (now + 0.1 * means[-1]) + _NEGLIGIBLE
+            allowed = accuracy.tolerance * (now + 0.1 * means[-1]) + _NEGLIGIBLE_PROBABILITY
             failures = process.exactly.shape[1]
-            if before is not None and (abs(now - before) <= allowed).all() and process.is_whole[0]:
+            if (
+                before is not None
+                and (abs(now - before) <= allowed).all()
+                and process.is_complete[0]
+            ):
                 return attrs.evolve(renewed, most_failures=_DRAW_REACH * failures)
-            too_many = not process.is_whole[0] and renewed.cells > _MOST_FAILURES
+            too_many = not process.is_complete[0] and renewed.cells > _MOST_RENEWALS
             if too_many or renewed.cells >= min(_MOST_CELLS, _MOST_VALUES / failures / 2):
                 raise lf.FitError(
-                    f"The failures with replacement cannot be worked out for {life!r}: the horizon "
+                    f"The failures with replacement cannot be computed for {life!r}: the horizon "
                     "holds too many lives, or too many very short ones. Check that the horizon and "
                     "the life have the same unit, or give a shorter horizon."
                 )
@@ -96,12 +101,12 @@ class RenewedFleet:
         """Return the distribution of the number of failures in each window."""
         depth = max(len(self.fleet.ages), self.most_failures // _DRAW_REACH)
         parts = []
-        is_whole: list[bool] = []
+        is_complete: list[bool] = []
         for part in in_parts(lives, _VALUES_AT_ONCE // (self.cells * depth)):
             process = self._process(part)
             parts.append([Counts.of_totals(process.chances(w), self.fleet.units) for w in windows])
-            is_whole.extend(process.is_whole)
-        if np.mean(is_whole) < 0.99:
+            is_complete.extend(process.is_complete)
+        if np.mean(is_complete) < 0.99:
             raise lf.FitError(
                 "The fit is too uncertain to bound the failures with replacement: some refits give "
                 f"over {self.most_failures} failures in one position. Give a shorter horizon."
@@ -113,18 +118,24 @@ class RenewedFleet:
         return np.linspace(0.0, self.horizon, self.cells + 1)
 
     def _process(self, lives: lf.Distribution) -> "_Process":
+        """Compute the renewal functions M and P_k on the grid, for each distribution."""
         times, ages = self._times, self.fleet.ages
         first = _failed_by(lives, ages.clip(0), (ages[:, None] + times).clip(0))
         middles = _failed_by(lives, np.zeros(1), times[None, 1:] - times[1] / 2)[:, 0]
         at_least = [np.ones((len(first), len(times)))]
         at_least.append(_failed_by(lives, np.zeros(1), times[None])[:, 0])
-        while at_least[-1][:, -1].max() > _NEGLIGIBLE and len(at_least) <= self.most_failures:
+        while (
+            at_least[-1][:, -1].max() > _NEGLIGIBLE_PROBABILITY
+            and len(at_least) <= self.most_failures
+        ):
             at_least.append(_convolved(at_least[-1], middles))
         of_new = sum(at_least[1:], np.zeros(1))
         means = first + _convolved(first, (of_new[:, None, 1:] + of_new[:, None, :-1]) / 2)
         exactly = -np.diff(np.stack(at_least, axis=1), axis=1)
         stops = self.fleet.age_limit - ages
-        return _Process(times[1], means, exactly, stops, at_least[-1][:, -1] <= _NEGLIGIBLE)
+        return _Process(
+            times[1], means, exactly, stops, at_least[-1][:, -1] <= _NEGLIGIBLE_PROBABILITY
+        )
 
 
 @attrs.frozen(eq=False)
@@ -138,8 +149,8 @@ class _Process:
     """(R, K, J): the functions P_k."""
     stops: Array
     """(A,): the time after which a position's failures do not count."""
-    is_whole: Array
-    """(R,): whether K is large enough."""
+    is_complete: Array
+    """(R,): whether the probability of more than K failures is negligible."""
 
     def mean(self, window: Window) -> Array:
         """Return the mean number of failures (R, A) of one position in a window."""
@@ -181,10 +192,13 @@ def _failed_by(lives: lf.Distribution, now: Array, later: Array) -> Array:
     logsf = lives.logsf(later.ravel()).reshape(-1, *later.shape)
     with np.errstate(invalid="ignore"):
         failed = -np.expm1(np.minimum(logsf - start, 0.0))
-    # A refit may hold that a real survivor cannot exist; it then fails at once.
+    # If a refit gives a running unit a reliability of 0, that unit fails at once.
     failed = np.where(start == -np.inf, later > now[:, None], failed)
     if np.isnan(failed).any():
-        raise lf.FitError(f"{lives.family.expression} gives no reliability at some ages.")
+        raise lf.FitError(
+            f"{lives.family.expression} gives no reliability at some ages, so there is no "
+            "forecast. Choose another family."
+        )
     return failed
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.answer import BLUE, DARK, ORANGE, as_array
-from lifeframe_fleet.life import AnswerFromLife
+from lifeframe_fleet.life import ResultFromLife
 from lifeframe_fleet.wording import counted, number, span, stated, titled
 
 NOTABLE = 0.1
@@ -17,8 +17,55 @@ NOTABLE = 0.1
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Forecast(AnswerFromLife):
-    """Each array has one entry for each horizon, and counts from now unless it is a period's."""
+class Forecast(ResultFromLife):
+    """A forecast of failures with prediction bounds, as ``forecast`` returns it.
+
+    Each array has one entry for each horizon.
+
+    Attributes
+    ----------
+    horizons : ndarray
+        The times from now.
+    expected, lower, upper : ndarray
+        The mean number of failures from now to each horizon, and its prediction bounds.
+    period_lower, period_upper : ndarray
+        The prediction bounds on the failures since the previous horizon.
+    spares : ndarray
+        The number of spares that is enough with the probability ``confidence``.
+    beyond_data : ndarray
+        The part of ``expected`` that occurs at ages greater than any in the data.
+    running, retired : int
+        The number of running units below the age limit, and the number that have reached it.
+    shipped : int
+        The number of units in future shipments.
+    from_sample : bool
+        Whether the running units are the censored units of the data.
+    horizon_given : bool
+        Whether the user chose the horizons.
+    age_limit, cost : float or None
+        The age after which failures do not count, and the cost of one failure.
+    confidence : float
+        The probability of having enough spares.
+    replace : bool
+        Whether failed units are replaced by new ones.
+    replacing_matters : bool
+        True if ``replace`` is False, and ``spares`` would be too few with replacement.
+    expected_if_replaced : float or None
+        If ``replace`` is False: the mean number of failures by the last horizon with replacement.
+    between_horizons : sequence
+        Extra points for the plot: a time, and its expected, extrapolated, lower and upper totals.
+    distribution, fit, rejected, families
+        The lifetime distribution, its fit, whether a test rejected that fit, and the forecast of
+        each family that fits about as well.
+    level, resamples, seed
+        The two-sided level of the bounds, the number of bootstrap refits, and their seed.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
 
     record_kind, title = "fleet_forecast", "Forecast of failures"
     record_version = 3
@@ -31,36 +78,32 @@ class Forecast(AnswerFromLife):
     period_upper: Array = attrs.field(converter=as_array)
     spares: Array = attrs.field(converter=as_array)
     beyond_data: Array = attrs.field(converter=as_array)
-    """The part of ``expected`` that comes at ages which the data have not reached."""
     running: int
     retired: int
-    """Running units that are past the age limit, and so are not among ``running``."""
     shipped: int
     from_sample: bool
-    """Whether the running units are simply the censored ones of the data."""
     horizon_given: bool
     age_limit: float | None
     cost: float | None
     confidence: float
     replace: bool = False
-    """Whether failed units are replaced by new ones."""
     replacing_matters: bool = False
-    """Whether they are not, and ``spares`` would be far too few if they were."""
     expected_if_replaced: float | None = None
-    """Without ``replace``: the mean number of failures by the last horizon, with replacement."""
     between_horizons: Sequence[Sequence[float]] = ()
-    """For the plot: further times, with the expected, extrapolated, lower and upper totals."""
 
     @property
     def period_expected(self) -> Array:
+        """The mean number of failures between each horizon and the previous one."""
         return np.diff(self.expected, prepend=0.0)
 
     @property
     def is_extrapolation(self) -> bool:
+        """Whether over 10% of the expected failures occur at ages beyond the data."""
         return bool(self.beyond_data[-1] > NOTABLE * self.expected[-1])
 
     @property
     def method(self) -> str:
+        """The method of the bounds: ``"bootstrap"`` or ``"plug_in"``."""
         return "bootstrap" if self.resamples else "plug_in"
 
     @property
@@ -86,6 +129,7 @@ class Forecast(AnswerFromLife):
 
     @property
     def _on_spares(self) -> str:
+        """The sentence that advises on the number of spares."""
         if not self.replacing_matters:
             spares = counted(self.spares[-1], "spare")
             return f"Stock {spares} to be {stated(self.confidence)} sure of having enough."
@@ -115,27 +159,28 @@ class Forecast(AnswerFromLife):
                 f"Failures count up to an age of {span(self.age_limit, self.unit)}{past}."
             )
             if self.replace:
-                sentences.append("A replacement is covered until the first unit's limit.")
+                sentences.append("A replacement unit does not restart this age.")
         if self.resamples and self.families:
             sentences.append(
-                "The bounds allow for chance, the uncertainty of the fit and the choice of family."
+                "The bounds include random variation, the uncertainty of the fit and the choice of "
+                "family."
             )
         elif self.resamples:
-            sentences.append("The bounds allow for chance and for the uncertainty of the fit.")
+            sentences.append("The bounds include random variation and the uncertainty of the fit.")
         else:
-            sentences.append("The bounds allow for chance alone.")
+            sentences.append("The bounds include random variation only.")
         if not self.horizon_given:
-            sentences.append("No horizon was given, so one was chosen.")
+            sentences.append("No horizon was given, so the default is used.")
         return " ".join(sentences)
 
     def figures(self) -> dict[str, Any]:
-        figures = super().figures() | self.named(
+        values = super().figures() | self.named(
             *("method", "running", "retired", "shipped", "age_limit", "confidence", "cost"),
             *("horizons", "expected", "lower", "upper", "spares", "beyond_data"),
             *("period_expected", "period_lower", "period_upper"),
             *("replace", "replacing_matters", "expected_if_replaced"),
         )
-        return figures | {name.replace(" ", "_"): c.tolist() for name, c in self._costs().items()}
+        return values | {name.replace(" ", "_"): c.tolist() for name, c in self._costs().items()}
 
     def details(self) -> list[lf.Table]:
         totals = {
@@ -183,10 +228,12 @@ class Forecast(AnswerFromLife):
 
 
 def _shares(parts: Array, wholes: Array) -> list[str]:
+    """Format each part as a percentage of its whole."""
     return [f"{p / w if w else 0:.0%}" for p, w in zip(parts, wholes, strict=True)]
 
 
 def _table(title: str, columns: dict[str, Any], notes: list[str]) -> lf.Table:
+    """Return a table of forecasts, with fewer decimals for large counts and costs."""
     # A forecast below one failure needs its significant digits.
     decimals = {"expected": 1} if columns["expected"].max() >= 1 else {}
     decimals |= {name: 0 for name in columns if "cost" in name and columns[name].max() >= 100}
@@ -211,10 +258,11 @@ def draw_totals(forecast: Forecast, ax: Any) -> None:
 
 
 def draw_periods(forecast: Forecast, ax: Any) -> None:
+    """Plot the expected failures in each period as bars, with their prediction bounds."""
     widths = np.diff(forecast.horizons, prepend=0.0)
     middles, beyond = forecast.horizons - widths / 2, np.diff(forecast.beyond_data, prepend=0.0)
     within = forecast.period_expected - beyond
-    ax.bar(middles, within, 0.9 * widths, color=BLUE, alpha=0.45, label="at ages seen")
+    ax.bar(middles, within, 0.9 * widths, color=BLUE, alpha=0.45, label="at ages within the data")
     if beyond.any():
         look = {"color": ORANGE, "alpha": 0.45, "hatch": "//"}
         ax.bar(middles, beyond, 0.9 * widths, within, label="extrapolated", **look)

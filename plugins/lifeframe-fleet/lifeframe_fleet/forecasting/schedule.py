@@ -22,7 +22,11 @@ _YEAR = {
 
 
 def usual_horizon(unit: str, oldest: float, *, charted: bool) -> tuple[float, float]:
-    """A horizon and its period: a year if the unit tells it, or else a round part of ``oldest``."""
+    """Return the default horizon and the length of its periods.
+
+    The horizon is a year for a calendar unit, and 12 periods for any other Nevada chart. Otherwise
+    it is a round number up to a quarter of the ``oldest`` age.
+    """
     if unit in _YEAR or charted:
         return _YEAR.get(unit, _YEAR["months"])
     if oldest <= 0:
@@ -33,7 +37,7 @@ def usual_horizon(unit: str, oldest: float, *, charted: bool) -> tuple[float, fl
 
 
 def period_ends(horizons: Any, period: float | None) -> Array:
-    """The horizons, and with a ``period`` each multiple of it before the last of them."""
+    """Return the checked horizons, with every earlier multiple of ``period`` if it is given."""
     ends = amounts(horizons, "horizons", zero=False)
     if not ends.size or (np.diff(ends) <= 0).any():
         raise lf.DataError(
@@ -47,7 +51,7 @@ def period_ends(horizons: Any, period: float | None) -> Array:
 
 
 def planned_shipments(shipments: Any, ends: Array, period: float | None) -> tuple[Array, Array]:
-    """When each shipment enters service before the last horizon, and its number of units."""
+    """Return the start time and the units of each shipment before the last horizon."""
     if shipments is None:
         return np.zeros(0), np.zeros(0)
     if isinstance(shipments, Mapping):
@@ -68,6 +72,7 @@ def planned_shipments(shipments: Any, ends: Array, period: float | None) -> tupl
 
 
 def _multiples(period: float, horizon: float) -> Array:
+    """Return 0 and the multiples of ``period`` that are below the horizon."""
     _check_periods(periods := horizon / period * (1 - 1e-9))
     return period * np.arange(math.ceil(periods), dtype=float)
 

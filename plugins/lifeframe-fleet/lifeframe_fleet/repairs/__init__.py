@@ -1,1 +1,1 @@
-"""Repairable systems, which fail again and again."""
+"""The analysis of repairable systems, each of which can fail many times."""

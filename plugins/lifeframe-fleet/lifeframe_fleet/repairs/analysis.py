@@ -1,4 +1,4 @@
-"""The whole analysis of repairable systems: what was seen, the trend, and the MTBF now."""
+"""The full analysis of repairable systems: mean cumulative function, trend and current MTBF."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe_fleet.answer import BLUE, DARK, Answer
+from lifeframe_fleet.answer import BLUE, DARK, FleetResult
 from lifeframe_fleet.repairs.growth import PowerLaw
 from lifeframe_fleet.repairs.histories import Histories
 from lifeframe_fleet.repairs.mcf import MeanCumulative, draw_mcf, mcf
@@ -25,31 +25,47 @@ def repairable(
     gaps: bool = False,
     grouped: bool | None = None,
 ) -> "Repairable":
-    """Return the mean cumulative function, the power-law process and the tests for a trend.
+    """Analyse repairable systems: their mean number of failures, trend and current MTBF.
 
     Parameters
     ----------
     table : path, data frame or DataTable
         Anything that ``lifeframe.read`` takes. A row holds a system, its age and an event: 1 for a
-        failure, or 0 for the end of its observation. Or it holds the failures in an interval, in
-        the columns ``from``, ``to`` and ``failures``; those give the power law alone.
+        failure, or 0 for the end of its observation. Or a row counts the failures in an interval,
+        in the columns ``from``, ``to`` and ``failures``; such data give only the power-law process.
     at : array_like, optional
-        The ages for the mean cumulative function.
+        The ages at which to estimate the mean cumulative function.
     level : float, default 0.95
-        The two-sided level of the bounds.
+        The two-sided level of the confidence bounds.
     system : str, optional
         The column that names the systems.
     until : float, optional
-        The end of each observation that has no row for it. By default its last failure ends it.
+        The age at which observation ends, for each system that has no row for its end. By default
+        observation ends at the system's last failure.
     gaps : bool, default False
-        Whether each time is counted from the system's row before.
+        Whether the times are times between failures, and not ages.
     grouped : bool, optional
-        Whether each count is that of the interval up to its time. By default the table tells.
+        Whether each row counts the failures in the interval that ends at its time. By default this
+        is decided from the table.
+
+    Returns
+    -------
+    Repairable
+        The results of ``mcf`` and ``power_law`` together.
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> table = {"hours": [410, 760, 905, 1000], "event": [1, 1, 1, 0]}
+    >>> round(fleet.repairable(table).power_law.shape, 2)
+    2.37
     """
     histories = read_repairs(table, system, until, gaps, grouped)
     if not isinstance(histories, Histories):
         if at is not None:
-            raise lf.DataError("Counts by interval give no mean cumulative function at any ages.")
+            raise lf.DataError(
+                "Counts by interval give no mean cumulative function. Leave out --at (at=)."
+            )
         growth = power_law(histories, level)
         shared: dict[str, Any] = histories.shared_fields() | {"warnings": growth.warnings}
         return Repairable(mcf=None, power_law=growth, **shared)
@@ -64,17 +80,32 @@ def repairable(
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Repairable(Answer):
+class Repairable(FleetResult):
+    """The analysis of repairable systems, as ``repairable`` returns it.
+
+    Attributes
+    ----------
+    mcf : MeanCumulative or None
+        The mean cumulative function, or None if the data are counts by interval.
+    power_law : PowerLaw or None
+        The power-law process (Crow-AMSAA). It is None if it cannot be fitted, and a warning then
+        says why.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
+
     record_kind, title = "fleet_repairable", "Repairable systems"
     record_version = 2
 
     mcf: MeanCumulative | None
-    """None for counts by interval."""
     power_law: PowerLaw | None
-    """None if the failures cannot fix one; a warning then says why."""
 
     @property
-    def _parts(self) -> list[Answer]:
+    def _parts(self) -> list[FleetResult]:
         return [part for part in (self.power_law, self.mcf) if part is not None]
 
     @property
@@ -97,13 +128,14 @@ class Repairable(Answer):
             return self._parts[0].plots()
         parts = self.mcf, self.power_law
         return [
-            lf.Plot("Where the power law is good, it follows the steps.", draw_counts, parts),
+            lf.Plot("If the power law fits well, its curve follows the steps.", draw_counts, parts),
             lf.Plot("The MTBF as systems age, fitted and observed.", draw_mtbf, parts),
             *self.power_law.plots(),
         ]
 
 
 def draw_counts(parts: tuple[MeanCumulative, PowerLaw], ax: Any) -> None:
+    """Plot the fitted power law over the observed mean cumulative function."""
     mean, process = parts
     ages = np.linspace(0, process.end, 300)
     ax.plot(ages, process.expected(ages), color=BLUE, label="power law")
@@ -111,7 +143,10 @@ def draw_counts(parts: tuple[MeanCumulative, PowerLaw], ax: Any) -> None:
 
 
 def draw_mtbf(parts: tuple[MeanCumulative, PowerLaw], ax: Any) -> None:
-    """The observed MTBF is that of a few spans which hold equally many failures."""
+    """Plot the fitted and the observed MTBF against age.
+
+    The observed MTBF is computed in a few intervals that hold about equal numbers of failures.
+    """
     mean, process = parts
     ages = np.linspace(0, process.end, 301)[1:]
     with np.errstate(divide="ignore", over="ignore"):

@@ -7,7 +7,7 @@ import numpy as np
 
 
 def mtbf_factors(failures: int, level: float, *, stopped_at_failure: bool) -> tuple[float, float]:
-    """What the estimate is multiplied by, for the lower bound and for the upper."""
+    """Return the two factors that turn the estimated MTBF into its lower and upper bounds."""
     tail, n = (1 - level) / 2, failures
     if stopped_at_failure:
         large, small = (_solve(lambda x: _product_above(x, n), p, n) for p in (tail, 1 - tail))
@@ -19,7 +19,7 @@ def mtbf_factors(failures: int, level: float, *, stopped_at_failure: bool) -> tu
 
 
 def _solve(falling: Callable[[float], float], probability: float, n: int) -> float:
-    """The x, which lies near n squared, at which a falling function has this value."""
+    """Return the x at which a decreasing function equals ``probability``, searching near n**2."""
     from scipy import optimize
 
     low, high = 2 * math.log(n) + np.array([-60, 12]) / math.sqrt(n)
@@ -27,10 +27,13 @@ def _solve(falling: Callable[[float], float], probability: float, n: int) -> flo
 
 
 def _product_above(x: float, n: int) -> float:
-    """The chance that the product of independent gamma(n) and gamma(n - 1) variables exceeds x."""
+    """Return the probability that a product of independent gamma variables exceeds x.
+
+    The two variables have the shapes n and n - 1.
+    """
     from scipy import special
 
-    # On the log scale the integrand is smooth and dies away, so even steps converge at once.
+    # On the log scale the integrand is smooth and decays fast, so an even grid is accurate.
     ends = special.gammaincinv(n, 1e-16), special.gammainccinv(n, 1e-16)
     logs = np.linspace(math.log(ends[0]), math.log(ends[1]), 400)
     weights = special.softmax(n * logs - np.exp(logs))
@@ -38,7 +41,7 @@ def _product_above(x: float, n: int) -> float:
 
 
 def _count_at_most(n: int, x: float) -> float:
-    """P(J <= n), where P(J = j) is proportional to x^j / (j! (j - 1)!) from j = 1."""
+    """Return P(J <= n), where P(J = j) is proportional to x^j / (j! (j - 1)!) for j >= 1."""
     from scipy import special
 
     reach = 10 * x**0.25 + 20

@@ -24,13 +24,14 @@ _LOG_REACH = 30.0
 
 @attrs.frozen(eq=False)
 class _Likelihood:
-    """The log-likelihood, as a function of the logs of the shape and of the last rate."""
+    """The log-likelihood of the counts, in the logs of the shape and of the final failure rate."""
 
     log_starts: Array
     log_ends: Array
     counts: Array
 
     def log_exposures(self, log_shape: float) -> Array:
+        """Return the log of each interval's expected count when the final failure rate is 1."""
         shape = math.exp(log_shape)
         share = -np.expm1(shape * (self.log_starts - self.log_ends))
         return shape * self.log_ends + np.log(share) - log_shape
@@ -43,15 +44,15 @@ class _Likelihood:
         return float(np.log(self.counts.sum()) - np.logaddexp.reduce(self.log_exposures(log_shape)))
 
     def at_shape(self, log_shape: float) -> float:
-        """Return the profile of the shape."""
+        """Return the profile log-likelihood of the shape, maximised over the rate."""
         return self.at(log_shape, self.best_log_rate(log_shape))
 
     def at_rate(self, log_rate: float) -> float:
-        """Return the profile of the rate."""
+        """Return the profile log-likelihood of the rate, maximised over the shape."""
         return self.at(_best_log_shape(lambda value: self.at(value, log_rate)), log_rate)
 
     def standard_errors(self, log_shape: float, log_rate: float) -> Array:
-        """Return those of the two logs, from the observed information."""
+        """Return the standard errors of log shape and log rate, from the observed information."""
         point, step = np.array([log_shape, log_rate]), 1e-4
 
         def second_derivative(one: Array, other: Array) -> float:
@@ -108,6 +109,7 @@ def fit_counts(data: IntervalCounts, level: float) -> dict[str, Any]:
 
 
 def _refuse_without_estimate(data: IntervalCounts) -> None:
+    """Raise an error if the counts cannot determine the shape of a power law."""
     failing = data.counts > 0
     if not failing.any():
         raise lf.DataError("There are no failures in any interval, so there is nothing to fit.")
@@ -121,6 +123,7 @@ def _refuse_without_estimate(data: IntervalCounts) -> None:
 
 
 def _best_log_shape(loglik: Callable[[float], float]) -> float:
+    """Return the log shape that maximises a function, by a grid and then a local search."""
     from scipy import optimize
 
     grid = np.linspace(*_LOG_SHAPES, 60)
@@ -147,6 +150,7 @@ def _crossings(
 
 
 def _pearson(counts: Array, means: Array) -> TrendTest:
+    """Return Pearson's chi-square test of the counts against their fitted means."""
     from scipy import special
 
     if (freedom := len(counts) - 2) < 1:

@@ -8,7 +8,7 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
-from lifeframe_fleet.answer import BLUE, DARK, ORANGE, Answer
+from lifeframe_fleet.answer import BLUE, DARK, ORANGE, FleetResult
 from lifeframe_fleet.repairs.trend import TrendTest, as_test, on_trend
 from lifeframe_fleet.wording import number, span, stated, titled
 
@@ -28,22 +28,62 @@ def _as_ends_or_none(ends: Any) -> Ends | None:
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class PowerLaw(Answer):
-    """A power-law process. Counts by interval have ``pearson`` in place of the trend tests."""
+class PowerLaw(FleetResult):
+    """A fitted power-law process (Crow-AMSAA), as ``power_law`` returns it.
 
-    record_kind, title = "fleet_power_law", "Power-law process"
+    The expected number of failures of one system by the age t is ``(t / scale) ** shape``.
+
+    Attributes
+    ----------
+    shape, scale : float
+        The maximum likelihood estimates. A shape above 1 means that failures become more frequent
+        with age.
+    loglik : float
+        The maximised log-likelihood.
+    end : float
+        The greatest age to which any system was observed.
+    mtbf_at_end : float
+        The current MTBF: one over the failure rate of one system at the age ``end``.
+    shape_unbiased : float or None
+        The unbiased estimate of the shape, where the bounds are exact.
+    shape_bounds, mtbf_bounds : tuple of float
+        The lower and upper confidence bounds.
+    method : {"exact", "profile"}
+        The method of those bounds.
+    level : float
+        Their two-sided level.
+    failures, systems : int
+        The numbers of failures and of systems.
+    laplace, mil_hdbk_189, lewis_robinson : TrendTest
+        The tests for a trend, each with ``statistic`` and ``p_value``. These are NaN for counts by
+        interval.
+    pearson : TrendTest
+        For counts by interval: Pearson's goodness-of-fit test of the power law.
+    shape_wald, mtbf_wald : tuple of float or None
+        For counts by interval: Wald bounds on the log scale, to compare with other programs.
+    observed : sequence
+        Pairs of an age and the observed mean number of failures of a system by that age.
+    intervals : sequence
+        For counts by interval: the start, the end and the number of failures of each.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
+
+    record_kind, title = "fleet_power_law", "Power-law process (Crow-AMSAA)"
     record_version = 2
 
     shape: float
     scale: float
     loglik: float
     mtbf_at_end: float
-    """One over the rate of failure of a system at the age ``end``, the end of the longest watch."""
     shape_unbiased: float | None = None
     shape_bounds: Ends = attrs.field(converter=_as_ends)
     mtbf_bounds: Ends = attrs.field(converter=_as_ends)
     method: str
-    """That of the bounds: ``"exact"`` or ``"profile"``."""
     level: float
     failures: int
     systems: int
@@ -52,38 +92,49 @@ class PowerLaw(Answer):
     mil_hdbk_189: TrendTest = attrs.field(default=TrendTest(), converter=as_test)
     lewis_robinson: TrendTest = attrs.field(default=TrendTest(), converter=as_test)
     pearson: TrendTest = attrs.field(default=TrendTest(), converter=as_test)
-    """Pearson's test of the power law against counts by interval."""
     shape_wald: Ends | None = attrs.field(default=None, converter=_as_ends_or_none)
-    """For counts by interval: Wald bounds on the log scale, to check against other programs."""
     mtbf_wald: Ends | None = attrs.field(default=None, converter=_as_ends_or_none)
     observed: Sequence[Sequence[float]] = ()
-    """Some ages, each with the mean number of failures of a system by then."""
     intervals: Sequence[Sequence[float]] = ()
-    """For counts by interval: the start, the end and the failures of each."""
 
     @property
     def shape_exact(self) -> Ends | None:
+        """The exact confidence bounds on the shape, or None if the method is another."""
         return self.shape_bounds if self.method == "exact" else None
 
     @property
     def mtbf_exact(self) -> Ends | None:
+        """The exact confidence bounds on the current MTBF, or None if the method is another."""
         return self.mtbf_bounds if self.method == "exact" else None
 
     @property
     def shape_profile(self) -> Ends | None:
+        """The profile-likelihood bounds on the shape, or None if the bounds are exact."""
         return self.shape_bounds if self.method == "profile" else None
 
     @property
     def mtbf_profile(self) -> Ends | None:
+        """The profile-likelihood bounds on the current MTBF, or None if the bounds are exact."""
         return self.mtbf_bounds if self.method == "profile" else None
 
     @property
     def crow_lambda(self) -> float:
-        """The expected count by an age of 1."""
+        """Crow's parameter lambda: the expected number of failures by an age of 1."""
         return float(self.expected(1.0))
 
     def expected(self, ages: Any) -> Array:
-        """The expected number of failures of one system by each age."""
+        """Return the expected number of failures of one system by each age.
+
+        Parameters
+        ----------
+        ages : float or array_like
+            The ages of the system.
+
+        Returns
+        -------
+        ndarray
+            The expected numbers, in the shape of ``ages``.
+        """
         with np.errstate(over="ignore"):
             return (np.asarray(ages, dtype=float) / self.scale) ** self.shape
 
@@ -100,6 +151,7 @@ class PowerLaw(Answer):
 
     @property
     def _on_trend(self) -> str:
+        """The sentence that says whether failures become more or less frequent with age."""
         if not self.intervals:
             return on_trend(self.laplace, self.mil_hdbk_189, self.lewis_robinson)
         lower, upper = self.shape_bounds
@@ -124,13 +176,13 @@ class PowerLaw(Answer):
         )
 
     def figures(self) -> dict[str, Any]:
-        figures = self.named(
+        values = self.named(
             *("shape", "scale", "crow_lambda", "loglik", "mtbf_at_end", "shape_unbiased"),
             *("shape_bounds", "mtbf_bounds", "method", "level", "failures", "systems", "end"),
             *("shape_exact", "mtbf_exact", "shape_profile", "mtbf_profile"),
             *("shape_wald", "mtbf_wald", "intervals"),
         )
-        return figures | {name: attrs.asdict(getattr(self, name)) for name in (*_TESTS, "pearson")}
+        return values | {name: attrs.asdict(getattr(self, name)) for name in (*_TESTS, "pearson")}
 
     def to_record(self) -> dict[str, Any]:
         return attrs.asdict(self)
@@ -148,7 +200,7 @@ class PowerLaw(Answer):
             f"{self.loglik:.6f}."
         )
         estimates = lf.Table(
-            f"Power-law process, with {stated(self.level)} {self.method} bounds",
+            f"Power-law process (Crow-AMSAA), with {stated(self.level)} {self.method} bounds",
             ("quantity", "estimate", "lower", "upper"),
             [row for row in rows if row[1] is not None],
             [note],
@@ -168,7 +220,7 @@ class PowerLaw(Answer):
     def _interval_table(self) -> lf.Table:
         starts, ends, failures = np.array(self.intervals).T
         expected, test = self.expected(ends) - self.expected(starts), self.pearson
-        notes = ["Two intervals cannot check the power law."]
+        notes = ["With only two intervals, the fit of the power law cannot be tested."]
         if test.df:
             notes = [
                 f"Pearson's statistic is {test.statistic:.4g} with {test.df} degrees of freedom "
@@ -176,7 +228,7 @@ class PowerLaw(Answer):
             ]
             if expected.min() < _LEAST_EXPECTED:
                 notes.append(
-                    f"The test is rough, since an expected count is below {_LEAST_EXPECTED}."
+                    f"The p-value is approximate, as an expected count is below {_LEAST_EXPECTED}."
                 )
         columns = ("from", titled("to", self.unit), "failures", "expected")
         rows = zip(starts, ends, failures.astype(int), expected, strict=True)

@@ -1,4 +1,4 @@
-"""The failures of each system, and how long each was watched."""
+"""The failure history of each system, and how long each was observed."""
 
 import warnings
 from typing import Any
@@ -12,7 +12,7 @@ from lifeframe_fleet.checks import positive
 from lifeframe_fleet.tables import cells_at
 from lifeframe_fleet.wording import counted
 
-_MOST_FAILURES = 10_000_000
+_MOST_REPAIRS = 10_000_000
 _START_WORDS = {"start", "begin", "started"}
 _END_WORDS = {"end", "stop", "ended", "retired", "e"}
 _FAILURE_WORDS = {"fail", "failed", "failure", "repair", "repaired", "f"}
@@ -20,27 +20,29 @@ _FAILURE_WORDS = {"fail", "failed", "failure", "repair", "repaired", "f"}
 
 @attrs.frozen(eq=False)
 class Histories:
+    """The ages at failure of several repairable systems, and the end of each one's observation."""
+
     times: Array
     """The age of the system at each failure, rising within each system."""
     systems: Array
-    """The system of each failure, rising, as a place in ``ends``."""
+    """The system of each failure, as an index into ``ends``, in rising order."""
     rows: Array
     """The row of the table that each failure stood in."""
     ends: Array
     stopped: Array
-    """Which systems were watched only up to their last failure."""
+    """Whether each system was observed only up to its last failure."""
     warnings: tuple[str, ...]
     unit: str
     source: str
 
     @property
-    def ended_watch(self) -> Array:
-        """Which failures ended the watch of their system."""
+    def ended_observation(self) -> Array:
+        """Whether each failure is the one that ended the observation of its system."""
         return (np.diff(self.systems, append=-1) != 0) & self.stopped[self.systems]
 
     def only(self, kept: Array) -> "Histories":
         """Return the same observation of the same systems, with only some of the failures."""
-        stopped = np.bincount(self.systems, kept & self.ended_watch, len(self.ends)) > 0
+        stopped = np.bincount(self.systems, kept & self.ended_observation, len(self.ends)) > 0
         failures = {name: getattr(self, name)[kept] for name in ("times", "systems", "rows")}
         return attrs.evolve(self, stopped=stopped, **failures)
 
@@ -48,7 +50,7 @@ class Histories:
         return f"{counted(len(self.times), 'failure')} of {counted(len(self.ends), 'system')}"
 
     def shared_fields(self) -> dict[str, Any]:
-        """Those of an ``Answer``."""
+        """Return the warnings, the unit and the description of the data, for a result."""
         data = f"{self.describe()}; {self.source}"
         return {"warnings": self.warnings, "unit": self.unit, "data": data}
 
@@ -66,8 +68,8 @@ def read_histories(
         raise lf.DataError(
             "A repairable system needs the exact age of each failure, and observation from age 0."
         )
-    if seen.n > len(seen) + _MOST_FAILURES:
-        raise lf.DataError(f"The counts stand for over {_MOST_FAILURES:,} failures.")
+    if seen.n > len(seen) + _MOST_REPAIRS:
+        raise lf.DataError(f"The counts stand for over {_MOST_REPAIRS:,} failures.")
     # A row with a count of 0 has no failure, but it shows that its system was observed.
     seen = seen[np.arange(len(seen)).repeat(np.maximum(seen.weights, 1).astype(int))]
     rows = seen.row_numbers
@@ -88,7 +90,7 @@ def read_histories(
     ending = _ending_rows(systems, times, seen, starting[order], until)
     ends, stopped = _ends(systems, times, ending, rows, labels, until)
     systems, times, rows = systems[failing], times[failing], rows[failing]
-    doubts = _doubts(systems, times, stopped) + _on_unused(table, system)
+    messages = _warnings(systems, times, stopped) + _on_unused(table, system)
     order = np.lexsort((times, systems))
     notes = (sample.provenance.title, system and f"systems from {system!r}", sample.source)
     return Histories(
@@ -97,7 +99,7 @@ def read_histories(
         rows=rows[order],
         ends=ends,
         stopped=stopped,
-        warnings=(*sample.provenance.warnings, *doubts),
+        warnings=(*sample.provenance.warnings, *messages),
         unit=sample.provenance.unit,
         source="; ".join(filter(None, notes)),
     )
@@ -111,10 +113,10 @@ def _quiet_sample(table: lf.DataTable) -> lf.CensoredSample:
 
 
 def _with_start_rows(table: lf.DataTable) -> tuple[lf.DataTable, Array]:
-    """Return the table with a status of start, failure and end understood, and its start rows."""
+    """Return the table with its status words read as events, and the rows marked as a start."""
     for column, name in zip(table.column_numbers, table.names, strict=True):
         words = np.char.lower(table.text(column))
-        # ReliaSoft's S, F and E. Without an E, an S is a suspension.
+        # ReliaSoft writes S, F and E for start, failure and end. Without an E, S means suspended.
         starts = {*_START_WORDS, "s"} if "e" in words else _START_WORDS
         if not starts & set(words):
             continue
@@ -160,7 +162,7 @@ def _ending_rows(
 def _ends(
     systems: Array, times: Array, ending: Array, rows: Array, labels: Array, until: float | None
 ) -> tuple[Array, Array]:
-    """When each system's watch ended, and whether a failure ended it."""
+    """Return the age at which each system's observation ended, and whether a failure ended it."""
     again = np.diff(systems[ending], prepend=-1) == 0
     problem = "the observation of system {!r} ends for a second time. "
     advice = "If several systems are listed, name their column with --system NAME (system='NAME')"
@@ -168,19 +170,23 @@ def _ends(
     ends, stopped = np.zeros(systems[-1] + 1), np.ones(systems[-1] + 1, dtype=bool)
     np.maximum.at(ends, systems, times)
     if until is not None:
-        ends[:], stopped[:] = positive(until, "end of the watch"), False
+        ends[:], stopped[:] = positive(until, "end of observation ('until')"), False
     ends[systems[ending]], stopped[systems[ending]] = times[ending], False
-    _refuse(times > ends[systems], rows, labels, "system {!r} fails after the end of its watch")
+    _refuse(
+        times > ends[systems], rows, labels, "system {!r} fails after the end of its observation"
+    )
     return ends, stopped
 
 
 def _refuse(bad: Array, rows: Array, labels: Array, problem: str) -> None:
+    """Raise ``DataError`` for the first ``bad`` row, with its system's label in ``problem``."""
     if bad.any():
         label = repr(str(labels[bad][0]))
         raise lf.DataError(f"In row {rows[bad][0]}: {problem.replace('{!r}', label)}.")
 
 
 def _on_unused(table: lf.DataTable, system: str | None) -> list[str]:
+    """Return a warning if all rows are taken as one system although a column is unused."""
     if system or not table.unused:
         return []
     return [
@@ -189,17 +195,18 @@ def _on_unused(table: lf.DataTable, system: str | None) -> list[str]:
     ]
 
 
-def _doubts(systems: Array, times: Array, stopped: Array) -> list[str]:
-    steps, doubts = np.diff(times)[np.diff(systems) == 0], []
+def _warnings(systems: Array, times: Array, stopped: Array) -> list[str]:
+    """Return the warnings about times that are out of order, and systems without an end."""
+    steps, messages = np.diff(times)[np.diff(systems) == 0], []
     if (steps < 0).any() and (steps > 0).any():
-        doubts.append(
+        messages.append(
             "The times of a system are not in order, and are taken as its ages. If they are the "
             "times between its failures, give the option 'gaps'."
         )
     if stopped.any():
-        doubts.append(
-            f"No end of watch is given for {counted(stopped.sum(), 'system')}, so the last failure "
-            "is taken as the end. If the watch went on, failures seem more frequent than they are: "
-            "add a row with event 0, or give the option 'until'."
+        messages.append(
+            f"No end of observation is given for {counted(stopped.sum(), 'system')}, so the last "
+            "failure is taken as the end. If observation continued, the failure rate is "
+            "overestimated: add a row with event 0, or give the option 'until'."
         )
-    return doubts
+    return messages

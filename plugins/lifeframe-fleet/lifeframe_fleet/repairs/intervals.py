@@ -31,7 +31,7 @@ class IntervalCounts:
     source: str
 
     def shared_fields(self) -> dict[str, Any]:
-        """Return those of an ``Answer``."""
+        """Return the warnings, the unit and the description of the data, for a result."""
         counts = f"{counted(self.counts.sum(), 'failure')} in {counted(len(self.ends), 'interval')}"
         return {"warnings": self.warnings, "unit": self.unit, "data": f"{counts}; {self.source}"}
 
@@ -103,6 +103,7 @@ def are_counts_of_repairs(table: lf.DataTable) -> bool:
 
 
 def _words(heading: str) -> set[str]:
+    """Return the words of a heading in lower case, splitting names such as ``endTime``."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
     return set(re.findall(r"[a-z]+", spaced.lower()))
 
@@ -116,7 +117,10 @@ def _named(table: lf.DataTable, names: list[str], words: set[str]) -> str | None
 
 
 def _check(starts: Array, ends: Array, counts: Array, rows: Array) -> None:
-    """Refuse faults in one system's intervals, which are in the order of their ends."""
+    """Raise ``DataError`` for an invalid interval or count of one system.
+
+    The intervals must be sorted by their ends.
+    """
     faults = {
         "the interval starts before age 0": starts < 0,
         "the interval does not end after it starts": ~((starts < ends) & np.isfinite(ends)),

@@ -8,7 +8,7 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import Array
-from lifeframe_fleet.answer import BLUE, DARK, Answer, as_array
+from lifeframe_fleet.answer import BLUE, DARK, FleetResult, as_array
 from lifeframe_fleet.checks import amounts, chance
 from lifeframe_fleet.repairs.histories import Histories
 from lifeframe_fleet.repairs.reading import read_repairs
@@ -16,8 +16,8 @@ from lifeframe_fleet.wording import counted, number, span, stated, titled
 
 _ROWS_SHOWN = 12
 _FEW_SYSTEMS = 5
-# A variance below this share of the sums that it is the difference of is rounding.
-_ROUNDING = 1e-11
+# The variance is a difference of sums. Below this fraction of them, it is only rounding error.
+_VARIANCE_ROUNDING = 1e-11
 
 
 def mcf(
@@ -30,9 +30,43 @@ def mcf(
     gaps: bool = False,
     grouped: bool | None = None,
 ) -> "MeanCumulative":
-    """The mean number of failures of a system by each age ``at``; by default, at every step.
+    """Estimate the mean cumulative function: the mean number of failures of a system by each age.
 
-    The table and the options are those of ``repairable``.
+    Parameters
+    ----------
+    table : path, data frame or DataTable
+        A row for each failure and each end of observation, as ``repairable`` describes.
+    at : array_like, optional
+        The ages. By default, every age at which a failure occurred, and the last age observed.
+    level : float, default 0.95
+        The two-sided level of the confidence bounds.
+    system : str, optional
+        The column that names the systems.
+    until : float, optional
+        The age at which observation ends, for each system that has no row for its end. By default
+        observation ends at the system's last failure.
+    gaps : bool, default False
+        Whether the times are times between failures, and not ages.
+    grouped : bool, optional
+        Whether each row counts the failures in the interval that ends at its time. By default this
+        is decided from the table.
+
+    Returns
+    -------
+    MeanCumulative
+        The estimate at each age, with its standard error and confidence bounds.
+
+    Notes
+    -----
+    The estimate assumes no distribution. The bounds are normal on the log scale, with the robust
+    variance of Lawless and Nadeau (1995).
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> table = {"system": list("AAABB"), "age": [2, 5, 9, 4, 9], "event": [1, 1, 0, 1, 0]}
+    >>> fleet.mcf(table, at=[3, 8]).mcf
+    array([0.5, 1.5])
     """
     level, histories = chance(level, "level"), read_repairs(table, system, until, gaps, grouped)
     if not isinstance(histories, Histories):
@@ -57,19 +91,20 @@ def mcf(
 
 
 def _steps(histories: Histories) -> tuple[Array, Array, Array]:
-    """The ages at which the function rises, from 0, with its height and its standard error.
+    """Return 0 and the ages of the failures, with the estimate and its standard error at each.
 
-    A system's residual is its own sum of 1 / watched over its failures, less the mean of that sum
-    while it was watched. Running totals give the sum of their squares at every step in one pass.
+    The variance is the sum of the squared residuals of the systems. A system's residual is the sum
+    of 1 / (systems at risk) over its failures, minus the expected value of that sum while it was
+    observed. Cumulative sums give the variance at every age in one pass.
     """
     systems, ends = histories.systems, histories.ends
     ages, step = np.unique(histories.times, return_inverse=True)
-    watched = len(ends) - np.searchsorted(np.sort(ends), ages)
+    at_risk = len(ends) - np.searchsorted(np.sort(ends), ages)
 
     def running(places: Array, values: Array) -> Array:
         return np.bincount(places, values, len(ages) + 1).cumsum()[:-1]
 
-    share = 1 / watched[step]
+    share = 1 / at_risk[step]
     height, mean = running(step, share), running(step, share**2)
     final = np.bincount(systems, share, len(ends))
     own = share.cumsum() - (final.cumsum() - final)[systems]
@@ -78,16 +113,39 @@ def _steps(histories: Histories) -> tuple[Array, Array, Array]:
     final_mean = np.r_[0.0, mean][left]
     variance = (
         squares
-        + mean * (watched * mean - 2 * (height - running(left, final)))
+        + mean * (at_risk * mean - 2 * (height - running(left, final)))
         + running(left, final_mean * (final_mean - 2 * final))
     )
-    errors = np.sqrt(np.where(variance > _ROUNDING * squares, variance, 0.0))
+    errors = np.sqrt(np.where(variance > _VARIANCE_ROUNDING * squares, variance, 0.0))
     return np.r_[0.0, ages], np.r_[0.0, height], np.r_[0.0, errors]
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class MeanCumulative(Answer):
-    """Figures are NaN past the last end of a watch, and bounds wherever the systems all agree."""
+class MeanCumulative(FleetResult):
+    """The mean cumulative function of repairable systems, as ``mcf`` returns it.
+
+    Estimates are NaN beyond the last age observed. Bounds are also NaN where the standard error is
+    0, as it is when all systems have the same history.
+
+    Attributes
+    ----------
+    at : ndarray
+        The ages to which ``mcf``, ``se``, ``lower``, ``upper`` and ``watched`` refer.
+    ages_given : bool
+        Whether the user chose those ages.
+    level : float
+        The two-sided level of the confidence bounds.
+    steps, heights, errors : ndarray
+        The whole step function from age 0: its ages, its values and their standard errors.
+    ends : ndarray
+        The ages at which the observation of the systems ended, in rising order.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
 
     record_kind, title = "fleet_mcf", "Mean cumulative function"
 
@@ -101,31 +159,37 @@ class MeanCumulative(Answer):
 
     @property
     def mcf(self) -> Array:
+        """The mean number of failures of a system by each age in ``at``."""
         return self._at_ages(self.heights)
 
     @property
     def se(self) -> Array:
+        """The standard error of ``mcf`` at each age."""
         return self._at_ages(self.errors)
 
     @property
     def lower(self) -> Array:
+        """The lower confidence bound at each age."""
         return self.mcf / self._factor
 
     @property
     def upper(self) -> Array:
+        """The upper confidence bound at each age."""
         return self.mcf * self._factor
 
     @property
     def watched(self) -> Array:
-        """The number of systems still watched at each age."""
+        """The number of systems still under observation at each age."""
         return len(self.ends) - np.searchsorted(self.ends, self.at)
 
     @property
     def _factor(self) -> Array:
+        """The ratio of the upper bound to the estimate, and of the estimate to the lower bound."""
         error = np.where(self.se > 0, self.se, np.nan)
         return np.exp(NormalDist().inv_cdf((1 + self.level) / 2) * error / self.mcf)
 
     def _at_ages(self, values: Array) -> Array:
+        """Return the values of a step function at the ages ``at``, with NaN beyond the data."""
         found = values[np.searchsorted(self.steps, self.at, side="right") - 1]
         return np.where(self.at <= self.ends[-1], found, np.nan)
 
@@ -145,7 +209,10 @@ class MeanCumulative(Answer):
 
     @property
     def assumptions(self) -> str:
-        return "The mean assumes no model, only that no watch ended because of how its system did."
+        return (
+            "The mean number of failures needs no model. It assumes only that the end of each "
+            "system's observation does not depend on how often that system failed."
+        )
 
     def figures(self) -> dict[str, Any]:
         return self.named("level", "at", "mcf", "se", "lower", "upper", "watched")
@@ -158,17 +225,19 @@ class MeanCumulative(Answer):
             notes.append(
                 f"{_ROWS_SHOWN} of {len(self.at):,} ages are shown; the JSON has them all."
             )
-        columns = {titled("age", self.unit): shown.at, "watched": shown.watched, "mean": shown.mcf}
+        columns = {titled("age", self.unit): shown.at, "at risk": shown.watched, "mean": shown.mcf}
         title = "Failures of a system by each age"
         if len(self.ends) > 1:
             columns |= {"standard error": shown.se, "lower": shown.lower, "upper": shown.upper}
             title += f", with {stated(self.level)} bounds"
             if ((shown.watched > 0) & (shown.watched < _FEW_SYSTEMS)).any():
-                notes.append(f"Under {_FEW_SYSTEMS} systems watched, the bounds are too narrow.")
+                notes.append(
+                    f"With fewer than {_FEW_SYSTEMS} systems at risk, the bounds are too narrow."
+                )
         else:
             notes.append("One system cannot show how systems vary, so there are no bounds.")
         if not shown.watched.all():
-            notes.append(f"No system was watched beyond {span(self.ends[-1], self.unit)}.")
+            notes.append(f"No system was observed beyond {span(self.ends[-1], self.unit)}.")
         return [lf.Table(title, columns, zip(*columns.values(), strict=True), notes, 5)]
 
     def plots(self) -> list[lf.Plot]:
@@ -176,6 +245,7 @@ class MeanCumulative(Answer):
 
 
 def draw_mcf(result: MeanCumulative, ax: Any) -> None:
+    """Plot the mean cumulative function as steps, inside the band of its confidence bounds."""
     steps = result.steps[:: 1 + len(result.steps) // 2000]
     whole = attrs.evolve(result, at=np.r_[steps, result.ends[-1]])
     ax.step(whole.at, whole.mcf, where="post", color=DARK, linewidth=1.2, label="observed")

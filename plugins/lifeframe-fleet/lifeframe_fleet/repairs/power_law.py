@@ -17,7 +17,7 @@ from lifeframe_fleet.repairs.reading import read_repairs
 from lifeframe_fleet.repairs.trend import trend_tests
 from lifeframe_fleet.wording import counted
 
-_FEW_FAILURES = 5
+_FEW_REPAIRS = 5
 _MOST_POINTS = 500
 
 
@@ -30,11 +30,42 @@ def power_law(
     gaps: bool = False,
     grouped: bool | None = None,
 ) -> PowerLaw:
-    """Fit the power-law process by maximum likelihood, with its current MTBF and any trend.
+    """Fit the power-law process (Crow-AMSAA), and give the current MTBF and tests for a trend.
 
-    The table and the options are those of ``repairable``. It may hold the age of each failure, or
-    counts by interval. Bounds are exact for ages if every observation ends at one age, and
-    otherwise they come from the profile likelihood.
+    Parameters
+    ----------
+    table : path, data frame or DataTable
+        The failures of the systems, in either form that ``repairable`` takes.
+    level : float, default 0.95
+        The two-sided level of the confidence bounds.
+    system : str, optional
+        The column that names the systems.
+    until : float, optional
+        The age at which observation ends, for each system that has no row for its end. By default
+        observation ends at the system's last failure.
+    gaps : bool, default False
+        Whether the times are times between failures, and not ages.
+    grouped : bool, optional
+        Whether each row counts the failures in the interval that ends at its time. By default this
+        is decided from the table.
+
+    Returns
+    -------
+    PowerLaw
+        The maximum likelihood estimates, their confidence bounds and the tests.
+
+    Notes
+    -----
+    The expected number of failures by the age t is ``(t / scale) ** shape`` (Crow, 1974). The
+    bounds are exact (Crow, 1982) if the data are ages at failure and every system's observation
+    ends at the same age. Otherwise they come from the profile likelihood.
+
+    Examples
+    --------
+    >>> import lifeframe_fleet as fleet
+    >>> table = {"hours": [410, 760, 905, 1000], "event": [1, 1, 1, 0]}
+    >>> round(fleet.power_law(table).mtbf_at_end)
+    141
     """
     level, data = chance(level, "level"), read_repairs(table, system, until, gaps, grouped)
     if isinstance(data, IntervalCounts):
@@ -43,21 +74,24 @@ def power_law(
 
 
 def _shared_fields(data: Histories | IntervalCounts, failures: int) -> dict[str, Any]:
+    """Return the fields that describe the data, with a warning if there are few failures."""
     fields: dict[str, Any] = data.shared_fields() | {"failures": failures}
-    if failures < _FEW_FAILURES:
-        few = f"The power law rests on {counted(failures, 'failure')}, so it is rough."
+    if failures < _FEW_REPAIRS:
+        few = f"The power law is fitted to only {counted(failures, 'failure')}, so it is imprecise."
         fields["warnings"] = (*fields["warnings"], few)
     return fields
 
 
 def _fit_ages(histories: Histories, level: float) -> PowerLaw:
+    """Fit the power-law process to exact ages at failure."""
     failures, end = len(histories.times), float(histories.ends.max())
     if (at_zero := histories.times == 0).any():
         raise lf.DataError(
-            f"In row {histories.rows[at_zero][0]}: a power law has no room for a failure at age 0."
+            f"In row {histories.rows[at_zero][0]}: a power law cannot have a failure at age 0. "
+            "Correct the age, or remove the row."
         )
     if not (histories.times < end).any():
-        raise lf.FitError("A power law needs a failure before the end of the longest watch.")
+        raise lf.FitError("A power law needs a failure before the greatest age observed.")
     fit = lf.fit(_as_lifetimes(histories), "builtin:weibull")
     shape, mtbf = fit.params["shape"], 1 / float(fit.distribution.hazard(end))
     stops = int(histories.stopped.sum())
@@ -92,10 +126,10 @@ def _fit_ages(histories: Histories, level: float) -> PowerLaw:
 
 
 def _as_lifetimes(histories: Histories) -> lf.Sample:
-    """A sample whose Weibull likelihood is that of the process.
+    """Return a sample whose Weibull likelihood equals the likelihood of the power-law process.
 
-    Each failure is a life that came under observation at the failure before it, and the rest of
-    each watch is a censored one.
+    Each failure becomes a lifetime that is left-truncated at the system's previous failure. The
+    time from the last failure to the end of observation becomes a right-censored lifetime.
     """
     times, ends = histories.times, histories.ends
     first = np.diff(histories.systems, prepend=-1) != 0

@@ -1,4 +1,4 @@
-"""The long-run cost of replacing at an age, and its least value, for many lives at once."""
+"""The long-run cost of age replacement and its minimum, for a batch of distributions."""
 
 import attrs
 import numpy as np
@@ -10,13 +10,13 @@ from lifeframe.numerics import Array, find_root, softplus
 _LOG_ODDS = np.sinh(np.linspace(-4.0, 4.0, 121))
 _EVEN = np.linspace(0.0, 1.0, 41)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-# A smaller share of the cost is lost in the error of the integrals.
+# A saving below this fraction of the cost cannot be told from the error of the integrals.
 _LEAST_SAVING = 1e-8
 
 
 @attrs.frozen(eq=False)
 class Costs:
-    """B lives under age replacement. Arrays of ages have the shape (B, m)."""
+    """The costs of age replacement under B lifetime distributions. Ages have the shape (B, m)."""
 
     lives: lf.Distribution
     planned: float
@@ -28,6 +28,7 @@ class Costs:
 
     @classmethod
     def of(cls, lives: lf.Distribution, planned: float, failure: float) -> "Costs":
+        """Tabulate each distribution's mean time in service on a grid of ages."""
         lives = lf.Distribution(lives.family, tuple(np.reshape(v, (-1, 1)) for v in lives.values))
         ages = _grid(lives)
         pieces = _service_between(lives, ages[:, :-1], ages[:, 1:])
@@ -38,59 +39,74 @@ class Costs:
         return attrs.evolve(self, lives=lives, ages=self.ages[rows], service=self.service[rows])
 
     def rate(self, ages: Array) -> Array:
-        """The cost per unit of time of replacing at these ages."""
+        """Return the long-run cost per unit of time of replacing at these ages."""
         cost = self.planned * self.lives.sf(ages) + self.failure * self.lives.cdf(ages)
         with np.errstate(divide="ignore", over="ignore"):
             return cost / self._service_to(ages)
 
     def run_to_failure_rate(self) -> Array:
-        """(B,); zero where the mean life is infinite."""
+        """Return the cost per unit of time (B,) without planned replacement.
+
+        It is zero where the mean life is infinite.
+        """
         if np.min(self.lives.support[0]) >= 0:
             return np.ravel(self.failure / self.lives.mean())
         return np.ravel(self.failure / (self.lives.mean_residual_life(0.0) * self.lives.sf(0.0)))
 
     def best(self) -> tuple[Array, Array, Array]:
-        """The best age (inf for none), its rate, and the rate of running to failure; each (B,)."""
+        """Return the best age, its cost rate, and the cost rate of running to failure; each (B,).
+
+        The age is infinite where running to failure is cheapest.
+        """
         never = self.run_to_failure_rate()
         age, rate = self.least_local_minimum()
         pays = rate < never * (1 - _LEAST_SAVING)
         return np.where(pays, age, np.inf), np.where(pays, rate, never), never
 
     def least_local_minimum(self) -> tuple[Array, Array]:
-        """Its age and its rate (B,), both inf where the cost falls all the way."""
+        """Return the age and the cost rate (B,) at the lowest local minimum of the cost.
+
+        Both are infinite where the cost has no local minimum.
+        """
         age, rate = np.full((2, len(self.ages)), np.inf)
-        slope = self._slope(self.ages, self.service)
-        rows, steps = np.nonzero((slope[:, :-1] < 0) & (slope[:, 1:] >= 0))
+        derivative = self._derivative_sign(self.ages, self.service)
+        rows, steps = np.nonzero((derivative[:, :-1] < 0) & (derivative[:, 1:] >= 0))
         if not rows.size:
             return age, rate
         each = self[rows]
 
-        def slope_at(ages: Array, open_: Array) -> Array:
+        def derivative_at(ages: Array, open_: Array) -> Array:
             some = each[open_]
-            return some._slope(ages[:, None], some._service_to(ages[:, None]))[:, 0]
+            return some._derivative_sign(ages[:, None], some._service_to(ages[:, None]))[:, 0]
 
-        roots = find_root(slope_at, self.ages[rows, steps], self.ages[rows, steps + 1], tolerance=0)
+        roots = find_root(
+            derivative_at, self.ages[rows, steps], self.ages[rows, steps + 1], tolerance=0
+        )
         rates = each.rate(roots[:, None])[:, 0]
         np.fmin.at(rate, rows, rates)
         least = rates == rate[rows]
         age[rows[least]] = roots[least]
         return age, rate
 
-    def _slope(self, ages: Array, service: Array) -> Array:
-        """A bounded function with the sign of the rate's derivative."""
+    def _derivative_sign(self, ages: Array, service: Array) -> Array:
+        """Return a bounded value that has the same sign as the derivative of the cost rate."""
         with np.errstate(invalid="ignore", over="ignore"):
-            pressure = np.where(ages > 0, self.lives.hazard(ages) * service, 0.0)
-            saved = (self.failure - self.planned) * (pressure - self.lives.cdf(ages))
+            hazard_times_service = np.where(ages > 0, self.lives.hazard(ages) * service, 0.0)
+            saved = (self.failure - self.planned) * (hazard_times_service - self.lives.cdf(ages))
             return np.arctan(saved / self.planned - 1)
 
     def _service_to(self, ages: Array) -> Array:
+        """Return the mean time in service up to each age: the integral of the reliability."""
         before = (self.ages[:, None, :] <= ages[:, :, None]).sum(axis=2).clip(1) - 1
         start, done = (np.take_along_axis(a, before, axis=1) for a in (self.ages, self.service))
         return done + _service_between(self.lives, start, ages)
 
 
 def _grid(lives: lf.Distribution) -> Array:
-    """Quantiles, with even and geometric steps to fill any gap between two kinds of failure."""
+    """Return a rising grid of ages for each distribution, made mostly of its quantiles.
+
+    Even and geometric steps are added, to fill any gap between two modes of failure.
+    """
     quantiles = np.atleast_2d(lives.quantile(-softplus(-_LOG_ODDS), -softplus(_LOG_ODDS)))
     quantiles = np.where((quantiles > 0) & (quantiles < 1e300), quantiles, 0.0)
     last = quantiles.max(axis=1, keepdims=True)
@@ -101,6 +117,7 @@ def _grid(lives: lf.Distribution) -> Array:
 
 
 def _service_between(lives: lf.Distribution, start: Array, end: Array) -> Array:
+    """Return the integral of the reliability between two ages, by Gauss-Legendre quadrature."""
     half = (end - start) / 2
     heights = (w * lives.sf(start + half * (1 + x)) for x, w in zip(_NODES, _WEIGHTS, strict=True))
     return half * sum(heights)

@@ -8,23 +8,54 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_fleet.answer import BLUE, DARK, ORANGE
-from lifeframe_fleet.life import AnswerFromLife
+from lifeframe_fleet.life import ResultFromLife
 from lifeframe_fleet.replacing.optimum import Costs
 from lifeframe_fleet.wording import number, percent, span, stated, titled
 
 # The ages of the table of costs, as multiples of the best age or else of the median life.
-_MULTIPLES = np.array([0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3])
+_AGE_MULTIPLES = np.array([0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3])
 _SLIGHT_SAVING = 0.01
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
-class Replacement(AnswerFromLife):
-    """Rates are long-run costs per unit of time. Only a fit has bounds."""
+class Replacement(ResultFromLife):
+    """The best age for planned replacement and its cost, as ``replacement`` returns it.
+
+    The bounds are None unless the distribution was fitted to data.
+
+    Attributes
+    ----------
+    age : float or None
+        The best age, or None if running to failure is cheapest.
+    reason : str
+        Why ``age`` is None, or "" if it is not.
+    cost_rate, run_to_failure_rate : float
+        The long-run cost per unit of time under the best policy, and without planned replacement.
+    planned_cost, failure_cost : float
+        The cost of one planned replacement, and of one failure.
+    age_lower, age_upper : float or None
+        The confidence bounds on the best age. The upper one is infinite if running to failure may
+        be best.
+    saving_lower, saving_upper : float or None
+        The confidence bounds on ``saving`` when units are replaced at ``age``.
+    share_without_age : float or None
+        The fraction of the refits under which running to failure is best.
+    distribution, fit, rejected, families
+        The lifetime distribution, its fit, whether a test rejected that fit, and the best age under
+        each family that fits about as well.
+    level, resamples, seed
+        The two-sided level of the bounds, the number of bootstrap refits, and their seed.
+    warnings : tuple of str
+        Reasons to doubt the result.
+    unit : str
+        The unit of time, or "" if the data name none.
+    data : str
+        A description of the data in one line.
+    """
 
     record_kind, title = "fleet_replacement", "When to replace"
 
     age: float | None
-    """None if no age is cheaper than running to failure; ``reason`` then says why."""
     cost_rate: float
     run_to_failure_rate: float
     planned_cost: float
@@ -32,11 +63,9 @@ class Replacement(AnswerFromLife):
     reason: str
     age_lower: float | None = None
     age_upper: float | None = None
-    """Infinite if running to failure may be best."""
     saving_lower: float | None = None
     saving_upper: float | None = None
     share_without_age: float | None = None
-    """The share of the refits under which running to failure is best."""
 
     @property
     def saving(self) -> float:
@@ -44,7 +73,18 @@ class Replacement(AnswerFromLife):
         return 0.0 if self.age is None else 1 - self.cost_rate / self.run_to_failure_rate
 
     def cost_rate_at(self, ages: Any) -> Array:
-        """The cost curve."""
+        """Return the long-run cost per unit of time of replacing at each age.
+
+        Parameters
+        ----------
+        ages : float or array_like
+            The replacement ages.
+
+        Returns
+        -------
+        float or ndarray
+            The cost rates, in the shape of ``ages``.
+        """
         rates = self._costs().rate(np.asarray(ages, dtype=float).reshape(1, -1))
         return rates.reshape(np.shape(ages))[()]
 
@@ -69,6 +109,7 @@ class Replacement(AnswerFromLife):
         return f"{answer} {self._on_bounds()}".strip()
 
     def _on_bounds(self) -> str:
+        """Return the sentence on the confidence bounds of the age, or "" if there are none."""
         if self.age_lower is None or self.age_upper is None or self.age_lower == np.inf:
             return ""
         sure = f"With {stated(self.level)} confidence the best age is"
@@ -81,18 +122,18 @@ class Replacement(AnswerFromLife):
         return (
             f"This assumes {self.on_life}; that a planned replacement costs "
             f"{self.planned_cost:,.10g} and a failure {self.failure_cost:,.10g} in all; and that "
-            "either puts a new unit in its place, for many lives to come."
+            "both install a new unit. The costs are long-run averages over many replacements."
         )
 
     def figures(self) -> dict[str, Any]:
         ages = self._ages_shown()
         curve = {"age": ages.tolist(), "cost_rate": self.cost_rate_at(ages).tolist()}
-        figures = self.named(
+        values = self.named(
             *("age", "cost_rate", "run_to_failure_rate", "saving", "reason"),
             *("age_lower", "age_upper", "saving_lower", "saving_upper", "share_without_age"),
             *("planned_cost", "failure_cost"),
         )
-        return figures | super().figures() | {"curve": curve}
+        return values | super().figures() | {"curve": curve}
 
     def details(self) -> list[lf.Table]:
         ages, never = self._ages_shown(), self.run_to_failure_rate
@@ -118,7 +159,7 @@ class Replacement(AnswerFromLife):
         return [bounds, *self.family_table("best age"), *tables]
 
     def plots(self) -> list[lf.Plot]:
-        caption = "Replacing early wastes life, and replacing late pays for failures."
+        caption = "Replacing early wastes useful life. Replacing late leads to more failures."
         return [lf.Plot(caption, draw_costs, self), *super().plots()]
 
     def _costs(self) -> Costs:
@@ -128,11 +169,12 @@ class Replacement(AnswerFromLife):
         return self.age, self.age_lower, self.age_upper
 
     def _ages_shown(self) -> Array:
+        """Return the ages for the table of costs: multiples of the best age, or of the median."""
         # Where some units never fail, the median may not exist.
         middle = self.distribution.ppf(
             (self.distribution.cdf(0.0) + self.distribution.cdf(1e300)) / 2
         )
-        return _MULTIPLES * (self.age or middle)
+        return _AGE_MULTIPLES * (self.age or middle)
 
 
 def _or_never(age: float | None) -> float | str:
@@ -140,6 +182,7 @@ def _or_never(age: float | None) -> float | str:
 
 
 def draw_costs(result: Replacement, ax: Any) -> None:
+    """Plot the cost per unit of time against the replacement age, and mark the best age."""
     last = result._ages_shown()[-1]
     ages, never = np.linspace(0, last, 301)[1:], result.run_to_failure_rate
     rates = result.cost_rate_at(ages)
