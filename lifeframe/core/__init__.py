@@ -1,4 +1,6 @@
-"""The contracts, and the machinery that they need. Its rooms, each resting on those before it:
+"""The base classes that plugins extend, and the code that fits a family to a sample.
 
-``base``, ``laws``, ``samples``, ``estimation``. Tests of fit, structures and replications are here.
+The subpackages are ``base``, ``laws`` (distributions), ``samples`` and ``estimation``. Each uses
+only those before it. The modules here define goodness-of-fit tests, system structures, regression
+terms, kinds of table and replications.
 """

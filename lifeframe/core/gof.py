@@ -1,4 +1,4 @@
-"""The contract of a goodness-of-fit test."""
+"""The base class of goodness-of-fit tests."""
 
 import attrs
 import numpy as np
@@ -14,23 +14,66 @@ from lifeframe.numerics import Array
 
 
 class GofTest(Component):
-    """A statistic that is large when a distribution fits a sample badly.
+    """The base class of goodness-of-fit tests.
 
-    Give ``from_cdf``, which serves uncensored samples, or ``statistic``; p-values are simulated.
-    Raise ``FitError`` to refuse a kind of sample, and say what would work.
+    A test is a statistic that is large when a distribution fits a sample badly. Define ``from_cdf``
+    for a test of uncensored samples, or ``statistic`` for any other. lifeframe simulates the
+    p-values. To refuse a kind of sample, raise ``FitError`` and say what would work.
+
+    The methods take a batch of B samples with n observations each.
+
+    Attributes
+    ----------
+    title : str
+        The name to use in a sentence. By default it is ``name``.
+    formula : str
+        The statistic in plain text, for the catalogue.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lifeframe as lf
+    >>> class MeanShift(lf.GofTest):
+    ...     name = "mean_shift"
+    ...     def from_cdf(self, u):
+    ...         return abs(u.mean(axis=-1) - 0.5)
+    >>> MeanShift().from_cdf(np.array([[0.5, 0.75, 1.0]])).tolist()
+    [0.25]
     """
 
     title: str = ""
-    """What to call it in a sentence, if not by its name."""
     formula: str = ""
-    """The statistic in plain text, for the catalogue."""
 
     def from_cdf(self, u: Array) -> Array:
-        """The statistics (B,) from the sorted cdf values (B, n) of uncensored samples."""
+        """Return the statistic of uncensored samples, from the cdf at their failure times.
+
+        Parameters
+        ----------
+        u : ndarray of shape (B, n)
+            The values of the cdf, sorted within each sample.
+
+        Returns
+        -------
+        ndarray of shape (B,)
+            The statistic of each sample.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define from_cdf or statistic.")
 
     def statistic(self, distribution: Distribution, sample: Sample) -> Array:
-        """The statistics (B,) of a batch of samples; parameter values are numbers or (B, 1)."""
+        """Return the statistic of each sample. By default this calls ``from_cdf``.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution to test. Each parameter value is a number or has the shape (B, 1).
+        sample : Sample
+            A batch of B samples.
+
+        Returns
+        -------
+        ndarray of shape (B,)
+            The statistics. A large value means a bad fit.
+        """
         if not self.is_uncensored(sample):
             raise FitError(
                 f"{self.expression} needs exact failure times without censoring. The built-in "
@@ -49,25 +92,76 @@ class GofTest(Component):
         return result
 
     def known_p_value(self, statistic: Array, sample: Sample) -> Array | None:
-        """The p-values (B,) if no parameter was estimated, or None to have them simulated."""
+        """Return p-values from a formula, for the case in which no parameter was estimated.
+
+        Parameters
+        ----------
+        statistic : ndarray of shape (B,)
+            The observed statistics.
+        sample : Sample
+            A batch of B samples.
+
+        Returns
+        -------
+        ndarray of shape (B,) or None
+            The p-values, or None (the default) to have them simulated.
+        """
         return None
 
     def degrees_of_freedom(self, sample: Sample, estimated: int) -> Array | None:
-        """Those (B,) of the chi-square law that the statistic tends to, or None if it has none."""
+        """Return the degrees of freedom, if the statistic is chi-square in large samples.
+
+        Parameters
+        ----------
+        sample : Sample
+            A batch of B samples.
+        estimated : int
+            The number of parameters that were estimated.
+
+        Returns
+        -------
+        ndarray of shape (B,) or None
+            The degrees of freedom, or None (the default) if the statistic is not chi-square.
+        """
         return None
 
     def is_uncensored(self, sample: Sample) -> bool:
-        """Whether every failure time is exact; counts and late entry are allowed."""
+        """Return whether every failure time is known exactly.
+
+        Parameters
+        ----------
+        sample : Sample
+            One sample or a batch.
+
+        Returns
+        -------
+        bool
+            True if nothing is censored or right-truncated. Counts and late entry are allowed.
+        """
         view = sample.as_censored()
         plain = view is sample and not view.has_cutoff
         return plain and bool((view.exact | (view.weights == 0)).all())
 
     def curve(self, distribution: Distribution, sample: Sample) -> tuple[Array, Array]:
-        """The empirical cdf against the distribution's cumulative hazard, as corners (B, m).
+        """Return the empirical cdf as a function of the distribution's cumulative hazard.
 
-        Gives the cumulative hazards, from 0 upwards, and the empirical cdf at each: Kaplan-Meier's,
-        or Turnbull's for intervals. A jump is two corners, and the curve ends at the last
-        observation unless it has reached 1. A unit's hazard counts from its entry.
+        The empirical cdf is the Kaplan-Meier estimate, or Turnbull's for interval-censored data.
+        The curve is given by its corners, so a jump takes two points. It ends at the last
+        observation, unless it has reached 1.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution to test. Each parameter value is a number or has the shape (B, 1).
+        sample : Sample
+            A batch of B samples.
+
+        Returns
+        -------
+        hazard : ndarray of shape (B, m)
+            The cumulative hazard at each corner, from 0 upwards. It counts from each unit's entry.
+        cdf : ndarray of shape (B, m)
+            The empirical cdf at each corner.
         """
         view = sample.as_censored()
         residuals = _residuals(distribution, view)
@@ -85,7 +179,10 @@ class GofTest(Component):
 
 
 def _residuals(distribution: Distribution, sample: CensoredSample) -> CensoredSample:
-    """The bounds as cumulative hazards since entry: a censored sample of a unit exponential."""
+    """Return the Cox-Snell residuals: each time replaced by the cumulative hazard since entry.
+
+    If the distribution is right, they are a censored sample from the standard exponential.
+    """
     sample.refuse_cutoff("A test of fit")
     start: Array = 0.0
     if sample.entry is not None:
@@ -105,6 +202,7 @@ def _residuals(distribution: Distribution, sample: CensoredSample) -> CensoredSa
 
 
 def _turnbull_corners(residuals: CensoredSample) -> tuple[Array, Array]:
+    """Return the corners (B, m) of Turnbull's estimate of the cdf of the residuals."""
     found = Turnbull.of(residuals.lower, residuals.upper, residuals.weights, tolerance=1e-6)
     finite = found.time < np.inf
     hazard, level = (np.where(finite, values, 0.0) for values in (found.time, 1 - found.survival))

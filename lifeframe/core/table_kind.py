@@ -1,4 +1,4 @@
-"""The contract of a kind of table: how to recognise it, and which command analyses it."""
+"""Describe a kind of data table: how to recognise it, and which command analyses it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ import attrs
 
 @attrs.frozen
 class TableKind:
-    """A kind of table that is no plain list of lives, and the command that analyses it.
+    """A kind of table that is not a list of lifetimes, and the command that analyses it.
 
     ``lifeframe inspect`` names the command for a table of this kind, and so does a command for
     lives that is given one. A plugin returns its kinds from the hook ``lifeframe_tables``.

@@ -1,4 +1,4 @@
-"""A formula with its parameters and support: all that a user types, checked."""
+"""Parse and check what a user gives to ``from_formula``: the formula, ranges and support."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ Support = tuple[float | str, float | str]
 
 @attrs.frozen
 class Definition:
+    """A parsed and checked formula, with its parameters and its support."""
+
     function: str
     """Which of ``FUNCTIONS`` the formula gives."""
     text: str
@@ -37,6 +39,7 @@ class Definition:
 
     @classmethod
     def of(cls, texts: Mapping[str, Any], name: Any, ranges: Any, support: Any) -> Definition:
+        """Check the arguments of ``from_formula`` and return them as a definition."""
         given = [(function, text) for function, text in texts.items() if text is not None]
         if len(given) != 1 or not isinstance(given[0][1], str):
             raise DataError(f"Give one formula, as text, for one of: {', '.join(FUNCTIONS)}.")
@@ -59,13 +62,13 @@ class Definition:
         if len(names) > _MOST_PARAMETERS:
             raise DataError(f"A formula may have {_MOST_PARAMETERS} parameters at most.")
         if variable == "G" and ends != _POSITIVE:
-            raise DataError("A generator has the support of its baseline, so give none.")
+            raise DataError("A generator takes the support of its baseline. Leave out the support.")
         parameters = tuple(_parameter(each, limits.get(each, _POSITIVE)) for each in names)
         return cls(function, text, tree, variable, parameters, ends, name)
 
     @property
     def options(self) -> dict[str, Any]:
-        """The arguments that rebuild it, without those that are defaults."""
+        """The arguments of ``from_formula`` that rebuild this definition, without defaults."""
         ranges = [
             [p.name, p.lower, p.upper, *filter(None, [p.closed])]
             for p in self.parameters
@@ -83,10 +86,12 @@ class Definition:
     def equation(self) -> str:
         """The formula with its left-hand side, as the catalogue shows it."""
         letter = dict(zip(FUNCTIONS, "FRHhfQ", strict=True))[self.function]
-        return f"{letter}{f'({self.variable})' * (self.variable != 'G')} = {self.text}"
+        left = letter if self.variable == "G" else f"{letter}({self.variable})"
+        return f"{left} = {self.text}"
 
 
 def _variable(function: str, text: str, places: Mapping[str, int]) -> str:
+    """Return the formula's variable (x, p or G), and check that the formula uses it rightly."""
     if function == "quantile":
         if "x" in places:
             refuse(text, places["x"], "a quantile function is written in p, not in x.")
@@ -106,6 +111,7 @@ def _variable(function: str, text: str, places: Mapping[str, int]) -> str:
 
 
 def _refuse_varying_shapes(text: str, tree: Node, variable: str) -> None:
+    """Raise an error if the variable is in a shape argument of a gamma or beta function."""
     for call in tree.walk():
         if call.kind == "call" and call.text in ("gamma", "beta", "gammainc", "betainc"):
             incomplete = call.text.endswith("inc")
@@ -119,7 +125,7 @@ def _refuse_varying_shapes(text: str, tree: Node, variable: str) -> None:
 
 
 def _ranges(given: Any) -> dict[str, Any]:
-    """Ranges by name, from a mapping or from the rows of a name expression."""
+    """Return the range of each parameter by name, from a mapping or from a list of rows."""
     try:
         if isinstance(given, Mapping):
             return {plain_text(name): limits for name, limits in given.items()}
@@ -132,6 +138,7 @@ def _ranges(given: Any) -> dict[str, Any]:
 
 
 def _parameter(name: str, limits: Any) -> Parameter:
+    """Return the ``Parameter`` for a range given as (lower, upper) or (lower, upper, closed)."""
     try:
         ends: Any = limits if len(limits) == 3 else (*limits, None)
         lower, upper, closed = ends
@@ -146,6 +153,8 @@ def _parameter(name: str, limits: Any) -> Parameter:
 
 
 def _ends(support: Any) -> Support:
+    """Return the checked ends of the support, each a number or a parameter's name."""
+
     def end(given: Any) -> float | str:
         try:
             return float(given)

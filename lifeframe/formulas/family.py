@@ -1,4 +1,4 @@
-"""A family or a generator made of a formula."""
+"""Make a distribution family or a generator from a formula."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from lifeframe.core.base.component import Component, argument_text, call_text
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Generated, Generator
 from lifeframe.core.laws.vetting import trial_distributions
@@ -19,7 +20,7 @@ from lifeframe.formulas.definition import FUNCTIONS, UNNAMED, Definition
 from lifeframe.numerics import Array
 
 if TYPE_CHECKING:
-    from lifeframe.formulas.laws import Law
+    from lifeframe.formulas.evaluators import Evaluator
 
 
 def from_formula(
@@ -34,10 +35,54 @@ def from_formula(
     ranges: Mapping[str, Sequence[Any]] | None = None,
     support: Sequence[float | str] | None = None,
 ) -> Any:
-    """The family with this formula in x, or for a quantile in p; with G instead, a generator.
+    """Make a distribution family, or a generator, from one formula given as text.
 
-    Every other name is a parameter, positive unless ``ranges`` gives its lower and upper end. An
-    end of the ``support``, by default 0 and infinity, may be a parameter's name.
+    Give exactly one of the six functions. Write it in the time ``x``, or a quantile function in the
+    probability ``p``. A formula in ``G``, the cdf of a baseline, makes a generator. Every other
+    name in the formula is a parameter.
+
+    Parameters
+    ----------
+    cdf, sf, cumulative_hazard : str, optional
+        The cumulative distribution function, the survival function or the cumulative hazard.
+    hazard, pdf : str, optional
+        The hazard function or the density. These cannot define a generator.
+    quantile : str, optional
+        The quantile function, in ``p``.
+    name : str, optional
+        The name to show in results. The default is ``"formula"``.
+    ranges : mapping, optional
+        The ``(lower, upper)`` range of each parameter that is not simply positive. A third item,
+        ``"lower"``, ``"upper"`` or ``"both"``, says which ends belong to the range.
+    support : pair of float or str, optional
+        The lowest and highest possible time, by default 0 and infinity. An end may be the name of a
+        parameter.
+
+    Returns
+    -------
+    Family or Generator
+        It can be used wherever a built-in one can. Its methods ``text``, ``latex`` and ``symbolic``
+        show the other functions.
+
+    Raises
+    ------
+    DataError
+        If the formula cannot be read. The message points at the place.
+
+    Notes
+    -----
+    The text is parsed, and never run as Python. The other functions are derived symbolically where
+    possible, and numerically otherwise. They are computed on the log scale, so they stay accurate
+    far into the tails.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> family = lf.from_formula(sf="exp(-(x/scale)^shape)")
+    >>> family.names
+    ('scale', 'shape')
+    >>> round(float(lf.distribution(family, scale=100, shape=2).sf(100)), 4)
+    0.3679
     """
     texts = dict(zip(FUNCTIONS, (cdf, sf, cumulative_hazard, hazard, pdf, quantile), strict=True))
     definition = Definition.of(texts, name, ranges, support)
@@ -45,7 +90,10 @@ def from_formula(
 
 
 class FromFormula(Component):
-    """What the two share: a name expression that carries the formula, and typesetting."""
+    """The base of families and generators that are made from a formula.
+
+    It writes the name expression, which contains the formula, and prints the functions.
+    """
 
     definition: Definition
     LIFEFRAME_CHECKED = False
@@ -61,13 +109,13 @@ class FromFormula(Component):
         return made
 
     def as_installed(self) -> Self:
-        """A copy that goes by its name alone, since a plugin supplies the formula."""
+        """Return a copy whose expression is only its name, for a formula that a plugin supplies."""
         known = copy.copy(self)
         known.is_self_contained = False
         return known
 
     def symbolic(self, function: str) -> Any:
-        """One of the six functions as a SymPy expression, or None if it has no closed form."""
+        """Return one of the six functions as a SymPy expression, or None without a closed form."""
         from lifeframe.formulas.typesetting import symbolic
 
         if function not in FUNCTIONS:
@@ -75,7 +123,7 @@ class FromFormula(Component):
         return symbolic(self.definition, function)
 
     def text(self, function: str = "cdf") -> str | None:
-        """A function as ``from_formula`` would read it, or None if it has no closed form."""
+        """Return a function as text that ``from_formula`` reads, or None without a closed form."""
         from lifeframe.formulas.typesetting import as_text
 
         if function == self.definition.function:
@@ -83,7 +131,7 @@ class FromFormula(Component):
         return None if (found := self.symbolic(function)) is None else as_text(found)
 
     def latex(self, function: str = "cdf") -> str | None:
-        """A function in LaTeX, or None if it has no closed form."""
+        """Return a function in LaTeX, or None if it has no closed form."""
         from lifeframe.formulas.typesetting import as_latex
 
         return None if (found := self.symbolic(function)) is None else as_latex(found)
@@ -93,6 +141,7 @@ class FromFormula(Component):
         return self._called()
 
     def _called(self, *leading: str) -> str:
+        """Return the name expression, with ``leading`` as its first arguments."""
         if not self.is_self_contained:
             return call_text(self.name, [*leading])
         return call_text(UNNAMED, [*leading, *self._options])
@@ -102,13 +151,13 @@ class FromFormula(Component):
         return [f"{key}={argument_text(value)}" for key, value in self.definition.options.items()]
 
     @cached_property
-    def _law(self) -> Law:
-        from lifeframe.formulas.numerical import law_of
+    def _evaluator(self) -> Evaluator:
+        from lifeframe.formulas.numerical import evaluator_of
 
-        return law_of(self.definition)
+        return evaluator_of(self.definition)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_law"}
+        return {key: value for key, value in vars(self).items() if key != "_evaluator"}
 
 
 class FormulaFamily(FromFormula, Family):
@@ -122,41 +171,40 @@ class FormulaFamily(FromFormula, Family):
 
     @cached_property
     def closed(self) -> tuple[bool, bool]:  # type: ignore[override]
-        """A failure may lie on an end at which the density is finite and positive."""
-        laws = list(islice(trial_distributions(self), 2))
-        lower, upper = (
-            all(np.isfinite(end := law.support[side]) and 0 < law.pdf(end) < np.inf for law in laws)
-            for side in (0, 1)
-        )
+        """For each end of the support, whether the density there is finite and positive."""
+        trials = list(islice(trial_distributions(self), 2))
+        lower, upper = (all(_is_closed_at(each, side) for each in trials) for side in (0, 1))
         return lower, upper
 
     def overrides(self, method: str) -> bool:
         if method != "quantile":
             return super().overrides(method)
-        from lifeframe.formulas.laws import ClosedLaw
+        from lifeframe.formulas.evaluators import ClosedFormEvaluator
 
-        # A quantile beside a cdf that needs a root or an integral spares a refit nothing.
-        return isinstance(self._law, ClosedLaw) and self._law.inverse is not None
+        # If the cdf needs a root or an integral, a closed-form quantile makes no refit faster.
+        return (
+            isinstance(self._evaluator, ClosedFormEvaluator) and self._evaluator.inverse is not None
+        )
 
     def total_probability(self, /, *values: Any) -> float:
-        """What a typed density integrates to. The other functions take this to be 1."""
-        from lifeframe.formulas.numerical import IntegratedLaw
+        """Return the integral of a density given by the user. The other functions assume 1."""
+        from lifeframe.formulas.numerical import IntegratingEvaluator
 
         is_density = self.definition.function == "pdf"
-        return IntegratedLaw(self.definition).total(*values) if is_density else 1.0
+        return IntegratingEvaluator(self.definition).total(*values) if is_density else 1.0
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return _filled(self._law.logpdf(x, *values), x, values)
+        return _filled(self._evaluator.logpdf(x, *values), x, values)
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        logcdf, logsf = self._law.tails(x, *values)
+        logcdf, logsf = self._evaluator.tails(x, *values)
         return _filled(logcdf, x, values), _filled(logsf, x, values)
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return _filled(self._law.loghazard(x, *values), x, values)
+        return _filled(self._evaluator.loghazard(x, *values), x, values)
 
     def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
-        if inverse := self._law.inverse:
+        if inverse := self._evaluator.inverse:
             x = inverse(logp, logq, *values)[0]
             if not np.isnan(x).any():
                 return x
@@ -167,14 +215,14 @@ class FormulaGenerator(FromFormula, Generator):
     """A generator made by ``from_formula``."""
 
     def log_slope(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> Array:
-        return _filled(self._law.logpdf(logcdf, logsf, *values), logcdf, values)
+        return _filled(self._evaluator.logpdf(logcdf, logsf, *values), logcdf, values)
 
     def tails(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        return self._law.tails(logcdf, logsf, *values)
+        return self._evaluator.tails(logcdf, logsf, *values)
 
     def invert(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        if inverse := self._law.inverse:
-            logcdf, logsf = self._law.from_smaller(*inverse(logp, logq, *values))
+        if inverse := self._evaluator.inverse:
+            logcdf, logsf = self._evaluator.from_smaller(*inverse(logp, logq, *values))
             if not np.isnan(logcdf + logsf).any():
                 return logcdf, logsf
         return super().invert(logp, logq, *values)
@@ -186,7 +234,13 @@ class FormulaGenerator(FromFormula, Generator):
         return family
 
 
+def _is_closed_at(distribution: Distribution, side: int) -> bool:
+    """Return whether one end of the support is finite and has a finite, positive density."""
+    end = distribution.support[side]
+    return bool(np.isfinite(end) and 0 < distribution.pdf(end) < np.inf)
+
+
 def _filled(result: Array, x: Array, values: Sequence[Array]) -> Array:
-    """The result in full, though a constant hazard, say, does not depend on every argument."""
+    """Broadcast a result to the shape of all the arguments, even those that it does not use."""
     shape = np.broadcast(x, *values).shape
     return result if np.shape(result) == shape else np.full(shape, result)

@@ -1,4 +1,4 @@
-"""Integrals of a density or a hazard from a point to one end of the real line, as logarithms.
+"""Integrate a density or a hazard from a point to one end of the real line, on the log scale.
 
 A fixed rule is tried first, because it needs few calls of NumPy. Each rule contains a coarser one,
 and where the two disagree, adaptive quadrature takes over.
@@ -15,13 +15,13 @@ LogIntegrand = Callable[..., Array]
 
 # Distances along a tail are in units of the distance over which the integrand changes.
 _EDGES = np.array([0.0, 2.0, 6.0, 16.0, 45.0, 300.0, 1e4, 1e6])
-_STEP = 1e-5
-_STEPS = np.array([[-_STEP], [0.0], [_STEP]])
+_DIFFERENCE_STEP = 1e-5
+_DIFFERENCE_OFFSETS = np.array([[-_DIFFERENCE_STEP], [0.0], [_DIFFERENCE_STEP]])
 
 # The double exponential rule for a tail. Its coarse rule uses every second node.
-_GRID, _SPACING = np.linspace(-3.4, 8.0, 281, retstep=True)
+_GRID, _GRID_SPACING = np.linspace(-3.4, 8.0, 281, retstep=True)
 _TAIL_NODES = np.exp(_GRID - np.exp(-_GRID))
-_TAIL_WEIGHTS = _SPACING * _TAIL_NODES * (1 + np.exp(-_GRID))
+_TAIL_WEIGHTS = _GRID_SPACING * _TAIL_NODES * (1 + np.exp(-_GRID))
 _TAIL_RULES = np.array([_TAIL_WEIGHTS, _TAIL_WEIGHTS * np.resize([2, 0], _GRID.size)])
 
 # The 7-point Kronrod extension of the 4-point Lobatto rule, on [-1, 1].
@@ -29,7 +29,7 @@ _PIECE_NODES = np.array([-1, -1, -1, 0, 1, 1, 1]) * np.sqrt([1, 2 / 3, 1 / 5, 0,
 _PIECE_RULES = np.array([[77, 432, 625, 672, 625, 432, 77], [245, 0, 1225, 0, 1225, 0, 245]]) / 1470
 
 # Where a coarse rule is this close, the error of the fine rule is about 1e-11 at most.
-_AGREEMENT = 1e-7
+_RULE_AGREEMENT = 1e-7
 # With fewer places than this, one tail for each is quicker than pieces between them.
 _FEWEST_ELEMENTS = 100
 
@@ -43,8 +43,11 @@ def log_tail(
     """
     y, *values = np.broadcast_arrays(y, *values)
     shape, y, values = y.shape, y.ravel(), [value.ravel() for value in values]
-    behind, here, ahead = np.broadcast_to(integrand(y + _STEPS, *values), (3, y.size))
-    rate, curvature = (ahead - behind) / (2 * _STEP), (ahead + behind - 2 * here) / _STEP**2
+    behind, here, ahead = np.broadcast_to(integrand(y + _DIFFERENCE_OFFSETS, *values), (3, y.size))
+    rate, curvature = (
+        (ahead - behind) / (2 * _DIFFERENCE_STEP),
+        (ahead + behind - 2 * here) / _DIFFERENCE_STEP**2,
+    )
     reach = 1 / np.fmax(abs(rate) + np.sqrt(abs(curvature)), 0.05)
     upward = downhill & np.where(np.isfinite(rate), rate < 0, y > 0)
     stride = np.where(upward, reach, -reach)
@@ -53,7 +56,7 @@ def log_tail(
         at = y[rows, None] + stride[rows, None] * t
         return np.fmax(integrand(at, *(value[rows, None] for value in values)), -np.inf)
 
-    # Where the integrand changes within a rounding error of the time, its slope gives the tail.
+    # If the integrand changes within a rounding error of the time, its derivative gives the tail.
     steep = abs(here) > 1e9
     tail = np.where(steep | np.isnan(here), here, -np.inf)
     if (rows := np.flatnonzero(np.isfinite(y + here) & ~steep)).size:
@@ -70,7 +73,7 @@ def _integrate_along(along: Callable[[Array, Array], Array], rows: Array, level:
         heights = np.exp(along(_TAIL_NODES, some) - level[some, None])
         fine, coarse = np.vecdot(heights, _TAIL_RULES[:, None])
         # No rule can do better than the rounding error in a huge logarithm.
-        agreed = abs(coarse / fine - 1) < _AGREEMENT + 1e-13 * abs(level[some])
+        agreed = abs(coarse / fine - 1) < _RULE_AGREEMENT + 1e-13 * abs(level[some])
         settled = agreed & (heights[:, -1] < 1e-18)
         result[first : first + step] = np.where(settled, level[some] + np.log(fine), np.nan)
     if (hard := rows[unsettled := np.isnan(result)]).size:
@@ -110,7 +113,7 @@ def log_accumulated(integrand: LogIntegrand, y: Array, values: Sequence[Array]) 
     pieces[missing] = logdiffexp(tails[missing], np.minimum(before, tails)[missing])
 
     total = np.logaddexp.accumulate(pieces, axis=-1)
-    # One place without a value must not spoil those after it.
+    # A NaN at one place would spread through the running sum, so integrate those directly.
     if (spoilt := np.isnan(total)).any():
         total[spoilt] = tails_at(ascending, spoilt)
     return np.take_along_axis(total, np.argsort(order, axis=-1), axis=-1)
@@ -125,4 +128,4 @@ def _log_pieces(integrand: LogIntegrand, y: Array, values: Sequence[Array]) -> A
     for node, (weight, coarse_weight) in zip(_PIECE_NODES, _PIECE_RULES.T, strict=True):
         height = np.exp(integrand(middle + node * half, *values) - level) if node else 1.0
         fine, coarse = fine + weight * height, coarse + coarse_weight * height
-    return np.where(abs(coarse / fine - 1) < _AGREEMENT, level + np.log(fine * half), np.nan)
+    return np.where(abs(coarse / fine - 1) < _RULE_AGREEMENT, level + np.log(fine * half), np.nan)

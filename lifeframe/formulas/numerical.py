@@ -1,4 +1,4 @@
-"""Laws whose cdf needs an integral or a root, and the choice of law for a definition."""
+"""Evaluate formulas whose cdf needs an integral or a root, and choose an evaluator."""
 
 from __future__ import annotations
 
@@ -10,33 +10,38 @@ import numpy as np
 from lifeframe.formulas.arithmetic.compiler import Compiler
 from lifeframe.formulas.arithmetic.functions import Compiled
 from lifeframe.formulas.definition import Definition
+from lifeframe.formulas.evaluators import ClosedFormEvaluator, Evaluator
 from lifeframe.formulas.integration import log_accumulated, log_tail
-from lifeframe.formulas.laws import ClosedLaw, Law
 from lifeframe.formulas.symbols.algebra import ONE, Expr, exp, number, substitute, symbol
-from lifeframe.formulas.symbols.calculus import integral, slope, solve
+from lifeframe.formulas.symbols.calculus import derivative, integral, solve
 from lifeframe.numerics import Array, find_root, log1mexp, log_from_cloglog, log_integral, softplus
 
 # The inverse hyperbolic sine of the furthest log odds that a root is sought at.
-_REACH = 20.0
+_ROOT_LIMIT = 20.0
 
 
 @lru_cache(maxsize=256)
-def law_of(definition: Definition) -> Law:
+def evaluator_of(definition: Definition) -> Evaluator:
+    """Return the evaluator for a formula, using a closed-form cdf if one can be derived."""
     if definition.function in ("pdf", "hazard"):
-        integrated = IntegratedLaw(definition)
+        integrated = IntegratingEvaluator(definition)
         cdf = integrated.closed_cdf()
-        return ClosedLaw(definition, cdf) if cdf else integrated
+        return ClosedFormEvaluator(definition, cdf) if cdf else integrated
     if definition.function != "quantile":
-        return ClosedLaw(definition)
-    law = InvertedLaw(definition)
-    cdf = solve(law.typed, law.time)
-    return ClosedLaw(definition, cdf) if cdf else law
+        return ClosedFormEvaluator(definition)
+    evaluator = InvertingEvaluator(definition)
+    cdf = solve(evaluator.typed, evaluator.time)
+    return ClosedFormEvaluator(definition, cdf) if cdf else evaluator
 
 
-class IntegratedLaw(Law):
-    """A law given by its density or its hazard, integrated along a line that covers the support."""
+class IntegratingEvaluator(Evaluator):
+    """Computes a distribution's functions by integrating its density or its hazard.
+
+    The support is first mapped onto the whole real line. A point on that line is called a place.
+    """
 
     def closed_cdf(self) -> Expr | None:
+        """Return the cdf as an expression, or None if no closed form of the integral is found."""
         start = self.ends[0]
         if not self._has_ends[0]:
             return None
@@ -44,7 +49,7 @@ class IntegratedLaw(Law):
         return area if not area or self.definition.function == "pdf" else ONE - exp(-area)
 
     def total(self, *values: Array) -> float:
-        """The integral over the whole support, for one law."""
+        """Return the integral over the whole support, for one set of parameter values."""
         line = np.sinh(np.linspace(-7, 7, 141))
         found = log_integral(
             lambda y, _: np.fmax(self._log_height(y, *values), -np.inf), line[None], tolerance=1e-6
@@ -52,6 +57,7 @@ class IntegratedLaw(Law):
         return float(np.exp(found[0][0]))
 
     def _log_height(self, y: Array, *values: Array) -> Array:
+        """Return the log of the integrand at the places ``y`` on the real line."""
         found = self._integrand(y, *values, refine=False)[0]
         # The integrand of a hazard such as a/x is the same at every place.
         return found if self._integrand.exprs[0].varies else found + np.zeros_like(y)
@@ -75,7 +81,7 @@ class IntegratedLaw(Law):
         return np.where(upward, other, tail), np.where(upward, tail, other)
 
     def _place(self, x: Array, *values: Array) -> Array:
-        """A time's place on the line."""
+        """Map times from the support onto the real line."""
         lower, upper = self.ends_at(values)
         has_lower, has_upper = self._has_ends
         if not (has_lower or has_upper):
@@ -88,10 +94,11 @@ class IntegratedLaw(Law):
 
     @cached_property
     def _typed(self) -> Compiled:
-        return Compiled(self.in_time, [self.typed], watch=True)
+        return Compiled(self.in_time, [self.typed], check_factors=True)
 
     @cached_property
     def _integrand(self) -> Compiled:
+        """The user's function after the change of variable from time to the real line."""
         y = symbol("x", (-math.inf, math.inf), varies=True)
         lower, upper = (
             (end if isinstance(end, Expr) else number(end)) if finite else None
@@ -103,12 +110,12 @@ class IntegratedLaw(Law):
             time = lower + exp(y)
         else:
             time = upper - exp(-y) if upper else number(0.5) * (exp(y) - exp(-y))
-        integrand = substitute(self.typed, self.time, time) * slope(time)
+        integrand = substitute(self.typed, self.time, time) * derivative(time)
         return Compiled(Compiler([y, *self.parameters]), [integrand])
 
 
-class InvertedLaw(Law):
-    """A law given by a quantile function that has no inverse in closed form."""
+class InvertingEvaluator(Evaluator):
+    """Computes a distribution's functions by inverting its quantile function numerically."""
 
     def logpdf(self, *inputs: Array) -> Array:
         logcdf, logsf = self.tails(*inputs)
@@ -124,14 +131,15 @@ class InvertedLaw(Law):
             gap = np.arcsinh((found[0] - time) / np.where(time == 0, 1.0, abs(time)))
             return np.where(np.isnan(gap) & (abs(y) > 3), y, np.clip(gap, -800, 800))
 
-        root = find_root(excess, np.full(x.size, -_REACH), _REACH).reshape(x.shape)
-        odds = np.where(abs(root) == _REACH, root * np.inf, np.sinh(root))
+        root = find_root(excess, np.full(x.size, -_ROOT_LIMIT), _ROOT_LIMIT).reshape(x.shape)
+        odds = np.where(abs(root) == _ROOT_LIMIT, root * np.inf, np.sinh(root))
         return -softplus(-odds), -softplus(odds)
 
     @cached_property
     def inverse(self) -> Compiled:
-        return Compiled(self.in_share, [self.typed], as_log=False)
+        return Compiled(self.in_probability, [self.typed], as_log=False)
 
     @cached_property
     def _spread(self) -> Compiled:
-        return Compiled(self.in_share, [slope(self.typed)], watch=True)
+        """The compiled log derivative of the quantile function, which is minus the log density."""
+        return Compiled(self.in_probability, [derivative(self.typed)], check_factors=True)

@@ -11,23 +11,23 @@ from lifeframe.core.base.errors import DataError, suggest
 
 MAX_LENGTH = 2000
 _MAX_TOKENS = 600
-_MAX_DEPTH = 40
+_MAX_NESTING = 40
 
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
 _HYPERBOLIC = ("sinh", "cosh", "tanh", "coth", "sech", "csch")
-_INVERSES = tuple(f"a{name}" for name in (*_TRIGONOMETRIC, *_HYPERBOLIC))
+_INVERSE_NAMES = tuple(f"a{name}" for name in (*_TRIGONOMETRIC, *_HYPERBOLIC))
 _UNARY = ("exp", "expm1", "log", "log1p", "sqrt", "abs", "erf", "erfc", "Phi", "gamma")
 # Each function with its number of arguments.
-FUNCTIONS = dict.fromkeys((*_UNARY, *_TRIGONOMETRIC, *_HYPERBOLIC, *_INVERSES), 1)
-FUNCTIONS |= {"beta": 2, "gammainc": 2, "betainc": 3}
+ARGUMENT_COUNTS = dict.fromkeys((*_UNARY, *_TRIGONOMETRIC, *_HYPERBOLIC, *_INVERSE_NAMES), 1)
+ARGUMENT_COUNTS |= {"beta": 2, "gammainc": 2, "betainc": 3}
 _SYNONYMS = {"ln": "log", "Gamma": "gamma", "Beta": "beta"}
-_SYNONYMS |= {f"arc{name[1:]}": name for name in _INVERSES}
+_SYNONYMS |= {f"arc{name[1:]}": name for name in _INVERSE_NAMES}
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _PRINTED = {"**": "^", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{MIDDLE DOT}": "*"}
 _PRINTED |= {"\N{MULTIPLICATION SIGN}": "*", "\N{DOT OPERATOR}": "*"}
 _GREEK = re.compile("[\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c1\u03c3-\u03c9]")
-_TOKEN = re.compile(
+_FORMULA_TOKEN = re.compile(
     r"""(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)
       | (?P<name>[A-Za-z]\w*)
       | (?P<mark>[-+*/^,()\[\]{}])
@@ -45,13 +45,14 @@ class Node(NamedTuple):
     operands: tuple[Node, ...] = ()
 
     def walk(self) -> Iterator[Node]:
+        """Yield this node and all the nodes below it."""
         yield self
         for operand in self.operands:
             yield from operand.walk()
 
 
 def plain_text(text: str) -> str:
-    """The formula on one line, with Greek letters and printers' signs spelled in ASCII."""
+    """Return the formula on one line, with Greek letters and typographic signs in ASCII."""
     if len(text) > MAX_LENGTH:
         raise DataError(f"A formula may have {MAX_LENGTH} characters at most.")
     text = " ".join(text.split())
@@ -61,11 +62,14 @@ def plain_text(text: str) -> str:
 
 
 def _spelled(match: re.Match[str]) -> str:
+    """Return the English name of a matched Greek letter, with spaces to separate it."""
     name = unicodedata.name(match[0]).split()[-1].replace("LAMDA", "LAMBDA")
     name = name.lower() if match[0].islower() else name.capitalize()
     # Two letters side by side must not fuse into one name.
     before, after = match.string[: match.start()][-1:], match.string[match.end() :][:1]
-    return " " * (before.isascii() and before.isalpha()) + name + " " * after.isalpha()
+    if before.isascii() and before.isalpha():
+        name = f" {name}"
+    return f"{name} " if after.isalpha() else name
 
 
 def refuse(text: str, place: int, reason: str) -> NoReturn:
@@ -79,18 +83,20 @@ def refuse(text: str, place: int, reason: str) -> NoReturn:
 
 
 def parse(text: str) -> Node:
-    """The tree of a formula that ``plain_text`` has tidied."""
-    parser = _Parser(text)
+    """Return the syntax tree of a formula. The text must have passed through ``plain_text``."""
+    parser = _FormulaParser(text)
     tree = parser.sum(0)
     if parser.next.kind != "end":
         parser.fail("an operator or the end")
     return tree
 
 
-class _Parser:
+class _FormulaParser:
+    """A recursive-descent parser, with one method for each level of operator precedence."""
+
     def __init__(self, text: str) -> None:
         self.text = text
-        tokens = [Node(str(m.lastgroup), m[0], m.start()) for m in _TOKEN.finditer(text)]
+        tokens = [Node(str(m.lastgroup), m[0], m.start()) for m in _FORMULA_TOKEN.finditer(text)]
         if len(tokens) > _MAX_TOKENS:
             reason = f"a formula may have {_MAX_TOKENS} numbers, names and signs at most."
             refuse(text, tokens[_MAX_TOKENS].place, reason)
@@ -101,9 +107,11 @@ class _Parser:
         return self.waiting[-1]
 
     def take(self, *marks: str) -> Node | None:
+        """Consume and return the next token if it is one of ``marks``, or else return None."""
         return self.waiting.pop() if self.next.text in marks else None
 
     def fail(self, expected: str) -> NoReturn:
+        """Raise an error that says what was expected at the next token, with advice."""
         kind, token, place, _ = self.next
         found = "the end" if kind == "end" else repr(token[:30])
         reason = f"expected {expected}, but found {found}."
@@ -130,8 +138,8 @@ class _Parser:
         return Node("product", "*", factors[0].place, tuple(factors)) if factors[1:] else factors[0]
 
     def signed(self, depth: int) -> Node:
-        if depth > _MAX_DEPTH:
-            refuse(self.text, self.next.place, f"it may be nested {_MAX_DEPTH} deep at most.")
+        if depth > _MAX_NESTING:
+            refuse(self.text, self.next.place, f"it may be nested {_MAX_NESTING} deep at most.")
         if sign := self.take("+", "-"):
             operand = self.signed(depth + 1)
             return operand if sign.text == "+" else Node("negative", "-", sign.place, (operand,))
@@ -154,21 +162,22 @@ class _Parser:
                 refuse(self.text, token.place, "this number is too long, too large or too small.")
         elif opening := self.take(*_BRACKETS):
             return self.call(token, opening, depth + 1)
-        elif token.text in FUNCTIONS and token.text not in ("gamma", "beta", "Phi"):
+        elif token.text in ARGUMENT_COUNTS and token.text not in ("gamma", "beta", "Phi"):
             refuse(self.text, token.place, f"{token.text} needs its argument in brackets.")
         return token
 
     def call(self, token: Node, opening: Node, depth: int) -> Node:
         name = _SYNONYMS.get(token.text, token.text)
-        if name not in FUNCTIONS:
+        if name not in ARGUMENT_COUNTS:
             reason = f"there is no function {name[:30]!r}. For a product, write * after it."
-            refuse(self.text, token.place, f"{reason} {suggest(name, FUNCTIONS)}")
+            refuse(self.text, token.place, f"{reason} {suggest(name, ARGUMENT_COUNTS)}")
         arguments = [self.sum(depth)]
         while self.take(","):
             arguments.append(self.sum(depth))
         self.close(opening)
-        if len(arguments) != (count := FUNCTIONS[name]):
-            reason = f"{name} takes {count} argument{'s' * (count > 1)}, not {len(arguments)}."
+        if len(arguments) != (count := ARGUMENT_COUNTS[name]):
+            noun = "argument" if count == 1 else "arguments"
+            reason = f"{name} takes {count} {noun}, not {len(arguments)}."
             refuse(self.text, token.place, reason)
         return Node("call", name, token.place, tuple(arguments))
 

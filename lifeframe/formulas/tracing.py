@@ -1,4 +1,4 @@
-"""Reading the formula out of a class typed without numerical care, to compute it with care."""
+"""Extract the formula from a user's family class, to evaluate it without loss of precision."""
 
 from __future__ import annotations
 
@@ -38,9 +38,9 @@ _TEMPLATES |= {
     "betainc": "betainc({},{},{})",
 }
 _REPLACED = ("logpdf", "logcdf", "logsf", "tails", "cdf")
-_SHARES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
+_PROBABILITIES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
 
-# The classes that need no help, or cannot be given any.
+# The classes that are accurate already, or whose formula cannot be extracted.
 _left_alone: set[type] = set()
 
 
@@ -50,12 +50,15 @@ def _operator(function: np.ufunc, *, reflected: bool = False) -> Callable[..., A
 
 @attrs.frozen(eq=False)
 class _Trace:
-    """Stands in for an array, and writes down what is done to it. It allows nothing else."""
+    """A stand-in for an array that records the NumPy operations on it as the text of a formula.
+
+    Any operation that a formula cannot express raises an error.
+    """
 
     text: str
     varies: bool = False
     may_underflow: bool = False
-    is_careless: bool = False
+    loses_precision: bool = False
 
     def __array_ufunc__(self, function: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         name, traces = function.__name__, list(map(_as_trace, inputs))
@@ -64,10 +67,10 @@ class _Trace:
             raise TypeError(name)
         varies, small = any(t.varies for t in traces), any(t.may_underflow for t in traces)
         # The two ways to lose digits: 1 - p or 1 + u, and the logarithm of what has underflown.
-        careless = name in ("add", "subtract") and "1" in (t.text for t in traces) and varies
-        careless |= (name == "log" and small) or any(t.is_careless for t in traces)
+        imprecise = name in ("add", "subtract") and "1" in (t.text for t in traces) and varies
+        imprecise |= (name == "log" and small) or any(t.loses_precision for t in traces)
         shrinks = name in ("exp", "power", "ndtr", "erfc", "gammainc", "gammaincc", "betainc")
-        return _Trace(text, varies, small or (shrinks and varies), careless)
+        return _Trace(text, varies, small or (shrinks and varies), imprecise)
 
     def __array__(self, *_: Any, **__: Any) -> Any:
         raise TypeError("array")
@@ -94,16 +97,19 @@ def _as_trace(value: Any) -> _Trace:
 
 
 def with_care(family: Family) -> Family:
-    """A copy whose functions keep their digits, if the class is a plain formula that loses them."""
+    """Return a copy of the family whose functions stay accurate in the tails.
+
+    The family itself is returned unless its code is a plain formula that loses precision there.
+    """
     if type(family) in _left_alone or "as_typed" in vars(family):
         return family
     try:
         with np.errstate(all="ignore"):
-            twin = _twin_of(family)
+            rebuilt = _formula_family_of(family)
     except Exception:
         # Whatever a trace cannot follow is left to run as it was written.
-        twin = None
-    if twin is None:
+        rebuilt = None
+    if rebuilt is None:
         _left_alone.add(type(family))
         return family
     names = list(_REPLACED)
@@ -113,19 +119,19 @@ def with_care(family: Family) -> Family:
         names.append("quantile")
     careful = copy.copy(family)
     vars(careful).update(
-        {name: getattr(twin, name) for name in names}, as_typed=family, keeps_digits=True
+        {name: getattr(rebuilt, name) for name in names}, as_typed=family, keeps_digits=True
     )
     return careful
 
 
-def _twin_of(family: Family) -> FormulaFamily | None:
-    """The same law from its formula, provided that all that the class gives agrees with it."""
+def _formula_family_of(family: Family) -> FormulaFamily | None:
+    """Return the family rebuilt from its formula, or None if that is needless or impossible."""
     given = [name for name in ("logsf", "logcdf") if family.overrides(name)]
     if not given or any(map(family.overrides, ("tails", "logs", "bounds"))):
         return None
     arguments = [_Trace("x", varies=True), *(_Trace(f"v{j}") for j in range(len(family.names)))]
     traces = [getattr(family, name)(*arguments) for name in (*given, "logpdf")]
-    if not any(trace.is_careless for trace in traces):
+    if not any(trace.loses_precision for trace in traces):
         return None
     ends = [f"v{family.names.index(e)}" if isinstance(e, str) else e for e in family.support]
     definition = Definition.of({given[0][3:]: f"exp({traces[0].text})"}, None, None, ends)
@@ -136,11 +142,12 @@ def _twin_of(family: Family) -> FormulaFamily | None:
 
 @lru_cache(maxsize=256)
 def _confirmed(definition: Definition, family: Family, _: tuple[str, ...]) -> FormulaFamily | None:
+    """Return the formula's family if it agrees with the class at trial points, or else None."""
     # A class that contradicts itself must reach the check on first use as it is.
-    twin, values = FormulaFamily.of(definition), next(trial_distributions(family)).values
-    x = twin.ppf(_SHARES, *values)
+    rebuilt, values = FormulaFamily.of(definition), next(trial_distributions(family)).values
+    x = rebuilt.ppf(_PROBABILITIES, *values)
     for name in filter(family.overrides, (*_REPLACED, "loghazard")):
-        typed, derived = (getattr(each, name)(x, *values) for each in (family, twin))
+        typed, derived = (getattr(each, name)(x, *values) for each in (family, rebuilt))
         if not (abs(typed - derived) < 1e-7).all():
             return None
-    return twin
+    return rebuilt

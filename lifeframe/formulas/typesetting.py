@@ -1,4 +1,4 @@
-"""A law's functions as SymPy expressions, text and LaTeX."""
+"""Write the functions of a formula's distribution as SymPy expressions, text and LaTeX."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,8 +12,8 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from lifeframe.formulas.definition import Definition
-from lifeframe.formulas.laws import ClosedLaw
-from lifeframe.formulas.numerical import law_of
+from lifeframe.formulas.evaluators import ClosedFormEvaluator
+from lifeframe.formulas.numerical import evaluator_of
 from lifeframe.formulas.symbols.algebra import LOWER, Expr
 from lifeframe.formulas.symbols.calculus import solve
 from lifeframe.formulas.syntax import Node
@@ -21,7 +21,7 @@ from lifeframe.formulas.syntax import Node
 # Simplifying takes SymPy minutes beyond about this many operations.
 _MOST_OPERATIONS = 150
 # So does factoring a sum that has more terms than this when it is multiplied out.
-_MOST_TERMS = 300
+_MOST_TERMS_TO_FACTOR = 300
 
 
 def _special(
@@ -107,8 +107,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 @lru_cache(maxsize=256)
 def symbolic(definition: Definition, function: str) -> Any:
-    """A function, or None. A generator's density and hazard are given per unit of G."""
-    law = law_of(definition)
+    """Return the named function as a SymPy expression, or None if it has no closed form.
+
+    The density and the hazard of a generator are derivatives with respect to G.
+    """
+    evaluator = evaluator_of(definition)
     names = {"e": sympy.E, "pi": sympy.pi}
     names |= {name: sympy.Symbol(name, real=True) for name in ("x", "G", "p")}
     names |= {p.name: sympy.Symbol(p.name, real=True) for p in definition.parameters}
@@ -116,14 +119,14 @@ def symbolic(definition: Definition, function: str) -> Any:
     if function == definition.function:
         return typed
     x = names["G" if definition.variable == "G" else "x"]
-    if isinstance(law, ClosedLaw):
+    if isinstance(evaluator, ClosedFormEvaluator):
         if function == "quantile":
-            share = sympy.Symbol("u" if "p" in (p.name for p in law.parameters) else "p")
-            inverse = solve(law.cdf, LOWER)
+            share = sympy.Symbol("u" if "p" in (p.name for p in evaluator.parameters) else "p")
+            inverse = solve(evaluator.cdf, LOWER)
             return inverse and _from_expr(inverse, names | {"lower": share, "upper": 1 - share})
         forms = {"cdf": 1 - typed, "sf": typed, "cumulative_hazard": sympy.exp(-typed)}
         sf = forms.get(definition.function)
-        sf = 1 - _from_expr(law.cdf, names) if sf is None else sf
+        sf = 1 - _from_expr(evaluator.cdf, names) if sf is None else sf
     elif definition.function == "quantile":
         return None
     else:
@@ -144,6 +147,7 @@ def symbolic(definition: Definition, function: str) -> Any:
 
 
 def _tidied(expr: Any) -> Any:
+    """Return the shorter of a SymPy expression and its factored form, if that is quick to find."""
     if sympy.count_ops(expr) > _MOST_OPERATIONS or expr.has(sympy.Integral):
         return expr
     # Whatever is no polynomial is hidden, so that factoring leaves it as it was typed.
@@ -153,7 +157,7 @@ def _tidied(expr: Any) -> Any:
         if not (part.is_Pow and part.exp.is_Integer)
     }
     fraction = sympy.together(expr.xreplace(hidden))
-    if any(_terms_in(total) > _MOST_TERMS for total in fraction.atoms(sympy.Add)):
+    if any(_terms_in(total) > _MOST_TERMS_TO_FACTOR for total in fraction.atoms(sympy.Add)):
         return sympy.powsimp(expr, combine="exp")
     factored = sympy.factor(fraction).xreplace({v: k for k, v in hidden.items()})
     forms = (sympy.powsimp(form, combine="exp") for form in (expr, factored))
@@ -163,10 +167,10 @@ def _tidied(expr: Any) -> Any:
 def _terms_in(expr: Any) -> int:
     """Return about how many terms a polynomial has when it is multiplied out or factored."""
     if expr.is_Pow:
-        degree = min(abs(int(expr.exp)), _MOST_TERMS)
+        degree = min(abs(int(expr.exp)), _MOST_TERMS_TO_FACTOR)
         return max(math.comb(_terms_in(expr.base) + degree - 1, degree), degree**2 // 4)
     counts = [_terms_in(arg) for arg in expr.args]
-    return min(sum(counts) if expr.is_Add else math.prod(counts), _MOST_TERMS + 1)
+    return min(sum(counts) if expr.is_Add else math.prod(counts), _MOST_TERMS_TO_FACTOR + 1)
 
 
 def _from_tree(node: Node, names: Mapping[str, Any]) -> Any:
@@ -190,11 +194,12 @@ def _from_expr(expr: Expr, names: Mapping[str, Any]) -> Any:
 
 
 def _function(name: str) -> Any:
-    """One of the functions that the parser knows."""
+    """Return the SymPy function for a name that the formula parser knows."""
     return _FUNCTIONS.get(name) or getattr(sympy, name)
 
 
 def as_text(expr: Any) -> str:
+    """Return a SymPy expression in the syntax that ``from_formula`` reads."""
     printer = type("Printer", (StrPrinter,), {"_print_Exp1": lambda *_: "exp(1)"})
     text: str = printer({"full_prec": False}).doprint(expr)
     return text.replace("**", "^").replace("Abs(", "abs(")

@@ -1,4 +1,4 @@
-"""Which checks each kind of component gets."""
+"""Choose the conformance checks for each kind of component."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ from lifeframe.testing.trials import Specimen, defines
 _BASELINES = ("builtin:weibull", "builtin:lomax", "builtin:normal")
 _USUAL = ("builtin:weibull", "builtin:exponential")
 
-# Each check of a family, with the overrides that call for it; with none listed, all get it.
+# Each check runs for a family that defines one of the listed methods, or always if none is listed.
 _FAMILY_CHECKS: dict[Callable[[Specimen], None], tuple[str, ...]] = {
     declarations.passes_the_check_on_first_use: (),
     declarations.keywords_are_known: (),
@@ -98,11 +98,13 @@ Case = tuple[str, Callable[[Any], None], Any]
 
 
 def specimen_of(name: str | Family) -> Specimen:
+    """Return the family to check, with any parameter values that its expression states."""
     family, stated = lookup.family_and_values(name)
     return specimen_with(family, stated)
 
 
 def specimen_with(family: Family, stated: Mapping[str, Any]) -> Specimen:
+    """Return the family to check, after checking that each stated value is one legal number."""
     checked = check_values(family.expression, family.parameters, stated)
     if any(map(np.ndim, checked.values())):
         raise DataError("The checks take a single number for each parameter.")
@@ -110,6 +112,7 @@ def specimen_with(family: Family, stated: Mapping[str, Any]) -> Specimen:
 
 
 def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
+    """Yield the checks of one component. ``on`` holds the families to try it on, if given."""
     kind = kind_of(component)
     assert kind is not None
     subject = f"{kind.title} {component.expression}"
@@ -123,13 +126,15 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
         yield from _generator_cases(component, on or tuple(map(specimen_of, _BASELINES)))
     elif kind.name != "term":
         usual = on or tuple(map(specimen_of, _USUAL))
-        candidate = estimators.Candidate(component, on or (*usual, *_other_specimens(usual)))
-        law = usual[0].trials[0].distribution, usual[0].stated
+        candidate = estimators.EstimatorUnderTest(
+            component, on or (*usual, *_other_specimens(usual))
+        )
+        truth = usual[0].trials[0].distribution, usual[0].stated
         suites: dict[str, tuple[Sequence[Callable[[Any], None]], Any]] = {
             "estimator": (_ESTIMATOR_CHECKS, candidate),
-            "gof_test": (_GOF_CHECKS, gof.Bench(*law, component)),
+            "gof_test": (_GOF_CHECKS, gof.GofUnderTest(*truth, component)),
             "structure": (_STRUCTURE_CHECKS, component),
-            "design": (_DESIGN_CHECKS, designs.Plan(*law, component)),
+            "design": (_DESIGN_CHECKS, designs.DesignUnderTest(*truth, component)),
         }
         yield from ((subject, each, suites[kind.name][1]) for each in suites[kind.name][0])
     yield subject, general.survives_pickling, component
@@ -137,7 +142,7 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
 
 
 def _other_specimens(usual: tuple[Specimen, ...]) -> Iterator[Specimen]:
-    """The other registered families, for an estimator that serves few."""
+    """Yield the other registered families, for an estimator that refuses the usual ones."""
     for name in registry().names("family"):
         try:
             specimen = specimen_of(name)
@@ -147,7 +152,8 @@ def _other_specimens(usual: tuple[Specimen, ...]) -> Iterator[Specimen]:
             yield specimen
 
 
-def _law_checks(family: Family) -> list[Callable[[Specimen], None]]:
+def _distribution_checks(family: Family) -> list[Callable[[Specimen], None]]:
+    """Return the checks of a family's functions, including those for the methods it overrides."""
     return [
         each
         for each, methods in _FAMILY_CHECKS.items()
@@ -156,8 +162,9 @@ def _law_checks(family: Family) -> list[Callable[[Specimen], None]]:
 
 
 def family_cases(specimen: Specimen) -> Iterator[Case]:
+    """Yield all the checks of one family."""
     family = specimen.family
-    subject, checks = f"family {family.expression}", _law_checks(family)
+    subject, checks = f"family {family.expression}", _distribution_checks(family)
     if family.paper is not None:
         checks.append(overrides.paper_is_straight)
     if family.submodels:
@@ -170,6 +177,7 @@ def family_cases(specimen: Specimen) -> Iterator[Case]:
 
 
 def _generator_cases(generator: Generator, baselines: Sequence[Specimen]) -> Iterator[Case]:
+    """Yield the checks of the family that a generator makes from each baseline."""
     for baseline in baselines:
         subject = f"generator {generator.expression} over {baseline.family.expression}"
         try:
@@ -177,7 +185,7 @@ def _generator_cases(generator: Generator, baselines: Sequence[Specimen]) -> Ite
         except LifeframeError as refusal:
             yield subject, takes_the_baseline, str(refusal)
             continue
-        specimen, checks = Specimen(family, baseline.stated), _law_checks(family)
+        specimen, checks = Specimen(family, baseline.stated), _distribution_checks(family)
         if generator.identity and isinstance(family, Composed):
             checks.append(fitting.identity_gives_the_baseline)
         if baseline is baselines[0]:

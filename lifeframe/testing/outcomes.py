@@ -1,4 +1,4 @@
-"""A check, the ways in which it can end, and the report on many."""
+"""Run one conformance check, record its outcome, and report on many checks."""
 
 from __future__ import annotations
 
@@ -13,22 +13,22 @@ import numpy as np
 from lifeframe.core.base.errors import PluginWarning
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.slips import describe_crash
+from lifeframe.core.laws.mistakes import describe_crash
 from lifeframe.core.laws.vetting import WrongFamilyError
 
 _STATUSES = ("passed", "warning", "failed", "skipped")
 
 
 class FaultError(AssertionError):
-    """The component is wrong."""
+    """Raised by a check to report a failure: the component is wrong."""
 
 
 class WeaknessError(Exception):
-    """The component is right, but loses accuracy where few data sets reach."""
+    """Raised by a check to warn that a component is inaccurate only in rare cases."""
 
 
 class UndecidedError(Exception):
-    """The check has nothing to judge."""
+    """Raised by a check that must be skipped, because it cannot judge the component."""
 
 
 class RefusedError(UndecidedError):
@@ -40,7 +40,7 @@ class RefusedError(UndecidedError):
 
 
 @attrs.frozen
-class Outcome:
+class CheckOutcome:
     """How one check ended: ``passed``, ``warning``, ``failed`` or ``skipped``."""
 
     subject: str
@@ -58,17 +58,17 @@ class Check:
     body: Callable[[], None]
     strict: bool = False
 
-    def run(self) -> Outcome:
-        """The outcome; whatever the component raises counts as a failure."""
+    def run(self) -> CheckOutcome:
+        """Run the check and return its outcome. A crash in the component is a failure."""
         try:
             self._perform()
         except FaultError as error:
-            return Outcome(self.subject, self.name, "failed", str(error))
+            return CheckOutcome(self.subject, self.name, "failed", str(error))
         except WeaknessError as error:
-            return Outcome(self.subject, self.name, "warning", str(error))
+            return CheckOutcome(self.subject, self.name, "warning", str(error))
         except UndecidedError as error:
-            return Outcome(self.subject, self.name, "skipped", str(error))
-        return Outcome(self.subject, self.name, "passed")
+            return CheckOutcome(self.subject, self.name, "skipped", str(error))
+        return CheckOutcome(self.subject, self.name, "passed")
 
     def __call__(self) -> None:
         """Run as a pytest case."""
@@ -105,9 +105,16 @@ class Check:
 
 @attrs.frozen(repr=False)
 class CheckReport(Result):
-    """The outcome of every check that was run."""
+    """The outcome of every conformance check that ``check`` ran. It prints as tables.
 
-    outcomes: tuple[Outcome, ...]
+    Attributes
+    ----------
+    outcomes : tuple
+        One item for each check, with the attributes ``subject``, ``check``, ``status`` and
+        ``message``. The status is ``"passed"``, ``"warning"``, ``"failed"`` or ``"skipped"``.
+    """
+
+    outcomes: tuple[CheckOutcome, ...]
 
     @property
     def passed(self) -> bool:
@@ -115,7 +122,8 @@ class CheckReport(Result):
         return not self.failures
 
     @property
-    def failures(self) -> tuple[Outcome, ...]:
+    def failures(self) -> tuple[CheckOutcome, ...]:
+        """The outcomes of the checks that failed."""
         return tuple(outcome for outcome in self.outcomes if outcome.status == "failed")
 
     def tables(self) -> list[Table]:

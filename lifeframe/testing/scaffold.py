@@ -27,7 +27,7 @@ KINDS = {
     "structure": "structure",
 }
 """Each template, with the kind of component that it registers."""
-_SYNONYMS = {
+_TEMPLATE_SYNONYMS = {
     "family": "distribution",
     "families": "distribution",
     "dist": "distribution",
@@ -37,13 +37,13 @@ _SYNONYMS = {
     "goodness_of_fit": "gof",
     "system": "structure",
 }
-# An expression reads these as values, or they name the components that have no package.
-_RESERVED = ("true", "false", "none", "inf", "lifeframe", LOCAL)
+# A plugin cannot have these names: they are values in an expression, or lifeframe uses them itself.
+_RESERVED_PLUGIN_NAMES = ("true", "false", "none", "inf", "lifeframe", LOCAL)
 
 
 @attrs.frozen
 class Package:
-    """A package that was written."""
+    """The name, the folder and the main source file of a newly written plugin package."""
 
     name: str
     folder: Path
@@ -53,9 +53,10 @@ class Package:
 def write_plugin(
     name: str, kind: str, directory: Path, formula: FromFormula | None = None
 ) -> Package:
-    """Write ``directory/lifeframe-NAME``, which must not exist, or else write nothing.
+    """Write a new plugin package into ``directory/lifeframe-NAME``, and return its paths.
 
-    A ``formula`` takes the place of the template's example, and decides its own kind.
+    The folder must not exist. Nothing is left behind after an error. A ``formula`` replaces the
+    template's example, and decides whether the plugin is a distribution or a generator.
     """
     template, name = _template_of(kind), _plain_name(name)
     if formula:
@@ -90,15 +91,16 @@ def write_plugin(
 
 
 def _template_of(kind: str) -> str:
+    """Return the name of the template for a kind of plugin, accepting synonyms and plurals."""
     word = re.sub(r"[- ]", "_", kind.strip().lower())
     for spelling in (word, word.removesuffix("s")):
-        if (template := _SYNONYMS.get(spelling, spelling)) in KINDS:
+        if (template := _TEMPLATE_SYNONYMS.get(spelling, spelling)) in KINDS:
             return template
     raise PluginError(f"There is no template for the kind {kind!r}. {suggest(kind, KINDS)}")
 
 
 def _template_for(formula: FromFormula, asked: str) -> str:
-    """The kind that a formula makes, once it has been found sound."""
+    """Check a formula, and return its template: ``"distribution"`` or ``"generator"``."""
     if isinstance(formula, Generator) and asked in ("distribution", "generator"):
         vet(formula.apply(lookup.family("builtin:exponential")))
         return "generator"
@@ -109,28 +111,33 @@ def _template_for(formula: FromFormula, asked: str) -> str:
 
 
 def _formula_fields(name: str, definition: Definition) -> dict[str, object]:
+    """Return the template fields that write a formula's call of ``from_formula``."""
     options = definition.options | {"name": name}
     if "ranges" in options:
         options["ranges"] = {row[0]: tuple(row[1:]) for row in options["ranges"]}
     lines = [f"{' ' * 12}{key}={value!r},".replace("'", '"') for key, value in options.items()]
     infinite = any(re.search(r"\binf\b", line) for line in lines[1:])
-    imports = "from math import inf\n\n" * infinite + "import lifeframe as lf"
+    imports = "import lifeframe as lf"
+    if infinite:
+        imports = f"from math import inf\n\n{imports}"
     return {"arguments": "\n".join(lines), "imports": imports}
 
 
 def _plain_name(given: str) -> str:
+    """Return a plugin's name as a Python identifier, or raise an error if it is not allowed."""
     name = given.lower().replace("-", "_").removeprefix("lifeframe_")
     if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name) or len(name) > 60:
         raise PluginError(
             f"{given[:80]!r} cannot name a plugin: begin with a letter, and use up to 60 ASCII "
             "letters and digits, with single underscores or hyphens between words."
         )
-    if name in _RESERVED:
+    if name in _RESERVED_PLUGIN_NAMES:
         raise PluginError(f"The name {name!r} is reserved; choose another.")
     return name
 
 
 def _check_free(name: str, kind: str) -> None:
+    """Raise an error if an installed plugin already uses this name."""
     known = registry()
     shared = ("family", "generator")
     rivals = known.matches(name, *(shared if kind in shared else [kind]))

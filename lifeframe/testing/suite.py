@@ -1,4 +1,4 @@
-"""From names and objects to checks, and the two ways to run them."""
+"""Find the checks for names and components, and run them directly or as pytest cases."""
 
 from __future__ import annotations
 
@@ -42,10 +42,33 @@ def check(
     strict: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> CheckReport:
-    """Run every check of the targets: components, their names or expressions, or plugins' names.
+    """Check that components behave as their base classes require.
 
-    ``on`` is the family on which to try a generator, an estimator, a test of fit or a design;
-    values stated in it are held fixed. ``strict`` turns warnings into failures.
+    For example, a family's density must integrate to its cdf, and an estimator must approach the
+    true values in large samples. Each failure is reported with its likely cause.
+
+    Parameters
+    ----------
+    *targets : str, component or list
+        What to check: components, their classes, names or name expressions, or names of plugins.
+    on : str or Family, optional
+        The family on which to try a generator, an estimator, a goodness-of-fit test or a design.
+        Parameter values stated in it are held fixed.
+    strict : bool, default False
+        Whether a warning counts as a failure.
+    progress : callable, optional
+        Called after each check with the number of checks done and the total number.
+
+    Returns
+    -------
+    CheckReport
+        The outcome of each check. A failed check does not raise an error.
+
+    Examples
+    --------
+    >>> from lifeframe.testing import check
+    >>> check("exponential").passed
+    True
     """
     checks, outcomes = _checks(targets, on, strict), []
     for each in checks:
@@ -58,9 +81,29 @@ def check(
 def parametrize_with_checks(
     *targets: Any, on: str | Family | None = None, strict: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Make each check a pytest case. The arguments are those of ``check``.
+    """Return a decorator that makes each conformance check a separate pytest case.
 
-    The test takes an argument named ``check``, and calls it.
+    Parameters
+    ----------
+    *targets : str, component or list
+        What to check: components, their classes, names or name expressions, or names of plugins.
+    on : str or Family, optional
+        The family on which to try a generator, an estimator, a goodness-of-fit test or a design.
+        Parameter values stated in it are held fixed.
+    strict : bool, default False
+        Whether a warning counts as a failure.
+
+    Returns
+    -------
+    callable
+        The decorator. The test that it decorates takes an argument named ``check``, and calls it.
+
+    Examples
+    --------
+    >>> from lifeframe.testing import parametrize_with_checks
+    >>> @parametrize_with_checks("weibull")
+    ... def test_conformance(check):
+    ...     check()
     """
     import pytest
 
@@ -95,7 +138,7 @@ def _target_cases(target: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
 
 
 def _named_cases(text: str, on: tuple[Specimen, ...]) -> Iterator[Case]:
-    """Everything that a name means: components of any kind, and the plugin of that name."""
+    """Yield the checks of every component, and of any plugin, that has this name."""
     known, call = registry(), parse(text)
     entries = known.matches(call.name, *_CHECKED_KINDS)
     plugins = [p for p in known.plugins if normal(text) in (normal(p.name), normal(p.package))]
@@ -114,6 +157,7 @@ def _named_cases(text: str, on: tuple[Specimen, ...]) -> Iterator[Case]:
 
 
 def _called_cases(entries: list[Entry], call: Call, on: tuple[Specimen, ...]) -> Iterator[Case]:
+    """Yield the checks of each registered component that accepts the options in ``call``."""
     refusals = []
     for entry in entries:
         expression = registry().shortest_name(entry) + repr(call).removeprefix(call.name)
@@ -128,6 +172,7 @@ def _called_cases(entries: list[Entry], call: Call, on: tuple[Specimen, ...]) ->
 
 
 def _default_cases(entry: Entry, on: tuple[Specimen, ...]) -> Iterator[Case]:
+    """Yield the checks of a component with its default options and with its ``examples``."""
     subject = f"{KINDS[entry.kind].title} {entry.name}"
     options = options_of(class_of(entry.component)).values()
     needed = [option.name for option in options if option.default is option.empty]

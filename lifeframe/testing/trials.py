@@ -1,4 +1,7 @@
-"""The parameter values and points at which a family is checked, found without its shortcuts."""
+"""Choose the parameter values and the times at which a family is checked.
+
+The times come from the family's cdf alone, so that a wrong closed form cannot affect them.
+"""
 
 from __future__ import annotations
 
@@ -19,8 +22,9 @@ from lifeframe.testing.outcomes import FaultError, UndecidedError
 LEVELS = np.array([0.5, 0.3, 0.7, 0.15, 0.85, 0.05, 0.95, 0.01, 0.99])
 """The probabilities of a trial's points. A message shows the earliest that is wrong."""
 
-# No value is 1 or equal to another, for many slips vanish there; each falls on both sides of 1.
-_OFFSETS = np.array(
+# Offsets from the typical values. Many errors vanish where a parameter is 1 or equals another, so
+# the offsets avoid that. Each parameter is tried both below and above 1.
+_TRIAL_OFFSETS = np.array(
     [
         [0.55, 0.9, 0.35, 0.75, 1.1, 0.45],
         [-0.5, 0.4, 1.0, -0.25, 0.6, -0.35],
@@ -29,19 +33,19 @@ _OFFSETS = np.array(
         [0.25, 1.35, -0.6, 1.05, 0.15, -0.1],
     ]
 )
-_DEEPEST = np.log(1e-50)
+_LOG_SMALLEST_TAIL = np.log(1e-50)
 # Shares of each piece of an integral at which to cut it for another try.
 _OTHER_CUTS = ((0.37,), (1e-6, 1e-4, 0.01, 0.61, 0.99, 1 - 1e-4, 1 - 1e-6), (0.005, 0.23, 0.995))
 
 
 def trial_distributions(family: Family, stated: Mapping[str, float]) -> list[Distribution]:
-    """Members of the family around its typical values, with any ``stated`` values kept."""
+    """Return distributions of the family near its typical values, keeping ``stated`` values."""
     rows = (
         tuple(
             np.float64(stated.get(p.name, p.near_typical(offsets[j % len(offsets)])))
             for j, p in enumerate(family.parameters)
         )
-        for offsets in _OFFSETS
+        for offsets in _TRIAL_OFFSETS
     )
     members = dict.fromkeys(_with_all_failing(family, values) for values in rows)
     return [Distribution(family, v) for v in members if np.less(*family.bounds(*v))]
@@ -55,7 +59,10 @@ def defines(family: Family, method: str) -> bool:
 
 
 def _with_all_failing(family: Family, values: tuple[Array, ...]) -> tuple[Array, ...]:
-    """The checks need a cdf that reaches 1, so a share that can fail is raised to its bound."""
+    """Return the values with any fraction of units that can fail raised to its upper bound.
+
+    The checks need a cdf that reaches 1.
+    """
     for j, parameter in enumerate(family.parameters):
         raised = (*values[:j], np.float64(parameter.upper), *values[j + 1 :])
         if parameter.closed_above and family.share_failing(*raised) > family.share_failing(*values):
@@ -64,7 +71,10 @@ def _with_all_failing(family: Family, values: tuple[Array, ...]) -> tuple[Array,
 
 
 class _Plain(Family):
-    """A family's density and tails, with everything else derived."""
+    """A copy of a family that uses only its density, cdf and survival function.
+
+    All other functions are derived numerically, as a reference for the family's closed forms.
+    """
 
     def __init__(self, family: Family) -> None:
         self.family, self.name = family, family.name
@@ -81,24 +91,25 @@ class _Plain(Family):
 
 
 @attrs.frozen
-class Line:
+class SupportMap:
     """A map of the real line onto a support, on which tails are smooth and easy to scan."""
 
     lower: float
     upper: float
 
     def time(self, y: Array) -> Array:
+        """Map points of the real line onto times in the support."""
         return time_at(y, self.lower, self.upper)
 
     def place(self, x: Array) -> Array:
-        """The inverse of ``time``."""
+        """Map times in the support onto the real line. This is the inverse of ``time``."""
         if np.isinf(self.lower) and np.isinf(self.upper):
             return np.arcsinh(x)
         above = np.log(x - self.lower) if np.isfinite(self.lower) else 0.0
         return above - (np.log(self.upper - x) if np.isfinite(self.upper) else 0.0)
 
     def log_stretch(self, y: Array) -> Array:
-        """The log derivative of ``time``."""
+        """Return the log of the derivative of ``time`` at ``y``."""
         if np.isfinite(self.lower):
             if np.isfinite(self.upper):
                 return np.log(self.upper - self.lower) - softplus(y) - softplus(-y)
@@ -106,7 +117,7 @@ class Line:
         return -y if np.isfinite(self.upper) else np.logaddexp(y, -y) - np.log(2)
 
     def resolves(self, x: Array) -> Array:
-        """Whether doubles still tell each point well from the ends."""
+        """Return which times are far enough from the ends of the support to compute with."""
         clear = (abs(x) < 1e150) & (x > self.lower) & (x < self.upper)
         for end in filter(np.isfinite, (self.lower, self.upper)):
             clear &= abs(x - end) > max(1e-11 * abs(end), 1e-150)
@@ -115,19 +126,19 @@ class Line:
 
 @attrs.frozen(eq=False)
 class Tail:
-    """Points from the body of a law outwards, until its probability is below 1e-50."""
+    """A distribution's functions at points that go out into one tail, to a probability of 1e-50."""
 
     side: str
     x: Array
     logp: Array
     """The log probability beyond each point."""
     logq: Array
-    """The log of the rest."""
+    """The log of one minus that probability."""
     logpdf: Array
 
     @cached_property
-    def sound(self) -> int:
-        """How many of the points come before the first infinity, NaN or rise."""
+    def n_valid(self) -> int:
+        """The number of points that come before the first infinity, NaN or rise."""
         good = np.isfinite(self.logp + self.logq) & (self.logpdf < np.inf)
         good[1:] &= np.diff(self.logp) < 0
         return max(int(np.argmin(np.r_[good, False])), 1)
@@ -135,7 +146,7 @@ class Tail:
 
 @attrs.frozen(eq=False)
 class Trial:
-    """One member of a family, with points that its own cdf places."""
+    """One distribution of the family under test, with the times at which it is checked."""
 
     distribution: Distribution
 
@@ -149,12 +160,12 @@ class Trial:
 
     @cached_property
     def plain(self) -> Distribution:
-        """The same law without the family's shortcuts."""
+        """The same distribution, computed without the family's optional closed forms."""
         return Distribution(_Plain(self.family), self.values)
 
     @cached_property
-    def line(self) -> Line:
-        return Line(*map(float, self.distribution.support))
+    def line(self) -> SupportMap:
+        return SupportMap(*map(float, self.distribution.support))
 
     @cached_property
     def located(self) -> Array:
@@ -170,6 +181,7 @@ class Trial:
 
     @property
     def x(self) -> Array:
+        """The times at which the cdf equals ``LEVELS``. Without them the check is skipped."""
         if self.missed.any():
             raise UndecidedError("It needs a cdf that rises from 0 to 1.")
         return self.located
@@ -181,17 +193,20 @@ class Trial:
         return self._scan("lower", first - steps), self._scan("upper", last + steps)
 
     def edges(self, least: float = 0.0) -> Array:
-        """Ascending points over the sound range, leaving at most ``least`` beyond each end."""
+        """Return ascending times that cover the range in which the functions are valid.
+
+        They stop before the tail probability falls to ``least``.
+        """
         kept = []
         for tail in self.tails:
-            last = max(int((np.exp(tail.logp[: tail.sound]) > least).sum()) - 1, 0)
+            last = max(int((np.exp(tail.logp[: tail.n_valid]) > least).sum()) - 1, 0)
             kept.append(tail.x[last:0:-12])
         return np.unique(np.r_[self.x, *kept])
 
     def integral(
         self, edges: Array, weight: Callable[[Array], Array] = np.ones_like, near: Array = None
     ) -> Array:
-        """The integral of ``weight(x)`` times the density over each row of ``edges``.
+        """Return the integral of ``weight(x)`` times the density over each row of ``edges``.
 
         Quadrature can step over a jump in the density, so a result that is not ``near`` the value
         expected is taken again on other pieces, and the nearest one counts.
@@ -222,16 +237,17 @@ class Trial:
         return np.exp(above) - np.exp(below)
 
     def _scan(self, side: str, y: Array) -> Tail:
+        """Evaluate the functions along one tail, at the points ``y`` of the real line."""
         x = self.line.time(y)
         x = x[self.line.resolves(x) | (y == y[0])]
         logpdf, *tails = self.plain.family.logs(x, *self.values)
         logp, logq = tails if side == "lower" else tails[::-1]
-        end = int(np.argmax(np.r_[np.isfinite(logp) & (logp < _DEEPEST), True])) + 1
+        end = int(np.argmax(np.r_[np.isfinite(logp) & (logp < _LOG_SMALLEST_TAIL), True])) + 1
         return Tail(side, x[:end], logp[:end], logq[:end], logpdf[:end])
 
 
 def _as_typed(family: Family) -> Family:
-    """The kit judges a class's own code, and not the formula that was read out of it."""
+    """Return the family as its author wrote it, without lifeframe's more accurate functions."""
     return getattr(family, "as_typed", family)
 
 

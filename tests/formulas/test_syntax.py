@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lifeframe as lf
-from lifeframe.formulas.syntax import FUNCTIONS
+from lifeframe.formulas.syntax import ARGUMENT_COUNTS
 
 PIECES = [*"xxGpae0+-*/^(())[],.'=_\\é ", "pi", "2.5", "1e9", "**", "exp(", "beta"]
 LEAVES = ["x", "x", "x", "a", "b", "0", "1", "1", "2", "0.5", "1e200", "pi"]
@@ -20,8 +20,8 @@ def random_formula(rng, depth):
     if rng.random() < 0.7:
         left, right = (random_formula(rng, depth - 1) for _ in range(2))
         return f"({left}{rng.choice('+--*/^')}{right})"
-    name = rng.choice([*FUNCTIONS, *["exp", "log"] * 8])
-    return f"{name}({'a, ' * (FUNCTIONS[name] - 1)}{random_formula(rng, depth - 1)})"
+    name = rng.choice([*ARGUMENT_COUNTS, *["exp", "log"] * 8])
+    return f"{name}({'a, ' * (ARGUMENT_COUNTS[name] - 1)}{random_formula(rng, depth - 1)})"
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The kit passes honest families, and catches the slips that are found in print."""
+"""The kit passes honest families, and catches the mistakes that are found in print."""
 
 import math
 
@@ -161,7 +161,7 @@ def expansion(x, r):
     return np.log(r) - r * x, [1 - r * x], [[r * x]]
 
 
-# Each slip, with the check that must catch it and words of the message.
+# Each mistake, with the check that must catch it and words of the message.
 WRONG = {
     "a factor that is 1 at k=1 is missing": (
         weibull(logpdf=lambda x, k, s: logpdf(x, k, s) - np.log(k)),
@@ -310,7 +310,7 @@ WRONG = {
     "the cdf turns back": (
         weibull(logsf=lambda *a: np.where(logsf(*a) < -60, -5.0, logsf(*a))),
         "tails_stay_finite_and_monotone",
-        "turns back",
+        "the cdf decreases",
     ),
     "an open end is said to be closed": (
         weibull(closed=(True, False)),
@@ -342,9 +342,9 @@ WRONG = {
 }
 
 
-@pytest.mark.parametrize("slip", WRONG)
-def test_a_slip_is_caught_and_explained(slip):
-    wrong, name, words = WRONG[slip]
+@pytest.mark.parametrize("mistake", WRONG)
+def test_a_slip_is_caught_and_explained(mistake):
+    wrong, name, words = WRONG[mistake]
     failures = {outcome.check: outcome.message for outcome in check(wrong).failures}
     assert words in failures[name]
     assert "Likely cause" in failures[name]

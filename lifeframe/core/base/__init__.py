@@ -1,1 +1,1 @@
-"""What every room uses: errors, checks of arguments, components, results, tables and files."""
+"""What every package uses: errors, checks of arguments, components, results, tables and files."""

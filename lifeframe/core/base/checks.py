@@ -13,7 +13,7 @@ _MOST_BINS = 10_000
 
 
 def as_numbers(values: Any, what: str) -> Array:
-    """``values`` as an array of floats."""
+    """Return ``values`` as an array of floats, or raise ``DataError`` that names ``what``."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
@@ -21,14 +21,36 @@ def as_numbers(values: Any, what: str) -> Array:
 
 
 def check_level(level: Any) -> float:
-    """A confidence level."""
+    """Return a confidence level as a float, or raise ``DataError`` unless it is in (0, 1)."""
     if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise DataError(f"level must lie between 0 and 1, such as 0.95; got {level!r}.")
     return float(level)
 
 
 def check_whole(value: Any, what: str, least: int = 1, most: int | None = None) -> int:
-    """A whole number that is at least ``least``, and within any limit ``most``."""
+    """Return a value as an int, after checking that it is a whole number within limits.
+
+    Parameters
+    ----------
+    value : object
+        The value to check. A float such as 3.0 is accepted, but a bool is not.
+    what : str
+        The name of the value, for the error message.
+    least : int, default 1
+        The smallest value allowed.
+    most : int, optional
+        The largest value allowed. By default there is no limit.
+
+    Returns
+    -------
+    int
+        The value.
+
+    Raises
+    ------
+    DataError
+        If the value is not a whole number, or is outside the limits.
+    """
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or value < least:
         raise DataError(f"{what} must be a whole number of at least {least}; got {value!r}.")
@@ -38,17 +60,20 @@ def check_whole(value: Any, what: str, least: int = 1, most: int | None = None) 
 
 
 def check_resamples(resamples: Any) -> int:
-    """The size of a bootstrap; with fewer than 19, no p-value could reach 0.05."""
+    """Return the checked number of bootstrap resamples.
+
+    At least 19 are needed, because with fewer no p-value could be as small as 0.05.
+    """
     return check_whole(resamples, "resamples", 19, _MOST_RESAMPLES)
 
 
 def check_bins(bins: Any) -> int:
-    """The number of classes in a histogram."""
+    """Return the checked number of bins of a histogram."""
     return check_whole(bins, "bins", 1, _MOST_BINS)
 
 
 def random_generator(rng: Any) -> np.random.Generator:
-    """The generator for an ``rng=`` argument."""
+    """Return a NumPy random generator for an ``rng`` argument: a seed, a generator or None."""
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""What every pluggable object shares: a name, and an expression that rebuilds it."""
+"""The base class of everything that a plugin can register by name."""
 
 import inspect
 from functools import cache
@@ -8,14 +8,21 @@ import numpy as np
 
 
 class Component:
-    """A named, stateless object. Its options are its constructor's arguments.
+    """The base class of named plugin objects, such as families, estimators and tests.
 
+    A component does not change after it is made. Its options are the arguments of its constructor.
     Keep each option in an attribute of the same name, as an attrs class or a dataclass does.
+
+    Attributes
+    ----------
+    name : str
+        The name by which users ask for it.
+    examples : tuple of str
+        Expressions with options, which the conformance kit checks and the catalogue shows.
     """
 
     name: str
     examples: ClassVar[tuple[str, ...]] = ()
-    """Expressions with options, which the conformance kit checks and the catalogue shows."""
 
     @property
     def expression(self) -> str:
@@ -48,7 +55,7 @@ class Component:
 
 @cache
 def options_of(component_type: type) -> dict[str, inspect.Parameter]:
-    """The named arguments of a component's constructor."""
+    """Return the named arguments of a component's constructor, which are its options."""
     arguments = inspect.signature(component_type).parameters
     return {
         name: argument
@@ -58,11 +65,12 @@ def options_of(component_type: type) -> dict[str, inspect.Parameter]:
 
 
 def call_text(name: str, arguments: list[str]) -> str:
+    """Return the text ``name(arguments)``, or only the name if there are no arguments."""
     return f"{name}({', '.join(arguments)})" if arguments else name
 
 
 def argument_text(value: Any) -> str:
-    """An option's value in the syntax of name expressions."""
+    """Return an option's value as text, in the syntax of name expressions."""
     if hasattr(value, "expression"):
         return str(value.expression)
     if isinstance(value, np.generic):

@@ -9,13 +9,13 @@ from typing import Any
 
 from lifeframe.core.base.errors import DataError, LifeframeError, suggest
 
-_MOST_BYTES = 2_000_000
-_DEEPEST = 30
+_MOST_TOML_BYTES = 2_000_000
+_MOST_NESTING = 30
 # tomllib takes quadratic time over a key of very many dotted parts.
 _LONG_KEY = re.compile(
-    rf"""^[\s\[{{]*(?:[\w"' -]+\.){{{_DEEPEST}}}|(?:[A-Za-z"'][\w"']*\s*\.\s*){{200}}""", re.M
+    rf"""^[\s\[{{]*(?:[\w"' -]+\.){{{_MOST_NESTING}}}|(?:[A-Za-z"'][\w"']*\s*\.\s*){{200}}""", re.M
 )
-# A Windows path in double quotes is either an error, or else has a tab for the \t of \tests.
+# Finds a backslash in double quotes. TOML reads it as an escape, so \tests starts with a tab.
 _BACKSLASH = re.compile(r"""^[^"'#\n]*+(?:"[^"\\\n]*+"[^"'#\n]*+)*+"[^"\\\n]*+\\""", re.M)
 _ESCAPED, _FILE_ENDING = re.compile(r"[\b\t\n\f\r]"), re.compile(r"[^. ]\.[A-Za-z]{2,4}\Z")
 _ON_BACKSLASHES = (
@@ -30,10 +30,13 @@ _TYPE_NAMES |= {bool: "true or false", list: "a list", dict: "a table"}
 
 
 def read_toml(path: Traversable, version: int) -> dict[str, Any]:
-    """The document in a file, less its ``format``, which is 1 if it is not stated."""
+    """Read a TOML file, check its format version, and return its other keys.
+
+    A file without the key ``format`` has version 1.
+    """
     try:
         with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
+            content = file.read(_MOST_TOML_BYTES + 1)
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         return parse_toml(content.decode("utf-16" if utf16 else "utf-8-sig"), version)
     except OSError as error:
@@ -43,11 +46,15 @@ def read_toml(path: Traversable, version: int) -> dict[str, Any]:
 
 
 def parse_toml(text: str, version: int) -> dict[str, Any]:
-    if len(text) > _MOST_BYTES / 2:
-        raise DataError(f"The file is longer than the limit of {_MOST_BYTES // 2:,} characters.")
-    too_deep = DataError(f"Tables and lists may be nested {_DEEPEST} deep at most.")
+    """Parse TOML text, check its size, depth and format version, and return its other keys."""
+    if len(text) > _MOST_TOML_BYTES / 2:
+        raise DataError(
+            f"The file is longer than the limit of {_MOST_TOML_BYTES // 2:,} characters."
+        )
+    too_deep = DataError(f"Tables and lists may be nested {_MOST_NESTING} deep at most.")
     if any(
-        line.count(".") > _DEEPEST and _LONG_KEY.search(line[:5000]) for line in text.splitlines()
+        line.count(".") > _MOST_NESTING and _LONG_KEY.search(line[:5000])
+        for line in text.splitlines()
     ):
         raise too_deep
     try:
@@ -58,7 +65,7 @@ def parse_toml(text: str, version: int) -> dict[str, Any]:
         hint = f" {_ON_BACKSLASHES}" if _BACKSLASH.search(text) else ""
         raise DataError(f"This is not a TOML file in UTF-8: {error}.{hint}") from None
     level: list[Any] = [document]
-    for _ in range(_DEEPEST):
+    for _ in range(_MOST_NESTING):
         nests = (
             v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
         )
@@ -75,7 +82,10 @@ def parse_toml(text: str, version: int) -> dict[str, Any]:
 
 
 def checked(table: Any, keys: Keys, also: tuple[str, ...] = ()) -> dict[str, Any]:
-    """A table whose keys are known, complete and of the right types."""
+    """Return a TOML table as a dict, after checking its keys and the types of its values.
+
+    ``also`` holds more names to suggest for a misspelt key.
+    """
     if not isinstance(table, Mapping):
         raise DataError(f"Expected a table, but got {type(table).__name__}.")
     for key, value in table.items():
@@ -93,7 +103,7 @@ def checked(table: Any, keys: Keys, also: tuple[str, ...] = ()) -> dict[str, Any
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
-    """Put the place in front of any error's message."""
+    """Add ``place`` to the start of the message of any lifeframe error raised in the block."""
     try:
         yield
     except LifeframeError as error:

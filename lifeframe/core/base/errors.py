@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class LifeframeError(Exception):
-    """The base of every error that has a cause the user can act on."""
+    """The base class of all errors that lifeframe raises for a cause that the user can fix."""
 
 
 class DataError(LifeframeError, ValueError):
@@ -13,14 +13,19 @@ class DataError(LifeframeError, ValueError):
 
 
 class FitError(LifeframeError):
-    """There is no estimate to give."""
+    """A fit or an estimate cannot be computed from these data. The message says why.
+
+    Attributes
+    ----------
+    reason : str
+        The cause alone, without the name of what was being fitted. It may be empty.
+    """
 
     reason: str = ""
-    """The cause alone, where the message also names what was being fitted."""
 
 
 class PluginError(LifeframeError):
-    """A name cannot be resolved, or a plugin breaks its contract."""
+    """A name is unknown or ambiguous, or a plugin does not behave as required."""
 
 
 class MissingExtraError(LifeframeError, ImportError):
@@ -36,7 +41,7 @@ class PluginWarning(UserWarning):
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of ``choices``, or all of them if none is near."""
+    """Return a sentence that suggests the choices closest to a misspelt name, or lists all."""
     known = sorted(choices)
     if nearest := difflib.get_close_matches(str(name).lower(), known, n=3, cutoff=0.55):
         return f"Did you mean {' or '.join(map(repr, nearest))}?"

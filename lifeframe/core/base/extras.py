@@ -7,7 +7,7 @@ from lifeframe.core.base.errors import MissingExtraError
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
-    """The module, or an error that gives the command to install it."""
+    """Import and return an optional module, or raise an error that says how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

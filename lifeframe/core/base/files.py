@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Write files atomically, so that a failed write leaves the old file unchanged."""
 
 import errno
 import os
@@ -15,13 +15,13 @@ to_be_written: ContextVar[tuple[Path, ...]] = ContextVar("to_be_written", defaul
 
 
 def check_destination(path: Path) -> None:
-    """Refuse a file that could not be written, before the work that would fill it."""
+    """Raise ``DataError`` if a file cannot be written. Call it before any long computation."""
     target = Path(os.path.realpath(path))
     try:
         if not (folder := (target if path.is_symlink() else path).parent).is_dir():
             raise DataError(f"Cannot write {path}: there is no folder {folder}.")
         _replaceable(target)
-        # Only trying tells: rights, a read-only disk and a quota all have a say.
+        # Try to write, because permissions, a read-only disk or a quota could each prevent it.
         (draft := _draft_of(target)).touch(exist_ok=False)
         draft.unlink()
     except OSError as error:
@@ -29,7 +29,10 @@ def check_destination(path: Path) -> None:
 
 
 def refuse_links(folder: Path, path: str | Path) -> Path:
-    """``folder / path`` for a path that a file gave, which a link must not lead elsewhere."""
+    """Return ``folder / path``, or raise ``DataError`` if a symbolic link could redirect it.
+
+    This is for an output path that comes from a recipe or a checkpoint, and not from the user.
+    """
     whole, home = folder / path, os.path.realpath(folder)
     steps = [] if Path(path).is_absolute() else [folder / step for step in Path(path).parents[:-1]]
     leaving = (step for step in steps if not Path(os.path.realpath(step)).is_relative_to(home))
@@ -37,15 +40,16 @@ def refuse_links(folder: Path, path: str | Path) -> Path:
         if step.is_symlink():
             raise DataError(
                 f"Cannot write {whole}: {step.name} is a link to {step.readlink()}, and a path "
-                "from a recipe or checkpoint is not followed through one. Name the place itself."
+                "from a recipe or checkpoint is not followed through one. Give the real path."
             )
     return whole
 
 
 def write_atomically(path: Path, content: str | bytes, *, follow_link: bool = True) -> None:
-    """Write beside ``path``, flush to the disk, then take its place and rights in one step.
+    """Write to a temporary file, then replace ``path`` with it in one step.
 
-    Without ``follow_link``, a link at ``path`` is itself replaced.
+    The new file keeps the permissions of the old one. If ``follow_link`` is false, a symbolic link
+    at ``path`` is replaced, and not the file that it points to.
     """
     target = Path(os.path.realpath(path)) if follow_link else path
     draft = _draft_of(target)
@@ -66,11 +70,12 @@ def write_atomically(path: Path, content: str | bytes, *, follow_link: bool = Tr
 
 
 def _draft_of(target: Path) -> Path:
+    """Return a unique name for a temporary file in the same folder as ``target``."""
     return target.parent / f".{target.name[:50]}.{uuid.uuid4().hex}.tmp"
 
 
 def _replaceable(target: Path) -> os.stat_result | None:
-    """The status of the file that a write would replace, if there is one."""
+    """Return the status of an existing file, or None. Raise if it must not be replaced."""
     try:
         old = target.stat()
     except FileNotFoundError:
@@ -79,14 +84,14 @@ def _replaceable(target: Path) -> os.stat_result | None:
         raise OSError(errno.EISDIR, "it is a folder")
     if not stat.S_ISREG(old.st_mode):
         raise OSError(errno.EINVAL, "it is not an ordinary file")
-    # An administrator may write anything, but the mark still says what the owner wants.
+    # Respect the read-only flag even for an administrator, who could write anyway.
     if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
         raise OSError(errno.EACCES, "it is read-only")
     return old
 
 
 def _inherit(draft: Path, old: os.stat_result) -> None:
-    """Take over the group, owner and permissions, as far as this user and this disk allow."""
+    """Give the temporary file the old file's group, owner and permissions, where allowed."""
     if hasattr(os, "chown"):
         for owner in (-1, old.st_uid):
             with suppress(OSError):

@@ -24,9 +24,11 @@ _GLYPHS = {
     1.0: "∞",
     1.23: "\N{MULTIPLICATION SIGN}≤≥≈≠→",
 }
-_WIDTHS = {character: width for width, characters in _GLYPHS.items() for character in characters}
+_GLYPH_WIDTHS = {
+    character: width for width, characters in _GLYPHS.items() for character in characters
+}
 # Kerning and italic corrections are not measured.
-_SLACK = 0.15
+_KERNING_ROOM = 0.15
 # A longer word may be broken, and a column of sentences gets at least as much.
 _LONGEST_WORD = 13.0
 _SENTENCE = 30.0
@@ -36,7 +38,7 @@ _MOST_KEYS = 4
 
 
 def width_of(text: str) -> float:
-    return sum(_WIDTHS.get(character) or _width_of_rare(character) for character in text)
+    return sum(_GLYPH_WIDTHS.get(character) or _width_of_rare(character) for character in text)
 
 
 def _width_of_rare(character: str) -> float:
@@ -46,7 +48,7 @@ def _width_of_rare(character: str) -> float:
 
 
 def pieces_of(word: str, room: float) -> list[str]:
-    """A word, in pieces if it is wider than ``room``: cut after punctuation, or else anywhere."""
+    """Split a word that is wider than ``room``: after punctuation, or else between letters."""
     if width_of(word) <= room:
         return [word]
     parts = re.findall(r"(?:[^_(,/\\=:\xa0])*[_(,/\\=:\xa0]*", word)
@@ -55,7 +57,7 @@ def pieces_of(word: str, room: float) -> list[str]:
 
 @attrs.frozen
 class Panel:
-    """Some of a table's columns, which fit side by side."""
+    """A group of a table's columns that fit side by side on the page."""
 
     places: tuple[int, ...]
     widths: tuple[float, ...]
@@ -78,7 +80,10 @@ def fits(cells: Cells, room: float, gap: float) -> bool:
 
 
 def panels(cells: Cells, numeric: Sequence[bool], room: float, gap: float) -> list[Panel]:
-    """The table in as few panels as fit. Each repeats the columns that say what a row is."""
+    """Split a table's columns into the fewest groups that each fit across the page.
+
+    Each group repeats the leading columns that identify the rows.
+    """
     columns = list(zip(*cells, strict=True))
     needs = [_needs(column) for column in columns]
     least = [need[0] + gap for need in needs]
@@ -98,23 +103,27 @@ def panels(cells: Cells, numeric: Sequence[bool], room: float, gap: float) -> li
 
 
 def _needs(column: Sequence[str]) -> tuple[float, float, float]:
-    """The least width, that at which no cell wraps, and that at which the header does not."""
+    """Return three widths for a column: the minimum, with no cell wrapped, and nothing wrapped."""
     header, *body = map(width_of, column)
     word = max(width_of(word) for cell in column for word in cell.split(" "))
-    if any(c > "\u03ff" and c not in _WIDTHS for cell in column for c in cell):
+    if any(c > "\u03ff" and c not in _GLYPH_WIDTHS for cell in column for c in cell):
         word = max(word, _CODE_POINT)
     longest = max(body, default=0.0)
     # Text gets a third of its length, so that a row seldom takes more than three lines.
     least = _LONGEST_WORD if longest > _SENTENCE else max(word, longest / 3, header / 4)
     least = min(least, _LONGEST_WORD)
-    return least + _SLACK, max(least, longest) + _SLACK, max(least, longest, header) + _SLACK
+    return (
+        least + _KERNING_ROOM,
+        max(least, longest) + _KERNING_ROOM,
+        max(least, longest, header) + _KERNING_ROOM,
+    )
 
 
 def _widths(needs: list[tuple[float, float, float]], room: float) -> tuple[float, ...]:
-    """The least widths, with what is left given to the cells and then to the headers."""
+    """Return each column's width: its minimum, plus spare room for cells and then headers."""
     widths = [need[0] for need in needs]
     for stage in (1, 2):
-        # The nearest to being satisfied come first, so that few columns wrap.
+        # Widen first the columns that need the least, so that few columns wrap.
         order = sorted(range(len(needs)), key=lambda j: needs[j][stage] - widths[j])
         for served, j in enumerate(order):
             share = (room - sum(widths)) / (len(order) - served)
@@ -123,7 +132,7 @@ def _widths(needs: list[tuple[float, float, float]], room: float) -> tuple[float
 
 
 def _keys(cells: Cells, numeric: Sequence[bool], least: list[float], room: float) -> int:
-    """How many leading columns tell the rows apart."""
+    """Return the number of leading columns that are needed to identify each row."""
     most = min(_MOST_KEYS, sum(total <= 0.6 * room for total in accumulate(least)))
     # A rank tells rows apart, but the name beside it says what they are.
     count = 2 if list(numeric[:2]) == [True, False] else 1
@@ -133,10 +142,10 @@ def _keys(cells: Cells, numeric: Sequence[bool], least: list[float], room: float
 
 
 def _share(header: Sequence[str], least: list[float], keys: int, room: float) -> list[list[int]]:
-    """The other columns in the fewest groups that fit, of about equal width."""
+    """Split the columns after the first ``keys`` into the fewest groups of similar width."""
     blocks: list[list[int]] = []
     for j in range(keys, len(header)):
-        # "its s.e." stays with its figure, and "mle MSE" with "mle mean".
+        # Keep "its s.e." beside its estimate, and "mle MSE" beside "mle mean".
         stem, before = (header[i].rpartition(" ")[0] for i in (j, j - 1))
         follows = header.count(header[j]) > 1 or (stem and stem == before)
         if blocks and follows and sum(least[i] for i in (*blocks[-1], j)) <= room:

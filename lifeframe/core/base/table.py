@@ -1,4 +1,4 @@
-"""Tables, and the results that show themselves as tables. Text in a cell always stays text."""
+"""Tables, and their export as text, CSV, Markdown, LaTeX and HTML with all text escaped."""
 
 from __future__ import annotations
 
@@ -23,13 +23,13 @@ from lifeframe.core.base.result import Destination, Result, written
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-_GAP = "  "
+_COLUMN_SEPARATOR = "  "
 _WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _MARKDOWN = re.compile(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])")
 
 
 def printable(text: str) -> str:
-    """``text`` with its control characters spelled out."""
+    """Return ``text`` with control characters replaced by escapes that are safe to print."""
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
@@ -45,7 +45,7 @@ class Rounded(float):
 
 
 def format_cell(cell: Any, digits: int = 6) -> str:
-    """A cell as one line of text; a missing value is a dash."""
+    """Return a cell's value as one line of text. A missing value becomes a dash."""
     if isinstance(cell, Rounded):
         return cell.text
     if cell is None or (isinstance(cell, Real) and math.isnan(cell)):
@@ -67,16 +67,39 @@ def _as_texts(texts: Iterable[str]) -> tuple[str, ...]:
 
 @attrs.frozen(repr=False)
 class Table(Result):
-    """Rows of numbers and text under a title, with notes below."""
+    """A table of numbers and text, with a title above and notes below.
+
+    Parameters
+    ----------
+    title : str
+        The title. It may be empty.
+    columns : iterable of str
+        The column headers.
+    rows : iterable of iterables
+        The cells, row by row. None and NaN are shown as a dash.
+    notes : iterable of str, optional
+        Sentences to show under the table.
+    digits : int, default 6
+        The number of significant digits to show. CSV always has full precision.
+    decimals : mapping of str to int, optional
+        For the columns named, a fixed number of decimal places to show instead.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> lf.Table("B10 life", ["pump", "hours"], [["A", 1234.567]], digits=4)
+    B10 life
+    pump  hours
+    -----------
+    A      1235
+    """
 
     title: str
     columns: tuple[str, ...] = attrs.field(converter=_as_texts)
     rows: tuple[tuple[Any, ...], ...] = attrs.field(converter=_as_rows)
     notes: tuple[str, ...] = attrs.field(default=(), converter=_as_texts)
     digits: int = 6
-    """Significant digits shown; CSV keeps them all."""
     decimals: Mapping[str, int] = attrs.field(factory=dict, kw_only=True)
-    """Columns to show with a fixed number of decimal places instead."""
 
     @cached_property
     def numeric(self) -> list[bool]:
@@ -92,7 +115,13 @@ class Table(Result):
         return {"title": self.title, "rows": rows, "notes": list(self.notes)}
 
     def cells(self) -> list[list[str]]:
-        """The header and the rows as text."""
+        """Return every cell as the text that is shown.
+
+        Returns
+        -------
+        list of list of str
+            The header, followed by the rows.
+        """
 
         def text(column: str, cell: Any) -> str:
             if column in self.decimals and isinstance(cell, float) and abs(cell) < 1e12:
@@ -102,12 +131,23 @@ class Table(Result):
         return [list(map(text, self.columns, row)) for row in (self.columns, *self.rows)]
 
     def to_text(self, width: int = 100) -> str:
-        """For a terminal. Long text wraps at ``width``; numbers are never cut."""
+        """Return the table as aligned text for a terminal.
+
+        Parameters
+        ----------
+        width : int, default 100
+            The width at which long text wraps. Numbers are never split.
+
+        Returns
+        -------
+        str
+            The title, the table and the notes.
+        """
         header, *body = self.cells()
         lines = textwrap.wrap(format_cell(self.title), width, **_WHOLE_WORDS)
         if body:
             widths = _column_widths([header, *body], self.numeric, width)
-            rule = "-" * (sum(widths) + len(_GAP) * (len(widths) - 1))
+            rule = "-" * (sum(widths) + len(_COLUMN_SEPARATOR) * (len(widths) - 1))
             lines += [*_text_lines(header, widths, self.numeric), rule]
             lines += [line for row in body for line in _text_lines(row, widths, self.numeric)]
         for note in self.notes:
@@ -115,7 +155,20 @@ class Table(Result):
         return "\n".join(lines)
 
     def to_csv(self, path: Destination = None) -> str:
-        """Full precision. Text that a spreadsheet would run as a formula gets an apostrophe."""
+        """Return the table as CSV, at full precision.
+
+        Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to write the text to. Its name must end in ``.csv`` or ``.txt``.
+
+        Returns
+        -------
+        str
+            The header and the rows, without the title and the notes.
+        """
         output = io.StringIO()
         rows = ([_csv_cell(cell) for cell in row] for row in (self.columns, *self.rows))
         csv.writer(output, lineterminator="\n").writerows(rows)
@@ -126,7 +179,8 @@ class Table(Result):
         rule = ["---:" if numeric else "---" for numeric in self.numeric]
         grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body))
         title = [f"**{_markdown(format_cell(self.title))}**"] if self.title else []
-        blocks = [*title, *[grid] * bool(body), *(_markdown(format_cell(n)) for n in self.notes)]
+        notes = [_markdown(format_cell(note)) for note in self.notes]
+        blocks = [*title, grid, *notes] if body else [*title, *notes]
         return written("\n\n".join(blocks) + "\n", path, ".md")
 
     def _latex_floats(self) -> list[str]:
@@ -136,6 +190,14 @@ class Table(Result):
         return latex.table_floats(format_cell(self.title), cells, self.numeric, notes)
 
     def to_html(self) -> str:
+        """Return the table as HTML, with all text escaped.
+
+        Returns
+        -------
+        str
+            A ``table`` element, followed by a paragraph for each note.
+        """
+
         def line(tag: str, row: list[str]) -> str:
             marks = (' class="number"' if numeric else ' dir="auto"' for numeric in self.numeric)
             cells = (f"<{tag}{m}>{html.escape(c)}</{tag}>" for m, c in zip(marks, row, strict=True))
@@ -171,7 +233,7 @@ def table_of(records: Sequence[Mapping[str, Any]], title: str = "") -> Table:
 
 
 def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> list[int]:
-    """Narrow the widest text until the table fits, but never below its longest word."""
+    """Return column widths that fit ``width`` if possible, without breaking any word."""
     from rich.cells import cell_len
 
     columns = list(zip(*cells, strict=True))
@@ -180,8 +242,8 @@ def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> l
         max((cell_len(word) for c in column for word in c.split(" ")), default=0)
         for column in columns
     ]
-    # A row reads best on one line, so the headers of numbers give way first.
-    for _ in range(sum(widths) + len(_GAP) * (len(widths) - 1) - width):
+    # A row reads best on one line, so wrap the headers of numeric columns first.
+    for _ in range(sum(widths) + len(_COLUMN_SEPARATOR) * (len(widths) - 1) - width):
         if not (roomy := [j for j, each in enumerate(widths) if each > least[j]]):
             break
         widths[max(roomy, key=lambda j: (numeric[j], widths[j]))] -= 1
@@ -189,6 +251,7 @@ def _column_widths(cells: list[list[str]], numeric: list[bool], width: int) -> l
 
 
 def _text_lines(row: list[str], widths: list[int], numeric: list[bool]) -> Iterator[str]:
+    """Yield the aligned lines of one row, which takes several if a cell wraps."""
     from rich.cells import cell_len
 
     wrapped = [
@@ -198,7 +261,7 @@ def _text_lines(row: list[str], widths: list[int], numeric: list[bool]) -> Itera
     for parts in zip_longest(*wrapped, fillvalue=""):
         pads = (" " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True))
         aligned = zip(parts, pads, numeric, strict=True)
-        yield _GAP.join(
+        yield _COLUMN_SEPARATOR.join(
             pad + part if right else part + pad for part, pad, right in aligned
         ).rstrip()
 
@@ -215,7 +278,7 @@ def _markdown(text: str) -> str:
 
 
 def strict(value: Any) -> Any:
-    """``value`` for strict JSON: NaN becomes null, and an infinity "inf" or "-inf"."""
+    """Return ``value`` as valid JSON data: NaN becomes None, and infinity "inf" or "-inf"."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):

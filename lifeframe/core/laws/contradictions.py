@@ -1,4 +1,4 @@
-"""Whether a family's functions, at one set of values, describe one law."""
+"""Find contradictions between a family's functions, at one set of parameter values."""
 
 from __future__ import annotations
 
@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifeframe.core.laws import slips
+from lifeframe.core.laws import mistakes
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.slips import TOLERANCE, agree
+from lifeframe.core.laws.mistakes import MISTAKE_TOLERANCE, agree
 from lifeframe.numerics import Array
 
-_LINE = np.sinh(np.linspace(-7.2, 7.2, 145))
-_CELLS = 24
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
-# Once a tail is this small, what overflow makes of the rest of it is no evidence.
+_SCAN_POINTS = np.sinh(np.linspace(-7.2, 7.2, 145))
+_BODY_INTERVALS = 24
+_LEGENDRE_NODES, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(5)
+# Beyond a tail probability this small, wrong values may come from overflow and are ignored.
 _SETTLED = 1e-7
-# A cdf that strays by less than this may be an honest approximation.
-_SLACK = 1e-3
+# A cdf that is wrong by less than this may be a deliberate approximation.
+_CDF_SLACK = 1e-3
 _OTHERWISE = (
     "a sign or a constant is wrong, a parameter's range is too wide, or the support is not as "
     "declared (it is (0, inf) unless you set support)"
@@ -30,12 +30,12 @@ class Contradiction(NamedTuple):
     cause: str
 
 
-class UndecidedError(Exception):
-    """The functions give too few numbers to judge by."""
+class TooFewValuesError(Exception):
+    """Raised when a family's functions give too few finite values to be checked."""
 
 
 def time_at(y: Array, lower: Array, upper: Array) -> Array:
-    """The time at a place on the real line, which is mapped onto the support."""
+    """Map points ``y`` of the real line onto times in the support ``(lower, upper)``."""
     if np.isinf(upper).all():
         return np.sinh(y) if np.isinf(lower).all() else lower + np.exp(y)
     return (
@@ -44,7 +44,7 @@ def time_at(y: Array, lower: Array, upper: Array) -> Array:
 
 
 def typed_cdf(distribution: Distribution, x: Array) -> Array:
-    """The cdf, not held within [0, 1]; NaN where it gives no number or x is on an end."""
+    """Return the family's own cdf, not clipped to [0, 1], and NaN outside the open support."""
     logcdf, logsf = distribution.family.tails(x, *distribution.values)
     cdf = np.where((logsf > 0) | np.isnan(logcdf), -np.expm1(logsf), np.exp(logcdf))
     lower, upper = distribution.support
@@ -52,36 +52,41 @@ def typed_cdf(distribution: Distribution, x: Array) -> Array:
 
 
 def misbehaviour(cdf: Array, middle: Array) -> Array:
-    """Where cdfs (R, m) at ascending times leave [0, 1] or fall, going out from a ``middle``."""
+    """Return where cdf values (R, m) at ascending times leave [0, 1] or decrease.
+
+    Each tail is followed outwards from the column ``middle``, until its probability is negligible.
+    """
     place = np.arange(cdf.shape[1])
     above, below = place > middle, place < middle
     beyond = np.logical_or.accumulate(above & (abs(1 - cdf) < _SETTLED), axis=1)
     before = np.logical_or.accumulate((below & (abs(cdf) < _SETTLED))[:, ::-1], axis=1)[:, ::-1]
     cdf = np.where(beyond | before, np.nan, cdf)
-    return (abs(cdf - 0.5) > 0.5 + _SLACK) | (cdf < np.fmax.accumulate(cdf, axis=1) - _SLACK)
+    return (abs(cdf - 0.5) > 0.5 + _CDF_SLACK) | (
+        cdf < np.fmax.accumulate(cdf, axis=1) - _CDF_SLACK
+    )
 
 
 def contradiction_in(distribution: Distribution) -> Contradiction | None:
-    """The first contradiction among the range and course of the cdf, the density and the rest."""
+    """Return the first contradiction among the cdf, density, hazard and quantiles, or None."""
     if total_of := getattr(distribution.family, "total_probability", None):
         total = total_of(*distribution.values)
-        if abs(total - 1) > _SLACK:
-            cause = slips.constant_factor(distribution, "the density", np.full(2, total))
+        if abs(total - 1) > _CDF_SLACK:
+            cause = mistakes.constant_factor(distribution, "the density", np.full(2, total))
             return Contradiction(
                 f"the density integrates to {total:.4g}",
                 cause if "missing" in cause else _OTHERWISE,
             )
-    x = time_at(_LINE, *distribution.support)
+    x = time_at(_SCAN_POINTS, *distribution.support)
     cdf = typed_cdf(distribution, x)
     known: Array = ~np.isnan(cdf)
     if known.sum() < 5:
-        raise UndecidedError
-    y, x, cdf = _LINE[known], x[known], cdf[known]
-    if found := _in_course(distribution, y, x, cdf):
+        raise TooFewValuesError
+    y, x, cdf = _SCAN_POINTS[known], x[known], cdf[known]
+    if found := _in_cdf_shape(distribution, y, x, cdf):
         return found
     y, cdf = _body(distribution, y, cdf)
-    if np.ptp(cdf[~np.isnan(cdf)]) < _SLACK:
-        raise UndecidedError
+    if np.ptp(cdf[~np.isnan(cdf)]) < _CDF_SLACK:
+        raise TooFewValuesError
     x = time_at(y, *distribution.support)
     central = (cdf > 1e-4) & (cdf < 1 - 1e-4)
     inner = distribution, x[central], cdf[central]
@@ -93,57 +98,61 @@ def contradiction_in(distribution: Distribution) -> Contradiction | None:
     )
 
 
-def _in_course(distribution: Distribution, y: Array, x: Array, cdf: Array) -> Contradiction | None:
+def _in_cdf_shape(
+    distribution: Distribution, y: Array, x: Array, cdf: Array
+) -> Contradiction | None:
+    """Return a contradiction if the cdf does not rise steadily from 0 to 1, or else None."""
     middle = np.argmin(np.minimum(abs(cdf - 0.5), 0.49) + 1e-3 * abs(y))
     if (wrong := misbehaviour(cdf[None], middle)[0]).any():
         i = np.flatnonzero(wrong)[np.argmin(abs(y[wrong]))]
-        if abs(cdf[i] - 0.5) > 0.5 + _SLACK:
+        if abs(cdf[i] - 0.5) > 0.5 + _CDF_SLACK:
             finding = f"the cdf is {cdf[i]:.4g} at x={x[i]:.4g}, outside [0, 1]"
         else:
-            near = np.flatnonzero(cdf[:i] > cdf[i] + _SLACK)[-1]
+            near = np.flatnonzero(cdf[:i] > cdf[i] + _CDF_SLACK)[-1]
             finding = (
                 f"the cdf falls from {cdf[near]:.4g} at x={x[near]:.4g} to {cdf[i]:.4g} at "
                 f"x={x[i]:.4g}"
             )
-        return Contradiction(finding, slips.in_cdf(distribution, x, cdf) or _OTHERWISE)
+        return Contradiction(finding, mistakes.in_cdf(distribution, x, cdf) or _OTHERWISE)
     first, last = cdf[: middle + 1].min(), cdf[middle:].max()
-    # A tail that is still moving may get there beyond the range of the doubles.
-    if first > _SLACK and abs(cdf[min(3, int(middle))] - first) < 1e-6:
+    # A cdf that is still changing may reach 0 or 1 beyond the range of floating-point numbers.
+    if first > _CDF_SLACK and abs(cdf[min(3, int(middle))] - first) < 1e-6:
         finding = f"the cdf starts at {first:.4g}, at x={x[0]:.4g}, and not at 0"
-    elif np.isfinite(distribution.support[1]) and last < 1 - _SLACK and np.ptp(cdf[-2:]) < 1e-6:
+    elif np.isfinite(distribution.support[1]) and last < 1 - _CDF_SLACK and np.ptp(cdf[-2:]) < 1e-6:
         finding = f"the cdf ends at {last:.4g}, at x={x[-1]:.4g}, and not at 1"
     elif last - first < _SETTLED and y[0] < -20 < 20 < y[-1]:
         finding = f"the cdf is {last:.4g} everywhere"
     else:
         return None
     finding += f", so the total probability is {last - first:.4g}"
-    return Contradiction(finding, slips.in_cdf(distribution, x, cdf) or _OTHERWISE)
+    return Contradiction(finding, mistakes.in_cdf(distribution, x, cdf) or _OTHERWISE)
 
 
 def _body(distribution: Distribution, y: Array, cdf: Array) -> tuple[Array, Array]:
-    """Evenly spaced places that span most of the probability, and the cdf at each."""
+    """Return evenly spaced points that span most of the probability, and the cdf at each."""
     low, high = np.clip(cdf.min(), 0, 1), np.clip(cdf.max(), 0, 1)
     for _ in range(6):
         share = (cdf - low) / (high - low)
         if not (risen := np.flatnonzero(share > 0.02)).size:
             break
         ends = max(risen[0] - 1, 0), min(np.argmax(np.r_[share, 1] > 0.98), y.size - 1)
-        if y.size == _CELLS + 1 and ends[1] - ends[0] > _CELLS / 2:
+        if y.size == _BODY_INTERVALS + 1 and ends[1] - ends[0] > _BODY_INTERVALS / 2:
             return y, cdf
-        y = np.linspace(y[ends[0]], y[ends[1]], _CELLS + 1)
+        y = np.linspace(y[ends[0]], y[ends[1]], _BODY_INTERVALS + 1)
         cdf = typed_cdf(distribution, time_at(y, *distribution.support))
-    raise UndecidedError
+    raise TooFewValuesError
 
 
 def _in_density(distribution: Distribution, y: Array, x: Array, cdf: Array) -> Contradiction | None:
+    """Return a contradiction if the density does not integrate to the cdf, or else None."""
     half = (y[1] - y[0]) / 2
-    places = y[:-1, None] + half * (1 + _NODES)
+    places = y[:-1, None] + half * (1 + _LEGENDRE_NODES)
     nodes, behind, ahead = (time_at(places + d, *distribution.support) for d in (0, -1e-4, 1e-4))
-    weights = _WEIGHTS * half * (ahead - behind) / 2e-4
+    weights = _LEGENDRE_WEIGHTS * half * (ahead - behind) / 2e-4
     rise = np.diff(cdf)
-    if not (kept := rise > _SLACK * rise.max()).any():
-        raise UndecidedError
-    cells = slips.Cells(nodes[kept], weights[kept], rise[kept])
+    if not (kept := rise > _CDF_SLACK * rise.max()).any():
+        raise TooFewValuesError
+    cells = mistakes.QuadratureCells(nodes[kept], weights[kept], rise[kept])
     mass = cells.mass(distribution)
     # A few cells may hold a jump in the density, which the rule cannot follow.
     if (wrong := ~agree(mass, cells.rise)).sum() <= max(2, kept.sum() / 4):
@@ -153,13 +162,14 @@ def _in_density(distribution: Distribution, y: Array, x: Array, cdf: Array) -> C
     return Contradiction(
         f"from x={start:.4g} to x={end:.4g} the density integrates to {mass[i]:.4g}, but the cdf "
         f"rises by {cells.rise[i]:.4g}",
-        slips.in_density(distribution, cells),
+        mistakes.in_density(distribution, cells),
     )
 
 
 def _in_functions(
     distribution: Distribution, x: Array, cdf: Array, names: tuple[str, ...]
 ) -> Contradiction | None:
+    """Return a contradiction if a named function disagrees with the cdf and density, or None."""
     family, values = distribution.family, distribution.values
     at_times: dict[str, Callable[[], Array]] = {
         "logcdf": lambda: np.log(cdf),
@@ -170,31 +180,32 @@ def _in_functions(
     }
     for name in filter(family.overrides, names):
         found, expected = getattr(family, name)(x, *values) + 0 * x, at_times[name]()
-        if (wrong := ~agree(found, expected, _SLACK if "log" in name else 0.0)).mean() > 0.25:
+        if (wrong := ~agree(found, expected, _CDF_SLACK if "log" in name else 0.0)).mean() > 0.25:
             i = np.argmax(wrong)
             return Contradiction(
                 f"{name}({x[i]:.4g}) is {found[i]:.4g}, but the others give {expected[i]:.4g}",
-                slips.constant_factor(distribution, name, found / expected)
-                or f"{name} and the other functions are not of the same law",
+                mistakes.constant_factor(distribution, name, found / expected)
+                or f"{name} and the other functions are not of the same distribution",
             )
     return None
 
 
 def _in_quantiles(distribution: Distribution, x: Array, cdf: Array) -> Contradiction | None:
+    """Return a contradiction if a quantile function does not invert the cdf, or else None."""
     family, values = distribution.family, distribution.values
     inverses = {"ppf": (cdf,), "isf": (1 - cdf,), "quantile": (np.log(cdf), np.log1p(-cdf))}
     for name in filter(family.overrides, inverses):
         times = getattr(family, name)(*inverses[name], *values)
         back = distribution.cdf(times)
-        if (wrong := ~(abs(back - cdf) < TOLERANCE)).mean() > 0.25:
+        if (wrong := ~(abs(back - cdf) < MISTAKE_TOLERANCE)).mean() > 0.25:
             i = np.argmax(wrong * cdf * (1 - cdf))
-            swapped = agree(back, 1 - cdf, TOLERANCE).all()
+            swapped = agree(back, 1 - cdf, MISTAKE_TOLERANCE).all()
             return Contradiction(
                 f"{name} puts the quantile {cdf[i]:.4g} at x={times[i]:.4g}, where the cdf is "
                 f"{back[i]:.4g}",
                 f"{name} has p and 1 - p swapped"
                 if swapped
-                else slips.constant_factor(distribution, name, times / x)
-                or f"a slip in the formula of {name}",
+                else mistakes.constant_factor(distribution, name, times / x)
+                or f"an error in the formula of {name}",
             )
     return None

@@ -1,4 +1,4 @@
-"""A family with values."""
+"""A probability distribution: a family with a value for each parameter."""
 
 from __future__ import annotations
 
@@ -23,9 +23,27 @@ _MOST_IN_ORDER = 100_000
 
 @attrs.frozen(repr=False, eq=False)
 class Distribution:
-    """A family with a value for each parameter. Values may be arrays, and then broadcast.
+    """A lifetime distribution: a family with a value for each parameter.
 
-    ``lifeframe.distribution`` checks the values; this constructor trusts them.
+    Make one with ``lifeframe.distribution``, which checks the values, or take one from a fit. This
+    constructor does not check them. The values may be arrays, which broadcast against the arguments
+    of the methods.
+
+    Attributes
+    ----------
+    family : Family
+        The family.
+    values : tuple
+        The parameter values, in the family's order.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> life = lf.distribution("weibull", shape=2, scale=1000)
+    >>> round(float(life.sf(500)), 4)
+    0.7788
+    >>> round(float(life.ppf(0.1)), 1)
+    324.6
     """
 
     family: Family
@@ -33,7 +51,20 @@ class Distribution:
 
     @classmethod
     def of(cls, family: Family, params: Mapping[str, Any]) -> Distribution:
-        """The distribution with these named values, which are checked."""
+        """Return a distribution of a family, after checking the named values.
+
+        Parameters
+        ----------
+        family : Family
+            The family.
+        params : mapping
+            The value of each parameter by name. A parameter with a default may be left out.
+
+        Returns
+        -------
+        Distribution
+            The distribution.
+        """
         defaults = {p.name: p.default for p in family.parameters if p.default is not None}
         checked = defaults | check_values(family.expression, family.parameters, params)
         if missing := [name for name in family.names if name not in checked]:
@@ -42,6 +73,7 @@ class Distribution:
 
     @property
     def params(self) -> dict[str, Array]:
+        """The parameter values, by name."""
         return dict(zip(self.family.names, self.values, strict=True))
 
     @property
@@ -51,19 +83,67 @@ class Distribution:
 
     @property
     def support(self) -> tuple[Array, Array]:
+        """The lowest and the highest possible time."""
         return self.family.bounds(*self.values)
 
     def logpdf(self, x: Array) -> Array:
+        """Return the log of the density.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``log f(x)``, which is -inf outside the support.
+        """
         return self._evaluate(self.family.logpdf, x, -np.inf, -np.inf, density=True)
 
     def logcdf(self, x: Array) -> Array:
+        """Return the log of the cdf, which stays accurate far into the lower tail.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``log F(x)``.
+        """
         return self._evaluate(self.family.logcdf, x, -np.inf, 0.0)
 
     def logsf(self, x: Array) -> Array:
+        """Return the log of the survival function, which stays accurate far into the upper tail.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``log R(x)``.
+        """
         return self._evaluate(self.family.logsf, x, 0.0, -np.inf)
 
     def tails(self, x: Array) -> tuple[Array, Array]:
-        """``logcdf`` and ``logsf`` together, for less than the cost of both."""
+        """Return ``logcdf`` and ``logsf`` together, which is faster than calling both.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        logcdf, logsf : float or ndarray
+            ``log F(x)`` and ``log R(x)``.
+        """
         x = as_numbers(x, "times")
         with np.errstate(all="ignore"):
             logcdf, logsf = self.family.tails(x, *self.values)
@@ -74,7 +154,18 @@ class Distribution:
         return _plain(logcdf), _plain(logsf)
 
     def logs(self, x: Array) -> tuple[Array, Array, Array]:
-        """``logpdf``, ``logcdf`` and ``logsf`` together, for less than the cost of all three."""
+        """Return ``logpdf``, ``logcdf`` and ``logsf`` together, which is faster than three calls.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        logpdf, logcdf, logsf : float or ndarray
+            ``log f(x)``, ``log F(x)`` and ``log R(x)``.
+        """
         x = as_numbers(x, "times")
         with np.errstate(all="ignore"):
             if _inside(x, *self.support):
@@ -82,55 +173,181 @@ class Distribution:
         return self.logpdf(x), *self.tails(x)
 
     def pdf(self, x: Array) -> Array:
+        """Return the probability density.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``f(x)``, which is 0 outside the support.
+        """
         return _exp(self.logpdf(x))
 
     def cdf(self, x: Array) -> Array:
+        """Return the probability of failure by each time: the cumulative distribution function.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``F(x)``.
+        """
         return self._evaluate(self.family.cdf, x, 0.0, 1.0)
 
     def sf(self, x: Array) -> Array:
-        """The reliability R(x)."""
+        """Return the reliability: the probability of surviving beyond each time.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The survival function ``R(x) = 1 - F(x)``.
+        """
         return _exp(self.logsf(x))
 
     def hazard(self, x: Array) -> Array:
-        """The hazard: 0 before the support begins, and inf once a bounded support has ended."""
+        """Return the hazard: the failure rate of units that have survived to each time.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``f(x) / R(x)``. It is 0 before the support, and inf after a bounded support.
+        """
         return self._evaluate(self.family.hazard, x, 0.0, np.inf, density=True)
 
     def cumulative_hazard(self, x: Array) -> Array:
+        """Return the cumulative hazard.
+
+        Parameters
+        ----------
+        x : array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            ``H(x) = -log R(x)``.
+        """
         return 0.0 - self.logsf(x)
 
     def conditional_reliability(self, mission: Array, age: Array) -> Array:
-        """The probability that a unit which works at ``age`` survives a further ``mission``."""
+        """Return the probability that a working unit survives a further length of time.
+
+        Parameters
+        ----------
+        mission : array_like
+            The further length of time.
+        age : array_like
+            The age at which the unit is known to work.
+
+        Returns
+        -------
+        float or ndarray
+            ``R(age + mission) / R(age)``.
+        """
         end = as_numbers(age, "age") + as_numbers(mission, "mission")
         with np.errstate(invalid="ignore"):
             return _exp(np.minimum(self.logsf(end) - self.logsf(age), 0.0))
 
     def ppf(self, p: Array) -> Array:
-        """The time by which a share ``p`` has failed; ``ppf(0.1)`` is the B10 life."""
+        """Return the time by which a fraction of the units has failed: the inverse of ``cdf``.
+
+        Parameters
+        ----------
+        p : array_like
+            Fractions of the units, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The quantiles. ``ppf(0.1)`` is the B10 life.
+        """
         return self._invert(self.family.ppf, p, *self.support)
 
     def isf(self, q: Array) -> Array:
-        """The time that a share ``q`` survives."""
+        """Return the time that a fraction of the units survives: the inverse of ``sf``.
+
+        Parameters
+        ----------
+        q : array_like
+            The reliabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The times.
+        """
         return self._invert(self.family.isf, q, *self.support[::-1])
 
     def quantile(self, logp: Array, logq: Array) -> Array:
-        """The time whose log cdf is ``logp`` and whose log survival is ``logq``."""
+        """Return the quantile for a probability on the log scale, for use far into a tail.
+
+        Parameters
+        ----------
+        logp, logq : float or ndarray
+            ``log(p)`` and ``log(1 - p)``, where p is the probability of failure.
+
+        Returns
+        -------
+        float or ndarray
+            The times at which the cdf equals p.
+        """
         with np.errstate(all="ignore"):
             return _plain(np.clip(self.family.quantile(logp, logq, *self.values), *self.support))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Array:
-        """Random draws, strictly inside the support."""
+        """Draw random lifetimes.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The shape of the result. By default it is the shape of the parameter values.
+        rng : int or numpy.random.Generator, optional
+            A seed or a random generator. Without it, each call gives different draws.
+
+        Returns
+        -------
+        float or ndarray
+            The lifetimes, strictly inside the support. A unit that never fails has inf.
+        """
         if size is None:
             size = self._shape
-        if np.asarray(size).size and not (
-            np.asarray(size).dtype.kind in "iu" and np.min(size) >= 0
-        ):
+        lengths = np.asarray(size)
+        if lengths.size and (lengths.dtype.kind not in "iu" or lengths.min() < 0):
             raise DataError(f"size must be a whole number or a tuple of them, not {size!r}.")
-        return self.inside_support(
-            self.ppf(np.maximum(random_generator(rng).random(size), 2.0**-54))
-        )
+        uniform = np.maximum(random_generator(rng).random(size), 2.0**-54)
+        return self.inside_support(self.ppf(uniform))
 
     def inside_support(self, draws: Array) -> Array:
-        """Draws, with any that rounded onto an end of the support moved to the next double in."""
+        """Move any draws that were rounded onto an end of the support just inside it.
+
+        Parameters
+        ----------
+        draws : float or ndarray
+            Random lifetimes from this distribution.
+
+        Returns
+        -------
+        float or ndarray
+            The draws. The upper end is kept if some units never fail.
+        """
         lower, upper = self.support
         with np.errstate(all="ignore"):
             inner = np.where(lower == 0, np.finfo(float).tiny, np.nextafter(lower, np.inf))
@@ -139,24 +356,73 @@ class Distribution:
             return _plain(np.clip(draws, inner, outer))
 
     def median(self) -> Array:
+        """Return the median life.
+
+        Returns
+        -------
+        float or ndarray
+            The time by which half of the units have failed.
+        """
         return self.ppf(0.5)
 
     def moment(self, order: float) -> Array:
-        """The raw moment ``E[X**order]``, inf where none exists."""
+        """Return a raw moment.
+
+        Parameters
+        ----------
+        order : float
+            The order, which may be fractional or negative.
+
+        Returns
+        -------
+        float or ndarray
+            ``E[X**order]``, or inf if it does not exist.
+        """
         return self._if_moment_exists(order, lambda: self.family.moment(order, *self.values))
 
     def mean(self) -> Array:
-        """The mean time to failure, inf where none exists."""
+        """Return the mean time to failure.
+
+        Returns
+        -------
+        float or ndarray
+            The mean, or inf if it does not exist.
+        """
         return self.moment(1)
 
     def var(self) -> Array:
+        """Return the variance.
+
+        Returns
+        -------
+        float or ndarray
+            The variance, or inf if it does not exist.
+        """
         return self._if_moment_exists(2, lambda: self.family.var(*self.values))
 
     def std(self) -> Array:
+        """Return the standard deviation.
+
+        Returns
+        -------
+        float or ndarray
+            The standard deviation, or inf if it does not exist.
+        """
         return self.var() ** 0.5
 
     def central_moment(self, order: int) -> Array:
-        """``E[(X - mean)**order]``, inf where none exists."""
+        """Return a moment about the mean.
+
+        Parameters
+        ----------
+        order : int
+            The order, which is 0 or more.
+
+        Returns
+        -------
+        float or ndarray
+            ``E[(X - mean)**order]``, or inf if it does not exist.
+        """
         order = check_whole(order, "The order of a central moment", 0)
         if order < 2:
             return self._if_moment_exists(order, lambda: np.zeros(self._shape) + (order == 0))
@@ -165,30 +431,88 @@ class Distribution:
         )
 
     def skewness(self) -> Array:
+        """Return the skewness.
+
+        Returns
+        -------
+        float or ndarray
+            The third central moment divided by ``std**3``, or inf if it does not exist.
+        """
         return self._standardised_moment(3)
 
     def kurtosis(self, *, excess: bool = True) -> Array:
-        """The excess kurtosis, which is 0 for a normal law; Pearson's with ``excess=False``."""
+        """Return the kurtosis: the fourth central moment divided by the squared variance.
+
+        Parameters
+        ----------
+        excess : bool, default True
+            Whether to subtract 3, so that a normal distribution gives 0.
+
+        Returns
+        -------
+        float or ndarray
+            The kurtosis, or inf if it does not exist.
+        """
         return self._standardised_moment(4) - (3 if excess else 0)
 
     def mode(self) -> Array:
+        """Return the mode.
+
+        Returns
+        -------
+        float or ndarray
+            The time at which the density is highest.
+        """
         with np.errstate(all="ignore"):
             return _plain(self.family.mode(*self.values))
 
     def mgf(self, t: Array) -> Array:
-        """The moment generating function, inf where it diverges."""
+        """Return the moment generating function.
+
+        Parameters
+        ----------
+        t : array_like
+            The argument of the function.
+
+        Returns
+        -------
+        float or ndarray
+            ``E[exp(t X)]``, or inf where that diverges.
+        """
         with np.errstate(all="ignore"):
             return _plain(self.family.mgf(as_numbers(t, "t"), *self.values))
 
     def mean_residual_life(self, age: Array) -> Array:
-        """The mean further life of a unit that works at ``age``."""
+        """Return the mean remaining life of a unit that still works at a given age.
+
+        Parameters
+        ----------
+        age : array_like
+            The age at which the unit is known to work.
+
+        Returns
+        -------
+        float or ndarray
+            ``E[X - age | X > age]``, or inf if the mean does not exist.
+        """
         age = as_numbers(age, "age")
         return self._if_moment_exists(
             1, lambda: moments.mean_residual_life(self.family, age, self.values)
         )
 
     def entropy(self, order: float = 1) -> Array:
-        """Shannon's entropy in nats, or Renyi's of another order; inf where none exists."""
+        """Return the Shannon entropy, or a Renyi entropy.
+
+        Parameters
+        ----------
+        order : float, default 1
+            A positive number. 1 gives Shannon's entropy, and any other gives Renyi's of that order.
+
+        Returns
+        -------
+        float or ndarray
+            The entropy in nats, or inf if it does not exist.
+        """
         given = as_numbers(order, "The order of an entropy")
         if given.ndim or not 0 < given < np.inf:
             raise DataError(f"The order of an entropy is one positive number, not {order!r}.")
@@ -198,7 +522,18 @@ class Distribution:
         return _plain(np.where(self.family.share_failing(*self.values) < 1, np.inf, found))
 
     def lorenz(self, p: Array) -> Array:
-        """The part of all life that the weakest share ``p`` has; inf without a positive mean."""
+        """Return the Lorenz curve: the share of total life held by the shortest-lived units.
+
+        Parameters
+        ----------
+        p : array_like
+            Fractions of the units, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            ``E[X; X <= ppf(p)] / mean``, or inf unless the mean is positive and finite.
+        """
         time, p, mean = self.ppf(p), as_numbers(p, "probabilities"), self.mean()
         with np.errstate(all="ignore"):
             share = moments.share_of_mean(self.family, p, time, mean, self.values)
@@ -206,22 +541,52 @@ class Distribution:
         return _plain(np.where(exists, np.where((p == 0) | (p == 1), p, share), np.inf))
 
     def bonferroni(self, p: Array) -> Array:
-        """The mean life of the weakest share ``p``, as a part of the whole mean: ``lorenz / p``."""
+        """Return the Bonferroni curve: the relative mean life of the shortest-lived units.
+
+        Parameters
+        ----------
+        p : array_like
+            Fractions of the units, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            ``lorenz(p) / p``, which is their mean life divided by the mean of all units.
+        """
         share, p = self.lorenz(p), as_numbers(p, "probabilities")
         with np.errstate(all="ignore"):
             at_zero = np.where(np.isinf(share), share, self.support[0] / self.mean())
             return _plain(np.where(p == 0, at_zero, share / p))
 
     def order_statistic(self, rank: int, size: int) -> Distribution:
-        """The distribution of the ``rank``-th smallest of ``size`` independent lifetimes."""
+        """Return the distribution of one ranked lifetime among several independent units.
+
+        Parameters
+        ----------
+        rank : int
+            1 for the first failure, 2 for the second, and so on.
+        size : int
+            The number of units.
+
+        Returns
+        -------
+        Distribution
+            The distribution of the time of that failure.
+        """
         rank, size = check_whole(rank, "rank"), check_whole(size, "size")
         if not rank <= size <= _MOST_IN_ORDER:
             raise DataError(f"An order statistic needs rank <= size <= {_MOST_IN_ORDER:,}.")
-        # It is the life of a system, which is made in a higher layer that the public name loads.
+        # This is the life of a system. Systems are in a higher layer, so use the public name.
         return lifeframe.k_out_of_n(size - rank + 1, [self] * size)
 
     def to_scipy(self) -> Any:
-        """Return this distribution as a frozen distribution of ``scipy.stats``."""
+        """Return this distribution as a SciPy object. Each parameter must be a single number.
+
+        Returns
+        -------
+        frozen distribution of scipy.stats
+            An object that SciPy's functions accept, and that computes with this distribution.
+        """
         from lifeframe.core.laws.derived.scipy_view import frozen
 
         if self._shape:
@@ -260,6 +625,10 @@ class Distribution:
         *,
         density: bool = False,
     ) -> Array:
+        """Evaluate a family's function, giving ``before`` and ``after`` outside the support.
+
+        With ``density``, an end of the support gets the function's own value or limit.
+        """
         x = as_numbers(x, "times")
         with np.errstate(all="ignore"):
             result = function(x, *self.values)
@@ -277,7 +646,7 @@ class Distribution:
     def _limit(
         self, function: Callable[..., Array], end: Array, inward: float, vanishing: float
     ) -> Array:
-        """The limit at an end of the support, where a formula gives 0 * inf."""
+        """Return a function's limit at an end of the support, where its formula gives NaN."""
         gaps = (
             np.where(end == 0, 1e-150, 1e-12 * abs(end)),
             np.where(end == 0, 1e-300, 1e-15 * abs(end)),
@@ -290,6 +659,7 @@ class Distribution:
         return np.where(steady, nearer, np.where(nearer > near, np.inf, vanishing))
 
     def _invert(self, function: Callable[..., Array], p: Array, at_0: Array, at_1: Array) -> Array:
+        """Evaluate a quantile function, giving ``at_0`` and ``at_1`` where p is 0 or 1."""
         p = as_numbers(p, "probabilities")
         with np.errstate(all="ignore"):
             if _inside(p, 0.0, 1.0):
@@ -300,6 +670,7 @@ class Distribution:
         return _plain(np.select([p == 0, p == 1, np.isnan(p)], [at_0, at_1, np.nan], x))
 
     def _if_moment_exists(self, order: float, compute: Callable[[], Array]) -> Array:
+        """Return ``compute()`` where the moment of this order is finite, and inf elsewhere."""
         with np.errstate(all="ignore"):
             lowest, highest = self.family.moment_range(*self.values)
             return _plain(np.where((order <= lowest) | (order >= highest), np.inf, compute()))
@@ -315,7 +686,7 @@ class Distribution:
 def check_values(
     owner: str, parameters: tuple[Parameter, ...], params: Mapping[str, Any]
 ) -> dict[str, Array]:
-    """Named parameter values as floats or arrays, each known and within its range."""
+    """Return parameter values by name, after checking each name and each range."""
     declared = {parameter.name: parameter for parameter in parameters}
     checked = {}
     for key, given in params.items():
@@ -334,13 +705,14 @@ def check_values(
 
 
 def _inside(x: Array, lower: Array, upper: Array) -> bool:
+    """Return whether every ``x`` lies strictly between the two ends."""
     if isinstance(lower, np.ndarray) or isinstance(upper, np.ndarray):
         return bool(((x > lower) & (x < upper)).all())
     return not x.size or bool(x.min() > lower and x.max() < upper)
 
 
 def _plain(result: Array) -> Array:
-    """A NumPy float in place of an array without axes."""
+    """Return an array unchanged, or as a NumPy float if it has no dimensions."""
     return np.asarray(result)[()]
 
 

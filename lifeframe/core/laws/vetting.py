@@ -1,4 +1,4 @@
-"""The quick checks that an unfamiliar family passes, once, before its first fit."""
+"""Check a family from an unchecked package quickly, once, before its first fit."""
 
 from __future__ import annotations
 
@@ -11,21 +11,21 @@ import numpy as np
 
 from lifeframe.core.base.component import Component, options_of
 from lifeframe.core.base.errors import LifeframeError, PluginError
-from lifeframe.core.laws import slips
-from lifeframe.core.laws.contradictions import Contradiction, UndecidedError, contradiction_in
+from lifeframe.core.laws import mistakes
+from lifeframe.core.laws.contradictions import Contradiction, TooFewValuesError, contradiction_in
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Generator
 
 _DECLARATION = "LIFEFRAME_CHECKED"
-# Offsets from the typical values. None is near 0, where a dropped factor of 1 would hide, and no
-# two are alike, where swapped arguments would. The signs and the order then vary, since a family
-# may be sound only under a constraint that its ranges cannot state.
-_OFFSETS = np.array([0.55, 0.3, 0.85, 0.42, 0.7, 1.0])
+# Offsets from the typical values. None is near 0, because a missing factor does not show when its
+# value is 1. All differ, so that swapped arguments show. The trials vary their signs and sizes,
+# because a family may be valid only under a constraint that its ranges cannot state.
+_FIRST_USE_OFFSETS = np.array([0.55, 0.3, 0.85, 0.42, 0.7, 1.0])
 _TRIALS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (2.5, -1), (-2.5, 1))
 _MOST_REMEMBERED = 1000
 
-_verdicts: dict[tuple[tuple[type, ...], str], str] = {}
+_known_faults: dict[tuple[tuple[type, ...], str], str] = {}
 
 
 class WrongFamilyError(PluginError):
@@ -33,9 +33,9 @@ class WrongFamilyError(PluginError):
 
 
 def strangers(component: Component) -> list[Family]:
-    """The families in a component, itself included, that no package answers for."""
+    """Return the families in a component, itself included, that need the check on first use."""
     parts = list(_parts(component))
-    found = [stranger for part in parts for stranger in strangers(part)]
+    found = [unchecked for part in parts for unchecked in strangers(part)]
     own = [component, *(part for part in parts if isinstance(part, Generator))]
     if isinstance(component, Family) and not all(is_vouched_for(type(each)) for each in own):
         found.append(component)
@@ -43,13 +43,14 @@ def strangers(component: Component) -> list[Family]:
 
 
 def is_vouched_for(component_type: type) -> bool:
-    """Whether a class, or else its package, declares that it has passed the conformance kit."""
+    """Return whether a class or its package declares that it passed the conformance kit."""
     package = sys.modules.get(component_type.__module__.partition(".")[0])
     declared = getattr(package, "__dict__", {}).get(_DECLARATION, False)
     return bool(getattr(component_type, _DECLARATION, declared))
 
 
 def _parts(component: Component) -> Iterator[Family | Generator]:
+    """Yield the families and generators that a component holds as options or attributes."""
     component_type: type = type(component)
     held: dict[str, Any] = {n: getattr(component, n, None) for n in options_of(component_type)}
     for value in (held | vars(component)).values():
@@ -60,16 +61,19 @@ def _parts(component: Component) -> Iterator[Family | Generator]:
 
 @contextmanager
 def vetted(families: Sequence[Family]) -> Iterator[list[list[Family]]]:
-    """Check each family's strangers, give them, and explain a crash that arrays cause in them."""
+    """Check the unchecked families within each family, and yield them as a list for each.
+
+    If their code then crashes in the block for a known reason, the error explains that reason.
+    """
     found = [strangers(family) for family in families]
-    for stranger in (every := [stranger for each in found for stranger in each]):
-        vet(stranger)
+    for unchecked in (every := [unchecked for each in found for unchecked in each]):
+        vet(unchecked)
     try:
         yield found
     except (TypeError, ValueError) as error:
-        if not every or isinstance(error, LifeframeError) or not slips.hint_for(error):
+        if not every or isinstance(error, LifeframeError) or not mistakes.hint_for(error):
             raise
-        message = f"{every[0].expression} cannot be fitted: {slips.describe_crash(error)}"
+        message = f"{every[0].expression} cannot be fitted: {mistakes.describe_crash(error)}"
         raise PluginError(message) from error
 
 
@@ -77,12 +81,12 @@ def vet(family: Family) -> None:
     """Raise an error, with the likely cause, if a family contradicts itself."""
     # A notebook may define a generator again under the same name.
     key = tuple(map(type, (family, *_parts(family)))), family.expression
-    if key not in _verdicts:
-        if len(_verdicts) > _MOST_REMEMBERED:
-            _verdicts.clear()
-        _verdicts[key] = fault_in(family)
-    if _verdicts[key]:
-        raise WrongFamilyError(f"{family.expression} cannot be fitted: {_verdicts[key]}")
+    if key not in _known_faults:
+        if len(_known_faults) > _MOST_REMEMBERED:
+            _known_faults.clear()
+        _known_faults[key] = fault_in(family)
+    if _known_faults[key]:
+        raise WrongFamilyError(f"{family.expression} cannot be fitted: {_known_faults[key]}")
 
 
 def fault_in(family: Family) -> str:
@@ -91,37 +95,37 @@ def fault_in(family: Family) -> str:
     This is the whole check on first use. The conformance kit calls it too.
     """
     for component in (family, *_parts(family)):
-        if fault := slips.in_signatures(component):
+        if fault := mistakes.in_signatures(component):
             return fault
     with np.errstate(all="ignore"):
-        return _verdict(family)
+        return _fault_at_trial_values(family)
 
 
 def trial_distributions(family: Family) -> Iterator[Distribution]:
-    """The family at a few unremarkable values."""
+    """Yield distributions of the family at a few ordinary parameter values."""
     for stretch, turn in _TRIALS if family.parameters else _TRIALS[:1]:
         k = len(family.parameters)
-        offsets = stretch * np.resize(_OFFSETS, k) * float(turn) ** np.arange(k)
+        offsets = stretch * np.resize(_FIRST_USE_OFFSETS, k) * float(turn) ** np.arange(k)
         pairs = zip(family.parameters, offsets, strict=True)
         yield Distribution(family, tuple(np.float64(p.near_typical(d)) for p, d in pairs))
 
 
-def _verdict(family: Family) -> str:
-    """What is wrong, or nothing if the family is sound at any of the trial values."""
+def _fault_at_trial_values(family: Family) -> str:
+    """Describe the first contradiction found, or return "" if any trial value has none."""
     first: tuple[Distribution, Contradiction] | None = None
     for distribution in trial_distributions(family):
         try:
             if not (found := contradiction_in(distribution)):
                 return ""
             first = first or (distribution, found)
-        except UndecidedError:
+        except TooFewValuesError:
             continue
         except LifeframeError:
             raise
         except Exception as error:
-            # Any other crash may come from a time too extreme for a sound family's code.
-            if slips.hint_for(error):
-                return slips.describe_crash(error)
+            # Any other crash may come from a time too extreme even for a correct family.
+            if mistakes.hint_for(error):
+                return mistakes.describe_crash(error)
     if first is None:
         return ""
     values = ", ".join(f"{name}={value:.4g}" for name, value in first[0].params.items())

@@ -16,8 +16,8 @@ MOST_UNITS = 10**15
 
 
 def unchecked_times(values: Any) -> Array:
-    """Times of any shape as floats, with NaN where they are masked; their values are not judged."""
-    return _Checker(None).numbers(values, "time")
+    """Return times of any shape as floats, with NaN where masked, without checking values."""
+    return _ColumnChecker(None).numbers(values, "time")
 
 
 def checked_times(
@@ -32,7 +32,8 @@ def checked_times(
     resolution: float | None = None,
     discrete: bool = False,
 ) -> Columns:
-    check = _Checker(row_numbers)
+    """Check times and event indicators, and return the arguments of ``CensoredSample``."""
+    check = _ColumnChecker(row_numbers)
     time = check.column(time, "time")
     check.refuse(np.isinf(time), "Infinite time", "Give a running unit its age and event 0.")
     if not signed:
@@ -60,7 +61,8 @@ def checked_intervals(
     row_numbers: Array | None = None,
     signed: bool = False,
 ) -> Columns:
-    check = _Checker(row_numbers)
+    """Check lower and upper bounds, and return the arguments of ``CensoredSample``."""
+    check = _ColumnChecker(row_numbers)
     lower, upper = check.column(lower, "lower bound"), check.column(upper, "upper bound")
     if not signed:
         check.refuse(((lower < 0) & (lower > -np.inf)) | (upper < 0), "Negative time")
@@ -70,7 +72,7 @@ def checked_intervals(
     return check.finish(np.where(open_below, -np.inf, lower), upper, count, entry, cutoff)
 
 
-class _Checker:
+class _ColumnChecker:
     """Checks the columns of one sample against each other."""
 
     def __init__(self, row_numbers: Array | None) -> None:
@@ -78,10 +80,12 @@ class _Checker:
         self.length: int | None = None
 
     def refuse(self, mask: Array, cause: str, advice: str = "") -> None:
+        """Raise ``DataError`` with the cause and the row numbers, if ``mask`` marks any row."""
         if mask.any():
             raise DataError(f"{cause} in {name_rows(mask, self.row_numbers)}. {advice}".strip())
 
     def column(self, values: Any, what: str) -> Array:
+        """Return one column as floats, after checking its length and that no value is missing."""
         column = self.numbers(values, what)
         if column.ndim == 0:
             column = np.full(self.length or 1, column)
@@ -109,7 +113,7 @@ class _Checker:
         try:
             raw = np.asarray(values)
         except ValueError:
-            raise DataError(f"Expected one number a row for the {what}.") from None
+            raise DataError(f"Expected one number in each row for the {what}.") from None
         if raw.dtype.kind in "mMc":
             raise DataError(
                 f"The {what} is of type {raw.dtype}; give plain numbers, in the unit you want."
@@ -122,6 +126,7 @@ class _Checker:
             raise DataError(f"The {what} is not a number in {rows}: {first[:40]!r}.") from None
 
     def counts(self, values: Any) -> Array | None:
+        """Return the checked counts, or None if every count is 1."""
         count = self.column(values, "count")
         self.refuse(count < 0, "Negative count")
         self.refuse(np.isinf(count) | (count != np.round(count)), "A count is not a whole number")
@@ -134,6 +139,7 @@ class _Checker:
         return None if (count == 1).all() else count
 
     def cutoffs(self, values: Any, lower: Array, upper: Array) -> Array | None:
+        """Return the checked right-truncation ages, or None if all are infinite."""
         cutoff = self.column(values, "cutoff")
         meaning = "A cutoff says that the unit is in the sample only because it failed by that age."
         running = (upper == np.inf) & (cutoff < np.inf)
@@ -170,6 +176,7 @@ class _Checker:
         return rounding
 
     def finish(self, lower: Array, upper: Array, count: Any, entry: Any, cutoff: Any) -> Columns:
+        """Check the counts, entry ages and cutoffs, and return all the columns, read-only."""
         count = None if count is None else self.counts(count)
         cutoff = None if cutoff is None else self.cutoffs(cutoff, lower, upper)
         if entry is not None:
@@ -208,7 +215,10 @@ def _is_number(cell: Any) -> bool:
 
 
 def name_rows(mask: Array, row_numbers: Array | None = None) -> str:
-    """The marked rows in words; they count from 1 unless ``row_numbers`` says otherwise."""
+    """Return the marked rows as text, such as ``rows 3 and 7``.
+
+    Rows count from 1, unless ``row_numbers`` gives their numbers.
+    """
     marked = np.flatnonzero(mask)
     shown = [
         str(int(n)) for n in (marked[:5] + 1 if row_numbers is None else row_numbers[marked[:5]])

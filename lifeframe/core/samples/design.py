@@ -1,4 +1,4 @@
-"""The contract of a sampling design."""
+"""The base class of sampling designs."""
 
 from __future__ import annotations
 
@@ -15,20 +15,64 @@ if TYPE_CHECKING:
 
 
 class Design(Component):
-    """How a sample is drawn: complete, censored in some way, in ranked sets. Give ``draw``."""
+    """The base class of sampling designs, such as Type II censoring or ranked set sampling.
+
+    A design says how a sample is drawn. Simulation studies and the bootstrap use it. A subclass
+    must define ``draw``.
+    """
 
     def draw(
         self, distribution: Distribution, size: int, batch: int, rng: np.random.Generator
     ) -> Sample:
-        """A batch of ``batch`` samples of ``size`` units; parameter values may be (batch, 1)."""
+        """Draw a batch of random samples.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution of the lifetimes. Each value is a number or has the shape (batch, 1).
+        size : int
+            The number of units in each sample, including censored units.
+        batch : int
+            The number of samples.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+
+        Returns
+        -------
+        Sample
+            A batch, in which each column has one row for each sample.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define draw.")
 
     def check_size(self, size: int) -> None:
-        """Raise ``DataError`` if this design cannot give a sample of ``size`` units."""
+        """Raise ``DataError`` if this design cannot give a sample of this size.
+
+        Parameters
+        ----------
+        size : int
+            The number of units.
+        """
 
     def check_sample(self, sample: Sample) -> None:
-        """Raise ``DataError`` if this design cannot have given ``sample``."""
+        """Raise ``DataError`` if this design cannot have produced a sample.
+
+        Parameters
+        ----------
+        sample : Sample
+            One observed sample.
+        """
 
     def for_part(self, index: int) -> Design:
-        """The design of one sample of a two-sample problem: 0 is strength and 1 is stress."""
+        """Return the design for one of the two samples of a stress-strength problem.
+
+        Parameters
+        ----------
+        index : int
+            0 for the strength sample, and 1 for the stress sample.
+
+        Returns
+        -------
+        Design
+            By default, this same design.
+        """
         return self

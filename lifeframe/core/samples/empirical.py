@@ -7,14 +7,14 @@ import numpy as np
 
 from lifeframe.numerics import Array
 
-_MOST_ROUNDS = 5000
-_TINY = 1e-150
+_MOST_TURNBULL_ITERATIONS = 5000
+_LEAST_PROBABILITY = 1e-150
 
 
 def risk_table(
     time: Array, event: Array, weights: Array, entry: Array | None = None
 ) -> tuple[Array, Array, Array]:
-    """The distinct event times of one sample, with the events and the units at risk at each."""
+    """Return the distinct event times of one sample, and the events and units at risk at each."""
     times, place = np.unique(time[event], return_inverse=True)
     events = np.bincount(place, weights[event], len(times))
 
@@ -51,7 +51,7 @@ class Turnbull:
         entry: Array | None = None,
         tolerance: float = 1e-10,
     ) -> Turnbull:
-        """Columns are (B, n), with -inf as the entry of a unit observed from the start."""
+        """Compute the estimate from columns (B, n). An entry of -inf means no late entry."""
         # At equal times an exact failure opens first, then intervals close, then others open.
         bounds, kinds = [lower, upper], [np.where(lower == upper, 0, 2), np.ones(lower.shape)]
         if entry is not None:
@@ -80,7 +80,10 @@ def _take(values: Array, places: Array) -> Array:
 
 @attrs.frozen(eq=False)
 class _Spans:
-    """Each observation as places (B, n) in the survival values (B, m + 1) around m cells."""
+    """Interval-censored observations, as indices (B, n) into an array of survival values.
+
+    The array (B, m + 1) holds the survival at the edges of the m cells that can have probability.
+    """
 
     first: Array
     last: Array
@@ -91,17 +94,23 @@ class _Spans:
         entry = None if self.entry is None else self.entry[rows]
         return _Spans(self.first[rows], self.last[rows], self.weights[rows], entry)
 
-    def chances(self, survival: Array) -> Array:
-        return np.maximum(_take(survival, self.first) - _take(survival, self.last), _TINY)
+    def probabilities(self, survival: Array) -> Array:
+        """Return the probability of each observation's interval."""
+        return np.maximum(
+            _take(survival, self.first) - _take(survival, self.last), _LEAST_PROBABILITY
+        )
 
     def loglik(self, survival: Array) -> Array:
-        return (self.weights * np.log(self.chances(survival))).sum(axis=1)
+        return (self.weights * np.log(self.probabilities(survival))).sum(axis=1)
 
     def reassign(self, survival: Array) -> Array:
-        """An EM step: share each observation among its cells, then take the product limit."""
-        pull = self.weights / self.chances(survival)
-        slope = _totals(self.first, pull, survival) - _totals(self.last, pull, survival)
-        failed = np.maximum(-np.diff(survival) * slope.cumsum(axis=1)[:, :-1], 0.0)
+        """Return the survival values after one step of the EM algorithm.
+
+        The step shares each observation among its cells, then takes the product-limit estimate.
+        """
+        ratio = self.weights / self.probabilities(survival)
+        gradient = _totals(self.first, ratio, survival) - _totals(self.last, ratio, survival)
+        failed = np.maximum(-np.diff(survival) * gradient.cumsum(axis=1)[:, :-1], 0.0)
         at_risk = _from_then_on(failed)
         if self.entry is None:
             return np.pad(at_risk / at_risk[:, :1], ((0, 0), (0, 1)))
@@ -111,42 +120,51 @@ class _Spans:
         return np.pad(staying.cumprod(axis=1), ((0, 0), (1, 0)), constant_values=1.0)
 
     def project(self, survival: Array) -> Array:
-        """A step of the iterative convex minorant, which empties the cells that EM only thins."""
+        """Return the survival values after one step of the iterative convex minorant algorithm.
+
+        This step can set a cell's probability to exactly 0, which EM approaches only slowly.
+        """
         from scipy.optimize import isotonic_regression
 
-        chances = self.chances(survival)
-        pull = self.weights / chances
-        slope = _totals(self.first, pull, survival) - _totals(self.last, pull, survival)
-        bend: Array = (
-            sum(_totals(end, pull / chances, survival) for end in (self.first, self.last)) + 1e-12
+        probabilities = self.probabilities(survival)
+        ratio = self.weights / probabilities
+        gradient = _totals(self.first, ratio, survival) - _totals(self.last, ratio, survival)
+        curvature: Array = (
+            sum(_totals(end, ratio / probabilities, survival) for end in (self.first, self.last))
+            + 1e-12
         )
         # Offsets keep the rows apart, so that one pass serves the whole batch.
         offset = 4.0 * np.arange(len(survival))[:, None]
-        wanted = (offset - survival - slope / bend)[:, 1:]
-        pooled = isotonic_regression(wanted.ravel(), weights=bend[:, 1:].ravel()).x
+        wanted = (offset - survival - gradient / curvature)[:, 1:]
+        pooled = isotonic_regression(wanted.ravel(), weights=curvature[:, 1:].ravel()).x
         target = np.c_[survival[:, 0], np.clip(offset - pooled.reshape(wanted.shape), 0.0, 1.0)]
         target = np.where(survival > 0, target, 0.0)
         before = self.loglik(survival)
         for trial in (target, (target + survival) / 2):
             after = self.loglik(trial)
-            better = (after > before) & ((self.chances(trial) > _TINY) | (pull == 0)).all(axis=1)
+            better = (after > before) & (
+                (self.probabilities(trial) > _LEAST_PROBABILITY) | (ratio == 0)
+            ).all(axis=1)
             survival, before = np.where(better[:, None], trial, survival), np.fmax(before, after)
         return survival
 
 
 def _totals(places: Array, values: Array, like: Array) -> Array:
+    """Add up ``values`` at their indices ``places``, row by row, into the shape of ``like``."""
     flat = places + like.shape[1] * np.arange(len(like))[:, None]
     return np.bincount(flat.ravel(), values.ravel(), like.size).reshape(like.shape)
 
 
 def _from_then_on(values: Array) -> Array:
+    """Return the sum of each element and all later elements in its row."""
     return values[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
 def _maximise(spans: _Spans, cells: Array, tolerance: float) -> tuple[Array, bool]:
+    """Return the survival values that maximise the likelihood, and whether they converged."""
     survival = spans.reassign(np.maximum(1 - np.arange(cells.max() + 1) / cells, 0.0))
     active = np.arange(len(survival))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_TURNBULL_ITERATIONS):
         before = survival[active]
         after = spans.reassign(before if spans.entry is not None else spans.project(before))
         survival[active] = after

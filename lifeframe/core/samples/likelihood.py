@@ -1,4 +1,4 @@
-"""The log-likelihood of censored samples, arranged so that no function is evaluated in vain."""
+"""The log-likelihood of censored samples, computing only the term that each observation needs."""
 
 from __future__ import annotations
 
@@ -13,12 +13,30 @@ from lifeframe.numerics.arrays import CACHE_ELEMENTS
 
 # An interval with less than this share of its tail's probability would lose half its digits.
 _NARROW = np.log(1e-6)
-# Divided by a window's probability this small, a density is mostly rounding error.
-_LOG_REMOTE = -1e8
+# If a truncation window has a log probability below this, the likelihood is mostly rounding error.
+_LOG_LEAST_WINDOW = -1e8
 
 
 def log_probability_between(distribution: Distribution, lower: Array, upper: Array) -> Array:
-    """The log probability of ``(lower, upper]``, taken in whichever tail keeps its accuracy."""
+    """Return the log of the probability that a lifetime lies in ``(lower, upper]``.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The distribution of the lifetime.
+    lower, upper : ndarray
+        The ends of the intervals. They may be infinite.
+
+    Returns
+    -------
+    ndarray
+        The log probabilities, with the arguments broadcast together.
+
+    Notes
+    -----
+    The difference is taken in the tail in which it is more accurate. For a very narrow interval,
+    the result is the density at its middle times its width.
+    """
     (cdf_lower, sf_lower), (cdf_upper, sf_upper) = map(distribution.tails, (lower, upper))
     with np.errstate(all="ignore"):
         left = cdf_upper < sf_lower
@@ -33,30 +51,31 @@ def log_probability_between(distribution: Distribution, lower: Array, upper: Arr
 
 
 def weigh(terms: Array, count: Array) -> Array:
-    """Terms times their counts; a term with a count of zero is dropped even if it is infinite."""
+    """Multiply terms by their counts. A count of 0 gives 0, even for an infinite term."""
     return terms * count if count.all() else np.where(count > 0, terms, 0.0) * count
 
 
-def _less_logsf(distribution: Distribution, entry: Array) -> Array:
+def _minus_logsf(distribution: Distribution, entry: Array) -> Array:
     return -distribution.logsf(entry)
 
 
-def _less_logcdf(distribution: Distribution, cutoff: Array) -> Array:
-    return _less_window(distribution.logcdf(cutoff))
+def _minus_logcdf(distribution: Distribution, cutoff: Array) -> Array:
+    return _truncation_term(distribution.logcdf(cutoff))
 
 
-def _less_between(distribution: Distribution, entry: Array, cutoff: Array) -> Array:
-    return _less_window(log_probability_between(distribution, entry, cutoff))
+def _minus_log_between(distribution: Distribution, entry: Array, cutoff: Array) -> Array:
+    return _truncation_term(log_probability_between(distribution, entry, cutoff))
 
 
-def _less_window(log_probability: Array) -> Array:
-    return np.where(log_probability > _LOG_REMOTE, -log_probability, np.nan)
+def _truncation_term(log_probability: Array) -> Array:
+    """Return minus the log probability of a truncation window, or NaN if that is too small."""
+    return np.where(log_probability > _LOG_LEAST_WINDOW, -log_probability, np.nan)
 
 
 def likelihood_terms(
     lower: Array, upper: Array, entry: Array | None, cutoff: Array | None
 ) -> list[tuple[Callable[..., Array], Array, tuple[Array, ...]]]:
-    """Each kind of term that occurs: its function, the observations with it, and its arguments."""
+    """List the kinds of likelihood term in a sample, each as (function, mask, arguments)."""
     exact, running, left = lower == upper, upper == np.inf, lower == -np.inf
     kinds: list[tuple[Callable[..., Array], Array, tuple[Array, ...]]] = [
         (Distribution.logpdf, exact, (lower,)),
@@ -67,16 +86,16 @@ def likelihood_terms(
     late: Array = np.False_ if entry is None else entry > 0
     cut: Array = np.False_ if cutoff is None else cutoff < np.inf
     if entry is not None:
-        kinds.append((_less_logsf, late & ~cut, (entry,)))
+        kinds.append((_minus_logsf, late & ~cut, (entry,)))
     if cutoff is not None:
-        kinds.append((_less_logcdf, cut & ~late, (cutoff,)))
+        kinds.append((_minus_logcdf, cut & ~late, (cutoff,)))
     if entry is not None and cutoff is not None:
-        kinds.append((_less_between, late & cut, (entry, cutoff)))
+        kinds.append((_minus_log_between, late & cut, (entry, cutoff)))
     return [kind for kind in kinds if kind[1].any()]
 
 
 @attrs.frozen
-class _Block:
+class _TermBlock:
     """The observations of one kind, moved to the front of each row and padded with zero counts."""
 
     term: Callable[..., Array]
@@ -86,7 +105,7 @@ class _Block:
     @classmethod
     def of(
         cls, term: Callable[..., Array], mask: Array, count: Array | None, *columns: Array
-    ) -> _Block:
+    ) -> _TermBlock:
         if mask.all():
             return cls(term, columns, count)
         if len(mask) == 1:
@@ -105,6 +124,7 @@ class _Block:
         return cls(term, padded, packed(count, 0.0))
 
     def total(self, distribution: Distribution) -> Array:
+        """Return each sample's sum of these log-likelihood terms."""
         total = 0.0
         for first in range(0, self.columns[0].shape[1], CACHE_ELEMENTS):
             part = np.s_[:, first : first + CACHE_ELEMENTS]
@@ -119,9 +139,12 @@ def _pick(count: Array | None, mask: Array) -> Array | None:
 
 @attrs.frozen
 class PackedLikelihood:
-    """A batch (B, n) split by kind of observation. Parameter values must be (..., B, 1)."""
+    """The log-likelihood of a batch (B, n), with its observations grouped by kind of censoring.
 
-    blocks: tuple[_Block, ...]
+    Parameter values must have the shape (..., B, 1).
+    """
+
+    blocks: tuple[_TermBlock, ...]
 
     @classmethod
     def of(
@@ -133,14 +156,14 @@ class PackedLikelihood:
         cutoff: Array | None = None,
     ) -> PackedLikelihood:
         if entry is None and cutoff is None and lower is upper:
-            return cls((_Block(Distribution.logpdf, (lower,), count),))
+            return cls((_TermBlock(Distribution.logpdf, (lower,), count),))
         kinds = likelihood_terms(lower, upper, entry, cutoff)
-        return cls(tuple(_Block.of(term, mask, count, *cols) for term, mask, cols in kinds))
+        return cls(tuple(_TermBlock.of(term, mask, count, *cols) for term, mask, cols in kinds))
 
     def __getitem__(self, rows: Array) -> PackedLikelihood:
         return PackedLikelihood(
             tuple(
-                _Block(
+                _TermBlock(
                     block.term,
                     tuple(column[rows] for column in block.columns),
                     None if block.count is None else block.count[rows],
@@ -150,13 +173,11 @@ class PackedLikelihood:
         )
 
     def exact_times(self) -> tuple[Array, Array | None] | None:
-        """The times and counts, if the samples hold exact failures and nothing else."""
+        """Return the times and counts if all observations are exact failures, or else None."""
         block, *others = self.blocks
-        return (
-            None
-            if others or block.term is not Distribution.logpdf
-            else (block.columns[0], block.count)
-        )
+        if others or block.term is not Distribution.logpdf:
+            return None
+        return block.columns[0], block.count
 
     def loglik(self, distribution: Distribution) -> Array:
         with np.errstate(invalid="ignore"):

@@ -1,4 +1,4 @@
-"""Where the observations of a batch stand in its empirical distribution."""
+"""Sort and rank the observations of a batch, and estimate their empirical distribution."""
 
 from __future__ import annotations
 
@@ -14,17 +14,38 @@ _THINNED_SIZE = 1500
 
 @attrs.frozen(eq=False)
 class Ranked:
-    """A batch (B, n) in time order, with failures ahead of running units at equal times."""
+    """A batch of samples in time order, with the failures and the units at risk at each time.
+
+    Make one with ``Ranked.of``. At equal times, failures come before censored units.
+
+    Attributes
+    ----------
+    time : ndarray of shape (B, n)
+        The sorted times.
+    failed : ndarray of shape (B, n)
+        The number of units that failed at each observation.
+    at_risk : ndarray of shape (B, n)
+        The number of units under observation just before each observation.
+    """
 
     time: Array
     failed: Array
-    """The number of units that failed at each observation."""
     at_risk: Array
-    """The number of units under observation just before it."""
 
     @classmethod
     def of(cls, sample: CensoredSample) -> Ranked:
-        """Rank a batch; an interval counts as a failure at its middle."""
+        """Sort a batch by time, and count the units at risk.
+
+        Parameters
+        ----------
+        sample : CensoredSample
+            A batch without right truncation. An interval counts as a failure at its middle.
+
+        Returns
+        -------
+        Ranked
+            The ranked batch.
+        """
         sample.refuse_cutoff("Ranking")
         if sample.is_complete and sample.count is None:
             at_risk = np.broadcast_to(np.arange(sample.shape[1], 0.0, -1), sample.shape)
@@ -44,16 +65,24 @@ class Ranked:
         return Ranked(self.time[rows], self.failed[rows], self.at_risk[rows])
 
     def survival(self, extra: float = 0.0) -> Array:
-        """The product-limit estimate just after each observation.
+        """Return the product-limit estimate of survival just after each observation.
 
-        ``extra=0`` is Kaplan-Meier's. ``extra=1`` is Herd and Johnson's, which for complete data
-        is the plotting position ``1 - i/(n + 1)``.
+        Parameters
+        ----------
+        extra : float, default 0
+            A number to add to the units at risk. 0 gives the Kaplan-Meier estimate. 1 gives the
+            Herd-Johnson estimate, which for complete data is ``1 - i/(n + 1)``.
+
+        Returns
+        -------
+        ndarray of shape (B, n)
+            The estimates.
         """
         return (1 - self.failed / np.maximum(self.at_risk + extra, 1.0)).cumprod(axis=1)
 
 
 def _yet_to_enter(sample: CensoredSample, time: Array) -> Array:
-    """The units that enter at or after each time, and leave after their entry."""
+    """Return the number of units that have not yet entered observation at each time."""
     assert sample.entry is not None
     waiting = np.empty(time.shape)
     for row, (entry, units, exit_time) in enumerate(
@@ -70,7 +99,7 @@ def _yet_to_enter(sample: CensoredSample, time: Array) -> Array:
 
 
 def start_points(sample: CensoredSample) -> tuple[Array, Array]:
-    """Nine times (B, 9) from the first failure to the last, and the rough cdf at each."""
+    """Return nine failure times (B, 9) and a rough cdf at each, for finding starting values."""
     if sample.cutoff is not None:
         sample = attrs.evolve(sample, cutoff=None)
     if sample.is_complete and sample.count is None:
@@ -94,7 +123,7 @@ def start_points(sample: CensoredSample) -> tuple[Array, Array]:
 
 
 def thinned(sample: Sample) -> Sample:
-    """A much smaller stand-in for a very long batch of one, or the sample itself."""
+    """Return a small weighted subsample of one very long sample. Other batches are unchanged."""
     if len(sample) > 1 or sample.shape[1] <= 8 * _THINNED_SIZE:
         return sample
     view = sample.as_censored()
@@ -102,7 +131,7 @@ def thinned(sample: Sample) -> Sample:
     kept, factors = [], []
     for group in (np.flatnonzero(~running), np.flatnonzero(running)):
         if group.size:
-            # The extremes stay in, so that the support must cover what it has to in the end.
+            # Keep the extremes, so that a support that covers the subsample covers all the data.
             extremes = group[[time[group].argmin(), time[group].argmax()]]
             picked = group[
                 np.linspace(0, group.size - 1, min(group.size, _THINNED_SIZE), dtype=int)

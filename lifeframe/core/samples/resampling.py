@@ -1,8 +1,8 @@
-"""Drawing samples that are censored as an observed one was.
+"""Draw bootstrap samples that are censored in the same way as an observed sample.
 
-The data show only part of how each unit was watched: a unit that failed hides when it would have
-been withdrawn. The hidden parts are drawn from what the other units show, and never depend on the
-new lifetime, so the censoring of a resample is uninformative.
+The data show only part of each unit's observation period: for a unit that failed, the time at which
+it would have been censored is unknown. Such times are drawn from what the other units show. They
+never depend on the new lifetime, so the censoring of a resample is uninformative.
 """
 
 from __future__ import annotations
@@ -21,20 +21,20 @@ from lifeframe.core.samples.rounding import Rounding
 from lifeframe.numerics import Array, log1mexp
 
 if TYPE_CHECKING:
-    # This is the body of its ``draw_like``.
+    # This module implements ``CensoredSample.draw_like``, so the two import each other.
     from lifeframe.core.samples.sample import CensoredSample
 
 MOST_EXPANDED = 1_000_000
-"""Counted failures that may be given a row each."""
+"""The most extra rows that may be made when counted failures are expanded to one row each."""
 # The chance that a resample has a unit beyond the cells that are counted.
 _UNREACHED = 1e-4
-_NEUTRAL = {"count": 1.0, "entry": 0.0, "cutoff": np.inf}
+_COLUMN_DEFAULTS = {"count": 1.0, "entry": 0.0, "cutoff": np.inf}
 
 
 def draw_with_same_censoring(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """A batch from ``distribution`` with the windows, inspections and censoring of a sample."""
+    """Return the columns of a random batch that is censored and truncated like ``sample``."""
     if sample.count is not None:
         sample = sample[sample.count > 0]
     if sample.rounding is not None:
@@ -54,7 +54,7 @@ def draw_with_same_censoring(
             return _side_by_side(parts)
         if stops_at_last_failure(sample):
             return _stop_at_a_failure(sample, distribution, batch, rng)
-        early = _failed_at_first_look(sample)
+        early = _failed_before_first_inspection(sample)
         if early.any() and (sample.running | early).all():
             return _inspect_once(sample, distribution, batch, rng)
         if (schedule := _common_schedule(sample)) is not None:
@@ -102,7 +102,7 @@ def _grid_edges(
 
 
 def stops_at_last_failure(sample: CensoredSample) -> bool:
-    """Whether all running units stop exactly at the last failure, as in a Type II test."""
+    """Return whether all censored units stop at the last failure, as in Type II censoring."""
     held = sample.weights > 0
     failed, running = sample.lower[held & sample.exact], sample.lower[held & sample.running]
     plain = sample.is_right_censored and sample.entry is None and not sample.has_cutoff
@@ -112,13 +112,16 @@ def stops_at_last_failure(sample: CensoredSample) -> bool:
 def _stop_at_a_failure(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """The earliest failures, from exponential spacings, and the other units as one row."""
+    """Draw Type II censored samples, with all the censored units in one row.
+
+    The earliest failures are drawn directly, from exponential spacings.
+    """
     failures = int(sample.failures)
     check_expandable(failures, len(sample))
     at_risk = sample.n - np.arange(failures)
     logsf = -(rng.standard_exponential((batch, failures)) / at_risk).cumsum(axis=1)
     times = distribution.inside_support(distribution.quantile(log1mexp(logsf), logsf))
-    # Where some units never fail, a test that waits in vain ends when the sample's did.
+    # If too few units can ever fail, the test ends no earlier than the observed one did.
     stop = np.where(np.isfinite(times), times, -np.inf).max(axis=1, keepdims=True)
     stop = np.where(np.isfinite(times[:, -1:]), stop, np.maximum(stop, sample.lower.max()))
     return {
@@ -129,6 +132,7 @@ def _stop_at_a_failure(
 
 
 def check_expandable(units: int, rows: int) -> None:
+    """Raise ``DataError`` if giving each counted unit its own row would take too many rows."""
     if units > rows + MOST_EXPANDED:
         raise DataError(
             f"The counts stand for {units:,} failures that would each need a row, and the limit "
@@ -137,25 +141,26 @@ def check_expandable(units: int, rows: int) -> None:
 
 
 def late_entry(sample: CensoredSample) -> Array:
-    """When each unit was first known to work; -inf for one observed from the start."""
+    """Return the age at which each unit entered observation, or -inf if from the start."""
     if sample.entry is None:
         return np.full(sample.shape, -np.inf)
     return np.where(sample.entry > 0, sample.entry, -np.inf)
 
 
-def _failed_at_first_look(sample: CensoredSample) -> Array:
+def _failed_before_first_inspection(sample: CensoredSample) -> Array:
+    """Return which units had already failed when they were first inspected."""
     return (sample.lower == late_entry(sample)) & ~sample.exact & ~sample.running
 
 
 def _chance_by(distribution: Distribution, time: Array, entry: Array) -> Array:
-    """The probability that a unit which works at ``entry`` fails by ``time``."""
+    """Return the probability that a unit that works at ``entry`` fails by ``time``."""
     return np.nan_to_num(-np.expm1(distribution.logsf(time) - distribution.logsf(entry))).clip(0, 1)
 
 
 def _inspect_once(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """Current-status data: each unit is looked at once, at the time it was in the sample."""
+    """Draw current-status data: each unit is inspected once, at the same age as observed."""
     look, entry = _last_seen(sample), late_entry(sample)
     chance = _chance_by(distribution, look, entry)
     failed = rng.binomial(sample.weights.astype(int), chance, (batch, len(sample)))
@@ -168,7 +173,7 @@ def _inspect_once(
 
 
 def _counted(lower: Array, upper: Array, count: Array, entry: Array | None) -> Columns:
-    """A batch whose samples differ in their counts (B, n) alone."""
+    """Return the columns of a batch whose samples differ only in their counts (B, n)."""
     rows = (len(count), 1)
     return {
         "lower": np.tile(lower, rows),
@@ -179,7 +184,7 @@ def _counted(lower: Array, upper: Array, count: Array, entry: Array | None) -> C
 
 
 def _common_schedule(sample: CensoredSample) -> Array | None:
-    """The inspection times, from -inf to inf, if each failure lies between two neighbours."""
+    """Return the inspection times that all units share, from -inf to inf, or None if none."""
     if sample.entry is not None or sample.exact.any():
         return None
     edges = np.unique(np.r_[-np.inf, sample.lower, sample.upper, np.inf])
@@ -194,18 +199,23 @@ def _inspect_together(
     batch: int,
     rng: np.random.Generator,
 ) -> Columns:
-    """A life table: the numbers found failed and withdrawn at each inspection are multinomial."""
-    looks = edges[1:-1]
+    """Draw life tables: multinomial counts of units failed and withdrawn at each inspection."""
+    inspections = edges[1:-1]
     times, chances = _withdrawals(_last_seen(sample), sample.running, sample.weights)
-    leaving = np.zeros(len(looks))
-    leaving[np.searchsorted(looks, times)] = chances
+    leaving = np.zeros(len(inspections))
+    leaving[np.searchsorted(inspections, times)] = chances
     leaving[-1] = 1.0
-    watched = np.r_[1.0, (1 - leaving[:-1]).cumprod()]
-    failing = np.exp(log_probability_between(distribution, edges[:-2], looks))
-    shares = np.concatenate([watched * failing, watched * leaving * distribution.sf(looks)], -1)
+    observed = np.r_[1.0, (1 - leaving[:-1]).cumprod()]
+    failing = np.exp(log_probability_between(distribution, edges[:-2], inspections))
+    shares = np.concatenate(
+        [observed * failing, observed * leaving * distribution.sf(inspections)], -1
+    )
     shares = np.nan_to_num(shares)
     count = rng.multinomial(sample.n, shares / shares.sum(axis=-1, keepdims=True), batch)
-    lower, upper = np.r_[edges[:-2], looks], np.r_[looks, np.full(len(looks), np.inf)]
+    lower, upper = (
+        np.r_[edges[:-2], inspections],
+        np.r_[inspections, np.full(len(inspections), np.inf)],
+    )
     used = count.any(axis=0)
     return _counted(lower[used], upper[used], count[:, used], None)
 
@@ -213,7 +223,7 @@ def _inspect_together(
 def _follow_each_unit(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """Give each unit a lifetime, a first and a last look, and a precision between the two."""
+    """Draw a lifetime for each unit, then censor it as that unit's observation would have."""
     entry, running = late_entry(sample), sample.running
     rows, held = np.broadcast_to(np.arange(len(sample)), (batch, len(sample))), None
     chance: Array = 1.0
@@ -231,10 +241,12 @@ def _follow_each_unit(
         logsf = logsf + distribution.logsf(entry[rows])
     life = distribution.inside_support(distribution.quantile(log1mexp(logsf), logsf))
     life = np.maximum(life, entry[rows])
-    last = _last_looks(sample, rows, rng)
-    # A unit that never fails is watched for as long as any was.
+    last = _censoring_times(sample, rows, rng)
+    # A unit that never fails is observed for as long as any was.
     last = np.where((life == np.inf) & (last == np.inf), _last_seen(sample).max(), last)
-    lower, upper = (life, life) if sample.is_right_censored else _bracket(sample, rows, life, rng)
+    lower, upper = (
+        (life, life) if sample.is_right_censored else _inspection_interval(sample, rows, life, rng)
+    )
     units = {
         "lower": np.where(life > last, last, lower),
         "upper": np.where(life > last, np.inf, np.minimum(upper, last)),
@@ -249,7 +261,10 @@ def _follow_each_unit(
 
 
 def _one_row_each(units: Array) -> tuple[Array, Array]:
-    """For numbers of units (B, n): the row that each unit comes from, and 0 to mark padding."""
+    """Expand counts (B, n) to one column for each unit.
+
+    Returns the original row of each unit, and a weight that is 1 for a unit and 0 for padding.
+    """
     totals = units.sum(axis=1, keepdims=True)
     held = np.arange(totals.max()) < totals
     rows = np.zeros(held.shape, dtype=int)
@@ -258,33 +273,34 @@ def _one_row_each(units: Array) -> tuple[Array, Array]:
 
 
 def _last_seen(sample: CensoredSample) -> Array:
+    """Return the age at which each unit was censored, or was found to have failed."""
     return np.where(sample.running, sample.lower, sample.upper)
 
 
-def _last_looks(sample: CensoredSample, rows: Array, rng: np.random.Generator) -> Array:
-    """When each of ``rows`` is withdrawn if it has not failed."""
+def _censoring_times(sample: CensoredSample, rows: Array, rng: np.random.Generator) -> Array:
+    """Draw the age at which each unit in ``rows`` is censored if it has not failed."""
     seen, running, weights = _last_seen(sample), sample.running, sample.weights
     if sample.entry is None or not running.any():
-        return _limits(seen, running, weights, rows, rng)
-    # Observation ends either at an age or after a time on test; the steadier of the two tells.
+        return _draw_censoring(seen, running, weights, rows, rng)
+    # Observation ends at an age or after a time on test. Use the one that varies less.
     on_test = seen - sample.entry
     if seen[running].std() <= on_test[running].std():
-        return _limits(seen, running, weights, rows, rng, late_entry(sample))
-    drawn = sample.entry[rows] + _limits(on_test, running, weights, rows, rng)
+        return _draw_censoring(seen, running, weights, rows, rng, late_entry(sample))
+    drawn = sample.entry[rows] + _draw_censoring(on_test, running, weights, rows, rng)
     return np.where(running[rows], seen[rows], np.maximum(drawn, seen[rows]))
 
 
 def _withdrawals(
     seen: Array, withdrawn: Array, weights: Array, entry: Array | None = None
 ) -> tuple[Array, Array]:
-    """The censoring times, and the Kaplan-Meier chance that a unit is withdrawn at each."""
+    """Return the censoring times, and the Kaplan-Meier hazard of being censored at each."""
     # A unit that fails at a censoring time does not show whether it would have been withdrawn.
     seen = np.where(withdrawn, seen, np.nextafter(seen, -np.inf))
     times, leaving, at_risk = risk_table(seen, withdrawn, weights, entry)
     return times, leaving / at_risk
 
 
-def _limits(
+def _draw_censoring(
     seen: Array,
     withdrawn: Array,
     weights: Array,
@@ -292,7 +308,7 @@ def _limits(
     rng: np.random.Generator,
     entry: Array | None = None,
 ) -> Array:
-    """Censoring times: a withdrawn unit keeps its own, and any other draws one beyond ``seen``."""
+    """Return censoring times. A censored unit keeps its own; others draw one after ``seen``."""
     times, chances = _withdrawals(seen, withdrawn, weights, entry)
     hazard = np.r_[0.0, -np.log(np.maximum(1 - chances, 1e-30)).cumsum()]
     reach = hazard[np.searchsorted(times, seen)][rows] + rng.standard_exponential(rows.shape)
@@ -300,15 +316,15 @@ def _limits(
     return np.where(withdrawn[rows], seen[rows], drawn)
 
 
-def _bracket(
+def _inspection_interval(
     sample: CensoredSample, rows: Array, life: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The bounds that inspections put on each life, or the life itself for a monitored unit.
+    """Return the inspection interval around each new lifetime, or the lifetime if it is exact.
 
-    A unit's inspections repeat at the width of its own interval. A unit that shows no width
-    borrows one.
+    A unit's inspections repeat at the width of its observed interval. A unit without such an
+    interval takes the width of a randomly chosen unit.
     """
-    early, entry = _failed_at_first_look(sample), late_entry(sample)
+    early, entry = _failed_before_first_inspection(sample), late_entry(sample)
     shown = ~(early | sample.running)
     lenders = np.flatnonzero(shown)
     borrowed = rng.choice(
@@ -321,7 +337,7 @@ def _bracket(
     if anchor.min() >= 0:
         lower = np.where((lower <= 0) & (lower < upper) & (upper > 0), -np.inf, lower)
     # Left censoring is right censoring with time reversed.
-    first = -_limits(-anchor, early, sample.weights, rows, rng)
+    first = -_draw_censoring(-anchor, early, sample.weights, rows, rng)
     missed = life <= first
     lower = np.where(missed, -np.inf, np.maximum(lower, first))
     return np.maximum(lower, entry[rows]), np.where(missed, first, upper)
@@ -330,11 +346,11 @@ def _bracket(
 def _within_windows(
     sample: CensoredSample, distribution: Distribution, batch: int, rng: np.random.Generator
 ) -> Columns:
-    """Right truncation: each unit keeps its window of observation, and fails inside it."""
+    """Draw right-truncated samples, in which each unit fails within its own window."""
     check_expandable(sample.n, len(sample))
     rows = np.tile(np.arange(len(sample)).repeat(sample.weights.astype(int)), (batch, 1))
     opens, closes = late_entry(sample)[rows], np.asarray(sample.cutoff)[rows]
-    # Each tail at the new life is the same blend of its values at the two ends.
+    # The cdf and the survival at the new life are the same weighted mean of their end values.
     u = np.maximum(rng.random(rows.shape), 2.0**-54)
     logp, logq = (
         np.logaddexp(np.log1p(-u) + first, np.log(u) + last)
@@ -352,21 +368,23 @@ def _within_windows(
 def _inspected(
     sample: CensoredSample, rows: Array, life: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The bounds on each life: from a schedule that all units share, or else from their own."""
+    """Return the interval around each lifetime, from a shared schedule or each unit's own."""
     edges = np.unique(np.r_[-np.inf, sample.lower, sample.upper, np.inf])
     if (np.searchsorted(edges, sample.upper) - np.searchsorted(edges, sample.lower) == 1).all():
         after = np.searchsorted(edges, life)
         return edges[after - 1], edges[after]
-    if _failed_at_first_look(sample).all():
+    if _failed_before_first_inspection(sample).all():
         look = sample.upper[rows]
         return np.where(life <= look, -np.inf, look), np.where(life <= look, look, np.inf)
-    return _bracket(sample, rows, life, rng)
+    return _inspection_interval(sample, rows, life, rng)
 
 
 def _side_by_side(parts: list[Columns]) -> Columns:
+    """Join the columns of several batches, filling in defaults where a column is missing."""
+
     def column(part: Columns, name: str) -> Array:
         absent = part.get(name) is None
-        return np.full(part["lower"].shape, _NEUTRAL[name]) if absent else part[name]
+        return np.full(part["lower"].shape, _COLUMN_DEFAULTS[name]) if absent else part[name]
 
     names = {name for part in parts for name, given in part.items() if given is not None}
     return {name: np.hstack([column(part, name) for part in parts]) for name in names}

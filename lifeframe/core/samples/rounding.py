@@ -83,6 +83,7 @@ class Rounding:
         return columns | {"lower": lower, "upper": upper}
 
     def _widened(self, columns: dict[str, Any], cell: Array) -> dict[str, Any]:
+        """Return the columns with each failure replaced by the interval of its grid cell."""
         failed = columns["upper"] < np.inf
         lower, upper = self.start_of(cell), self.start_of(cell + 1)
         if not self.signed:

@@ -1,6 +1,6 @@
-"""The contract of a sample, and the ordinary sample.
+"""The base class of samples, and the ordinary sample of censored lifetimes.
 
-They share a file because each needs the other: every kind of sample can stand as an ordinary one.
+They share a file because each needs the other: any sample can be converted to an ordinary one.
 """
 
 from __future__ import annotations
@@ -35,28 +35,49 @@ class Likelihood(Protocol):
 
 @attrs.frozen(eq=False, repr=False)
 class Sample:
-    """Observations that supply their own log-likelihood and can draw others like themselves.
+    """The base class of samples: observed lifetimes, with the way they were observed.
 
-    Every array field is a column: of shape (n,) in one sample, and (B, n) in a batch of B.
-    A new kind of sample is a frozen attrs subclass with a ``name``, its own columns, and
-    ``log_terms``, ``as_censored`` and ``draw_like``.
+    To make a sample, use ``Sample.from_times``, ``Sample.from_intervals`` or ``lifeframe.read``.
+
+    Every array field is a column. Its shape is (n,) in one sample of n observations, and (B, n) in
+    a batch of B samples. A new kind of sample is a frozen attrs subclass with a ``name``, its own
+    columns, and the methods ``log_terms``, ``as_censored`` and ``draw_like``.
+
+    Attributes
+    ----------
+    name : str
+        The name of this kind of sample.
+    file_columns : mapping
+        For reading a file: each column that ``from_columns`` needs, with the headers that mean it.
+    count : ndarray or None
+        How many units each observation stands for; None means one each.
+    design : Design or None
+        How the sample was drawn, where that is known. The bootstrap then follows it.
+    rounding : Rounding or None
+        How the failure times were rounded, if they were. Resamples are then rounded alike.
+    source : str
+        Where the values came from, such as ``time from 'km'``.
+    provenance : Provenance
+        The ``title`` of the file, the ``unit`` of time, and any ``warnings`` from reading it.
+    row_numbers : ndarray or None
+        The row of the file that each observation came from, for messages.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> lf.Sample.from_times([120, 340, 500], event=[1, 1, 0])
+    <Sample of 3 units: 2 failed, 1 censored>
     """
 
     name: ClassVar[str]
     file_columns: ClassVar[Mapping[str, Sequence[str]]] = {}
-    """For reading a file: each argument of ``from_columns``, with the headers that mean it."""
 
     count: Array | None = attrs.field(default=None, kw_only=True)
-    """How many units each observation stands for; None means one each."""
     design: Design | None = attrs.field(default=None, kw_only=True)
-    """How the sample was drawn, where that is known. The bootstrap then follows it."""
     rounding: Rounding | None = attrs.field(default=None, kw_only=True)
-    """How the failure times were rounded, if they were. Resamples are then rounded alike."""
     source: str = attrs.field(default="", kw_only=True)
-    """Where the values came from, such as ``time from 'km'``."""
     provenance: Provenance = attrs.field(default=Provenance(), kw_only=True)
     row_numbers: Array | None = attrs.field(default=None, kw_only=True)
-    """The row of the file that each observation stood in, for messages."""
 
     @staticmethod
     def from_times(
@@ -69,7 +90,7 @@ class Sample:
         resolution: float | None = None,
         discrete: bool = False,
     ) -> CensoredSample:
-        """Return a checked sample of failure times and running times.
+        """Return a checked sample of failure times and right-censored (suspended) times.
 
         Parameters
         ----------
@@ -109,27 +130,109 @@ class Sample:
     def from_intervals(
         lower: Any, upper: Any, count: Any = None, entry: Any = None, cutoff: Any = None
     ) -> CensoredSample:
-        """Failures known to lie between bounds. 0 and inf are open ends; equal bounds are exact."""
+        """Return a checked sample of failures that are known to lie between two times.
+
+        Parameters
+        ----------
+        lower : array_like
+            The last age at which each unit was known to work. Use 0 for a left-censored unit.
+        upper : array_like
+            The age by which it had failed. Use inf for a right-censored unit, and the same value as
+            ``lower`` for an exact failure time.
+        count : array_like, optional
+            How many units each row stands for.
+        entry : array_like, optional
+            The age at which each unit came under observation (left truncation).
+        cutoff : array_like, optional
+            The age by which each unit had to fail to be in the sample (right truncation).
+
+        Returns
+        -------
+        CensoredSample
+            The sample.
+
+        Examples
+        --------
+        >>> Sample.from_intervals([0, 10, 20], [10, 20, float("inf")], count=[1, 4, 5])
+        <Sample of 10 units: 1 left-censored, 4 interval-censored, 5 right-censored>
+        """
         return CensoredSample(**checked_intervals(lower, upper, count, entry, cutoff))
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Array], row_numbers: Array) -> Sample:
-        """A checked sample from the numeric columns that ``file_columns`` names."""
+        """Make a sample of this kind from the columns of a file. Define it with ``file_columns``.
+
+        Parameters
+        ----------
+        columns : mapping of str to ndarray
+            The numeric columns, by the keys of ``file_columns``.
+        row_numbers : ndarray
+            The row of the file for each observation, for error messages.
+
+        Returns
+        -------
+        Sample
+            The checked sample.
+        """
         raise DataError(f"A {cls.name} sample cannot be read from a file.")
 
     def log_terms(self, distribution: Distribution) -> Array:
-        """Each observation's log-likelihood, for one unit."""
+        """Return the log-likelihood of each observation. A subclass must define this.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution of the lifetimes.
+
+        Returns
+        -------
+        ndarray
+            One term for each observation, not multiplied by ``count``.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define log_terms.")
 
     def as_censored(self) -> CensoredSample:
-        """The nearest ordinary sample, for starting values, checks of the support and plots."""
+        """Return the closest ordinary sample. A subclass must define this.
+
+        Returns
+        -------
+        CensoredSample
+            An approximation that is used for starting values, checks of the support and plots.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define as_censored.")
 
     def draw_like(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
-        """A batch drawn from ``distribution`` and observed as this one sample was."""
+        """Draw samples that are observed in the same way as this one. A subclass must define this.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution of the lifetimes.
+        batch : int
+            The number of samples to draw.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+
+        Returns
+        -------
+        Sample
+            A batch of samples of this kind.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define draw_like.")
 
     def loglik(self, distribution: Distribution) -> Array:
+        """Return the log-likelihood of the sample under a distribution.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution of the lifetimes.
+
+        Returns
+        -------
+        float or ndarray
+            The sum of ``log_terms``, weighted by ``count``. A batch gives one for each sample.
+        """
         terms = self.log_terms(distribution)
         return (terms if self.count is None else weigh(terms, self.count)).sum(axis=-1)
 
@@ -151,11 +254,33 @@ class Sample:
         return require("pandas", "pandas", "to_pandas").DataFrame(columns)
 
     def likelihood(self) -> Likelihood:
-        """The batch in the form that is quickest to evaluate many times."""
+        """Return the batch in a form whose log-likelihood is fast to compute many times.
+
+        Returns
+        -------
+        Likelihood
+            An object with a ``loglik`` method, which can be indexed by sample. By default it is the
+            batch itself.
+        """
         return self
 
     def simulate(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
-        """A batch like this one sample, by its design if it has one."""
+        """Draw samples like this one, by its ``design`` if it has one, or else by ``draw_like``.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The distribution of the lifetimes.
+        batch : int
+            The number of samples to draw.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+
+        Returns
+        -------
+        Sample
+            A batch of samples, as the parametric bootstrap uses them.
+        """
         if self.design is None:
             return canonical(self)[0].draw_like(distribution, batch, rng)
         drawn = self.design.draw(distribution, self.n, batch, rng)
@@ -164,17 +289,24 @@ class Sample:
         return attrs.evolve(drawn, **self.rounding.from_lives(drawn.columns))
 
     def describe(self) -> str:
-        """One line that says what the sample holds."""
+        """Return a one-line description of the sample.
+
+        Returns
+        -------
+        str
+            Text such as ``"3 units: 2 failed, 1 censored"``.
+        """
         return f"{self.n} units ({self.name.replace('_', ' ')})"
 
     @property
     def columns(self) -> dict[str, Array]:
+        """The array fields of the sample, by name."""
         fields = ((field.name, getattr(self, field.name)) for field in attrs.fields(type(self)))
         return {name: value for name, value in fields if isinstance(value, np.ndarray)}
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """(n,) for n observations, or (B, n) for a batch."""
+        """The shape of each column: (n,) for n observations, or (B, n) for a batch."""
         return tuple(next(iter(self.columns.values())).shape)
 
     @property
@@ -188,16 +320,22 @@ class Sample:
 
     @property
     def weights(self) -> Array:
-        """``count``, with ones in place of None."""
+        """The number of units that each observation stands for, as an array."""
         return np.ones(self.shape) if self.count is None else self.count
 
     @property
     def has_cutoff(self) -> bool:
-        """Whether some units are in the sample only because they failed early enough."""
+        """Whether the sample is right-truncated: some units are in it only as they failed early."""
         return getattr(self, "cutoff", None) is not None
 
     def refuse_cutoff(self, method: str) -> None:
-        """Raise ``DataError`` if there are cutoffs, for a ``method`` that would ignore them."""
+        """Raise ``DataError`` if the sample is right-truncated.
+
+        Parameters
+        ----------
+        method : str
+            The name of the method that cannot handle right truncation. It starts the message.
+        """
         if self.has_cutoff:
             raise DataError(
                 f"{method} cannot allow for right truncation: these units are in the sample only "
@@ -205,12 +343,35 @@ class Sample:
             )
 
     def with_design(self, design: Design) -> Self:
+        """Return a copy that records how the sample was drawn, for the bootstrap to follow.
+
+        Parameters
+        ----------
+        design : Design
+            The design. It raises ``DataError`` if it cannot have produced this sample.
+
+        Returns
+        -------
+        Sample
+            The copy.
+        """
         self.refuse_cutoff(f"The design {design.expression}")
         design.check_sample(self if self.rounding is None else as_recorded(self.as_censored()))
         return attrs.evolve(self, design=design)
 
     def map_columns(self, function: Any) -> Self:
-        """The sample with ``function`` applied to every column."""
+        """Return a copy with a function applied to every column.
+
+        Parameters
+        ----------
+        function : callable
+            Takes an array and returns an array.
+
+        Returns
+        -------
+        Sample
+            The copy, which is not checked.
+        """
         # Columns that share one array, as the bounds of complete data do, keep sharing it.
         columns = self.columns
         mapped = {key: function(c) for key, c in {id(c): c for c in columns.values()}.items()}
@@ -240,12 +401,34 @@ class Sample:
         return f"<Sample of {self.describe()}>"
 
     def name_rows(self, mask: Array) -> str:
-        """The rows of one sample that ``mask`` marks, such as ``rows 3 and 7``."""
+        """Return the row numbers of some observations as text, for a message.
+
+        Parameters
+        ----------
+        mask : ndarray of bool
+            Which observations of this one sample to name.
+
+        Returns
+        -------
+        str
+            Text such as ``"rows 3 and 7"``.
+        """
         return name_rows(mask, self.row_numbers)
 
     @staticmethod
     def stack(samples: Sequence[Sample]) -> Sample:
-        """One batch from samples of one kind; shorter ones are padded with counts of zero."""
+        """Combine several samples into one batch.
+
+        Parameters
+        ----------
+        samples : sequence of Sample
+            One or more samples of the same kind.
+
+        Returns
+        -------
+        Sample
+            The batch. Shorter samples are padded with observations whose count is 0.
+        """
         kinds = {type(sample) for sample in samples}
         if len(kinds) != 1:
             raise DataError("A batch needs one or more samples, all of the same kind.")
@@ -266,6 +449,7 @@ class Sample:
         )
 
     def _column_or_neutral(self, name: str) -> Array:
+        """Return a column. If it is missing, return values that mean "no entry" or "no cutoff"."""
         column = getattr(self, name)
         return (
             np.full(self.shape, np.inf if name == "cutoff" else 0.0) if column is None else column
@@ -274,10 +458,22 @@ class Sample:
 
 @attrs.frozen(eq=False, repr=False)
 class CensoredSample(Sample):
-    """Each failure lies in ``(lower, upper]``, or exactly at ``lower`` if the two are equal.
+    """A sample of lifetimes that may be exact, or left-, right- or interval-censored.
 
-    An open end is -inf or inf. ``Sample.from_times`` and ``Sample.from_intervals`` check their
-    input; this constructor, which designs use to build batches, trusts it.
+    Each failure lies in ``(lower, upper]``, or exactly at ``lower`` if the two are equal. This
+    constructor does not check its input, and is meant for designs that build batches. For your own
+    data, use ``Sample.from_times`` or ``Sample.from_intervals``.
+
+    Attributes
+    ----------
+    lower : ndarray
+        The lower bound of each failure time. It is -inf for a left-censored unit.
+    upper : ndarray
+        The upper bound of each failure time. It is inf for a right-censored unit.
+    entry : ndarray or None
+        The age at which each unit came under observation; 0 means from the start.
+    cutoff : ndarray or None
+        The age by which each unit had to fail to be in the sample at all; inf means none.
     """
 
     name: ClassVar[str] = "censored"
@@ -285,9 +481,7 @@ class CensoredSample(Sample):
     lower: Array
     upper: Array
     entry: Array | None = attrs.field(default=None, kw_only=True)
-    """The age at which each unit came under observation; 0 means from the start."""
     cutoff: Array | None = attrs.field(default=None, kw_only=True)
-    """The age by which each unit had to fail to be in the sample at all; inf means none."""
 
     def __attrs_post_init__(self) -> None:
         lower, upper = self.lower, self.upper
@@ -305,6 +499,7 @@ class CensoredSample(Sample):
 
     @property
     def exact(self) -> Array:
+        """Which observations are exact failure times."""
         return self.lower == self.upper
 
     @property
@@ -323,7 +518,7 @@ class CensoredSample(Sample):
     def is_right_censored(self) -> bool:
         """Whether every unit failed at a known time or is still running, without a cutoff.
 
-        Complete data count.
+        This is also true of complete data.
         """
         return self.cutoff is None and not self.has_intervals
 
@@ -388,7 +583,8 @@ class CensoredSample(Sample):
             kinds["right-truncated"] = self.cutoff < np.inf
         weights = self.weights
         parts = [f"{weights[mask].sum():.0f} {kind}" for kind, mask in kinds.items() if mask.any()]
-        return f"{self.n} unit{'s' * (self.n != 1)}: {', '.join(parts)}"
+        noun = "unit" if self.n == 1 else "units"
+        return f"{self.n} {noun}: {', '.join(parts)}"
 
 
 def _are_times_and_events(lower: Array, upper: Array) -> bool:
@@ -428,7 +624,7 @@ def canonical(sample: _Kind, groups: Array | None = None) -> tuple[_Kind, Array]
 
 
 def warned(sample: _Kind, *warnings: str) -> _Kind:
-    """The sample with further warnings, which every result on it repeats."""
+    """Return the sample with more warnings attached. Every result on it repeats them."""
     provenance = attrs.evolve(sample.provenance, warnings=(*sample.provenance.warnings, *warnings))
     return attrs.evolve(sample, provenance=provenance)
 

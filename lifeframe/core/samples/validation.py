@@ -14,7 +14,7 @@ from lifeframe.core.samples.sample import CensoredSample, Sample
 
 
 def as_sample(data: Any, *, signed: bool = False) -> Sample:
-    """Return the sample in a Sample, an array, a file, a data frame or SciPy's ``CensoredData``.
+    """Convert a Sample, an array, a file, a data frame or SciPy's ``CensoredData`` to a Sample.
 
     ``signed`` admits negative values, for families on the whole real line.
     """
@@ -24,12 +24,8 @@ def as_sample(data: Any, *, signed: bool = False) -> Sample:
         return data
     if type(data).__name__ == "CensoredData":
         # SciPy offers no public access to the observations.
-        exact, left, right, (low, high) = (
-            data._uncensored,
-            data._left,
-            data._right,
-            data._interval.T,
-        )
+        exact, left, right = data._uncensored, data._left, data._right
+        low, high = data._interval.T
         lower = np.r_[exact, np.full(len(left), -np.inf), right, low]
         upper = np.r_[exact, left, np.full(len(right), np.inf), high]
         sample = intervals_sample(lower, upper, signed=signed)

@@ -1,1 +1,1 @@
-"""From expressions to NumPy programs that keep their digits in both far tails."""
+"""Compile expressions into NumPy programs that stay accurate far into both tails."""

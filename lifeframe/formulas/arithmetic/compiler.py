@@ -1,8 +1,9 @@
-"""Compiling expressions into arithmetic on logarithms.
+"""Compile expressions into arithmetic on logarithms.
 
 Each expression has a ``value``, a ``size`` (the log of its absolute value) and a ``sign``. Sizes
-neither overflow nor underflow, and a difference is rewritten so that it does not cancel. Where no
-such form is found, the program also measures what the difference has lost.
+neither overflow nor underflow. A difference is rewritten to avoid cancellation, which is the loss
+of precision when nearly equal numbers are subtracted. If that is not possible, the program also
+computes the ``loss``: the log of the factor by which the rounding error has grown.
 """
 
 from __future__ import annotations
@@ -32,12 +33,16 @@ from lifeframe.numerics.logspace import log_add, softplus
 _ELEMENTARY: dict[str, Callable[..., Any]] = {"sin": np.sin, "cos": np.cos, "tan": np.tan}
 _ELEMENTARY |= {"asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "asinh": np.arcsinh}
 _EXACT = ("number", "symbol", "e", "pi")
-# A size and a sign.
+# The slots that hold the log of an absolute value, and its sign.
 _Signed = tuple[Slot, Slot]
 
 
 class Compiler:
-    """Puts expressions on one tape. An input that is no symbol is given by its size."""
+    """Translates expressions into NumPy operations, which it records on one ``Tape``.
+
+    The methods return slots, which are the positions of results on the tape. An input that is a
+    symbol is passed as its value. Any other input is passed as its logarithm.
+    """
 
     def __init__(self, inputs: Sequence[Expr]) -> None:
         self.tape, self.inputs = Tape(len(inputs)), list(inputs)
@@ -46,24 +51,28 @@ class Compiler:
         self._rearranging: set[Expr] = set()
 
     def size(self, expr: Expr) -> Slot:
+        """Return the slot of the log of the expression's absolute value."""
         return self.signed(expr)[0]
 
     def sign(self, expr: Expr) -> Slot:
+        """Return the slot of the expression's sign."""
         return self.tape.constant(expr.sign) if expr.sign else self.signed(expr)[1]
 
     def logarithm(self, expr: Expr) -> Slot:
-        """The size, or NaN where the expression is negative."""
+        """Return the slot of the expression's logarithm, which is NaN where it is negative."""
         return self._guarded(kernels.if_positive, self.size(expr), expr)
 
     def may_cancel(self, expr: Expr) -> bool:
+        """Return whether the expression may lose precision in a subtraction."""
         return self.tape.loss_of(self.size(expr)) is not None
 
     def loss_in_factors(self, expr: Expr) -> Slot:
-        """What is lost where huge and tiny factors meet."""
+        """Return the slot of the precision that is lost when huge and tiny factors multiply."""
         terms = (term for factor in expr.factors for term in self._sizes_in(factor))
         return self.apply(kernels.loss_in_logs, self.size(expr), *terms)
 
     def _guarded(self, guard: Callable[..., Any], slot: Slot, expr: Expr) -> Slot:
+        """Apply ``guard`` to a result and the sign of ``expr``, unless that is always positive."""
         sign = self.sign(expr)
         return slot if sign == self.one else self.apply(guard, slot, sign)
 
@@ -88,7 +97,7 @@ class Compiler:
         return self._from_size(expr)
 
     def _absolute(self, expr: Expr) -> Slot:
-        """The value, for a function to which an argument near 0 is no different from 0."""
+        """Return the slot of the value, for a use in which only its absolute error matters."""
         value = self.value(expr)
         if self.tape.loss_of(value) is None:
             return value
@@ -98,7 +107,7 @@ class Compiler:
         return self.tape.times(self.sign(expr), self.apply(np.exp, self.size(expr)))
 
     def _log(self, argument: Expr) -> Slot:
-        """The logarithm, with all its digits even where the argument is near 1."""
+        """Return the slot of a logarithm that stays accurate when its argument is near 1."""
         if not argument.args:
             return self.logarithm(argument)
         if (excess := argument - ONE).sign > 0:
@@ -107,14 +116,17 @@ class Compiler:
         return self.apply(kernels.log_near_one, self.logarithm(argument), gap)
 
     def _both_sizes(self, share: Expr) -> tuple[Slot, Slot]:
+        """Return the slots of ``log(p)`` and ``log(1 - p)`` for a probability p."""
         return self.logarithm(share), self.logarithm(ONE - share)
 
     def _plainly(self, expr: Expr) -> _Signed:
+        """Return the slots of the log absolute value and the sign, computed from the value."""
         value = self.value(expr)
         size = self.apply(np.log if expr.sign > 0 else kernels.size_of, value)
         return size, self.apply(np.sign, value)
 
     def _signed(self, expr: Expr) -> _Signed:
+        """Return the slots of the log absolute value and the sign of any expression."""
         if expr.op == "number" and expr.number:
             above, below = expr.number.as_integer_ratio()
             size = math.log(abs(above)) - math.log(below)
@@ -132,7 +144,7 @@ class Compiler:
         return self._function(expr)
 
     def _sizes_in(self, factor: Expr) -> list[Slot]:
-        """The terms that add up to a factor's size."""
+        """Return the slots of the terms that add up to the log of a factor's absolute value."""
         base, exponent = factor.as_power
         if base == E:
             return [self._absolute(term) for term in _fixed_first(exponent.terms)]
@@ -146,6 +158,7 @@ class Compiler:
         return [self.tape.times(self.value(exponent), size)]
 
     def _function(self, expr: Expr) -> _Signed:
+        """Return the slots of the log absolute value and the sign of a function call."""
         *shapes, u = expr.args
         values = list(map(self.value, shapes)) if expr.op not in ("ratio", "either") else []
         match expr.op:
@@ -158,7 +171,7 @@ class Compiler:
                 sizes = self.size(shapes[1]), self.size(u)
                 return self.apply(kernels.either, self.size(shapes[0]), *sizes), self.sign(u)
             case "cos" if expr.sign > 0:
-                # Near a right angle, only the angle's distance from it still has digits.
+                # Near a right angle, the sine of the complementary angle is more accurate.
                 return self.signed(call("sin", HALF * PI - u))
             case "Phi":
                 return self.apply(from_scipy("log_ndtr"), self._absolute(u)), self.one
@@ -175,6 +188,7 @@ class Compiler:
         return self._elementary(expr, u)
 
     def _elementary(self, expr: Expr, u: Expr) -> _Signed:
+        """Compile a logarithm, an error function or a trigonometric function of ``u``."""
         size, sign = self._plainly(expr)
         if expr.op == "log":
             if u.op in _EXACT:
@@ -184,12 +198,13 @@ class Compiler:
             rate = self.tape.constant(math.log(2 / math.sqrt(math.pi)) if expr.op == "erf" else 0)
             size = self.apply(kernels.first_order, size, self.tape.total([self.size(u), rate]))
         if expr.op in ("sin", "cos", "tan", "acos"):
-            # Their zeros and poles lie where the argument has been rounded.
+            # Near a zero or a pole, these functions magnify the rounding error of the argument.
             gap = self.apply(np.subtract, self.size(u), size)
             self.tape.losses[size] = self.apply(np.abs, gap) if expr.op == "tan" else gap
         return size, sign
 
     def _sum(self, total: Expr) -> _Signed:
+        """Compile a sum, in a form that avoids cancellation if one can be found."""
         first, ratio = as_one_plus(total) or (None, None)
         if is_one_signed(total):
             shared, rest = common_factor(total)
@@ -220,6 +235,8 @@ class Compiler:
         return size, self.tape.times(self.sign(factor), other[1])
 
     def _same_signs(self, total: Expr) -> _Signed:
+        """Compile a sum whose terms all have the same sign."""
+
         def join(a: Slot, b: Slot) -> Slot:
             if self.tape.constants.get(a) == 0:
                 return self.apply(softplus, b)
@@ -229,6 +246,7 @@ class Compiler:
         return reduce(join, (size for _, size in sizes)), self.sign(total.args[0])
 
     def _one_less_exp(self, exponent: Expr, nested: bool = False) -> _Signed:
+        """Return the slots of the log absolute value and the sign of ``1 - exp(exponent)``."""
         if nested:
             size, sign = self._any_signs(exponent)
             value = self.tape.times(sign, self.apply(np.exp, size))
@@ -239,6 +257,7 @@ class Compiler:
         return size, self.tape.times(self.tape.constant(-1), sign)
 
     def _any_signs(self, total: Expr) -> _Signed:
+        """Compile a sum whose terms may cancel, and record how much precision it loses."""
         shared, rest = common_factor(total)
         if any(term.op == "number" for term in total.args) or rest.op != "sum":
             shared, rest = ONE, total
@@ -258,7 +277,10 @@ class Compiler:
 
 
 def _fixed_first(parts: Sequence[Expr]) -> list[Expr]:
-    """Those that are free of the variable come first, so that they meet while they are small."""
+    """Sort the parts so that those without the formula's variable come first.
+
+    They are then combined as small arrays, before they are broadcast against the data.
+    """
     return sorted(parts, key=lambda part: part.varies)
 
 
@@ -267,7 +289,10 @@ def _is_odd(exponent: Expr) -> bool:
 
 
 def _is_exact(total: Expr) -> bool:
-    """Whether a sum is of two given numbers, whose difference has no error to magnify."""
+    """Return whether a sum has just two terms, each a constant or an input.
+
+    Such terms have no rounding error that a subtraction could magnify.
+    """
     return len(total.args) == 2 and all(
         term.split[1] == ONE or (abs(term.split[0]) == 1 and term.split[1].op == "symbol")
         for term in total.args
@@ -275,7 +300,7 @@ def _is_exact(total: Expr) -> bool:
 
 
 def _is_safe_product(powers: list[tuple[Expr, Expr]]) -> bool:
-    """Whether plain multiplication overflows only if the product itself does."""
+    """Return whether multiplying these factors directly overflows only if their product does."""
     parts = [base for base, _ in powers if base.op != "number"]
     return (
         len(parts) <= 2

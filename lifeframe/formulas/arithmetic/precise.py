@@ -1,4 +1,4 @@
-"""An expression at one point, in as many digits as its differences use up."""
+"""Evaluate an expression at one point with mpmath, in as much precision as it needs."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ _FAILURES = (ArithmeticError, ValueError, TypeError, NoConvergence)
 
 
 def evaluate(expr: Expr, inputs: Mapping[Expr, float], *, as_log: bool) -> float:
-    """The value or its logarithm; NaN where there is none, or it cannot be had."""
+    """Return the value or its logarithm, or NaN if it is undefined or cannot be computed."""
     for precision in _PRECISIONS:
         mp = _context(precision)
         try:
@@ -39,7 +39,7 @@ def _context(precision: int) -> Any:
 
 
 class _Evaluation:
-    """Gives each expression's value, and the number of its bits that are wrong."""
+    """A callable that returns an expression's value and the number of bits lost to rounding."""
 
     def __init__(self, mp: Any, inputs: Mapping[Expr, float]) -> None:
         self.mp = mp

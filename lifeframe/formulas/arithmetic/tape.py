@@ -1,4 +1,4 @@
-"""Straight-line NumPy programs, in which nothing is computed twice or in vain."""
+"""Record NumPy operations as a program that computes each needed result exactly once."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ import numpy as np
 
 from lifeframe.numerics import Array
 
-# The place of a result on a tape.
+# The index of an input, a constant or a result in a ``Tape``.
 Slot = int
 _Step = tuple[Callable[..., Any], tuple[Slot, ...]]
 
 
 class Tape:
-    """Records operations on inputs, which take the first slots."""
+    """A list of recorded NumPy operations. Each result has an index, called its slot.
+
+    The inputs take the first slots. An operation that is recorded twice gets the same slot.
+    """
 
     def __init__(self, inputs: int) -> None:
         self.inputs = inputs
@@ -34,6 +37,7 @@ class Tape:
         return slot
 
     def apply(self, function: Callable[..., Any], *operands: Slot) -> Slot:
+        """Record a call and return its slot. A call on constants is computed at once."""
         if all(operand in self.constants for operand in operands):
             with np.errstate(all="ignore"):
                 return self.constant(function(*(self.constants[slot] for slot in operands)))
@@ -42,6 +46,7 @@ class Tape:
         return slot
 
     def times(self, *factors: Slot) -> Slot:
+        """Record a product and return its slot."""
         fixed = float(np.prod([self.constants.get(slot, 1.0) for slot in factors]))
         slots = [slot for slot in factors if slot not in self.constants]
         if fixed != 1 or not slots:
@@ -49,16 +54,17 @@ class Tape:
         return reduce(lambda a, b: self.apply(np.multiply, a, b), slots)
 
     def total(self, terms: Sequence[Slot]) -> Slot:
+        """Record a sum and return its slot."""
         slots = [slot for slot in terms if self.constants.get(slot) != 0]
         return reduce(lambda a, b: self.apply(np.add, a, b), slots or [self.constant(0)])
 
     def loss_of(self, result: Slot) -> Slot | None:
-        """The worst loss on the way to a result, or None if nothing there can cancel."""
+        """Return the slot of the largest precision loss in computing a result, or None if none."""
         losses = sorted(self._losses_before(result))
         return reduce(lambda a, b: self.apply(np.fmax, a, b), losses) if losses else None
 
     def discounted(self, result: Slot, size: Slot) -> Slot:
-        """The result for a use in which its absolute error counts, and not its relative error."""
+        """Return a copy of a result whose precision loss is measured as an absolute error."""
         if (loss := self.loss_of(result)) is None:
             return result
         same = self.apply(np.positive, result)
@@ -67,6 +73,7 @@ class Tape:
         return same
 
     def _losses_before(self, slot: Slot) -> frozenset[Slot]:
+        """Return the slots of all precision losses that a result depends on."""
         for each in () if slot in self._inherited else self._needed([slot]):
             if each not in self._inherited:
                 own = frozenset([self.losses[each]] if each in self.losses else [])
@@ -75,6 +82,7 @@ class Tape:
         return self._inherited[slot]
 
     def program(self, results: Sequence[Slot]) -> Program:
+        """Return a program that computes these results and skips all other operations."""
         needed = self._needed(results)
         last_use = {o: slot for slot in needed if slot in self.steps for o in self.steps[slot][1]}
         registers = {slot: slot for slot in range(self.inputs)}
@@ -82,7 +90,7 @@ class Tape:
         steps, free = [], []
         for slot in needed[self.inputs :]:
             function, operands = self.steps.get(slot, (None, ()))
-            # Overwriting a spent result frees its memory while that is still in the cache.
+            # Overwrite a result after its last use, to free its memory while still in the cache.
             spent = {o for o in operands if last_use[o] == slot and o not in results}
             free += [registers[operand] for operand in spent]
             if function and free:
@@ -98,6 +106,7 @@ class Tape:
         return self._slots.setdefault(content, self.inputs + len(self._slots))
 
     def _needed(self, results: Sequence[Slot]) -> list[Slot]:
+        """Return the slots of the inputs and of all that the results depend on, in order."""
         needed = {*range(self.inputs), *results}
         for slot in sorted(self.steps, reverse=True):
             if slot in needed:
@@ -107,6 +116,8 @@ class Tape:
 
 @attrs.frozen
 class Program:
+    """A callable that runs recorded NumPy operations in order, and returns their results."""
+
     start: list[Any]
     steps: list[tuple[int, Callable[..., Any], list[int]]]
     results: list[int]

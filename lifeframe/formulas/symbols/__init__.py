@@ -1,1 +1,1 @@
-"""Just enough algebra to differentiate, invert and rearrange a formula, in milliseconds."""
+"""A small, fast symbolic algebra that differentiates, inverts and rearranges formulas."""

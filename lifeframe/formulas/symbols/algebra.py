@@ -1,4 +1,4 @@
-"""Expressions in a normal form, in which equal terms and factors meet and cancel."""
+"""Symbolic expressions in a normal form, in which like terms and factors are combined."""
 
 from __future__ import annotations
 
@@ -69,6 +69,7 @@ class Expr:
 
     @property
     def as_power(self) -> tuple[Expr, Expr]:
+        """The base and the exponent. The exponent is 1 if the expression is not a power."""
         return (self.args[0], self.args[1]) if self.op == "power" else (self, ONE)
 
     @property
@@ -77,7 +78,7 @@ class Expr:
 
     @cached_property
     def limits(self) -> Range:
-        """Bounds on its value, wherever the symbols lie in their ranges."""
+        """The lower and upper bound of the value, given the ranges of the symbols."""
         if self._limits:
             return self._limits
         if self.op == "number":
@@ -91,15 +92,19 @@ class Expr:
 
     @property
     def sign(self) -> int:
-        """1 or -1 where that is certain, and otherwise 0."""
+        """The sign, 1 or -1, if the ranges of the symbols decide it, and otherwise 0."""
         lower, upper = self.limits
         return 1 if lower >= 0 else -1 if upper <= 0 else 0
 
     @cached_property
     def split(self) -> tuple[Fraction, Expr]:
-        """Its numerical coefficient, and the rest."""
+        """The numerical coefficient, and the product of the other factors."""
         first, *rest = self.factors
-        return (first.number, _joined("product", rest)) if first.op == "number" else (_UNIT, self)
+        return (
+            (first.number, _joined("product", rest))
+            if first.op == "number"
+            else (_UNIT_WEIGHT, self)
+        )
 
 
 def number(value: Fraction | float) -> Expr:
@@ -110,7 +115,7 @@ def symbol(name: str, limits: Range, *, varies: bool = False) -> Expr:
     return Expr("symbol", name=name, limits=limits, varies=varies)
 
 
-_UNIT = Fraction(1)
+_UNIT_WEIGHT = Fraction(1)
 ZERO, ONE, TWO, MINUS_ONE, HALF = map(number, (0, 1, 2, -1, 0.5))
 E, PI = Expr("e", limits=(math.e, math.e)), Expr("pi", limits=(math.pi, math.pi))
 # A probability that is given by the logarithms of itself and of its complement.
@@ -118,6 +123,7 @@ LOWER, UPPER = (Expr(op, limits=(0.0, 1.0), varies=True) for op in ("lower", "up
 
 
 def _joined(op: str, parts: Iterable[Expr]) -> Expr:
+    """Return the sum or product of the parts in a standard order, without simplifying."""
     ordered = sorted(parts, key=lambda part: (part.op != "number", part.key))
     if len(ordered) > 1:
         return Expr(op, tuple(ordered))
@@ -125,6 +131,7 @@ def _joined(op: str, parts: Iterable[Expr]) -> Expr:
 
 
 def add(*parts: Expr) -> Expr:
+    """Return the sum of the parts, with like terms combined."""
     weights: dict[Expr, Fraction] = {}
     for term in (term for part in parts for term in part.terms):
         weight, rest = term.split
@@ -138,6 +145,7 @@ def add(*parts: Expr) -> Expr:
 
 
 def _scaled(weight: Fraction, rest: Expr) -> Expr:
+    """Return ``weight * rest``, multiplying each term if ``rest`` is a sum."""
     if weight == 1 or rest == ONE:
         return rest if weight == 1 else number(weight)
     if rest.op == "sum":
@@ -146,7 +154,8 @@ def _scaled(weight: Fraction, rest: Expr) -> Expr:
 
 
 def multiply(*parts: Expr) -> Expr:
-    weight, alike = _UNIT, dict[Expr, list[Expr]]()
+    """Return the product of the parts, with powers of the same base combined."""
+    weight, alike = _UNIT_WEIGHT, dict[Expr, list[Expr]]()
     for factor in (factor for part in parts for factor in part.factors):
         if factor.op == "number":
             weight *= factor.number
@@ -186,7 +195,10 @@ def exp(exponent: Expr) -> Expr:
 
 
 def log(argument: Expr) -> Expr:
-    """The logarithm, taken of each power apart. A quotient stays whole, as it may be near 1."""
+    """Return the logarithm, with ``log(a * b**c)`` expanded to ``log(a) + c * log(b)``.
+
+    A quotient is not split, because it may be near 1, where a difference of logs loses precision.
+    """
     if argument in (ONE, E):
         return ZERO if argument == ONE else ONE
     powers = [
@@ -206,7 +218,7 @@ def call(function: str, *args: Expr) -> Expr:
 
 
 def complement(probability: Expr) -> Expr | None:
-    """One minus a probability, where that is a function in its own right."""
+    """Return ``1 - probability`` in a form without a subtraction, or None if none is known."""
     match probability.op, probability.args:
         case "lower" | "upper", _:
             return UPPER if probability == LOWER else LOWER
@@ -227,7 +239,7 @@ def complement(probability: Expr) -> Expr | None:
 
 
 def substitute(expr: Expr, old: Expr, new: Expr) -> Expr:
-    """The expression with ``new`` in place of its variable."""
+    """Return the expression with its variable ``old`` replaced by ``new``."""
     if expr == old or not expr.varies:
         return new if expr == old else expr
     args = [substitute(arg, old, new) for arg in expr.args]

@@ -28,71 +28,75 @@ _INVERSES = {"sin": "asin", "tan": "atan", "asin": "sin", "atan": "tan", "Phi": 
 
 
 @lru_cache(maxsize=4096)
-def slope(expr: Expr, paired: bool = True) -> Expr:
-    """The derivative.
+def derivative(expr: Expr, paired: bool = True) -> Expr:
+    """Return the derivative with respect to the formula's variable.
 
-    As papers print it, a density multiplies factors that are astronomically large and small in a
-    tail. ``paired`` keeps each two such factors in a ``ratio``, where they cancel exactly.
+    In a tail, a density often multiplies a huge factor by a tiny one. With ``paired``, two such
+    factors are kept together in a ``ratio``, so that they cancel exactly.
     """
     if not expr.varies or not expr.args:
         return ZERO if not expr.varies else MINUS_ONE if expr == UPPER else ONE
     if expr.op == "sum":
-        return add(*(slope(term, paired) for term in expr.args))
+        return add(*(derivative(term, paired) for term in expr.args))
     if expr.op == "product":
         first, *others = (factor for factor in expr.args if factor.varies)
         if not others:
-            return multiply(slope(first, paired), *(f for f in expr.args if f != first))
-        return add(*(expr * growth(factor, paired) for factor in (first, *others)))
+            return multiply(derivative(first, paired), *(f for f in expr.args if f != first))
+        return add(*(expr * log_derivative(factor, paired) for factor in (first, *others)))
     if expr.op == "power":
-        return expr * growth(expr, paired)
+        return expr * log_derivative(expr, paired)
     if expr.op == "log":
-        return growth(expr.args[0], paired)
-    return _slope_of_function(expr, paired)
+        return log_derivative(expr.args[0], paired)
+    return _derivative_of_function(expr, paired)
 
 
 @lru_cache(maxsize=4096)
-def growth(expr: Expr, paired: bool = True) -> Expr:
-    """The derivative of the logarithm."""
+def log_derivative(expr: Expr, paired: bool = True) -> Expr:
+    """Return the derivative of the expression's logarithm."""
     if not expr.varies:
         return ZERO
     if expr.op == "product":
-        return add(*(growth(factor, paired) for factor in expr.args))
+        return add(*(log_derivative(factor, paired) for factor in expr.args))
     if expr.op == "power":
         base, exponent = expr.args
-        return exponent * growth(base, paired) + slope(exponent, paired) * log(base)
-    if paired and (found := _paired_growth(expr)):
+        return exponent * log_derivative(base, paired) + derivative(exponent, paired) * log(base)
+    if paired and (found := _paired_log_derivative(expr)):
         return found
-    return slope(expr, paired) / expr
+    return derivative(expr, paired) / expr
 
 
-def _paired_growth(expr: Expr) -> Expr | None:
-    """The growth of ``1 + r`` or of its logarithm, where it keeps one sign."""
+def _paired_log_derivative(expr: Expr) -> Expr | None:
+    """Return a stable form of the log derivative of ``1 + r`` or ``log(1 + r)``.
+
+    Returns None if the expression has another form, or if its sign is not known.
+    """
     total = expr.args[0] if expr.op == "log" else expr
     first, ratio = as_one_plus(total) or (LOWER, LOWER)
     if first.varies or (expr.op == "log" and first != ONE):
         return None
     if ratio.sign > 0:
-        outer = growth(ratio) / (ONE + ONE / ratio)
+        outer = log_derivative(ratio) / (ONE + ONE / ratio)
         if expr.op != "log":
             return outer
-        small = growth(ratio) * call("ratio", ratio, expr) / total
+        small = log_derivative(ratio) * call("ratio", ratio, expr) / total
         return call("either", ratio, small, outer / expr)
     exponent = exponent_of(ratio)
     if not exponent or not exponent.sign:
         return None
     if expr.op != "log":
-        return growth(exponent) * call("ratio", exponent, ONE + ONE / ratio)
-    return growth(exponent) * call("ratio", exponent, total) * call("ratio", ratio, expr)
+        return log_derivative(exponent) * call("ratio", exponent, ONE + ONE / ratio)
+    return log_derivative(exponent) * call("ratio", exponent, total) * call("ratio", ratio, expr)
 
 
-def _slope_of_function(expr: Expr, paired: bool) -> Expr:
+def _derivative_of_function(expr: Expr, paired: bool) -> Expr:
+    """Return the derivative of a function call, by the chain rule."""
     *shapes, u = expr.args
     if expr.op == "betainc":
         a, b = shapes
         density = power(u, a) * power(ONE - u, b) / call("beta", a, b)
-        return density * (growth(u, paired) - growth(ONE - u, paired))
+        return density * (log_derivative(u, paired) - log_derivative(ONE - u, paired))
     if expr.op in ("gammainc", "gammaincc"):
-        rise = power(u, shapes[0]) * exp(-u) / call("gamma", shapes[0]) * growth(u, paired)
+        rise = power(u, shapes[0]) * exp(-u) / call("gamma", shapes[0]) * log_derivative(u, paired)
         return rise if expr.op == "gammainc" else -rise
     square = power(u, TWO)
     outer = {
@@ -107,7 +111,7 @@ def _slope_of_function(expr: Expr, paired: bool) -> Expr:
         "erf": lambda: TWO * exp(-square) * power(PI, -HALF),
         "Phi": lambda: exp(-HALF * square) * power(TWO * PI, -HALF),
     }
-    return outer[expr.op]() * slope(u, paired)
+    return outer[expr.op]() * derivative(u, paired)
 
 
 def integral(expr: Expr, variable: Expr, start: Expr) -> Expr | None:
@@ -119,8 +123,8 @@ def integral(expr: Expr, variable: Expr, start: Expr) -> Expr | None:
         return weight * add(*parts) if len(parts) == len(rest.args) else None
     for primitive in _guesses(rest, variable):
         try:
-            derivative = slope(primitive, False)
-            factors = rest / derivative, rest / multiply(*multiplied_out(derivative))
+            rate = derivative(primitive, False)
+            factors = rest / rate, rest / multiply(*multiplied_out(rate))
             first = substitute(primitive, variable, start)
         except ZeroDivisionError:
             continue
@@ -141,12 +145,13 @@ def _guesses(product: Expr, variable: Expr) -> Iterator[Expr]:
 
 
 def _is_finite(expr: Expr) -> bool:
+    """Return whether the expression contains no logarithm or power of zero."""
     singular = expr.op in ("log", "power") and expr.args[0] == ZERO
     return not singular and all(map(_is_finite, expr.args))
 
 
 def solve(expr: Expr, target: Expr) -> Expr | None:
-    """The variable at which ``expr`` equals ``target``, if it can be unwrapped step by step."""
+    """Solve ``expr = target`` for the variable. Return None if no closed form is found."""
     try:
         return _unwrapped(expr, target)
     except ZeroDivisionError:
@@ -154,6 +159,7 @@ def solve(expr: Expr, target: Expr) -> Expr | None:
 
 
 def _unwrapped(expr: Expr, target: Expr) -> Expr | None:
+    """Isolate the variable by undoing one operation at a time, or return None."""
     while expr.args:
         inner, *others = (arg for arg in expr.args if arg.varies)
         rest = [arg for arg in expr.args if not arg.varies]

@@ -1,4 +1,4 @@
-"""Interval arithmetic, which settles most signs before any number is known."""
+"""Interval arithmetic, used to find the sign of an expression from its parameters' ranges."""
 
 import math
 from fractions import Fraction
@@ -21,16 +21,19 @@ def as_float(value: Fraction) -> float:
 
 
 def of_sum(a: Range, b: Range) -> Range:
+    """Return the range of the sum of two values with these ranges."""
     lower, upper = a[0] + b[0], a[1] + b[1]
     return _ANY if math.isnan(lower) or math.isnan(upper) else (lower, upper)
 
 
 def of_product(a: Range, b: Range) -> Range:
+    """Return the range of the product of two values with these ranges."""
     corners = [u * v if u and v else 0.0 for u in a for v in b]
     return min(corners), max(corners)
 
 
 def of_whole_power(base: Range, exponent: int) -> Range:
+    """Return the range of a value raised to an integer power."""
     size = max(base[0], -base[1], 0.0), max(map(abs, base))
     lower, upper = of_function("power", [size, (as_float(Fraction(exponent)),) * 2])
     if base[0] >= 0 or exponent % 2 == 0:
@@ -39,6 +42,7 @@ def of_whole_power(base: Range, exponent: int) -> Range:
 
 
 def of_function(function: str, arguments: list[Range]) -> Range:
+    """Return a range that contains the function's values for arguments in these ranges."""
     lower, upper = arguments[0]
     if function == "power":
         lower, upper = of_product(of_function("log", arguments), arguments[1])

@@ -1,4 +1,4 @@
-"""From a parsed formula to an expression, in terms of as few functions as will do."""
+"""Convert a parsed formula to an expression that uses only a few basic functions."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -41,6 +41,7 @@ _RECIPROCALS |= {f"{name}h": f"{other}h" for name, other in _RECIPROCALS.items()
 
 
 def expression_of(node: Node, names: Mapping[str, Expr]) -> Expr:
+    """Return the expression for a syntax tree. ``names`` gives the symbol for each name."""
     if node.kind == "number":
         return number(Fraction(node.text))
     if node.kind == "name":
@@ -50,6 +51,7 @@ def expression_of(node: Node, names: Mapping[str, Expr]) -> Expr:
 
 
 def _applied(function: str, *args: Expr) -> Expr:
+    """Return the expression for a function call, rewritten in the basic functions."""
     if function in _RECIPROCALS:
         return ONE / _applied(_RECIPROCALS[function], *args)
     if function[1:] in _RECIPROCALS:

@@ -1,4 +1,4 @@
-"""Other ways to write a sum, in which its terms do not cancel."""
+"""Rewrite sums so that they do not lose precision by subtracting nearly equal terms."""
 
 import math
 from functools import lru_cache
@@ -20,11 +20,15 @@ _HIGHEST_POWER = 6
 
 
 def is_one_signed(total: Expr) -> bool:
+    """Return whether all terms of a sum are known to have the same sign."""
     return {term.sign for term in total.terms} in ({1}, {-1})
 
 
 def as_one_plus(total: Expr) -> tuple[Expr, Expr] | None:
-    """A sum as ``a (1 + r)``, where it has two terms, or just one that varies."""
+    """Write a sum as ``a * (1 + r)`` and return a and r.
+
+    Returns None unless the sum has two terms, or only one term that contains the variable.
+    """
     fixed = [term for term in total.terms if not term.varies]
     if len(total.terms) == 2:
         first = fixed[0] if fixed else total.terms[0]
@@ -36,7 +40,7 @@ def as_one_plus(total: Expr) -> tuple[Expr, Expr] | None:
 
 
 def exponent_of(ratio: Expr) -> Expr | None:
-    """The t in ``ratio = -exp(t)``, in terms of the ratio's parts; None if it has no parts."""
+    """Return t such that ``ratio = -exp(t)``, or None if t is no simpler than ``log(-ratio)``."""
     if ratio.sign >= 0:
         return None
     if (exponent := log(-ratio)).op != "log" or exponent.args != (-ratio,):
@@ -48,7 +52,7 @@ def exponent_of(ratio: Expr) -> Expr | None:
 
 
 def common_factor(total: Expr) -> tuple[Expr, Expr]:
-    """The factor that all the terms share, denominators included, and the sum without it."""
+    """Return the factor that all terms share, denominators included, and the remaining sum."""
     powers = [dict(f.as_power for f in term.split[1].factors) for term in total.terms]
     shared = []
     for base in dict.fromkeys(base for each in powers for base in each):
@@ -63,7 +67,7 @@ def common_factor(total: Expr) -> tuple[Expr, Expr]:
 
 @lru_cache(maxsize=4096)
 def multiplied_out(total: Expr) -> tuple[Expr, Expr]:
-    """A factor and a sum with no brackets or denominators, whose product is ``total``."""
+    """Write ``total`` as a factor times a sum without brackets or denominators; return both."""
     factor = ONE
     for _ in range(3):
         if total.op != "sum":
@@ -77,6 +81,7 @@ def multiplied_out(total: Expr) -> tuple[Expr, Expr]:
 
 
 def _expanded(total: Expr) -> Expr:
+    """Return a sum with its brackets multiplied out, or unchanged if that gives too many terms."""
     terms: list[Expr] = []
     for term in total.terms:
         choices: list[tuple[Expr, ...]] = []
@@ -93,7 +98,10 @@ def _expanded(total: Expr) -> Expr:
 
 
 def about_one(total: Expr) -> Expr | None:
-    """``sum c v`` as ``sum c (v - 1)``, where the constants c add up to nothing."""
+    """Rewrite ``sum(c * v)`` as ``sum(c * (v - 1))`` if the constants c add up to 0.
+
+    This is more accurate where each v is near 1. Returns None for any other sum.
+    """
     parts = [
         (
             multiply(*(factor for factor in term.factors if not factor.varies)),

@@ -1,10 +1,10 @@
-"""Comparing a figure with its reference, and guessing why the two differ."""
+"""Compare a computed value with its reference, and suggest why the two differ."""
 
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lifeframe.core.laws.slips import constant_factor
+from lifeframe.core.laws.mistakes import constant_factor
 from lifeframe.numerics import Array
 from lifeframe.testing.trials import LEVELS, Trial
 
@@ -13,6 +13,7 @@ DRAWS = 1000
 
 
 def close(found: Array, expected: Array, rtol: Array = TOLERANCE, atol: Array = 0.0) -> Array:
+    """Return which values agree within the relative and the absolute tolerance."""
     return (abs(found - expected) <= rtol * abs(expected) + atol) | (found == expected)
 
 
@@ -28,22 +29,24 @@ def expect(
     suspects: Mapping[str, Array] | None = None,
     cause: str = "",
 ) -> None:
-    """Fail unless the function ``name`` gave what was expected at each point.
+    """Raise ``FaultError`` unless the function ``name`` gave the expected value at each point.
 
-    ``suspects`` holds the values that well-known slips would give, by their description.
+    ``suspects`` maps a description of each common mistake to the values that it would give.
     """
     found, expected = np.broadcast_arrays(np.atleast_1d(found), expected)
     if (agree := close(found, expected, rtol, atol)).all():
         return
     i = int(np.argmin(agree))
     point = name if at is None else f"{name}({np.atleast_1d(at)[i]:.6g})"
-    matched = (slip for slip, values in (suspects or {}).items() if close(found, values).all())
+    matched = (
+        mistake for mistake, values in (suspects or {}).items() if close(found, values).all()
+    )
     raise trial.fault(
         f"{point} is {found[i]:.8g}, but the density and the cdf give {expected[i]:.8g}",
         next(matched, "")
         or constant_factor(trial.distribution, name, found / expected, 1e-5)
         or cause
-        or f"a slip in the formula of {name}",
+        or f"an error in the formula of {name}",
     )
 
 
@@ -60,11 +63,11 @@ def expect_draws(trial: Trial, draws: Array, cause: str) -> None:
 def differences(
     function: Callable[[Array], Array], point: Array, steps: Array
 ) -> tuple[Array, Array]:
-    """The first (k, ...) and second (k, k, ...) derivatives by central differences."""
+    """Return the gradient (k, ...) and the Hessian (k, k, ...) by central differences."""
     moves = list(zip(np.diag(steps), steps, strict=True))
 
-    def slopes(centre: Array) -> Array:
+    def gradient(centre: Array) -> Array:
         return np.array([(function(centre + m) - function(centre - m)) / (2 * h) for m, h in moves])
 
-    bends = [(slopes(point + move) - slopes(point - move)) / (2 * h) for move, h in moves]
-    return slopes(point), np.array(bends)
+    hessian = [(gradient(point + move) - gradient(point - move)) / (2 * h) for move, h in moves]
+    return gradient(point), np.array(hessian)

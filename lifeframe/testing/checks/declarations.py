@@ -16,12 +16,16 @@ _KEYWORDS = {
 
 
 def passes_the_check_on_first_use(specimen: Specimen) -> None:
-    """A package that passes the kit may skip this check, so the kit must make it."""
+    """Run the quick check that an unknown family gets before its first fit.
+
+    A package that passes the conformance kit may skip that check, so the kit has to include it.
+    """
     if fault := fault_in(specimen.family):
         raise FaultError(f"It cannot be fitted: {fault}")
 
 
 def keywords_are_known(specimen: Specimen) -> None:
+    """Check that ``standing``, and each parameter's ``role`` and ``closed``, have legal values."""
     family = specimen.family
     declared = [(family.name, "standing", family.standing)]
     declared += [(p.name, k, getattr(p, k)) for p in family.parameters for k in ("role", "closed")]

@@ -1,4 +1,4 @@
-"""Checks that a design draws samples whose own likelihood describes them."""
+"""Check that the samples that a design draws agree with their own likelihood."""
 
 import attrs
 import numpy as np
@@ -11,17 +11,18 @@ from lifeframe.testing.checks.comparing import close
 from lifeframe.testing.checks.sampling import Sampling
 from lifeframe.testing.outcomes import UndecidedError
 
-_BATCH = 400
+_SCORE_SAMPLES = 400
 
 
 @attrs.frozen(eq=False)
-class Plan(Sampling):
-    """A design under test, with the law that it draws from."""
+class DesignUnderTest(Sampling):
+    """A design under test, with the distribution that it draws from."""
 
     design: Design
 
     @property
     def size(self) -> int:
+        """A sample size that the design accepts: 60 if possible, or else the smallest."""
         for size in [60, *range(1, 1000)]:
             try:
                 self.design.check_size(size)
@@ -34,7 +35,7 @@ class Plan(Sampling):
         return self.design.draw(self.truth, self.size, batch, np.random.default_rng(seed))
 
 
-def draws_the_batch_asked_for(plan: Plan) -> None:
+def draws_the_batch_asked_for(plan: DesignUnderTest) -> None:
     columns = tuple(np.full((3, 1), value) for value in plan.truth.values)
     rng = np.random.default_rng(0)
     by_row = plan.design.draw(Distribution(plan.truth.family, columns), plan.size, 3, rng)
@@ -48,14 +49,14 @@ def draws_the_batch_asked_for(plan: Plan) -> None:
             )
 
 
-def draws_follow_the_seed(plan: Plan) -> None:
+def draws_follow_the_seed(plan: DesignUnderTest) -> None:
     if plan.draw(3) != plan.draw(3):
         raise plan.fault("one seed gives two different batches", "the argument rng is not used")
     if plan.draw(3) == plan.draw(3, seed=1):
-        raise plan.fault("two seeds give the same batch", "a generator with a seed of its own")
+        raise plan.fault("two seeds give the same batch", "draw uses its own fixed seed")
 
 
-def accepts_its_own_samples(plan: Plan) -> None:
+def accepts_its_own_samples(plan: DesignUnderTest) -> None:
     batch = plan.draw(5)
     try:
         for row in range(len(batch)):
@@ -65,17 +66,21 @@ def accepts_its_own_samples(plan: Plan) -> None:
         raise plan.fault(f"check_sample refuses a draw ({error})", cause) from None
 
 
-def likelihood_matches_draws(plan: Plan) -> None:
-    _check_score(plan, plan.draw(_BATCH), "draw")
+def likelihood_matches_draws(plan: DesignUnderTest) -> None:
+    """Check that the likelihood describes the samples that the design draws."""
+    _check_score(plan, plan.draw(_SCORE_SAMPLES), "draw")
 
 
-def resamples_match_likelihood(plan: Plan) -> None:
+def resamples_match_likelihood(plan: DesignUnderTest) -> None:
+    """Check that the likelihood describes the bootstrap resamples of a drawn sample."""
     one = plan.draw(1)[0]
-    _check_score(plan, one.simulate(plan.truth, _BATCH, np.random.default_rng(0)), "the bootstrap")
+    _check_score(
+        plan, one.simulate(plan.truth, _SCORE_SAMPLES, np.random.default_rng(0)), "the bootstrap"
+    )
 
 
-def _check_score(plan: Plan, batch: Sample, source: str) -> None:
-    """At the true values, the slope of a right log-likelihood is zero on average."""
+def _check_score(plan: DesignUnderTest, batch: Sample, source: str) -> None:
+    """Check that the log-likelihood's derivative at the true values is zero on average."""
     truth = plan.truth
     for j, p in enumerate(truth.family.parameters):
         if p.name in truth.family.support:
@@ -85,17 +90,18 @@ def _check_score(plan: Plan, batch: Sample, source: str) -> None:
             batch.loglik(Distribution(truth.family, (*truth.values[:j], v, *truth.values[j + 1 :])))
             for v in moved
         )
-        slope = (up - down) / 2e-4
-        if not abs(slope.mean()) <= 4.5 * slope.std() / np.sqrt(len(slope)) + 1e-6:
+        score = (up - down) / 2e-4
+        if not abs(score.mean()) <= 4.5 * score.std() / np.sqrt(len(score)) + 1e-6:
             raise plan.fault(
-                f"the log-likelihood has a mean slope of {slope.mean():.3g} in {p.name} at the "
-                "true values, so fits will be biased",
+                f"the log-likelihood has a mean derivative of {score.mean():.3g} in {p.name} at "
+                "the true values, so fits will be biased",
                 f"the samples of {source} are not those that log_terms describes, as when a "
                 "censored unit is recorded as a failure",
             )
 
 
-def likelihood_broadcasts(plan: Plan) -> None:
+def likelihood_broadcasts(plan: DesignUnderTest) -> None:
+    """Check that a batch gives the same log-likelihoods as its samples give one by one."""
     batch, truth = plan.draw(3), plan.truth
     columns = tuple(np.full((2, 3, 1), value) for value in truth.values)
     together = batch.likelihood()[np.arange(3)].loglik(Distribution(truth.family, columns))

@@ -17,26 +17,30 @@ from lifeframe.testing.checks.comparing import close, differences, expect
 from lifeframe.testing.outcomes import FaultError, UndecidedError
 from lifeframe.testing.trials import LEVELS, Specimen, Trial, trial_distributions
 
-_SIZE = 200
+_RECOVERY_SIZE = 200
 
 
 def _ideal_times(trial: Trial, size: int) -> Array:
-    """A batch of one sample without sampling noise."""
+    """Return evenly spaced quantiles (1, size), which are a sample without random noise."""
     if trial.missed.any():
         raise UndecidedError("It needs a cdf that rises from 0 to 1.")
     return trial.plain.ppf((np.arange(size)[None] + 0.5) / size)
 
 
 def _grouped(trial: Trial) -> CensoredSample:
-    """Counts in exact proportion to the law. Their likelihood is bounded, and peaks at it."""
+    """Return interval counts in exact proportion to the distribution's probabilities.
+
+    Their likelihood is bounded, and has its maximum at the true parameter values.
+    """
     x = np.sort(trial.x)
     count = (1000 * np.diff(np.r_[0.0, np.sort(LEVELS), 1.0])).round()
     return CensoredSample(np.r_[-np.inf, x], np.r_[x, np.inf], count=count)[None]
 
 
 def parameters_are_recovered(specimen: Specimen) -> None:
+    """Check that a fit to the family's own quantiles finds the distribution again."""
     for trial in specimen.trials[:2]:
-        times = _ideal_times(trial, _SIZE)
+        times = _ideal_times(trial, _RECOVERY_SIZE)
         sample = CensoredSample(times, times)
         fits = fit_many(sample, trial.family)
         if not _recovers(trial, fits, sample):
@@ -45,15 +49,16 @@ def parameters_are_recovered(specimen: Specimen) -> None:
             grouped = _grouped(trial)
             if not (unbounded and _recovers(trial, fit_many(grouped, trial.family), grouped)):
                 found = ", ".join(f"{name}={v[0]:.6g}" for name, v in fits.params.items())
+                outcome = fits.reasons[0] or found
                 raise trial.fault(
-                    f"the fit to {_SIZE} of its own quantiles gives {fits.reasons[0] or found}",
+                    f"the fit to {_RECOVERY_SIZE} of its own quantiles gives {outcome}",
                     "a wrong density or shortcut; if the other checks pass, the search needs "
                     "starts, or role= and typical= on the parameters",
                 )
 
 
 def _recovers(trial: Trial, fits: ManyFits, sample: CensoredSample) -> bool:
-    """Whether the fit is as likely as the truth, and the same law to within the sample's grain."""
+    """Return whether the fit is about as likely as the truth, and its cdf is within 0.02 of it."""
     if fits.reasons[0]:
         return False
     gain = fits.loglik[0] - sample.loglik(trial.distribution)[0]
@@ -61,6 +66,7 @@ def _recovers(trial: Trial, fits: ManyFits, sample: CensoredSample) -> bool:
 
 
 def redundancy_is_declared(specimen: Specimen) -> None:
+    """Check that ``redundant`` lists every parameter that no data could identify."""
     family = specimen.family
     check_values(f"redundant of {family.name}", family.parameters, family.redundant)
     placed = ((family, tuple(range(len(family.names)))),)
@@ -75,6 +81,7 @@ def redundancy_is_declared(specimen: Specimen) -> None:
 
 
 def submodels_are_nested(specimen: Specimen) -> None:
+    """Check that the family reduces to each of its ``submodels`` at the declared values."""
     family = specimen.family
     for name, values in family.submodels.items():
         check_values(f"the submodel {name} of {family.name}", family.parameters, values)
@@ -96,6 +103,7 @@ def submodels_are_nested(specimen: Specimen) -> None:
 
 
 def identity_gives_the_baseline(specimen: Specimen) -> None:
+    """Check that a generator leaves the baseline unchanged at its ``identity`` values."""
     family = specimen.family
     assert isinstance(family, Composed)
     held = {family.own_names[k]: v for k, v in (family.generator.identity or {}).items()}
@@ -106,7 +114,7 @@ def identity_gives_the_baseline(specimen: Specimen) -> None:
 
 
 def _samples(trial: Trial) -> Iterator[tuple[str, CensoredSample]]:
-    """Batches of two, of each kind that a shortcut must handle or decline."""
+    """Yield a name and a batch of two samples for each kind of data that a shortcut may get."""
     times = trial.plain.rvs((2, 30), rng=0)
     low, high = trial.x[3], trial.x[2]
     late = times > high
@@ -131,6 +139,7 @@ def maximum_likelihood_agrees(specimen: Specimen) -> None:
 def _check_maximum(
     trial: Trial, kind: str, sample: CensoredSample, fixed: Mapping[str, float]
 ) -> None:
+    """Fail if the likelihood is higher next to the estimate that ``maximum_likelihood`` gives."""
     family = trial.family
     if (found := family.maximum_likelihood(sample, fixed)) is None:
         return
@@ -145,19 +154,22 @@ def _check_maximum(
             raise trial.fault(
                 f"maximum_likelihood gives {p.name}={best[p.name][rising][0, 0]:.8g} for data with "
                 f"{kind}{held}, but the likelihood is higher beside that value",
-                "a slip in its formula, or it should return None for such a problem",
+                "an error in its formula, or it should return None for such a problem",
             )
 
 
 def information_agrees(specimen: Specimen) -> None:
+    """Check that ``information`` equals minus the numerical Hessian of the log-likelihood."""
     for trial in specimen.trials[:3]:
         point = np.array(trial.values)
         for kind, sample in _samples(trial):
             found = trial.family.information(sample, *np.tile(point[:, None, None], (2, 1)))
             if found is None:
                 continue
-            _, bends = differences(partial(_loglik, trial, sample), point, 1e-4 * abs(point) + 1e-9)
-            expected = -np.moveaxis(bends, -1, 0)
+            _, hessian = differences(
+                partial(_loglik, trial, sample), point, 1e-4 * abs(point) + 1e-9
+            )
+            expected = -np.moveaxis(hessian, -1, 0)
             sizes = np.sqrt(abs(np.diagonal(expected, axis1=1, axis2=2)))
             agree = close(found, expected, 1e-4, 1e-4 * sizes[:, None] * sizes[:, :, None])
             if (wrong := np.argwhere(~agree & np.isfinite(expected))).size:

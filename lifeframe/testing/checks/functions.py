@@ -1,20 +1,21 @@
-"""Checks that a family's density and cdf describe one proper law."""
+"""Checks that a family's density and cdf describe one proper distribution."""
 
 from collections.abc import Callable, Iterator
+from itertools import compress
 
 import numpy as np
 
 from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.slips import constant_factor, describe_crash
+from lifeframe.core.laws.mistakes import constant_factor, describe_crash
 from lifeframe.numerics import Array
 from lifeframe.testing.checks.comparing import DRAWS, close, expect, expect_draws
 from lifeframe.testing.outcomes import FaultError, WeaknessError
 from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial
 
 # Samples of ordinary size reach this far into a tail, so trouble before it is a fault.
-_ORDINARY = 1e-4
-# Rounding alone gives no NaN before this.
-_ROUNDING = 1e-12
+_REACHED_BY_DATA = 1e-4
+# Rounding error cannot explain a NaN at a tail probability above this.
+_ROUNDING_LEVEL = 1e-12
 _SUPPORT = "the support is not as declared (it is (0, inf) unless you set support)"
 
 
@@ -36,20 +37,20 @@ def cdf_rises_from_0_to_1(specimen: Specimen) -> None:
                 "the formulas of logcdf and logsf are swapped, or a sign is wrong",
             )
         logcdf, logsf = trial.plain.tails(trial.x)
-        cause = "logcdf and logsf are not of the same law"
+        cause = "logcdf and logsf are not of the same distribution"
         expect(trial, "sf", trial.x, np.exp(logsf), -np.expm1(logcdf), cause=cause)
 
 
 def density_integrates_to_one(specimen: Specimen) -> None:
     for trial in specimen.trials:
-        edges = trial.edges(_ORDINARY)
+        edges = trial.edges(_REACHED_BY_DATA)
         beyond = trial.plain.cdf(edges[0]) + trial.plain.sf(edges[-1])
         total = trial.integral(edges[None], near=1 - beyond)[0] + beyond
         if not abs(total - 1) < 1e-5:
             raise trial.fault(
                 f"the density integrates to {total:.6g} (over x from {edges[0]:.3g} to "
                 f"{edges[-1]:.3g}, plus the cdf's tails)",
-                _density_slip(trial),
+                _density_error_cause(trial),
             )
 
 
@@ -61,12 +62,12 @@ def density_is_derivative_of_cdf(specimen: Specimen) -> None:
             raise trial.fault(
                 f"from x={cells[i, 0]:.6g} to x={cells[i, 1]:.6g} the density integrates to "
                 f"{mass[i]:.8g}, but the cdf rises by {rise[i]:.8g}",
-                _density_slip(trial),
+                _density_error_cause(trial),
             )
 
 
 def _cells(trial: Trial) -> tuple[Array, Array, Array]:
-    """Neighbouring points, and the probability between them by the density and by the cdf.
+    """Return intervals, and the probability of each by the density and by the cdf.
 
     Integrating the density, unlike differencing the cdf, tolerates kinks and rounding noise.
     """
@@ -75,10 +76,11 @@ def _cells(trial: Trial) -> tuple[Array, Array, Array]:
     return cells, trial.integral(cells, near=rise), rise
 
 
-def _density_slip(trial: Trial) -> str:
+def _density_error_cause(trial: Trial) -> str:
+    """Return the likely reason why the density and the cdf disagree."""
     _, mass, rise = _cells(trial)
     if close(mass, rise).all():
-        return "logpdf is right in the body of the law, and wrong in a tail"
+        return "logpdf is right in the body of the distribution, and wrong in a tail"
     if np.isnan(mass).any():
         return "logpdf takes the log of a negative number"
     return constant_factor(trial.distribution, "the density", mass / rise, 1e-5) or (
@@ -88,13 +90,14 @@ def _density_slip(trial: Trial) -> str:
 
 
 def tails_stay_finite_and_monotone(specimen: Specimen) -> None:
+    """Check that both tail probabilities keep falling, and stay finite on the log scale."""
     weaknesses = []
     for trial in specimen.trials:
         for tail in trial.tails:
             _check_probabilities(trial, tail)
-            if trouble := _trouble(tail):
+            if trouble := _first_breakdown(tail):
                 finding, cause, tolerated = trouble
-                reached = np.exp(tail.logp[tail.sound - 1])
+                reached = np.exp(tail.logp[tail.n_valid - 1])
                 finding += f", with about {reached:.1g} of the {tail.side} tail left"
                 if reached > tolerated:
                     raise trial.fault(finding, f"{_SUPPORT}; or {cause}")
@@ -104,35 +107,43 @@ def tails_stay_finite_and_monotone(specimen: Specimen) -> None:
 
 
 def _check_probabilities(trial: Trial, tail: Tail) -> None:
-    """Refuse what no rounding explains. Once rounding has ended a tail, overflow may follow."""
+    """Fail if a probability exceeds 1 or the cdf decreases, unless rounding explains it.
+
+    Points beyond where rounding has ended the tail are not judged, because they may overflow.
+    """
     p = np.exp(tail.logp)
-    judged = (np.arange(len(p)) <= tail.sound) | (p[tail.sound - 1] > _ROUNDING)
+    judged = (np.arange(len(p)) <= tail.n_valid) | (p[tail.n_valid - 1] > _ROUNDING_LEVEL)
     for wrong, finding in (
         (np.fmax(tail.logp, tail.logq) > 1e-9, "a probability exceeds 1"),
-        (p > np.fmin.accumulate(p) + _ORDINARY, "the cdf turns back"),
+        (p > np.fmin.accumulate(p) + _REACHED_BY_DATA, "the cdf decreases"),
     ):
         if (wrong & judged).any():
             cause = f"{_SUPPORT}, or the formula holds on a part of it only"
             raise trial.fault(f"{finding} at x={tail.x[wrong][0]:.6g}", cause)
 
 
-def _trouble(tail: Tail) -> tuple[str, str, float] | None:
-    """What ends the sound part of a tail, its cause, and the probability at which it may."""
-    if (i := tail.sound) == len(tail.x):
+def _first_breakdown(tail: Tail) -> tuple[str, str, float] | None:
+    """Describe the first point of a tail where the functions break down, or return None.
+
+    Returns the finding, its likely cause, and the tail probability below which it is only a
+    warning.
+    """
+    if (i := tail.n_valid) == len(tail.x):
         return None
     own, other = ("logcdf", "logsf") if tail.side == "lower" else ("logsf", "logcdf")
     cause = (
         "a probability is formed as 1 - p, clipped, or left to overflow; np.expm1, np.log1p and "
-        "lifeframe.numerics.log1mexp keep the digits"
+        "lifeframe.numerics.log1mexp avoid this loss of precision"
     )
     for name, values in ((own, tail.logp), (other, tail.logq), ("logpdf", tail.logpdf)):
         if not np.isfinite(values[i]):
-            tolerated = _ROUNDING if np.isnan(values[i]) else _ORDINARY
+            tolerated = _ROUNDING_LEVEL if np.isnan(values[i]) else _REACHED_BY_DATA
             return f"{name}({tail.x[i]:.6g}) is {values[i]}", cause, tolerated
-    return f"{own} stops falling at x={tail.x[i]:.6g}", cause, _ORDINARY
+    return f"{own} stops falling at x={tail.x[i]:.6g}", cause, _REACHED_BY_DATA
 
 
 def functions_broadcast(specimen: Specimen) -> None:
+    """Check that each function gives the same values in a batch as it gives alone."""
     trials = specimen.trials
     x = np.stack([trial.x for trial in trials])
     columns = tuple(np.array([trial.values for trial in trials]).T[:, :, None])
@@ -158,7 +169,7 @@ def functions_broadcast(specimen: Specimen) -> None:
 
 
 def _functions(specimen: Specimen, x: Array) -> Iterator[tuple[str, Callable[..., Array]]]:
-    """Each function that the family defines, as a function of the rows of x and the values."""
+    """Yield the name of each function of the family, with a callable of (rows, values)."""
     family = specimen.family
     p = np.broadcast_to(LEVELS, x.shape)
     arguments = dict.fromkeys(("logpdf", "logcdf", "logsf", "cdf", "loghazard", "hazard"), (x,))
@@ -175,7 +186,10 @@ def _functions(specimen: Specimen, x: Array) -> Iterator[tuple[str, Callable[...
 
 
 def _layouts(columns: tuple[Array, ...]) -> Iterator[tuple[tuple[Array, ...], Array]]:
-    """Values laid out as a batch, a search and a fit with a fixed parameter lay them out."""
+    """Yield parameter values in each array shape that fitting uses, with the rows of x.
+
+    The shapes are those of a batch, of a search, and of a fit with one fixed parameter.
+    """
     if columns:
         rows = np.arange(len(columns[0]))
         yield columns, rows
@@ -190,6 +204,7 @@ def samples_follow_cdf(specimen: Specimen) -> None:
 
 
 def closed_bounds_are_usable(specimen: Specimen) -> None:
+    """Check that the functions can be computed at each closed end of the support or a range."""
     family = specimen.family
     for trial in specimen.trials:
         for closed, end in zip(family.closed, trial.distribution.support, strict=True):
@@ -198,7 +213,7 @@ def closed_bounds_are_usable(specimen: Specimen) -> None:
                 raise trial.fault(f"logpdf({end:.6g}) is {density}", cause)
     first = specimen.trials[0]
     for j, p in enumerate(family.parameters):
-        for bound in [p.lower] * p.closed_below + [p.upper] * p.closed_above:
+        for bound in compress((p.lower, p.upper), (p.closed_below, p.closed_above)):
             values = (*first.values[:j], np.float64(bound), *first.values[j + 1 :])
             on_bound = Trial(Distribution(family, values))
             if np.isnan(on_bound.distribution.logs(first.x[0])).any():

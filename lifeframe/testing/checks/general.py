@@ -15,7 +15,7 @@ from lifeframe.testing.outcomes import FaultError
 
 def survives_pickling(component: Component) -> None:
     try:
-        # As in a study, a class that cannot be imported travels by value.
+        # Studies use cloudpickle too, which can copy a class that cannot be imported.
         copy = pickle.loads(cloudpickle.dumps(component))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise FaultError(
@@ -29,6 +29,7 @@ def survives_pickling(component: Component) -> None:
 
 
 def expression_rebuilds_it(component: Component) -> None:
+    """Check that the component's name expression builds an equal component."""
     options = options_of(class_of(component))
     if missing := [name for name in options if not hasattr(component, name)]:
         raise FaultError(

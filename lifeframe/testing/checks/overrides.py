@@ -18,17 +18,18 @@ from lifeframe.testing.checks.comparing import (
 from lifeframe.testing.outcomes import WeaknessError
 from lifeframe.testing.trials import LEVELS, Specimen, Tail, Trial, defines
 
-_FAR = np.log(1e-12)
+_LOG_DEEP_TAIL = np.log(1e-12)
 
 
 def quantiles_invert(specimen: Specimen) -> None:
+    """Check that ``quantile``, ``ppf`` and ``isf`` are inverses of the cdf."""
     family, p = specimen.family, LEVELS
     calls = {"quantile": (np.log(p), np.log1p(-p)), "ppf": (p,), "isf": (1 - p,)}
     for trial in specimen.trials:
         x = trial.x
         slack = TOLERANCE * p * (1 - p) / trial.plain.pdf(x)
         slack = np.minimum(np.nan_to_num(slack), 1e-4 * np.ptp(x))
-        # Overrides come first, so that a derived function is not blamed for their slips.
+        # Overrides come first, so that a derived function is not blamed for their mistakes.
         for name in sorted(calls, key=lambda name: not family.overrides(name)):
             found = getattr(family, name)(*calls[name], *trial.values)
             inside = np.all((found > trial.line.lower) & (found < trial.line.upper))
@@ -48,13 +49,14 @@ def quantiles_invert(specimen: Specimen) -> None:
 
 
 def _check_far_quantiles(trial: Trial) -> None:
+    """Warn if ``ppf`` or ``isf`` is inaccurate at a tail probability of about 1e-12."""
     for tail, name in zip(trial.tails, ("ppf", "isf"), strict=True):
-        i = max(int((tail.logp[: tail.sound] > _FAR).sum()) - 1, 0)
+        i = max(int((tail.logp[: tail.n_valid] > _LOG_DEEP_TAIL).sum()) - 1, 0)
         p = np.exp(tail.logp[i])
         found = getattr(trial.distribution, name)(p)
         if not abs(trial.line.place(found) - trial.line.place(tail.x[i])) < 1e-3:
             finding = f"{name}({p:.3g}) is {found:.8g}, but the cdf gives {tail.x[i]:.8g}"
-            raise WeaknessError(trial.message(finding, "1 - p is formed, which rounds"))
+            raise WeaknessError(trial.message(finding, "computing 1 - p loses precision"))
 
 
 def cdf_agrees(specimen: Specimen) -> None:
@@ -74,7 +76,10 @@ def plain_forms_agree(specimen: Specimen) -> None:
 
 
 def own_draws_follow_cdf(specimen: Specimen) -> None:
-    """The contract has no ``rvs``, so a family's own is called by the names of its arguments."""
+    """Check that random draws from a family's own ``rvs`` method follow its cdf.
+
+    ``Family`` defines no ``rvs``, so the arguments are matched by their names.
+    """
     for trial in specimen.trials:
         rvs, rng = trial.family.rvs, np.random.default_rng(0)  # type: ignore[attr-defined]
         known = {"size": DRAWS, "n": DRAWS, "rng": rng, "random_state": rng}
@@ -117,12 +122,15 @@ def joint_forms_agree(specimen: Specimen) -> None:
 def _expect_mean(
     trial: Trial, name: str, at: float | None, found: Array, function: Callable[[Array], Array]
 ) -> None:
-    """Compare with the mean of ``function(x)``, unless too much of it lies in the far tails."""
+    """Fail if ``found`` differs from the mean of ``function(X)``, computed by integration.
+
+    The check is skipped if too much of that mean comes from the far tails.
+    """
     edges = trial.edges()
     outer = edges[[0, -1, 1, -2]].reshape(2, 2)
     beyond = np.minimum(*np.exp(trial.plain.tails(outer)))
     ends, inner = function(outer) * beyond
-    # What lies beyond an end is the larger, the more slowly the function lets it fade.
+    # The more slowly the integrand decays, the more of the mean lies beyond the last point.
     fading = np.log(abs(ends / inner)) / np.log(beyond[0] / beyond[1])
     doubt = (abs(ends) / np.fmax(fading, 1e-30)).sum()
     size = trial.integral(edges[None], lambda x: abs(function(x)))[0]
@@ -159,14 +167,15 @@ def mgf_agrees(specimen: Specimen) -> None:
             found = trial.family.mgf(np.asarray(t), *trial.values)
             # No finite range can show that the integral over an endless tail converges.
             if not (np.isinf(end) and found == np.inf):
-                _expect_mean(trial, "mgf", t, found, partial(_growth, t))
+                _expect_mean(trial, "mgf", t, found, partial(_exponential, t))
 
 
-def _growth(t: float, x: Array) -> Array:
+def _exponential(t: float, x: Array) -> Array:
     return np.exp(t * x)
 
 
 def moment_range_agrees(specimen: Specimen) -> None:
+    """Check that ``moment_range`` matches the rate at which the tails decay."""
     for trial in specimen.trials:
         lowest, highest = trial.family.moment_range(*trial.values)
         ends = (trial.line.lower, trial.line.upper)
@@ -188,9 +197,9 @@ def moment_range_agrees(specimen: Specimen) -> None:
 
 
 def _tail_power(tail: Tail, origin: float) -> tuple[float, float]:
-    """Bounds on the power of ``x - origin`` with which a tail vanishes in the limit."""
-    logp, logx = tail.logp[: tail.sound], np.log(abs(tail.x[: tail.sound] - origin))
-    if logp[-1] > 2 * _FAR:
+    """Return lower and upper bounds on the power of ``x - origin`` at which a tail decays."""
+    logp, logx = tail.logp[: tail.n_valid], np.log(abs(tail.x[: tail.n_valid] - origin))
+    if logp[-1] > 2 * _LOG_DEEP_TAIL:
         return 0.0, np.inf
     marks = np.searchsorted(-logp, -logp[-1] * np.array([0.3, 0.6, 0.9]))
     near, far = abs(np.diff(logp[marks]) / np.diff(logx[marks]))
@@ -209,7 +218,7 @@ def mode_agrees(specimen: Specimen) -> None:
         if not top >= heights[best := np.nanargmax(heights)] - 1e-9:
             raise trial.fault(
                 f"mode is {mode:.8g}, but the density is higher at x={x[best]:.8g}",
-                "a slip in the formula of mode, or a peak at an end of the support is overlooked",
+                "an error in the formula of mode, or a peak at an end of the support is overlooked",
             )
 
 
@@ -221,7 +230,11 @@ def derivatives_agree(specimen: Specimen) -> None:
                 _check_expansion(trial, name, *found)
 
 
-def _check_expansion(trial: Trial, name: str, value: Array, slopes: Array, bends: Array) -> None:
+def _check_expansion(
+    trial: Trial, name: str, value: Array, gradient: Array, hessian: Array
+) -> None:
+    """Compare a function's value, gradient and Hessian with central differences."""
+
     def function(logs: Array) -> Array:
         return getattr(trial.plain.family, name)(trial.x, *np.exp(logs))
 
@@ -229,17 +242,18 @@ def _check_expansion(trial: Trial, name: str, value: Array, slopes: Array, bends
     first, second = differences(function, logs, np.full(len(logs), 1e-4))
     terms = [(name, value, function(logs))]
     for i, own in enumerate(names):
-        terms.append((f"d {name} / d log {own}", slopes[i], first[i]))
+        terms.append((f"d {name} / d log {own}", gradient[i], first[i]))
         terms += [
-            (f"d2 {name} / d log {own} d log {names[j]}", bends[i][j], second[i, j])
+            (f"d2 {name} / d log {own} d log {names[j]}", hessian[i][j], second[i, j])
             for j in range(i + 1)
         ]
-    cause = f"a slip in {name}_derivatives, which differentiates in the log of each parameter"
+    cause = f"an error in {name}_derivatives, which differentiates in the log of each parameter"
     for label, found, expected in terms:
         expect(trial, label, trial.x, found, expected, rtol=1e-4, atol=1e-5, cause=cause)
 
 
 def paper_is_straight(specimen: Specimen) -> None:
+    """Check that the cdf is a straight line on the family's probability paper."""
     paper = specimen.family.paper
     assert paper is not None
     for trial in specimen.trials:
@@ -250,5 +264,5 @@ def paper_is_straight(specimen: Specimen) -> None:
             raise trial.fault(
                 f"the line on probability paper has the cdf {found[i]:.6g} at x={trial.x[i]:.6g}, "
                 f"not {LEVELS[i]}",
-                "a slip in the paper's deviate, values, spread or log_time",
+                "an error in the paper's deviate, values, spread or log_time",
             )

@@ -10,7 +10,7 @@ from lifeframe.testing.outcomes import FaultError
 
 @attrs.frozen(eq=False)
 class Sampling:
-    """The law whose samples a component is tried on."""
+    """The true distribution, and the fixed parameters, with which a component is checked."""
 
     truth: Distribution
     fixed: Mapping[str, float]

@@ -1,1 +1,1 @@
-"""What is worked out numerically for a family that gives no closed form for it."""
+"""Numerical quantiles, moments, mode and entropy, for families without closed forms."""

@@ -1,4 +1,4 @@
-"""What the derivations need of a family, which itself is built on them."""
+"""The methods of a family that this package uses. ``Family`` imports the package itself."""
 
 from typing import Any, Protocol
 

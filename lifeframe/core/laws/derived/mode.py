@@ -5,44 +5,45 @@ from __future__ import annotations
 import numpy as np
 
 from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.derived.rays import Laws
+from lifeframe.core.laws.derived.rays import DistributionBatch
 from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array
 
-_LOGITS = np.sinh(np.linspace(-7.1, 7.1, 143))
-_RIVALS = 3
-_SHARES = np.linspace(0.0, 1.0, 17)
+_SCAN_LOGITS = np.sinh(np.linspace(-7.1, 7.1, 143))
+_PEAKS_REFINED = 3
+_ZOOM_GRID = np.linspace(0.0, 1.0, 17)
 _MAX_ZOOMS = 40
 # Over a bracket in which the log density drops this little, a smooth peak is all but a parabola.
 _SMALL_DROP = 3e-7
-_SLOPE_WEIGHTS = np.array([[45.0], [-9.0], [1.0]]) / 60
+_GRADIENT_WEIGHTS = np.array([[45.0], [-9.0], [1.0]]) / 60
 
 
 def highest_point(family: Functions, values: Values) -> Array:
-    """Scan the quantiles, close in on the best few peaks, and compare them with the ends."""
+    """Return the mode: scan the quantiles, refine the highest peaks, and compare the ends."""
     shape = np.broadcast_shapes(*map(np.shape, values))
-    laws = Laws.of(family, values, shape, _LOGITS)
-    inside = np.nextafter(laws.lower, np.inf), np.nextafter(laws.upper, -np.inf)
-    grid = np.clip(laws.marks, *inside)
-    heights = np.pad(_height(laws, grid), ((0, 0), (1, 1)), constant_values=-np.inf)
+    batch = DistributionBatch.of(family, values, shape, _SCAN_LOGITS)
+    inside = np.nextafter(batch.lower, np.inf), np.nextafter(batch.upper, -np.inf)
+    grid = np.clip(batch.marks, *inside)
+    heights = np.pad(_height(batch, grid), ((0, 0), (1, 1)), constant_values=-np.inf)
     is_peak = (heights[:, 1:-1] > heights[:, :-2]) & (heights[:, 1:-1] >= heights[:, 2:])
-    peaks = np.argsort(np.where(is_peak, -heights[:, 1:-1], np.inf), axis=1)[:, :_RIVALS]
-    owners = np.repeat(np.arange(len(grid)), _RIVALS)
-    found = _climb(laws[owners], *_neighbours(grid[owners], peaks.reshape(-1, 1)))
-    x, height = (each.reshape(-1, _RIVALS) for each in found)
+    peaks = np.argsort(np.where(is_peak, -heights[:, 1:-1], np.inf), axis=1)[:, :_PEAKS_REFINED]
+    owners = np.repeat(np.arange(len(grid)), _PEAKS_REFINED)
+    found = _refine_peak(batch[owners], *_neighbours(grid[owners], peaks.reshape(-1, 1)))
+    x, height = (each.reshape(-1, _PEAKS_REFINED) for each in found)
     best = height.argmax(axis=1)[:, None]
     mode, top = np.take_along_axis(x, best, 1), np.take_along_axis(height, best, 1)
-    for end, sign in ((laws.upper, -1), (laws.lower, 1)):
-        at_end = _height_at_end(laws, end, sign)
+    for end, sign in ((batch.upper, -1), (batch.lower, 1)):
+        at_end = _height_at_end(batch, end, sign)
         wins = np.isfinite(end) & (at_end >= top - 1e-12 * (1 + abs(top)))
         mode, top = np.where(wins, end, mode), np.where(wins, at_end, top)
-    return np.where(np.isnan(laws.median), np.nan, mode).reshape(shape)
+    return np.where(np.isnan(batch.median), np.nan, mode).reshape(shape)
 
 
-def _height(laws: Laws, x: Array) -> Array:
-    logpdf = laws.family.logpdf(x, *laws.values)
+def _height(batch: DistributionBatch, x: Array) -> Array:
+    """Return the log density, or -inf where it cannot be computed reliably."""
+    logpdf = batch.family.logpdf(x, *batch.values)
     # Formulas lose their digits among the subnormal numbers.
-    usable = np.isfinite(logpdf) & ((abs(x) > 1e-290) | (laws.lower < 0))
+    usable = np.isfinite(logpdf) & ((abs(x) > 1e-290) | (batch.lower < 0))
     return np.where(usable, logpdf, -np.inf)
 
 
@@ -51,12 +52,12 @@ def _neighbours(grid: Array, index: Array) -> tuple[Array, Array]:
     return np.take_along_axis(grid, left, 1), np.take_along_axis(grid, right, 1)
 
 
-def _climb(laws: Laws, left: Array, right: Array) -> tuple[Array, Array]:
-    """The highest point (R, 1) of each bracket, and the log density there."""
+def _refine_peak(batch: DistributionBatch, left: Array, right: Array) -> tuple[Array, Array]:
+    """Return the point (R, 1) of highest density in each interval, and its log density."""
     step = np.full(left.shape, np.nan)
     for _ in range(_MAX_ZOOMS):
-        grid = left + (right - left) * _SHARES
-        heights = _height(laws, grid)
+        grid = left + (right - left) * _ZOOM_GRID
+        heights = _height(batch, grid)
         best = heights.argmax(axis=1)[:, None]
         x, top = np.take_along_axis(grid, best, 1), np.take_along_axis(heights, best, 1)
         drop = top - heights.min(axis=1, keepdims=True)
@@ -64,18 +65,22 @@ def _climb(laws: Laws, left: Array, right: Array) -> tuple[Array, Array]:
         if not ((drop > 1e-13) & (right - left > 1e-14 * abs(x))).any():
             break
         left, right = _neighbours(grid, best)
-    # Comparing heights places a smooth peak to half the digits; its slope gives the rest.
-    ahead, behind = (_height(laws, x + sign * step * [1, 2, 3]) for sign in (1, -1))
-    slope = (ahead - behind) @ _SLOPE_WEIGHTS
-    polished = x + step * slope / (2 * top - ahead[:, :1] - behind[:, :1])
-    is_smooth = _height(laws, polished) >= top - 1e-13 * (1 + abs(top))
+    # Comparing heights finds only half the digits of a smooth peak. A Newton step gives the rest.
+    ahead, behind = (_height(batch, x + sign * step * [1, 2, 3]) for sign in (1, -1))
+    gradient = (ahead - behind) @ _GRADIENT_WEIGHTS
+    polished = x + step * gradient / (2 * top - ahead[:, :1] - behind[:, :1])
+    is_smooth = _height(batch, polished) >= top - 1e-13 * (1 + abs(top))
     return np.where(is_smooth & (abs(polished - x) < step), polished, x), top
 
 
-def _height_at_end(laws: Laws, end: Array, inward: int) -> Array:
-    """The log density (R, 1) next to an end. A pole outranks any peak, and a weaker pole."""
-    span = abs(laws.median - end)
+def _height_at_end(batch: DistributionBatch, end: Array, inward: int) -> Array:
+    """Return the log density (R, 1) next to an end of the support.
+
+    Where the density tends to infinity, the result is a large number that grows with its steepness.
+    Such an end then beats every finite peak.
+    """
+    span = abs(batch.median - end)
     gap = np.maximum(2 * np.spacing(abs(end)), np.maximum(1e-100 * span, 1e-280))
-    near, far = _height(laws, end + inward * gap * [1, 16]).T[:, :, None]
+    near, far = _height(batch, end + inward * gap * [1, 16]).T[:, :, None]
     rise = near - far
     return np.where((rise > 1e-6) & (far > -np.inf), 1e6 * (1 + rise), near)

@@ -11,35 +11,35 @@ from lifeframe.core.laws.parameter import Values
 from lifeframe.numerics import Array, find_root, softplus
 
 # A closed form in p loses the other tail once 1 - p is smaller than this.
-_LOG_FAR_TAIL = np.log(1e-4)
+_LOG_PPF_LIMIT = np.log(1e-4)
 _LOG_TINY = -700.0
 _TABLE_SIZE = 48
-_LOG_HUGE = 709.7
+_LOG_LARGEST_FLOAT = 709.7
 _RETREATS = (410.0, 620.0, 690.0)
 # Coordinates from which to look for the part of the line where a family's formulas work.
-_SCOUTS = np.arange(-100.0, 101.0, 4.0)
+_PROBE_POINTS = np.arange(-100.0, 101.0, 4.0)
 # Most roots lie within this reach, and are then found in fewer steps.
-_ORDINARY = 10.0
-_GRID = np.arange(-16.0, 17.0)
+_USUAL_REACH = 10.0
+_SECANT_GRID = np.arange(-16.0, 17.0)
 _SECANT_STEPS = 12
 # For this many roots, the number of calls matters more than the number of points.
-_FEW = 200
+_MOST_SECANT_ROOTS = 200
 
 
 def at_logit(family: Functions, logit: Array, values: Values) -> Array:
-    """The times at which the log odds of failure are ``logit``."""
+    """Return the times at which the log odds of failure equal ``logit``."""
     return family.quantile(-softplus(-logit), -softplus(logit), *values)
 
 
 def derive_quantile(family: Functions, logp: Array, logq: Array, values: Values) -> Array:
-    """Use ``ppf`` and ``isf`` where the family has them and they are accurate; solve elsewhere."""
+    """Return quantiles from the family's ``ppf`` or ``isf`` where accurate, or by root finding."""
     shape = np.broadcast_shapes(np.shape(logp), np.shape(logq), *map(np.shape, values))
     x, known = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
     if family.overrides("ppf"):
-        known = known | ((logq > _LOG_FAR_TAIL) & (logp > _LOG_TINY))
+        known = known | ((logq > _LOG_PPF_LIMIT) & (logp > _LOG_TINY))
         x = np.where(known, family.ppf(np.exp(logp), *values), x)
     if family.overrides("isf"):
-        usable = (logp > _LOG_FAR_TAIL) & (logq > _LOG_TINY) & ((logq < logp) | ~known)
+        usable = (logp > _LOG_PPF_LIMIT) & (logq > _LOG_TINY) & ((logq < logp) | ~known)
         x, known = np.where(usable, family.isf(np.exp(logq), *values), x), known | usable
     if not known.all():
         rest = tuple(
@@ -50,7 +50,7 @@ def derive_quantile(family: Functions, logp: Array, logq: Array, values: Values)
 
 
 def _solve(family: Functions, logit: Array, values: Values) -> Array:
-    """The points (M,) at which the log odds of failure equal ``logit``."""
+    """Find the times (M,) at which the log odds of failure equal ``logit``, by root finding."""
     lower, upper = (np.asarray(end, dtype=float) for end in family.bounds(*values))
     x = _from_line(_solve_on_line(family, logit, values, lower, upper), lower, upper)
     # The line resolves x to 1e-13 of its size at worst; a Newton step in x does the rest.
@@ -67,6 +67,7 @@ def _solve(family: Functions, logit: Array, values: Values) -> Array:
 def _solve_on_line(
     family: Functions, logit: Array, values: Values, lower: Array, upper: Array
 ) -> Array:
+    """Find the quantiles as points of the real line, which ``_from_line`` maps to times."""
     target = np.arcsinh(logit)
 
     def log_odds(y: Array, rows: Array) -> Array:
@@ -78,23 +79,27 @@ def _solve_on_line(
     def excess(y: Array, rows: Array) -> Array:
         odds = log_odds(y, rows)
         # Formulas break down only at the extremes, so the side of the body gives the sign.
-        odds = np.where(np.isnan(odds) & (abs(y) > _SCOUTS[-1]), y * np.inf, odds)
+        odds = np.where(np.isnan(odds) & (abs(y) > _PROBE_POINTS[-1]), y * np.inf, odds)
         if (doubtful := np.flatnonzero(np.isnan(odds) | (odds * y == -np.inf))).size:
-            scouted = np.atleast_2d(abs(log_odds(_SCOUTS, rows[doubtful, None])))
-            scouted[np.isnan(scouted)] = np.inf
-            side = np.copysign(np.inf, y[doubtful] - _SCOUTS[scouted.argmin(axis=1)])
+            probed = np.atleast_2d(abs(log_odds(_PROBE_POINTS, rows[doubtful, None])))
+            probed[np.isnan(probed)] = np.inf
+            side = np.copysign(np.inf, y[doubtful] - _PROBE_POINTS[probed.argmin(axis=1)])
             unplaced = np.where(np.isnan(odds), np.copysign(np.inf, y), odds)[doubtful]
-            odds[doubtful] = np.where(scouted.min(axis=1) < np.inf, side, unplaced)
+            odds[doubtful] = np.where(probed.min(axis=1) < np.inf, side, unplaced)
         return np.clip(np.arcsinh(odds), -800, 800) - target[rows]
 
     reach = np.where(np.isinf(lower) & np.isinf(upper), 1409.0, 745.0) * np.ones(logit.size)
     if logit.size > 4 * _TABLE_SIZE and not any(map(np.ndim, values)) and np.isfinite(target).all():
-        # Many points of one law: a small table brackets them all tightly.
+        # Many points of one distribution: a small table brackets them all tightly.
         knots = np.linspace(target.min() - 1e-3, target.max() + 1e-3, _TABLE_SIZE)
         table = _solve_on_line(family, np.sinh(knots), values, lower, upper)
         cell = np.searchsorted(knots, target)
         return find_root(excess, table[cell - 1], table[cell])
-    root = _by_secant(log_odds, logit) if logit.size <= _FEW else np.full(logit.size, np.nan)
+    root = (
+        _by_secant(log_odds, logit)
+        if logit.size <= _MOST_SECANT_ROOTS
+        else np.full(logit.size, np.nan)
+    )
     if (rest := np.flatnonzero(np.isnan(root))).size:
 
         def remaining(y: Array, rows: Array) -> Array:
@@ -112,10 +117,13 @@ def _by_secant(log_odds: Callable[[Array, Array], Array], logit: Array) -> Array
     grid is that of the first row, since the rows of a search are usually almost alike.
     """
     rows, target = np.arange(logit.size), np.log(softplus(logit))
-    table = np.log(softplus(log_odds(_GRID, np.zeros(_GRID.size, dtype=int)))) - target[:, None]
+    table = (
+        np.log(softplus(log_odds(_SECANT_GRID, np.zeros(_SECANT_GRID.size, dtype=int))))
+        - target[:, None]
+    )
     crossing = (table[:, :-1] < 0) & (table[:, 1:] >= 0)
     cell, active = crossing.argmax(axis=1), crossing.any(axis=1)
-    old, old_gap, rise = _GRID[cell], table[rows, cell], np.diff(table)[rows, cell]
+    old, old_gap, rise = _SECANT_GRID[cell], table[rows, cell], np.diff(table)[rows, cell]
     new, root = old - old_gap / rise, np.full(logit.size, np.nan)
     for _ in range(_SECANT_STEPS):
         if not (active := active & ~np.isnan(new)).any():
@@ -129,8 +137,11 @@ def _by_secant(log_odds: Callable[[Array, Array], Array], logit: Array) -> Array
 
 
 def _bracket_end(excess: Callable[[Array, Array], Array], furthest: Array) -> Array:
-    """An ordinary time where that brackets the root, and elsewhere the furthest sound one."""
-    end = np.copysign(_ORDINARY, furthest)
+    """Return one end of an interval that contains each root.
+
+    It is a moderate value if that is enough, and otherwise the furthest value that can be computed.
+    """
+    end = np.copysign(_USUAL_REACH, furthest)
     if (rows := np.flatnonzero(~(excess(end, np.arange(end.size)) * end > 0))).size:
         end[rows] = furthest[rows]
         # An overflow can give a finite value of the wrong sign.
@@ -148,7 +159,7 @@ def _from_line(y: Array, lower: Array, upper: Array) -> Array:
     """Map the real line onto the support, reaching every magnitude that a double can hold."""
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     if has_lower.all() and not has_upper.any():
-        return lower + np.exp(np.minimum(y, _LOG_HUGE))
+        return lower + np.exp(np.minimum(y, _LOG_LARGEST_FLOAT))
     near_end = (upper - lower) * np.exp(-np.logaddexp(0.0, abs(y)))
     return np.select(
         [has_lower & has_upper, has_lower, has_upper],

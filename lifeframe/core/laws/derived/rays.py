@@ -1,7 +1,8 @@
-"""The times on one side of a point, out to the end of the support.
+"""Rays: the times on one side of a point, out to the end of the support.
 
-A ray's coordinate is the log of the distance from the point, or its log odds where the support
-ends. A power tail is a straight line in it, so its course beyond the doubles can be read off.
+A ray's coordinate is the log of the distance from the point, or its log odds if the support has an
+end on that side. A power tail is a straight line in this coordinate, so it can be extrapolated
+beyond the range of floating-point numbers.
 """
 
 from __future__ import annotations
@@ -19,8 +20,11 @@ _PROBES = 2.0 ** np.arange(-10, 12)
 
 
 @attrs.frozen(eq=False)
-class Laws:
-    """R laws of one family as columns (R, 1), with quantiles (R, M) that show where each lies."""
+class DistributionBatch:
+    """A batch of R distributions of one family, with values and support as columns (R, 1).
+
+    ``marks`` (R, M) holds some quantiles of each, which show where its probability lies.
+    """
 
     family: Functions
     values: Values
@@ -31,7 +35,7 @@ class Laws:
     @classmethod
     def of(
         cls, family: Functions, values: Values, shape: tuple[int, ...], logits: Array = LANDMARKS
-    ) -> Laws:
+    ) -> DistributionBatch:
         marks = at_logit(family, logits, tuple(np.asarray(v)[..., None] for v in values))
         lower, upper, *columns = (column(v, shape) for v in (*family.bounds(*values), *values))
         marks = np.broadcast_to(marks, (*shape, len(logits))).reshape(-1, len(logits))
@@ -42,19 +46,22 @@ class Laws:
         return self.marks[:, [self.marks.shape[1] // 2]]
 
     def marks_and_fringes(self) -> Array:
-        """The marks, and points on either side of those that sit in a narrow peak, or else NaN."""
+        """Return the marks, plus a point on each side of any mark in a narrow peak (else NaN)."""
         logpdf, logcdf, logsf = self.family.logs(self.marks, *self.values)
         reach, room = 6 * np.exp(np.minimum(logcdf, logsf) - logpdf), np.diff(self.marks) / 20
         after = np.where(reach[:, :-1] < room, (self.marks + reach)[:, :-1], np.nan)
         before = np.where(reach[:, 1:] < room, (self.marks - reach)[:, 1:], np.nan)
         return np.hstack([self.marks, after, before])
 
-    def __getitem__(self, rows: Array) -> Laws:
+    def __getitem__(self, rows: Array) -> DistributionBatch:
         values = tuple(v[rows] for v in self.values)
-        return Laws(self.family, values, self.lower[rows], self.upper[rows], self.marks[rows])
+        return DistributionBatch(
+            self.family, values, self.lower[rows], self.upper[rows], self.marks[rows]
+        )
 
 
 def column(value: Array, shape: tuple[int, ...]) -> Array:
+    """Broadcast a value to ``shape``, and return it as a column (R, 1)."""
     return np.broadcast_to(np.asarray(value, dtype=float), shape).reshape(-1, 1)
 
 
@@ -62,29 +69,30 @@ def column(value: Array, shape: tuple[int, ...]) -> Array:
 class Ray:
     """The times from ``start`` (R, 1) to the support's upper (``sign`` 1) or lower (-1) end."""
 
-    laws: Laws
+    batch: DistributionBatch
     start: Array
     sign: int
 
     @property
     def end(self) -> Array:
-        return self.laws.upper if self.sign > 0 else self.laws.lower
+        return self.batch.upper if self.sign > 0 else self.batch.lower
 
     @property
     def reach(self) -> Array:
+        """The length of the ray, which is inf if the support has no end on this side."""
         return self.sign * (self.end - self.start)
 
     def __getitem__(self, rows: Array) -> Ray:
-        return Ray(self.laws[rows], self.start[rows], self.sign)
+        return Ray(self.batch[rows], self.start[rows], self.sign)
 
     def coordinate(self, x: Array) -> Array:
-        """Where times lie on the ray; NaN for those behind its start."""
+        """Return the coordinates of times on the ray, or NaN for times that are not on it."""
         y = np.log(self.sign * (x - self.start))
         y = np.where(np.isinf(self.end), y, y - np.log(self.sign * (self.end - x)))
         return np.where(y == -np.inf, np.nan, np.minimum(y, self.limit))
 
     def locate(self, y: Array) -> tuple[Array, Array, Array]:
-        """The times at coordinates y, the logs of their distances, and the logs of |dx/dy|."""
+        """Return the times at ``y``, the logs of their distances from the start, and log|dx/dy|."""
         endless = np.isinf(self.end)
         if endless.all():
             return self.start + self.sign * np.exp(y), y, y
@@ -98,21 +106,21 @@ class Ray:
         return x, log_distance, np.where(endless, y, log_distance + log_rest - np.log(self.reach))
 
     def log_density(self, y: Array) -> Array:
-        """The log density of the coordinate."""
+        """Return the log density of the coordinate ``y``."""
         x, _, log_stretch = self.locate(y)
-        return self.laws.family.logpdf(x, *self.laws.values) + log_stretch
+        return self.batch.family.logpdf(x, *self.batch.values) + log_stretch
 
-    def is_sound(self, y: Array) -> Array:
-        """Where the density computes, and is clear of the range in which a plain one underflows."""
-        logpdf = self.laws.family.logpdf(self.locate(y)[0], *self.laws.values)
+    def is_computable(self, y: Array) -> Array:
+        """Return where the log density is finite, and is not the log of a subnormal number."""
+        logpdf = self.batch.family.logpdf(self.locate(y)[0], *self.batch.values)
         return np.isfinite(logpdf) & ((logpdf > -700) | (logpdf < -745.2))
 
     def horizon(self) -> tuple[Array, Array]:
-        """A coordinate (R, 1) in the body, and the furthest at which the density still computes."""
-        origin = np.fmax.reduce(self.coordinate(self.laws.marks), axis=1, keepdims=True)
+        """Return a central coordinate (R, 1), and the furthest one with a computable density."""
+        origin = np.fmax.reduce(self.coordinate(self.batch.marks), axis=1, keepdims=True)
         origin = np.fmin(origin, self.limit - 100)
         probes = np.minimum(origin + _PROBES, self.limit)
-        return origin, last_of(probes, self.is_sound(probes))
+        return origin, last_of(probes, self.is_computable(probes))
 
     def tail_power(self) -> Array:
         """Return the power (R, 1) at which the tail's probability falls; inf if faster than any.
@@ -123,12 +131,12 @@ class Ray:
         origin, horizon = self.horizon()
         y = origin + (horizon - origin) * np.geomspace(0.5, 1.0, 5)
         heights = self.log_density(y)
-        slopes = -np.diff(heights) / np.diff(y)
-        power, drifts = slopes[:, -1], np.diff(slopes)
+        gradients = -np.diff(heights) / np.diff(y)
+        power, drifts = gradients[:, -1], np.diff(gradients)
         # A logarithmic factor leaves a drift that dies away; a lognormal tail's keeps growing.
         before, after = drifts[:, :-1], drifts[:, 1:]
         dying = abs(after) < 0.995 * abs(before)
-        earlier, limit = (slopes[:, 2:] + np.where(dying, after**2 / (before - after), 0.0)).T
+        earlier, limit = (gradients[:, 2:] + np.where(dying, after**2 / (before - after), 0.0)).T
         # Slopes that still rise have a limit above the last of them.
         least = np.fmax(limit - 4 * abs(limit - earlier), np.where(after[:, -1] > 0, power, 0.0))
         faster = (after[:, -1] > 1e-9 * power) & ~dying[:, -1]
@@ -137,17 +145,20 @@ class Ray:
         return np.where(faster | ~(power < 1e12), np.inf, np.maximum(least, 0.0))[:, None]
 
     @property
-    def is_cut(self) -> Array:
-        """Whether the end is a number other than 0, where doubles are too coarse for a pole."""
+    def has_nonzero_end(self) -> Array:
+        """Whether the ray ends at a finite time other than 0.
+
+        Floating-point numbers near such an end are too far apart to follow an infinite density.
+        """
         return np.isfinite(self.end) & (self.end != 0)
 
     @property
     def limit(self) -> Array:
-        """The last coordinate (R, 1) whose time a double can tell from the end."""
+        """The last coordinate (R, 1) whose time still differs from the end in floating point."""
         closest = np.maximum(1e-17 * np.minimum(abs(self.end), self.reach), 1e-300)
         return np.where(np.isinf(self.end), 700.0, np.log(self.reach) - np.log(closest))
 
 
 def last_of(points: Array, mask: Array) -> Array:
-    """The last (R, 1) of ascending points that is marked, or the first if none is."""
+    """Return the last (R, 1) of the ascending points that ``mask`` marks, or else the first."""
     return np.where(mask, points, points[:, :1]).max(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""The functions of a law, derived from whichever one was typed."""
+"""Compute all the functions of a distribution from the one formula that the user gave."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from lifeframe.formulas.arithmetic.functions import Compiled
 from lifeframe.formulas.definition import Definition
 from lifeframe.formulas.symbols import algebra
 from lifeframe.formulas.symbols.algebra import LOWER, ONE, UPPER, Expr, exp, symbol
-from lifeframe.formulas.symbols.calculus import growth, slope, solve
+from lifeframe.formulas.symbols.calculus import derivative, log_derivative, solve
 from lifeframe.formulas.symbols.reading import expression_of
 from lifeframe.formulas.symbols.rearranging import multiplied_out
 from lifeframe.numerics import Array, log1mexp
@@ -22,8 +22,12 @@ from lifeframe.numerics import Array, log1mexp
 _LOG_HALF = math.log(0.5)
 
 
-class Law:
-    """A definition's symbols. A point is a time, or the two logarithms of a probability."""
+class Evaluator:
+    """The base of the classes that compute a distribution's functions from its formula.
+
+    Each function takes a point and then the parameter values. For a family, the point is a time.
+    For a generator, it is two arrays: ``log G`` and ``log(1 - G)``.
+    """
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
@@ -40,18 +44,21 @@ class Law:
         if not self.typed.varies and definition.function not in ("hazard", "pdf"):
             raise DataError(f"{definition.variable} cancels out of {definition.text!r}.")
         self.in_time = Compiler([self.time, *self.parameters])
-        self.in_share = Compiler([LOWER, UPPER, *self.parameters])
+        self.in_probability = Compiler([LOWER, UPPER, *self.parameters])
 
     def ends_at(self, values: Sequence[Array]) -> list[Array]:
+        """Return the two ends of the support for these parameter values."""
         return [values[self.parameters.index(e)] if isinstance(e, Expr) else e for e in self.ends]
 
     @staticmethod
     def from_smaller(logcdf: Array, logsf: Array) -> tuple[Array, Array]:
-        """Both tails, the larger taken from the smaller, which has the digits."""
+        """Return the log cdf and log survival, computing the larger one from the smaller.
+
+        The smaller probability is the more accurate, because the other is rounded near 1.
+        """
         other = log1mexp(np.minimum(logcdf, logsf))
-        return np.where(logsf < _LOG_HALF, other, logcdf), np.where(
-            logcdf < _LOG_HALF, other, logsf
-        )
+        accurate_logcdf = np.where(logsf < _LOG_HALF, other, logcdf)
+        return accurate_logcdf, np.where(logcdf < _LOG_HALF, other, logsf)
 
     def logpdf(self, *inputs: Array) -> Array:
         raise NotImplementedError
@@ -67,24 +74,24 @@ class Law:
 
     @property
     def inverse(self) -> Compiled | None:
-        """The quantile function, where it has a closed form."""
+        """The compiled quantile function, or None if it has no closed form."""
         return None
 
 
-class ClosedLaw(Law):
-    """A law, or a generator, whose cdf has a closed form."""
+class ClosedFormEvaluator(Evaluator):
+    """Computes the functions of a family or a generator whose cdf has a closed form."""
 
     def __init__(self, definition: Definition, cdf: Expr | None = None) -> None:
         super().__init__(definition)
         forms = {"sf": ONE - self.typed, "cumulative_hazard": ONE - exp(-self.typed)}
         self.cdf = cdf or forms.get(definition.function, self.typed)
         self.is_generator = definition.variable == "G"
-        self.compiler = self.in_share if self.is_generator else self.in_time
+        self.compiler = self.in_probability if self.is_generator else self.in_time
 
     def logpdf(self, *inputs: Array) -> Array:
         result = self._density(*inputs)[0]
         if np.count_nonzero(undefined := np.isnan(result)):
-            # Beyond the doubles a tail is 0, and its density is 0 times infinity.
+            # Where a tail underflows, the formula gives 0 * inf, but the density is 0.
             empty = np.minimum(*self._tails(*inputs)) == -np.inf
             for end in () if self.is_generator else self.ends_at(inputs[1:]):
                 empty = empty & (inputs[0] != end)
@@ -100,25 +107,25 @@ class ClosedLaw(Law):
     @cached_property
     def inverse(self) -> Compiled | None:
         if self.definition.function == "quantile":
-            return Compiled(self.in_share, [self.typed], as_log=False)
+            return Compiled(self.in_probability, [self.typed], as_log=False)
         if not (found := solve(self.cdf, LOWER)):
             return None
         if self.is_generator:
-            return Compiled(self.in_share, [found, ONE - found])
-        return Compiled(self.in_share, [found], as_log=False)
+            return Compiled(self.in_probability, [found, ONE - found])
+        return Compiled(self.in_probability, [found], as_log=False)
 
     @cached_property
     def density(self) -> Expr:
-        """The first form of the density that cannot cancel, if there is one."""
-        paired = slope(self.cdf)
+        """The derivative of the cdf, in a form without cancellation if one is found."""
+        paired = derivative(self.cdf)
         if not self.compiler.may_cancel(paired):
             return paired
-        plain = algebra.multiply(*multiplied_out(slope(self.cdf, paired=False)))
+        plain = algebra.multiply(*multiplied_out(derivative(self.cdf, paired=False)))
         return paired if self.compiler.may_cancel(plain) else plain
 
     @cached_property
     def _density(self) -> Compiled:
-        return Compiled(self.compiler, [self.density], watch=True)
+        return Compiled(self.compiler, [self.density], check_factors=True)
 
     @cached_property
     def _tails(self) -> Compiled:
@@ -126,7 +133,7 @@ class ClosedLaw(Law):
 
     @cached_property
     def _hazard(self) -> Compiled:
-        hazard = -growth(ONE - self.cdf)
+        hazard = -log_derivative(ONE - self.cdf)
         if self.compiler.may_cancel(hazard):
             hazard = self.density / (ONE - self.cdf)
-        return Compiled(self.compiler, [hazard], watch=True)
+        return Compiled(self.compiler, [hazard], check_factors=True)

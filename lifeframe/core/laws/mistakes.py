@@ -1,4 +1,4 @@
-"""Guessing which slip lies behind a family's contradiction or crash."""
+"""Suggest which common mistake makes a family's functions disagree or crash."""
 
 from __future__ import annotations
 
@@ -15,31 +15,32 @@ from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Generator
 from lifeframe.numerics import Array
 
-# Slips are gross, and a sound family may be an approximation.
-TOLERANCE = 0.01
+# This is loose because mistakes are large, and a correct family may use an approximation.
+MISTAKE_TOLERANCE = 0.01
 _BROADCASTING = (
     "Likely cause: code written for single numbers. Use NumPy's functions in place of math's "
     "(np.exp for math.exp), and np.where in place of if."
 )
-_POWER = "Likely cause: a power written with ^, which in Python is **."
+_POWER_HINT = "Likely cause: a power written with ^, which in Python is **."
 _HINTS = {
     "truth value of an array": _BROADCASTING,
     "Python scalars": _BROADCASTING,
-    "bitwise_xor": _POWER,
-    "for ^": _POWER,
+    "bitwise_xor": _POWER_HINT,
+    "for ^": _POWER_HINT,
     "read-only": "Likely cause: an argument is changed in place, as by x /= scale.",
     "positional argument": "Likely cause: the signature does not match the contract.",
 }
 
 
-class Cells(NamedTuple):
-    """Stretches of time, each with a rule of integration and the rise of the cdf across it."""
+class QuadratureCells(NamedTuple):
+    """Time intervals, each with quadrature nodes and weights, and the cdf's increase over it."""
 
     nodes: Array
     weights: Array
     rise: Array
 
     def mass(self, distribution: Distribution) -> Array:
+        """Return the integral of the density over each interval."""
         return self.integral(np.exp(distribution.family.logpdf(self.nodes, *distribution.values)))
 
     def integral(self, heights: Array) -> Array:
@@ -47,15 +48,16 @@ class Cells(NamedTuple):
 
 
 def agree(found: Array, expected: Array, slack: float = 0.0) -> Array:
-    return abs(found - expected) <= TOLERANCE * abs(expected) + slack
+    return abs(found - expected) <= MISTAKE_TOLERANCE * abs(expected) + slack
 
 
 def hint_for(error: Exception) -> str:
+    """Return the likely cause of a crash in a family's code, or an empty string if unknown."""
     return next((hint for sign, hint in _HINTS.items() if sign in str(error)), "")
 
 
 def describe_crash(error: Exception) -> str:
-    """An exception, with the innermost line that belongs neither to lifeframe nor to NumPy."""
+    """Describe an exception, with the last line of the user's own code that it came from."""
     libraries = [Path(__file__).parents[2], Path(np.__file__).parent]
     frames = traceback.extract_tb(error.__traceback__)
     own = [f for f in frames if not any(map(Path(f.filename).is_relative_to, libraries))]
@@ -83,7 +85,7 @@ def in_signatures(component: Family | Generator) -> str:
 
 
 def in_cdf(distribution: Distribution, x: Array, cdf: Array) -> str:
-    """Why a cdf does not rise from 0 to 1, or nothing if no known slip explains it."""
+    """Return the likely reason why a cdf does not rise from 0 to 1, or an empty string."""
     family = distribution.family
     for name, other in (("logsf", "cdf"), ("logcdf", "survival function")):
         if not family.overrides(name):
@@ -106,8 +108,8 @@ def _falls_throughout(cdf: Array) -> bool:
     return bool(cdf[0] > 0.9 and cdf[-1] < 0.1 and np.diff(cdf).max() < 1e-6)
 
 
-def in_density(distribution: Distribution, cells: Cells) -> str:
-    """Why a density is not the derivative of the cdf."""
+def in_density(distribution: Distribution, cells: QuadratureCells) -> str:
+    """Return the likely reason why a density is not the derivative of the cdf."""
     family, values = distribution.family, distribution.values
     given = family.logpdf(cells.nodes, *values) + 0 * cells.nodes
     if np.isnan(given).any():
@@ -124,11 +126,11 @@ def in_density(distribution: Distribution, cells: Cells) -> str:
     for i, j in combinations(range(len(values)), 2):
         swapped = list(values)
         swapped[i], swapped[j] = values[j], values[i]
-        slip = f"{family.names[i]} and {family.names[j]} are swapped in one of the functions"
-        suspects[slip] = np.exp(family.logpdf(cells.nodes, *swapped))
-    for slip, density in suspects.items():
+        mistake = f"{family.names[i]} and {family.names[j]} are swapped in one of the functions"
+        suspects[mistake] = np.exp(family.logpdf(cells.nodes, *swapped))
+    for mistake, density in suspects.items():
         if agree(cells.integral(density), cells.rise).all():
-            return slip
+            return mistake
     return constant_factor(distribution, "the density", cells.mass(distribution) / cells.rise) or (
         "a factor of the density that depends on x is missing or wrong, such as a power or the "
         "inner derivative of the chain rule"
@@ -138,7 +140,7 @@ def in_density(distribution: Distribution, cells: Cells) -> str:
 def constant_factor(
     distribution: Distribution, name: str, ratio: Array, tolerance: float = 1e-3
 ) -> str:
-    """A description of the slip, if the ratio to the truth is the same at every point."""
+    """Describe the wrong factor if a function is off by a constant ratio, or return ""."""
 
     def is_one(value: Array) -> bool:
         return bool(np.all(abs(value - 1) <= tolerance))
