@@ -24,19 +24,69 @@ class Composite(Family):
     """
 
     def components(self, values: Values) -> Sequence[Distribution]:
-        """Return each part with its share of the values."""
+        """Return the distributions that this family is made of. A subclass must define this.
+
+        Parameters
+        ----------
+        values : tuple
+            This family's parameter values, in declared order.
+
+        Returns
+        -------
+        sequence of Distribution
+            Each component, with its own parameter values.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define components.")
 
     def name_in_whole(self, index: int, name: str) -> str:
-        """Return this family's name for a parameter of a part. By default it is the same."""
+        """Return this family's name for a parameter of one component.
+
+        Parameters
+        ----------
+        index : int
+            The position of the component in ``components``.
+        name : str
+            The name of the parameter in the component.
+
+        Returns
+        -------
+        str
+            By default, the same name.
+        """
         return name
 
     def time_in_parts(self, x: Array, values: Values) -> Array:
-        """Return the times at which the parts are evaluated. By default they are the same."""
+        """Return the times at which the components are evaluated.
+
+        Parameters
+        ----------
+        x : ndarray
+            The times at which this family is evaluated.
+        values : tuple
+            This family's parameter values, in declared order.
+
+        Returns
+        -------
+        ndarray
+            By default, the same times.
+        """
         return x
 
     def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
-        """Return the share of units that ever fail. By default it is that of the first part."""
+        """Return the fraction of units that ever fail, given that of each component.
+
+        Parameters
+        ----------
+        shares : sequence of ndarray
+            The ``share_failing`` of each component.
+        values : tuple
+            This family's parameter values, in declared order.
+
+        Returns
+        -------
+        float or ndarray
+            By default, the fraction of the first component.
+        """
         return shares[0]
 
     @cached_property
@@ -62,9 +112,15 @@ class Composite(Family):
         return reduce(np.minimum, (p.family.spare_failures(moved, *p.values) for p in parts))
 
     def contained_models(self) -> Sequence[Mapping[str, float]]:
-        """Return the values that reduce this family to each model that a search could miss.
+        """Return the simpler models within this family that a search could miss.
 
-        The starts of a part with one or two parameters are trusted to reach its submodels.
+        A fit is compared with each of them. For a component with one or two parameters none are
+        listed, because its starting values are enough to reach its submodels.
+
+        Returns
+        -------
+        sequence of mapping
+            For each model, the parameter values that reduce this family to it.
         """
         if len(self._part_families) > 1 or len((part := self._part_families[0]).names) < 3:
             return []

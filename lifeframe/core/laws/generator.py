@@ -18,39 +18,104 @@ from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.core.laws.starts import starts_of
 from lifeframe.numerics import Array, find_root, softplus
 
-# Below this log survival, the ratio of a generated hazard to its baseline's has settled.
-_SETTLED_LOGSF = -1000.0
+# Below this log survival, the ratio of a generated hazard to its baseline's is at its limit.
+_LIMITING_LOGSF = -1000.0
 # A sum this much smaller than its terms has only five digits left.
 _CANCELLED = 1e11
 
 
 class Generator(Component):
-    """A map T of [0, 1] onto itself, which turns a baseline cdf G into the cdf T(G).
+    """The base class of generators, which make a new family from any baseline family.
 
-    Give ``log_slope`` and ``tails``. Each takes ``log G`` and ``log(1 - G)``, then the generator's
-    own values. A generator that acts on time instead overrides ``apply``.
+    A generator is an increasing map T of [0, 1] onto itself. It turns the baseline's cdf G into the
+    cdf T(G). A subclass defines ``log_slope`` and ``tails``. A generator that transforms time
+    overrides ``apply`` instead.
+
+    Attributes
+    ----------
+    parameters : tuple of Parameter
+        The parameters that the generator adds.
+    formula : str
+        The new cdf in terms of G, in plain text, for the catalogue.
+    identity : mapping or None
+        The parameter values, if any, at which T(G) equals G.
+    trials : sequence of tuple
+        Starting values for the generator's parameters, the most likely first. By default a few
+        values around ``typical`` are used.
+    leading : bool
+        Whether the generator's parameters come before the baseline's.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lifeframe as lf
+    >>> from lifeframe.numerics import log1mexp
+    >>> class PowerOfCdf(lf.Generator):
+    ...     name = "power_of_cdf"
+    ...     parameters = (lf.Parameter("a"),)
+    ...     def log_slope(self, logcdf, logsf, a):
+    ...         return np.log(a) + (a - 1) * logcdf
+    ...     def tails(self, logcdf, logsf, a):
+    ...         return a * logcdf, log1mexp(a * logcdf)
+    >>> PowerOfCdf().apply(lf.family("exponential")).names
+    ('a', 'rate')
     """
 
     parameters: tuple[Parameter, ...] = ()
     formula: str = ""
-    """The new cdf in terms of G, in plain text, for the catalogue."""
     identity: Mapping[str, float] | None = None
-    """The values, if any, that give the baseline back."""
     trials: Sequence[tuple[float, ...]] = ()
-    """Values to start searches from, the likeliest first; by default a few around ``typical``."""
     leading: bool = True
-    """Whether the generator's parameters come before the baseline's."""
 
     def log_slope(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> Array:
-        """``log T'(G)``."""
+        """Return the log of the derivative of T. The new density is T'(G) times the old one.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            ``log G`` and ``log(1 - G)``, where G is the baseline's cdf.
+        *values, **_ : float or ndarray
+            The generator's own parameter values, in declared order. No keywords are passed.
+
+        Returns
+        -------
+        ndarray
+            ``log T'(G)``.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define log_slope.")
 
     def tails(self, logcdf: Array, logsf: Array, /, *values: Any, **_: Any) -> tuple[Any, ...]:
-        """``log T(G)`` and ``log(1 - T(G))``."""
+        """Return the log of the new cdf and of the new survival function.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            ``log G`` and ``log(1 - G)``, where G is the baseline's cdf.
+        *values, **_ : float or ndarray
+            The generator's own parameter values, in declared order. No keywords are passed.
+
+        Returns
+        -------
+        logp, logq : ndarray
+            ``log T(G)`` and ``log(1 - T(G))``.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define tails.")
 
     def invert(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        """The inverse of ``tails``; solved numerically unless overridden."""
+        """Return the inverse of ``tails``. By default it is found numerically.
+
+        Parameters
+        ----------
+        logp, logq : ndarray
+            ``log T(G)`` and ``log(1 - T(G))``.
+        *values, **_ : float or ndarray
+            The generator's own parameter values, in declared order. No keywords are passed.
+
+        Returns
+        -------
+        logcdf, logsf : ndarray
+            ``log G`` and ``log(1 - G)``.
+        """
         target, *own = np.broadcast_arrays(np.arcsinh(logp - logq), *values)
 
         def excess(y: Array, rows: Array) -> Array:
@@ -62,16 +127,51 @@ class Generator(Component):
         return -softplus(-logit), -softplus(logit)
 
     def tail_powers(self, /, *values: Any, **_: Any) -> tuple[Array, Array] | None:
-        """Powers (a, b) with T ~ G**a near 0 and 1 - T ~ (1 - G)**b near 1, where known."""
+        """Return the powers with which T behaves near 0 and 1. They decide which moments exist.
+
+        Parameters
+        ----------
+        *values, **_ : float or ndarray
+            The generator's own parameter values, in declared order. No keywords are passed.
+
+        Returns
+        -------
+        pair or None
+            (a, b) such that T is proportional to ``G**a`` near 0, and 1 - T to ``(1 - G)**b`` near
+            1. None (the default) means that they are unknown.
+        """
         return None
 
     def apply(self, baseline: Family) -> Family:
-        """The family that this generator makes of ``baseline``."""
+        """Return the family that this generator makes from a baseline.
+
+        Parameters
+        ----------
+        baseline : Family
+            The family whose cdf is G.
+
+        Returns
+        -------
+        Family
+            The new family, with the parameters of both.
+        """
         return Generated(self, baseline)
 
 
 class Composed(Composite):
-    """A family made by a generator from a baseline: the naming and ordering of its parameters."""
+    """The base class of families that a generator makes from a baseline.
+
+    It names and orders the parameters, but defines no distribution functions. Subclass it for a
+    generator that transforms time. If the baseline already uses the name of a generator's
+    parameter, that parameter gets the generator's name as a prefix.
+
+    Parameters
+    ----------
+    generator : Generator
+        The generator.
+    baseline : Family
+        The family that the generator is applied to.
+    """
 
     def __init__(self, generator: Generator, baseline: Family) -> None:
         self.generator, self.baseline = generator, baseline
@@ -100,11 +200,33 @@ class Composed(Composite):
         return super().expression if self._is_named else self.name
 
     def join(self, own: tuple[Any, ...], base: tuple[Any, ...]) -> tuple[Any, ...]:
-        """The generator's and the baseline's values in this family's order."""
+        """Put the generator's and the baseline's values in this family's order.
+
+        Parameters
+        ----------
+        own, base : tuple
+            The generator's values, and the baseline's values.
+
+        Returns
+        -------
+        tuple
+            All the values.
+        """
         return (*own, *base) if self.generator.leading else (*base, *own)
 
     def split(self, values: Values) -> tuple[Values, Values]:
-        """The generator's values, and the baseline's."""
+        """Separate this family's values into the generator's and the baseline's.
+
+        Parameters
+        ----------
+        values : tuple
+            All the values, in this family's order.
+
+        Returns
+        -------
+        own, base : tuple
+            The generator's values, and the baseline's values.
+        """
         if self.generator.leading:
             return values[: len(self.own_names)], values[len(self.own_names) :]
         return values[len(self.baseline.names) :], values[: len(self.baseline.names)]
@@ -114,7 +236,17 @@ class Composed(Composite):
 
 
 class Generated(Composed):
-    """The family with cdf T(G). Subclass it to give such a family a name and shortcuts."""
+    """The family with cdf T(G), where T is a generator and G is the baseline's cdf.
+
+    Subclass it to give such a family its own name, or closed forms for some functions.
+
+    Parameters
+    ----------
+    generator : Generator
+        The generator.
+    baseline : Family
+        The family that the generator is applied to.
+    """
 
     def __init__(self, generator: Generator, baseline: Family) -> None:
         super().__init__(generator, baseline)
@@ -135,16 +267,16 @@ class Generated(Composed):
     def logs(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array, Array]:
         own, base = self.split(values)
         logpdf, logcdf, logsf = self.baseline.logs(x, *base)
-        slope = self.generator.log_slope(logcdf, logsf, *own)
+        log_derivative = self.generator.log_slope(logcdf, logsf, *own)
         logcdf, logsf = self.generator.tails(logcdf, logsf, *own)
-        return _log_density(logpdf, slope), logcdf, logsf
+        return _log_density(logpdf, log_derivative), logcdf, logsf
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
         own, base = self.split(values)
         logcdf, logsf = self.baseline.tails(x, *base)
-        logsf = np.maximum(logsf, _SETTLED_LOGSF)
-        slope = self.generator.log_slope(logcdf, logsf, *own)
-        ratio = slope + (logsf - self.generator.tails(logcdf, logsf, *own)[1])
+        logsf = np.maximum(logsf, _LIMITING_LOGSF)
+        log_derivative = self.generator.log_slope(logcdf, logsf, *own)
+        ratio = log_derivative + (logsf - self.generator.tails(logcdf, logsf, *own)[1])
         return self.baseline.loghazard(x, *base) + ratio
 
     def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
@@ -174,7 +306,20 @@ class Generated(Composed):
         return np.where(from_zero, lowest * powers[0], lowest), highest * powers[1]
 
     def starts(self, time: Array, p: Array) -> Sequence[Values]:
-        """For each trial value, the baseline's starts on the probabilities mapped back."""
+        """Return the baseline's starting values for each trial value of the generator.
+
+        For each trial value, the probabilities are first mapped back through the generator.
+
+        Parameters
+        ----------
+        time, p : ndarray of shape (B, m)
+            Some failure times of each sample, and a rough estimate of the cdf at each.
+
+        Returns
+        -------
+        list of tuple
+            The starts. Each holds a number or a (B, 1) array for every parameter.
+        """
         around = ([q.near_typical(d) for d in (0.0, -2.0, 2.0)] for q in self.generator.parameters)
         starts = []
         for own in self.generator.trials or product(*around):
@@ -185,7 +330,7 @@ class Generated(Composed):
 
 
 def offers_starts(family: Family) -> bool:
-    """Whether a family, and all that it is composed of, has starts of its own."""
+    """Return whether a family, and every family inside it, supplies its own starting values."""
     if type(family).starts is Generated.starts and isinstance(family, Generated):
         rule = family.generator
         return bool(rule.trials or not rule.parameters) and offers_starts(family.baseline)
@@ -194,9 +339,12 @@ def offers_starts(family: Family) -> bool:
     return family.overrides("starts") or family.paper is not None
 
 
-def _log_density(baseline: Array, slope: Array) -> Array:
-    """The sum, or NaN where it is all rounding error, which a search could take for a peak."""
-    total = baseline + slope
-    if np.any(slope > _CANCELLED):
-        return np.where(slope >= _CANCELLED * (1 + abs(total)), np.nan, total)
+def _log_density(baseline: Array, log_derivative: Array) -> Array:
+    """Add the baseline's log density and the generator's log derivative.
+
+    The result is NaN where it is only rounding error, which a search could mistake for a maximum.
+    """
+    total = baseline + log_derivative
+    if np.any(log_derivative > _CANCELLED):
+        return np.where(log_derivative >= _CANCELLED * (1 + abs(total)), np.nan, total)
     return total

@@ -13,7 +13,7 @@ from lifeframe.numerics.arrays import CACHE_ELEMENTS
 
 
 def starts_of(family: Family, time: Array, p: Array) -> Sequence[Values]:
-    """The family's own starts for points (B, m), or else the best that a search finds."""
+    """Return the family's own starting values for the points (B, m), or else search for some."""
     with np.errstate(all="ignore"):
         count = max(1, 2 * len(family.parameters) - 2)
         return family.starts(time, p) or search_starts(family, time, p, {}, count)
@@ -22,7 +22,7 @@ def starts_of(family: Family, time: Array, p: Array) -> Sequence[Values]:
 def search_starts(
     family: Family, time: Array, p: Array, fixed: Mapping[str, Array], count: int, effort: int = 1
 ) -> list[Values]:
-    """The ``count`` candidates whose cdf passes nearest to the points (B, m)."""
+    """Return the ``count`` trial values whose cdf is closest to ``p`` at ``time``, both (B, m)."""
     k = len(family.parameters)
     size = effort * min(40 * 3 ** max(k - 1, 0), 600)
     levels = _spread_evenly(size, k)
@@ -34,9 +34,8 @@ def search_starts(
         candidates = np.empty((k, len(t), size))
         for j, parameter in enumerate(family.parameters):
             if parameter.name in fixed:
-                candidates[j] = np.broadcast_to(fixed[parameter.name], (len(time), 1))[first:][
-                    :step
-                ]
+                held = np.broadcast_to(fixed[parameter.name], (len(time), 1))
+                candidates[j] = held[first : first + step]
             else:
                 candidates[j] = _candidates(family, parameter, levels[:, j], t, effort)
         misfit = quantile_misfit(family, t.T[:, :, None], target.T[:, :, None], tuple(candidates))
@@ -47,7 +46,10 @@ def search_starts(
 
 
 def quantile_misfit(family: Family, time: Array, p: Array, values: Values) -> Array:
-    """How far the cdf is from ``p`` at each time, on a scale that still slopes when far off."""
+    """Return the squared distance between the cdf and ``p`` at each time.
+
+    It is based on log odds, so it keeps changing even where the cdf rounds to 0 or 1.
+    """
     logcdf, logsf = family.tails(time, *values)
     lower, upper = family.bounds(*values)
     gap = np.arcsinh(logcdf - logsf - np.log(p / (1 - p)))
@@ -56,7 +58,7 @@ def quantile_misfit(family: Family, time: Array, p: Array, values: Values) -> Ar
 
 @cache
 def _spread_evenly(size: int, k: int) -> Array:
-    """Points (size, k) that fill the unit cube: multiples of the roots of primes, modulo 1."""
+    """Return quasi-random points (size, k) in the unit cube, from square roots of primes."""
     primes = [n for n in range(2, 20 * k + 4) if all(n % d for d in range(2, math.isqrt(n) + 1))]
     return (0.5 + np.arange(size)[:, None] * np.sqrt(primes[:k])) % 1
 
@@ -64,7 +66,7 @@ def _spread_evenly(size: int, k: int) -> Array:
 def _candidates(
     family: Family, parameter: Parameter, level: Array, time: Array, effort: int
 ) -> Array:
-    """Values (B, size) of one parameter, from levels in [0, 1) and three times (B, 3)."""
+    """Return trial values (B, size) of a parameter, from levels in [0, 1) and times (B, 3)."""
     first, middle, last = time[:, :1], time[:, 1:2], time[:, 2:]
     size = np.where(middle == 0, 1.0, abs(middle))
     spread = np.where(last > first, last - first, size)
