@@ -6,6 +6,7 @@ from . import testing as testing
 from .builtin.distributions.wrappers.scipy_adapter import ScipyFamily as ScipyFamily
 from .core.base.brackets import split_outside_brackets as split_outside_brackets
 from .core.base.checks import check_whole as check_whole
+from .core.base.documents import read_toml as read_toml
 from .core.base.errors import DataError as DataError
 from .core.base.errors import DataWarning as DataWarning
 from .core.base.errors import FitError as FitError
@@ -39,7 +40,9 @@ from .core.samples.likelihood import log_probability_between as log_probability_
 from .core.samples.ranks import Ranked as Ranked
 from .core.samples.sample import CensoredSample as CensoredSample
 from .core.samples.sample import Sample as Sample
+from .core.structure import DependentStructure as DependentStructure
 from .core.structure import Structure as Structure
+from .core.structure import SystemKey as SystemKey
 from .core.table_kind import TableKind as TableKind
 from .core.term import Term as Term
 from .formulas.family import from_formula as from_formula
@@ -81,6 +84,8 @@ from .pipeline.pipeline import Pipeline as Pipeline
 from .pipeline.replicate import ReplicationResult as ReplicationResult
 from .pipeline.replicate import replicate as replicate
 from .pipeline.result import PipelineResult as PipelineResult
+from .pipeline.system_file import SystemFile as SystemFile
+from .pipeline.system_file import read_system as read_system
 from .reading.table import DataTable as DataTable
 from .reading.table import dataset as dataset
 from .reading.table import read as read

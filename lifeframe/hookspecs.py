@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from lifeframe.core.samples.dataset import Dataset
     from lifeframe.core.samples.design import Design
     from lifeframe.core.samples.sample import Sample
-    from lifeframe.core.structure import Structure
+    from lifeframe.core.structure import Structure, SystemKey
     from lifeframe.core.table_kind import TableKind
     from lifeframe.core.term import Term
 
@@ -107,4 +107,10 @@ def lifeframe_results() -> Sequence[type[Saveable]]:
 @hookspec
 def lifeframe_tables() -> Sequence[TableKind]:
     """Kinds of table that are no list of lives, each with the command that analyses it."""
+    return []
+
+
+@hookspec
+def lifeframe_system_keys() -> Sequence[SystemKey]:
+    """Further keys that a component in a system file may have, such as ``repair``."""
     return []

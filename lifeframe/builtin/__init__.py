@@ -38,6 +38,7 @@ LIFEFRAME_YIELDS = (
     "regression",
     "regression_at",
     "selected_fit",
+    "shared_parts",
     "simulation",
     "w_star",
 )

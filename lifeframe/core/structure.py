@@ -1,14 +1,17 @@
-"""The contract of a system structure."""
+"""The contracts of system structures, and of the keys that plugins add to system files."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import attrs
 import numpy as np
 
 from lifeframe.core import diagram as diagrams
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.diagram import Diagram
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.numerics import Array
 
 _MOST_ENUMERATED = 16
@@ -101,6 +104,122 @@ class Structure(Component):
             raise DataError("A system needs at least one component, but this one is empty.")
         if self.size is not None and self.size != count:
             raise DataError(f"{self.expression} takes {self.size} components; got {count}.")
+
+
+class DependentStructure(Structure):
+    """A structure whose components affect each other, as in standby or under a common cause.
+
+    Its life does not follow from the components' reliabilities at one time, so it receives their
+    distributions. Define ``block_tails`` and ``block_logpdf``. The values of the distributions may
+    be arrays, which broadcast against the times. The methods of ``Structure`` that assume
+    independence raise ``DataError``.
+
+    Attributes
+    ----------
+    interval_method : str or None
+        The default method for confidence bounds. Set ``"wald"`` if the block is slow to evaluate.
+    """
+
+    interval_method: str | None = None
+
+    def block_tails(self, x: Array, components: Sequence[Distribution]) -> tuple[Array, Array]:
+        """Return the logs of the block's unreliability and reliability.
+
+        Parameters
+        ----------
+        x : ndarray
+            The times. Results outside the support are ignored.
+        components : sequence of Distribution
+            The life of the component in each place.
+
+        Returns
+        -------
+        tuple of ndarray
+            ``logcdf`` and ``logsf``.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define block_tails.")
+
+    def block_logpdf(self, x: Array, components: Sequence[Distribution]) -> Array:
+        """Return the log of the density of the block's life.
+
+        Parameters
+        ----------
+        x : ndarray
+            The times.
+        components : sequence of Distribution
+            The life of the component in each place.
+
+        Returns
+        -------
+        ndarray
+            The log density at each time.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define block_logpdf.")
+
+    def draw(
+        self, components: Sequence[Distribution], size: Any, rng: np.random.Generator
+    ) -> Array | None:
+        """Return random lives of the block.
+
+        Parameters
+        ----------
+        components : sequence of Distribution
+            The life of the component in each place.
+        size : int or tuple of int
+            The shape of the result.
+        rng : numpy.random.Generator
+            The source of random numbers.
+
+        Returns
+        -------
+        ndarray or None
+            The lives. With None, the default, they are found by inverting the cdf.
+        """
+        return None
+
+    def moment_limit(self, components: Sequence[Distribution]) -> Array | None:
+        """Return the lowest order at which the moments of the block's life are infinite.
+
+        Parameters
+        ----------
+        components : sequence of Distribution
+            The life of the component in each place. At least one has a heavy tail.
+
+        Returns
+        -------
+        ndarray or None
+            The order. With None, the default, it is estimated from the far tail.
+        """
+        return None
+
+    def check_components(self, components: Sequence[Distribution]) -> None:
+        """Raise ``DataError`` if the block cannot be made of these components.
+
+        Parameters
+        ----------
+        components : sequence of Distribution
+            The life of the component in each place.
+        """
+
+    def diagram(self, size: int) -> Diagram | None:
+        raise DataError(
+            f"The components of {self.expression} depend on each other, but importances, "
+            "independent stresses and structures within structures need independent ones. Use "
+            "the block as one component of a system, and one common stress."
+        )
+
+
+@attrs.frozen
+class SystemKey:
+    """A key that a plugin adds to the components in a system file.
+
+    Parameters
+    ----------
+    name : str
+        The key, such as ``"repair"``.
+    """
+
+    name: str
 
 
 def _repeated(size: int, *figures: Array) -> list[Array]:

@@ -12,6 +12,7 @@ import attrs
 
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.base.notes import Note
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.choice.compare import compare
@@ -28,6 +29,7 @@ _DEEPEST = 50
 
 _FILE: Keys = {
     "times": (list, False),
+    "shared": (list, False),
     "system": (dict, True),
     "components": (dict, True),
 }
@@ -40,23 +42,86 @@ _FITTED: Keys = {
     "fixed": (dict, False),
     "read": (dict, False),
 }
+_OWN_KEYS = {*_BLOCK, *_STATED, *_FITTED}
 
 
 @attrs.frozen
 class SystemFile:
-    """The system in a file, with its data fitted, and the times that the file asks about."""
+    """The contents of a system file, as ``read_system`` returns them.
+
+    Attributes
+    ----------
+    system : System
+        The system, with its data fitted.
+    times : tuple of float or None
+        The times that the file asks about.
+    notes : tuple of Note
+        Which repeated names were taken as separate units.
+    """
 
     system: System
     times: tuple[float, ...] | None
+    notes: tuple[Note, ...]
+    _builder: _Builder
 
     def summary(self, at: Any = None, **options: Any) -> SystemSummary:
-        return self.system.summary(self.times if at is None else at, **options)
+        """Return the summary of the system, with the file's notes.
+
+        Parameters
+        ----------
+        at : array_like, optional
+            The times. The default is those in the file.
+        **options
+            Those of ``System.summary``.
+
+        Returns
+        -------
+        SystemSummary
+            Reliability, lives and importances.
+        """
+        summary = self.system.summary(self.times if at is None else at, **options)
+        return attrs.evolve(summary, remarks=self.notes)
+
+    def values_of(self, key: str, *, as_lives: bool = False) -> dict[str, Any]:
+        """Return the values of a key that a plugin adds to the components.
+
+        Parameters
+        ----------
+        key : str
+            The name of a ``SystemKey``.
+        as_lives : bool, default False
+            Whether to read each value as a component is read: a distribution, or data to fit.
+
+        Returns
+        -------
+        dict
+            The value for each component that has the key, by the component's name.
+        """
+        found = {}
+        for name, table in self._builder.tables.items():
+            if isinstance(table, dict) and key in table:
+                with naming(f"[components.{name}.{key}]"):
+                    found[name] = self._builder.unit(table[key]) if as_lives else table[key]
+        return found
 
 
 def read_system(
     path: str | PathLike[str], on_read: Callable[[str, Sample], None] | None = None
 ) -> SystemFile:
-    """Build the system in a file. ``on_read`` is told each data source and what it held."""
+    """Read a system from a TOML file, and fit the components that have data.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Paths inside it are relative to its folder.
+    on_read : callable, optional
+        Called with the name and the sample of each data source.
+
+    Returns
+    -------
+    SystemFile
+        The system, the times to report, and the values of any keys that plugins add.
+    """
     path = Path(path)
     with naming(str(path)):
         document = checked(read_toml(path, FORMAT), _FILE)
@@ -67,7 +132,24 @@ def read_system(
         whole, _ = builder.block(document["system"], "[system]", ())
         if unused := [name for name in builder.tables if name not in builder.built]:
             raise DataError(f"The component {unused[0]!r} is defined, but no block contains it.")
-    return SystemFile(whole, None if times is None else tuple(times))
+        with naming("shared"):
+            shared = [str(name) for name in document.get("shared", [])]
+            whole = whole.with_shared(*shared) if shared else whole
+    repeated = [name for name, count in builder.listed.items() if count > 1 and name not in shared]
+    times = None if times is None else tuple(times)
+    return SystemFile(whole, times, _on_repeats(repeated), builder)
+
+
+def _on_repeats(names: list[str]) -> tuple[Note, ...]:
+    """Return a note that names which are listed several times stand for separate units."""
+    if not names:
+        return ()
+    text = (
+        f"Listed more than once: {', '.join(names)}. Each mention is taken as a separate unit that "
+        "fails by itself. If it is one unit that serves several places, the result is wrong: "
+        f'write shared = ["{names[0]}"] at the top of the file.'
+    )
+    return (Note(text, "repeated_name"),)
 
 
 @attrs.define
@@ -79,6 +161,8 @@ class _Builder:
     on_read: Callable[[str, Sample], None] | None
     built: dict[str, tuple[Distribution | LifeModel, int]] = attrs.field(factory=dict)
     """Each component, with the number of units in it."""
+    listed: Counter[str] = attrs.field(factory=Counter)
+    """How often each name is written in the lists of components."""
 
     def block(self, table: Any, place: str, within: tuple[str, ...]) -> tuple[System, int]:
         with naming(place):
@@ -88,6 +172,7 @@ class _Builder:
                 names = names * (structure.size or 1)
             for name in names:
                 self._check_name(name, within)
+        self.listed.update(table["components"])
         parts = [self.component(name, within) for name in names]
         with naming(place):
             if (units := sum(count for _, count in parts)) > _MOST_UNITS:
@@ -98,14 +183,18 @@ class _Builder:
     def component(self, name: str, within: tuple[str, ...]) -> tuple[Distribution | LifeModel, int]:
         if name not in self.built:
             table, place = self.tables[name], f"[components.{name}]"
+            if isinstance(table, dict) and table.keys() - _OWN_KEYS:
+                added = set(lookup.names("system_key")) - _OWN_KEYS
+                table = {key: value for key, value in table.items() if key not in added}
             if isinstance(table, dict) and table.keys() & _BLOCK.keys():
                 self.built[name] = self.block(table, place, (*within, name))
             else:
                 with naming(place):
-                    self.built[name] = self._unit(table), 1
+                    self.built[name] = self.unit(table), 1
         return self.built[name]
 
-    def _unit(self, table: Any) -> Distribution | LifeModel:
+    def unit(self, table: Any) -> Distribution | LifeModel:
+        """Return the stated or fitted life of one unit."""
         if isinstance(table, str):
             return lookup.distribution(table)
         if not isinstance(table, dict):

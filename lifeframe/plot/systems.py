@@ -114,6 +114,8 @@ def criticality(subject: System | SystemSummary, ax: Axes | None = None) -> Axes
     summary = subject.summary() if isinstance(subject, System) else subject
     if not isinstance(summary, SystemSummary):
         raise DataError("Give a system, as series, parallel and k_out_of_n return.")
+    if not summary.components:
+        raise DataError("Criticality needs independent components, and these depend on each other.")
     failed = summary.system.cdf(summary.times)
     place = int(np.argmin(np.where(failed > 0, abs(failed - 0.1), np.inf)))
     values = {name: part.criticality[place] for name, part in summary._ranked.items()}

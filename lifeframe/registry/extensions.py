@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.result import Saveable
+from lifeframe.core.structure import SystemKey
 from lifeframe.core.table_kind import TableKind
 
 
@@ -43,6 +44,10 @@ def _of_table(offered: Any) -> Any:
     return isinstance(offered, TableKind) and offered.name
 
 
+def _of_system_key(offered: Any) -> Any:
+    return isinstance(offered, SystemKey) and offered.name
+
+
 EXTENSIONS = {
     name: Extension(name, f"lifeframe_{name}s", wanted, read_name, title)
     for name, wanted, read_name, title in (
@@ -50,5 +55,6 @@ EXTENSIONS = {
         ("step", "a subclass of lifeframe.steps.Step with a keyword", _of_step, "step"),
         ("result", "a subclass of lifeframe.Result with a record_kind", _of_result, "saved result"),
         ("table", "a lifeframe.TableKind", _of_table, "kind of table"),
+        ("system_key", "a lifeframe.SystemKey", _of_system_key, "key of a system file"),
     )
 }

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lifeframe.core.samples.sample import CensoredSample, Sample
-from lifeframe.core.structure import Structure
+from lifeframe.core.structure import DependentStructure, Structure
 from lifeframe.inference.nonparametric import turnbull
 from lifeframe.numerics import Array
 
@@ -23,7 +23,7 @@ def reliability_range(
     """
     if not (isinstance(strength, CensoredSample) and isinstance(stress, CensoredSample)):
         return math.nan, math.nan
-    if strength.has_cutoff or stress.has_cutoff:
+    if strength.has_cutoff or stress.has_cutoff or isinstance(structure, DependentStructure):
         return math.nan, math.nan
     weakest, strongest, strength_shares = _atoms(strength)
     lightest, heaviest, stress_shares = _atoms(stress)

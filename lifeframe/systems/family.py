@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ import numpy as np
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Parameter, Values
-from lifeframe.core.structure import Structure
+from lifeframe.core.structure import DependentStructure, Structure
 from lifeframe.numerics import Array
 from lifeframe.systems.moments import positive_moment, tail_index
 from lifeframe.systems.rows import at_logit, in_rows, shape_of
@@ -84,14 +84,27 @@ class SystemFamily(Family):
         *,
         every_place: bool = False,
     ) -> T:
-        """A figure of the system, from that of each block's distinct parts or of every place."""
+        """Return a quantity of the system, worked out from its components upwards.
 
-        def join(share: _Share, found: list[T]) -> T:
-            if isinstance(share[0], SystemFamily):
-                return of_block(share[0], found)
-            return of_leaf(_at(share, values))
+        ``of_block`` gets the results of a block's distinct parts, or with ``every_place`` those of
+        all its places. An inner block with dependent components counts as one component.
+        """
 
-        return fold(_whole(self, values), partial(_shares, every_place=every_place), join)
+        def is_block(family: Family) -> bool:
+            return family is self or type(family) is SystemFamily
+
+        def below(share: _Share) -> list[_Share]:
+            return _shares(share, every_place=every_place) if is_block(share[0]) else []
+
+        def join(share: Any, found: list[T]) -> T:
+            return of_block(share[0], found) if is_block(share[0]) else of_leaf(_at(share, values))
+
+        return fold(_whole(self, values), below, join)
+
+    def in_each_place(self, values: Values) -> list[Distribution]:
+        """Return the distribution of the component in each place."""
+        parts = self.parts(values)
+        return [parts[place] for place in self.places]
 
     def combine(self, tails: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
         """The system's tails from those of each distinct component."""
@@ -158,7 +171,7 @@ class SystemFamily(Family):
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         shares = walk(_whole(self, values), _shares)
-        blocks = (family for family, _, _ in shares if isinstance(family, SystemFamily))
+        blocks = (family for family, _, _ in shares if type(family) is SystemFamily)
         exact = all(block.structure.diagram(len(block.places)) is not None for block in blocks)
         if not (exact and self._is_positive(values)):
             return super().moment_range(*values)
@@ -186,9 +199,15 @@ class SystemFamily(Family):
         """
         if len(self.families) == 1 and len(self.places) > _MOST_DRAWN_SINGLY:
             return Distribution(self, values).rvs(size, rng)
+
+        def of_leaf(leaf: Distribution) -> Array:
+            if isinstance(leaf.family, SystemFamily):
+                return leaf.family.draw(leaf.values, size, rng)
+            return leaf.rvs(size, rng)
+
         return self.fold(
             values,
-            lambda leaf: leaf.rvs(size, rng),
+            of_leaf,
             lambda block, draws: block.structure.lifetime(np.stack(np.broadcast_arrays(*draws))),
             every_place=True,
         )
@@ -213,6 +232,57 @@ class SystemFamily(Family):
             for j, figure in enumerate(own):
                 stacked[j, i] = figure
         return list(stacked[:, self.places])
+
+
+class DependentFamily(SystemFamily):
+    """The life of a block whose structure receives the distributions of its components."""
+
+    structure: DependentStructure
+
+    def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        return self.structure.block_tails(x, self.in_each_place(values))
+
+    def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
+        return self.structure.block_logpdf(x, self.in_each_place(values))
+
+    def tails_and_loghazard(self, x: Array, values: Values) -> _Logs:
+        logcdf, logsf = self.tails(x, *values)
+        return logcdf, logsf, self.logpdf(x, *values) - logsf
+
+    def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        return (0.0 if self._is_positive(values) else -np.inf), np.inf
+
+    def share_failing(self, /, *values: Any, **_: Any) -> Array:
+        if all(np.all(part.family.share_failing(*part.values) == 1) for part in self.parts(values)):
+            return 1.0
+        return Distribution(self, values).cdf(1e100)
+
+    def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
+        ranges = [part.family.moment_range(*part.values) for part in self.parts(values)]
+        lowest = reduce(np.maximum, (low for low, _ in ranges))
+        if all(np.all(high == np.inf) for _, high in ranges):
+            return lowest, np.inf
+        limit = self.structure.moment_limit(self.in_each_place(values))
+        return Family.moment_range(self, *values) if limit is None else (lowest, limit)
+
+    def draw(self, values: Values, size: Any, rng: np.random.Generator) -> Array:
+        drawn = self.structure.draw(self.in_each_place(values), size, rng)
+        return Distribution(self, values).rvs(size, rng) if drawn is None else drawn
+
+
+def system_family(
+    structure: Structure, parts: Sequence[Family], places: Sequence[int]
+) -> SystemFamily:
+    """Return the family of a block, whether its components are independent or not."""
+    kind = DependentFamily if isinstance(structure, DependentStructure) else SystemFamily
+    return kind(structure, parts, places)
+
+
+def default_method(family: Family) -> str | None:
+    """Return the method for bounds that a dependent block at any depth asks for, if one does."""
+    blocks = (block for block, _, _ in walk(_whole(family, ()), _shares))
+    methods = (b.structure.interval_method for b in blocks if isinstance(b, DependentFamily))
+    return next(filter(None, methods), None)
 
 
 def leaves(distribution: Distribution) -> Iterator[Distribution]:

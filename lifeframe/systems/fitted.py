@@ -125,6 +125,7 @@ class StressStrengthFit(ModelFit):
             return interval_of([Estimate(self.solution, parameter)], options)
         if target not in (known := ("reliability", "unreliability", *self.params, *self.derived)):
             raise DataError(f"There is no quantity {target!r}. {suggest(target, known)}")
+        options = attrs.evolve(options, method=method or self._plug_in._default_method)
         own = [Estimate(self.solution, self._target)]
         return reliability_interval(
             self._plug_in._estimates() if self._selected else own, target, options

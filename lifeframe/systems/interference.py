@@ -25,7 +25,7 @@ from lifeframe.inference.options import Options
 from lifeframe.inference.wording import between, figure
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
-from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.family import default_method, system_family
 from lifeframe.systems.lifetime import Part, Parts, System, as_distribution, system
 from lifeframe.systems.overlap import Overlap, common_stress, independent_stresses
 
@@ -79,8 +79,13 @@ class StressStrength(Result):
 
         The options are those of ``LifeModel.interval``.
         """
+        method = method or self._default_method
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         return reliability_interval(self._estimates(), target, options)
+
+    @property
+    def _default_method(self) -> str | None:
+        return default_method(_in_structure(self.strength, self._repeated).family)
 
     def _estimates(self) -> list[Estimate]:
         if self._sides is None or np.ndim(self.reliability):
@@ -263,10 +268,15 @@ def overlap_of(
     strength: Distribution, stress: Distribution, structure: Structure | None, stresses: str
 ) -> Overlap:
     """The integral for a structure of components that are alike, or for ``strength`` alone."""
-    if structure is not None:
-        family = SystemFamily(structure, [strength.family], [0] * (structure.size or 1))
-        strength = Distribution(family, strength.values)
-    return _INTEGRALS[stresses](strength, stress)
+    return _INTEGRALS[stresses](_in_structure(strength, structure), stress)
+
+
+def _in_structure(strength: Distribution, structure: Structure | None) -> Distribution:
+    """Return the strength of a structure that has ``strength`` in every place."""
+    if structure is None:
+        return strength
+    family = system_family(structure, [strength.family], [0] * (structure.size or 1))
+    return Distribution(family, strength.values)
 
 
 def sized_structure(structure: str | Structure | None) -> Structure | None:

@@ -1,4 +1,4 @@
-"""The lifetime of a system of independent components."""
+"""The lifetime of a system of components."""
 
 from __future__ import annotations
 
@@ -10,14 +10,16 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
-from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.named import ListByName
 from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Record, Saveable
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.parameter import Values
-from lifeframe.core.structure import Structure
+from lifeframe.core.structure import DependentStructure, Structure
+from lifeframe.inference.bounds.intervals import Estimate, interval_of
+from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.extent import Extent
 from lifeframe.inference.life.member import Member
@@ -26,7 +28,7 @@ from lifeframe.inference.notes import notes_by_part
 from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
-from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.family import SystemFamily, default_method, system_family
 from lifeframe.systems.members import Slot, combinations, joint_member
 from lifeframe.systems.rows import shape_of
 from lifeframe.systems.summary import SystemSummary, summarise
@@ -105,6 +107,75 @@ class System(Distribution, LifeModel, Saveable):
         """
         return summarise(self, at, **options)
 
+    def with_shared(self, *names: str) -> System:
+        """Return the system in which all places with one of these names hold the same unit.
+
+        Parameters
+        ----------
+        *names : str
+            Names of components or blocks, at any depth.
+
+        Returns
+        -------
+        System
+            The blocks that contain those units are merged into one ``shared_parts`` structure.
+
+        Examples
+        --------
+        >>> import lifeframe as lf
+        >>> life = lf.distribution("exponential", rate=1e-5)
+        >>> train = lf.series({"supply": life, "pump": life})
+        >>> print(lf.parallel(train, train).with_shared("supply").cdf(1000).round(5))
+        0.01005
+        """
+        places = _Places(names)
+        layout = places.merge(self, "")
+        for name in (name for name in names if name not in places.units):
+            raise DataError(f"There is no component {name!r}. {suggest(name, places.seen)}")
+        if not layout:
+            return self
+        return system(f"shared_parts({layout}, {places.numbers})", places.units)
+
+    def interval_of(
+        self,
+        function: Callable[[list[Distribution]], Array],
+        name: str,
+        limits: tuple[float, float] = (0.0, np.inf),
+        **options: Any,
+    ) -> Interval:
+        """Return the estimate of any function of the components, with confidence bounds.
+
+        Parameters
+        ----------
+        function : callable
+            Turns the distributions in the system's places into a number. Their values are arrays,
+            so it must broadcast.
+        name : str
+            What the quantity is called.
+        limits : tuple of float, optional
+            The open range of the quantity.
+        **options
+            ``method``, ``level``, ``resamples``, ``rng`` and ``side``, as in ``interval``.
+
+        Returns
+        -------
+        Interval
+            Its bounds allow for every fitted component, and for any choice of their families.
+        """
+        if not self.fits:
+            raise DataError("No component was fitted to data, so there are no confidence bounds.")
+
+        def value(member: Member, values: Values, _: Array) -> Array:
+            life: Any = member._life(values)
+            return function(life.family.in_each_place(life.values))
+
+        estimates = [
+            Estimate(m._solution, Target.within(name, partial(value, m), *limits), m.weight)
+            for m in self._members
+        ]
+        found = interval_of(estimates, self._with_default_method(Options(**options)))
+        return self._annotated(found, mark=False)
+
     def to_pandas(self) -> Any:
         """Return the reliability and hazard of ``summary`` as a data frame."""
         return self.summary().to_pandas()
@@ -160,11 +231,63 @@ class System(Distribution, LifeModel, Saveable):
     def _interval(self, target: str, at: Array | None, options: Options) -> Interval:
         if self.fits and any(map(np.ndim, self.values)):
             raise DataError("An interval needs components whose parameters are single numbers.")
+        return super()._interval(target, at, self._with_default_method(options))
+
+    def _with_default_method(self, options: Options) -> Options:
+        """Return the options with a quicker default method, if profiles would take too long."""
+        method = options.method or default_method(self.family)
         solutions = self._members[0].solutions
         is_large = sum(len(each.problem.free) for each in solutions) > _MOST_PROFILED_PARAMETERS
         if is_large and all(each.estimator.is_likelihood for each in solutions):
-            options = attrs.evolve(options, method=options.method or "bootstrap")
-        return super()._interval(target, at, options)
+            method = method or "bootstrap"
+        return attrs.evolve(options, method=method)
+
+
+@attrs.define
+class _Places:
+    """Collects the units of a system in which the parts with some names are shared."""
+
+    shared: Sequence[str]
+    units: dict[str, Any] = attrs.field(factory=dict)
+    numbers: list[int] = attrs.field(factory=list)
+    """For each place, the number of the unit in it, counted from 1."""
+    seen: set[str] = attrs.field(factory=set)
+
+    def merge(self, block: System, path: str) -> str:
+        """Collect a block's units and return its structure; or "" if it has no shared part."""
+        inner = [label for label, _ in walk(("", block), _labelled_parts)][1:]
+        self.seen.update(inner)
+        if not any(label in self.shared for label in inner):
+            return ""
+        if isinstance(block.structure, DependentStructure):
+            raise DataError(f"A part inside {block.structure.expression} cannot be shared.")
+        blocks = []
+        for label, part in zip(block.labels, block.components, strict=True):
+            is_shared = (name := _without_number(label)) in self.shared
+            is_block = isinstance(part, System) and not is_shared
+            layout = self.merge(part, f"{path}{label}/") if is_block else ""  # type: ignore[arg-type]
+            if not layout:
+                self._add(name if is_shared else path + label, part)
+            blocks.append(layout or "series(1)")
+        return f"nested({block.structure.expression}, [{', '.join(blocks)}])"
+
+    def _add(self, name: str, part: Any) -> None:
+        if as_distribution(self.units.setdefault(name, part)) != as_distribution(part):
+            raise DataError(f"The parts named {name!r} differ, so they cannot be one unit.")
+        inside = [label for label, _ in walk(("", part), _labelled_parts)]
+        for label in (label for label in inside if label in self.shared):
+            raise DataError(f"{label!r} lies inside the shared block {name!r}. Share its parts.")
+        self.numbers.append(list(self.units).index(name) + 1)
+
+
+def _without_number(label: str) -> str:
+    return label.partition(" #")[0]
+
+
+def _labelled_parts(node: tuple[str, Any]) -> Iterable[tuple[str, Any]]:
+    if not isinstance(block := node[1], System):
+        return ()
+    return zip(map(_without_number, block.labels), block.components, strict=True)
 
 
 def _distinct_parts(node: tuple[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -185,7 +308,7 @@ def _with_members(
     """Return the family and the slots of a part, when the fitted components have these members."""
     _, part = node
     if isinstance(part, System):
-        family = SystemFamily(part.structure, [own for own, _ in below], part.family.places)
+        family = system_family(part.structure, [own for own, _ in below], part.family.places)
         return family, [slot for _, slots in below for slot in slots]
     if isinstance(part, Distribution):
         return part.family, [part.values]
@@ -209,8 +332,10 @@ def system(structure: str | Structure, components: Parts) -> System:
     places = [numbers[id(each)] for each in named.values()]
     values = tuple(value for part in parts for value in part.values)
     shape_of(*parts)
+    if isinstance(chosen, DependentStructure):
+        chosen.check_components([parts[place] for place in places])
     return System(
-        SystemFamily(chosen, [part.family for part in parts], places),
+        system_family(chosen, [part.family for part in parts], places),
         values,
         tuple(resolved[id(each)] for each in named.values()),
         tuple(named),

@@ -21,7 +21,7 @@ from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.options import Options
 from lifeframe.inference.wording import figure, on_data, on_mean, supported
 from lifeframe.numerics import Array
-from lifeframe.systems.family import SystemFamily
+from lifeframe.systems.family import DependentFamily, SystemFamily
 from lifeframe.systems.trees import walk
 
 if TYPE_CHECKING:
@@ -89,6 +89,8 @@ class SystemSummary(Result):
     components: tuple[ComponentSummary, ...]
     intervals: Mapping[str, Interval]
     """For ``reliability`` and each of ``lives``; empty if no component is a fit."""
+    _remarks: tuple[Note, ...] = attrs.field(default=(), kw_only=True)
+    """Notes on how the system's file was read."""
 
     @property
     def curves(self) -> dict[str, Array]:
@@ -107,9 +109,9 @@ class SystemSummary(Result):
     @property
     def notes(self) -> tuple[Note, ...]:
         if not (band := self.intervals.get("reliability")):
-            return ()
+            return self._remarks
         method = Note(f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.", "method")
-        return as_notes([method, *self._life.notes])
+        return as_notes([*self._remarks, method, *self._life.notes])
 
     @property
     def _shown(self) -> dict[str, ComponentSummary]:
@@ -128,9 +130,7 @@ class SystemSummary(Result):
     @property
     def _ranked(self) -> dict[str, ComponentSummary]:
         """The components that are shown, without the blocks, the most critical first."""
-        parts = [
-            (n, p) for n, p in self._shown.items() if not isinstance(p.component, type(self.system))
-        ]
+        parts = [(name, p) for name, p in self._shown.items() if not _has_importances(p.component)]
         return dict(sorted(parts, key=lambda each: -np.nansum(each[1].criticality)))
 
     def tables(self) -> list[Table]:
@@ -147,10 +147,10 @@ class SystemSummary(Result):
             life = attrs.evolve(
                 self._life, figures=LifeFigures(lives, self.system.extent)
             ).life_table()
-            life = attrs.evolve(life, notes=(*life.notes, *self.notes))
+        life = attrs.evolve(life, notes=(*life.notes, *self.notes))
         columns |= curves | {"note": marks}
         title = f"System: {self.system.structure.expression}"
-        return [
+        tables = [
             without_empty_notes(Table(title, columns, zip(*columns.values(), strict=True))),
             life,
             Table(
@@ -167,6 +167,7 @@ class SystemSummary(Result):
                 digits=4,
             ),
         ]
+        return [table for table in tables if table.rows]
 
     def report_contents(self) -> Contents:
         lives, band = self.lives, self.intervals.get("reliability")
@@ -178,15 +179,17 @@ class SystemSummary(Result):
             conclusion = self._life.figures.sentence("system")
         facts = {name: part.origin for name, part in self._shown.items()}
         caption = "The system, and the components or blocks that it is directly made of."
+        plots = [
+            Plot("How the components are joined.", "block_diagram", self),
+            Plot(caption, "system", self, {"level": band.level if band else None}),
+        ]
+        if self.components:
+            plots.append(Plot(_CRITICALITY, "criticality", self))
         return Contents(
             "System reliability",
             conclusion,
             [note for note in self.notes if note.code != "method"],
-            [
-                Plot("How the components are joined.", "block_diagram", self),
-                Plot(caption, "system", self, {"level": band.level if band else None}),
-                Plot(_CRITICALITY, "criticality", self),
-            ],
+            plots,
             self.tables(),
             facts,
         )
@@ -223,13 +226,20 @@ def summarise(system: System, at: Array | None = None, **options: Any) -> System
     return SystemSummary(system, times, lives, _parts(system, times), intervals)
 
 
+def _has_importances(part: object) -> bool:
+    """Return whether a part is a block of independent components."""
+    family = part.family if isinstance(part, LifeModel) and isinstance(part, Distribution) else None
+    return isinstance(family, SystemFamily) and not isinstance(family, DependentFamily)
+
+
 def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
     """Every component and block; by the chain rule, importances multiply on the way down."""
     known: dict[int, Array] = {}
     system_failed = system.cdf(times)
 
     def below(block: ComponentSummary) -> Iterator[ComponentSummary]:
-        if isinstance(inner := block.component, type(system)):
+        inner: Any = block.component
+        if _has_importances(inner):
             path = "" if block is whole else f"{block.name}/"
             weights = block.importance * inner.importance(times)
             for label, part, weight in zip(inner.labels, inner.components, weights, strict=True):

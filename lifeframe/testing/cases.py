@@ -11,6 +11,7 @@ from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.laws.distribution import check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed, Generator
+from lifeframe.core.structure import DependentStructure
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of
 from lifeframe.registry.manager import registry
@@ -124,6 +125,8 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
         return
     if kind.name == "generator":
         yield from _generator_cases(component, on or tuple(map(specimen_of, _BASELINES)))
+    elif isinstance(component, DependentStructure):
+        yield from ((subject, each, component) for each in structures.DEPENDENT_CHECKS)
     elif kind.name != "term":
         usual = on or tuple(map(specimen_of, _USUAL))
         candidate = estimators.EstimatorUnderTest(

@@ -48,6 +48,7 @@ OFFERS = {
     "lifeframe_commands": ("command", example("warranty", "warranty")),
     "lifeframe_steps": ("step", example("warranty", "WarrantyStep")),
     "lifeframe_results": ("result", example("warranty", "Warranty")),
+    "lifeframe_system_keys": ("system_key", lf.SystemKey("warranty")),
     "lifeframe_tables": ("table", lf.TableKind("warranty", "claims", "warranty", lambda _: None)),
 }
 

@@ -6,20 +6,25 @@ from functools import partial
 from typing import Annotated, Any
 
 import attrs
+import numpy as np
 import typer
 
 from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.fitting import Level, Method, Resamples, Seed, Side
 from lifeframe.cli.group_results import ResultsByGroup
 from lifeframe.cli.output import Output, Saving
+from lifeframe.cli.progress import say
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Result
+from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR
 from lifeframe.registry import lookup
 from lifeframe.systems.fitted import fit_stress_strength
 from lifeframe.systems.interference import Stresses, stress_strength
 
+_FEWEST_PAIRS = 5
 _SOURCE = "A data file, dataset:NAME, or a distribution such as 'weibull(shape=2, scale=100)'."
 
 
@@ -52,6 +57,10 @@ def command(
     independent: Annotated[
         bool, typer.Option("--independent", help="Give each component a stress of its own.")
     ] = False,
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="STRENGTH,STRESS", help="The two columns, if one table has both."),
+    ] = None,
     method: Method = None,
     level: Level = 0.95,
     side: Side = "both",
@@ -72,10 +81,13 @@ def command(
         return
     if strength == stress == "-":
         raise DataError("Standard input can give only one of the two samples.")
-    sides: dict[str, Any] = {
-        side: stated[side] if side in stated else reading.read(text)
-        for side, text in sources.items()
-    }
+    sides: dict[str, Any] = dict(stated)
+    if columns is None:
+        sides |= {side: reading.read(text) for side, text in sources.items() if side not in stated}
+    elif strength == stress and len(names := split_commas([columns])) == len(sources):
+        sides |= zip(sources, _two_columns(strength, names, reading), strict=True)
+    else:
+        raise DataError("--columns takes two names, and one file for --strength and --stress.")
 
     def fitted(structure: str | None) -> Result:
         fit = fit_stress_strength(
@@ -93,6 +105,27 @@ def command(
     result = _for_each(structure, fitted)
     saving.keep(result)
     output.emit(result)
+
+
+def _two_columns(source: str, names: list[str], reading: Reading) -> list[Sample]:
+    """Return the samples in two columns, with a warning if they are correlated row by row."""
+    from scipy.stats import kendalltau
+
+    first, second = (attrs.evolve(reading, time=name, guess=False).read(source) for name in names)
+    _, own, other = np.intersect1d(first.row_numbers, second.row_numbers, return_indices=True)
+    if own.size < _FEWEST_PAIRS:
+        return [first, second]
+    tau, p_value = kendalltau(first.as_censored().time[own], second.as_censored().time[other])
+    if p_value < 0.05:
+        text = (
+            f"The two columns are correlated (Kendall's tau {tau:.2f}), but this result takes them "
+            "as independent. If each row is one unit, the result can be far wrong: use the command "
+            "fit-pairs, from the plugin lifeframe-systems."
+        )
+        say(f"Warning: {text}")
+        warnings = (*first.provenance.warnings, Note(text, "paired"))
+        first = attrs.evolve(first, provenance=attrs.evolve(first.provenance, warnings=warnings))
+    return [first, second]
 
 
 def _for_each(structures: list[str] | None, analyse: Callable[..., Result]) -> Result:

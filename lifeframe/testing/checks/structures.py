@@ -5,13 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.structure import Structure
 from lifeframe.numerics import Array
+from lifeframe.registry import lookup
+from lifeframe.systems.lifetime import System, system
 from lifeframe.testing.checks.comparing import close
 from lifeframe.testing.outcomes import FaultError, UndecidedError
 
 _MOST_ENUMERATED = 10
 _MOST_VARIED = 24
+_TIMES = np.array([5.0, 30.0, 60.0, 100.0, 180.0, 300.0])
 
 
 def _sizes(structure: Structure) -> list[int]:
@@ -155,3 +159,57 @@ def _check_lifetime(structure: Structure, times: Array) -> None:
     for when, alive, state in (("before", times >= end, 1.0), ("after", times > end, 0.0)):
         found = structure.reliability(alive.astype(float))
         _expect(f"the state just {when} lifetime", times, found, state, "a slip in lifetime")
+
+
+def _block(structure: Structure, scale: Array = 100.0) -> System:
+    """Return a dependent block of alike Weibull components."""
+    life: Distribution = lookup.distribution("builtin:weibull", shape=1.5, scale=scale)
+    sizes = _sizes(structure)
+    return system(structure, [life] * sizes[len(sizes) // 2])
+
+
+def _expect_at_times(name: str, found: Array, expected: Array, cause: str, gap: float = 0) -> None:
+    if not (agree := close(found, expected, 1e-5, gap + 1e-12)).all():
+        i = np.unravel_index(agree.argmin(), agree.shape)
+        raise FaultError(
+            f"With Weibull components, {name} is {found[i]:.8g} at time {_TIMES[i[-1]]:g} and "
+            f"should be {expected[i]:.8g}. Likely cause: {cause}."
+        )
+
+
+def tails_are_probabilities(structure: Structure) -> None:
+    block, cause = _block(structure), "block_tails must return logcdf and then logsf"
+    failed, works = np.exp(block.tails(_TIMES))
+    _expect_at_times("the reliability", works, 1 - failed, cause)
+    _expect_at_times("the cdf, which never falls,", failed, np.maximum.accumulate(failed), cause)
+
+
+def density_is_derivative_of_cdf(structure: Structure) -> None:
+    block, step = _block(structure), 1e-4 * _TIMES
+    derivative = (block.cdf(_TIMES + step) - block.cdf(_TIMES - step)) / (2 * step)
+    _expect_at_times("the density", block.pdf(_TIMES), derivative, "an error in block_logpdf", 1e-9)
+
+
+def block_broadcasts(structure: Structure) -> None:
+    together = _block(structure, np.array([[100.0], [70.0]]))
+    alone = [_block(structure, scale) for scale in (100.0, 70.0)]
+    for name in ("sf", "pdf"):
+        expected = np.array([getattr(block, name)(_TIMES) for block in alone])
+        found = np.broadcast_to(getattr(together, name)(_TIMES), expected.shape)
+        _expect_at_times(f"{name} in a batch", found, expected, "arrays of values are mixed up")
+
+
+def draws_follow_cdf(structure: Structure) -> None:
+    block = _block(structure)
+    shares = (block.rvs((4000, 1), rng=0) <= _TIMES).mean(axis=0)
+    cause = "draw and block_tails describe different models"
+    # The gap allowed is four standard errors.
+    _expect_at_times("the share of draws", shares, block.cdf(_TIMES), cause, 0.032)
+
+
+DEPENDENT_CHECKS = (
+    tails_are_probabilities,
+    density_is_derivative_of_cdf,
+    block_broadcasts,
+    draws_follow_cdf,
+)
