@@ -61,7 +61,9 @@ def independent_stresses(strength: Distribution, stress: Distribution) -> Overla
         return Overlap(failed[()], works[()], sum(parts[place].error for place in block.places))
 
     with np.errstate(all="ignore"):
-        return family.fold(strength.values, lambda leaf: independent_stresses(leaf, stress), of_block)
+        return family.fold(
+            strength.values, lambda leaf: independent_stresses(leaf, stress), of_block
+        )
 
 
 def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[Array, Array]:

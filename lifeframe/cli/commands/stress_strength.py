@@ -112,7 +112,8 @@ def _two_columns(source: str, names: list[str], reading: Reading) -> list[Sample
     from scipy.stats import kendalltau
 
     first, second = (attrs.evolve(reading, time=name, guess=False).read(source) for name in names)
-    _, own, other = np.intersect1d(first.row_numbers, second.row_numbers, return_indices=True)
+    rows: Any = first.row_numbers, second.row_numbers
+    _, own, other = np.intersect1d(rows[0], rows[1], return_indices=True)
     if own.size < _FEWEST_PAIRS:
         return [first, second]
     tau, p_value = kendalltau(first.as_censored().time[own], second.as_censored().time[other])
