@@ -182,9 +182,8 @@ class FormulaFamily(FromFormula, Family):
         from lifeframe.formulas.evaluators import ClosedFormEvaluator
 
         # If the cdf needs a root or an integral, a closed-form quantile makes no refit faster.
-        return (
-            isinstance(self._evaluator, ClosedFormEvaluator) and self._evaluator.inverse is not None
-        )
+        evaluator = self._evaluator
+        return isinstance(evaluator, ClosedFormEvaluator) and evaluator.inverse is not None
 
     def total_probability(self, /, *values: Any) -> float:
         """Return the integral of a density given by the user. The other functions assume 1."""

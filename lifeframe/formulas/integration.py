@@ -44,10 +44,8 @@ def log_tail(
     y, *values = np.broadcast_arrays(y, *values)
     shape, y, values = y.shape, y.ravel(), [value.ravel() for value in values]
     behind, here, ahead = np.broadcast_to(integrand(y + _DIFFERENCE_OFFSETS, *values), (3, y.size))
-    rate, curvature = (
-        (ahead - behind) / (2 * _DIFFERENCE_STEP),
-        (ahead + behind - 2 * here) / _DIFFERENCE_STEP**2,
-    )
+    rate = (ahead - behind) / (2 * _DIFFERENCE_STEP)
+    curvature = (ahead + behind - 2 * here) / _DIFFERENCE_STEP**2
     reach = 1 / np.fmax(abs(rate) + np.sqrt(abs(curvature)), 0.05)
     upward = downhill & np.where(np.isfinite(rate), rate < 0, y > 0)
     stride = np.where(upward, reach, -reach)

@@ -129,9 +129,8 @@ def component_cases(component: Any, on: tuple[Specimen, ...]) -> Iterator[Case]:
         yield from ((subject, each, component) for each in structures.DEPENDENT_CHECKS)
     elif kind.name != "term":
         usual = on or tuple(map(specimen_of, _USUAL))
-        candidate = estimators.EstimatorUnderTest(
-            component, on or (*usual, *_other_specimens(usual))
-        )
+        offered = on or (*usual, *_other_specimens(usual))
+        candidate = estimators.EstimatorUnderTest(component, offered)
         truth = usual[0].trials[0].distribution, usual[0].stated
         suites: dict[str, tuple[Sequence[Callable[[Any], None]], Any]] = {
             "estimator": (_ESTIMATOR_CHECKS, candidate),

@@ -48,14 +48,11 @@ def read_toml(path: Traversable, version: int) -> dict[str, Any]:
 def parse_toml(text: str, version: int) -> dict[str, Any]:
     """Parse TOML text, check its size, depth and format version, and return its other keys."""
     if len(text) > _MOST_TOML_BYTES / 2:
-        raise DataError(
-            f"The file is longer than the limit of {_MOST_TOML_BYTES // 2:,} characters."
-        )
+        limit = _MOST_TOML_BYTES // 2
+        raise DataError(f"The file is longer than the limit of {limit:,} characters.")
     too_deep = DataError(f"Tables and lists may be nested {_MOST_NESTING} deep at most.")
-    if any(
-        line.count(".") > _MOST_NESTING and _LONG_KEY.search(line[:5000])
-        for line in text.splitlines()
-    ):
+    dotted = (line for line in text.splitlines() if line.count(".") > _MOST_NESTING)
+    if any(_LONG_KEY.search(line[:5000]) for line in dotted):
         raise too_deep
     try:
         document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -66,9 +63,8 @@ def parse_toml(text: str, version: int) -> dict[str, Any]:
         raise DataError(f"This is not a TOML file in UTF-8: {error}.{hint}") from None
     level: list[Any] = [document]
     for _ in range(_MOST_NESTING):
-        nests = (
-            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
-        )
+        containers = (each for each in level if isinstance(each, dict | list))
+        nests = (each.values() if isinstance(each, dict) else each for each in containers)
         level = [item for nest in nests for item in nest]
         for path in (item for item in level if isinstance(item, str)):
             if _ESCAPED.search(path) and _FILE_ENDING.search(path):

@@ -24,9 +24,7 @@ _GLYPHS = {
     1.0: "∞",
     1.23: "\N{MULTIPLICATION SIGN}≤≥≈≠→",
 }
-_GLYPH_WIDTHS = {
-    character: width for width, characters in _GLYPHS.items() for character in characters
-}
+_GLYPH_WIDTHS = {glyph: width for width, glyphs in _GLYPHS.items() for glyph in glyphs}
 # Kerning and italic corrections are not measured.
 _KERNING_ROOM = 0.15
 # A longer word may be broken, and a column of sentences gets at least as much.
@@ -112,11 +110,8 @@ def _needs(column: Sequence[str]) -> tuple[float, float, float]:
     # Text gets a third of its length, so that a row seldom takes more than three lines.
     least = _LONGEST_WORD if longest > _SENTENCE else max(word, longest / 3, header / 4)
     least = min(least, _LONGEST_WORD)
-    return (
-        least + _KERNING_ROOM,
-        max(least, longest) + _KERNING_ROOM,
-        max(least, longest, header) + _KERNING_ROOM,
-    )
+    for_cells, for_header = max(least, longest), max(least, longest, header)
+    return least + _KERNING_ROOM, for_cells + _KERNING_ROOM, for_header + _KERNING_ROOM
 
 
 def _widths(needs: list[tuple[float, float, float]], room: float) -> tuple[float, ...]:

@@ -261,9 +261,8 @@ def _text_lines(row: list[str], widths: list[int], numeric: list[bool]) -> Itera
     for parts in zip_longest(*wrapped, fillvalue=""):
         pads = (" " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True))
         aligned = zip(parts, pads, numeric, strict=True)
-        yield _COLUMN_SEPARATOR.join(
-            pad + part if right else part + pad for part, pad, right in aligned
-        ).rstrip()
+        padded = (pad + part if right else part + pad for part, pad, right in aligned)
+        yield _COLUMN_SEPARATOR.join(padded).rstrip()
 
 
 def _csv_cell(cell: Any) -> Any:

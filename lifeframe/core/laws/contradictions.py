@@ -38,9 +38,9 @@ def time_at(y: Array, lower: Array, upper: Array) -> Array:
     """Map points ``y`` of the real line onto times in the support ``(lower, upper)``."""
     if np.isinf(upper).all():
         return np.sinh(y) if np.isinf(lower).all() else lower + np.exp(y)
-    return (
-        upper - np.exp(-y) if np.isinf(lower).all() else lower + (upper - lower) / (1 + np.exp(-y))
-    )
+    if np.isinf(lower).all():
+        return upper - np.exp(-y)
+    return lower + (upper - lower) / (1 + np.exp(-y))
 
 
 def typed_cdf(distribution: Distribution, x: Array) -> Array:
@@ -61,9 +61,8 @@ def misbehaviour(cdf: Array, middle: Array) -> Array:
     beyond = np.logical_or.accumulate(above & (abs(1 - cdf) < _SETTLED), axis=1)
     before = np.logical_or.accumulate((below & (abs(cdf) < _SETTLED))[:, ::-1], axis=1)[:, ::-1]
     cdf = np.where(beyond | before, np.nan, cdf)
-    return (abs(cdf - 0.5) > 0.5 + _CDF_SLACK) | (
-        cdf < np.fmax.accumulate(cdf, axis=1) - _CDF_SLACK
-    )
+    decreases = cdf < np.fmax.accumulate(cdf, axis=1) - _CDF_SLACK
+    return (abs(cdf - 0.5) > 0.5 + _CDF_SLACK) | decreases
 
 
 def contradiction_in(distribution: Distribution) -> Contradiction | None:
@@ -82,7 +81,7 @@ def contradiction_in(distribution: Distribution) -> Contradiction | None:
     if known.sum() < 5:
         raise TooFewValuesError
     y, x, cdf = _SCAN_POINTS[known], x[known], cdf[known]
-    if found := _in_cdf_shape(distribution, y, x, cdf):
+    if found := _in_cdf(distribution, y, x, cdf):
         return found
     y, cdf = _body(distribution, y, cdf)
     if np.ptp(cdf[~np.isnan(cdf)]) < _CDF_SLACK:
@@ -98,9 +97,7 @@ def contradiction_in(distribution: Distribution) -> Contradiction | None:
     )
 
 
-def _in_cdf_shape(
-    distribution: Distribution, y: Array, x: Array, cdf: Array
-) -> Contradiction | None:
+def _in_cdf(distribution: Distribution, y: Array, x: Array, cdf: Array) -> Contradiction | None:
     """Return a contradiction if the cdf does not rise steadily from 0 to 1, or else None."""
     middle = np.argmin(np.minimum(abs(cdf - 0.5), 0.49) + 1e-3 * abs(y))
     if (wrong := misbehaviour(cdf[None], middle)[0]).any():

@@ -220,9 +220,8 @@ def name_rows(mask: Array, row_numbers: Array | None = None) -> str:
     Rows count from 1, unless ``row_numbers`` gives their numbers.
     """
     marked = np.flatnonzero(mask)
-    shown = [
-        str(int(n)) for n in (marked[:5] + 1 if row_numbers is None else row_numbers[marked[:5]])
-    ]
+    numbers = marked[:5] + 1 if row_numbers is None else row_numbers[marked[:5]]
+    shown = [str(int(number)) for number in numbers]
     if len(marked) == 1:
         return f"row {shown[0]}"
     last = f"{len(marked) - 5} more" if len(marked) > 5 else shown.pop()

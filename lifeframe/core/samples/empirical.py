@@ -96,9 +96,8 @@ class _Spans:
 
     def probabilities(self, survival: Array) -> Array:
         """Return the probability of each observation's interval."""
-        return np.maximum(
-            _take(survival, self.first) - _take(survival, self.last), _LEAST_PROBABILITY
-        )
+        drop = _take(survival, self.first) - _take(survival, self.last)
+        return np.maximum(drop, _LEAST_PROBABILITY)
 
     def loglik(self, survival: Array) -> Array:
         return (self.weights * np.log(self.probabilities(survival))).sum(axis=1)
@@ -129,10 +128,8 @@ class _Spans:
         probabilities = self.probabilities(survival)
         ratio = self.weights / probabilities
         gradient = _totals(self.first, ratio, survival) - _totals(self.last, ratio, survival)
-        curvature: Array = (
-            sum(_totals(end, ratio / probabilities, survival) for end in (self.first, self.last))
-            + 1e-12
-        )
+        parts = [_totals(end, ratio / probabilities, survival) for end in (self.first, self.last)]
+        curvature = parts[0] + parts[1] + 1e-12
         # Offsets keep the rows apart, so that one pass serves the whole batch.
         offset = 4.0 * np.arange(len(survival))[:, None]
         wanted = (offset - survival - gradient / curvature)[:, 1:]
@@ -142,9 +139,8 @@ class _Spans:
         before = self.loglik(survival)
         for trial in (target, (target + survival) / 2):
             after = self.loglik(trial)
-            better = (after > before) & (
-                (self.probabilities(trial) > _LEAST_PROBABILITY) | (ratio == 0)
-            ).all(axis=1)
+            is_possible = (self.probabilities(trial) > _LEAST_PROBABILITY) | (ratio == 0)
+            better = (after > before) & is_possible.all(axis=1)
             survival, before = np.where(better[:, None], trial, survival), np.fmax(before, after)
         return survival
 

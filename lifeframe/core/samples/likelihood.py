@@ -44,9 +44,8 @@ def log_probability_between(distribution: Distribution, lower: Array, upper: Arr
         result = logdiffexp(tail, np.where(left, cdf_lower, sf_upper))
         if (narrow := ~(result > tail + _NARROW) & np.isfinite(upper - lower)).any():
             width = upper - lower
-            result = np.where(
-                narrow, distribution.logpdf(lower + width / 2) + np.log(width), result
-            )
+            by_density = distribution.logpdf(lower + width / 2) + np.log(width)
+            result = np.where(narrow, by_density, result)
     return result
 
 

@@ -89,9 +89,8 @@ def _yet_to_enter(sample: CensoredSample, time: Array) -> Array:
         zip(sample.entry, sample.weights, sample.time, strict=True)
     ):
         # A unit that fails on entry was at risk at that moment.
-        start = np.where(
-            entry > 0, np.where(entry < exit_time, entry, np.nextafter(entry, 0)), -np.inf
-        )
+        start = np.where(entry < exit_time, entry, np.nextafter(entry, 0))
+        start = np.where(entry > 0, start, -np.inf)
         order = np.argsort(start)
         later = np.r_[units[order][::-1].cumsum()[::-1], 0.0]
         waiting[row] = later[np.searchsorted(start[order], time[row], side="left")]
@@ -133,9 +132,8 @@ def thinned(sample: Sample) -> Sample:
         if group.size:
             # Keep the extremes, so that a support that covers the subsample covers all the data.
             extremes = group[[time[group].argmin(), time[group].argmax()]]
-            picked = group[
-                np.linspace(0, group.size - 1, min(group.size, _THINNED_SIZE), dtype=int)
-            ]
+            size = min(group.size, _THINNED_SIZE)
+            picked = group[np.linspace(0, group.size - 1, size, dtype=int)]
             kept += [picked, extremes]
             factors += [np.full(picked.size, group.size / picked.size), np.ones(2)]
     small = sample[:, np.concatenate(kept)]

@@ -207,15 +207,11 @@ def _inspect_together(
     leaving[-1] = 1.0
     observed = np.r_[1.0, (1 - leaving[:-1]).cumprod()]
     failing = np.exp(log_probability_between(distribution, edges[:-2], inspections))
-    shares = np.concatenate(
-        [observed * failing, observed * leaving * distribution.sf(inspections)], -1
-    )
-    shares = np.nan_to_num(shares)
+    censored = observed * leaving * distribution.sf(inspections)
+    shares = np.nan_to_num(np.concatenate([observed * failing, censored], -1))
     count = rng.multinomial(sample.n, shares / shares.sum(axis=-1, keepdims=True), batch)
-    lower, upper = (
-        np.r_[edges[:-2], inspections],
-        np.r_[inspections, np.full(len(inspections), np.inf)],
-    )
+    lower = np.r_[edges[:-2], inspections]
+    upper = np.r_[inspections, np.full(len(inspections), np.inf)]
     used = count.any(axis=0)
     return _counted(lower[used], upper[used], count[:, used], None)
 
@@ -327,9 +323,8 @@ def _inspection_interval(
     early, entry = _failed_before_first_inspection(sample), late_entry(sample)
     shown = ~(early | sample.running)
     lenders = np.flatnonzero(shown)
-    borrowed = rng.choice(
-        lenders, rows.shape, p=sample.weights[shown] / sample.weights[shown].sum()
-    )
+    weights = sample.weights[shown]
+    borrowed = rng.choice(lenders, rows.shape, p=weights / weights.sum())
     width = (sample.upper - sample.lower)[np.where(shown[rows], rows, borrowed)]
     anchor = np.where(early, sample.upper, sample.lower)
     steps = np.ceil((life - anchor[rows]) / width)

@@ -451,9 +451,8 @@ class Sample:
     def _column_or_neutral(self, name: str) -> Array:
         """Return a column. If it is missing, return values that mean "no entry" or "no cutoff"."""
         column = getattr(self, name)
-        return (
-            np.full(self.shape, np.inf if name == "cutoff" else 0.0) if column is None else column
-        )
+        default = np.inf if name == "cutoff" else 0.0
+        return np.full(self.shape, default) if column is None else column
 
 
 @attrs.frozen(eq=False, repr=False)

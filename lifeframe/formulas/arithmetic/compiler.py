@@ -213,11 +213,8 @@ class Compiler:
                 return self._times(shared, self._same_signs(rest))
             return self._same_signs(total)
         exponent = exponent_of(ratio) if ratio else None
-        if (
-            first
-            and exponent
-            and (exponent.op != "sum" or exponent.sign or is_one_signed(exponent))
-        ):
+        is_stable = exponent and (exponent.op != "sum" or exponent.sign or is_one_signed(exponent))
+        if first and exponent and is_stable:
             return self._times(first, self._one_less_exp(exponent))
         if total not in self._rearranging:
             self._rearranging.add(total)
@@ -263,17 +260,13 @@ class Compiler:
             shared, rest = ONE, total
         top = self.apply(kernels.largest, *map(self.size, rest.args))
         gaps = (self.apply(np.subtract, self.size(term), top) for term in rest.args)
-        scaled = self.tape.total(
-            [
-                self.tape.times(self.sign(term), self.apply(np.exp, gap))
-                for term, gap in zip(rest.args, gaps, strict=True)
-            ]
-        )
+        pairs = zip(rest.args, gaps, strict=True)
+        terms = [self.tape.times(self.sign(term), self.apply(np.exp, gap)) for term, gap in pairs]
+        scaled = self.tape.total(terms)
         left = self.apply(kernels.size_of_remainder, scaled)
         self.tape.losses[scaled] = self.apply(kernels.loss_in_sum, left, top)
-        return self._times(
-            shared, (self.apply(kernels.rescaled, top, left), self.apply(np.sign, scaled))
-        )
+        size = self.apply(kernels.rescaled, top, left)
+        return self._times(shared, (size, self.apply(np.sign, scaled)))
 
 
 def _fixed_first(parts: Sequence[Expr]) -> list[Expr]:

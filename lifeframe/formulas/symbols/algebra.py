@@ -100,11 +100,9 @@ class Expr:
     def split(self) -> tuple[Fraction, Expr]:
         """The numerical coefficient, and the product of the other factors."""
         first, *rest = self.factors
-        return (
-            (first.number, _joined("product", rest))
-            if first.op == "number"
-            else (_UNIT_WEIGHT, self)
-        )
+        if first.op != "number":
+            return _UNIT_WEIGHT, self
+        return first.number, _joined("product", rest)
 
 
 def number(value: Fraction | float) -> Expr:

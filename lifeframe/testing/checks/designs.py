@@ -74,9 +74,8 @@ def likelihood_matches_draws(plan: DesignUnderTest) -> None:
 def resamples_match_likelihood(plan: DesignUnderTest) -> None:
     """Check that the likelihood describes the bootstrap resamples of a drawn sample."""
     one = plan.draw(1)[0]
-    _check_score(
-        plan, one.simulate(plan.truth, _SCORE_SAMPLES, np.random.default_rng(0)), "the bootstrap"
-    )
+    resamples = one.simulate(plan.truth, _SCORE_SAMPLES, np.random.default_rng(0))
+    _check_score(plan, resamples, "the bootstrap")
 
 
 def _check_score(plan: DesignUnderTest, batch: Sample, source: str) -> None:

@@ -90,9 +90,8 @@ class EstimatorUnderTest:
         for specimen in self.specimens:
             truth = specimen.trials[0].distribution
             held = Problem.create(Model.single(truth.family), [], specimen.stated).fixed
-            setting = EstimatorSetting(
-                truth, {n: float(truth.params[n]) for n in held}, self.estimator
-            )
+            fixed = {name: float(truth.params[name]) for name in held}
+            setting = EstimatorSetting(truth, fixed, self.estimator)
             try:
                 setting.errors(setting.problem(_SMALL_SIZE))
             except RefusedError as refusal:
@@ -104,9 +103,8 @@ class EstimatorUnderTest:
 def is_consistent(candidate: EstimatorUnderTest) -> None:
     """Check that the estimates approach the true values as the sample grows."""
     for setting in candidate.settings:
-        small, large = (
-            setting.errors(setting.problem(size)) for size in (_SMALL_SIZE, _LARGE_SIZE)
-        )
+        small = setting.errors(setting.problem(_SMALL_SIZE))
+        large = setting.errors(setting.problem(_LARGE_SIZE))
         _check_approach(setting, small, large, "", "an error in its formula, or it is biased")
 
 
@@ -168,9 +166,8 @@ def ignores_row_order(candidate: EstimatorUnderTest) -> None:
 def batch_equals_single(candidate: EstimatorUnderTest) -> None:
     for setting in candidate.settings:
         problem = setting.problem(_SMALL_SIZE)
-        alone = np.vstack(
-            [setting.errors(problem[row : row + 1]) for row in range(_SAMPLES_PER_SIZE)]
-        )
+        singles = (problem[row : row + 1] for row in range(_SAMPLES_PER_SIZE))
+        alone = np.vstack([setting.errors(single) for single in singles])
         cause = "a sum or a mean lacks axis=-1, and so runs across the samples of the batch"
         _check_same(setting, setting.errors(problem), alone, "when it is fitted alone", cause)
 
@@ -199,9 +196,8 @@ def censoring_is_used_or_refused(candidate: EstimatorUnderTest) -> None:
 
     cause = "censored units are dropped or treated as failures; use them, or raise FitError"
     try:
-        _check_approach(
-            setting, errors(_SMALL_SIZE), errors(_LARGE_SIZE), " partly censored", cause
-        )
+        small, large = errors(_SMALL_SIZE), errors(_LARGE_SIZE)
+        _check_approach(setting, small, large, " partly censored", cause)
     except UndecidedError:
         return
 

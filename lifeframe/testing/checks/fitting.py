@@ -166,9 +166,8 @@ def information_agrees(specimen: Specimen) -> None:
             found = trial.family.information(sample, *np.tile(point[:, None, None], (2, 1)))
             if found is None:
                 continue
-            _, hessian = differences(
-                partial(_loglik, trial, sample), point, 1e-4 * abs(point) + 1e-9
-            )
+            steps = 1e-4 * abs(point) + 1e-9
+            _, hessian = differences(partial(_loglik, trial, sample), point, steps)
             expected = -np.moveaxis(hessian, -1, 0)
             sizes = np.sqrt(abs(np.diagonal(expected, axis1=1, axis2=2)))
             agree = close(found, expected, 1e-4, 1e-4 * sizes[:, None] * sizes[:, :, None])

@@ -81,9 +81,8 @@ def holds_its_size(bench: GofUnderTest) -> None:
     null = bench.test.statistic(fit_many(resample, family, fixed=stated).distribution, resample)
     size = np.mean((null >= observed[:, None]).mean(axis=1) <= _TEST_LEVEL)
     # Both the samples and the critical value are random, which doubles the variance.
-    if not abs(size - _TEST_LEVEL) < 4 * np.sqrt(
-        2 * _TEST_LEVEL * (1 - _TEST_LEVEL) / _NULL_SAMPLES
-    ):
+    standard_error = np.sqrt(2 * _TEST_LEVEL * (1 - _TEST_LEVEL) / _NULL_SAMPLES)
+    if not abs(size - _TEST_LEVEL) < 4 * standard_error:
         raise bench.fault(
             f"the bootstrap test at the 5% level rejects {size:.1%} of {_NULL_SAMPLES} true models",
             "the statistic is NaN, or takes too few values",

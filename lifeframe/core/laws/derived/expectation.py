@@ -29,9 +29,8 @@ def log_change(ray: Ray, weight: Weight, coefficient: Array, *, scale: Array = n
     if (rows := np.flatnonzero(ray.reach > 0)).size:
         coefficient, scale = (np.broadcast_to(v, result.shape)[rows] for v in (coefficient, scale))
         ray = ray[rows]
-        result[rows, 0] = _Integrand.of(ray, weight, coefficient).integrate(
-            break_points(ray, scale)
-        )
+        integrand = _Integrand.of(ray, weight, coefficient)
+        result[rows, 0] = integrand.integrate(break_points(ray, scale))
     return result
 
 
@@ -87,9 +86,8 @@ class _Integrand:
         if (rows := np.flatnonzero(~self.ray.has_nonzero_end)).size:
             horizon[rows], remainder[rows] = self._far_end(edges[rows], rows)
         body = log_integral(self, np.minimum(edges, horizon), tolerance=1e-10)[0]
-        return np.where(
-            np.isnan(self.ray.batch.median[:, 0]), np.nan, np.logaddexp(body, remainder)
-        )
+        is_undefined = np.isnan(self.ray.batch.median[:, 0])
+        return np.where(is_undefined, np.nan, np.logaddexp(body, remainder))
 
     def _by_probability(self, y: Array, rows: Array) -> Array:
         ray = self.ray[rows]

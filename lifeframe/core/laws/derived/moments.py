@@ -110,9 +110,8 @@ def _late_residual_life(batch: DistributionBatch, age: Array) -> Array:
     result = _remote_residual_life(batch, age)
     remote = (logsf < -_FAR_CUMULATIVE_HAZARD) & np.isfinite(result)
     if (rows := np.flatnonzero(~remote)).size:
-        scale = np.where(
-            logsf > -np.inf, np.exp(logsf - logpdf), (age - batch.median) / abs(logpdf)
-        )
+        rough_scale = (age - batch.median) / abs(logpdf)
+        scale = np.where(logsf > -np.inf, np.exp(logsf - logpdf), rough_scale)
         ray, scale, logsf = Ray(batch[rows], age[rows], 1), scale[rows], logsf[rows]
         # Far out, 1 - cdf may be only rounding error, so integrate the density instead.
         if (faint := (age[rows] > ray.batch.marks[:, -2:-1]) & ~ray.has_nonzero_end).any():

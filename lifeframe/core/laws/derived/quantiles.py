@@ -95,11 +95,8 @@ def _solve_on_line(
         table = _solve_on_line(family, np.sinh(knots), values, lower, upper)
         cell = np.searchsorted(knots, target)
         return find_root(excess, table[cell - 1], table[cell])
-    root = (
-        _by_secant(log_odds, logit)
-        if logit.size <= _MOST_SECANT_ROOTS
-        else np.full(logit.size, np.nan)
-    )
+    are_few = logit.size <= _MOST_SECANT_ROOTS
+    root = _by_secant(log_odds, logit) if are_few else np.full(logit.size, np.nan)
     if (rest := np.flatnonzero(np.isnan(root))).size:
 
         def remaining(y: Array, rows: Array) -> Array:
@@ -117,10 +114,8 @@ def _by_secant(log_odds: Callable[[Array, Array], Array], logit: Array) -> Array
     grid is that of the first row, since the rows of a search are usually almost alike.
     """
     rows, target = np.arange(logit.size), np.log(softplus(logit))
-    table = (
-        np.log(softplus(log_odds(_SECANT_GRID, np.zeros(_SECANT_GRID.size, dtype=int))))
-        - target[:, None]
-    )
+    on_grid = log_odds(_SECANT_GRID, np.zeros(_SECANT_GRID.size, dtype=int))
+    table = np.log(softplus(on_grid)) - target[:, None]
     crossing = (table[:, :-1] < 0) & (table[:, 1:] >= 0)
     cell, active = crossing.argmax(axis=1), crossing.any(axis=1)
     old, old_gap, rise = _SECANT_GRID[cell], table[rows, cell], np.diff(table)[rows, cell]
@@ -161,12 +156,7 @@ def _from_line(y: Array, lower: Array, upper: Array) -> Array:
     if has_lower.all() and not has_upper.any():
         return lower + np.exp(np.minimum(y, _LOG_LARGEST_FLOAT))
     near_end = (upper - lower) * np.exp(-np.logaddexp(0.0, abs(y)))
-    return np.select(
-        [has_lower & has_upper, has_lower, has_upper],
-        [
-            np.where(y < 0, lower + near_end, upper - near_end),
-            lower + np.exp(y),
-            upper - np.exp(-y),
-        ],
-        np.sign(y) * np.exp(abs(y) - 700),
-    )
+    between = np.where(y < 0, lower + near_end, upper - near_end)
+    cases = [has_lower & has_upper, has_lower, has_upper]
+    times = [between, lower + np.exp(y), upper - np.exp(-y)]
+    return np.select(cases, times, np.sign(y) * np.exp(abs(y) - 700))

@@ -55,9 +55,8 @@ class DistributionBatch:
 
     def __getitem__(self, rows: Array) -> DistributionBatch:
         values = tuple(v[rows] for v in self.values)
-        return DistributionBatch(
-            self.family, values, self.lower[rows], self.upper[rows], self.marks[rows]
-        )
+        lower, upper, marks = self.lower[rows], self.upper[rows], self.marks[rows]
+        return DistributionBatch(self.family, values, lower, upper, marks)
 
 
 def column(value: Array, shape: tuple[int, ...]) -> Array:
