@@ -46,7 +46,7 @@ _CREDIT = (
 
 
 def __getattr__(name: str) -> Any:
-    """``posterior_of`` and its result load on first use, for the sake of start-up time."""
+    """Import ``posterior_of`` and ``JointPosterior`` on first use, to keep start-up fast."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from lifeframe_beta_bayes.analysis import joint

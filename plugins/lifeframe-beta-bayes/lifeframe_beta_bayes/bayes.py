@@ -1,4 +1,4 @@
-"""The Bayes estimators. What does their work loads on first use, for the sake of start-up time."""
+"""The Bayes estimators. Their numerical code is imported on first use, to keep start-up fast."""
 
 from __future__ import annotations
 
@@ -19,21 +19,24 @@ if TYPE_CHECKING:
 
 
 def _prior_constant(value: Any) -> float:
+    """Return the shape or the rate of a gamma prior, checked to be finite and not negative."""
     if not 0 <= float(value) < math.inf:
         raise lf.DataError(f"prior_shape and prior_rate must not be negative; got {value!r}.")
     return float(value)
 
 
 def _optional_prior(given: Any) -> lf.Distribution | Prior | None:
+    """Convert the option ``prior`` to a distribution or a ``Prior``. None stays None."""
     if given is None:
         return None
-    from lifeframe_beta_bayes.priors import Law, as_prior
+    from lifeframe_beta_bayes.priors import DistributionPrior, as_prior
 
     prior = as_prior(given)
-    return prior.distribution if isinstance(prior, Law) else prior
+    return prior.distribution if isinstance(prior, DistributionPrior) else prior
 
 
 def _optional_priors(given: Any) -> Priors | None:
+    """Convert the option ``priors`` to ``Priors``. None stays None."""
     if given is None:
         return None
     from lifeframe_beta_bayes.priors import Priors
@@ -43,10 +46,19 @@ def _optional_priors(given: Any) -> Priors | None:
 
 @attrs.frozen(repr=False, kw_only=True)
 class _BayesRule(lf.Estimator):
-    """``priors`` gives priors by name. The other parameters take ``prior``, or a gamma prior with
-    ``prior_shape`` and ``prior_rate``, or else the default.
+    """The base class of the Bayes estimators, which differ only in their loss function.
 
-    With ``plug_in=False``, a target such as R(t) gets the loss's estimate from its own posterior.
+    Parameters
+    ----------
+    prior_shape, prior_rate : float, optional
+        The constants of a gamma prior for every positive parameter that is not in ``priors``.
+    prior : Distribution or str, optional
+        The prior of every parameter that is not in ``priors``, in place of that gamma prior.
+    plug_in : bool, default True
+        If True, a quantity such as R(t) is computed from the estimated parameters. If False, it is
+        estimated from its own posterior.
+    priors : dict or str, optional
+        Priors by the names of their parameters. A parameter without any prior gets a wide default.
     """
 
     needs_failures = False
@@ -68,9 +80,28 @@ class _BayesRule(lf.Estimator):
         self.chosen_loss()
 
     def chosen_loss(self) -> Loss:
+        """Return the loss function whose posterior expectation this estimator minimises.
+
+        Returns
+        -------
+        Loss
+            The loss function.
+        """
         raise NotImplementedError
 
     def rule(self, problem: lf.Problem) -> Rule:
+        """Return the object that applies this estimator's priors and loss to a problem.
+
+        Parameters
+        ----------
+        problem : Problem
+            The model and its batch of samples.
+
+        Returns
+        -------
+        Rule
+            An object that computes the estimates and the credible bounds.
+        """
         from lifeframe_beta_bayes.priors import Gamma, as_prior
         from lifeframe_beta_bayes.rule import Rule
 
@@ -86,7 +117,24 @@ class _BayesRule(lf.Estimator):
     def interval(
         self, method: str, problem: lf.Problem, quantity: Any, level: float
     ) -> tuple[Array, Array]:
-        """Equal-tailed bounds if ``credible``, and the shortest if ``hpd``."""
+        """Return credible bounds on a quantity.
+
+        Parameters
+        ----------
+        method : {"credible", "hpd"}
+            The equal-tailed interval, or the shortest one (highest posterior density).
+        problem : Problem
+            The model and its batch of samples.
+        quantity : Target
+            The function of the parameters to bound.
+        level : float
+            The posterior probability between the bounds.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            The bounds, with one row for each sample.
+        """
         return self.rule(problem).bounds(quantity, level, shortest=method == "hpd")
 
     def notes_on(self, problem: lf.Problem, estimates: lf.Estimates, quantity: Any) -> list[str]:
@@ -99,7 +147,18 @@ class _BayesRule(lf.Estimator):
         return self.rule(problem).draw_parameters(count, rng)
 
     def posterior(self, problem: lf.Problem) -> Posterior:
-        """That of the only free parameter."""
+        """Return the posterior of a problem that has only one free parameter.
+
+        Parameters
+        ----------
+        problem : Problem
+            The model and its batch of samples.
+
+        Returns
+        -------
+        Posterior
+            The posterior of that parameter, for each sample.
+        """
         if len(parts := self.rule(problem).by_quadrature()) != 1:
             raise lf.FitError("For several parameters, or priors by name, use posterior_of.")
         return parts[0].posterior
@@ -107,7 +166,22 @@ class _BayesRule(lf.Estimator):
 
 @attrs.frozen(repr=False, kw_only=True)
 class Bayes(_BayesRule):
-    """Any prior with any loss."""
+    """The Bayes estimator for any priors and any loss function, registered as ``bayes``.
+
+    Parameters
+    ----------
+    prior_shape, prior_rate : float, optional
+        The constants of a gamma prior for every positive parameter that is not in ``priors``.
+    prior : Distribution or str, optional
+        The prior of every parameter that is not in ``priors``, in place of that gamma prior.
+    plug_in : bool, default True
+        If True, a quantity such as R(t) is computed from the estimated parameters. If False, it is
+        estimated from its own posterior.
+    priors : dict or str, optional
+        Priors by the names of their parameters. A parameter without any prior gets a wide default.
+    loss : str or Loss, default "squared"
+        The loss function, such as ``"absolute"`` or ``"linex(0.5)"``.
+    """
 
     name = "bayes"
     formula = "minimise the posterior expected loss"
@@ -119,7 +193,7 @@ class Bayes(_BayesRule):
 
 @attrs.frozen(repr=False, kw_only=True)
 class BayesSquared(_BayesRule):
-    """The posterior mean."""
+    """The Bayes estimate under the squared-error loss, which is the posterior mean."""
 
     name = "bayes_squared"
     formula = "E[theta]"

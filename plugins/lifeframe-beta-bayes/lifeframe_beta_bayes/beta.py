@@ -9,7 +9,10 @@ from lifeframe.numerics import Array, log1mexp, log_betainc
 
 
 class Beta(lf.Family):
-    """Lifetimes as a share of a known limit. Data are never rescaled to fit in (0, 1)."""
+    """The beta distribution on (0, 1), for lifetimes that are fractions of a known limit.
+
+    The data are never rescaled, so divide them by the limit yourself.
+    """
 
     name = "beta"
     formula = "f(x) = x^(alpha-1) (1-x)^(beta-1) / B(alpha, beta), 0 < x < 1"
@@ -62,7 +65,22 @@ class Beta(lf.Family):
         return hyp1f1(alpha, alpha + beta, t)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """From the geometric means of x and 1 - x, as the likelihood equations roughly have it."""
+        """Return starting values that approximately solve the likelihood equations.
+
+        They come from the geometric means of x and of 1 - x.
+
+        Parameters
+        ----------
+        time : ndarray
+            The sorted times, with one row for each sample.
+        p : ndarray
+            The estimated cdf at each of those times. It is not used.
+
+        Returns
+        -------
+        list of tuple
+            One starting point, with a column for each parameter.
+        """
         of_x, of_rest = (
             np.exp(logs.mean(axis=1, keepdims=True)) for logs in (np.log(time), np.log1p(-time))
         )

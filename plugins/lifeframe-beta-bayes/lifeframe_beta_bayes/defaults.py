@@ -1,4 +1,4 @@
-"""Which prior each free parameter gets, and the proper, wide ones that stand by default."""
+"""Choosing the prior of each free parameter, and the wide, proper priors that are the default."""
 
 from __future__ import annotations
 
@@ -13,16 +13,20 @@ import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_beta_bayes.priors import Gamma, Prior, Priors
 
-# Standard deviations on a parameter's unbounded scale; a location's is in spreads of the data.
+# The standard deviations of the default priors, on each parameter's unbounded scale. That of a
+# location is a multiple of the standard deviation of the data.
 _PURE_NUMBER, _WITH_UNIT, _LOCATION = 1.5, 3.0, 10.0
 _POWERS = {"shape": 0.0, "scale": 1.0, "rate": -1.0, "location": 1.0}
-_LEVELS = np.linspace(0.02, 0.9, 12)
-_STEP, _AGREE = 1e-4, 1e-3
+_QUANTILE_LEVELS = np.linspace(0.02, 0.9, 12)
+_DIFFERENCE_STEP, _AGREE = 1e-4, 1e-3
 
 
 @attrs.frozen(eq=False)
-class Default(Prior):
-    """A normal law on the parameter's unbounded scale, with a centre and a width (B,)."""
+class DefaultPrior(Prior):
+    """A normal prior on the parameter's unbounded scale, such as its logarithm.
+
+    ``centre`` and ``width`` are the mean and the standard deviation, one for each sample.
+    """
 
     parameter: lf.Parameter
     centre: Array
@@ -34,44 +38,44 @@ class Default(Prior):
 
     @property
     def expression(self) -> str:
-        """The first row's, in words where no family says it."""
+        """The prior of the first sample as text, such as ``lognormal(mu=0, sigma=3)``."""
         (lower, upper), values = self.support, f"mu={self.centre[0]:.4g}, sigma={self.width[0]:.3g}"
         if math.isfinite(upper - lower):
             return f"normal({values}) for the log odds within {self.parameter.range_text}"
         if math.isfinite(upper):
             return f"{upper:g} - 1 / lognormal({values})"
         if math.isfinite(lower):
-            return f"{lower:g} + " * bool(lower) + f"lognormal({values})"
+            return f"{lower:g} + lognormal({values})" if lower else f"lognormal({values})"
         return f"normal({values})"
 
     def logpdf(self, value: Array) -> Array:
         lower, upper = self.support
         gaps = ((lower, value - lower), (upper, upper - value))
-        log_slope = sum(np.log(gap) for bound, gap in gaps if math.isfinite(bound))
+        log_jacobian = sum(np.log(gap) for bound, gap in gaps if math.isfinite(bound))
         span = upper - lower if math.isfinite(upper - lower) else 1.0
         z = (self.parameter.link(value) - self.centre) / self.width
-        return np.log(span / math.sqrt(2 * math.pi) / self.width) - z * z / 2 - log_slope
+        return np.log(span / math.sqrt(2 * math.pi) / self.width) - z * z / 2 - log_jacobian
 
     def cdf(self, value: Array) -> Array:
         from scipy.special import ndtr
 
         return ndtr((self.parameter.link(value) - self.centre) / self.width)
 
-    def __getitem__(self, rows: Array) -> Default:
-        return Default(self.parameter, self.centre[rows], self.width[rows])
+    def __getitem__(self, rows: Array) -> DefaultPrior:
+        return DefaultPrior(self.parameter, self.centre[rows], self.width[rows])
 
 
 @attrs.frozen
-class Beliefs:
-    """What was stated: priors by name, and one for every other parameter."""
+class StatedPriors:
+    """The priors that the user gave: some by name, and one for all the other parameters."""
 
     named: Priors | None = None
     others: Prior | None = None
     positive_only: bool = False
-    """Whether ``others`` passes over the parameters that may be negative."""
+    """Whether ``others`` applies only to the parameters that cannot be negative."""
 
     def stated(self, problem: lf.Problem) -> list[Prior | None]:
-        """The prior of each free parameter, or None for the default."""
+        """Return the prior of each free parameter, with None where the default applies."""
         model, named = problem.model, {}
         for name, prior in self.named.pairs if self.named else ():
             own = [key for label in model.labels if (key := f"{label}_{name}") in model.names]
@@ -81,8 +85,8 @@ class Beliefs:
             _check_name(problem, name, [name] if name in model.names else own)
         found: list[Prior | None] = []
         for parameter in (model.parameters[j] for j in problem.free):
-            passed_over = self.positive_only and parameter.lower < 0
-            found.append(named.get(parameter.name, None if passed_over else self.others))
+            is_skipped = self.positive_only and parameter.lower < 0
+            found.append(named.get(parameter.name, None if is_skipped else self.others))
             _check_suits(found[-1], parameter)
         if self.positive_only and not any(found):
             _check_suits(self.others, model.parameters[problem.free[0]])
@@ -90,6 +94,7 @@ class Beliefs:
 
 
 def _check_name(problem: lf.Problem, name: str, meant: list[str]) -> None:
+    """Raise ``DataError`` unless the name of a prior refers to a free parameter."""
     free = [problem.model.names[j] for j in problem.free]
     if not meant:
         near = difflib.get_close_matches(name, free, 1)
@@ -99,10 +104,13 @@ def _check_name(problem: lf.Problem, name: str, meant: list[str]) -> None:
         )
     if not set(meant) & set(free):
         why = "redundant and held" if meant[0] in problem.held else "fixed"
-        raise lf.DataError(f"{name} is {why}, so it takes no prior. Free: {', '.join(free)}.")
+        raise lf.DataError(
+            f"{name} is {why}, so it takes no prior. The free parameters are {', '.join(free)}."
+        )
 
 
 def _check_suits(prior: Prior | None, parameter: lf.Parameter) -> None:
+    """Raise an error if a prior does not suit the range of its parameter."""
     if isinstance(prior, Gamma) and parameter.lower < 0:
         raise lf.FitError(
             f"The prior {prior.expression} suits a positive parameter, and {parameter.name} may be "
@@ -115,21 +123,24 @@ def _check_suits(prior: Prior | None, parameter: lf.Parameter) -> None:
         )
 
 
-def default_priors(problem: lf.Problem) -> list[Default]:
-    """One for each free parameter. A shared one's is the mean of what its samples suggest."""
+def default_priors(problem: lf.Problem) -> list[DefaultPrior]:
+    """Return the default prior of each free parameter.
+
+    For a parameter that several samples share, their centres and widths are averaged.
+    """
     model = problem.model
     suggested: dict[int, list[Array]] = {j: [] for j in range(len(model.names))}
     for family, places, sample in zip(model.families, model.places, problem.samples, strict=True):
         held = tuple(model.names[j] in problem.held for j in places)
         for j, pair in zip(places, _suggested(family, held, sample.as_censored()), strict=True):
             suggested[j].append(np.broadcast_arrays(*pair))
-    return [Default(model.parameters[j], *np.mean(suggested[j], axis=0)) for j in problem.free]
+    return [DefaultPrior(model.parameters[j], *np.mean(suggested[j], axis=0)) for j in problem.free]
 
 
 def _suggested(
     family: lf.Family, held: tuple[bool, ...], sample: lf.CensoredSample
 ) -> list[tuple[Array, Array]]:
-    """The centre and the width for each of a family's parameters."""
+    """Return the centre and the width of the default prior of each parameter of a family."""
     kinds, powers = _units_of(family, held)
     weights = sample.weights / sample.n[:, None]
     time = np.nan_to_num(sample.time, posinf=0.0, neginf=0.0)
@@ -146,17 +157,20 @@ def _suggested(
         width = _WITH_UNIT if power or parameter.wide else _PURE_NUMBER
         if kind == "location":
             pairs.append((middle, _LOCATION * life))
+        elif kind == "mixed":
+            pairs.append((centre, width + abs(np.log(life)) * (1 + abs(power))))
         else:
-            pairs.append((centre, width + abs(np.log(life)) * (kind == "mixed") * (1 + abs(power))))
+            pairs.append((centre, width))
     return pairs
 
 
 @lru_cache(maxsize=256)
 def _units_of(family: lf.Family, held: tuple[bool, ...]) -> tuple[list[str], Array]:
-    """How each parameter follows the time unit, and by what power.
+    """Return how each parameter changes with the unit of time: its kind, and its power.
 
-    A ``plain`` one moves by its power and a ``location`` like the times. A ``mixed`` one does so
-    by a power that depends on the others, or belongs to a family that has no scale.
+    If all times are multiplied by c, a ``plain`` parameter is multiplied by ``c**power``, and a
+    ``location`` changes as the times do. A parameter is ``mixed`` if its power depends on the other
+    parameters, or if the family has no scale.
     """
     real = np.array([(p.lower, p.upper) == (-math.inf, math.inf) for p in family.parameters])
     located = real & [p.role == "location" for p in family.parameters]
@@ -166,9 +180,9 @@ def _units_of(family: lf.Family, held: tuple[bool, ...]) -> tuple[list[str], Arr
     for offset in (0.1, 0.4):
         point = np.array([p.link(p.near_typical(offset)) for p in family.parameters])
         rate = np.where(located, point, declared)
-        times, slopes = _quantile_slopes(family, point)
-        rate[unknown] = np.linalg.lstsq(slopes[:, unknown], times - slopes @ rate)[0]
-        scales &= bool(times.size) and np.allclose(slopes @ rate, times, _AGREE, _STEP)
+        times, jacobian = _quantile_jacobian(family, point)
+        rate[unknown] = np.linalg.lstsq(jacobian[:, unknown], times - jacobian @ rate)[0]
+        scales &= bool(times.size) and np.allclose(jacobian @ rate, times, _AGREE, _DIFFERENCE_STEP)
         rates.append(rate)
         points.append(point)
     if scales:
@@ -178,11 +192,13 @@ def _units_of(family: lf.Family, held: tuple[bool, ...]) -> tuple[list[str], Arr
     return kinds, np.round(rates[0], 3) if scales else declared
 
 
-def _quantile_slopes(family: lf.Family, point: Array) -> tuple[Array, Array]:
-    """Quantiles (m,), and their slopes (m, k) in the parameters' unbounded scales."""
+def _quantile_jacobian(family: lf.Family, point: Array) -> tuple[Array, Array]:
+    """Return m quantiles, and their derivatives (m, k) in the k unbounded parameters."""
     k = len(point)
-    moved = point + _STEP * np.r_[np.zeros((1, k)), np.eye(k), -np.eye(k)]
+    moved = point + _DIFFERENCE_STEP * np.r_[np.zeros((1, k)), np.eye(k), -np.eye(k)]
     values = tuple(p.unlink(moved[:, [j]]) for j, p in enumerate(family.parameters))
-    times = np.broadcast_to(lf.Distribution(family, values).ppf(_LEVELS), (2 * k + 1, _LEVELS.size))
+    times = np.broadcast_to(
+        lf.Distribution(family, values).ppf(_QUANTILE_LEVELS), (2 * k + 1, _QUANTILE_LEVELS.size)
+    )
     times = times[:, np.isfinite(times).all(axis=0)]
-    return times[0], (times[1 : k + 1] - times[k + 1 :]).T / (2 * _STEP)
+    return times[0], (times[1 : k + 1] - times[k + 1 :]).T / (2 * _DIFFERENCE_STEP)

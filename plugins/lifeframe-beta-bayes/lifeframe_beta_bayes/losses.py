@@ -29,23 +29,43 @@ def _not_zero(value: Any) -> float:
 
 
 class Loss:
-    """Subclass this with a ``name`` and ``estimate`` for a loss of your own."""
+    """The base class of loss functions.
+
+    For a loss of your own, write a subclass with a ``name`` and the method ``estimate``.
+
+    Attributes
+    ----------
+    name : str
+        The name that tables and messages show.
+    """
 
     name: str
 
     def estimate(self, posterior: Posterior) -> Array:
-        """The Bayes estimates (B, m), NaN where the expected loss is infinite."""
+        """Return the estimates that minimise the posterior expected loss.
+
+        Parameters
+        ----------
+        posterior : Posterior
+            The posterior of m quantities, for each of B samples.
+
+        Returns
+        -------
+        ndarray
+            The estimates, of shape (B, m). They are NaN where the expected loss is infinite.
+        """
         raise NotImplementedError
 
     @property
     def expression(self) -> str:
+        """The name of the loss with its constants, such as ``linex(0.5)``."""
         constants = [getattr(self, field.name) for field in getattr(self, "__attrs_attrs__", ())]
-        return self.name + f"({', '.join(map(repr, constants))})" * bool(constants)
+        return f"{self.name}({', '.join(map(repr, constants))})" if constants else self.name
 
 
 @attrs.frozen
 class Squared(Loss):
-    """``(estimate - theta)**2``."""
+    """The squared-error loss, ``(estimate - theta)**2``. Its estimate is the posterior mean."""
 
     name = "squared"
 
@@ -55,7 +75,7 @@ class Squared(Loss):
 
 @attrs.frozen
 class Absolute(Loss):
-    """``abs(estimate - theta)``. Its estimate, the median, always exists."""
+    """The absolute-error loss. Its estimate is the posterior median, which always exists."""
 
     name = "absolute"
 
@@ -65,7 +85,15 @@ class Absolute(Loss):
 
 @attrs.frozen
 class ModifiedSquared(Loss):
-    """``theta**r * (estimate - theta)**2``."""
+    """The weighted squared-error loss, ``theta**r * (estimate - theta)**2``.
+
+    Its estimate is ``E[theta**(r + 1)] / E[theta**r]``.
+
+    Parameters
+    ----------
+    r : float, default 1
+        The power of the weight. With 0 this is the squared-error loss.
+    """
 
     name = "modified_squared"
     r: float = attrs.field(default=1.0, converter=_finite)
@@ -76,7 +104,15 @@ class ModifiedSquared(Loss):
 
 @attrs.frozen
 class Linex(Loss):
-    """``exp(c e) - c e - 1`` for the error e; a positive c makes overestimates cost more."""
+    """The LINEX loss, ``exp(c * e) - c * e - 1``, where e is ``estimate - theta``.
+
+    Its estimate is ``-log(E[exp(-c * theta)]) / c``.
+
+    Parameters
+    ----------
+    c : float, default 1
+        The asymmetry, which must not be 0. A positive value makes overestimates cost more.
+    """
 
     name = "linex"
     c: float = attrs.field(default=1.0, converter=_not_zero)
@@ -87,7 +123,15 @@ class Linex(Loss):
 
 @attrs.frozen
 class Entropy(Loss):
-    """The general entropy loss, ``ratio**q - q log(ratio) - 1`` for estimate / theta."""
+    """The general entropy loss, ``d**q - q * log(d) - 1``, where d is ``estimate / theta``.
+
+    Its estimate is ``E[theta**-q] ** (-1 / q)``.
+
+    Parameters
+    ----------
+    q : float, default 1
+        The asymmetry, which must not be 0. A positive value makes overestimates cost more.
+    """
 
     name = "entropy"
     q: float = attrs.field(default=1.0, converter=_not_zero)
@@ -97,13 +141,16 @@ class Entropy(Loss):
 
 
 def estimate_by(loss: Loss, posterior: Posterior) -> Array:
-    """The estimates (B, m), NaN where there are none. Only a median may be infinite."""
+    """Return the estimates (B, m) under a loss, with NaN where they do not exist.
+
+    An infinite estimate becomes NaN too, unless it is a median.
+    """
     found = loss.estimate(posterior)
     return found if loss == Absolute() else np.where(np.isfinite(found), found, np.nan)
 
 
 def as_loss(given: str | Loss) -> Loss:
-    """A loss from text such as ``linex(0.5)``."""
+    """Return the loss that a text such as ``linex(0.5)`` names. A ``Loss`` is returned as it is."""
     if isinstance(given, Loss):
         return given
     kinds: dict[str, Any] = {

@@ -9,7 +9,10 @@ from lifeframe.numerics import Array
 
 
 class PowerFunction(lf.Family):
-    """The beta distribution with beta = 1. Minus the log of the time is exponential."""
+    """The power function distribution, whose cdf is ``x**alpha`` for 0 < x <= 1.
+
+    It is the beta distribution with beta = 1. Under it, -log(x) is exponential with the rate alpha.
+    """
 
     name = "power_function"
     formula = "F(x) = x^alpha, 0 < x <= 1"
@@ -50,7 +53,19 @@ class PowerFunction(lf.Family):
         return None if kernel is None else (kernel[0] / kernel[1],)
 
     def gamma_kernel(self, sample: lf.Sample) -> tuple[Array, Array] | None:
-        """(n, S) such that the likelihood is proportional to ``alpha**n * exp(-alpha * S)``."""
+        """Return the two statistics that update a conjugate gamma prior on alpha.
+
+        Parameters
+        ----------
+        sample : Sample
+            A batch of samples.
+
+        Returns
+        -------
+        tuple of ndarray or None
+            The pair (n, S) for which the likelihood is proportional to ``alpha**n * exp(-alpha *
+            S)``. None unless the samples are complete.
+        """
         if not isinstance(sample, lf.CensoredSample) or not sample.is_complete:
             return None
         return sample.n, -np.vecdot(sample.weights, np.log(sample.lower))

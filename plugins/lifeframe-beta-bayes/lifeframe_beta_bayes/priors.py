@@ -15,7 +15,7 @@ from lifeframe.numerics import Array
 
 
 class Prior:
-    """The prior of one parameter, for a batch. Values are (..., B)."""
+    """The base class of priors on one parameter. Values have the shape (..., B) for B samples."""
 
     proper = True
 
@@ -31,7 +31,7 @@ class Prior:
         raise NotImplementedError
 
     def cdf(self, value: Array) -> Array:
-        """Only a proper prior has one."""
+        """Return the prior's cdf at these values. Only a proper prior has one."""
         raise NotImplementedError
 
     def __getitem__(self, rows: Array) -> Prior:
@@ -39,8 +39,8 @@ class Prior:
 
 
 @attrs.frozen
-class Law(Prior):
-    """Any distribution."""
+class DistributionPrior(Prior):
+    """A prior that is an ordinary ``lifeframe.Distribution``."""
 
     distribution: lf.Distribution = attrs.field()
 
@@ -67,6 +67,8 @@ class Law(Prior):
 
 @attrs.frozen
 class Uniform(Prior):
+    """The uniform prior between two finite bounds."""
+
     lower: float
     upper: float
 
@@ -92,7 +94,7 @@ class Uniform(Prior):
 
 @attrs.frozen
 class Gamma(Prior):
-    """The gamma prior by its rate. With a constant of 0 it is improper."""
+    """The gamma prior with a shape and a rate. It is improper if either is 0."""
 
     shape: float
     rate: float
@@ -120,6 +122,7 @@ class Gamma(Prior):
         return constant + self.log_kernel(value)
 
     def log_kernel(self, value: Array) -> Array:
+        """Return the log density without its normalising constant."""
         return (self.shape - 1) * np.log(value) - self.rate * value
 
     def cdf(self, value: Array) -> Array:
@@ -130,6 +133,8 @@ class Gamma(Prior):
 
 @attrs.frozen
 class Flat(Prior):
+    """The improper prior whose density is the same everywhere."""
+
     proper = False
 
     @property
@@ -144,7 +149,7 @@ RECIPROCAL = Gamma(0.0, 0.0)
 
 
 def as_prior(given: str | lf.Distribution | Prior) -> Prior:
-    """A prior from a distribution or from text, such as ``uniform(lower=1, upper=3)``."""
+    """Return the prior for a distribution, or for text such as ``uniform(lower=1, upper=3)``."""
     if isinstance(given, Prior):
         return given
     if not isinstance(given, str | lf.Distribution):
@@ -161,7 +166,7 @@ def as_prior(given: str | lf.Distribution | Prior) -> Prior:
             return kind(**{key: _number(text, given) for key, text in arguments})
         if name == "uniform" and name not in lf.names("family"):
             raise lf.DataError(f"Write uniform(lower=..., upper=...); got {given!r}.")
-    return Law(lf.distribution(given))
+    return DistributionPrior(lf.distribution(given))
 
 
 @attrs.frozen
@@ -172,7 +177,10 @@ class Priors:
 
     @classmethod
     def of(cls, given: Priors | Mapping[str, Any] | str | None) -> Priors | None:
-        """From a mapping, or from text such as ``dict(shape=reciprocal, scale=reciprocal)``."""
+        """Build the priors from a mapping, or from text such as ``dict(scale=reciprocal)``.
+
+        The result is None if no prior is given.
+        """
         if given is None or isinstance(given, Priors):
             return given
         name, pairs = _call(given) if isinstance(given, str) else ("", [])
@@ -194,6 +202,7 @@ class Priors:
 
 
 def _of_parameter(name: str, given: Any) -> Prior:
+    """Return ``as_prior(given)``, adding the parameter's name to any error."""
     try:
         return as_prior(given)
     except (lf.DataError, lf.PluginError) as error:
@@ -201,7 +210,10 @@ def _of_parameter(name: str, given: Any) -> Prior:
 
 
 def _call(text: str) -> tuple[str, list[tuple[str, str]]]:
-    """A name and its arguments, each as its keyword (or nothing) and its text."""
+    """Split text such as ``gamma(2, rate=1)`` into its name and (keyword, value) pairs.
+
+    The keyword of a positional argument is "".
+    """
     if not (match := re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text, re.DOTALL)):
         return "", []
     arguments = []
@@ -219,4 +231,5 @@ def _number(text: str, prior: str) -> float:
 
 
 def _text(value: float) -> str:
+    """Format a number with all its digits, but without a final ".0"."""
     return repr(float(value)).removesuffix(".0")

@@ -1,4 +1,4 @@
-"""What a Bayes estimator does with its priors and its loss."""
+"""Computing Bayes estimates and credible bounds from priors and a loss function."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.numerics import Array
 from lifeframe_beta_bayes import notes
-from lifeframe_beta_bayes.defaults import Beliefs
+from lifeframe_beta_bayes.defaults import StatedPriors
 from lifeframe_beta_bayes.losses import Absolute, Loss, estimate_by
 from lifeframe_beta_bayes.one_parameter import VAGUE_PRIOR, OneParameter, parts_of
 from lifeframe_beta_bayes.posterior import Posterior
@@ -23,17 +23,18 @@ from lifeframe_beta_bayes.sampling.draws import Draws, draws_of
 
 @attrs.frozen(eq=False)
 class Rule:
-    """Priors and a loss, at work on a batch."""
+    """The priors and the loss of a Bayes estimator, applied to one batch of samples."""
 
     problem: lf.Problem
     loss: Loss
     plug_in: bool
     named: Priors | None
     common: Prior | None
-    """The prior of whatever has none by name. None means the wide defaults, whatever the data."""
+    """The prior of parameters not in ``named``. None gives the defaults, even without failures."""
     positive_only: bool = False
 
     def estimates(self) -> lf.Estimates:
+        """Return the Bayes estimates of the parameters, for every sample."""
         problem = self.problem
         if not problem.free:
             raise lf.FitError("Every parameter is fixed, so there is no posterior. Use mle.")
@@ -52,7 +53,7 @@ class Rule:
         return np.concatenate([self._estimate(quantity, p) for p in self._posteriors(quantity)])
 
     def _estimate(self, quantity: lf.Target, posterior: Posterior) -> Array:
-        """Return the loss's estimates, or with a warning the median where those do not exist."""
+        """Return the estimates under the loss, or the median and a warning where there are none."""
         found = estimate_by(self.loss, posterior)
         missing = np.isnan(found)
         # A study must not score the median as if the loss had given it.
@@ -63,12 +64,14 @@ class Rule:
         return np.where(missing, Absolute().estimate(posterior), found)
 
     def bounds(self, quantity: lf.Target, level: float, shortest: bool) -> tuple[Array, Array]:
+        """Return the credible bounds on a quantity: equal-tailed, or else the ``shortest``."""
         tails = np.array([1 - level, 1 + level]) / 2
         ends = [p.shortest(level) if shortest else p.ppf(tails) for p in self._posteriors(quantity)]
         lower, upper = np.concatenate(ends, axis=1)
         return lower, upper
 
     def notes_on(self, estimates: lf.Estimates, quantity: lf.Target) -> list[str]:
+        """Return notes on an estimate that does not exist, is unreliable, or lies in a tail."""
         (posterior,) = self._posteriors(quantity)
         found = estimate_by(self.loss, posterior)[0]
         missing = notes.on_missing(quantity, self.loss, posterior, found)
@@ -80,7 +83,10 @@ class Rule:
         return [note for note in (missing, *doubts) if note]
 
     def covariance(self, estimates: lf.Estimates) -> Array | None:
-        """The posterior's; or None for single parameters that the data decide."""
+        """Return the posterior covariance (B, k, k), or None if the bootstrap should be used.
+
+        The bootstrap is used if each sample has one parameter, which the data decide.
+        """
         if parts := self.by_quadrature():
             failures = all(part.problem.sample.as_censored().failures.any() for part in parts)
             if failures and not (len(self.problem) == 1 and any(p.is_decided for p in parts)):
@@ -89,12 +95,12 @@ class Rule:
         return np.where(estimates.failed[:, None, None], np.nan, np.concatenate(blocks))
 
     def by_quadrature(self) -> list[OneParameter]:
-        """Each sample's posterior, if each has one parameter of its own and no prior by name."""
+        """Return each sample's one-parameter posterior, or an empty list if draws are needed."""
         prior = self.common
         return [OneParameter.of(part, prior) for part in self._parts] if prior else []
 
     def draws(self) -> Iterator[Draws]:
-        """Weighted draws of the free parameters, in blocks of rows."""
+        """Return an iterator over weighted draws of the free parameters, in blocks of samples."""
         return draws_of(self.problem, self._stated)
 
     def draw_parameters(self, count: int, rng: np.random.Generator) -> Array:
@@ -113,22 +119,25 @@ class Rule:
 
     @property
     def _parts(self) -> list[lf.Problem]:
+        """Each sample's own one-parameter problem, or an empty list if draws are needed."""
         return [] if self.named or not self.common else parts_of(self.problem, self.common)
 
     @property
     def _stated(self) -> list[Prior | None]:
+        """The prior of each free parameter, with None where the default applies."""
         if self.common != VAGUE_PRIOR:
-            return Beliefs(self.named, self.common, self.positive_only).stated(self.problem)
-        return Beliefs(self.named, RECIPROCAL if self._parts else None).stated(self.problem)
+            return StatedPriors(self.named, self.common, self.positive_only).stated(self.problem)
+        return StatedPriors(self.named, RECIPROCAL if self._parts else None).stated(self.problem)
 
     def _posteriors(self, quantity: lf.Target) -> Iterator[Posterior]:
-        """A quantity's posterior, in blocks of rows."""
+        """Yield the posterior of a quantity, in blocks of samples."""
         if len(self._parts) == len(self.problem.samples) == 1:
             yield self.by_quadrature()[0].of_quantity(quantity)
         else:
             yield from (Drawn.of(draws, quantity) for draws in self.draws())
 
     def _plugs_in(self, estimates: lf.Estimates, quantity: Any) -> bool:
+        """Return whether to compute a quantity from the estimated parameters, not its posterior."""
         if self._parts:
             return self.plug_in
         if getattr(quantity, "place", None) is not None:
@@ -139,13 +148,14 @@ class Rule:
         return len(self.problem) > 1 or next(self.draws()).supports(estimates.values[0])
 
     def _joined(self, parts: Sequence[OneParameter]) -> lf.Estimates:
+        """Combine the one-parameter estimates of the samples, and add notes on their priors."""
         each = [part.estimates(self.loss) for part in parts]
         found = lf.Estimates(np.hstack([estimates.values for estimates in each]))
         for label, own in zip(self.problem.model.labels, each, strict=True):
             place = f"in the {label} sample, " if label else ""
             found = found.failing(own.failed, place + own.failure)
         if len(found) == 1 and not found.failed[0]:
-            priors = [RECIPROCAL if part.felt[0] else part.prior for part in parts]
+            priors = [RECIPROCAL if part.uses_reciprocal[0] else part.prior for part in parts]
             default = [self.common == VAGUE_PRIOR] * len(parts)
             sway = notes.on_sway(self.problem, [part.name for part in parts if part.is_decided])
             stated = notes.on_priors([part.name for part in parts], priors, default)
@@ -153,6 +163,7 @@ class Rule:
         return found
 
     def _from_draws(self, problem: lf.Problem, draws: Draws) -> lf.Estimates:
+        """Return the estimates from weighted draws, using the median where one does not exist."""
         values, lacking = {}, {}
         for name in (parameter.name for parameter in draws.density.parameters):
             posterior = Drawn.of(draws, lf.target_of(problem.model, name))
@@ -173,7 +184,7 @@ class Rule:
         return found.failing(draws.failure != "", draws.failure)
 
     def _left_to_defaults(self) -> Array:
-        """(B,): the rows in which a sample has no failures, and only priors that nobody chose."""
+        """Return which rows (B,) have a sample with no failures and only default priors."""
         problem, found = self.problem, np.zeros(len(self.problem), dtype=bool)
         stated = dict(zip(problem.free, self._stated, strict=True))
         for places, sample in zip(problem.model.places, problem.samples, strict=True):
@@ -183,7 +194,7 @@ class Rule:
 
 
 def _covariance(problem: lf.Problem, draws: Draws) -> Array:
-    """(B, k, k), with NaN for a parameter whose variance is infinite."""
+    """Return the posterior covariance (B, k, k), with NaN where a variance is infinite."""
     names = problem.model.names
     each = [Drawn.of(draws, lf.target_of(problem.model, names[j])) for j in problem.free]
     weights = np.exp(each[0].log_weights)

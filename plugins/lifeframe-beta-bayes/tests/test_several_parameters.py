@@ -74,7 +74,7 @@ def test_a_stated_prior_without_failures_has_the_posteriors_spread():
     assert "prior decides" in fit.notes[0]
 
 
-def test_the_vague_prior_gives_way_in_a_unit_where_it_would_be_felt():
+def test_the_vague_prior_is_replaced_where_it_would_shift_the_median():
     hours, milliseconds = (
         lf.fit(TIMES * unit, "weibull(shape=2)", "bayes_squared").params["scale"] / unit
         for unit in (1, 3.6e6)

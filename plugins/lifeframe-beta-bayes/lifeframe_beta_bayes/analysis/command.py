@@ -1,4 +1,4 @@
-"""``lifeframe posterior``."""
+"""The command ``lifeframe posterior``."""
 
 from typing import Annotated
 
@@ -27,18 +27,23 @@ def posterior(
     prior: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=PRIOR", help="Such as 'shape=uniform(lower=1, upper=3)'; repeatable."
+            metavar="NAME=PRIOR",
+            help="One parameter's prior, such as 'shape=uniform(lower=1, upper=3)'; repeatable.",
         ),
     ] = None,
     loss: Annotated[
-        str, typer.Option(metavar="NAME", help="Such as absolute, 'linex(0.5)' or 'entropy(1)'.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The loss function, such as absolute, 'linex(0.5)' or 'entropy(1)'.",
+        ),
     ] = "squared",
-    seed: Annotated[int, typer.Option(help="For the draws.")] = 0,
+    seed: Annotated[int, typer.Option(help="The random seed of the posterior draws.")] = 0,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="Analyse each group of units by itself.")
     ] = None,
 ) -> None:
-    """The Bayesian posterior of a family: estimates, credible bounds and the predictive R."""
+    """Give a family's Bayesian estimates, credible bounds and predictive reliability."""
     for item in prior or ():
         if not item.partition("=")[0].strip().isidentifier() or "=" not in item:
             raise lf.DataError(f"--prior takes NAME=PRIOR, such as scale=reciprocal; got {item!r}.")

@@ -25,7 +25,10 @@ _METHODS = {"equal_tailed": "credible", "hpd": "hpd"}
 
 @attrs.frozen(repr=False, kw_only=True)
 class _Medians(Bayes):
-    """What a posterior is fitted by: always from draws, and even with nothing but priors."""
+    """The estimator behind ``posterior_of``, which gives posterior medians.
+
+    It always uses draws, and it accepts a sample without failures.
+    """
 
     @property
     def expression(self) -> str:
@@ -59,12 +62,53 @@ def posterior_of(
     b_life: Any = (),
     side: str = "both",
 ) -> JointPosterior:
-    """The posterior of a family's free parameters, for any data that ``lifeframe.fit`` takes.
+    """Compute the Bayesian posterior of a family's free parameters.
 
-    A prior is a distribution, ``"uniform(lower=1, upper=3)"``, ``"reciprocal"`` or ``"flat"``; a
-    parameter without one gets a wide default. ``loss`` chooses the estimates in the tables, and
-    ``at``, ``b_life``, ``level`` and ``side`` are as for ``lifeframe.summarize``.
-    Raises ``FitError`` if the posterior is improper.
+    Parameters
+    ----------
+    data : Sample, array_like, path or data frame
+        Any data that ``lifeframe.fit`` takes.
+    family : str or Family
+        The family, such as ``"weibull"``.
+    priors : dict or str, optional
+        A prior for each parameter by name: a distribution, ``"uniform(lower=1, upper=3)"``,
+        ``"reciprocal"`` or ``"flat"``. A parameter without one gets a wide default.
+    fixed : dict, optional
+        The values of parameters that are not estimated.
+    at : array_like, optional
+        The times at which the tables give the reliability.
+    level : float, default 0.95
+        The probability of the credible intervals.
+    loss : str or Loss, default "squared"
+        The loss function for the estimates in the tables.
+    rng : int or Generator, optional
+        The seed or the random generator for the draws.
+    b_life : array_like, optional
+        Further B-lives for the tables, in percent. The B10 life is always shown.
+    side : {"both", "lower", "upper"}
+        Which credible bounds the tables give on the lives and the reliability.
+
+    Returns
+    -------
+    JointPosterior
+        The posterior, with methods for estimates and credible bounds.
+
+    Raises
+    ------
+    FitError
+        If the posterior is improper.
+
+    Notes
+    -----
+    The draws come from adaptive importance sampling on scrambled Sobol points.
+
+    Examples
+    --------
+    >>> from lifeframe_beta_bayes import posterior_of
+    >>> priors = {"rate": "gamma(shape=2, rate=4)"}
+    >>> posterior = posterior_of([1.0, 2.0, 3.0], "exponential", priors)
+    >>> round(posterior.estimate("rate"), 2)
+    0.5
     """
     asked = lf.Options(at=at, b_life=b_life, level=level, side=side)
     chosen = as_loss(loss)
@@ -74,9 +118,18 @@ def posterior_of(
 
 @attrs.frozen(repr=False, eq=False)
 class JointPosterior(lf.Result, lf.LifeModel):
-    """Weighted draws of the parameters, and whatever follows from them.
+    """The posterior of a family's parameters as weighted draws, from ``posterior_of``.
 
-    As a life model, its ``distribution`` has the posterior median of each parameter.
+    It is also a life model, whose ``distribution`` has the posterior median of each parameter.
+
+    Attributes
+    ----------
+    times : tuple of float
+        The times at which the tables give the reliability.
+    level : float
+        The probability of the credible intervals.
+    loss : Loss
+        The loss function for the estimates in the tables.
     """
 
     record_kind = "posterior"
@@ -91,15 +144,17 @@ class JointPosterior(lf.Result, lf.LifeModel):
 
     @property
     def family(self) -> lf.Family:
+        """The family whose parameters the posterior describes."""
         return self._fit.family
 
     @property
     def sample(self) -> lf.Sample:
+        """The data on which the posterior is based."""
         return self._fit.sample
 
     @property
     def priors(self) -> dict[str, str]:
-        """Each free parameter's, the defaults too."""
+        """The prior of each free parameter as text, including the default priors."""
         density = self._drawn.density
         pairs = zip(density.parameters, density.priors, strict=True)
         return {parameter.name: prior.expression for parameter, prior in pairs}
@@ -110,9 +165,10 @@ class JointPosterior(lf.Result, lf.LifeModel):
 
     @property
     def draws(self) -> _NamedDraws:
-        """The free parameters' draws by name, which stand for the posterior only with ``weights``.
+        """The draws of each free parameter, by name. Use them together with ``weights``.
 
-        Call it, as in ``draws(1000, rng=1)``, for the distributions that every life model gives.
+        It can also be called, as in ``draws(1000, rng=1)``. That gives unweighted draws of the
+        distribution, as every life model does.
         """
         points = self._drawn.weighted.points[:, 0].T
         parts = zip(self.priors, self._drawn.density.axes, points, strict=True)
@@ -120,15 +176,17 @@ class JointPosterior(lf.Result, lf.LifeModel):
 
     @property
     def weights(self) -> Array:
-        """Those of ``draws``; they sum to 1."""
+        """The importance weights of ``draws``, which sum to 1."""
         return np.exp(self._drawn.weighted.log_weights[:, 0])
 
     @property
     def effective_size(self) -> float:
+        """The number of independent draws that would be as precise as the weighted draws."""
         return float(self._drawn.effective_size[0])
 
     @property
     def pareto_k(self) -> float:
+        """The tail shape of the importance weights. Above 0.7, a few draws may dominate."""
         return float(self._drawn.pareto_k[0])
 
     @property
@@ -155,9 +213,26 @@ class JointPosterior(lf.Result, lf.LifeModel):
         return (*data, *(lf.Note(text, "estimator") for text in own))
 
     def estimate(self, target: str, at: Any = None, *, loss: str | Loss = "squared") -> Array:
-        """The Bayes estimate of a parameter, ``mean``, ``median``, or a function such as ``sf``.
+        """Return the Bayes estimate of a parameter or of a function of the parameters.
 
-        Raises ``FitError``, which gives the median, if it does not exist.
+        Parameters
+        ----------
+        target : str
+            The name of a parameter, ``"mean"``, ``"median"``, or a function such as ``"sf"``.
+        at : float or array_like, optional
+            The times or the probabilities at which a function is evaluated.
+        loss : str or Loss, default "squared"
+            The loss function. The default gives the posterior mean.
+
+        Returns
+        -------
+        float or ndarray
+            The estimates, in the shape of ``at``.
+
+        Raises
+        ------
+        FitError
+            If the estimate does not exist. The message gives the posterior median.
         """
         found, missing, rough = self._estimate(target, at, as_loss(loss))
         if missing:
@@ -177,9 +252,27 @@ class JointPosterior(lf.Result, lf.LifeModel):
         rng: Any = None,
         side: str = "both",
     ) -> lf.Interval:
-        """Credible bounds around the posterior median; ``hpd`` gives the shortest ones.
+        """Return the posterior median of a quantity, with credible bounds.
 
-        The bounds come from the posterior's own draws, so ``resamples`` and ``rng`` change nothing.
+        Parameters
+        ----------
+        target : str
+            The name of a parameter, ``"mean"``, ``"median"``, or a function such as ``"sf"``.
+        at : float or array_like, optional
+            The times or the probabilities at which a function is evaluated.
+        method : {"equal_tailed", "hpd"}
+            The equal-tailed interval, or the shortest one (highest posterior density).
+        level : float, optional
+            The probability of the interval. By default it is the posterior's ``level``.
+        resamples, rng : optional
+            Accepted as in every life model, but not used: the posterior has its own draws.
+        side : {"both", "lower", "upper"}
+            Which bounds to give.
+
+        Returns
+        -------
+        Interval
+            The median as ``estimate``, with ``lower`` and ``upper``.
         """
         method = method or "equal_tailed"
         if method not in _METHODS:
@@ -189,11 +282,22 @@ class JointPosterior(lf.Result, lf.LifeModel):
         return attrs.evolve(found, method=method, notes=(*self.notes, *found.notes))
 
     def predictive(self, at: Any) -> Array:
-        """The probability that a new unit outlives each time: the posterior mean of R(t)."""
+        """Return the probability that a new unit survives each time.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The posterior mean of R(t), in the shape of ``at``.
+        """
         return self.estimate("sf", at)
 
     def tables(self) -> list[lf.Table]:
-        rows, remarks = self._figures
+        rows, remarks = self._rows_and_notes
         percent = f"{100 * self.level:g}%"
         estimate = "mean" if self.loss.name == "squared" else self.loss.expression
         columns = ("quantity", estimate, "median", f"lower {percent}", f"upper {percent}")
@@ -228,7 +332,7 @@ class JointPosterior(lf.Result, lf.LifeModel):
         return lf.Contents(title, self._conclusion, self.notes, shown, self.tables()[1:], facts)
 
     def to_dict(self) -> dict[str, Any]:
-        rows, remarks = self._figures
+        rows, remarks = self._rows_and_notes
         keys = ("estimate", "median", "lower", "upper")
         checks = ("log_marginal", "effective_size", "pareto_k", "reliable")
         return {
@@ -245,7 +349,13 @@ class JointPosterior(lf.Result, lf.LifeModel):
         }
 
     def to_record(self) -> dict[str, Any]:
-        """The draws follow from the seed, so they are made again on loading."""
+        """Return what is saved: the data, the priors, the options and the seed.
+
+        Returns
+        -------
+        dict
+            The arguments of ``posterior_of``. Loading makes the same draws again from the seed.
+        """
         stated = self._medians.priors
         return {
             "data": self.sample,
@@ -283,7 +393,7 @@ class JointPosterior(lf.Result, lf.LifeModel):
         return {"sample": self.sample, "level": self.level}
 
     def _estimate(self, target: str, at: Any, loss: Loss) -> tuple[Array, str, str]:
-        """The estimates (m,), with a note on those that are missing and on any that are rough."""
+        """Return the estimates (m,), with notes on those that are missing or unreliable."""
         if target in self._problem.fixed:
             raise lf.DataError(f"{target} is not estimated, so it has no posterior.")
         quantity = lf.target_of(self._problem.model, target, at)
@@ -294,8 +404,8 @@ class JointPosterior(lf.Result, lf.LifeModel):
         return found, missing, notes.on_roughness(quantity, posterior)
 
     @cached_property
-    def _figures(self) -> tuple[list[tuple[Any, ...]], list[str]]:
-        """The table's rows and notes."""
+    def _rows_and_notes(self) -> tuple[list[tuple[Any, ...]], list[str]]:
+        """The rows of the table of estimates, and the notes below it."""
         wanted: list[tuple[str, str, Any]] = [
             *((name, name, None) for name in (*self.priors, *self._fit.derived)),
             *((f"B{p:g} life", "ppf", p / 100) for p in sorted({*self._b_life, 10.0})),
@@ -309,20 +419,25 @@ class JointPosterior(lf.Result, lf.LifeModel):
             is_parameter = label == target
             bounds = self.interval(target, at, side="both" if is_parameter else self._side)
             rows.append((label, float(found[0]), bounds.estimate, bounds.lower, bounds.upper))
-            remarks += [rough] * bool(rough)
-            lacking += [label] * bool(missing)
-            beyond += [label] * bool(bounds.extrapolated)
+            if rough:
+                remarks.append(rough)
+            if missing:
+                lacking.append(label)
+            if bounds.extrapolated:
+                beyond.append(label)
         if lacking:
             remarks.insert(0, notes.on_dashes(lacking, self.loss))
         if beyond:
-            remarks.append(f"Beyond the data, and so resting on the family: {', '.join(beyond)}.")
+            remarks.append(
+                f"Extrapolated beyond the data, so the family matters: {', '.join(beyond)}."
+            )
         return rows, remarks
 
     @property
     def _prior_rows(self) -> list[tuple[str, str]]:
         stated = dict(self._medians.priors.pairs if self._medians.priors else ())
         rows = {
-            name: prior + ", the default" * (name not in stated)
+            name: prior if name in stated else f"{prior}, the default"
             for name, prior in self.priors.items()
         }
         for name, value in self._problem.fixed.items():
@@ -333,7 +448,8 @@ class JointPosterior(lf.Result, lf.LifeModel):
     @property
     def _conclusion(self) -> str:
         median, lower, upper = map(
-            notes.figure, next(row[2:] for row in self._figures[0] if row[0] == "B10 life")
+            notes.formatted,
+            next(row[2:] for row in self._rows_and_notes[0] if row[0] == "B10 life"),
         )
         where = {"lower": f"above {lower}", "upper": f"below {upper}"}.get(
             self._side, f"between {lower} and {upper}"

@@ -13,7 +13,7 @@ _BINS, _MARGIN = 100, 0.4
 
 
 def prior_and_posterior(draws: Draws, ax: Any, name: str) -> None:
-    """Both densities of one parameter, around where the posterior lies."""
+    """Plot the prior and the posterior density of one parameter, over the posterior's range."""
     density = draws.density
     j = [parameter.name for parameter in density.parameters].index(name)
     prior, axis = density.priors[j], density.axes[j]
@@ -34,16 +34,17 @@ def prior_and_posterior(draws: Draws, ax: Any, name: str) -> None:
     if not prior.proper:
         curve *= 0.15 * heights.max() / np.nanmax(curve)
     ax.stairs(heights, back(edges), fill=True, color=_POSTERIOR, alpha=0.45, label="posterior")
-    label = "prior" if prior.proper else "prior (improper, at any height)"
+    label = "prior" if prior.proper else "prior (improper, so its height is arbitrary)"
     ax.plot(values, curve, color=_PRIOR, linestyle="--", label=label)
     ax.set_ylim(0, 1.15 * max(heights.max(), min(np.nanmax(curve), 2 * heights.max())))
     if in_logs:
         _log_axis(ax, values[-1] / values[0])
-    lf.plot.finish(ax, f"Prior and posterior of {name}", name, "density" + " of the log" * in_logs)
+    y_label = "density of the log" if in_logs else "density"
+    lf.plot.finish(ax, f"Prior and posterior of {name}", name, y_label)
 
 
 def predictive(draws: Draws, ax: Any, sample: lf.Sample, level: float) -> None:
-    """The posterior mean of R(t) and its pointwise bounds, over the nonparametric estimate."""
+    """Plot the posterior mean of R(t) and its credible bounds, with the nonparametric estimate."""
     lf.plot.survival(sample, ax, level=None)
     start, end = ax.get_xlim()
     times = np.linspace(start, end, 120)
@@ -60,6 +61,7 @@ def predictive(draws: Draws, ax: Any, sample: lf.Sample, level: float) -> None:
 
 
 def _log_axis(ax: Any, ratio: float) -> None:
+    """Give the x axis a log scale with plain labels. ``ratio`` is its right end over its left."""
     from matplotlib import ticker
 
     ax.set_xscale("log")

@@ -13,7 +13,7 @@ from lifeframe_beta_bayes.priors import Priors
 
 @attrs.frozen
 class PosteriorStep(lf.steps.WithFigures):
-    """The posterior of a family, with the options of ``posterior_of``."""
+    """Compute the Bayesian posterior of a family, with the options of ``posterior_of``."""
 
     keyword = "posterior"
 

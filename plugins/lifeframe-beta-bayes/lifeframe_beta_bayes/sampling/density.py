@@ -1,4 +1,4 @@
-"""The posterior density of a batch, on coordinates without bounds."""
+"""The posterior density of a batch of samples, in unbounded coordinates."""
 
 from __future__ import annotations
 
@@ -11,25 +11,29 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.numerics import CACHE_ELEMENTS, Array, softplus
-from lifeframe_beta_bayes.defaults import Default, default_priors
+from lifeframe_beta_bayes.defaults import DefaultPrior, default_priors
 from lifeframe_beta_bayes.priors import Prior
 
 
 @attrs.frozen(eq=False)
-class Axis:
-    """The range (B,) that the prior and the data leave a parameter, stretched over the line."""
+class ParameterTransform:
+    """The map between one parameter and a coordinate u that can be any real number.
+
+    ``lower`` and ``upper`` (B,) are the range that the prior and the data allow.
+    """
 
     lower: Array
     upper: Array
     origin: Array
     unit: Array
-    """With ``origin``, what places a parameter that has no bound."""
+    """A parameter without bounds is ``origin + unit * u``."""
 
     @property
     def bounded(self) -> tuple[bool, bool]:
         return bool(np.isfinite(self.lower[0])), bool(np.isfinite(self.upper[0]))
 
     def value(self, u: Array) -> Array:
+        """Return the parameter's value at the coordinate ``u``."""
         below, above = self.bounded
         if below and above:
             return self.lower + (self.upper - self.lower) / (1 + np.exp(-u))
@@ -37,13 +41,15 @@ class Axis:
             return self.lower + np.exp(u) if below else self.upper - np.exp(-u)
         return self.origin + self.unit * u
 
-    def log_slope(self, u: Array) -> Array:
+    def log_jacobian(self, u: Array) -> Array:
+        """Return the log of the derivative of the parameter with respect to ``u``."""
         below, above = self.bounded
         if below and above:
             return np.log(self.upper - self.lower) - softplus(u) - softplus(-u)
         return u if below else -u if above else np.log(self.unit)
 
     def coordinate(self, value: Array) -> Array:
+        """Return the coordinate u of a value of the parameter."""
         below, above = self.bounded
         if not (below or above):
             return (value - self.origin) / self.unit
@@ -51,23 +57,26 @@ class Axis:
             np.log(self.upper - value) if above else 0.0
         )
 
-    def __getitem__(self, rows: Array) -> Axis:
-        return Axis(*(field[rows] for field in attrs.astuple(self, recurse=False)))
+    def __getitem__(self, rows: Array) -> ParameterTransform:
+        return ParameterTransform(*(field[rows] for field in attrs.astuple(self, recurse=False)))
 
 
 @attrs.frozen(eq=False)
 class Density:
-    """Likelihood times prior at points (K, B, d), which hold the d free parameters."""
+    """The unnormalised log posterior, as a function of points (K, B, d).
+
+    There are K points for each of B samples, and each holds the d free parameters' coordinates.
+    """
 
     model: Any
     likelihoods: tuple[Any, ...]
     columns: int
-    """The observations in a row, which set the cost of a point."""
+    """The number of observations in one sample, which decides the cost of an evaluation."""
     fixed: Mapping[str, Array]
     priors: tuple[Prior, ...]
-    axes: tuple[Axis, ...]
+    axes: tuple[ParameterTransform, ...]
     anchor: Array
-    """(B, d): an unremarkable point for these data."""
+    """(B, d): a typical point for these data, around which the search for the mode starts."""
     without_spread: Array
     """(B,): whether a sample is consistent with every unit failing at one and the same time."""
 
@@ -90,7 +99,7 @@ class Density:
 
     @property
     def parameters(self) -> list[lf.Parameter]:
-        """The free ones."""
+        """The free parameters."""
         return [p for p in self.model.parameters if p.name not in self.fixed]
 
     @property
@@ -114,18 +123,18 @@ class Density:
         )
 
     def values(self, u: Array) -> tuple[Array, ...]:
-        """Every parameter's values, the free ones (K, B, 1)."""
+        """Return the values of all the parameters at points ``u``; a free one's are (K, B, 1)."""
         return self._with_fixed(self._free(u))
 
     def coordinates(self, free: Array) -> Array:
-        """The points for values (..., B, d) of the free parameters."""
+        """Return the points that correspond to values (..., B, d) of the free parameters."""
         return np.stack([axis.coordinate(free[..., j]) for j, axis in enumerate(self.axes)], -1)
 
     def log_prior(self, u: Array) -> Array:
         return self._log_prior(u, self._free(u))
 
     def loglik(self, u: Array) -> Array:
-        """Minus infinity wherever it cannot be computed."""
+        """Return the log-likelihood at points ``u``, or -inf where it cannot be computed."""
         return self._loglik(self._free(u))
 
     def __call__(self, u: Array) -> Array:
@@ -133,7 +142,11 @@ class Density:
         return self._loglik(free) + self._log_prior(u, free)
 
     def log_prior_mass(self) -> float:
-        """What the priors put within their parameters' ranges; it must be divided out."""
+        """Return the log prior probability that the parameters lie within their ranges.
+
+        Priors are truncated to those ranges, so the marginal likelihood is divided by this
+        probability.
+        """
         total = 0.0
         for prior, p in zip(self.priors, self.parameters, strict=True):
             below = prior.cdf(p.lower) if p.lower > prior.support[0] else 0.0
@@ -149,26 +162,28 @@ class Density:
 
     def _log_prior(self, u: Array, free: list[Array]) -> Array:
         parts = enumerate(zip(self.axes, self.priors, free, strict=True))
-        total = sum(prior.logpdf(v) + axis.log_slope(u[..., j]) for j, (axis, prior, v) in parts)
+        total = sum(prior.logpdf(v) + axis.log_jacobian(u[..., j]) for j, (axis, prior, v) in parts)
         return np.where(total < np.inf, total, -np.inf)
 
     def _loglik(self, free: list[Array]) -> Array:
         legal = np.all([p.allows(v) for p, v in zip(self.parameters, free, strict=True)], axis=0)
         if not legal.all():
-            # A family is promised legal values.
+            # A family must never be called with parameters outside their ranges.
             pairs = zip(free, self.parameters, strict=True)
             free = [np.where(legal, value, parameter.typical) for value, parameter in pairs]
         total, step = np.zeros(legal.shape), max(1, CACHE_ELEMENTS // len(self) // self.columns)
         for first in range(0, len(total), step):
             part = np.s_[first : first + step]
-            laws = self.model.distributions(self._with_fixed(value[part] for value in free))
-            for likelihood, law in zip(self.likelihoods, laws, strict=True):
-                total[part] += likelihood.loglik(law)
+            distributions = self.model.distributions(
+                self._with_fixed(value[part] for value in free)
+            )
+            for likelihood, distribution in zip(self.likelihoods, distributions, strict=True):
+                total[part] += likelihood.loglik(distribution)
         return np.where(legal & (total < np.inf), total, -np.inf)
 
 
 def _extremes(sample: lf.Sample) -> tuple[Array, Array]:
-    """(B,) each: the earliest time by which a unit had failed, and the latest that one reached."""
+    """Return each sample's earliest age by which a unit had failed, and its greatest age."""
     view = sample.as_censored()
     return (
         np.min(view.upper, axis=1, where=view.weights > 0, initial=np.inf),
@@ -176,11 +191,14 @@ def _extremes(sample: lf.Sample) -> tuple[Array, Array]:
     )
 
 
-def _axis(problem: lf.Problem, place: int, prior: Prior, default: Default) -> Axis:
+def _axis(
+    problem: lf.Problem, place: int, prior: Prior, default: DefaultPrior
+) -> ParameterTransform:
+    """Return the transform of one parameter, for the range that its prior and the data allow."""
     model, size = problem.model, len(problem)
     lower = np.full(size, max(default.parameter.lower, prior.support[0]))
     upper = np.full(size, min(default.parameter.upper, prior.support[1]))
-    # An end of the support cannot pass the data, and the likelihood often peaks against them.
+    # The support must contain the data, so they limit a parameter that is one of its ends.
     for family, places, sample in zip(model.families, model.places, problem.samples, strict=True):
         name = family.names[places.index(place)] if place in places else None
         first, last = _extremes(sample)
@@ -188,11 +206,11 @@ def _axis(problem: lf.Problem, place: int, prior: Prior, default: Default) -> Ax
             upper = np.minimum(upper, first)
         if name == family.support[1] and np.isfinite(last).all():
             lower = np.maximum(lower, last)
-    return Axis(lower, upper, default.centre, default.width / 3)
+    return ParameterTransform(lower, upper, default.centre, default.width / 3)
 
 
-def _anchor(axis: Axis, default: Default) -> Array:
-    """The centre of the default prior, or else a point well within the range."""
+def _anchor(axis: ParameterTransform, default: DefaultPrior) -> Array:
+    """Return the coordinate of the default prior's centre, or of a point well inside the range."""
     centre = default.parameter.unlink(default.centre)
     below, above = axis.bounded
     if below == above:

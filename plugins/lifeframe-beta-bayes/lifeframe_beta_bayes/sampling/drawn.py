@@ -17,28 +17,32 @@ from lifeframe_beta_bayes.sampling.draws import IN_BATCH, Draws
 from lifeframe_beta_bayes.sampling.importance import effective_size, sample
 from lifeframe_beta_bayes.sampling.tails import Tails
 
-# Maps a quantity's values, and the logs of their sizes, to the logs of what is to be averaged.
+# A function g to average: it takes a quantity's values and log(abs(values)), and returns log g.
 _Function = Callable[[Array, Array], Array]
 
 _MOST_VALUES = 2**21
-# The draws for targets whose every value takes a numerical integral.
+# The most draws for quantities that need a numerical integral at every draw.
 _INTEGRALS = {
     "mean": 2**12,
     "mean_residual_life": 2**12,
     "reliability": 2**14,
     "unreliability": 2**14,
 }
-# Steps in the normal score, and the weights that give the middle of a parabola fitted to them.
+# A quantile is smoothed by fitting a parabola to the quantiles at these offsets in normal score.
 _NEIGHBOURS = np.linspace(-0.4, 0.4, 17)
 _SMOOTHING = np.linalg.pinv(np.vander(_NEIGHBOURS, 3))[-1]
-# An expectation that rests on fewer of every 4,096 draws gets draws aimed at itself.
-_AIM_BELOW, _ROUGH_BELOW = 150, 100
+# An expectation gets its own draws if its effective sample size is below the first number per 4,096
+# draws. It is reported as unreliable if that size is still below the second.
+_TARGET_BELOW, _ROUGH_BELOW = 150, 100
 _MOST_UNDEFINED = 1e-3
 
 
 @attrs.frozen(eq=False)
 class Drawn(Posterior):
-    """An expectation is NaN where the far tails show that it is infinite."""
+    """The posterior of one quantity, represented by its values at weighted draws.
+
+    An expectation is NaN where the far tails of the posterior show that it is infinite.
+    """
 
     draws: Draws
     quantity: lf.Target
@@ -47,6 +51,7 @@ class Drawn(Posterior):
 
     @classmethod
     def of(cls, draws: Draws, quantity: lf.Target) -> Drawn:
+        """Evaluate a quantity at the draws, reusing the values if it was the last one evaluated."""
         kept = draws.measured.get(quantity)
         if kept is None:
             most = _INTEGRALS[quantity.name] if _is_integral(draws, quantity) else _MOST_VALUES
@@ -74,7 +79,7 @@ class Drawn(Posterior):
     def variance(self) -> Array:
         mean, second = self.mean(), np.exp(self._expected(lambda _, logs: 2 * logs))
         centred = (np.exp(self.log_weights) * (self.values - mean) ** 2).sum(axis=0)
-        # A long tail needs the aimed draws, and a narrow peak the digits that centring keeps.
+        # The centred sum is more precise for a narrow posterior, and the moments for a long tail.
         return np.where(second < 2 * mean * mean, centred, second - mean * mean)
 
     def log_moment(self, order: float) -> Array:
@@ -88,7 +93,7 @@ class Drawn(Posterior):
         return self._expected(lambda values, _: t * values, safe)
 
     def ppf(self, p: Array) -> Array:
-        """The quantiles (P, B, m), each smoothed by a parabola through its neighbours."""
+        """Return the quantiles (P, B, m), each smoothed by a parabola through its neighbours."""
         from scipy.special import ndtr, ndtri
 
         around = ndtr(ndtri(p) + _NEIGHBOURS[:, None])
@@ -100,7 +105,7 @@ class Drawn(Posterior):
                 own = weights[order]
                 found[..., row, column] = np.interp(around, own.cumsum() - own / 2, values[order])
         first, middle, last = found[:: len(found) // 2]
-        # Where the quantiles bend sharply, or reach infinity, a parabola would not do.
+        # Do not smooth where the quantile function is strongly curved or infinite.
         gentle = abs(last - 2 * middle + first) < (last - first) / 3
         return np.where(gentle, middle + np.tensordot(_SMOOTHING, found - middle, 1), middle)
 
@@ -110,12 +115,16 @@ class Drawn(Posterior):
 
     @cached_property
     def _far(self) -> tuple[Tails, list[tuple[Array, Array]]]:
+        """The shells of points far from the mode, and the quantity's values on each."""
         tails = self.draws.tails
         tails = tails.thinned(32) if _is_integral(self.draws, self.quantity) else tails
         return tails, tails.measured(partial(_measured, self.draws.density, self.quantity))
 
     def _expected(self, function: _Function, safe: bool = False) -> Array:
-        """The log (B, m) of a function's expectation; a ``safe`` one is known to be finite."""
+        """Return the log expectation (B, m) of a function, or NaN where it is infinite.
+
+        ``safe`` skips the check of the tails, for an expectation that is known to be finite.
+        """
         points = self.draws.weighted.points[: len(self.values)]
         logs = _log_sizes(self.draws.density, self.quantity, points, self.values)
         terms = self.log_weights + function(self.values, logs)
@@ -125,21 +134,25 @@ class Drawn(Posterior):
             tails, measured = self._far
             far = [function(*each) for each in measured]
             missing |= tails.is_infinite(far, np.inf)
-        weak = (size < _AIM_BELOW * len(terms) / IN_BATCH.points) & np.isfinite(total) & ~missing
+        weak = (size < _TARGET_BELOW * len(terms) / IN_BATCH.points) & np.isfinite(total) & ~missing
         for column in np.flatnonzero(weak.any(axis=0)).tolist():
             rows = np.flatnonzero(weak[:, column])
-            aimed, own = self._aimed(function, rows, column, terms[:, rows, column])
+            targeted, own = self._by_targeted_draws(function, rows, column, terms[:, rows, column])
             better = own > size[rows, column]
-            total[rows[better], column], size[rows[better], column] = aimed[better], own[better]
+            total[rows[better], column], size[rows[better], column] = targeted[better], own[better]
         if far:
             missing |= tails.is_infinite(far, total)
         self.rough.append(bool((weak & ~missing & (size < _ROUGH_BELOW)).any()))
         return np.where(missing, np.nan, total)
 
-    def _aimed(
+    def _by_targeted_draws(
         self, function: _Function, rows: Array, column: int, terms: Array
     ) -> tuple[Array, Array]:
-        """The log expectation by draws from the posterior times the function, and their number."""
+        """Return a log expectation from new draws, and their effective sample size.
+
+        The draws follow the posterior times the function, so they fall where the integrand is
+        large.
+        """
         density, weighted = self.draws.density[rows], self.draws.weighted
 
         def log_density(points: Array, some: Array) -> Array:
@@ -157,6 +170,7 @@ class Drawn(Posterior):
 
 
 def _is_integral(draws: Draws, quantity: lf.Target) -> bool:
+    """Return whether each value of a quantity needs a numerical integral."""
     if quantity.name == "mean":
         return not draws.density.model.families[0].overrides("moment")
     return quantity.name in _INTEGRALS
@@ -167,6 +181,7 @@ def _evaluated(density: Density, quantity: lf.Target, points: Array) -> Array:
 
 
 def _log_sizes(density: Density, quantity: lf.Target, points: Array, values: Array) -> Array:
+    """Return the logs of the absolute values of a quantity, avoiding underflow for R(t)."""
     if quantity.name == "sf" and not values.all():
         # R(t) underflows long before its log does.
         return -np.exp(quantity.on_link_scale(density.values(points)))
@@ -174,5 +189,6 @@ def _log_sizes(density: Density, quantity: lf.Target, points: Array, values: Arr
 
 
 def _measured(density: Density, quantity: lf.Target, points: Array) -> tuple[Array, Array]:
+    """Return a quantity's values at these points, and the logs of their absolute values."""
     values = _evaluated(density, quantity, points)
     return values, _log_sizes(density, quantity, points, values)

@@ -1,7 +1,9 @@
 """Adaptive importance sampling of many densities at once, from one set of Sobol points.
 
-The proposal is a multivariate t at the mode, moved to the weighted moments of pilot draws. Where
-that fits badly, as on a curved ridge, it is split into a mixture. Points are (K, B, d).
+The proposal is a multivariate t at the mode. It is adapted to the weighted mean and covariance of a
+few rounds of trial draws. Where it fits badly, as for a curved posterior, it is split into a
+mixture. Arrays of points have the shape (K, B, d): K points for each of B densities in d
+dimensions.
 """
 
 from __future__ import annotations
@@ -19,23 +21,27 @@ from lifeframe.numerics import Array, log_sum, minimize
 LogDensity = Callable[[Array, Array], Array]
 
 _FREEDOM = 4
-# Beyond this distance from the mode, coordinates are compressed, which straightens a funnel.
-_STRAIGHT = 3.0
-# A weak pull towards its start ends a search even on a level ridge.
-_TETHER, _WIDEST = 20.0, 5.0
+# Beyond this distance from the mode, coordinates are compressed, which shortens long tails.
+_COMPRESSION_SCALE = 3.0
+# A weak penalty on the distance from the start lets the search end where the density is flat.
+_PENALTY_SCALE, _WIDEST = 20.0, 5.0
 _LOG_MINOR_PEAK = -7.0
 _OVERLOAD = 2.0
 
 
 @attrs.frozen
 class Effort:
-    """The points of the last round and of each pilot round, both powers of 2."""
+    """The numbers of draws and of adaptation rounds that the sampler uses.
+
+    ``points`` is the final number of draws, and ``trial_points`` the number in each adaptation
+    round. Both are powers of 2.
+    """
 
     points: int
-    pilot: int
+    trial_points: int
     rounds: int
     enough: float = 0.5
-    """The effective share of the points below which a mixture is worth its cost."""
+    """A mixture is used if the effective sample size is below this fraction of the draws."""
     components: int = 8
 
 
@@ -59,12 +65,13 @@ class Weighted:
 
 
 def effective_size(log_weights: Array) -> Array:
+    """Return the effective sample size of importance weights: sum(w)**2 / sum(w**2)."""
     weights = np.exp(log_weights - log_weights.max(axis=0))
     return np.nan_to_num(weights.sum(axis=0) ** 2 / (weights * weights).sum(axis=0))
 
 
 def pareto_k(log_weights: Array) -> Array:
-    """The tail index (B,) of the weights, by Zhang and Stephens's estimator (2009)."""
+    """Return the Pareto tail index (B,) of the weights (Zhang and Stephens, 2009)."""
     size = int(min(len(log_weights) / 5, 3 * math.sqrt(len(log_weights))))
     top = np.sort(np.partition(log_weights, -size - 1, axis=0)[-size - 1 :], axis=0)
     excess = np.exp(top[1:] - top[-1]) - np.exp(top[0] - top[-1])
@@ -78,29 +85,31 @@ def pareto_k(log_weights: Array) -> Array:
 
 
 def sample(log_density: LogDensity, starts: Array, effort: Effort, seed: int) -> Weighted:
-    """Weighted draws from each row's density, whose peaks are sought from ``starts`` (C, B, d)."""
+    """Return weighted draws from each density, searching for modes from ``starts`` (C, B, d)."""
     peaks = _peaks(log_density, starts)
     mode, rows = peaks.centres[0], np.arange(starts.shape[1])
-    peaks = attrs.evolve(peaks, centres=_STRAIGHT * np.arcsinh((peaks.centres - mode) / _STRAIGHT))
+    peaks = attrs.evolve(
+        peaks, centres=_COMPRESSION_SCALE * np.arcsinh((peaks.centres - mode) / _COMPRESSION_SCALE)
+    )
 
     def draw(proposal: _Mixture, some: Array, count: int) -> tuple[Array, Array, Array]:
         z, log_proposal = proposal.draw(count, seed)
-        stretched = np.sinh(z / _STRAIGHT)
-        points = mode[some] + _STRAIGHT * stretched
-        log_slope = sum(np.log1p(each * each) for each in np.moveaxis(stretched, -1, 0)) / 2
-        logs = log_density(points, some) + log_slope - log_proposal
+        stretched = np.sinh(z / _COMPRESSION_SCALE)
+        points = mode[some] + _COMPRESSION_SCALE * stretched
+        log_jacobian = sum(np.log1p(each * each) for each in np.moveaxis(stretched, -1, 0)) / 2
+        logs = log_density(points, some) + log_jacobian - log_proposal
         return z, points, np.where(logs < np.inf, logs, -np.inf)
 
     single = _Mixture(peaks.centres[:1], peaks.scatters[:1])
     for _ in range(effort.rounds):
-        z, _, logs = draw(single, rows, effort.pilot)
+        z, _, logs = draw(single, rows, effort.trial_points)
         single = single.adapted(z, logs)
-    poor = (effective_size(logs) < effort.enough * effort.pilot) | (len(peaks.centres) > 1)
+    poor = (effective_size(logs) < effort.enough * effort.trial_points) | (len(peaks.centres) > 1)
     groups = [(rows[~poor], single[~poor])]
     if poor.any():
         mixture = peaks[poor].split(single[poor], z[:, poor], logs[:, poor], effort.components)
         for left in range(effort.components // 2, 0, -1):
-            z, _, logs = draw(mixture, rows[poor], effort.components * effort.pilot // 4)
+            z, _, logs = draw(mixture, rows[poor], effort.components * effort.trial_points // 4)
             mixture = mixture.adapted(z, logs, exchanges=left // 2)
         groups.append((rows[poor], mixture))
     points, logs = np.empty((effort.points, *mode.shape)), np.empty((effort.points, len(rows)))
@@ -113,7 +122,10 @@ def sample(log_density: LogDensity, starts: Array, effort: Effort, seed: int) ->
 
 @attrs.frozen(eq=False)
 class _Mixture:
-    """An equal mixture of t laws for each row: centres (C, B, d), scale matrices (C, B, d, d)."""
+    """A proposal for each density: an equal mixture of C multivariate t distributions.
+
+    ``centres`` has the shape (C, B, d), and the scale matrices ``scatters`` (C, B, d, d).
+    """
 
     centres: Array
     scatters: Array
@@ -122,7 +134,10 @@ class _Mixture:
         return _Mixture(self.centres[:, rows], self.scatters[:, rows])
 
     def draw(self, count: int, seed: int) -> tuple[Array, Array]:
-        """Points and their log density. Components take turns, so any first part is balanced."""
+        """Return draws and their log density under the proposal.
+
+        The components alternate, so the first n draws are also a balanced sample.
+        """
         components, rows, d = self.centres.shape
         standard = _standard_t(count // components, d, seed)
         roots, log_determinants = self._roots(0.5)
@@ -132,10 +147,11 @@ class _Mixture:
         return z, log_sum(self._log_densities(z)) - math.log(components)
 
     def adapted(self, z: Array, logs: Array, exchanges: int = 0) -> _Mixture:
-        """Each component moved to the moments of its share of the weights; the first takes all.
+        """Return the mixture with each component fitted to its share of the weighted draws.
 
-        In each exchange, the component that adds least to the weights' variance goes to help the
-        one that adds most, if that one is overloaded.
+        The first component is fitted to all the draws. Each exchange moves the component that adds
+        least to the variance of the weights next to the one that adds most, if that one adds too
+        much.
         """
         if len(self.centres) == 1:
             return self._moved(z, logs[None])
@@ -155,7 +171,11 @@ class _Mixture:
         return moved
 
     def split(self, whole: _Mixture, z: Array, logs: Array, count: int) -> _Mixture:
-        """The whole, slices of it along its longest axis, and all but the first of these peaks."""
+        """Return a mixture of ``count`` components to replace the single proposal ``whole``.
+
+        It holds ``whole``, slices of it along its longest axis, and every component of ``self``
+        except the first, which are the secondary modes.
+        """
         from scipy.special import ndtr
 
         slices = count - len(self.centres)
@@ -172,7 +192,10 @@ class _Mixture:
         )
 
     def _moved(self, z: Array, logs: Array) -> _Mixture:
-        """Towards the moments under log weights (C, K, B), as far as their number warrants."""
+        """Return the components moved towards the mean and covariance under log weights (C, K, B).
+
+        A component moves less if its effective sample size is small.
+        """
         centres, scatters, by_row = self.centres.copy(), self.scatters.copy(), z.swapaxes(0, 1)
         for centre, scatter, own in zip(centres, scatters, logs, strict=True):
             weights, size = np.nan_to_num(np.exp(own - log_sum(own))).T, effective_size(own)
@@ -184,31 +207,34 @@ class _Mixture:
         return _Mixture(centres, scatters)
 
     def _roots(self, power: float) -> tuple[Array, Array]:
-        """The scale matrices to a power, and the log determinants of their square roots."""
+        """Return the scale matrices raised to a power, and half of their log determinants."""
         variances, axes = np.linalg.eigh(self.scatters)
         variances = np.maximum(variances, 1e-15 * variances[..., -1:] + 1e-300)
         return axes * variances[..., None, :] ** power @ axes.mT, np.log(variances).sum(axis=-1) / 2
 
     def _log_densities(self, z: Array) -> Array:
-        """(C, K, B)."""
+        """Return the log density (C, K, B) of each component at the points ``z``."""
         parts = zip(self.centres, *self._roots(-0.5), strict=True)
         by_row = z.swapaxes(0, 1)
         return np.array([_log_t((by_row - c[:, None]) @ root).T - log for c, root, log in parts])
 
 
 def _peaks(log_density: LogDensity, starts: Array) -> _Mixture:
-    """The peak of most mass and, for a single row, up to three more that matter."""
+    """Return a t component at the mode with the most mass, and at up to three other modes.
+
+    Other modes are kept only for a batch of one, and only if their mass is not negligible.
+    """
     count, rows, d = starts.shape
     origin = starts.reshape(-1, d)
 
     def objective(points: Array, some: Array) -> Array:
-        pull = (((points - origin[some]) / _TETHER) ** 2).sum(axis=-1) / 2
-        return pull - log_density(points, some % rows)
+        penalty = (((points - origin[some]) / _PENALTY_SCALE) ** 2).sum(axis=-1) / 2
+        return penalty - log_density(points, some % rows)
 
     found = minimize(objective, origin, max_iterations=60)
     curvature = np.maximum(np.nan_to_num(abs(found.curvature), posinf=1.0), _WIDEST**-2)
     axes = np.where(np.isfinite(found.axes), found.axes, np.eye(d))
-    # An unfinished search has no curvature to trust, and counts only if all are unfinished.
+    # A search that did not converge has an unreliable curvature, so it is ranked last.
     mass = -found.value - np.where(found.converged, np.log(curvature).sum(axis=1) / 2, 1e3)
     order = np.argsort(-mass.reshape(count, rows), axis=0) * rows + np.arange(rows)
     centres, mass = found.x[order], mass[order]
@@ -223,6 +249,7 @@ def _peaks(log_density: LogDensity, starts: Array) -> _Mixture:
 
 
 def _log_t(z: Array) -> Array:
+    """Return the log density of the standard multivariate t distribution at ``z``."""
     d = z.shape[-1]
     constant = math.lgamma((_FREEDOM + d) / 2) - math.lgamma(_FREEDOM / 2)
     constant -= d / 2 * math.log(_FREEDOM * math.pi)
@@ -231,12 +258,12 @@ def _log_t(z: Array) -> Array:
 
 @lru_cache(maxsize=6)
 def _standard_t(count: int, d: int, seed: int) -> Array:
-    """Evenly spread points (count, d) of the standard t law."""
+    """Return quasi-random points (count, d) from the standard multivariate t distribution."""
     from scipy.special import gammaincinv, ndtri
     from scipy.stats import qmc
 
     cube = qmc.Sobol(d + 1, seed=np.random.default_rng([seed, count])).random(count) + 2.0**-31
-    # The chi-square's quantiles are slow, and its log is nearly a line in the normal deviate.
+    # Chi-square quantiles are slow, so interpolate their logs, as a function of the normal score.
     levels = 1 / (1 + np.exp(-np.linspace(-22, 22, 2001)))
     table = np.log(2 * gammaincinv(_FREEDOM / 2, levels) / _FREEDOM)
     normals = ndtri(cube)

@@ -1,6 +1,7 @@
 """The posterior's mass on shells of points far from its mode, where no draw falls.
 
-A shell is the 2d faces of a cube, each with a grid that is denser towards its axis.
+A shell is the surface of a cube around the mode, in d dimensions. Each of its 2d faces has a grid
+of points, which is densest at the centre of the face.
 """
 
 from __future__ import annotations
@@ -17,14 +18,18 @@ from lifeframe_beta_bayes.sampling.importance import Weighted
 
 INNER, OUTER = 64.0, 512.0
 _HALVINGS, _MOST_ON_FACE = 12, 7000
-# Far out, formulas lose their digits. A likelihood is believed up to this much above the mode's.
+# Formulas lose precision far out, so the log-likelihood is capped at this much above the mode's.
 _MOST_GAIN = 30.0
-_NEARER, _STRAIGHT = (8.0, 11.0, 14.0), 0.02
+_NEARER, _LINEAR_TOLERANCE = (8.0, 11.0, 14.0), 0.02
 
 
 @attrs.frozen(eq=False)
 class Shell:
-    """Offsets (faces, F, B, d) from the mode, and the log share (faces, F, B) of mass near each."""
+    """A grid of points at one distance from the mode, with the posterior mass near each.
+
+    ``offsets`` (faces, F, B, d) are the points relative to the mode. ``log_masses`` (faces, F, B)
+    are the logs of their shares of the whole posterior.
+    """
 
     offsets: Array
     log_masses: Array
@@ -33,6 +38,7 @@ class Shell:
 
     @classmethod
     def of(cls, density: Density, draws: Weighted, radius: float, fine: bool) -> Shell:
+        """Evaluate the posterior on the shell of this radius. ``fine`` keeps more of its points."""
         rows, d = draws.mode.shape
         step = 0.5 if d < 3 else min(3.0, (d - 1) / 2 * (1 if fine else 2))
         grid, log_volumes = _faces(d, radius, step)
@@ -40,7 +46,7 @@ class Shell:
         logs = np.array([_log_density(density, draws.mode, face, radius) for face in offsets])
         masses, peaks = logs + log_volumes[..., None], np.full((2 * d, rows), np.nan)
         if d > 1 and not density.has_proper_priors:
-            # A grid may hit a narrow funnel on one shell and miss it on the other.
+            # A grid can miss a narrow ridge of the density, so also search each face for its peak.
             best = np.arange(2 * d)[:, None], masses.argmax(axis=1)
             found, heights, log_areas = _peaks(density, draws.mode, grid[best], radius)
             peaks = heights + log_areas + math.log(radius * math.sinh(step * math.log(2)))
@@ -56,11 +62,11 @@ class Shell:
 
     @property
     def log_faces(self) -> Array:
-        """(faces, B): the share on each face."""
+        """The log of the posterior mass on each face, of shape (faces, B)."""
         return log_sum(self.log_masses.swapaxes(0, 1))
 
     def thinned(self, most: int) -> Shell:
-        """Each face's heaviest points, and ever fewer of the lighter ones."""
+        """Return a shell with fewer points: those with the most mass, and a few of the others."""
         if (size := self.log_masses.shape[1]) <= most:
             return self
         ranks = np.unique(np.geomspace(1, size, 3 * most // 2).astype(int)) - 1
@@ -69,38 +75,46 @@ class Shell:
         return Shell(offsets, np.take_along_axis(self.log_masses, kept, axis=1), self.log_peaks)
 
     def listed(self) -> tuple[Array, Array]:
-        """The offsets (K, B, d) and masses (K, B, 1); a point without mass moves to the mode."""
+        """Return the offsets (K, B, d) and the log masses (K, B, 1) of all faces together.
+
+        A point without mass is moved to the mode, where any quantity can be computed.
+        """
         masses = self.log_masses.reshape(-1, self.log_masses.shape[-1], 1)
         offsets = self.offsets.reshape(len(masses), *self.offsets.shape[2:])
         return np.where(masses > -np.inf, offsets, 0.0), masses
 
 
 def _log_density(density: Density, mode: Array, offsets: Array, radius: float) -> Array:
+    """Return the log posterior at offsets from the mode, guarding against rounding error."""
     loglik = density.loglik(mode + offsets)
     if not density.has_proper_priors:
         lost = (loglik == -np.inf).any(axis=1)
-        ahead = _continued(density, mode, offsets[lost], radius)
+        ahead = _extrapolated_loglik(density, mode, offsets[lost], radius)
         loglik[lost] = np.where(loglik[lost] > -np.inf, loglik[lost], ahead)
     ceiling = density.loglik(mode[None]) + _MOST_GAIN
     return np.minimum(loglik, ceiling) + density.log_prior(mode + offsets)
 
 
-def _continued(density: Density, mode: Array, offsets: Array, radius: float) -> Array:
-    """The log-likelihood (K, B) at offsets where it is lost, if it runs straight on the way there.
+def _extrapolated_loglik(density: Density, mode: Array, offsets: Array, radius: float) -> Array:
+    """Return the log-likelihood (K, B) at far offsets, by linear extrapolation from nearer ones.
 
-    Along a level ridge, a family's formula often cancels to nothing well before the shells.
+    This is for points where a family's formula has lost all precision. The result is -inf unless
+    the log-likelihood is nearly linear in that direction.
     """
     first, second, last = (
         density.loglik(mode + np.where(abs(offsets) > 6, offsets * r / radius, offsets))
         for r in _NEARER
     )
-    slope = (last - second) / (_NEARER[2] - _NEARER[1])
-    straight = abs(last - 2 * second + first) < _STRAIGHT
-    return np.where(straight, last + slope * (radius - _NEARER[2]), -np.inf)
+    gradient = (last - second) / (_NEARER[2] - _NEARER[1])
+    is_linear = abs(last - 2 * second + first) < _LINEAR_TOLERANCE
+    return np.where(is_linear, last + gradient * (radius - _NEARER[2]), -np.inf)
 
 
 def _peaks(density: Density, mode: Array, starts: Array, radius: float) -> tuple[Array, ...]:
-    """From offsets (faces, B, d): each face's peak, its log density, and the log of its area."""
+    """Return the maximum on each face: its offset, its log density, and the log of its area.
+
+    The searches begin at the offsets ``starts`` (faces, B, d).
+    """
     faces, rows, d = starts.shape
     origin = starts.reshape(-1, d)
     held = np.eye(d, dtype=bool).repeat(2 * rows, axis=0)
@@ -111,15 +125,15 @@ def _peaks(density: Density, mode: Array, starts: Array, radius: float) -> tuple
     found = minimize(objective, origin, held=held, max_iterations=15)
     peaks = found.x
     log_widths = np.minimum(np.log(2 * np.pi / abs(found.curvature)) / 2, math.log(radius))
-    sound = found.converged & (abs(peaks).max(axis=1) <= radius) & (abs(found.value) < 1e9)
-    sound &= found.value > -np.tile(density(mode[None])[0], faces) - _MOST_GAIN
-    figures = np.where(sound, [-found.value, log_widths.sum(axis=1)], np.nan)
-    return peaks.reshape(starts.shape), *figures.reshape(2, faces, rows)
+    is_valid = found.converged & (abs(peaks).max(axis=1) <= radius) & (abs(found.value) < 1e9)
+    is_valid &= found.value > -np.tile(density(mode[None])[0], faces) - _MOST_GAIN
+    values = np.where(is_valid, [-found.value, log_widths.sum(axis=1)], np.nan)
+    return peaks.reshape(starts.shape), *values.reshape(2, faces, rows)
 
 
 @lru_cache(maxsize=16)
 def _faces(d: int, radius: float, step: float) -> tuple[Array, Array]:
-    """The grids (2d, F, d), and the log volumes (2d, F) of their cells."""
+    """Return the grid (2d, F, d) on each face of a cube, and its cells' log volumes (2d, F)."""
     side = OUTER / 2 ** np.arange(-step, _HALVINGS + step / 2, step)
     ticks = np.r_[-side, 0.0, side[::-1]]
     within = abs(ticks) < 1.01 * radius
