@@ -1,4 +1,4 @@
-"""A family fitted to data, against its rivals and its own special cases."""
+"""The application section of a paper: a family fitted to data, against other families."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from lifeframe.inference.describe import describe
 from lifeframe.inference.fit import Fit, fit
 from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE, Progress
 from lifeframe.inference.wording import listed, on_data
-from lifeframe.manuscripts.entries import Entry, journal_table, on_resamples, plain_tables
+from lifeframe.manuscripts.entries import FitRow, journal_table, on_resamples, plain_tables
 from lifeframe.manuscripts.subject import Subject, in_words
 from lifeframe.manuscripts.submodels import SubModel, submodels_of, verdict
 from lifeframe.registry import lookup
@@ -27,17 +27,26 @@ _RIVALS_DRAWN = 3
 
 @attrs.frozen(repr=False, eq=False)
 class Application(Result):
-    """The table of fits that a paper on a new family has, and what follows from it."""
+    """A new family fitted to data, and compared with competing families and its own sub-models.
+
+    Attributes
+    ----------
+    families : sequence
+        The maximum likelihood fit and tests of the new family, and then of each competitor.
+    estimators : sequence
+        The fit and tests of the new family by each estimator.
+    submodels : sequence
+        The special cases of the new family, each with its likelihood-ratio test.
+    skipped : dict of str to str
+        The reason for each competitor or estimator that could not be fitted.
+    """
 
     record_kind = "application"
 
-    families: Sequence[Entry]
-    """The new family and then its rivals, by maximum likelihood."""
-    estimators: Sequence[Entry]
-    """The new family by each estimator."""
+    families: Sequence[FitRow]
+    estimators: Sequence[FitRow]
     submodels: Sequence[SubModel]
     skipped: Mapping[str, str]
-    """Why a rival or an estimator has no row."""
 
     @classmethod
     def of(
@@ -50,10 +59,35 @@ class Application(Result):
         seed: int,
         progress: Progress | None = None,
     ) -> Self:
+        """Fit and test a family, its competitors and its sub-models.
+
+        Parameters
+        ----------
+        subject : Subject
+            The new family, with any fixed parameter values.
+        sample : Sample
+            The data.
+        rivals : sequence of str or Family
+            The competing families.
+        estimators : sequence of str or Estimator
+            Other estimators with which to fit the new family.
+        resamples : int or None
+            The number of bootstrap samples for each p-value. None chooses it for each fit.
+        seed : int
+            The seed of the simulations.
+        progress : callable, optional
+            Called with the number of fits tested so far and their total number.
+
+        Returns
+        -------
+        Application
+            The fits, their tests and the conclusion.
+        """
         full = fit(sample, subject.family, fixed=subject.fixed, rng=seed)
         name, skipped = subject.label(), {}
 
         def attempts(choices: Mapping[str, tuple[Subject, Estimator]]) -> Iterator[tuple[str, Fit]]:
+            """Yield each fit that succeeds, and record in ``skipped`` why the others fail."""
             for key, (who, how) in choices.items():
                 try:
                     yield key, fit(sample, who.family, how, fixed=who.fixed, rng=seed)
@@ -67,7 +101,7 @@ class Application(Result):
         waiting = [(name, full), *fits.items(), *attempts(methods)]
         entries = []
         for key, each in waiting:
-            entries.append(Entry.of(key, each, resamples, seed))
+            entries.append(FitRow.of(key, each, resamples, seed))
             if progress:
                 progress(len(entries), len(waiting))
         families, rest = entries[: 1 + len(fits)], entries[1 + len(fits) :]
@@ -77,17 +111,21 @@ class Application(Result):
 
     @property
     def fit(self) -> Fit:
-        """The new family's, by maximum likelihood."""
+        """The maximum likelihood fit of the new family."""
         return self.families[0].fit
 
     @property
     def earns_its_parameters(self) -> bool | None:
-        """Whether AIC, BIC and every likelihood-ratio test prefer it to all simpler models; None
-        if there are none."""
+        """Whether the data justify the family's extra parameters.
+
+        True if AIC, BIC and every likelihood-ratio test prefer it to all simpler models. None if
+        there is no simpler model.
+        """
         return self._verdict()[0]
 
     @property
     def conclusion(self) -> str:
+        """Sentences on whether the extra parameters are justified, the AIC rank and the tests."""
         own, ranked = self.families[0], self._ranked()
         sentences = [self._verdict()[1]]
         if ranked[1:]:
@@ -103,12 +141,14 @@ class Application(Result):
                 f"No test of fit rejects it (the least p is {min(p_values.values()):.2g})."
             )
         if own.fit.status == "boundary":
-            sentences.append("Its best fit lies on a boundary, so its estimates mean little.")
+            sentences.append(
+                "Its best fit lies on a boundary, so its parameter estimates are unreliable."
+            )
         return " ".join(sentences)
 
     @property
     def notes(self) -> list[str]:
-        """Each doubt once, with the rows that it concerns unless it concerns all."""
+        """The warnings, each once. One that does not apply to every family names its rows."""
         entries = [*self.families, *self.estimators[1:]]
         rows: dict[str, list[str]] = {}
         for entry in entries:
@@ -148,7 +188,7 @@ class Application(Result):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        kinds = {"families": Entry, "estimators": Entry, "submodels": SubModel}
+        kinds = {"families": FitRow, "estimators": FitRow, "submodels": SubModel}
         parts: Record = {key: [kind(**each) for each in record[key]] for key, kind in kinds.items()}
         return cls(**record | parts)
 
@@ -156,12 +196,13 @@ class Application(Result):
         own, *rivals = self.families
         return verdict(own.name, own.fit, {each.name: each.fit for each in rivals}, self.submodels)
 
-    def _ranked(self) -> list[Entry]:
+    def _ranked(self) -> list[FitRow]:
         return sorted(self.families, key=lambda entry: round(entry.fit.aic, 6))
 
     def _of_fits(
-        self, build: Callable[[str, str, Sequence[Entry], Sequence[str]], Any]
+        self, build: Callable[[str, str, Sequence[FitRow], Sequence[str]], Any]
     ) -> list[Any]:
+        """Return what ``build`` makes of the families' fits, and of the estimators' fits if any."""
         title = "Fits by maximum likelihood, the lowest AIC first"
         found = [build(title, "family", self._ranked(), [on_resamples(self.families)])]
         if self.estimators:
@@ -175,6 +216,7 @@ class Application(Result):
         return found
 
     def _ratio_tests(self) -> list[Table]:
+        """Return the table of likelihood-ratio tests, or no table if there are no sub-models."""
         keys = ("statistic", "degrees_of_freedom", "p_value", "method")
         rows = [
             (in_words(s.held), s.name or None, -2 * s.fit.loglik, *(s.test[key] for key in keys))
@@ -183,21 +225,22 @@ class Application(Result):
         columns = ("hypothesis", "sub-model", "-2 log L", "statistic", "df", "p-value", "method")
         notes = dict.fromkeys(note for each in self.submodels for note in each.test["notes"])
         title = f"Likelihood-ratio tests of sub-models against the {self.families[0].name} family"
-        return [Table(title, columns, rows, notes, 3, decimals={"-2 log L": 2})] * bool(rows)
+        return [Table(title, columns, rows, notes, 3, decimals={"-2 log L": 2})] if rows else []
 
     def _methods(self) -> list[str]:
+        """Return the paragraph that describes how the families were fitted and tested."""
         tests = (
             "W* and A* are the statistics of Chen and Balakrishnan (1995), which standardise "
             "normal scores and so can pass a fit whose centre or spread KS rejects"
             if "W*" in self.families[0].tests
-            else "W2 and A2 are the Cramer-von Mises and Anderson-Darling statistics, which stand "
-            "in for W* and A* where not every failure time is known"
+            else "W2 and A2 are the Cramer-von Mises and Anderson-Darling statistics, which are "
+            "used in place of W* and A* where not every failure time is known"
         )
         return [
             f"The data: {on_data(self.fit.sample)}. Each family is fitted by maximum likelihood, "
             "with standard errors from the observed information. The criteria count the free "
             f"parameters that can be identified. KS is the Kolmogorov-Smirnov distance; {tests}. "
-            "Their p-values allow for the fitting, since every resample is fitted afresh. A family "
+            "Their p-values allow for the fitting, since every resample is fitted again. A family "
             "earns its extra parameters if AIC and BIC both prefer it to every simpler model, and "
             f"each sub-model is rejected at the {SIGNIFICANCE:.0%} level."
         ]
@@ -215,6 +258,7 @@ class Application(Result):
 
 
 def _named(rivals: Sequence[Subject], taken: str) -> dict[str, Subject]:
+    """Return the distinct competing families under unique names, none of which is ``taken``."""
     named: dict[str, Subject] = {}
     for number, rival in enumerate(rivals, start=1):
         name = rival.label(unnamed=f"rival {number}")

@@ -18,12 +18,12 @@ from lifeframe.inference.options import check_tests
 # Chen and Balakrishnan's statistics need every failure time; the last two allow for censoring.
 _TESTS = {"ks": "KS", "w_star": "W*", "a_star": "A*", "cvm": "W2", "ad": "A2"}
 _CRITERIA = ("-2 log L", "AIC", "AICc", "BIC", "HQIC")
-_LARGE = 500
+_LARGE_SAMPLE = 500
 
 
 @attrs.frozen(eq=False)
-class Entry:
-    """One row: a fit, with all that takes time to find out about it."""
+class FitRow:
+    """One row of the table of fits: a fit with its standard errors, tests and warnings."""
 
     name: str
     fit: Fit
@@ -34,7 +34,8 @@ class Entry:
     notes: Sequence[str]
 
     @classmethod
-    def of(cls, name: str, fit: Fit, resamples: int | None, seed: int) -> Entry:
+    def of(cls, name: str, fit: Fit, resamples: int | None, seed: int) -> FitRow:
+        """Run the goodness-of-fit tests that suit the sample, and return the fit's row."""
         exact = GofTest().is_uncensored(fit.sample)
         names = ["ks", *(["w_star", "a_star"] if exact else ["cvm", "ad"])]
         resamples = resamples or usual_resamples(fit)
@@ -57,7 +58,10 @@ class Entry:
 
     @property
     def estimates(self) -> str:
-        """Its spaces do not break, so that a narrow column has one parameter on each line."""
+        """The estimates and standard errors as text.
+
+        Non-breaking spaces keep each parameter on one line in a narrow column.
+        """
         stated = self.fit.solution.problem.fixed
 
         def text(name: str, value: float) -> str:
@@ -69,11 +73,11 @@ class Entry:
     def to_dict(self) -> dict[str, Any]:
         tests = {name: {"statistic": s, "p_value": p} for name, (s, p) in self.tests.items()}
         head = {"name": self.name, "distribution": self.fit.family.expression}
-        figures = ("params", "loglik", "n_free", "aic", "aicc", "bic", "hqic", "status")
+        keys = ("params", "loglik", "n_free", "aic", "aicc", "bic", "hqic", "status")
         return {
             **head,
             "estimator": self.fit.estimator.expression,
-            **{name: getattr(self.fit, name) for name in figures},
+            **{name: getattr(self.fit, name) for name in keys},
             "standard_errors": dict(self.errors),
             "tests": tests,
             "resamples": self.resamples,
@@ -82,21 +86,25 @@ class Entry:
 
 
 def usual_resamples(fit: Fit) -> int:
-    """Fewer where each refit is slow: for a large sample, or on a ridge."""
-    return 99 if fit.n > _LARGE or fit.status == "boundary" else 499
+    """Return the default number of bootstrap samples for a fit's tests.
+
+    It is smaller where refitting is slow: for a large sample or a fit on a boundary.
+    """
+    return 99 if fit.n > _LARGE_SAMPLE or fit.status == "boundary" else 499
 
 
-def on_resamples(entries: Sequence[Entry]) -> str:
+def on_resamples(entries: Sequence[FitRow]) -> str:
+    """Return a table note that says how many bootstrap samples the p-values come from."""
     most = max(entry.resamples for entry in entries)
     fewer = [f"{entry.resamples} for {entry.name}" for entry in entries if entry.resamples < most]
-    aside = f" ({', '.join(fewer)})" * bool(fewer)
+    aside = f" ({', '.join(fewer)})" if fewer else ""
     return f"p-values are from a parametric bootstrap of {most} refitted samples{aside}."
 
 
-def journal_table(title: str, key: str, entries: Sequence[Entry], notes: Sequence[str]) -> Table:
-    """Everything on one row, for a page."""
+def journal_table(title: str, key: str, entries: Sequence[FitRow], notes: Sequence[str]) -> Table:
+    """Return a table with each fit's estimates, criteria and tests on one row, for a paper."""
 
-    def tested(entry: Entry, test: str) -> Rounded | None:
+    def tested(entry: FitRow, test: str) -> Rounded | None:
         if test not in entry.tests:
             return None
         statistic, p_value = entry.tests[test]
@@ -111,9 +119,12 @@ def journal_table(title: str, key: str, entries: Sequence[Entry], notes: Sequenc
 
 
 def plain_tables(
-    title: str, key: str, entries: Sequence[Entry], notes: Sequence[str]
+    title: str, key: str, entries: Sequence[FitRow], notes: Sequence[str]
 ) -> list[Table]:
-    """The same with one figure to a cell, for a terminal or a spreadsheet."""
+    """Return tables of the fits and of their estimates with one number in each cell.
+
+    These suit a terminal or a spreadsheet.
+    """
     estimates = [
         (
             e.name,
@@ -137,5 +148,5 @@ def plain_tables(
     ]
 
 
-def _tests_in(entries: Sequence[Entry]) -> list[str]:
+def _tests_in(entries: Sequence[FitRow]) -> list[str]:
     return list(dict.fromkeys(test for entry in entries for test in entry.tests))

@@ -17,23 +17,23 @@ from lifeframe.core.laws.generator import Generated
 from lifeframe.formulas.family import FormulaFamily, from_formula
 from lifeframe.formulas.typesetting import as_text
 
-_SIDES = {"cdf": "F(x)", "pdf": "f(x)", "sf": "R(x)", "hazard": "h(x)", "quantile": "Q(p)"}
-# A survival function or hazard with more operations is given in terms of the others.
-_LONGEST = 45
+_LEFT_SIDES = {"cdf": "F(x)", "pdf": "f(x)", "sf": "R(x)", "hazard": "h(x)", "quantile": "Q(p)"}
+# A survival function or hazard with more operations is written in terms of F and f.
+_MOST_OPERATIONS = 45
 _IN_SHORT = {"sf": ("1 - F(x)", "1 - F(x)"), "hazard": ("f(x)/R(x)", r"\frac{f(x)}{R(x)}")}
-_LEVELS = np.array([0.1, 0.4, 0.9])
+_CHECKED_CDF = np.array([0.1, 0.4, 0.9])
 
 
 def equations_of(family: Family) -> list[tuple[str, str]]:
-    """Each function that has a closed form, as text and as LaTeX."""
+    """Return the equation of each function that has a closed form, as text and as LaTeX."""
     if (formula := family if isinstance(family, FormulaFamily) else _rebuilt(family)) is None:
         return []
     found = []
-    for function, side in _SIDES.items():
+    for function, side in _LEFT_SIDES.items():
         if (expr := formula.symbolic(function)) is None:
             continue
-        text, latex = as_text(expr), _Printer({"mul_symbol": r"\,"}).doprint(expr)
-        is_long = expr.has(sympy.Integral) or expr.count_ops() > _LONGEST
+        text, latex = as_text(expr), _EquationPrinter({"mul_symbol": r"\,"}).doprint(expr)
+        is_long = expr.has(sympy.Integral) or expr.count_ops() > _MOST_OPERATIONS
         if is_long and function in _IN_SHORT and function != formula.definition.function:
             text, latex = _IN_SHORT[function]
         left = "Q(u)" if function == "quantile" and "p" in family.names else side
@@ -42,22 +42,28 @@ def equations_of(family: Family) -> list[tuple[str, str]]:
 
 
 def _rebuilt(family: Family) -> FormulaFamily | None:
-    """The catalogue's formula as a family, if it can be read and gives the same probabilities."""
+    """Parse a family's descriptive formula, and return it as a symbolic family.
+
+    Return None if it cannot be parsed or does not give the same probabilities as the family.
+    """
     function, text = _catalogued(family)
     ranges = {p.name: (p.lower, p.upper) for p in family.parameters}
     values = {p.name: p.near_typical(0.3 + 0.2 * j) for j, p in enumerate(family.parameters)}
     try:
         stated: dict[str, Any] = {function: text, "ranges": ranges, "support": family.support}
         formula: FormulaFamily = from_formula(**stated)
-        times = Distribution.of(family, values).ppf(_LEVELS)
-        agrees = np.allclose(Distribution.of(formula, values).cdf(times), _LEVELS, 1e-6)
+        times = Distribution.of(family, values).ppf(_CHECKED_CDF)
+        agrees = np.allclose(Distribution.of(formula, values).cdf(times), _CHECKED_CDF, 1e-6)
     except LifeframeError:
         return None
     return formula if agrees else None
 
 
 def _catalogued(family: Family) -> tuple[str, str]:
-    """Which function a family's line gives, and its text with every product written out."""
+    """Return the name of the function that a family's formula defines, and its expression.
+
+    For a generated family, the baseline's cdf is substituted into the generator's formula.
+    """
     if isinstance(family, Generated) and not family.formula:
         function, text = _read(family.generator.formula)
         kind, inner = _catalogued(family.baseline)
@@ -68,7 +74,10 @@ def _catalogued(family: Family) -> tuple[str, str]:
 
 
 def _read(line: str) -> tuple[str, str]:
-    """From a line such as ``F(x) = (y (2 - y))^theta, y = x/b, 0 < x < b``."""
+    """Parse a formula line, and return its function's name and an expression with explicit ``*``.
+
+    An example of a line is ``F(x) = (y (2 - y))^theta, y = x/b, 0 < x < b``.
+    """
     first, *clauses = re.split(r", (?=\w+ [<>=])", line)
     side, _, text = first.partition(" = ")
     for clause in clauses:
@@ -80,8 +89,8 @@ def _read(line: str) -> tuple[str, str]:
     return function, re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", text)
 
 
-class _Printer(LatexPrinter):  # type: ignore[misc]
-    """Keeps fractions out of exponents, where they are too small to read."""
+class _EquationPrinter(LatexPrinter):  # type: ignore[misc]
+    """A LaTeX printer that writes exp(...) where an exponent would be too small to read."""
 
     def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:  # noqa: N802
         inner = self._print(expr.args[0])

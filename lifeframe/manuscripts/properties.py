@@ -1,4 +1,4 @@
-"""What a family is like: its functions, the shapes of its hazard, and its moments."""
+"""The properties section of a paper: a family's functions, hazard shapes and moments."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.wording import listed
-from lifeframe.manuscripts.shapes import shape_of, showcase
+from lifeframe.manuscripts.shapes import example_values, shape_of
 from lifeframe.manuscripts.subject import Subject, in_words
 from lifeframe.numerics import Array
 from lifeframe.plot import curves, style
@@ -25,38 +25,63 @@ from lifeframe.plot.subjects import span_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_IN_ORDER = 5
+_N_ORDERED = 5
 _MOMENTS = ("mean", "variance", "CV", "skewness", "kurtosis", "median", "mode")
 _RAW = {f"moment {order}": order for order in range(1, 5)}
 _HEADERS = dict(zip(_RAW, ("E(X)", "E(X²)", "E(X³)", "E(X⁴)"), strict=True))
 _ENTROPIES = {"Shannon": 1.0, "Renyi 0.5": 0.5, "Renyi 2": 2.0}
-_ORDERED = {f"X({rank})": rank for rank in range(1, _IN_ORDER + 1)}
-_NONE = "An infinite entry does not exist."
+_ORDERED = {f"X({rank})": rank for rank in range(1, _N_ORDERED + 1)}
+_INFINITE = "An infinite entry means that the quantity does not exist."
 
 
 @attrs.frozen(repr=False, eq=False)
 class Properties(Result):
-    """A family's properties at several sets of parameter values."""
+    """A family's equations, hazard shapes and moments at several sets of parameter values.
+
+    Attributes
+    ----------
+    subject : Subject
+        The family, with any fixed parameter values.
+    sets : sequence of dict
+        For each set of values: its ``params``, the shape of its ``hazard``, and its moments,
+        entropies and other numbers under ``figures``.
+    checks : sequence of dict
+        The outcome of each conformance check, which tests that the family's functions are valid.
+    searched : bool
+        Whether the sets were found by a search for the hazard's shapes, and not given.
+    """
 
     record_kind = "properties"
 
     subject: Subject
     sets: Sequence[Mapping[str, Any]]
-    """For each: its ``params``, the shape of its ``hazard``, and its ``figures`` by name."""
     checks: Sequence[Mapping[str, str]]
-    """How each check of the conformance kit ended."""
     searched: bool
-    """Whether the sets come from the search for the hazard's shapes."""
 
     @classmethod
     def of(cls, subject: Subject, values: Sequence[Mapping[str, float]] = ()) -> Self:
+        """Check a family and compute its properties.
+
+        Parameters
+        ----------
+        subject : Subject
+            The family, with any fixed parameter values.
+        values : sequence of dict, optional
+            The sets of parameter values to show. By default, a search finds one for each shape of
+            the hazard.
+
+        Returns
+        -------
+        Properties
+            The properties at each set of values.
+        """
         checks = _checks(subject)
-        laws = [subject.at(each) for each in values or sets_to_show(subject)]
-        sets = [
-            {"params": params, "hazard": shape_of(subject, params), "figures": _figures(law)}
-            for law in laws
-            for params in [{name: float(value) for name, value in law.params.items()}]
-        ]
+        distributions = [subject.at(each) for each in values or sets_to_show(subject)]
+        sets = []
+        for distribution in distributions:
+            params = {name: float(value) for name, value in distribution.params.items()}
+            shape = shape_of(subject, params)
+            sets.append({"params": params, "hazard": shape, "figures": _summary(distribution)})
         return cls(subject, sets, checks, not values)
 
     @property
@@ -66,18 +91,19 @@ class Properties(Result):
 
     @property
     def conclusion(self) -> str:
+        """Sentences on the conformance checks, the hazard's shapes and any redundant parameters."""
         subject, statuses = self.subject, [check["status"] for check in self.checks]
         name, count = f"The {subject.label()} family", len(statuses) - statuses.count("skipped")
         if not self.passed:
             return (
                 f"{name} FAILS {statuses.count('failed')} of the conformance kit's {count} checks, "
-                "so no figure here can be trusted."
+                "so no value here can be trusted."
             )
         shapes = list(dict.fromkeys(each["hazard"] for each in self.sets))
         text = f"{name} passes the conformance kit's {count} checks"
         text += f", {weak} with a warning. " if (weak := statuses.count("warning")) else ". "
-        text += f"At the values tried, its hazard takes the shape{'s' * (len(shapes) > 1)} "
-        text += f"{listed(shapes)}."
+        noun = "shapes" if len(shapes) > 1 else "shape"
+        text += f"At the values tried, its hazard takes the {noun} {listed(shapes)}."
         if not subject.held:
             return f"{text} No parameter is redundant."
         return (
@@ -87,13 +113,14 @@ class Properties(Result):
 
     @property
     def notes(self) -> list[str]:
-        doubts = (check for check in self.checks if check["status"] in ("failed", "warning"))
-        return [f"{check['check']} ({check['status']}): {check['message']}" for check in doubts]
+        """The message of each conformance check that failed or gave a warning."""
+        problems = (check for check in self.checks if check["status"] in ("failed", "warning"))
+        return [f"{check['check']} ({check['status']}): {check['message']}" for check in problems]
 
     def tables(self) -> list[Table]:
         texts = [text for text, _ in self._equations]
         notes = [self.conclusion, *self.notes, self._definition(), *texts]
-        return [Table("Properties", (), (), notes), *self._figure_tables()]
+        return [Table("Properties", (), (), notes), *self._value_tables()]
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -110,15 +137,15 @@ class Properties(Result):
     def report_contents(self) -> Contents:
         method = (
             "The sets of values below come from a search over round numbers, one for each shape "
-            "that the hazard was found to take. The search proves no other shape impossible."
+            "that the hazard was found to take. Other shapes may also be possible."
         )
         return Contents(
             "Properties",
             self.conclusion,
             self.notes,
             list(self._plots()),
-            self._figure_tables(),
-            methods=[*[method] * self.searched, self._definition()],
+            self._value_tables(),
+            methods=[method, self._definition()] if self.searched else [self._definition()],
             equations=[latex for _, latex in self._equations],
         )
 
@@ -136,6 +163,7 @@ class Properties(Result):
         return equations_of(self.subject.family)
 
     def _definition(self) -> str:
+        """Return sentences that give the parameters' ranges, the support and the notation."""
         family = self.subject.family
         ranges = [
             f"{p.name} > {p.lower:g}"
@@ -150,55 +178,60 @@ class Properties(Result):
         line = family.formula or (rule and f"{rule}, where G is the cdf of its baseline")
         return f"{text} " + (f"It has {line}." if line else "It states no formula to typeset.")
 
-    def _figure_tables(self) -> list[Table]:
-        def table(title: str, names: Sequence[str], note: str, *, in_full: bool = False) -> Table:
-            leading = ["hazard", *self.subject.family.names] * in_full
-            rows = [
-                [number, *[each["hazard"], *each["params"].values()] * in_full]
-                + [each["figures"][name] for name in names]
-                for number, each in enumerate(self.sets, start=1)
-            ]
-            columns = ["set", *leading, *(_HEADERS.get(name, name) for name in names)]
-            endless = any(math.inf in row for row in rows)
-            return Table(title, columns, rows, [note, *[_NONE] * endless], 4)
+    def _value_tables(self) -> list[Table]:
+        """Return the tables of moments, entropies and order statistics."""
 
-        moments = "CV is the coefficient of variation. The kurtosis of a normal law is 3."
+        def table(title: str, names: Sequence[str], note: str, *, in_full: bool = False) -> Table:
+            leading = ["hazard", *self.subject.family.names] if in_full else []
+            rows = []
+            for number, each in enumerate(self.sets, start=1):
+                described = [each["hazard"], *each["params"].values()] if in_full else []
+                rows.append([number, *described, *(each["figures"][name] for name in names)])
+            columns = ["set", *leading, *(_HEADERS.get(name, name) for name in names)]
+            has_infinity = any(math.inf in row for row in rows)
+            return Table(title, columns, rows, [note, _INFINITE] if has_infinity else [note], 4)
+
+        moments = "CV is the coefficient of variation. The kurtosis of a normal distribution is 3."
         entropies = "Entropies are in nats; Renyi's are of orders 0.5 and 2."
         ordered = "X(1) is the shortest life."
         return [
             table("Moments, median and mode", _MOMENTS, moments, in_full=True),
             table("Raw moments and entropies", [*_RAW, *_ENTROPIES], entropies),
-            table(f"Means of the order statistics of {_IN_ORDER} lifetimes", [*_ORDERED], ordered),
+            table(f"Means of the order statistics of {_N_ORDERED} lifetimes", [*_ORDERED], ordered),
         ]
 
     def _plots(self) -> Iterator[Plot]:
-        laws, shown = {}, set()
+        distributions, shown = {}, set()
         for number, each in enumerate(self.sets, start=1):
             free = {name: each["params"][name] for name in self.subject.free}
-            laws[f"{number}: {with_symbols(in_words(free)).replace(' = ', '=')}"] = self.subject.at(
-                each["params"]
-            )
+            label = with_symbols(in_words(free)).replace(" = ", "=")
+            distributions[f"{number}: {label}"] = self.subject.at(each["params"])
         # One long tail must not squeeze the other curves against the axis.
-        lows, highs = np.array([span_of([law]) for law in laws.values()]).T
+        lows, highs = np.array([span_of([dist]) for dist in distributions.values()]).T
         high = min(highs.max(), 1.5 * np.median(highs) - 0.5 * lows.min())
         span = {"times": curves.grid_over(lows.min(), high)}
-        yield Plot("The density for each set of values.", _densities, laws, span)
-        yield Plot("The survival function for each set of values.", curves.survival, laws, span)
+        yield Plot("The density for each set of values.", _densities, distributions, span)
+        yield Plot(
+            "The survival function for each set of values.", curves.survival, distributions, span
+        )
         # The shapes differ too much in height and length to share their axes.
         for each in self.sets:
             if (shape := each["hazard"]) not in shown:
                 shown.add(shape)
-                pairs = zip(laws.items(), self.sets, strict=True)
+                pairs = zip(distributions.items(), self.sets, strict=True)
                 alike = dict(named for named, other in pairs if other["hazard"] == shape)
                 yield Plot(f"The {shape} hazard.", curves.hazard, alike)
         for name in ("Lorenz", "Bonferroni"):
             caption = f"The {name} curve for each set that has a positive, finite mean."
-            yield Plot(caption, _inequality, laws, {"name": name})
+            yield Plot(caption, _inequality, distributions, {"name": name})
 
 
 def sets_to_show(subject: Subject) -> list[dict[str, float]]:
-    """The search's sets; where there are none, the conformance kit says why."""
-    if found := showcase(subject):
+    """Return sets of parameter values that show each shape of the hazard.
+
+    If none is found, raise an error with the message of the first failed conformance check.
+    """
+    if found := example_values(subject):
         return found
     faults = [check["message"] for check in _checks(subject) if check["status"] == "failed"]
     reason = faults[0] if faults else "Give sets of values for the step properties in a recipe."
@@ -206,42 +239,51 @@ def sets_to_show(subject: Subject) -> list[dict[str, float]]:
 
 
 def _checks(subject: Subject) -> list[dict[str, str]]:
+    """Run the conformance checks on the family, and return each one's status and message."""
     from lifeframe.testing.cases import family_cases, specimen_with
     from lifeframe.testing.outcomes import Check
 
     cases = family_cases(specimen_with(subject.family, subject.fixed))
     checks = (Check(who, how.__name__, partial(how, on)) for who, how, on in cases)
-    # Redundancy is reported in its own right, and it spoils no figure.
+    # Redundant parameters are reported separately, and they make no computed value wrong.
     outcomes = [check.run() for check in checks if check.name != "redundancy_is_declared"]
     return [{"check": o.check, "status": o.status, "message": o.message} for o in outcomes]
 
 
-def _figures(law: Distribution) -> dict[str, float]:
-    mean, variance = law.mean(), law.var()
+def _summary(distribution: Distribution) -> dict[str, float]:
+    """Return a distribution's moments, entropies and means of order statistics, by name."""
+    mean, variance = distribution.mean(), distribution.var()
     with np.errstate(all="ignore"):
         variation = np.where(variance < np.inf, np.sqrt(variance) / mean, np.inf)
-    moments = (mean, variance, variation, law.skewness(), law.kurtosis(excess=False))
-    figures = dict(zip(_MOMENTS, (*moments, law.median(), law.mode()), strict=True))
-    figures |= {name: law.moment(order) for name, order in _RAW.items()}
-    figures |= {name: law.entropy(order) for name, order in _ENTROPIES.items()}
-    figures |= {name: law.order_statistic(r, _IN_ORDER).mean() for name, r in _ORDERED.items()}
-    return {name: float(value) for name, value in figures.items()}
+    shape = distribution.skewness(), distribution.kurtosis(excess=False)
+    centre = distribution.median(), distribution.mode()
+    values = dict(zip(_MOMENTS, (mean, variance, variation, *shape, *centre), strict=True))
+    values |= {name: distribution.moment(order) for name, order in _RAW.items()}
+    values |= {name: distribution.entropy(order) for name, order in _ENTROPIES.items()}
+    values |= {
+        name: distribution.order_statistic(r, _N_ORDERED).mean() for name, r in _ORDERED.items()
+    }
+    return {name: float(value) for name, value in values.items()}
 
 
-def _densities(laws: Mapping[str, Distribution], ax: Axes, times: Array) -> Axes:
-    """At a height that shows every peak, and only the foot of a pole."""
-    curves.pdf(laws, ax, times=times)
+def _densities(distributions: Mapping[str, Distribution], ax: Axes, times: Array) -> Axes:
+    """Draw the densities, with a vertical range that shows each finite peak in full.
+
+    A density that rises to infinity is cut off.
+    """
+    curves.pdf(distributions, ax, times=times)
     inner = times[len(times) // 12 : -len(times) // 30]
-    peaks = [law.pdf(np.r_[inner, law.mode()]) for law in laws.values()]
+    peaks = [dist.pdf(np.r_[inner, dist.mode()]) for dist in distributions.values()]
     ax.set_ylim(0, 1.1 * max(each[np.isfinite(each)].max(initial=0) for each in peaks) or None)
     return ax
 
 
-def _inequality(laws: Mapping[str, Distribution], ax: Axes, name: str) -> Axes:
+def _inequality(distributions: Mapping[str, Distribution], ax: Axes, name: str) -> Axes:
+    """Draw the Lorenz or Bonferroni curve of each distribution with a positive, finite mean."""
     p = np.linspace(0.005, 1, 60)
-    for index, (label, law) in enumerate(laws.items()):
-        if 0 < law.mean() < np.inf:
-            ax.plot(p, getattr(law, name.lower())(p), label=label, **style.line(index))
+    for index, (label, distribution) in enumerate(distributions.items()):
+        if 0 < distribution.mean() < np.inf:
+            ax.plot(p, getattr(distribution, name.lower())(p), label=label, **style.line(index))
     if not ax.lines:
         raise DataError(f"No set has a positive, finite mean, so there is no {name} curve.")
     return style.finish(ax, f"{name} curve", "p", f"{name[0]}(p)")

@@ -18,17 +18,22 @@ from lifeframe.formulas.definition import UNNAMED
 from lifeframe.formulas.family import FromFormula
 from lifeframe.registry import lookup
 
-_LEVELS = np.array([0.25, 0.75, 0.02, 0.5, 0.98])
+_SHAPE_CDF = np.array([0.25, 0.75, 0.02, 0.5, 0.98])
 
 
 @attrs.frozen
 class Subject:
+    """The family that a manuscript is about, with the parameter values that the author fixed."""
+
     family: Family
     fixed: Mapping[str, float]
 
     @classmethod
     def of(cls, given: str | Family) -> Subject:
-        """Values stated in a name, as in ``"weibull(shape=2)"``, stay fixed throughout."""
+        """Return the subject for a family or its name.
+
+        Values stated in a name, as in ``"weibull(shape=2)"``, stay fixed throughout.
+        """
         family, stated = lookup.family_and_values(given)
         checked = check_values(family.expression, family.parameters, stated)
         if any(map(np.ndim, checked.values())):
@@ -43,16 +48,16 @@ class Subject:
         return cls(lookup.family(record["family"]), record["fixed"])
 
     def at(self, values: Mapping[str, float]) -> Distribution:
-        """The member with these values; those that are fixed or redundant may be left out."""
+        """Return the distribution with these values. Fixed or redundant ones may be left out."""
         if not isinstance(values, Mapping):
             raise DataError(f"A set of values gives each parameter by name; got {values!r}.")
-        law = Distribution.of(self.family, {**self.held, **self.fixed, **values})
-        if any(map(np.ndim, law.values)):
+        distribution = Distribution.of(self.family, {**self.held, **self.fixed, **values})
+        if any(map(np.ndim, distribution.values)):
             raise DataError("Each parameter of a set takes a single number; list several sets.")
-        return law
+        return distribution
 
     def label(self, unnamed: str = "proposed") -> str:
-        """A short name. That of a formula would otherwise be the whole formula."""
+        """Return a short name for the family. A formula without a name is called ``unnamed``."""
         name, maker = self.family.expression, getattr(self.family, "generator", self.family)
         if isinstance(maker, FromFormula) and maker.is_self_contained:
             name = unnamed if maker.name == UNNAMED else maker.name
@@ -60,12 +65,13 @@ class Subject:
 
     @property
     def needs_integrals(self) -> bool:
-        """Whether its cdf comes from quadrature, which makes everything slow."""
+        """Whether the family's cdf needs numerical integration, which makes it slow."""
         family = self.family
         return isinstance(family, FromFormula) and family.definition.function in ("pdf", "hazard")
 
     @property
     def support(self) -> str:
+        """The range of the variable as text, such as "x > 0"."""
         family = self.family
         if family.overrides("bounds") and not isinstance(family, Generated):
             return "a range of x that depends on them"
@@ -82,6 +88,7 @@ class Subject:
 
     @property
     def free(self) -> list[str]:
+        """The names of the parameters that are neither fixed nor redundant."""
         return [name for name in self.family.names if name not in {**self.fixed, **self.held}]
 
     @cached_property
@@ -90,8 +97,8 @@ class Subject:
         parameters, count = self.family.parameters, len(self.family.parameters)
         offsets = 0.3 + 0.1 * np.arange(count) + 0.5 * np.eye(count + 1, count)
         values = {p.name: p.near_typical(offsets[:, [j]]) for j, p in enumerate(parameters)}
-        times = Distribution.of(self.family, {**values, **self.fixed, **self.held}).ppf(_LEVELS)
-        times = np.broadcast_to(times, (count + 1, len(_LEVELS)))
+        times = Distribution.of(self.family, {**values, **self.fixed, **self.held}).ppf(_SHAPE_CDF)
+        times = np.broadcast_to(times, (count + 1, len(_SHAPE_CDF)))
         with np.errstate(all="ignore"):
             form = (times - times[:, :1]) / (times[:, 1:2] - times[:, :1])
         same = dict(zip(values, np.isclose(form[:-1], form[-1], 1e-6).all(axis=1), strict=True))
@@ -99,4 +106,5 @@ class Subject:
 
 
 def in_words(values: Mapping[str, float]) -> str:
+    """Return parameter values as text, such as "shape = 2, scale = 1"."""
     return ", ".join(f"{name} = {value:g}" for name, value in values.items())

@@ -17,7 +17,7 @@ from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE
 from lifeframe.inference.wording import listed
 from lifeframe.manuscripts.subject import Subject, in_words
 
-# Where a parameter of a new family usually gives back the old one.
+# The parameter values at which a new family usually reduces to the one that it extends.
 _NEUTRAL = (1.0, 0.0)
 _MOST_HELD = 3
 
@@ -27,7 +27,7 @@ class SubModel:
     """A special case, with the likelihood-ratio test of it against the whole family."""
 
     name: str
-    """That of the family which it equals, if one is known."""
+    """The name of the known family that the special case equals, or "" if there is none."""
     held: Mapping[str, float]
     fit: Fit
     test: Mapping[str, Any]
@@ -40,6 +40,7 @@ class SubModel:
 def submodels_of(
     subject: Subject, full: Fit, rivals: Mapping[str, Fit], resamples: int, seed: int
 ) -> Iterator[SubModel]:
+    """Yield each special case that has fewer free parameters, with its likelihood-ratio test."""
     for name, held, null in _special_cases(subject, full, rivals, seed):
         if null.n_free < full.n_free:
             with suppress(LifeframeError):
@@ -50,8 +51,11 @@ def submodels_of(
 def _special_cases(
     subject: Subject, full: Fit, rivals: Mapping[str, Fit], seed: int
 ) -> Iterator[tuple[str, Mapping[str, float], Fit]]:
-    """Those that the family declares; or else one shape at 1 or 0, and several if that gives a
-    rival."""
+    """Yield the name, fixed values and fit of each special case of the family.
+
+    These are the sub-models that the family declares. If it declares none, shape parameters are
+    fixed at 1 or 0: one at a time, or several if that gives one of the competing families.
+    """
     family, sample = subject.family, full.sample
     for name, held in family.submodels.items():
         with suppress(LifeframeError):
@@ -75,27 +79,30 @@ def _special_cases(
 def verdict(
     name: str, full: Fit, rivals: Mapping[str, Fit], submodels: Sequence[SubModel]
 ) -> tuple[bool | None, str]:
-    """Whether a family earns its extra parameters, and why; None if it has none."""
+    """Return whether the data justify the family's extra parameters, and a sentence on why.
+
+    The first value is None if no simpler model was fitted.
+    """
     others = {**{each.title: each.fit for each in submodels}, **rivals}
     simpler = {key: other for key, other in others.items() if other.n_free < full.n_free}
     family = f"The {name} family"
     if not simpler:
         return None, f"{family} has no more parameters than any model that it is compared with."
 
-    def lower(criterion: str) -> str:
+    def better_simpler_model(criterion: str) -> str:
+        """Return words naming a simpler model that wins by this criterion, or "" if none does."""
         best = min(simpler, key=lambda key: getattr(simpler[key], criterion))
         theirs, ours = (getattr(each, criterion) for each in (simpler[best], full))
-        figures = f"{theirs:.2f} against {ours:.2f}"
-        return f"{best} has fewer and a lower {criterion.upper()} ({figures})" * bool(
-            theirs <= ours
-        )
+        if not theirs <= ours:
+            return ""
+        return f"{best} has fewer and a lower {criterion.upper()} ({theirs:.2f} against {ours:.2f})"
 
     kept = [each for each in submodels if not each.test["p_value"] <= SIGNIFICANCE]
     unrejected = [f"{each.title} (p = {each.test['p_value']:.2g})" for each in kept]
     tests = f"the likelihood-ratio test does not reject {listed(unrejected)}" if kept else ""
-    if reasons := list(filter(None, (lower("aic"), tests))):
+    if reasons := list(filter(None, (better_simpler_model("aic"), tests))):
         return False, f"{family} does not earn its extra parameters: {', and '.join(reasons)}."
-    if doubt := lower("bic"):
+    if doubt := better_simpler_model("bic"):
         return (
             False,
             f"{family} does not clearly earn its extra parameters: AIC favours it, but {doubt}.",
@@ -105,4 +112,4 @@ def verdict(
         f"{family} earns its extra parameters: its AIC is {simpler[best].aic - full.aic:.2f} below "
         f"that of {best}, the best simpler model, and BIC agrees."
     )
-    return True, text + " Likelihood-ratio tests reject every sub-model." * bool(submodels)
+    return True, f"{text} Likelihood-ratio tests reject every sub-model." if submodels else text

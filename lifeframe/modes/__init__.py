@@ -1,1 +1,1 @@
-"""Known modes of failure: a fit for each, and what they come to together."""
+"""Competing failure modes: a fit for each known mode, and the life under all of them."""

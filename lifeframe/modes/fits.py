@@ -1,7 +1,8 @@
-"""Fitting each known mode of failure.
+"""Fitting a distribution to each known failure mode.
 
-With exact times, running units and late entry the likelihood is a product over the modes, so each
-is fitted alone with the others' failures as running units. Together they are a series system.
+With exact times, right censoring and late entry, the likelihood is a product over the modes. Each
+mode is therefore fitted alone, with the failures by other modes as censored units. Together the
+modes form a series system.
 """
 
 from __future__ import annotations
@@ -34,7 +35,7 @@ from lifeframe.inference.wording import on_data
 from lifeframe.modes import plots
 from lifeframe.modes.incidence import AalenJohansen, Incidence, fitted_incidence
 from lifeframe.modes.labels import samples_by_mode
-from lifeframe.modes.summary import Summary
+from lifeframe.modes.summary import ModesSummary
 from lifeframe.numerics import Array
 from lifeframe.reading.options import ReadOptions
 from lifeframe.reading.table import read_table
@@ -59,12 +60,58 @@ def fit_modes(
     rng: Any = None,
     **options: Unpack[ReadOptions],
 ) -> ModeFits:
-    """Fit each mode of failure that the column ``mode`` names; it is blank for a running unit.
+    """Fit a distribution to each failure mode, and combine them into the life of a unit.
 
-    ``family`` is one for all, or a dict by mode in which the others are Weibull. Given a list, or
-    None for all, each mode gets the one that ``compare`` recommends by ``criterion``, and the
-    bounds allow for that choice. ``table`` and ``options`` are as for ``read``, and the rest as for
-    ``summarize``.
+    Parameters
+    ----------
+    table : path or table
+        The data, in any form that `lifeframe.read` takes.
+    family : str, Family, list, dict or None, optional
+        One family for all modes, or a dict by mode in which unlisted modes are Weibull. With a list
+        of families, or None for all, each mode gets the one that `compare` recommends, and the
+        confidence bounds allow for that choice.
+    mode : str or int, optional
+        The column that names the mode of each failure. It is blank for a censored unit.
+    estimator : str or Estimator, optional
+        The estimation method. The default is maximum likelihood.
+    criterion : str, optional
+        The information criterion that chooses among several families.
+    at : float or sequence of float, optional
+        The times at which to estimate the reliability.
+    b_life : float or sequence of float, optional
+        The B-lives to estimate, as percentages failed: 10 gives the B10 life.
+    level : float, optional
+        The confidence level, between 0 and 1.
+    side : {"both", "lower", "upper"}, optional
+        Whether to give two-sided confidence bounds, or only the lower or the upper bound.
+    method : str, optional
+        The method for the confidence bounds, such as "wald". The default depends on the estimator.
+    tests : str or sequence of str, optional
+        The goodness-of-fit tests to run.
+    resamples : int, optional
+        The number of simulated samples for a bootstrap or a simulated test.
+    rng : int or numpy.random.Generator, optional
+        The seed of any simulation. Results are repeatable without it too.
+    **options : dict
+        Options for reading the table, as for `lifeframe.read`.
+
+    Returns
+    -------
+    ModeFits
+        The fit of each mode, and the life under all modes.
+
+    Notes
+    -----
+    Each mode is fitted with the failures by other modes as censored units. The reliability of a
+    unit is the product of the modes' reliabilities. The life with a mode removed assumes that the
+    modes are independent, which the data cannot test.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> table = {"time": [3, 5, 8, 11, 12, 14], "mode": ["seal"] * 3 + ["wear"] * 3}
+    >>> list(lf.fit_modes(table).fits)
+    ['seal', 'wear']
     """
     seed = seed_from(rng)
     request = Options(
@@ -99,7 +146,15 @@ def fit_modes(
 
 @attrs.frozen(repr=False, eq=False)
 class ModeFits(Result, LifeModel):
-    """A fit for each mode of failure, and the life of a unit that faces them all."""
+    """A fit for each failure mode, and the life of a unit that can fail by any of them.
+
+    Attributes
+    ----------
+    fits : dict of str to Fit
+        The fit of each mode, as if it were the only one.
+    request : Options
+        The times, B-lives, tests and confidence bounds that the tables show.
+    """
 
     record_kind = "mode_fits"
 
@@ -127,7 +182,10 @@ class ModeFits(Result, LifeModel):
 
     @property
     def loglik(self) -> float:
-        """Of the times and their modes, so it does not compare with that of a fit without them."""
+        """The log-likelihood of the times and their modes.
+
+        It cannot be compared with that of a fit that ignores the modes.
+        """
         return sum(each.loglik for each in self.fits.values())
 
     @property
@@ -137,10 +195,12 @@ class ModeFits(Result, LifeModel):
 
     @property
     def standard_errors(self) -> dict[str, float]:
+        """The standard errors of the parameters, named as in ``params``."""
         return self._by_mode("standard_errors")
 
     @property
     def status(self) -> str:
+        """The worst status of the modes' fits: "boundary" if any has it, or else "converged"."""
         return min(each.status for each in self.fits.values())
 
     @property
@@ -149,17 +209,30 @@ class ModeFits(Result, LifeModel):
         own = {mode: [n for n in each.notes if n not in shared] for mode, each in self.fits.items()}
         return (*shared, *notes_by_part(own))
 
-    def _by_mode(self, figure: str) -> dict[str, float]:
+    def _by_mode(self, attribute: str) -> dict[str, float]:
+        """Return a dict attribute of all the fits as one dict, with the mode added to each key."""
         return {
             f"{name}_{mode}": value
             for mode, each in self.fits.items()
-            for name, value in getattr(each, figure).items()
+            for name, value in getattr(each, attribute).items()
         }
 
     def interval(self, target: str, at: Array | None = None, **options: Any) -> Interval:
-        """Bounds on a figure of the whole, such as ``sf`` or ``ppf``, or on one of ``params``.
+        """Return an estimate and its confidence bounds, for the life under all modes.
 
-        ``options`` are those of ``LifeModel.interval``.
+        Parameters
+        ----------
+        target : str
+            A quantity such as "sf" or "ppf", or one of the names in ``params``.
+        at : array_like, optional
+            The times or probabilities at which to evaluate the target.
+        **options : dict
+            The options of `LifeModel.interval`, such as ``level`` and ``method``.
+
+        Returns
+        -------
+        Interval
+            The estimate with its lower and upper bounds.
         """
         owners = {f"{n}_{m}": (each, n) for m, each in self.fits.items() for n in each.params}
         if target in owners:
@@ -168,41 +241,79 @@ class ModeFits(Result, LifeModel):
         return super().interval(target, at, **options)
 
     def incidence(self, at: Any) -> Incidence:
-        """The share of all units that have failed by each mode at the times ``at``."""
+        """Return the cumulative incidence: the fraction of all units failed by each mode.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The times.
+
+        Returns
+        -------
+        Incidence
+            The fitted values, and the nonparametric Aalen-Johansen estimates with their standard
+            errors.
+        """
         times, fits = as_numbers(at, "at"), self.fits.values()
         flat = np.array(Options(at=times).at)
         observed = AalenJohansen.of(self.sample, [each.sample.as_censored() for each in fits])
-        figures = fitted_incidence([each.distribution for each in fits], flat), *observed.at(flat)
+        arrays = fitted_incidence([each.distribution for each in fits], flat), *observed.at(flat)
         fitted, steps, errors = (
             {mode: row.reshape(times.shape)[()] for mode, row in zip(self.fits, each, strict=True)}
-            for each in figures
+            for each in arrays
         )
         notes = self.sample.provenance.warnings
         if self.sample.entry is not None and (first := self.sample.entry.min()) > 0:
-            notes += (f"Aalen-Johansen's share is of the units that survive to {first:g}.",)
+            notes += (
+                f"The Aalen-Johansen estimate applies to the units that survive to {first:g}.",
+            )
         return Incidence(times[()], fitted, steps, errors, notes)
 
     def without(self, *modes: str) -> ModeFits:
-        """The same with these modes designed out, if the modes are independent."""
+        """Return the model with some failure modes removed, assuming independent modes.
+
+        Parameters
+        ----------
+        *modes : str
+            The modes to remove, for example because a new design prevents them.
+
+        Returns
+        -------
+        ModeFits
+            The fits of the remaining modes.
+        """
         for mode in modes:
             if mode not in self.fits:
                 raise DataError(f"There is no mode {mode!r}. {suggest(mode, self.fits)}")
         if not (kept := {m: each for m, each in self.fits.items() if m not in modes}):
-            raise DataError("Without any of its modes a unit would never fail.")
+            raise DataError("Without any of its modes a unit would never fail. Keep at least one.")
         return attrs.evolve(self, fits=kept)
 
     def plot_probability(self, ax: Any = None, *, level: float | None = 0.95) -> Any:
-        """What ``lifeframe.plot.probability`` draws: each mode, and the whole."""
+        """Draw a probability plot of each mode and of all modes together.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+        level : float or None, optional
+            The confidence level of the first model's pointwise band. None draws no band.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the plot.
+        """
         return plots.probability(self.fits, self.sample, ax, level)
 
     def _life_summary(self, options: Options) -> LifeSummary:
         return attrs.evolve(super()._life_summary(options), subject="under all modes")
 
     @cached_property
-    def _report(self) -> Summary:
+    def _report(self) -> ModesSummary:
         incidence = self.incidence(self.request.at or self.sample.lower.max())
         life = self._life_summary(self.request)
-        return Summary(self.fits, self.sample, self.request, incidence, life)
+        return ModesSummary(self.fits, self.sample, self.request, incidence, life)
 
     def tables(self) -> list[Table]:
         return self._report.tables()
@@ -217,7 +328,7 @@ class ModeFits(Result, LifeModel):
                 {"level": self.request.level},
             ),
             Plot(
-                "The share of all units that each mode has claimed.",
+                "The share of all units that have failed by each mode.",
                 plots.incidence,
                 self.fits,
                 {"whole": self.sample},
@@ -229,13 +340,13 @@ class ModeFits(Result, LifeModel):
             summary.conclusion,
             summary.warnings,
             drawn,
-            summary.figures(),
+            summary.value_tables(),
             facts,
         )
 
     def to_dict(self) -> dict[str, Any]:
-        figures = ("params", "standard_errors", "loglik", "status")
-        own = {name: getattr(self, name) for name in figures}
+        keys = ("params", "standard_errors", "loglik", "status")
+        own = {name: getattr(self, name) for name in keys}
         return {"modes": list(self.fits), **own, **self._report.to_dict()}
 
     def to_record(self) -> Record:
@@ -248,8 +359,9 @@ class ModeFits(Result, LifeModel):
     def from_record(cls, record: Record, version: int) -> Self:
         fits, request = dict(zip(record["modes"], record["fits"], strict=True)), record["request"]
         if request.pop("is_chosen"):
-            # Such a file holds the recommended fits alone.
-            text = "The bounds take this family as right, though the data chose it."
+            # Such a file holds only the recommended fits, and not the other candidates.
+            text = "This family was chosen from the data, but the confidence bounds assume that it "
+            text += "is correct, so they may be too narrow."
             note = Note(text, "one_family")
             fits = {
                 mode: SelectedFit(each.solution, ((each.family.expression, 1.0, each),), [note])

@@ -1,4 +1,4 @@
-"""The share of all units that each mode has claimed by a time: fitted, and Aalen-Johansen's."""
+"""Cumulative incidence: the fraction of all units that have failed by each mode by a time."""
 
 from __future__ import annotations
 
@@ -16,19 +16,25 @@ from lifeframe.core.samples.resampling import late_entry
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array, log_integral, softplus
 
-# Log odds beyond this far from the rest hold no probability that a double could show.
-_FAR = 40.0
+# The integral ignores log odds further out than this: their probability is below rounding error.
+_MAX_LOGIT = 40.0
 _PIECES = np.linspace(0.0, 1.0, 25)
 
 
 @attrs.frozen(repr=False, eq=False)
 class Incidence(Result):
-    """Figures for each mode, shaped like ``at``. ``incidence[mode]`` is the fitted one."""
+    """The cumulative incidence of each mode, shaped like ``at``.
+
+    ``incidence[mode]`` gives the fitted values.
+    """
 
     at: Array
     fitted: Mapping[str, Array]
     aalen_johansen: Mapping[str, Array]
-    """NaN beyond the longest time observed, unless every unit had failed by then."""
+    """The nonparametric estimate.
+
+    It is NaN beyond the longest time observed, unless every unit had failed by then.
+    """
     se: Mapping[str, Array]
     """The standard error of ``aalen_johansen``."""
     notes: tuple[str, ...] = ()
@@ -38,10 +44,10 @@ class Incidence(Result):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        figures = {"fitted": self.fitted, "aalen_johansen": self.aalen_johansen, "se": self.se}
+        columns = {"fitted": self.fitted, "aalen_johansen": self.aalen_johansen, "se": self.se}
         return [
             {"at": time, "mode": mode}
-            | {name: float(np.ravel(each[mode])[i]) for name, each in figures.items()}
+            | {name: float(np.ravel(each[mode])[i]) for name, each in columns.items()}
             for i, time in enumerate(np.ravel(self.at).tolist())
             for mode in self.fitted
         ]
@@ -55,26 +61,31 @@ class Incidence(Result):
         return {"incidence": self.rows, "notes": list(self.notes)}
 
 
-def fitted_incidence(laws: Sequence[Distribution], times: Array) -> Array:
-    """(modes, m): the chance that the others have not struck, summed over a mode's own cdf.
+def fitted_incidence(distributions: Sequence[Distribution], times: Array) -> Array:
+    """Return the fitted cumulative incidence of each mode (rows) at each time (columns).
 
-    On the scale of that cdf's log odds the integrand is smooth, whatever the hazard does at 0.
+    It is the probability of surviving the other modes, integrated over the mode's own cdf. The
+    variable of integration is the log odds of that cdf, in which the integrand is smooth even if
+    the hazard is infinite at 0.
     """
     found = []
-    for own, law in enumerate(laws):
-        others = [other for j, other in enumerate(laws) if j != own]
+    for own, distribution in enumerate(distributions):
+        others = [other for j, other in enumerate(distributions) if j != own]
 
         def log_integrand(
-            y: Array, _: Array, law: Distribution = law, others: Any = others
+            y: Array, _: Array, distribution: Distribution = distribution, others: Any = others
         ) -> Array:
             logp, logq = -softplus(-y), -softplus(y)
-            return logp + logq + sum(other.logsf(law.quantile(logp, logq)) for other in others)
+            time = distribution.quantile(logp, logq)
+            return logp + logq + sum(other.logsf(time) for other in others)
 
-        logcdf, logsf = law.tails(times)
-        top = np.clip(logcdf - logsf, -700.0, _FAR)[:, None]
-        # Another mode may end every life long before this one has got far.
+        logcdf, logsf = distribution.tails(times)
+        top = np.clip(logcdf - logsf, -700.0, _MAX_LOGIT)[:, None]
+        # Start early enough for the case in which another mode causes nearly all failures first.
         ended = min((other.median() for other in others), default=np.inf)
-        first = np.fmin(top, np.clip(np.subtract(*law.tails(ended)), -700.0, 0.0)) - _FAR
+        first = (
+            np.fmin(top, np.clip(np.subtract(*distribution.tails(ended)), -700.0, 0.0)) - _MAX_LOGIT
+        )
         with np.errstate(all="ignore"):
             logs = log_integral(log_integrand, first + (top - first) * _PIECES)[0]
         found.append(np.where(logcdf == -np.inf, 0.0, np.exp(logs)))
@@ -83,44 +94,49 @@ def fitted_incidence(laws: Sequence[Distribution], times: Array) -> Array:
 
 @attrs.frozen(eq=False)
 class AalenJohansen:
+    """The Aalen-Johansen nonparametric estimate of the cumulative incidence of each mode."""
+
     time: Array
     """(m,): the failure times."""
-    chances: Array
-    """(m, 1 + modes): for a unit at risk, that of surviving each time, and of each mode."""
+    probabilities: Array
+    """(m, 1 + modes): for a unit at risk at each time, the probability of surviving it, and then of
+    failing by each mode.
+    """
     at_risk: Array
     last: float
 
     @classmethod
     def of(cls, whole: CensoredSample, samples: Sequence[CensoredSample]) -> AalenJohansen:
+        """Return the estimate from the whole sample and the sample of each mode."""
         entry = None if whole.entry is None else late_entry(whole)
         time, failures, at_risk = risk_table(whole.lower, whole.exact, whole.weights, entry)
         by_mode = [
             np.bincount(np.searchsorted(time, s.lower[s.exact]), s.weights[s.exact], len(time))
             for s in samples
         ]
-        chances = np.array([at_risk - failures, *by_mode]).T / at_risk[:, None]
-        return cls(time, chances, at_risk, float(whole.lower.max()))
+        probabilities = np.array([at_risk - failures, *by_mode]).T / at_risk[:, None]
+        return cls(time, probabilities, at_risk, float(whole.lower.max()))
 
     @property
     def _survival(self) -> Array:
-        """(m + 1,): before the first failure time, and after each."""
-        return np.r_[1.0, self.chances[:, 0].cumprod()]
+        """The Kaplan-Meier survival (m + 1,), before the first failure time and after each."""
+        return np.r_[1.0, self.probabilities[:, 0].cumprod()]
 
     @property
     def steps(self) -> Array:
-        """(m + 1, modes): the incidences before the first failure time, and after each."""
-        rises = self._survival[:-1, None] * self.chances[:, 1:]
+        """The incidences (m + 1, modes), before the first failure time and after each."""
+        rises = self._survival[:-1, None] * self.probabilities[:, 1:]
         return np.pad(rises.cumsum(axis=0), ((1, 0), (0, 0)))
 
     def at(self, times: Array) -> tuple[Array, Array]:
-        """The incidences (modes, len(times)), and their standard errors by the delta method."""
+        """Return the incidences (modes, len(times)) and their delta-method standard errors."""
         steps, survival = self.steps, self._survival
         passed = np.searchsorted(self.time, times, side="right")
         errors = np.empty((len(times), steps.shape[1]))
         for i, count in enumerate(passed):
-            alive, own = self.chances[:count, :1], self.chances[:count, 1:]
+            alive, own = self.probabilities[:count, :1], self.probabilities[:count, 1:]
             before = survival[:count, None]
-            # What surviving each time is worth to the incidence; failing by the mode is worth S.
+            # The incidence's derivative by each survival probability. That by `own` is `before`.
             later = (steps[count] - steps[1 : count + 1]) / np.where(alive > 0, alive, 1.0)
             spread = alive * later**2 + own * before**2 - (alive * later + own * before) ** 2
             errors[i] = np.sqrt((spread / self.at_risk[:count, None]).sum(axis=0).clip(0))

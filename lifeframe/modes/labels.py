@@ -19,8 +19,8 @@ from lifeframe.reading.words import MISSING, Outcome, code, outcome_named
 
 MOST_MODES = 30
 _NO_MODE = MISSING | {"0", "none", "?"}
-# These mark a running unit in some files, and name a mode in others.
-_DOUBTFUL = frozenset({"s", "c", "suspension"})
+# These mark a censored unit in some files, and name a mode in others.
+_AMBIGUOUS = frozenset({"s", "c", "suspension"})
 
 
 @attrs.frozen(eq=False)
@@ -31,7 +31,7 @@ class SampleWithModes:
 
 
 def samples_by_mode(table: DataTable, column: str | int) -> dict[str, CensoredSample]:
-    """Return a sample for each mode, in which the failures by other modes count as running."""
+    """Return a sample for each mode, in which the failures by other modes are censored."""
     found = sample_with_modes(table, column)
     return {
         mode: attrs.evolve(found.sample, upper=np.where(rows, found.sample.upper, np.inf))
@@ -56,7 +56,7 @@ def sample_with_modes(table: DataTable, column: str | int) -> SampleWithModes:
     sample.refuse_cutoff("A fit by mode")
     if type(sample) is not CensoredSample or sample.has_intervals:
         raise DataError(
-            "A fit by mode needs exact failure times and running units, but the sample has "
+            "A fit by mode needs exact failure times and right-censored units, but the sample has "
             f"{sample.describe()}. The family competing(weibull, weibull) takes any sample."
         )
     cells = cells[np.searchsorted(table.row_numbers, np.asarray(sample.row_numbers))]
@@ -75,36 +75,40 @@ def sample_with_modes(table: DataTable, column: str | int) -> SampleWithModes:
         set(codes[sample.exact].tolist()), key=lambda key: (key.isdigit() and len(key), key)
     )
     if not keys:
-        raise DataError("There are no failures: every unit is still running.")
+        raise DataError("There are no failures: every unit is censored.")
     if len(keys) > MOST_MODES:
         raise DataError(
             f"The column {column!r} holds {len(keys)} different modes, and the limit is "
-            f"{MOST_MODES}. Gather the rare ones under one name."
+            f"{MOST_MODES}. Combine the rare ones under one name."
         )
     spelt = {key: sorted({*spellings[np.unique(index[codes == key])].tolist()}) for key in keys}
-    sample = warned(sample, *_doubts(sample, codes, spelt))
+    sample = warned(sample, *_label_warnings(sample, codes, spelt))
     return SampleWithModes(sample, {spelt[key][0]: codes == key for key in keys})
 
 
 def _key(cell: str) -> str:
-    """Spellings that differ in case alone are one mode, and so are 1 and 1.0."""
+    """Return the key that identifies a mode. It ignores letter case, and treats 1.0 as 1."""
     plain = code(cell)
     return plain if plain.isdigit() else " ".join(cell.casefold().split())
 
 
 def _says_running(key: str) -> bool:
+    """Return whether a cell of the mode column means a censored unit, and not a mode."""
     return key in _NO_MODE or outcome_named(code(key)) is Outcome.RUNNING
 
 
 def _with_status_from(codes: Array, sample: CensoredSample, column: str | int) -> CensoredSample:
-    """Where no other column gives the status, a unit without a mode is still running."""
+    """Return the sample with units censored where the mode column names no mode.
+
+    This is for tables in which no other column gives the status.
+    """
     keys = set(codes.tolist()) - {"?"}
-    running = set(filter(_says_running, keys - _DOUBTFUL))
-    if not running and "b" not in keys and (running := keys & _DOUBTFUL):
+    running = set(filter(_says_running, keys - _AMBIGUOUS))
+    if not running and "b" not in keys and (running := keys & _AMBIGUOUS):
         sample = warned(
             sample,
             f"In the column {column!r}, {listed(sorted(map(repr, running)))} is taken to mean a "
-            "unit that is still running. If it is a mode, add a column of statuses.",
+            "censored unit. If it is a mode, add a column of statuses.",
         )
     if running:
         kept = [text for text in sample.provenance.warnings if code_of(text) != ALL_FAILED]
@@ -113,21 +117,22 @@ def _with_status_from(codes: Array, sample: CensoredSample, column: str | int) -
     return attrs.evolve(sample, upper=upper, source=f"{sample.source}; status from {column!r}")
 
 
-def _doubts(sample: CensoredSample, codes: Array, spelt: dict[str, list[str]]) -> list[str]:
-    doubts = [
+def _label_warnings(sample: CensoredSample, codes: Array, spelt: dict[str, list[str]]) -> list[str]:
+    """Return warnings on merged spellings, censored units with a mode, and unused modes."""
+    messages = [
         f"{listed([*map(repr, words)])} are taken to be one mode."
         for words in spelt.values()
         if len(words) > 1
     ]
     if (marked := sample.running & np.isin(codes, [*spelt])).any():
-        doubts.append(
-            f"A unit that is still running has a mode in {sample.name_rows(marked)}. It counts as "
-            "running."
+        messages.append(
+            f"A censored unit has a mode in {sample.name_rows(marked)}. It counts as censored. If "
+            "it failed, correct its status."
         )
-    idle = sorted(key for key in set(codes.tolist()) - spelt.keys() if not _says_running(key))
-    if idle:
-        doubts.append(
-            f"No unit failed by {listed([*map(repr, idle[:5])])}, so there is no estimate for it, "
-            "and the overall figures take it never to occur."
+    unused = sorted(key for key in set(codes.tolist()) - spelt.keys() if not _says_running(key))
+    if unused:
+        messages.append(
+            f"No unit failed by {listed([*map(repr, unused[:5])])}, so there is no estimate for "
+            "it, and the overall estimates assume that it never occurs."
         )
-    return doubts
+    return messages

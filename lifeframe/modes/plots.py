@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def probability(
     fits: Mapping[str, Fit], whole: CensoredSample, ax: Axes | None, level: float | None
 ) -> Axes:
-    """Each mode as if it acted alone, and all of them together."""
+    """Draw a probability plot of each mode as if it acted alone, and of all modes together."""
     families = {fit.family for fit in fits.values()}
     sheet, system = Sheet.on(ax, families.pop() if len(families) == 1 else None), series(fits)
     sheet.include(whole.lower)
@@ -42,7 +42,7 @@ def probability(
 
 
 def incidence(fits: Mapping[str, Fit], ax: Axes | None = None, *, whole: CensoredSample) -> Axes:
-    """The share of all units that each mode has claimed, fitted and observed."""
+    """Draw the fraction of all units that have failed by each mode, fitted and observed."""
     observed = AalenJohansen.of(whole, [fit.sample.as_censored() for fit in fits.values()])
     grid = np.linspace(min(0.0, whole.lower.min()), observed.last, 80)
     fitted = fitted_incidence([fit.distribution for fit in fits.values()], grid)

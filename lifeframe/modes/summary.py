@@ -1,4 +1,4 @@
-"""What a fit by mode says: the life of the whole, each mode's part, and what removing one gains."""
+"""The summary of a fit by mode: the overall life, each mode, and the gain from removing one."""
 
 from __future__ import annotations
 
@@ -36,12 +36,14 @@ _ASSUMPTION = (
     "This assumes that the modes act independently, so that removing one leaves the others as they "
     "are. The data cannot test that."
 )
-# Each needs bounds of its own, so only the modes that matter most are taken out in turn.
+# Each removal needs its own confidence bounds, which are slow, so only the best few are shown.
 _MOST_REMOVED = 4
 
 
 @attrs.frozen(eq=False)
-class Summary:
+class ModesSummary:
+    """The conclusion, warnings and tables of a fit by mode."""
+
     fits: Mapping[str, Fit]
     sample: CensoredSample
     request: Options
@@ -51,25 +53,25 @@ class Summary:
 
     @cached_property
     def removals(self) -> dict[str, LifeFigures]:
-        """The B10 life, and R at the times asked for, without each mode; the best gain first."""
+        """The B10 life and the requested reliabilities without each mode, largest gain first."""
         if len(self.fits) == 1:
             return {}
         rest = {
             mode: series([fit for other, fit in self.fits.items() if other != mode])
             for mode in self.fits
         }
-        found, asked = {}, self.request
+        found, options = {}, self.request
         for mode in sorted(rest, key=lambda mode: -rest[mode].ppf(0.1))[:_MOST_REMOVED]:
-            intervals = {"b10": rest[mode]._interval("ppf", 0.1, asked)}
-            if asked.at:
-                intervals["reliability"] = rest[mode]._interval("sf", np.array(asked.at), asked)
+            intervals = {"b10": rest[mode]._interval("ppf", 0.1, options)}
+            if options.at:
+                intervals["reliability"] = rest[mode]._interval("sf", np.array(options.at), options)
             found[mode] = LifeFigures(intervals, self.life.figures.extent)
         return found
 
     @cached_property
     def tests(self) -> dict[str, TestsRun]:
-        asked, seed = self.request, seed_from(self.request.rng)
-        return {m: run_tests(f, asked.tests, asked.resamples, seed) for m, f in self.fits.items()}
+        settings = self.request.tests, self.request.resamples, seed_from(self.request.rng)
+        return {mode: run_tests(fit, *settings) for mode, fit in self.fits.items()}
 
     @property
     def conclusion(self) -> str:
@@ -77,11 +79,12 @@ class Summary:
         named = [f"{mode} ({counts[mode]:,})" for mode in sorted(counts, key=lambda m: -counts[m])]
         opening = f"In {named_data(self.sample)}, the failures are by {listed(named)}."
         if rejected := [mode for mode, (results, _) in self.tests.items() if is_rejected(results)]:
-            opening += f" The fit of {listed(rejected)} is rejected, so the figures may mislead."
+            opening += f" The fit of {listed(rejected)} is rejected, so the estimates may be wrong."
         return " ".join(filter(None, (opening, self.life.conclusion, self._best_removal)))
 
     @property
     def _best_removal(self) -> str:
+        """A sentence on the mode whose removal would lengthen the B10 life most."""
         if not self.removals:
             return ""
         mode, life = next(iter(self.removals.items()))
@@ -108,15 +111,17 @@ class Summary:
         return as_notes([*self.life.notes, *rejections, *notes_by_part(cautions)])
 
     def tables(self) -> list[Table]:
-        life, *others = self.figures()
+        life, *others = self.value_tables()
         return [Table(self.conclusion, (), ()), life, *warnings_table(self.warnings), *others]
 
-    def figures(self) -> list[Table]:
+    def value_tables(self) -> list[Table]:
+        """Return the tables of the life, the removals, the parameters and the incidence."""
         (shares,) = self.incidence.tables()
         shares = attrs.evolve(shares, notes=[n for n in shares.notes if n not in self.warnings])
         return [self.life.life_table(), *self._removal_tables(), self._parameter_table(), shares]
 
     def _removal_tables(self) -> list[Table]:
+        """Return the table of the life with each mode removed, or no table for a single mode."""
         if not self.removals:
             return []
         b10, rows = self.life.life["b10"].estimate, []
@@ -133,6 +138,7 @@ class Summary:
 
     @cached_property
     def _parameters(self) -> dict[str, dict[str, Interval]]:
+        """The two-sided confidence interval of each free parameter, by mode."""
         return {
             mode: {
                 name: fit._interval(name, None, self.request.on_both_sides)
@@ -156,7 +162,7 @@ class Summary:
         columns = ("mode", "parameter", "estimate", *ends, "family", "p-value of fit")
         loglik = sum(fit.loglik for fit in self.fits.values())
         note = (
-            f"Log-likelihood {loglik:.6f}. It includes the modes, so it does not compare with that "
+            f"Log-likelihood {loglik:.6f}. It includes the modes, so do not compare it with that "
             "of a fit that ignores them."
         )
         return Table("Each mode, as if it acted alone", columns, rows, [note])

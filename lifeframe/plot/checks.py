@@ -22,7 +22,27 @@ if TYPE_CHECKING:
 
 
 def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes:
-    """Densities over a histogram, whose bars allow for censoring through the nonparametric cdf."""
+    """Draw fitted densities over a histogram of the data.
+
+    Parameters
+    ----------
+    subject : LifeModel, or a list or dict of fits
+        A fit, a comparison, or several fits of one sample.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    bins : int, str or array_like, optional
+        The number of bins, a NumPy rule for it, or the edges. The default depends on the number of
+        failures.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+
+    Notes
+    -----
+    The bars come from the nonparametric estimate of the cdf, so they allow for censoring.
+    """
     about = Subject.of(subject)
     sample, curve = about.data("histogram"), about.curve
     start = np.maximum(curve.start, about.span()[0])
@@ -50,22 +70,53 @@ def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes
 
 
 def pp(subject: Any, ax: Axes | None = None) -> Axes:
-    """The fitted share failed against the observed; a good fit follows the diagonal."""
+    """Draw a P-P plot: the fitted fraction failed against the observed one.
+
+    The points of a good fit follow the diagonal.
+
+    Parameters
+    ----------
+    subject : LifeModel, or a list or dict of fits
+        A fit, a comparison, or several fits of one sample.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     about = Subject.of(subject)
     time, p = about.points()
-    ax = _against_diagonal(ax, {name: (p, law.cdf(time)) for name, law in about.laws.items()})
+    ax = _against_diagonal(ax, {name: (p, dist.cdf(time)) for name, dist in about.laws.items()})
     return style.finish(ax, "P-P plot", "observed share failed", "fitted share failed")
 
 
 def qq(subject: Any, ax: Axes | None = None) -> Axes:
-    """The observed failure times against the fitted quantiles."""
+    """Draw a Q-Q plot: the observed failure times against the fitted quantiles.
+
+    The points of a good fit follow the diagonal.
+
+    Parameters
+    ----------
+    subject : LifeModel, or a list or dict of fits
+        A fit, a comparison, or several fits of one sample.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     about = Subject.of(subject)
     time, p = about.points()
-    ax = _against_diagonal(ax, {name: (law.ppf(p), time) for name, law in about.laws.items()})
+    ax = _against_diagonal(ax, {name: (dist.ppf(p), time) for name, dist in about.laws.items()})
     return style.finish(ax, "Q-Q plot", "fitted quantile", "observed time")
 
 
 def _against_diagonal(ax: Axes | None, points: dict[str, tuple[Array, Array]]) -> Axes:
+    """Draw each model's (x, y) points, and the line y = x."""
     if not points:
         raise DataError("This plot compares data with a model, so it needs a fit.")
     ax = style.axes_or_new(ax)
@@ -78,9 +129,22 @@ def _against_diagonal(ax: Axes | None, points: dict[str, tuple[Array, Array]]) -
 
 
 def total_time_on_test(subject: Any, ax: Axes | None = None) -> Axes:
-    """The scaled total time on test: above the diagonal the hazard rises, and below it falls.
+    """Draw the scaled total time on test (TTT), which shows the shape of the hazard.
 
-    Under censoring both axes are scaled to the last failure.
+    A curve above the diagonal means a rising hazard, and one below it a falling hazard. With
+    censored data, both axes are scaled to the last failure.
+
+    Parameters
+    ----------
+    subject : Sample, LifeModel or array_like
+        The data, or a fit of them.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
     """
     numbers = not isinstance(subject, Sample) and np.asarray(subject).dtype.kind in "iuf"
     about = Subject.of(as_sample(subject) if numbers else subject)
@@ -99,23 +163,40 @@ def total_time_on_test(subject: Any, ax: Axes | None = None) -> Axes:
 
 
 def profile(fit: Fit, name: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
-    """The profile log-likelihood of one parameter, with the line that cuts out its interval."""
+    """Draw the profile log-likelihood of one parameter.
+
+    The confidence interval is the range where the curve is above the horizontal line.
+
+    Parameters
+    ----------
+    fit : Fit
+        A maximum likelihood fit.
+    name : str
+        The name of the parameter.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    level : float, optional
+        The confidence level, between 0 and 1.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     if not isinstance(fit, Fit) or name not in fit.params:
         raise DataError("profile takes a fit and the name of one of its parameters.")
-    cut = (
-        NormalDist().inv_cdf((1 + fit.interval(name, method="profile", level=level).level) / 2) ** 2
-        / 2
-    )
+    interval = fit.interval(name, method="profile", level=level)
+    critical = NormalDist().inv_cdf((1 + interval.level) / 2) ** 2 / 2
     parameter = fit.family.parameters[fit.family.names.index(name)]
-    # Show the curve down to twice the cut, and an open end for a good way out.
-    wide = fit.interval(name, method="profile", level=2 * NormalDist().cdf(2 * cut**0.5) - 1)
+    # Show the curve down to twice the critical value. Where it never gets there, use `reach`.
+    wide = fit.interval(name, method="profile", level=2 * NormalDist().cdf(2 * critical**0.5) - 1)
     logarithmic = parameter.lower == 0 and not parameter.closed
     with np.errstate(divide="ignore"):
-        marks = np.array([wide.lower, wide.estimate, wide.upper])
-        marks = np.log(marks) if logarithmic else marks
-    known = marks[np.isfinite(marks)]
-    reach = max(np.ptp(known), 2.0 if logarithmic else abs(marks[1]))
-    low, high = np.where(np.isfinite(marks[::2]), marks[::2], marks[1] + np.array([-reach, reach]))
+        ends = np.array([wide.lower, wide.estimate, wide.upper])
+        ends = np.log(ends) if logarithmic else ends
+    known = ends[np.isfinite(ends)]
+    reach = max(np.ptp(known), 2.0 if logarithmic else abs(ends[1]))
+    low, high = np.where(np.isfinite(ends[::2]), ends[::2], ends[1] + np.array([-reach, reach]))
     values = np.linspace(low, high, 60)
     values = np.exp(np.clip(values, -700, 700)) if logarithmic else values
     values = values[parameter.allows(values)]
@@ -124,8 +205,10 @@ def profile(fit: Fit, name: str, ax: Axes | None = None, *, level: float = 0.95)
     ax.plot(values, fit.profile(name, values) - fit.loglik, **style.line(0))
     dot = {**style.marker(0), "ms": 6, "linestyle": "none"}
     ax.plot(fit.params[name], 0, label="estimate", **dot)
-    ax.axhline(-cut, label=f"{100 * level:g}% cut", **style.line(1))
-    ax.set_ylim(-2.2 * cut, 0.15 * cut)
+    ax.axhline(-critical, label=f"{100 * level:g}% confidence limit", **style.line(1))
+    ax.set_ylim(-2.2 * critical, 0.15 * critical)
     if logarithmic:
         style.log_axis(ax, "x")
-    return style.finish(ax, f"Profile likelihood of {name}", name, "log-likelihood below the best")
+    return style.finish(
+        ax, f"Profile likelihood of {name}", name, "log-likelihood relative to maximum"
+    )

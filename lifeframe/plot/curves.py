@@ -25,7 +25,7 @@ from lifeframe.registry import lookup
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FLATTENED = 20
+_LOG_AXIS_RATIO = 20
 _NAMES = {
     "pdf": ("Density", "density"),
     "cdf": ("Share failed", "F(t)"),
@@ -42,7 +42,26 @@ def pdf(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
-    """Densities. ``histogram`` draws them over the data."""
+    """Draw probability densities. To draw them over the data, use `histogram`.
+
+    Parameters
+    ----------
+    subject : LifeModel, Distribution, Sample, or a list or dict of models
+        What to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    times : array_like, optional
+        The times at which to draw the curves. The default covers the data or the distributions.
+    label : str, optional
+        One name in the legend for the first model, its confidence band and its data.
+    color : matplotlib color, optional
+        One colour for the first model, its confidence band and its data.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     return _plot(subject, "pdf", ax, times, None, label, color)
 
 
@@ -55,7 +74,28 @@ def cdf(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
-    """The share failed by each time."""
+    """Draw the fraction failed by each time, F(t), with the nonparametric estimate.
+
+    Parameters
+    ----------
+    subject : LifeModel, Distribution, Sample, or a list or dict of models
+        What to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    times : array_like, optional
+        The times at which to draw the curves. The default covers the data or the distributions.
+    level : float or None, optional
+        The confidence level of the first model's pointwise band. None draws no band.
+    label : str, optional
+        One name in the legend for the first model, its confidence band and its data.
+    color : matplotlib color, optional
+        One colour for the first model, its confidence band and its data.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     return _plot(subject, "cdf", ax, times, level, label, color)
 
 
@@ -68,7 +108,36 @@ def survival(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
-    """The reliability R(t)."""
+    """Draw the reliability R(t), with the nonparametric estimate.
+
+    Parameters
+    ----------
+    subject : LifeModel, Distribution, Sample, or a list or dict of models
+        What to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    times : array_like, optional
+        The times at which to draw the curves. The default covers the data or the distributions.
+    level : float or None, optional
+        The confidence level of the first model's pointwise band. None draws no band.
+    label : str, optional
+        One name in the legend for the first model, its confidence band and its data.
+    color : matplotlib color, optional
+        One colour for the first model, its confidence band and its data.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> from lifeframe import plot
+    >>> ax = plot.survival(lf.fit("dataset:example", "weibull"))
+    >>> ax.get_ylabel()
+    'R(t)'
+    """
     return _plot(subject, "sf", ax, times, level, label, color)
 
 
@@ -81,7 +150,30 @@ def hazard(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
-    """The hazard, against its mean over spans that hold equally many failures."""
+    """Draw the hazard rate h(t), with the observed mean hazard as steps.
+
+    Each step covers a period with about the same number of failures.
+
+    Parameters
+    ----------
+    subject : LifeModel, Distribution, Sample, or a list or dict of models
+        What to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    times : array_like, optional
+        The times at which to draw the curves. The default covers the data or the distributions.
+    level : float or None, optional
+        The confidence level of the first model's pointwise band. None draws no band.
+    label : str, optional
+        One name in the legend for the first model, its confidence band and its data.
+    color : matplotlib color, optional
+        One colour for the first model, its confidence band and its data.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     return _plot(subject, "hazard", ax, times, level, label, color)
 
 
@@ -93,45 +185,67 @@ def family(
     *,
     times: Any = None,
 ) -> Axes:
-    """A family's ``pdf``, ``cdf``, ``sf`` or ``hazard`` for several sets of parameter values."""
+    """Draw one function of a family for several sets of parameter values.
+
+    Parameters
+    ----------
+    name : str or Family
+        The family.
+    parameter_sets : sequence of dict
+        The parameter values of each curve.
+    function : {"pdf", "cdf", "sf", "hazard"}, optional
+        The function to draw.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    times : array_like, optional
+        The times at which to draw the curves. The default covers the data or the distributions.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
     function = "sf" if function == "survival" else function
     if function not in _NAMES:
         raise DataError(f"Cannot plot {function!r}. {suggest(function, _NAMES)}")
-    laws = {
-        ", ".join(f"{key} = {value:g}" for key, value in law.params.items()): law
-        for law in (lookup.distribution(name, **values) for values in parameter_sets)
+    named = {
+        ", ".join(f"{key} = {value:g}" for key, value in dist.params.items()): dist
+        for dist in (lookup.distribution(name, **values) for values in parameter_sets)
     }
-    subject = Subject.of(laws)
+    subject = Subject.of(named)
     if times is None:
-        # One law's peak may be narrower than a step of the grid that spans them all.
+        # One density's peak may be narrower than a step of the grid that spans them all.
         low, high = subject.span()
-        bulk = np.ravel([law.ppf(np.linspace(0.02, 0.98, 97)) for law in subject.laws.values()])
+        bulk = np.ravel([dist.ppf(np.linspace(0.02, 0.98, 97)) for dist in subject.laws.values()])
         times = np.r_[low, grid_over(low, high), bulk[(bulk > low) & (bulk < high)]]
-    ax = _plot(laws, function, ax, times, None)
+    ax = _plot(named, function, ax, times, None)
     title = f"{_NAMES[function][0]} of {lookup.family_and_values(name)[0].expression}"
     return style.finish(ax, title, "time", _NAMES[function][1])
 
 
 def grid_over(low: float, high: float) -> Array:
-    """Times for a smooth curve, denser at the start, where curves bend most."""
+    """Return times for a smooth curve. They are closer at the start, where curves change most."""
     return low + (high - low) * np.linspace(0.005, 1, 300) ** 1.3
 
 
 def draw_laws(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
-    """Draw each law, and return a height that shows them all without following a pole."""
+    """Draw one function of each distribution, and return a top for the vertical axis.
+
+    The top shows every finite peak, and cuts off a curve that rises to infinity.
+    """
     top = 0.0
-    for index, (name, law) in enumerate(subject.laws.items()):
-        values = getattr(law, function)(grid)
+    for index, (name, distribution) in enumerate(subject.laws.items()):
+        values = getattr(distribution, function)(grid)
         ax.plot(grid, values, label=style.label(name), zorder=3, **subject.line_style(index))
-        start, end = law.support
-        bounded = bool(np.isfinite(getattr(law, function)(start)))
+        start, end = distribution.support
+        bounded = bool(np.isfinite(getattr(distribution, function)(start)))
         if (shown := np.isfinite(values) & (start <= grid) & (grid < end)).any():
             top = max(top, _height(grid[shown], values[shown], bounded_at_start=bounded))
     return top
 
 
 def _height(grid: Array, values: Array, *, bounded_at_start: bool) -> float:
-    """Every peak in full, but little of a steep rise towards either end."""
+    """Return a height that shows a curve's peaks in full, but cuts off a steep rise at an end."""
     place = (grid - grid[0]) / (np.ptp(grid) or 1.0)
     inner = values[(place > 0.03) & (place < 0.96)].max(initial=0) or values.max()
     padded = np.r_[-np.inf if bounded_at_start else np.inf, values, np.inf]
@@ -148,6 +262,7 @@ def _plot(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
+    """Draw one function of the models, with a confidence band and the data's own estimate."""
     subject, is_alone = Subject.of(given), style.is_alone(ax, label, color)
     grid = (
         grid_over(*subject.span()) if times is None else np.sort(as_numbers(times, "times").ravel())
@@ -160,7 +275,7 @@ def _plot(
         subject = subject.as_one_of_several(ax, label, color, given)
     top = draw_laws(ax, subject, function, grid)
     if subject.has_rivals and function == "hazard":
-        # One steep rival must not flatten the recommended fit.
+        # A steep hazard of another family must not make the recommended one look flat.
         top = min(top, 3 * np.nanmax(ax.lines[-len(subject.laws)].get_ydata()))
     if band := subject.band(function, grid, level):
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, **subject.band_style(band))
@@ -181,19 +296,22 @@ def _plot(
 
 
 def _trough_of_bathtub(ax: Axes, top: float) -> float:
-    """The least hazard drawn, if it lies between higher ends and a linear axis would flatten it."""
+    """Return the minimum of a bathtub-shaped hazard that needs a logarithmic axis, or else 0."""
     lines = (np.asarray(line.get_ydata()) for line in ax.lines[:1])
     steps = (patch.get_data().values for patch in ax.patches if hasattr(patch, "get_data"))
     for rates in (*lines, *steps):
         if (rates := rates[np.isfinite(rates) & (rates > 0)]).size > 2:
             least = rates.min()
-            if min(rates[0], rates[-1]) > 2 * least and top > _FLATTENED * least:
+            if min(rates[0], rates[-1]) > 2 * least and top > _LOG_AXIS_RATIO * least:
                 return float(least)
     return 0.0
 
 
 def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) -> None:
-    """A step that the data place only within an interval is drawn as a slope across it."""
+    """Draw the nonparametric estimate and its confidence bounds as steps.
+
+    A step that is known only to lie within an interval is drawn as a sloping line across it.
+    """
     curve, sample = subject.curve, subject.data("This plot")
     shown = thin(len(curve.time))
     first = min(0.0, sample.time.min()) if sample.entry is None else sample.entry.min()
@@ -215,6 +333,7 @@ def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) 
 
 
 def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float:
+    """Draw the observed mean hazard over several periods, and return the height that it needs."""
     curve, sample = subject.curve, subject.data("This plot")
     alive = np.flatnonzero(curve.survival > 0)
     if not alive.size:
@@ -230,7 +349,7 @@ def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float
     with np.errstate(divide="ignore", invalid="ignore"):
         rate = np.nan_to_num(-np.diff(np.log(sf)) / np.diff(edges), posinf=0.0)
     if curve.failures is not None and sample.running.any():
-        # Among few units at risk a step is huge, so each span counts its time at risk instead.
+        # With few units at risk the survival steps are large, so use failures per time at risk.
         edges[-1] = sample.lower.max()
         rate = _failures_by_exposure(sample, edges)
     look = subject.data_style("data (mean hazard)")
@@ -245,6 +364,7 @@ def _draw_mean_hazards(ax: Axes, subject: Subject, level: float | None) -> float
 
 
 def _failures_by_exposure(sample: CensoredSample, edges: Array) -> Array:
+    """Return the failures divided by the total time at risk, for each period between edges."""
     entry = np.zeros(sample.shape) if sample.entry is None else sample.entry
     at_risk = [sample.weights @ (np.minimum(sample.lower, t) - entry).clip(0) for t in edges]
     failed = [sample.weights @ (sample.exact & (sample.lower <= t)) for t in edges[1:]]

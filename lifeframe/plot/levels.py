@@ -27,19 +27,25 @@ BAND_SHARES = np.array([0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9,
 
 @attrs.frozen(eq=False)
 class Level:
+    """One group or test condition on a shared probability plot: its fit, data and band."""
+
     label: str
-    law: Distribution | None
+    distribution: Distribution | None
     sample: CensoredSample | None
     band: Interval | None = None
-    """Bounds on its quantiles."""
+    """Confidence bounds on its quantiles."""
 
     def points(self) -> tuple[Array, Array]:
-        """Under late entry the shares start from the level of the law at the first entry."""
+        """Return the times and fractions failed to plot.
+
+        With late entry, they start from the distribution's fraction failed at the first entry.
+        """
         if self.sample is None or not self.sample.failures:
             return np.zeros(0), np.zeros(0)
         time, p = Subject({}, None, self.sample).points()
-        if self.law and self.sample.entry is not None and (first := self.sample.entry.min()):
-            p = 1 - (1 - p) * self.law.sf(first)
+        entry = self.sample.entry
+        if self.distribution and entry is not None and (first := entry.min()):
+            p = 1 - (1 - p) * self.distribution.sf(first)
         return time, p
 
 
@@ -53,12 +59,14 @@ def on_one_paper(
         sheet.draw_points(time, shares, **marker)
         # The line carries the legend's marker, and draws none itself.
         shown: dict[str, Any] = {**marker, "markevery": []} if time.size else {}
-        sheet.draw_line(level.law, label=style.label(level.label), **(style.line(index) | shown))
+        sheet.draw_line(
+            level.distribution, label=style.label(level.label), **(style.line(index) | shown)
+        )
         if band := level.band:
             sheet.draw_band(band, **style.band(index))
         if band and not time.size:
             # A line without points is shown around its B10 life, and the lower bound on that.
             b10 = np.asarray(band.at) == 0.1
-            bulk = level.law.ppf([0.01, 0.5]) if level.law else []
+            bulk = level.distribution.ppf([0.01, 0.5]) if level.distribution else []
             sheet.include(np.r_[band.estimate[b10], band.lower[b10], bulk], [0.03, 0.3])
     return sheet.finish(title or f"Probability plot on {sheet.name} paper", time_label)

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 _B10, _CHARACTERISTIC = 0.1, 1 - np.exp(-1)
 # The line is followed to those two shares, but no further than this many times the longest time.
 _FURTHEST = 30.0
-# What a plot without data spans.
-_BULK = np.array([0.005, 0.1, 0.5, 0.9])
+# The fractions failed that a plot covers when it has no data.
+_SHARES_WITHOUT_DATA = np.array([0.005, 0.1, 0.5, 0.9])
 
 
 def probability(
@@ -33,24 +33,33 @@ def probability(
     label: str | None = None,
     color: Any = None,
 ) -> Axes:
-    """Draw data and fits on paper that makes the leading family a straight line.
+    """Draw data and fits on probability paper, on which the first family is a straight line.
 
     Parameters
     ----------
     subject : LifeModel, Distribution, Sample, or a list or dict of models
         What to draw. A family that has no paper of its own is drawn on Weibull paper.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. If it has a probability plot already, the two share its paper.
+        The axes to draw on. If they have a probability plot already, the two share its paper.
     level : float or None, optional
-        The confidence level of the band. None draws no band.
+        The confidence level of the first model's pointwise band. None draws no band.
     label : str, optional
-        One name in the legend for the leading model, its band and its data.
+        One name in the legend for the first model, its confidence band and its data.
     color : matplotlib color, optional
-        Their colour.
+        One colour for the first model, its confidence band and its data.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that hold the plot.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> from lifeframe import plot
+    >>> ax = plot.probability(lf.fit("dataset:example", "weibull"))
+    >>> ax.get_ylabel()
+    'failed, %'
     """
     is_alone = style.is_alone(ax, label, color)
     if is_alone and hasattr(subject, "plot_probability"):
@@ -98,14 +107,14 @@ def _draw_data(sheet: Sheet, about: Subject) -> Array:
 
 
 def _make_room(sheet: Sheet, observed: Array, leading: Distribution | None) -> Array:
-    """Make room for the data and the main lives, and return a grid of times that spans them."""
+    """Extend the plot to the data, B10 and the characteristic life, and return a time grid."""
     times = observed
     if leading and observed.size:
         lives = leading.ppf([_B10, _CHARACTERISTIC])
         lives = lives[np.isfinite(lives) & (lives > 0)]
         times = np.r_[times, lives.clip(times.min() / _FURTHEST, _FURTHEST * abs(times.max()))]
     elif leading:
-        times = leading.ppf(_BULK * leading.family.share_failing(*leading.values))
+        times = leading.ppf(_SHARES_WITHOUT_DATA * leading.family.share_failing(*leading.values))
         sheet.include(shares=leading.cdf(times))
     grid = sheet.grid(times)
     reached = np.minimum([_B10, _CHARACTERISTIC], leading.cdf(grid[-1])) if leading else ()

@@ -70,7 +70,7 @@ class Sheet:
         """Return evenly spaced times that span ``times``, or else the sheet, with a margin."""
         times = self.times if times is None else times[self.can_show(times)]
         if not times.size:
-            raise DataError("The data place no failure at a time that probability paper can show.")
+            raise DataError("The data have no failure at a time that probability paper can show.")
         low, high = self.paper.axis(np.array([times.min(), times.max()]))
         margin = 0.1 * (high - low) or 0.3 * (1.0 if self.paper.log_time else abs(high))
         grid = np.linspace(low - margin, high + margin, 300)
@@ -111,6 +111,7 @@ class Sheet:
         return style.finish(self.ax, title, time_label, "failed, %")
 
     def _mark_percentages(self) -> None:
+        """Set the range of the vertical axis, and label it with percentages that do not overlap."""
         least, most = self.shares.min(), self.shares.max()
         low, high = self.paper.deviate(np.array([least / 3, min(3 * most, 1 - (1 - most) / 3)]))
         heights = self.paper.deviate(_TICKS / 100)

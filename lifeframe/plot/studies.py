@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _Rows = Sequence[Mapping[str, Any]]
 _Among = str | Sequence[str] | None
-# For each line that an estimator gets, where each of its sizes stands on the axis.
+# For each line drawn for an estimator, the horizontal position of each sample size.
 _Runs = list[dict[Any, float]]
 _MOST_TICKS = 7
 
@@ -33,16 +33,33 @@ def study_errors(
     design: str | None = None,
     among: _Among = None,
 ) -> Axes:
-    """Each estimator's MSE or IMSE against the sample size, with bars of two standard errors.
+    """Draw each estimator's mean squared error (MSE or IMSE) against the sample size.
 
-    ``among`` is a group or a list of estimators. Of many, only the best stand out from the grey.
+    The bars show two Monte Carlo standard errors. If there are many estimators, only the best are
+    in colour, and the others are grey.
+
+    Parameters
+    ----------
+    result : StudyResult
+        The result of a study.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    target, model, design : str, optional
+        Which scores to draw. The default for each is the first in the study.
+    among : str or sequence of str, optional
+        A group or a list of estimators. The default is all of them.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
     """
-    scored = [r for r in _of(result, result.rows, among) if r["mse"] and np.isfinite(r["mse"])]
+    scored = [r for r in _among(result, result.rows, among) if r["mse"] and np.isfinite(r["mse"])]
     rows = _chosen(scored, model=model, target=target, design=design)
     ax, first = style.axes_or_new(ax), rows[0]
     sizes = sorted({row["size"] for row in rows})
     runs, x = _pairs_along(ax, sizes) if isinstance(sizes[0], tuple) else _sizes_along(ax, sizes)
-    for index, (own, look) in enumerate(_looks(rows)):
+    for index, (own, look) in enumerate(_styled_rows(rows)):
         scores = {row["size"]: (row["mse"], row["mse_se"] or 0.0) for row in own}
         for run in runs:
             mse, error = np.array([scores.get(size, (np.nan, np.nan)) for size in run]).T
@@ -67,13 +84,34 @@ def study_curves(
     design: str | None = None,
     among: _Among = None,
 ) -> Axes:
-    """The true curve and each estimator's mean curve, against time."""
-    estimated = [row for row in _of(result, result.points, among) if row["mean"] is not None]
+    """Draw the true curve of a target, such as ``sf``, and each estimator's mean curve.
+
+    Parameters
+    ----------
+    result : StudyResult
+        The result of a study.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
+    target, model : str, optional
+        Which curves to draw. The default for each is the first in the study.
+    size : int, optional
+        The sample size. The default is the first.
+    design : str, optional
+        The sampling design. The default is the first.
+    among : str or sequence of str, optional
+        A group or a list of estimators. The default is all of them.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the plot.
+    """
+    estimated = [row for row in _among(result, result.points, among) if row["mean"] is not None]
     rows = _chosen(estimated, model=model, target=target, size=size, design=design)
     ax, first = style.axes_or_new(ax), rows[0]
     truth = np.array(sorted({(row["at"], row["truth"]) for row in rows})).T
     ax.plot(*truth, color="#999999", linewidth=4, marker="o", label="true")
-    for own, look in _looks(rows):
+    for own, look in _styled_rows(rows):
         means = np.array(sorted((row["at"], row["mean"]) for row in own)).T
         ax.plot(*means, linewidth=1.1, **look)
     x = "probability" if first["target"] in ("ppf", "isf") else "time"
@@ -81,7 +119,8 @@ def study_curves(
     return style.finish(ax, title, x, f"mean {first['target']}")
 
 
-def _of(result: StudyResult, rows: _Rows, among: _Among) -> _Rows:
+def _among(result: StudyResult, rows: _Rows, among: _Among) -> _Rows:
+    """Return the rows of the estimators in ``among``, or all rows if it is None."""
     if among is None:
         return rows
     names = result.members(among)
@@ -92,8 +131,11 @@ def _title(start: str, row: Mapping[str, Any], among: _Among) -> str:
     return ", ".join([start, drawn_by(row["design"]), *([among] if isinstance(among, str) else [])])
 
 
-def _looks(rows: _Rows) -> Iterator[tuple[_Rows, dict[str, Any]]]:
-    """Each estimator's rows with its style; the grey ones come last, under one label."""
+def _styled_rows(rows: _Rows) -> Iterator[tuple[_Rows, dict[str, Any]]]:
+    """Yield each estimator's rows and line style.
+
+    The best few get colours. The others come last, in grey and under one label.
+    """
     curves = {name: own for (name,), own in grouped(rows, "estimator").items()}
     errors = {name: np.mean([row["mse"] or 0.0 for row in own]) for name, own in curves.items()}
     best = sorted(curves, key=errors.__getitem__)[:MOST_TOGETHER]
@@ -101,12 +143,13 @@ def _looks(rows: _Rows) -> Iterator[tuple[_Rows, dict[str, Any]]]:
         yield curves[name], style.line(index) | style.marker(index) | {"label": style.label(name)}
     others = [name for name in curves if name not in best]
     for name in others:
-        crowd = style.label(name) if len(others) == 1 else f"{len(others)} with larger errors"
-        label = crowd if name == others[0] else None
+        legend = style.label(name) if len(others) == 1 else f"{len(others)} with larger errors"
+        label = legend if name == others[0] else None
         yield curves[name], {"color": "#cccccc", "zorder": 1, "label": label}
 
 
 def _sizes_along(ax: Axes, sizes: list[Any]) -> tuple[_Runs, str]:
+    """Set up a logarithmic axis of sample sizes, and return their positions and its label."""
     ax.set_xlim(sizes[0] / 1.12, sizes[-1] * 1.2)
     style.log_axis(ax, "x")
     if len(sizes) <= _MOST_TICKS:
@@ -115,7 +158,10 @@ def _sizes_along(ax: Axes, sizes: list[Any]) -> tuple[_Runs, str]:
 
 
 def _pairs_along(ax: Axes, pairs: list[Any]) -> tuple[_Runs, str]:
-    """Pairs in order; those with the same number of strengths make one line."""
+    """Set up an axis of (strength, stress) sample sizes, and return their positions and its label.
+
+    Pairs with the same number of strengths are joined by one line.
+    """
     blocks = [list(own) for _, own in groupby(pairs, key=itemgetter(0))]
     if len(blocks) == 1 or len(blocks) == len(pairs):
         step = -(-len(pairs) // _MOST_TICKS)
@@ -133,6 +179,7 @@ def _pairs_along(ax: Axes, pairs: list[Any]) -> tuple[_Runs, str]:
 
 
 def _chosen(rows: _Rows, **wanted: Any) -> _Rows:
+    """Return the rows that have the wanted values. None selects the first value that occurs."""
     if not rows:
         raise DataError("The study has no scores of the kind that this plot shows.")
     for key, value in wanted.items():

@@ -25,6 +25,7 @@ _CORNER = "_corner_note"
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
+    """Return ``ax``, or the axes of a new figure if it is None."""
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot", "Plotting")
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
@@ -44,26 +45,46 @@ def unused_colour(ax: Axes) -> str:
 
 
 def line(index: int) -> dict[str, Any]:
-    """The style of the curve with this number."""
+    """Return the colour and dashes of the curve with this index."""
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def marker(index: int) -> dict[str, Any]:
+    """Return the colour and symbol of the points with this index."""
     return {"color": line(index)["color"], "marker": _MARKERS[index % len(_MARKERS)], "ms": 3.5}
 
 
 def band(index: int) -> dict[str, Any]:
+    """Return the shading of the confidence band with this index."""
     return {"color": line(index)["color"], "alpha": 0.18, "linewidth": 0}
 
 
 def label(text: object) -> str:
-    """A legend entry. Matplotlib would hide one that starts with an underscore."""
+    """Return text for a legend entry.
+
+    A leading underscore gets a space before it, because matplotlib would hide the entry.
+    """
     shown = format_cell(str(text))
     return " " + shown if shown.startswith("_") else shown
 
 
 def finish(ax: Axes, title: str, x: str, y: str) -> Axes:
-    """Name the plot and its axes, and put a legend below them, where it covers nothing."""
+    """Give a plot the standard look: a title, axis labels, a grid and a legend below it.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The axes that hold the plot.
+    title : str
+        The title. Like the labels, it is shown as plain text and never as mathematics.
+    x, y : str
+        The labels of the horizontal and vertical axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The same axes.
+    """
     ax.set_title(_wrapped(title, 50), loc="left", fontsize="medium", fontweight="bold", **_LITERAL)
     ax.set_xlabel(_wrapped(x), **_LITERAL)
     ax.set_ylabel(_wrapped(y, 36), **_LITERAL)
@@ -105,11 +126,12 @@ def corner_note(ax: Axes, lines: list[str]) -> None:
 
 
 def plain_text(ax: Axes, x: float, y: float, text: str, width: int, **options: Any) -> None:
+    """Write wrapped text at a point, without interpreting any of it as mathematics."""
     ax.text(x, y, _wrapped(text, width), **options, **_LITERAL)
 
 
 def log_axis(ax: Axes, which: str) -> None:
-    """A logarithmic axis with plain numbers, few enough never to overlap."""
+    """Make the "x" or "y" axis logarithmic, with plain numbers that do not overlap."""
     from matplotlib import ticker
 
     ax.set(**{f"{which}scale": "log"})

@@ -36,6 +36,8 @@ _WALD_FROM = 5000
 
 @attrs.frozen(eq=False)
 class Subject:
+    """The named distributions, the main model and the sample that one plot shows."""
+
     laws: Mapping[str, Distribution]
     model: LifeModel | None
     """The leading model, which gets the bands."""
@@ -51,7 +53,7 @@ class Subject:
 
     @classmethod
     def of(cls, given: Any) -> Subject:
-        """From a life model, a distribution or a sample, or a list or dict of models."""
+        """Return the subject for a model, distribution or sample, or a list or dict of models."""
         if isinstance(given, Sample):
             return cls({}, None, given.as_censored())
         if isinstance(given, Curve):
@@ -62,10 +64,9 @@ class Subject:
             own: Any = {"known_b10": given.life["b10"], "is_rejected": is_rejected(given.tests)}
             return attrs.evolve(cls.of(given.fit), method=method, **own)
         named = _named(given)
-        distributions = {name: _law(each) for name, each in named.items()}
-        samples = [
-            s for each in named.values() if isinstance(s := getattr(each, "sample", None), Sample)
-        ]
+        distributions = {name: _distribution_of(each) for name, each in named.items()}
+        found = [getattr(each, "sample", None) for each in named.values()]
+        samples = [each for each in found if isinstance(each, Sample)]
         one_sample = samples and all(sample == samples[0] for sample in samples[1:])
         sample = samples[0].as_censored() if one_sample else None
         model = next(iter(named.values()))
@@ -80,7 +81,10 @@ class Subject:
         return cls(distributions, model, sample, method, is_rejected=rejected)
 
     def as_one_of_several(self, ax: Axes, label: str | None, color: Any, given: Any) -> Subject:
-        """Return the subject in one colour and under one name, without the rivals of its model."""
+        """Return the subject in one colour and under one name, to share a plot with others.
+
+        Of a model that averages several families, only the first is kept.
+        """
         from matplotlib.colors import is_color_like, to_hex
 
         if color is not None and not is_color_like(color):
@@ -120,19 +124,23 @@ class Subject:
         return f"time, {unit}" if unit else "time"
 
     def b10(self, level: float | None) -> Interval | None:
-        """The B10 life, with the bounds that the tables give it."""
+        """Return the B10 life, with the same confidence bounds as in the tables."""
         if self.known_b10 and (self.known_b10.level, self.known_b10.side) == (level, "both"):
             return self.known_b10
         return self.interval("ppf", 0.1, level)
 
     def data(self, plot: str) -> CensoredSample:
+        """Return the sample. If there is none, raise an error that names the ``plot``."""
         if self.sample is None:
             raise DataError(f"{plot} needs data: give it a fit, or several fits of one sample.")
         return self.sample
 
     @cached_property
     def curve(self) -> Curve:
-        """The nonparametric estimate; under late entry, from the level of the fit at entry."""
+        """The nonparametric estimate of the reliability.
+
+        With late entry, it is scaled by the fitted reliability at the first entry.
+        """
         sample = self.data("This plot")
         curve = self.known_curve or turnbull(sample)
         if sample.entry is None or self.model is None or not (first := sample.entry.min()):
@@ -149,7 +157,11 @@ class Subject:
         return np.r_[alive, self.curve.survival[:-1]]
 
     def points(self) -> tuple[Array, Array]:
-        """Times and the share failed: the middle of a step, or its end if it spans an interval."""
+        """Return the times and fractions failed at which to plot the data.
+
+        Each is the middle of a step of the nonparametric estimate, or its end if the step spans an
+        interval.
+        """
         curve = self.curve
         middle = (self.before + curve.survival) / 2
         p = 1 - np.where(curve.start < curve.time, curve.survival, middle)
@@ -158,7 +170,7 @@ class Subject:
         return curve.time[shown], p[shown]
 
     def span(self) -> tuple[float, float]:
-        """The times worth showing."""
+        """Return the limits of the time axis, which cover the data or else the distributions."""
         if self.sample is not None:
             ends = np.r_[self.sample.lower, self.sample.upper]
             low, high = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
@@ -168,7 +180,7 @@ class Subject:
         return 0.0 if 0 <= low < high / 3 else float(low - margin), float(high + margin)
 
     def band(self, target: str, grid: Array, level: float | None) -> Interval | None:
-        """Pointwise bounds of the leading fit at some of ``grid``, where they can be had."""
+        """Return the main model's pointwise bounds at some times of ``grid``, or None."""
         points = _BAND_POINTS // (2 if self.has_rivals else 1)
         return self.interval(target, grid[np.linspace(0, len(grid) - 1, points).astype(int)], level)
 
@@ -188,14 +200,21 @@ class Subject:
             return None
 
 
-def span_of(laws: Sequence[Distribution]) -> tuple[float, float]:
-    """The bulk of these laws; a very heavy tail is cut short so that the rest stays visible."""
-    low, middle, shoulder, high = np.array([law.ppf([0.002, 0.5, 0.8, 0.995]) for law in laws]).T
+def span_of(distributions: Sequence[Distribution]) -> tuple[float, float]:
+    """Return a range of times that covers most of each distribution.
+
+    A very heavy tail is cut short so that the rest stays visible.
+    """
+    quantiles = [dist.ppf([0.002, 0.5, 0.8, 0.995]) for dist in distributions]
+    low, middle, shoulder, high = np.transpose(quantiles)
     return float(low.min()), float(np.minimum(high, shoulder + 5 * (shoulder - middle)).max())
 
 
 def thin(size: int) -> Array:
-    """The indices to draw, which keep every point in both tails."""
+    """Return the indices of the points to draw, out of ``size``.
+
+    Of a long series, the middle is thinned most and the tails least.
+    """
     if size <= _MOST_POINTS:
         return np.arange(size)
     ends = np.geomspace(1, size / 2, _MOST_POINTS // 4).astype(int) - 1
@@ -205,6 +224,7 @@ def thin(size: int) -> Array:
 
 
 def _named(given: Any) -> dict[str, Any]:
+    """Return the models to plot as a dict, whose keys are their unique names in the legend."""
     if isinstance(given, Mapping):
         named = {str(name): each for name, each in given.items()}
     else:
@@ -212,7 +232,7 @@ def _named(given: Any) -> dict[str, Any]:
         several = len({each.estimator.expression for each in models if isinstance(each, Fit)}) > 1
         named = {}
         for each in models:
-            name = title_of(each) if isinstance(each, Fit) else repr(_law(each))
+            name = title_of(each) if isinstance(each, Fit) else repr(_distribution_of(each))
             if isinstance(each, LifeModel) and not isinstance(each, Fit):
                 name = "system" if isinstance(each, Distribution) else each._members[0].name
             name += f" by {each.estimator.expression}" if several and isinstance(each, Fit) else ""
@@ -222,14 +242,15 @@ def _named(given: Any) -> dict[str, Any]:
     return named
 
 
-def _law(given: Any) -> Distribution:
+def _distribution_of(given: Any) -> Distribution:
+    """Return the single distribution that a model, a distribution or its name stands for."""
     if isinstance(given, LifeModel) and not isinstance(given, Distribution):
         return given.distribution
     if not lookup.states_a_distribution(given):
         raise DataError(
             f"Cannot plot {type(given).__name__}: give a fit, a distribution or a Sample."
         )
-    law = lookup.distribution(given)
-    if any(map(np.ndim, law.values)):
+    distribution = lookup.distribution(given)
+    if any(map(np.ndim, distribution.values)):
         raise DataError("To plot several parameter values, give a list of distributions.")
-    return law
+    return distribution

@@ -1,1 +1,1 @@
-"""Lives that depend on something else: regression on covariates, and comparison of groups."""
+"""Regression of life on covariates, and comparison of groups."""

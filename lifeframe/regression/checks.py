@@ -32,15 +32,15 @@ from lifeframe.registry import lookup
 from lifeframe.regression.covariates import Observed, Variable
 from lifeframe.regression.estimation.fitted import Fitted
 from lifeframe.regression.groups.ratios import NEGLIGIBLE_BIAS, GroupTests, small_sample_bias
-from lifeframe.regression.ranking import Ranking
+from lifeframe.regression.ranking import FamilyRanking
 
-_MOST_LEVELS, _BANDS = 40, 4
-_SURPRISING = 0.005
+_MOST_TESTED_CONDITIONS = 40
+_UNLIKELY = 0.005
 
 
 @attrs.frozen(repr=False, eq=False)
 class Checks(Result):
-    """Tests of a regression's assumptions. One that these data do not allow is None."""
+    """Tests of a regression's assumptions. A test is None if the data do not allow it."""
 
     lack_of_fit: HypothesisTest | None
     common_shape: HypothesisTest | None
@@ -48,11 +48,11 @@ class Checks(Result):
     notes: tuple[Note, ...]
     warnings: tuple[Note, ...]
     has_law: bool
-    """Whether some term is a function of a number, and not all are factors."""
+    """Whether the model has a life-stress law: a term of a numeric column, and not a factor."""
 
     @property
     def p_values(self) -> dict[str, float]:
-        """By the assumption that each test is of."""
+        """The p-value of each test, keyed by the assumption that it tests."""
         tests: dict[str, Any] = {
             "the life-stress law" if self.has_law else "the lack of interactions": self.lack_of_fit,
             "the common shape": self.common_shape,
@@ -62,22 +62,23 @@ class Checks(Result):
 
     @property
     def is_rejected(self) -> bool:
-        """At the usual level over all the tests together."""
+        """Whether any test rejects the model, with a Bonferroni correction for their number."""
         found = self.p_values
         return any(p_value <= SIGNIFICANCE / len(found) for p_value in found.values())
 
     @property
     def verdict(self) -> str:
+        """A sentence that says which assumptions the tests reject or put in doubt."""
         found = self.p_values
         doubted = [f"{name} ({p_text(p)})" for name, p in found.items() if p <= SIGNIFICANCE]
         if self.is_rejected:
-            return f"The data speak against {listed(doubted)}, so the figures may mislead."
+            return f"The data speak against {listed(doubted)}, so the estimates may be wrong."
         if not found:
             return "The model could not be checked."
         passed = listed(list(found), "or")
         said = f"cast doubt on {listed(doubted)}" if doubted else f"find no fault with {passed}"
         if self.has_law and not self.lack_of_fit:
-            return f"The checks {said}. The law itself could not be checked."
+            return f"The checks {said}. The life-stress law could not be checked."
         return f"The checks {said}."
 
     def tables(self) -> list[Table]:
@@ -94,14 +95,15 @@ class Checks(Result):
         }
 
 
-def check(ranking: Ranking, options: Options) -> Checks:
-    """The checks of the leading family."""
+def check(ranking: FamilyRanking, options: Options) -> Checks:
+    """Test the recommended family's regression for lack of fit, common shape and residuals."""
     fitted, resamples, notes = ranking.leader, options.resamples, []
     seed = ranking.specification.seed if options.rng is None else options.rng
 
     def attempt(
-        name: str, test: Callable[[Ranking, int | None, int], HypothesisTest]
+        name: str, test: Callable[[FamilyRanking, int | None, int], HypothesisTest]
     ) -> HypothesisTest | None:
+        """Run one test and keep its notes. If it cannot be run, note why and return None."""
         try:
             outcome = test(ranking, resamples, seed)
         except LifeframeError as error:
@@ -112,15 +114,21 @@ def check(ranking: Ranking, options: Options) -> Checks:
         notes.extend(outcome.notes)
         return outcome
 
-    law, shape = attempt("lack of fit", _lack_of_fit), attempt("a common shape", _common_shape)
+    lack_of_fit = attempt("lack of fit", _lack_of_fit)
+    shape = attempt("a common shape", _common_shape)
     residuals, refusals = run_tests(Fit(fitted.solution), options.tests, resamples, seed)
     notes += [*refusals, *(note for test in residuals for note in test.notes)]
-    warnings = as_notes(_on_spared_cells(fitted), "life_stress_law")
-    return Checks(law, shape, residuals, as_notes(notes), warnings, ranking.specification.has_law)
+    warnings = as_notes(_on_conditions_without_failures(fitted), "life_stress_law")
+    return Checks(
+        lack_of_fit, shape, residuals, as_notes(notes), warnings, ranking.specification.has_law
+    )
 
 
-def has_levels(data: Observed, most: int = _MOST_LEVELS) -> bool:
-    """Whether the units were tested at a few conditions, and not each at its own."""
+def has_levels(data: Observed, most: int = _MOST_TESTED_CONDITIONS) -> bool:
+    """Return whether the units were tested at a few shared conditions.
+
+    That means at most ``most`` conditions, with two failures on average at those that have any.
+    """
     first, cell = data.cells
     failing = (np.bincount(cell, data.failures) > 0).sum()
     return len(first) <= most and bool(data.failures.sum() >= 2 * failing)
@@ -130,7 +138,8 @@ def _labels(data: Observed) -> list[str]:
     return [str(data.condition_of(row)) for row in data.cells[0]]
 
 
-def _common_shape(ranking: Ranking, resamples: int | None, seed: int) -> HypothesisTest:
+def _common_shape(ranking: FamilyRanking, resamples: int | None, seed: int) -> HypothesisTest:
+    """Test whether all the test conditions share the same shape parameter."""
     data = ranking.specification.data
     if ranking.specification.vary:
         raise FitError("the model lets a second parameter vary")
@@ -141,8 +150,11 @@ def _common_shape(ranking: Ranking, resamples: int | None, seed: int) -> Hypothe
     return tests.common_shape()
 
 
-def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> HypothesisTest:
-    """The law against a free life at each level that has failures, both on those levels' rows."""
+def _lack_of_fit(ranking: FamilyRanking, resamples: int | None, seed: int) -> HypothesisTest:
+    """Test the model against one with a separate life at each condition, by likelihood ratio.
+
+    Both models are fitted only to the conditions that have failures.
+    """
     specification, null = ranking.specification, ranking.leader
     data, pair = specification.data, ranking.pool[ranking.name]
     levels = data.cells[1] if has_levels(data) else _bands(null)
@@ -150,7 +162,8 @@ def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Hypothes
     if not (kept := failures[levels] > 0).all():
         specification = attrs.evolve(specification, data=data[kept])
         null = specification.fit(*pair)
-    column = "level".ljust(1 + max(map(len, data.variables)), "_")  # No other is so long.
+    # A name longer than every other column's is sure to be unused.
+    column = "level".ljust(1 + max(map(len, data.variables)), "_")
     widened = attrs.evolve(
         specification,
         data=Observed(
@@ -163,9 +176,11 @@ def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Hypothes
     freedom = len(full.solution.problem.free) - len(null.solution.problem.free)
     if freedom < 1:
         raise FitError(f"the terms fit the {len(failures)} conditions with failures exactly")
-    spared = np.unique(levels[~kept]) if has_levels(data) else ()
+    left_out = np.unique(levels[~kept]) if has_levels(data) else ()
     statistic = 2 * (full.solution.loglik[0] - null.solution.loglik[0])
-    outcome = chi_square_test("lack of fit", statistic, freedom, (_labels(data)[j] for j in spared))
+    outcome = chi_square_test(
+        "lack of fit", statistic, freedom, (_labels(data)[j] for j in left_out)
+    )
     if not resamples and small_sample_bias(failures) < NEGLIGIBLE_BIAS:
         return outcome
     rows = simulated_rows(full.sample[0], full.sample[0].conditions)
@@ -176,22 +191,27 @@ def _lack_of_fit(ranking: Ranking, resamples: int | None, seed: int) -> Hypothes
 
 
 def _bands(fitted: Fitted) -> Array:
-    """Where conditions do not repeat, units are banded by their predictor."""
+    """Return a group number for each unit, from the quartiles of its linear predictor.
+
+    These groups replace the test conditions when conditions do not repeat.
+    """
     units = fitted.sample.units
-    eta = np.broadcast_to(units.law(fitted.centre, np.s_[:]).values[-1], len(units.data))
-    edges = np.quantile(eta[units.data.failures > 0], np.arange(1, _BANDS) / _BANDS, method="lower")
+    eta = np.broadcast_to(fitted.of_units().values[-1], len(units.data))
+    edges = np.quantile(eta[units.data.failures > 0], [0.25, 0.5, 0.75], method="lower")
     return np.searchsorted(edges, eta)
 
 
-def _on_spared_cells(fitted: Fitted) -> Iterator[str]:
-    """The tests leave out a level without failures, though it too can contradict the law."""
-    units = fitted.sample.units
-    if not has_levels(data := units.data):
+def _on_conditions_without_failures(fitted: Fitted) -> Iterator[str]:
+    """Yield a warning for each condition without failures where the model expects some.
+
+    The tests leave out such conditions, although they too can contradict the model.
+    """
+    if not has_levels(data := fitted.sample.units.data):
         return
-    terms = data.sample.log_terms(units.law(fitted.centre, np.s_[:])) * data.sample.weights
-    chances, failures = (np.bincount(data.cells[1], each) for each in (terms, data.failures))
-    for cell in np.flatnonzero((failures == 0) & (chances < np.log(_SURPRISING))):
+    terms = data.sample.log_terms(fitted.of_units()) * data.sample.weights
+    log_chances, failures = (np.bincount(data.cells[1], each) for each in (terms, data.failures))
+    for cell in np.flatnonzero((failures == 0) & (log_chances < np.log(_UNLIKELY))):
         yield (
             f"Nothing failed at {_labels(data)[cell]}, which under this model has a chance of only "
-            f"{np.exp(chances[cell]):.1g}."
+            f"{np.exp(log_chances[cell]):.1g}."
         )

@@ -1,4 +1,4 @@
-"""A regression at one condition, which serves wherever a fit does."""
+"""The life distribution that a regression gives at one condition, usable like any fit."""
 
 from __future__ import annotations
 
@@ -31,63 +31,95 @@ from lifeframe.regression.estimation.layout import Columns
 from lifeframe.regression.estimation.sample import carried
 from lifeframe.regression.notes import notes_on_regression, on_extrapolation
 from lifeframe.regression.parameters import RegressionFit
-from lifeframe.regression.ranking import Ranking
+from lifeframe.regression.ranking import FamilyRanking
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
 class _AtCondition(Member):
-    """One family's regression at a condition. It knows which quantities have no estimate."""
+    """One family's regression at a condition, as a member of a model average.
+
+    Its targets record which quantities have no finite estimate.
+    """
 
     fitted: Fitted
     columns: Columns
 
     def _target(self, name: str, at: Array | None) -> Target:
-        if own := self.fitted.law_at(self.columns).get(name):
+        if own := self.fitted.parameters_at(self.columns).get(name):
             return own
         if name in self.fitted.solution.problem.model.names:
-            raise DataError(f"{name} belongs to the regression; ask that for its interval.")
+            raise DataError(
+                f"{name} belongs to the regression. Call interval on the regression itself."
+            )
         return self.fitted.function_at(self.columns, name, at)
 
 
 @attrs.frozen(repr=False, eq=False, slots=False, getstate_setstate=True)
 class ConditionFit(RegressionFit, Fit):
-    """The life at a condition. Its bounds carry the uncertainty of the whole regression."""
+    """The life distribution at one condition, as `Regression.at` returns it.
+
+    It can be used like any fit. Its confidence bounds include the uncertainty of all the
+    regression's parameters.
+
+    Attributes
+    ----------
+    solution : Solution
+        The estimates of the recommended family's regression.
+    ranking : object
+        The regression of each family, with the families' weights.
+    condition : object
+        The value of each covariate.
+    """
 
     record_kind = "regression_at"
 
     condition: Condition
 
     @classmethod
-    def of(cls, ranking: Ranking, given: Mapping[str, Any]) -> Self:
+    def of(cls, ranking: FamilyRanking, given: Mapping[str, Any]) -> Self:
+        """Create the fit at a condition. Users call `Regression.at`, which calls this.
+
+        Parameters
+        ----------
+        ranking : object
+            The ``ranking`` of a regression.
+        given : mapping
+            The value of each covariate, by the name of its column.
+
+        Returns
+        -------
+        ConditionFit
+            The life distribution at that condition.
+        """
         condition = Condition.of(ranking.specification.data, given)
         ranking.leader.columns_at(condition)
         return cls(ranking.leader.solution, ranking, condition)
 
     @cached_property
     def family(self) -> Family:
-        """The law at the condition as a function of all the regression's estimates."""
+        """The distribution at the condition, as a family with all the regression's parameters."""
         leader = self.ranking.leader
         name = f"{leader.baseline.expression} at {self.condition}"
         return leader.layout.family(leader.columns_at(self.condition), name)
 
     @cached_property
     def sample(self) -> CensoredSample:
-        """All the units, with each time carried to the condition by the fitted model."""
-        leader = self.ranking.leader
-        own = leader.sample.units.law(leader.centre, np.s_[:])
+        """All the units, with each time converted to its equivalent at the condition."""
+        own = self.ranking.leader.of_units()
         moved = carried(self.condition.data.sample, own, self.distribution)
         return attrs.evolve(moved, source=f"{moved.source}; carried to {self.condition}")
 
     @property
     def distribution(self) -> Distribution:
-        """That of the leading family."""
+        """The recommended family's fitted distribution at the condition."""
         leader = self.ranking.leader
         return leader.distribution(leader.columns_at(self.condition))
 
     @cached_property
     def quantities(self) -> Mapping[str, Target]:
+        """The distribution's parameters at the condition, as functions of the estimates."""
         leader = self.ranking.leader
-        return leader.law_at(leader.columns_at(self.condition))
+        return leader.parameters_at(leader.columns_at(self.condition))
 
     @cached_property
     def extrapolation(self) -> str:
@@ -116,11 +148,41 @@ class ConditionFit(RegressionFit, Fit):
         return attrs.evolve(observed, is_outside=bool(self.extrapolation))
 
     def bounded(self, target: str, at: Array | None, asked: Options) -> Interval:
-        """Return what ``interval`` does, with the options in one object."""
+        """Return the same as ``interval``, with the options given in one object.
+
+        Parameters
+        ----------
+        target : str
+            The quantity to estimate, such as "sf" or "ppf".
+        at : array_like or None
+            The times or probabilities that the target needs.
+        asked : Options
+            The level, side and method of the confidence bounds.
+
+        Returns
+        -------
+        Interval
+            The estimate with its lower and upper bounds.
+        """
         return self._interval(target, at, asked)
 
     def life(self, b_life: tuple[float, ...], times: Array, asked: Options) -> LifeFigures:
-        """Return the intervals of ``summarize``, with the options in one object."""
+        """Return the intervals that ``summarize`` shows, with the options given in one object.
+
+        Parameters
+        ----------
+        b_life : tuple of float
+            The B-lives to estimate, as percentages failed.
+        times : array_like
+            The times at which to estimate the reliability.
+        asked : Options
+            The level, side and method of the confidence bounds.
+
+        Returns
+        -------
+        object
+            The B-lives and reliabilities with their bounds, under ``intervals``.
+        """
         return self._life_figures(attrs.evolve(asked, b_life=b_life, at=times))
 
     def _life_summary(self, options: Options) -> LifeSummary:
@@ -133,6 +195,20 @@ class ConditionFit(RegressionFit, Fit):
         return super()._annotated(found, notes, mark=True)
 
     def profile(self, name: str, values: Array) -> NoReturn:
+        """Raise an error, because profile curves are not available at a condition.
+
+        Parameters
+        ----------
+        name : str
+            The name of a parameter.
+        values : array_like
+            Values of that parameter.
+
+        Returns
+        -------
+        NoReturn
+            This method always raises `DataError`. Use ``interval`` for confidence bounds.
+        """
         raise DataError("A regression at a condition gives intervals, and no profile curves.")
 
     def tables(self) -> list[Table]:
@@ -154,11 +230,14 @@ class ConditionFit(RegressionFit, Fit):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        return cls.of(Ranking.from_record(record), record["condition"])
+        return cls.of(FamilyRanking.from_record(record), record["condition"])
 
 
 def ratio_between(one: ConditionFit, other: ConditionFit, at: Any, asked: Options) -> Interval:
-    """The effect's own ratio, or with ``at`` the ratio of those quantiles."""
+    """Return the acceleration factor or hazard ratio between two conditions, with bounds.
+
+    If ``at`` gives probabilities, return the ratio of the quantiles at those instead.
+    """
     ranking, leader = one.ranking, one.ranking.leader
     shifts = (leader.columns_at(each.condition)[1:] for each in (one, other))
     pairs = zip(*shifts, leader.layout.varied, strict=True)

@@ -1,4 +1,4 @@
-"""The columns that terms read: those of the fitted data, and those of one condition."""
+"""The values of the covariates, for the fitted data and for one condition."""
 
 from __future__ import annotations
 
@@ -20,37 +20,42 @@ from lifeframe.reading.cells.grid import plain
 from lifeframe.reading.table import ON_EMPTY_CELLS, DataTable, temperatures_in
 from lifeframe.reading.words import MISSING, normal
 
-_MOST_LEVELS = 200
+_MOST_FACTOR_LEVELS = 200
 
 
 def sample_and_rows(
     table: DataTable, columns: Mapping[str, Variable]
 ) -> tuple[CensoredSample, Array]:
-    """The sample beside these columns, and the place in the table of each observation."""
+    """Return the table's sample without the covariate ``columns``, and each observation's row.
+
+    Warn about levels that may be misspelt or missing.
+    """
     sample = table.without(*columns).to_sample()
     if not isinstance(sample, CensoredSample):
         raise DataError(f"Groups and covariates need an ordinary sample, not a {sample.name} one.")
     if sample.count is not None and not sample.count.all():
         sample = sample[sample.count > 0]
-    doubts = [doubt for name, each in columns.items() for doubt in _near_twins(name, each.texts)]
-    doubts += [
+    messages = []
+    for name, each in columns.items():
+        messages += _on_similar_levels(name, each.texts)
+    messages += [
         f"In {name!r}, 'NA' is taken as a level like the others. If it marks a missing value, "
         f"empty those cells. {ON_EMPTY_CELLS}"
         for name, each in columns.items()
         if "NA" in (each.texts or ()) and not each.complaint
     ]
-    if doubts:
-        for doubt in doubts:
-            warnings.warn(doubt, DataWarning, stacklevel=2)
-        sample = warned(sample, *doubts)
+    if messages:
+        for message in messages:
+            warnings.warn(message, DataWarning, stacklevel=2)
+        sample = warned(sample, *messages)
     numbers = sample.columns["row_numbers"]
     if np.array_equal(table.row_numbers, numbers):
         return sample, np.s_[:]
     return sample, np.searchsorted(table.row_numbers, numbers)
 
 
-def _near_twins(column: str, levels: Iterable[str] | None) -> list[str]:
-    """A warning for the first few levels that differ only in case, spaces or a full stop."""
+def _on_similar_levels(column: str, levels: Iterable[str] | None) -> list[str]:
+    """Return warnings for the first few levels that differ only in case, spaces or a full stop."""
     spellings: dict[str, list[str]] = {}
     for level in levels or ():
         key = "".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
@@ -64,7 +69,7 @@ def _near_twins(column: str, levels: Iterable[str] | None) -> list[str]:
 
 
 def header_of(names: Iterable[str], given: str) -> str | None:
-    """The name that a user means, in any letter case, or None."""
+    """Return the column name that ``given`` refers to, in any letter case, or None."""
     known, given = list(names), plain(given).strip()
     alike = [name for name in known if name == given]
     alike = alike or [name for name in known if normal(name) == normal(given) != ""]
@@ -72,12 +77,16 @@ def header_of(names: Iterable[str], given: str) -> str | None:
 
 
 def shown(value: float) -> str:
+    """Return a covariate's value as text, without trailing zeros or a negative zero."""
     return f"{value + 0.0:.12g}"
 
 
 @attrs.frozen(eq=False)
 class Variable:
-    """One column: numbers, or else the place of each cell among ``texts``."""
+    """One covariate column.
+
+    ``values`` holds numbers, or for text each cell's index in ``texts``.
+    """
 
     values: Array
     texts: tuple[str, ...] | None = None
@@ -86,6 +95,7 @@ class Variable:
 
     @classmethod
     def of_text(cls, cells: list[str], complaint: str = "") -> Variable:
+        """Return the variable for a column of text."""
         places = {text: place for place, text in enumerate(sorted(set(cells)))}
         codes = np.fromiter(map(places.__getitem__, cells), int, len(cells))
         return cls(codes, tuple(places), complaint)
@@ -107,7 +117,7 @@ class Variable:
 
     @cached_property
     def coded(self) -> tuple[list[str], Array]:
-        """The levels in order, and the place of each observation among them."""
+        """The sorted levels as text, and each observation's index among them."""
         distinct, codes = np.unique(self.values, return_inverse=True)
         return [self.text_of(value) for value in distinct.tolist()], codes
 
@@ -127,6 +137,7 @@ class Observed:
 
     @classmethod
     def read(cls, table: DataTable, names: Iterable[str], numeric: Container[str] = ()) -> Observed:
+        """Read the sample and the named covariates. Those in ``numeric`` may carry a unit."""
         variables = {name: Variable.read(table, name, as_numbers=name in numeric) for name in names}
         sample, rows = sample_and_rows(table, variables)
         return cls(sample, {name: variable[rows] for name, variable in variables.items()})
@@ -139,12 +150,12 @@ class Observed:
 
     @cached_property
     def failures(self) -> Array:
-        """The units that failed at each observation."""
+        """The number of units that failed, for each observation."""
         return np.where(self.sample.running, 0.0, self.sample.weights)
 
     @cached_property
     def cells(self) -> tuple[Array, Array]:
-        """The first observation at each distinct condition, and the condition of each."""
+        """The first observation at each distinct condition, and each observation's condition."""
         first, cell = np.zeros(1, dtype=int), np.zeros(len(self), dtype=int)
         for variable in self.variables.values():
             if len(first) < len(self):
@@ -156,6 +167,7 @@ class Observed:
         return Condition(self, {name: float(v.values[row]) for name, v in self.variables.items()})
 
     def numbers(self, column: str) -> Array:
+        """Return a column as numbers, or raise an error that names the cells which are not."""
         variable = self.variables[column]
         if variable.complaint:
             raise DataError(variable.complaint)
@@ -164,21 +176,26 @@ class Observed:
         return variable.values
 
     def indicators(self, column: str) -> dict[str, Array]:
-        """The reference is the first level with a failure, since one without has no finite life."""
+        """Return a boolean array for each level of a column, with the reference level first.
+
+        The reference is the first level that has a failure, because a level without failures has no
+        finite estimate of life.
+        """
         levels, codes = self.variables[column].coded
         # Among words, NA may be a level such as North America.
         marks = MISSING if self.variables[column].complaint else MISSING - {"na"}
         missing = np.array([level.lower() in marks for level in levels])
         self.refuse(column, missing[codes], "stands for a missing value, and a level is needed")
-        if len(levels) > _MOST_LEVELS:
+        if len(levels) > _MOST_FACTOR_LEVELS:
             raise DataError(
-                f"{column!r} has {len(levels):,} levels, and a factor may have {_MOST_LEVELS}. "
-                "Compare them as groups instead, with --by or compare_groups."
+                f"{column!r} has {len(levels):,} levels, and a factor may have "
+                f"{_MOST_FACTOR_LEVELS}. Compare them as groups, with --by or compare_groups."
             )
         first = int((np.bincount(codes, self.failures) > 0).argmax())
         return {levels[j]: codes == j for j in dict.fromkeys([first, *range(len(levels))])}
 
     def level(self, column: str, value: Any) -> str:
+        """Return the level of a column that ``value`` names, ignoring case and number format."""
         variable, text = self.variables[column], plain(str(value)).strip()
         levels = variable.coded[0]
         if text not in levels:
@@ -190,6 +207,7 @@ class Observed:
         return text if text in levels else alike[0]
 
     def refuse(self, column: str, rows: Array, problem: str) -> None:
+        """Raise an error that names the ``problem`` and the rows, if any of ``rows`` is true."""
         if rows.any():
             first, variable = int(rows.argmax()), self.variables[column]
             cell = variable.text_of(variable.values[first])
@@ -200,13 +218,14 @@ class Observed:
 
 @attrs.frozen(eq=False)
 class Condition:
-    """One value for each covariate, held as its ``Variable`` holds it."""
+    """One value of each covariate: a number, or for a text column the index of its level."""
 
     data: Observed
     values: Mapping[str, float]
 
     @classmethod
     def of(cls, data: Observed, given: Mapping[str, Any]) -> Condition:
+        """Check the user's values against the data's columns, and return the condition."""
         if not isinstance(given, Mapping):
             raise DataError("A condition gives a value for each column, as in {'celsius': 40}.")
         values: dict[str, float] = {}

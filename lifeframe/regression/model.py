@@ -34,14 +34,14 @@ from lifeframe.regression.groups.separation import with_separating_columns
 from lifeframe.regression.nesting import nesting_of
 from lifeframe.regression.notes import on_ranges
 from lifeframe.regression.parameters import RegressionFit
-from lifeframe.regression.ranking import Ranking, pool_of
+from lifeframe.regression.ranking import FamilyRanking, pool_of
 from lifeframe.regression.summary import RegressionSummary
 from lifeframe.regression.terms import check_size, terms_of, usual_term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# What the command and the step compare unless told otherwise: the two of accelerated testing.
+# The default families of the command and the step. Both are standard in accelerated testing.
 USUAL_FAMILIES = ("weibull", "lognormal")
 
 Terms = str | Term | Sequence[str | Term]
@@ -59,11 +59,45 @@ def regress(
     rng: Seed = None,
     **options: Unpack[ReadOptions],
 ) -> Regression:
-    """Fit life to ``terms`` such as ``"arrhenius(celsius)"``, by maximum likelihood.
+    """Fit a regression of life on covariates, by maximum likelihood.
 
-    ``table`` and ``options`` are as for ``read``. ``model`` is ``aft`` (accelerated failure time)
-    or ``ph`` (proportional hazards), and ``vary`` gives terms for further parameters. Several
-    families are ranked, and bounds then allow for the choice.
+    Parameters
+    ----------
+    table : path or table
+        The data, in any form that `lifeframe.read` takes.
+    family : str, Family, list or None
+        The life distribution. Several families are ranked, and the confidence bounds then allow for
+        the choice among them.
+    terms : str, Term or sequence of them
+        The covariates, such as "arrhenius(celsius)", "log(volts)" or the name of a column.
+    model : {"aft", "ph"}, optional
+        Accelerated failure time or proportional hazards.
+    vary : dict, optional
+        Terms for further parameters, such as ``{"shape": ["log(volts)"]}``.
+    fixed : dict of str to float, optional
+        Parameters to hold at known values.
+    rng : int or numpy.random.Generator, optional
+        The seed of any simulation. Results are repeatable without it too.
+    **options : dict
+        Options for reading the table, as for `lifeframe.read`.
+
+    Returns
+    -------
+    Regression
+        The fitted model. Its method ``at`` gives the life at a condition.
+
+    Notes
+    -----
+    Let eta be the sum of the terms, each multiplied by its coefficient. The "aft" model multiplies
+    the baseline life by exp(eta). The "ph" model multiplies the baseline hazard by exp(eta).
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> table = {"time": [40, 80, 120, 10, 20, 30], "volts": [1, 1, 1, 2, 2, 2]}
+    >>> model = lf.regress(table, "weibull", "log(volts)")
+    >>> round(model.params["log(volts)"], 2)
+    -2.0
     """
     if model not in EFFECTS:
         raise DataError(f"There is no model {model!r}. {suggest(model, EFFECTS)}")
@@ -87,37 +121,61 @@ def regress(
     data = Observed.read(with_separating_columns(table, within=columns), columns, numeric)
     check_size([term for own in (main, *varied.values()) for term in own], data)
     if not data.failures.any():
-        raise DataError("There are no failures: every unit is still running.")
-    return Regression.of(Ranking.of(Specification(data, main, model, varied, seed), pool))
+        raise DataError("There are no failures: every unit is censored.")
+    return Regression.of(FamilyRanking.of(Specification(data, main, model, varied, seed), pool))
 
 
 @attrs.frozen(repr=False, eq=False)
 class Regression(RegressionFit):
-    """A fitted regression. ``params`` holds the baseline, where every term is zero, and the
-    coefficients. Among several families, those are of the recommended one."""
+    """A fitted regression of life on covariates, as `regress` returns it.
+
+    ``params`` holds the coefficients and the parameters of the baseline, which is the distribution
+    where every term is zero. If several families were fitted, these belong to the recommended one.
+
+    Attributes
+    ----------
+    solution : Solution
+        The estimates of the recommended family's regression.
+    ranking : object
+        The regression of each family, with the families' weights.
+    """
 
     record_kind = "regression"
 
     @classmethod
-    def of(cls, ranking: Ranking) -> Self:
+    def of(cls, ranking: FamilyRanking) -> Self:
+        """Create a regression from fitted families. Users call `regress`, which calls this.
+
+        Parameters
+        ----------
+        ranking : object
+            The regression of each family, with the families' weights.
+
+        Returns
+        -------
+        Regression
+            The model, with the parameters of the recommended family.
+        """
         return cls(ranking.leader.solution, ranking)
 
     @property
     def family(self) -> Family:
+        """The family of the baseline distribution."""
         return self.ranking.leader.baseline
 
     @property
     def sample(self) -> CensoredSample:
+        """The lifetimes that were fitted, without their covariates."""
         return self.ranking.specification.data.sample
 
     @property
     def fits(self) -> dict[str, Regression]:
-        """Each family by itself, in the order of their AIC."""
+        """The regression of each family alone, in order of AIC."""
         return {name: Regression.of(self.ranking.alone(name)) for name in self.ranking.fits}
 
     @property
     def weights(self) -> dict[str, float]:
-        """The share of each family in the bounds."""
+        """The weight of each family in the confidence bounds."""
         return dict(self.ranking.weights)
 
     def interval(
@@ -130,7 +188,28 @@ class Regression(RegressionFit):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """Bounds on one of ``params``, by default from the corrected profile likelihood."""
+        """Return the estimate and confidence bounds of one parameter or coefficient.
+
+        Parameters
+        ----------
+        name : str
+            One of the names in ``params``.
+        method : str, optional
+            The method for the bounds. The default is the corrected profile likelihood.
+        level : float, optional
+            The confidence level, between 0 and 1.
+        resamples : int, optional
+            The number of simulated samples for a bootstrap or a simulated test.
+        rng : int or numpy.random.Generator, optional
+            The seed of any simulation. Results are repeatable without it too.
+        side : {"both", "lower", "upper"}, optional
+            Whether to give two-sided confidence bounds, or only the lower or the upper bound.
+
+        Returns
+        -------
+        Interval
+            The estimate with its lower and upper bounds.
+        """
         name = declared_name(name, self.family.parameters) if name not in self.quantities else name
         if name not in self.quantities:
             raise DataError(
@@ -141,7 +220,20 @@ class Regression(RegressionFit):
         return self.parameter_interval(name, options)
 
     def at(self, condition: Mapping[str, Any] | None = None, /, **values: Any) -> ConditionFit:
-        """The life at a condition, given as keywords or, for any other names, as a dict."""
+        """Return the life distribution at a condition.
+
+        Parameters
+        ----------
+        condition : mapping, optional
+            The value of each covariate. Use this form for column names that cannot be keywords.
+        **values : float or str
+            The value of each covariate, as in ``at(celsius=40)``.
+
+        Returns
+        -------
+        ConditionFit
+            A fit whose confidence bounds include the uncertainty of the whole regression.
+        """
         merged = {**condition, **values} if isinstance(condition, Mapping) else condition
         return ConditionFit.of(self.ranking, values if merged is None else merged)
 
@@ -188,14 +280,55 @@ class Regression(RegressionFit):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """The acceleration factor or hazard ratio; with a share ``at``, the ratio of such lives."""
+        """Return the acceleration factor or hazard ratio between two conditions.
+
+        Parameters
+        ----------
+        condition : mapping
+            The covariates' values for the numerator.
+        against : mapping
+            The covariates' values for the denominator.
+        at : float or array_like, optional
+            A fraction failed. The result is then the ratio of those lives: 0.1 compares B10 lives.
+        method : str, optional
+            The method for the confidence bounds, such as "wald". The default depends on the
+            estimator.
+        level : float, optional
+            The confidence level, between 0 and 1.
+        resamples : int, optional
+            The number of simulated samples for a bootstrap or a simulated test.
+        rng : int or numpy.random.Generator, optional
+            The seed of any simulation. Results are repeatable without it too.
+        side : {"both", "lower", "upper"}, optional
+            Whether to give two-sided confidence bounds, or only the lower or the upper bound.
+
+        Returns
+        -------
+        Interval
+            The ratio with its confidence bounds.
+        """
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         return ratio_between(self.at(condition), self.at(against), at, options)
 
     def check(
         self, tests: Tests = DEFAULT_TEST, *, resamples: int | None = None, rng: Seed = None
     ) -> Checks:
-        """Test the life-stress law, the common shape, and the residuals by ``tests`` of fit."""
+        """Test the life-stress law, the common shape and the fit of the residuals.
+
+        Parameters
+        ----------
+        tests : str or sequence of str, optional
+            The goodness-of-fit tests to run on the residuals.
+        resamples : int, optional
+            The number of simulated samples for a bootstrap or a simulated test.
+        rng : int or numpy.random.Generator, optional
+            The seed of any simulation. Results are repeatable without it too.
+
+        Returns
+        -------
+        Checks
+            The tests ``lack_of_fit``, ``common_shape`` and ``residuals``, and their ``verdict``.
+        """
         return check(self.ranking, Options(tests=tests, resamples=resamples, rng=rng))
 
     def summarize(
@@ -211,8 +344,35 @@ class Regression(RegressionFit):
         resamples: int | None = None,
         rng: Seed = None,
     ) -> RegressionSummary:
-        """The life at each condition, the effects and the checks. The options are those of
-        ``lifeframe.summarize``; without ``tests``, no check is run."""
+        """Summarize the life at given conditions, the effects of the terms, and the checks.
+
+        Parameters
+        ----------
+        conditions : mapping or sequence of mappings, optional
+            The conditions at which to estimate the life, such as ``{"celsius": 40}``.
+        at : float or sequence of float, optional
+            The times at which to estimate the reliability.
+        b_life : float or sequence of float, optional
+            The B-lives to estimate, as percentages failed: 10 gives the B10 life.
+        level : float, optional
+            The confidence level, between 0 and 1.
+        side : {"both", "lower", "upper"}, optional
+            Whether to give two-sided confidence bounds, or only the lower or the upper bound.
+        method : str, optional
+            The method for the confidence bounds, such as "wald". The default depends on the
+            estimator.
+        tests : str, sequence of str or None, optional
+            The goodness-of-fit tests to run on the residuals. With None, no check is run.
+        resamples : int, optional
+            The number of simulated samples for a bootstrap or a simulated test.
+        rng : int or numpy.random.Generator, optional
+            The seed of any simulation. Results are repeatable without it too.
+
+        Returns
+        -------
+        RegressionSummary
+            A result that prints its conclusion and tables.
+        """
         options = Options(
             at=at,
             b_life=b_life,
@@ -237,8 +397,24 @@ class Regression(RegressionFit):
         conditions: Conditions = (),
         **options: Any,
     ) -> Axes:
-        """``probability``, ``life_stress`` (with ``column=``), ``residuals`` or
-        ``residuals_by_life``. The first two also show ``conditions``."""
+        """Draw a plot of the regression.
+
+        Parameters
+        ----------
+        kind : {"probability", "life_stress", "residuals", "residuals_by_life"}, optional
+            Which plot to draw.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+        conditions : mapping or sequence of mappings, optional
+            Conditions of use, which the first two kinds of plot also show.
+        **options : dict
+            For "life_stress", ``column`` names the stress on the horizontal axis.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the plot.
+        """
         if kind not in plots.KINDS:
             raise DataError(f"There is no plot {kind!r}. {suggest(kind, plots.KINDS)}")
         if kind in ("probability", "life_stress"):
@@ -260,7 +436,7 @@ class Regression(RegressionFit):
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
-        return cls.of(Ranking.from_record(record))
+        return cls.of(FamilyRanking.from_record(record))
 
     @staticmethod
     def _nesting(null: Any, full: Any) -> Nesting:
@@ -268,5 +444,6 @@ class Regression(RegressionFit):
         return nesting_of(null, full)
 
     def _uses(self, conditions: Conditions) -> list[ConditionFit]:
+        """Return the fit at each condition of use, given one condition or a list."""
         given: Any = conditions if isinstance(conditions, list | tuple) else [conditions]
         return [self.at(each) for each in given]

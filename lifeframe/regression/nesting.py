@@ -1,4 +1,4 @@
-"""Whether one regression lies within another, for the likelihood-ratio test."""
+"""Checking whether one regression is nested in another, for the likelihood-ratio test."""
 
 from __future__ import annotations
 
@@ -47,6 +47,7 @@ def _has_terms(model: Any) -> bool:
 
 
 def _specification(model: Any, other: Specification, data: Observed) -> Specification:
+    """Return a model's specification on ``data``. A plain fit gets ``other`` without terms."""
     if _has_terms(model):
         own: Specification = model.ranking.specification
         return attrs.evolve(own, data=data)

@@ -13,15 +13,17 @@ from lifeframe.inference.wording import listed
 from lifeframe.regression.covariates import Condition, shown
 from lifeframe.regression.estimation.fitted import Fitted
 from lifeframe.regression.estimation.search import Specification, states_a_law
-from lifeframe.regression.ranking import Ranking
+from lifeframe.regression.ranking import FamilyRanking
 
 LONGER_UNDER_STRESS = "longer_under_stress"
 
 
-def notes_on_regression(ranking: Ranking) -> tuple[Note, ...]:
+def notes_on_regression(ranking: FamilyRanking) -> tuple[Note, ...]:
+    """Return all the warnings about a regression's data, terms and estimates."""
     specification, fitted = ranking.specification, ranking.leader
     data, solution = specification.data, fitted.solution
-    # The search's coefficients are blends of the user's, so their ridges are named here.
+    # The search works on linear combinations of the user's coefficients. Hide their boundary flags
+    # from the general notes; _on_coefficients reports them under the user's names.
     edge = solution.estimates.edge * (np.arange(len(fitted.values)) < len(fitted.baseline.names))
     own = attrs.evolve(solution, estimates=attrs.evolve(solution.estimates, edge=edge))
     doubts = (doubt for part in specification.parts for doubt in part.doubts(data))
@@ -39,7 +41,7 @@ def notes_on_regression(ranking: Ranking) -> tuple[Note, ...]:
 
 
 def on_ranges(specification: Specification) -> str:
-    """The range of each column of numbers, with the unit in which it was read."""
+    """Return a sentence that gives the range and unit of each numeric column."""
     data, units = specification.data, _units(specification)
     spans = [
         f"{name} from {shown(v.values.min())} to {shown(v.values.max())}{units[name]}"
@@ -50,7 +52,10 @@ def on_ranges(specification: Specification) -> str:
 
 
 def on_extrapolation(specification: Specification, condition: Condition) -> Note:
-    """Nothing if the condition lies within the range in which failures were seen."""
+    """Return a warning if the condition is outside the range in which failures were seen.
+
+    The note is empty otherwise.
+    """
     data, units, outside = specification.data, _units(specification), []
     for name, value in condition.values.items():
         seen = data.variables[name].values[data.failures > 0]
@@ -60,13 +65,15 @@ def on_extrapolation(specification: Specification, condition: Condition) -> Note
     if not outside:
         return Note("")
     return Note(
-        f"Failures were seen only at {listed(outside)}, so every figure at {condition} is an "
-        "extrapolation. Its bounds assume that the law and the cause of failure stay the same.",
+        f"Failures were seen only at {listed(outside)}, so every estimate at {condition} is an "
+        "extrapolation. Its confidence bounds assume that the life-stress law and the cause of "
+        "failure stay the same.",
         "untested_condition",
     )
 
 
 def _units(specification: Specification) -> dict[str, str]:
+    """Return the unit of each column as a suffix for its values, or "" if it has none."""
     named = {
         part.column: f" {part.column_unit}" for part in specification.parts if part.column_unit
     }
@@ -93,6 +100,7 @@ def _on_directions(specification: Specification, fitted: Fitted) -> Iterator[str
 
 
 def _on_main_effects(specification: Specification) -> Iterator[str]:
+    """Yield a warning for each product term whose factors are not also terms by themselves."""
     for terms in (specification.terms, *specification.vary.values()):
         alone = {term.label for term in terms}
         for term in (term for term in terms if len(term.parts) > 1):
@@ -105,6 +113,7 @@ def _on_main_effects(specification: Specification) -> Iterator[str]:
 
 
 def _on_coefficients(fitted: Fitted) -> Iterator[str]:
+    """Yield warnings about coefficients that are collinear or have no finite estimate."""
     held = [p.describe_held(j) for p in fitted.predictors for j in p.relations]
     if held:
         yield (
@@ -112,17 +121,22 @@ def _on_coefficients(fitted: Fitted) -> Iterator[str]:
             f"coefficient{'s are' if len(held) > 1 else ' is'} held at 0 and not counted."
         )
     if fitted.solution.estimates.boundary[0]:
-        if loose := [name for name, each in fitted.parameters.items() if any(each.open_ends)]:
+        if unbounded := [name for name, each in fitted.parameters.items() if any(each.open_ends)]:
             yield (
-                f"There is no finite estimate of {listed(loose)}: the fit keeps improving towards "
-                "infinity, as when a level has no failures or only the harshest has any. Figures "
-                "that depend on that are bounded on one side at most; the others are sound."
+                f"There is no finite estimate of {listed(unbounded)}: the fit keeps improving "
+                "towards infinity, as when a level has no failures or only the highest stress has "
+                "any. Estimates that depend on this are bounded on one side at most; the "
+                "others are not affected."
             )
         elif fitted.is_regular:
-            yield "The coefficients lie on a ridge of the likelihood, and mean little."
+            yield (
+                "The coefficients lie on a ridge of the likelihood: very different values fit "
+                "about equally well, so do not rely on them."
+            )
 
 
 def _on_law(specification: Specification, fitted: Fitted) -> Iterator[str]:
+    """Yield warnings if the model depends on the terms' origin, or has too few conditions."""
     coefficients = len(fitted.layout.names[0])
     if coefficients and not fitted.is_centred:
         yield (
@@ -135,6 +149,6 @@ def _on_law(specification: Specification, fitted: Fitted) -> Iterator[str]:
         and len(specification.data.cells[0]) <= coefficients + 1
     ):
         yield (
-            f"With only {coefficients + 1} test conditions the law passes through them all, so "
-            "these data cannot check it."
+            f"With only {coefficients + 1} test conditions the life-stress law passes through them "
+            "all, so these data cannot check it. Test at one more condition to check it."
         )

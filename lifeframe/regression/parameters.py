@@ -21,17 +21,21 @@ from lifeframe.inference.life.member import check_estimated
 from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 from lifeframe.regression.notes import notes_on_regression
-from lifeframe.regression.ranking import Ranking
+from lifeframe.regression.ranking import FamilyRanking
 
 
 @attrs.frozen(repr=False, eq=False)
 class RegressionFit(ModelFit):
-    """What a regression shares with its law at a condition. Figures are the leading family's."""
+    """The base class of a regression and of its fit at a condition.
 
-    ranking: Ranking
+    The parameters and standard errors are those of the recommended family.
+    """
+
+    ranking: FamilyRanking
 
     @property
     def quantities(self) -> Mapping[str, Target]:
+        """Each parameter by name, as a function of the values that the search estimates."""
         return self.ranking.leader.parameters
 
     @property
@@ -50,8 +54,11 @@ class RegressionFit(ModelFit):
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        """Parameters that are fixed, held, on a bound or without a finite estimate have none."""
-        errors = np.hypot.reduce(self._deviations, axis=0, initial=0.0).tolist()
+        """The standard error of each estimated parameter.
+
+        Those that are fixed, held, on a bound or without a finite estimate are left out.
+        """
+        errors = np.hypot.reduce(self._covariance_factor, axis=0, initial=0.0).tolist()
         pairs = zip(self.quantities, errors, strict=True)
         return {name: error for name, error in pairs if 0 < error < math.inf}
 
@@ -59,7 +66,7 @@ class RegressionFit(ModelFit):
     def covariance(self) -> Array:
         """The covariance of ``params``, in their order."""
         with np.errstate(all="ignore"):
-            return self._deviations.T @ self._deviations
+            return self._covariance_factor.T @ self._covariance_factor
 
     @property
     def unbounded(self) -> list[str]:
@@ -73,11 +80,28 @@ class RegressionFit(ModelFit):
         return [*self.solution.problem.held, *surplus]
 
     @cached_property
-    def _deviations(self) -> Array:
-        return self.ranking.leader.deviations(list(self.quantities.values()))
+    def _covariance_factor(self) -> Array:
+        """A matrix D such that ``D.T @ D`` is the covariance of ``params``."""
+        return self.ranking.leader.covariance_factor(list(self.quantities.values()))
 
     def parameter_interval(self, name: str, asked: Options) -> Interval:
-        """A coefficient of the terms means the same in every family, so all of them bound it."""
+        """Return the confidence bounds of one parameter, with the options given in one object.
+
+        A term's coefficient means the same in every family, so its bounds are averaged over the
+        families. Other parameters use the recommended family alone.
+
+        Parameters
+        ----------
+        name : str
+            One of the names in ``params``.
+        asked : Options
+            The level, side and method of the confidence bounds.
+
+        Returns
+        -------
+        Interval
+            The estimate with its lower and upper bounds.
+        """
         check_estimated(self.solution.problem, name)
         if name in self.held:
             raise DataError(f"{name} depends on other columns and is held, so it has no interval.")

@@ -1,4 +1,4 @@
-"""The plots of a regression. They show its leading family."""
+"""The plots of a regression. They show its recommended family."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from lifeframe.regression.condition import ConditionFit
 from lifeframe.regression.covariates import Condition, header_of
 from lifeframe.regression.estimation.sample import carried
 from lifeframe.regression.estimation.search import states_a_law
-from lifeframe.regression.ranking import Ranking
+from lifeframe.regression.ranking import FamilyRanking
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,30 +30,29 @@ _MOST_GROUPS, _LEAST_EXPECTED = 8, 5
 
 
 def probability(
-    ranking: Ranking, ax: Axes | None = None, uses: Sequence[ConditionFit] = ()
+    ranking: FamilyRanking, ax: Axes | None = None, uses: Sequence[ConditionFit] = ()
 ) -> Axes:
-    """Each tested condition with its fitted line, and each use with its bounds."""
+    """Draw a probability plot of each test condition, and of the use conditions with bands."""
     data, fitted = ranking.specification.data, ranking.leader
     if has_levels(data, MOST_LEVELS):
-        conditions = map(data.condition_of, data.cells[0])
-        levels = [
-            Level(str(condition), _law_at(ranking, condition), data.sample[data.cells[1] == cell])
-            for cell, condition in enumerate(conditions)
-        ]
-        levels = [level for level in levels if level.sample and level.sample.failures]
+        levels = []
+        for cell, condition in enumerate(map(data.condition_of, data.cells[0])):
+            line = fitted.distribution(fitted.columns_at(condition))
+            sample = data.sample[data.cells[1] == cell]
+            if sample.failures:
+                levels.append(Level(str(condition), line, sample))
     else:
-        centre, rows = fitted.centre, np.s_[:]
-        moved = carried(data.sample, fitted.sample.units.law(centre, rows), centre)
-        levels = [Level("all units, carried to a middling condition", centre, moved)]
+        moved = carried(data.sample, fitted.of_units(), fitted.centre)
+        levels = [Level("all units, converted to an average condition", fitted.centre, moved)]
     for use in uses[:2]:
         band = use.interval("ppf", BAND_SHARES, method="wald" if len(data) > 5000 else None)
-        law = use.distribution if np.isfinite(band.estimate).all() else None
-        levels.append(Level(f"use: {use.condition}, with 95% band", law, None, band))
+        distribution = use.distribution if np.isfinite(band.estimate).all() else None
+        levels.append(Level(f"use: {use.condition}, with 95% band", distribution, None, band))
     return on_one_paper(levels, fitted.baseline, ax, _time_label(ranking))
 
 
-def stresses(ranking: Ranking) -> list[str]:
-    """The columns of numbers that a law reads, and that vary."""
+def stresses(ranking: FamilyRanking) -> list[str]:
+    """Return the numeric columns that vary and that only life-stress terms use."""
     specification = ranking.specification
     parts, variables = specification.parts, specification.data.variables
     names = [name for name in variables if all(states_a_law(p) for p in parts if p.column == name)]
@@ -61,40 +60,43 @@ def stresses(ranking: Ranking) -> list[str]:
 
 
 def life_stress(
-    ranking: Ranking,
+    ranking: FamilyRanking,
     ax: Axes | None = None,
     uses: Sequence[ConditionFit] = (),
     column: str | None = None,
 ) -> Axes:
-    """Life against one stress. Units are carried to one value of each of the other columns."""
+    """Draw life against one stress.
+
+    Each unit's time is converted to its equivalent at one fixed value of every other covariate.
+    """
     data, fitted, known = ranking.specification.data, ranking.leader, stresses(ranking)
     if (name := header_of(known, column) if column else next(iter(known), None)) is None:
         raise DataError(
-            f"This plot needs a stress that a law reads. {suggest(column or '', known)}"
+            f"This plot needs a stress: a numeric term that varies. {suggest(column or '', known)}"
         )
     base = uses[0].condition if uses else data.condition_of(int(data.failures.argmax()))
     rows = thin(len(data))
     tested = data.variables[name].values[rows]
 
-    def laws(values: Array) -> Distribution:
+    def distributions_at(values: Array) -> Distribution:
         distinct, places = np.unique(values, return_inverse=True)
         at = [fitted.columns_at(Condition(data, {**base.values, name: v})) for v in distinct]
         columns = [
             (np.array([x for x, _ in own]).T[:, places], np.array([o for _, o in own])[places])
             for own in zip(*at, strict=True)
         ]
-        return fitted.layout.law(fitted.values, columns)
+        return fitted.layout.distributions(fitted.values, columns)
 
     marks = [use.condition.values[name] for use in uses]
     ends = np.r_[data.variables[name].values, marks]
     grid, ax = np.linspace(ends.min(), ends.max(), 60), style.axes_or_new(ax)
-    curves = laws(grid)
+    curves = distributions_at(grid)
     for index, (label, share) in enumerate(_SHARES.items()):
         ax.plot(grid, curves.ppf(share), label=label, **style.line(index))
-    stations = np.linspace(ends.min(), ends.max(), _BOUNDED_STRESSES)
-    _draw_bounds(ax, ranking, [Condition(data, {**base.values, name: v}) for v in stations], name)
-    moved = carried(data.sample[rows], fitted.sample.units.law(fitted.centre, rows), laws(tested))
-    _units(ax, tested, moved.time, moved)
+    bounded_at = np.linspace(ends.min(), ends.max(), _BOUNDED_STRESSES)
+    _draw_bounds(ax, ranking, [Condition(data, {**base.values, name: v}) for v in bounded_at], name)
+    moved = carried(data.sample[rows], fitted.of_units(rows), distributions_at(tested))
+    _draw_units(ax, tested, moved.time, moved)
     for index, mark in enumerate(marks):
         ax.axvline(mark, color=style.GUIDE, linewidth=0.8, label=None if index else "use")
     if (moved.time > 0).all():
@@ -105,11 +107,13 @@ def life_stress(
         style.log_axis(ax, "y")
     others = Condition(data, {k: v for k, v in base.values.items() if k != name})
     unit = next((p.column_unit for p in ranking.specification.parts if p.column == name), "")
-    title = f"Life against {name}" + f", at {others}" * bool(others.values)
-    return style.finish(ax, title, name + f" ({unit})" * bool(unit), _time_label(ranking))
+    title = f"Life against {name}, at {others}" if others.values else f"Life against {name}"
+    return style.finish(ax, title, f"{name} ({unit})" if unit else name, _time_label(ranking))
 
 
-def _draw_bounds(ax: Axes, ranking: Ranking, conditions: list[Condition], column: str) -> None:
+def _draw_bounds(
+    ax: Axes, ranking: FamilyRanking, conditions: list[Condition], column: str
+) -> None:
     """Draw the 95% bands of the B10 life and the median through some conditions."""
     shares = np.array([_SHARES["B10"], _SHARES["median"]])
     stresses, lower, upper = [], [], []
@@ -124,25 +128,28 @@ def _draw_bounds(ax: Axes, ranking: Ranking, conditions: list[Condition], column
         ax.fill_between(stresses, low, high, label=label, **style.band(index))
 
 
-def residuals(ranking: Ranking, ax: Axes | None = None) -> Axes:
-    """The units' cumulative hazards, which under the model are a sample of a unit exponential."""
-    law, found = ranking.leader.sample.as_one_population(ranking.leader.centre)
-    level = Level("residuals", law, found[0])
-    return on_one_paper([level], law.family, ax, "Cox-Snell residual", "Residuals")
+def residuals(ranking: FamilyRanking, ax: Axes | None = None) -> Axes:
+    """Draw a probability plot of the Cox-Snell residuals.
+
+    These are the units' fitted cumulative hazards, which follow a unit exponential distribution if
+    the model is right.
+    """
+    distribution, found = ranking.leader.sample.as_one_population(ranking.leader.centre)
+    level = Level("residuals", distribution, found[0])
+    return on_one_paper([level], distribution.family, ax, "Cox-Snell residual", "Residuals")
 
 
-def residuals_by_life(ranking: Ranking, ax: Axes | None = None) -> Axes:
-    """Draw the failures less those expected, for groups of units with a like fitted life.
+def residuals_by_life(ranking: FamilyRanking, ax: Axes | None = None) -> Axes:
+    """Draw the failures minus those expected, for groups of units with a similar fitted life.
 
     These are sums of martingale residuals, whose mean is zero under any censoring. The residuals
     of single units would show a trend wherever long lives are censored.
     """
     fitted, ax = ranking.leader, style.axes_or_new(ax)
     found = fitted.sample.as_one_population(fitted.centre)[1][0]
-    medians = fitted.sample.units.law(fitted.centre, np.s_[:]).median()
-    medians = np.broadcast_to(medians, found.shape)
+    medians = np.broadcast_to(fitted.of_units().median(), found.shape)
     failed, expected = found.weights * ~found.running, found.weights * _exposure(found)
-    groups = _groups_of_like_life(medians, expected)
+    groups = _groups_of_similar_life(medians, expected)
     failed, expected = np.bincount(groups, failed), np.bincount(groups, expected)
     middles = [np.median(medians[groups == group]) for group in range(len(expected))]
     # The signed root of the Poisson deviance is close to normal even for a few failures.
@@ -151,7 +158,7 @@ def residuals_by_life(ranking: Ranking, ax: Axes | None = None) -> Axes:
     scores = np.sign(failed - expected) * np.sqrt(deviance.clip(0))
     ax.axhspan(-2, 2, color="#f1f1f1", zorder=0, label="usual range under the model")
     ax.axhline(0, color=style.GUIDE, linewidth=0.8)
-    ax.plot(middles, scores, "o", color=style.DATA, label="units with a like fitted life")
+    ax.plot(middles, scores, "o", color=style.DATA, label="units with a similar fitted life")
     reach = max(3.0, 1.15 * np.abs(scores[np.isfinite(scores)]).max(initial=0))
     ax.set_ylim(-reach, reach)
     if (medians > 0).all():
@@ -175,17 +182,20 @@ def _exposure(residuals: CensoredSample) -> Array:
     return residuals.lower + within - entry
 
 
-def _groups_of_like_life(medians: Array, expected: Array) -> Array:
-    """Return each unit's group: its condition, or among many conditions a share of the failures."""
+def _groups_of_similar_life(medians: Array, expected: Array) -> Array:
+    """Return a group number for each unit, by its fitted median life.
+
+    With few distinct medians each is a group. Otherwise the groups have about equal expected
+    failures.
+    """
     distinct, places = np.unique(medians, return_inverse=True)
     if len(distinct) <= MOST_LEVELS:
         return places
     count = np.clip(expected.sum() // _LEAST_EXPECTED, 2, _MOST_GROUPS)
     each = np.bincount(places, expected)
     middle = (each.cumsum() - each / 2) / each.sum()
-    return np.unique((middle * count).astype(int).clip(max=count - 1), return_inverse=True)[1][
-        places
-    ]
+    groups = (middle * count).astype(int).clip(max=count - 1)
+    return np.unique(groups, return_inverse=True)[1][places]
 
 
 KINDS: dict[str, Callable[..., Axes]] = {
@@ -193,15 +203,12 @@ KINDS: dict[str, Callable[..., Axes]] = {
 }
 
 
-def _law_at(ranking: Ranking, condition: Condition) -> Distribution:
-    return ranking.leader.distribution(ranking.leader.columns_at(condition))
-
-
-def _units(ax: Axes, x: Array, y: Array, sample: CensoredSample) -> None:
+def _draw_units(ax: Axes, x: Array, y: Array, sample: CensoredSample) -> None:
+    """Draw the units as points, with a symbol for each kind of censoring."""
     kinds = (
         ("failed", sample.exact, "o", style.DATA),
-        ("failed between looks", ~(sample.exact | sample.running), "s", style.DATA),
-        ("still running", sample.running, "^", "none"),
+        ("failed between inspections", ~(sample.exact | sample.running), "s", style.DATA),
+        ("censored", sample.running, "^", "none"),
     )
     for label, rows, shape, fill in kinds:
         if rows.any():
@@ -210,5 +217,5 @@ def _units(ax: Axes, x: Array, y: Array, sample: CensoredSample) -> None:
             )
 
 
-def _time_label(ranking: Ranking) -> str:
+def _time_label(ranking: FamilyRanking) -> str:
     return ranking.specification.data.sample.provenance.unit or "time"

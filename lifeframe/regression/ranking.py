@@ -34,7 +34,10 @@ _CORRECTED_OFFSET = (
 
 
 def pool_of(families: Families, fixed: Mapping[str, float] | None) -> Pool:
-    """The families named, or for None the established ones with two parameters."""
+    """Return the families to fit, by name, each with the values to fix.
+
+    None stands for the established families that have two parameters.
+    """
     offered = candidates(families, False)[0]
     found = {name: each for name, each in offered.items() if not isinstance(each, Exception)}
     return {
@@ -53,21 +56,17 @@ def pool_from(records: list[Record]) -> Pool:
 
 
 def ranking_table(
-    figures: Mapping[str, tuple[int, float, float]],
+    scores: Mapping[str, tuple[int, float, float]],
     selection: Selection,
     skipped: Mapping[str, str],
     criterion: str = "aic",
 ) -> list[Table]:
-    """Each family's parameters, log-likelihood and criterion; nothing if only one was asked for."""
+    """Return a table of each family's score and weight, or no table for a single family."""
     columns = ("family", "parameters", "log-likelihood", criterion.upper(), "weight in the bounds")
-    rows = [
-        (
-            f"{name} (recommended)" if name == selection.recommended else name,
-            *own,
-            selection.weights.get(name, 0.0),
-        )
-        for name, own in figures.items()
-    ]
+    rows = []
+    for name, own in scores.items():
+        label = f"{name} (recommended)" if name == selection.recommended else name
+        rows.append((label, *own, selection.weights.get(name, 0.0)))
     notes = [selection.remark, *(f"{name} is left out. {why}" for name, why in skipped.items())]
     table = Table(
         "Families", columns, rows, filter(None, notes), decimals=dict.fromkeys(columns[2:], 2)
@@ -76,7 +75,9 @@ def ranking_table(
 
 
 @attrs.frozen(eq=False)
-class Ranking:
+class FamilyRanking:
+    """One regression fitted with each of several families, and the choice among them."""
+
     specification: Specification
     pool: Pool
     fits: Mapping[str, Fitted]
@@ -84,15 +85,16 @@ class Ranking:
     skipped: Mapping[str, str]
 
     @classmethod
-    def of(cls, specification: Specification, pool: Pool) -> Ranking:
+    def of(cls, specification: Specification, pool: Pool) -> FamilyRanking:
         fits, skipped = fit_each(pool, specification.fit)
         ranked = dict(sorted(fits.items(), key=lambda item: item[1].aic))
         return cls(specification, pool, ranked, skipped)
 
     @cached_property
     def selection(self) -> Selection:
+        """The recommended family and the families' weights, by AIC."""
         failures = self.specification.data.failures.sum()
-        # A search for a further population always finds one, and more readily among many failures.
+        # Penalise mixtures: one more population always fits better, more so with many failures.
         penalty = 2 * math.log(max(failures, 1))
         candidates = [
             Scored(
@@ -120,28 +122,35 @@ class Ranking:
 
     @property
     def leader(self) -> Fitted:
+        """The regression of the recommended family."""
         return self.fits[self.name]
 
-    def alone(self, name: str) -> Ranking:
-        return Ranking(self.specification, {name: self.pool[name]}, {name: self.fits[name]}, {})
+    def alone(self, name: str) -> FamilyRanking:
+        return FamilyRanking(
+            self.specification, {name: self.pool[name]}, {name: self.fits[name]}, {}
+        )
 
     def interval(
         self, quantity_of: Callable[[Fitted], Target], options: Options, at: Array | None = None
     ) -> Interval:
+        """Return a quantity's estimate and confidence bounds, averaged over the families."""
         members = ((weight, self.fits[name]) for name, weight in self.weights.items())
         return interval_of(
             [Estimate(f.solution, quantity_of(f), w) for w, f in members], options, at
         )
 
     def tables(self) -> list[Table]:
-        figures = {
+        scores = {
             name: (len(each.solution.problem.free), float(each.solution.loglik[0]), each.aic)
             for name, each in self.fits.items()
         }
-        return ranking_table(figures, self.selection, self.skipped)
+        return ranking_table(scores, self.selection, self.skipped)
 
     def to_record(self) -> Record:
-        """The search's own coordinates are no part of the format, so loading fits again."""
+        """Return the data, terms and families to save, with each log-likelihood as a check.
+
+        The search's coordinates are not part of the file format, so loading fits the model again.
+        """
         loglik = {name: each.solution.loglik[0] for name, each in self.fits.items()}
         return self.specification.to_record() | {
             "families": pool_record(self.pool),
@@ -149,15 +158,14 @@ class Ranking:
         }
 
     @classmethod
-    def from_record(cls, record: Record) -> Ranking:
+    def from_record(cls, record: Record) -> FamilyRanking:
         specification, pool = Specification.from_record(record), pool_from(record["families"])
         found = cls.of(specification, pool)
         for name, saved in record["loglik"].items():
             if name in found.fits and abs(found.fits[name].solution.loglik[0] - saved) < 1e-3:
                 continue
-            if specification.model != "ph" or not any(
-                t.offset_is_on_life for t in specification.terms
-            ):
+            has_offset = any(term.offset_is_on_life for term in specification.terms)
+            if specification.model != "ph" or not has_offset:
                 raise DataError(f"The saved data no longer give the saved fit of {name}.")
             data = specification.data
             data = attrs.evolve(data, sample=warned(data.sample, _CORRECTED_OFFSET))

@@ -1,4 +1,4 @@
-"""A regression as an engineer reads it: life at the conditions, the effects, and the checks."""
+"""The summary of a regression: the life at given conditions, the effects and the checks."""
 
 from __future__ import annotations
 
@@ -27,11 +27,13 @@ from lifeframe.regression.parameters import RegressionFit
 
 # With more parameters than this, a profile for each would take too long, so they get Wald bounds.
 _MOST_PROFILED = 12
-_MOST_LEVELS, _MOST_SAID = 12, 3
+_MOST_CONDITIONS_LISTED, _MOST_MENTIONED = 12, 3
 
 
 @attrs.frozen
 class _Effect:
+    """The effect of one term, such as an activation energy or a life ratio, with its bounds."""
+
     term: str
     meaning: str
     interval: Interval
@@ -44,12 +46,12 @@ class RegressionSummary(Result):
     model: RegressionFit
     uses: tuple[ConditionFit, ...]
     lives: tuple[LifeSummary, ...]
-    """The figures at each of ``uses``."""
+    """The life estimates at each of ``uses``."""
     parameters: Mapping[str, Interval]
-    """For the leading family alone."""
+    """The confidence intervals of the recommended family's parameters."""
     effects: tuple[_Effect, ...]
     ratios: tuple[tuple[ConditionFit, Interval | None], ...]
-    """Each tested level, with the ratio of the first use to it."""
+    """Each test condition, with the ratio of the first use condition to it."""
     checks: Checks | None
 
     @classmethod
@@ -60,6 +62,7 @@ class RegressionSummary(Result):
         asked: Options,
         checks: Checks | None,
     ) -> RegressionSummary:
+        """Compute the bounds of the parameters, the effects, and the life at each use condition."""
         ranking, data = model.ranking, model.ranking.specification.data
         both = asked.on_both_sides
         quick = attrs.evolve(both, method=asked.method or "wald")
@@ -70,12 +73,9 @@ class RegressionSummary(Result):
                 found = parameters[name] = interval_of([Estimate(model.solution, quantity)], own)
                 if name in ranking.leader.predictors[0].names and not ranking.specification.vary:
                     alone = len(ranking.weights) == 1
-                    effects.append(
-                        _effect(
-                            model, name, found if alone else model.parameter_interval(name, own)
-                        )
-                    )
-        rows = data.cells[0] if has_levels(data, _MOST_LEVELS) else ()
+                    averaged = found if alone else model.parameter_interval(name, own)
+                    effects.append(_effect(model, name, averaged))
+        rows = data.cells[0] if has_levels(data, _MOST_CONDITIONS_LISTED) else ()
         levels = [ConditionFit(model.solution, ranking, data.condition_of(row)) for row in rows]
         at = 0.1 if ranking.specification.vary else None
         ratios = [
@@ -89,11 +89,11 @@ class RegressionSummary(Result):
         ranking = self.model.ranking
         sentences = [
             f"At {use.condition}: {life.conclusion[0].lower()}{life.conclusion[1:]}"
-            for use, life in list(zip(self.uses, self.lives, strict=True))[:_MOST_SAID]
+            for use, life in list(zip(self.uses, self.lives, strict=True))[:_MOST_MENTIONED]
         ]
-        # Beside a product, no coefficient is the effect of one column by itself.
+        # In a model with a product term, no coefficient is the effect of one column by itself.
         has_product = any(term.parts[1:] for term in ranking.specification.terms)
-        if len(self.effects) <= _MOST_SAID and not has_product:
+        if len(self.effects) <= _MOST_MENTIONED and not has_product:
             sentences += map(_in_words, self.effects)
         sample = ranking.specification.data.sample
         others = list(ranking.weights)[1:]
@@ -177,6 +177,7 @@ class RegressionSummary(Result):
         }
 
     def _details(self) -> Iterator[Table]:
+        """Yield the tables of effects, test conditions, parameters, families and checks."""
         if self.effects:
             rows = [(e.term, e.meaning, *_cells(e.interval)) for e in self.effects]
             first = self.effects[0].interval
@@ -190,6 +191,7 @@ class RegressionSummary(Result):
             yield from attrs.evolve(self.checks, warnings=()).tables()
 
     def _level_table(self) -> Table:
+        """Return the table of each test condition's counts, B10 life and ratio to the use."""
         data, first = self.model.ranking.specification.data, self.ratios[0][1]
         counts = (
             np.bincount(data.cells[1], c).astype(int) for c in (data.sample.weights, data.failures)
@@ -218,20 +220,24 @@ class RegressionSummary(Result):
         ranking, uses = self.model.ranking, {"uses": self.uses}
         caption = "Where the model is good, the points of each condition follow its line."
         yield Plot(caption, plots.probability, ranking, uses, wide=len(self.ratios) > 5)
-        for column in plots.stresses(ranking)[:_MOST_SAID]:
-            caption = f"Life against {column}. Beyond the points, only the law carries the lines."
+        for column in plots.stresses(ranking)[:_MOST_MENTIONED]:
+            caption = f"Life against {column}. Beyond the points, the lines are extrapolated."
             yield Plot(caption, plots.life_stress, ranking, uses | {"column": column})
-        caption = "With the effects taken out, all the units should follow one line."
+        caption = "The residuals should follow the line if the model is right."
         yield Plot(caption, plots.residuals, ranking)
         caption = (
-            "Failures seen less failures expected. Points well outside the grey range speak "
+            "Failures seen minus failures expected. Points well outside the grey range speak "
             "against the life-stress relation."
         )
         yield Plot(caption, plots.residuals_by_life, ranking)
 
 
 def _effect(model: RegressionFit, name: str, found: Interval) -> _Effect:
-    """A coefficient as what it means, or else as a ratio for one unit of its column."""
+    """Return a coefficient as an effect that an engineer can read.
+
+    That is the term's own quantity, such as an activation energy, or else the life or hazard ratio
+    for one unit of its column.
+    """
     ranking = model.ranking
     stretches = isinstance(ranking.leader.layout.effect, Accelerated)
     meanings = {term.label: term.meaning for term in ranking.specification.terms if stretches}
@@ -245,6 +251,7 @@ def _effect(model: RegressionFit, name: str, found: Interval) -> _Effect:
 
 
 def _in_words(effect: _Effect) -> str:
+    """Return a sentence that gives an effect's estimate and confidence bounds."""
     found, (what, _, unit) = effect.interval, effect.meaning.partition(", ")
     estimate, lower, upper = (cell.text for cell in _cells(found))
     if any(note.code == "no_estimate" for note in found.notes):
@@ -254,6 +261,7 @@ def _in_words(effect: _Effect) -> str:
 
 
 def _b10(level: ConditionFit) -> float | None:
+    """Return the rounded B10 life at a condition, or None if it has no finite estimate."""
     leader = level.ranking.leader
     quantity = leader.function_at(leader.columns_at(level.condition), "ppf", 0.1)
     life = float(quantity(leader.values)[0])

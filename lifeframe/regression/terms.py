@@ -1,4 +1,4 @@
-"""From the text of a term to the term. A column's name may hold anything, and needs no quotes."""
+"""Parsing the text of a regression term. A column's name may hold any characters, unquoted."""
 
 import copy
 import math
@@ -23,14 +23,14 @@ _MOST_FACTORS, _MOST_COEFFICIENTS = 8, 1000
 
 
 def terms_of(given: Any, table: DataTable) -> tuple[Term, ...]:
-    """One term or several, each with the table's own spelling of its column."""
+    """Parse one term or several, and give each the table's own spelling of its column."""
     each = given if isinstance(given, list | tuple) else [] if given is None else [given]
     terms = [term for item in each for term in _read(item, table)]
     return tuple(dict.fromkeys(terms))
 
 
 def terms_named_in(given: Iterable[str | Term]) -> list[Any]:
-    """The registered terms that these may call, found without a table."""
+    """Return the registered term classes whose names appear in these terms. No table is needed."""
     texts = (each if isinstance(each, str) else each.expression for each in given)
     names = (name for text in texts for name in re.findall(r"([\w:-]+)\s*\(", text))
     return [entry.component for name in names for entry in registry().matches(name, "term")]
@@ -60,10 +60,12 @@ def check_size(terms: Sequence[Term], data: Observed) -> None:
 
 
 def _size(part: Term, data: Observed) -> int:
+    """Return the number of coefficients of one factor of a term."""
     return 1 if type(part).columns is Term.columns else len(part.columns(data))
 
 
 def _read(given: Any, table: DataTable) -> Iterator[Term]:
+    """Yield the terms in a comma-separated text, or a copy of a term object, for this table."""
     if isinstance(given, str):
         listed = [given] if given.strip() in table.names else split_outside_brackets(given, ",")
         yield from (_parse(text.strip(), table) for text in listed)
@@ -76,6 +78,7 @@ def _read(given: Any, table: DataTable) -> Iterator[Term]:
 
 
 def _parse(text: str, table: DataTable) -> Term:
+    """Return the term that a text describes: a column, a product, or a call such as log(x)."""
     if text in table.names:
         return _bare(text, table)
     is_header = text.casefold() in map(str.casefold, table.names)
@@ -116,16 +119,19 @@ def _factors(text: str) -> list[str]:
 
 
 def _adopt_unit(term: Term, table: DataTable) -> None:
+    """Pass the temperature unit that the table states to a term that can use it."""
     takes_units = type(term).adopt_unit is not Term.adopt_unit
     if takes_units and (unit := temperatures_in(table, term.column)[1]):
         term.adopt_unit(unit)
 
 
 def _bare(column: str, table: DataTable) -> Term:
+    """Return the term for a column named alone: linear if it is numeric, or else a factor."""
     return _on_column("builtin:identity" if table.is_numeric(column) else "builtin:factor", column)
 
 
 def _on_column(name: str, column: str, *options: str) -> Term:
+    """Return the registered term ``name``, applied to a column."""
     # Not every header can be spelled inside a name expression.
     term = copy.copy(lookup.term(f"{name}({', '.join(['column', *options])})"))
     object.__setattr__(term, "column", column)
@@ -133,11 +139,13 @@ def _on_column(name: str, column: str, *options: str) -> Term:
 
 
 def _of_terms(name: str, texts: list[str], table: DataTable) -> Term:
+    """Return the registered term ``name`` whose arguments are other terms, such as a product."""
     inner = [_parse(text, table) for text in texts]
     return next(_read(lookup.term(f"{name}({', '.join(t.expression for t in inner)})"), table))
 
 
 def _column(given: str, table: DataTable) -> str:
+    """Return the table's own name for a column, or raise an error that suggests close names."""
     names = table.names
     text = given[1:-1] if given not in names and re.fullmatch(QUOTED, given) else given
     if (name := header_of(names, text)) is None:

@@ -1,4 +1,4 @@
-"""What a report shows of whatever it is given."""
+"""Collecting the contents of a report from a result."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ from lifeframe.systems.lifetime import System
 
 
 def contents_of(result: Any) -> Contents:
-    """The contents, with every part worked out. A bare model is reported through its summary."""
+    """Return the report contents of a result and of all its parts.
+
+    A system or life model that has no report of its own is reported through its summary.
+    """
     if isinstance(result, System):
         result = result.summary()
     own = getattr(type(result), "report_contents", Result.report_contents)
@@ -26,4 +29,5 @@ def contents_of(result: Any) -> Contents:
 
 
 def versions_text() -> str:
+    """Return the names and versions of the packages in use, as one line."""
     return ", ".join(map(" ".join, registry().versions().items()))

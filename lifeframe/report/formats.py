@@ -21,7 +21,7 @@ _NEEDS = {
 
 
 def check_format(path: str | os.PathLike[str]) -> str:
-    """The suffix of a file that can be written with what is installed."""
+    """Return the path's suffix, after checking that the format is known and can be written."""
     suffix = Path(path).suffix.lower()
     if suffix not in _TABLES | _DOCUMENTS:
         raise DataError(
@@ -34,10 +34,29 @@ def check_format(path: str | os.PathLike[str]) -> str:
 
 
 def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
-    """Write the conclusion, warnings, plots, tables and provenance of a result.
+    """Write a report with the conclusion, warnings, plots, tables and provenance of a result.
 
-    The name's ending chooses a page (``.html``), LaTeX (``.tex``) or Word (``.docx``), or the
-    tables alone (``.md``, ``.csv``).
+    Parameters
+    ----------
+    result : Result
+        What to report, such as a fit, a comparison or a study.
+    path : str or path-like
+        The file to write. Its suffix chooses the format: a web page (``.html``), LaTeX (``.tex``),
+        Word (``.docx``), or the tables alone (``.md``, ``.csv``).
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import lifeframe as lf
+    >>> fit = lf.fit("dataset:example", "weibull")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lf.write_report(fit, pathlib.Path(folder) / "fit.md").name
+    'fit.md'
     """
     suffix = check_format(path)
     if suffix in _DOCUMENTS:

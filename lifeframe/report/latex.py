@@ -13,7 +13,7 @@ from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.files import refuse_links, write_atomically
 from lifeframe.core.base.result import Contents
 from lifeframe.report import pictures
-from lifeframe.report.printed import MARGIN_MM, Figure, Grid, Printer, share_of_line
+from lifeframe.report.printed import MARGIN_MM, Illustration, Printer, TablePart, share_of_line
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -49,6 +49,7 @@ _PHRASE_SCALE = 0.9 / pictures.TEXT_SIZE
 
 
 def write(contents: Contents, path: Path) -> None:
+    """Write the LaTeX document, and its figures in a folder beside it."""
     printer = _Latex(contents, _folder_for(path))
     printer.section(contents)
     for name, content in printer.files.items():
@@ -58,13 +59,18 @@ def write(contents: Contents, path: Path) -> None:
 
 
 def _folder_for(path: Path) -> str:
-    """A name that LaTeX can read, and that no other document's figures have."""
+    """Return the name of the folder for a document's figures.
+
+    Characters that LaTeX cannot read are removed, and a checksum then keeps the name unique.
+    """
     plain = re.sub(r"[^A-Za-z0-9_-]", "", path.stem)
     mark = "" if plain == path.stem else f"{zlib.crc32(ascii(path.stem).encode()):08x}"
     return "-".join(filter(None, (plain, mark, "figures")))
 
 
 class _Latex(Printer):
+    """A printer that collects LaTeX source in ``blocks`` and PDF pictures in ``files``."""
+
     picture_format = "pdf"
     ems = {9: 9.25, 8: 8.5, 7: 7.98}
     gap = 0.8
@@ -80,7 +86,7 @@ class _Latex(Printer):
         if not level:
             self._add(rf"{{\LARGE\raggedright {self._escaped(text)}\par}}\medskip")
         else:
-            command = _HEADINGS[min(level, len(_HEADINGS)) - 1] + "*" * (not numbered)
+            command = _HEADINGS[min(level, len(_HEADINGS)) - 1] + ("" if numbered else "*")
             self._add(rf"\room{{14}}\{command}{{\raggedright {self._escaped(text)}}}")
 
     def paragraph(self, text: str) -> None:
@@ -95,12 +101,12 @@ class _Latex(Printer):
         # A blank line before it would leave an empty line on the page.
         self.blocks[-1] += f"\\begin{{equation}}\n\\fitted{{{latex}}}\n\\end{{equation}}\n"
 
-    def figures(self, row: Sequence[Figure]) -> None:
+    def figures(self, row: Sequence[Illustration]) -> None:
         boxes = [
             "\n".join(
                 [
                     rf"\begin{{minipage}}[t]{{{share_of_line(row)}\linewidth}}",
-                    rf"\includegraphics[width=\linewidth]{{{self._kept('figure', f.picture)}}}",
+                    rf"\includegraphics[width=\linewidth]{{{self._store('figure', f.picture)}}}",
                     rf"\captionof{{figure}}{{{self._escaped(f.caption)}}}",
                     r"\end{minipage}",
                 ]
@@ -109,22 +115,24 @@ class _Latex(Printer):
         ]
         self._add(r"\begin{center}", "\\hfill\n".join(boxes), r"\end{center}")
 
-    def table(self, grid: Grid) -> None:
-        widths = grid.panel.widths
+    def table(self, part: TablePart) -> None:
+        widths = part.panel.widths
         columns = "".join(
             f"{'LR'[right]}{{{width:.2f}em}}"
-            for right, width in zip(grid.numeric, widths, strict=True)
+            for right, width in zip(part.numeric, widths, strict=True)
         )
         header, *rows = (
-            " & ".join(map(self._escaped, row, widths)) + r" \\" for row in grid.panel.cells
+            " & ".join(map(self._escaped, row, widths)) + r" \\" for row in part.panel.cells
         )
         head = [r"\toprule", header, r"\midrule"]
-        caption = self._escaped(grid.caption) + " (continued)" * grid.continued
-        # The panels of one table share its number.
-        opening = r"\addtocounter{table}{-1}" * grid.continued + _SIZES[grid.size]
+        caption, opening = self._escaped(part.caption), _SIZES[part.size]
+        if part.continued:
+            # The parts of one table share its number.
+            caption += " (continued)"
+            opening = r"\addtocounter{table}{-1}" + opening
         opening += rf"\setlength{{\tabcolsep}}{{{self.gap / 2}em}}"
-        notes = [rf"\par{{\footnotesize {self._escaped(note)}\par}}" for note in grid.notes]
-        if grid.is_short:
+        notes = [rf"\par{{\footnotesize {self._escaped(note)}\par}}" for note in part.notes]
+        if part.is_short:
             self._add(
                 rf"\medskip\begin{{minipage}}{{\linewidth}}{opening}",
                 rf"\captionof{{table}}{{{caption}}}",
@@ -144,26 +152,32 @@ class _Latex(Printer):
         self.blocks.append("\n".join(lines) + "\n")
 
     def _escaped(self, text: str, room: float = latex.PROSE_WORD) -> str:
-        return latex.escaped(text, room, self._foreign)
+        return latex.escaped(text, room, self._other_script)
 
-    def _foreign(self, phrase: str) -> str:
-        """The phrase as pictures, each on its own line, since it may read from right to left."""
+    def _other_script(self, phrase: str) -> str:
+        """Return LaTeX that shows a phrase for which pdflatex has no font.
+
+        The phrase is drawn as pictures, each on its own line because it may read from right to
+        left. If it cannot be drawn, its Unicode code points are shown.
+        """
         if set(phrase) <= set(_IN_THE_FONT):
             return phrase
         if phrase not in self._phrases:
             try:
                 drawn = list(map(pictures.of_phrase, textwrap.wrap(phrase, _PHRASE_LENGTH)))
-                shown = r"\protect\newline".join(map(self._in_the_line, drawn))
+                shown = r"\protect\newline".join(map(self._inline_picture, drawn))
             except LifeframeError:
                 shown = latex.code_points(phrase)
             self._phrases[phrase] = rf"\otherscript{{{phrase}}}{{{shown}}}"
         return self._phrases[phrase]
 
-    def _in_the_line(self, picture: pictures.Picture) -> str:
+    def _inline_picture(self, picture: pictures.Picture) -> str:
+        """Return LaTeX that places a picture of a phrase on the baseline of the text."""
         depth, width = (_PHRASE_SCALE * points for points in (picture.depth, picture.width))
-        return rf"\phrase{{{depth:.2f}em}}{{{width:.2f}em}}{{{self._kept('phrase', picture)}}}"
+        return rf"\phrase{{{depth:.2f}em}}{{{width:.2f}em}}{{{self._store('phrase', picture)}}}"
 
-    def _kept(self, kind: str, picture: pictures.Picture) -> str:
+    def _store(self, kind: str, picture: pictures.Picture) -> str:
+        """Add a picture to the files to write, and return its relative path."""
         stem = f"{self.folder}/{kind}-"
         name = f"{stem}{1 + sum(other.startswith(stem) for other in self.files)}.pdf"
         self.files[name] = picture.content

@@ -23,20 +23,23 @@ _SETTINGS: Any = {"svg.hashsalt": "lifeframe", "pdf.fonttype": 42, "mathtext.fon
 _NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _POINTS_IN_AN_INCH = 72
 TEXT_SIZE = 10
-_MARGIN = 0.6
+_TEXT_MARGIN = 0.6
 
 
 @attrs.frozen
 class Picture:
+    """The bytes of an image file, with its title and size."""
+
     content: bytes
     title: str
     width: float
-    """In points, like ``depth``, which is how far it reaches below the line of text."""
+    """In points."""
     depth: float = 0.0
+    """How far the picture reaches below the baseline of the text, in points."""
 
 
 def of_plot(plot: Plot, form: str) -> Picture:
-    """Raises a ``LifeframeError`` that says why, if there is no plot to show."""
+    """Draw a plot in the file format ``form``. Raise ``LifeframeError`` if it cannot be drawn."""
     with _figure(WIDE_SIZE if plot.wide else SIZE, layout="constrained") as figure:
         ax = figure.add_subplot()
         draw = getattr(standard_plots, plot.draw) if isinstance(plot.draw, str) else plot.draw
@@ -46,7 +49,7 @@ def of_plot(plot: Plot, form: str) -> Picture:
 
 
 def of_equation(latex: str, form: str) -> Picture:
-    """Mathematics that matplotlib cannot set is shown as it was typed."""
+    """Draw a LaTeX equation. If matplotlib cannot typeset it, draw its source text."""
     try:
         return _of_text(f"${latex}$".replace(r"\frac", r"\dfrac"), form, latex, parse_math=True)
     except ValueError:
@@ -54,7 +57,7 @@ def of_equation(latex: str, form: str) -> Picture:
 
 
 def of_phrase(phrase: str) -> Picture:
-    """Text in any script that matplotlib's font has, for pdflatex, which has few."""
+    """Draw a phrase as a PDF picture, for scripts that pdflatex has no font for."""
     font_manager = require("matplotlib.font_manager", "plot", "Text in this script")
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
     if not all(font.get_char_index(ord(character)) for character in phrase):
@@ -63,19 +66,21 @@ def of_phrase(phrase: str) -> Picture:
 
 
 def _of_text(text: str, form: str, title: str, *, parse_math: bool) -> Picture:
+    """Draw text as a picture that is just large enough to hold it."""
     # The text is measured in tenths of a point.
     with _figure((1, 1), dpi=10 * _POINTS_IN_AN_INCH) as figure:
         label = figure.text(0, 0, text, size=TEXT_SIZE, parse_math=parse_math)
         box = label.get_window_extent()
-        width, height = (side / 10 + 2 * _MARGIN for side in (1.01 * box.width, box.height))
-        depth = _MARGIN - box.y0 / 10
+        width, height = (side / 10 + 2 * _TEXT_MARGIN for side in (1.01 * box.width, box.height))
+        depth = _TEXT_MARGIN - box.y0 / 10
         figure.set_size_inches(width / _POINTS_IN_AN_INCH, height / _POINTS_IN_AN_INCH)
-        label.set_position((_MARGIN / width, depth / height))
+        label.set_position((_TEXT_MARGIN / width, depth / height))
         return attrs.evolve(_saved(figure, form, title, dpi=600), depth=depth)
 
 
 @contextmanager
 def _figure(size: tuple[float, float], **options: Any) -> Iterator[Figure]:
+    """Provide a new matplotlib figure, with settings that make its file reproducible."""
     matplotlib = require("matplotlib", "plot", "A figure")
     from matplotlib.figure import Figure
 

@@ -1,4 +1,4 @@
-"""The order and the wording of a document on paper, which LaTeX and Word share."""
+"""The layout of a printed report, which the LaTeX and Word writers share."""
 
 from __future__ import annotations
 
@@ -23,18 +23,20 @@ LINE_WIDTH = 476.0
 MARGIN_MM = 21
 _NEGATIVE = re.compile(r"^-(?=\d|inf$)")
 # A table of fewer lines is kept on one page.
-_SHORT = 24
+_SHORT_TABLE = 24
 
 
 @attrs.frozen
-class Figure:
+class Illustration:
+    """A plot's picture with its caption."""
+
     caption: str
     picture: Picture
     wide: bool
 
 
 @attrs.frozen
-class Grid:
+class TablePart:
     """A table, or as many of its columns as fit the page."""
 
     caption: str
@@ -42,51 +44,58 @@ class Grid:
     panel: layout.Panel
     numeric: list[bool]
     size: int
-    """Of its type, in points."""
+    """The font size, in points."""
     notes: list[str]
 
     @property
     def is_short(self) -> bool:
-        return sum(self.panel.heights) + sum(len(note) // 90 + 1 for note in self.notes) < _SHORT
+        """Whether the table and its notes are short enough to keep on one page."""
+        note_lines = sum(len(note) // 90 + 1 for note in self.notes)
+        return sum(self.panel.heights) + note_lines < _SHORT_TABLE
 
 
 class Printer(ABC):
-    """Walks through the contents. A format says how each thing is set; all text is one line."""
+    """The base class of the writers of printed reports.
+
+    ``section`` puts the contents in order, and a subclass writes each element in its own format. No
+    text passed to a subclass contains a line break.
+    """
 
     picture_format: ClassVar[str]
     ems: ClassVar[dict[int, float]]
-    """The sizes of type for tables, the preferred first, and the width of an em in each."""
+    """The width of an em for each font size that tables may use, with the preferred size first."""
     gap: ClassVar[float]
-    """Between columns, in ems."""
+    """The space between columns, in ems."""
 
     def __init__(self, contents: Contents) -> None:
         greek = set(_parameters_in(contents))
         self._parameters = greek
-        # The gamma distribution keeps its name beside a parameter gamma.
-        self._unmistakable = {name for name in greek if not registry().matches(name, "family")}
+        # A name that is also a family's, such as gamma, is not printed as a Greek letter.
+        self._symbol_names = {name for name in greek if not registry().matches(name, "family")}
 
     @abstractmethod
     def heading(self, text: str, level: int, *, numbered: bool) -> None:
-        """Level 0 is the document's title."""
+        """Add a heading. Level 0 is the document's title."""
 
     @abstractmethod
     def paragraph(self, text: str) -> None: ...
 
     @abstractmethod
     def bullets(self, items: Sequence[tuple[str, str]]) -> None:
-        """Each item has a label in bold, and its text."""
+        """Add a bulleted list. Each item is a label, which is set in bold, and its text."""
 
     @abstractmethod
     def equation(self, latex: str) -> None: ...
 
     @abstractmethod
-    def figures(self, row: Sequence[Figure]) -> None:
-        """One figure, or two side by side."""
+    def figures(self, row: Sequence[Illustration]) -> None:
+        """Add one figure, or two side by side."""
 
     @abstractmethod
-    def table(self, grid: Grid) -> None: ...
+    def table(self, part: TablePart) -> None: ...
 
     def section(self, part: Contents, level: int = 0) -> None:
+        """Add one part of the report, and then the parts inside it."""
         self.heading(self._text(part.title), level, numbered=True)
         if part.conclusion:
             self.paragraph(self._text(part.conclusion))
@@ -107,22 +116,25 @@ class Printer(ABC):
             self.bullets([(format_cell(name), format_cell(fact)) for name, fact in facts.items()])
 
     def _text(self, given: Any) -> str:
+        """Return a value as one line of text, with Greek letters for names such as alpha."""
         text = format_cell(given)
         name, colon, rest = text.partition(":")
         if colon and name in self._parameters:
             text = f"{notation.LETTERS[name]}:{rest}"
-        return notation.with_symbols(text, self._unmistakable)
+        return notation.with_symbols(text, self._symbol_names)
 
-    def _drawn(self, plots: Iterable[Plot]) -> Iterator[Figure]:
+    def _drawn(self, plots: Iterable[Plot]) -> Iterator[Illustration]:
+        """Yield the picture of each plot. For one that cannot be drawn, add a paragraph on why."""
         for plot in plots:
             try:
                 picture = pictures.of_plot(plot, self.picture_format)
             except LifeframeError as error:
                 self.paragraph(f"A plot is left out. {format_cell(error)}")
             else:
-                yield Figure(self._text(plot.caption), picture, plot.wide)
+                yield Illustration(self._text(plot.caption), picture, plot.wide)
 
     def _table(self, table: Table, level: int) -> None:
+        """Add a table, in the largest font that splits its columns into the fewest parts."""
         title, notes = self._text(table.title), list(map(self._text, table.notes))
         if not (table.rows and table.columns):
             if title:
@@ -131,29 +143,31 @@ class Printer(ABC):
                 self.paragraph(note)
             return
         numeric = table.numeric
-        rows = notation.cells_with_symbols(table.cells(), self._unmistakable)
+        rows = notation.cells_with_symbols(table.cells(), self._symbol_names)
         cells = [list(map(_as_printed, row, numeric)) for row in rows]
         choices = {
             size: layout.panels(cells, numeric, LINE_WIDTH / em, self.gap)
             for size, em in self.ems.items()
         }
-        # The smallest type is only for a table that it keeps in one piece.
+        # Use the smallest font only if the table then needs no splitting.
         sizes = [size for size in choices if size > min(choices) or len(choices[size]) == 1]
         size = min(sizes, key=lambda size: len(choices[size]))
         for number, panel in enumerate(choices[size], start=1):
             below = notes if number == len(choices[size]) else []
             self.table(
-                Grid(title, number > 1, panel, [numeric[j] for j in panel.places], size, below)
+                TablePart(title, number > 1, panel, [numeric[j] for j in panel.places], size, below)
             )
 
 
 def _as_printed(cell: str, numeric: bool) -> str:
+    """Return a cell's text, with a true minus sign and infinity symbol if it is a number."""
     if not numeric:
         return cell
     return re.sub(r"\binf$", "∞", _NEGATIVE.sub("\N{MINUS SIGN}", cell))
 
 
 def _parameters_in(part: Contents) -> Iterator[str]:
+    """Yield the parameter names in a report's tables that are names of Greek letters."""
     for table in part.tables:
         yield from notation.parameters_in([[format_cell(table.title)]])
         yield from notation.parameters_in(table.cells())
@@ -161,13 +175,16 @@ def _parameters_in(part: Contents) -> Iterator[str]:
         yield from _parameters_in(each)
 
 
-def _in_rows(figures: list[Figure]) -> Iterator[list[Figure]]:
+def _in_rows(figures: list[Illustration]) -> Iterator[list[Illustration]]:
+    """Yield the figures in rows of two. A wide figure gets a row of its own."""
     while figures:
         count = 1 if any(figure.wide for figure in figures[:2]) else 2
         yield figures[:count]
         figures = figures[count:]
 
 
-def share_of_line(row: Sequence[Figure]) -> float:
-    """How much of the line's width each figure of a row takes."""
-    return 0.49 if len(row) > 1 else 1.0 if row[0].wide else 0.62
+def share_of_line(row: Sequence[Illustration]) -> float:
+    """Return the fraction of the line's width that each figure of a row takes."""
+    if len(row) > 1:
+        return 0.49
+    return 1.0 if row[0].wide else 0.62

@@ -22,7 +22,14 @@ from lifeframe.core.base.files import write_atomically
 from lifeframe.core.base.notation import RAISED, lowered
 from lifeframe.core.base.result import Contents
 from lifeframe.report import pictures
-from lifeframe.report.printed import LINE_WIDTH, MARGIN_MM, Figure, Grid, Printer, share_of_line
+from lifeframe.report.printed import (
+    LINE_WIDTH,
+    MARGIN_MM,
+    Illustration,
+    Printer,
+    TablePart,
+    share_of_line,
+)
 
 _FONT = "Times New Roman"
 # For each style: the size of its type, and the space before and after, in points.
@@ -47,6 +54,7 @@ _RUNS = re.compile(f"([{RAISED}]+|[{_RIGHT_TO_LEFT}](?:[{_RIGHT_TO_LEFT} ]*[{_RI
 
 
 def write(contents: Contents, path: Path) -> None:
+    """Write the contents as a Word document."""
     printer, content = _Word(contents), io.BytesIO()
     printer.section(contents)
     printer.document.save(content)
@@ -54,6 +62,7 @@ def write(contents: Contents, path: Path) -> None:
 
 
 def _blank_document() -> Any:
+    """Return an empty A4 document with the report's styles and page numbers."""
     document: Any = docx.Document()
     page = document.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
@@ -79,8 +88,10 @@ def _blank_document() -> Any:
 
 
 class _Word(Printer):
+    """A printer that builds a python-docx document."""
+
     picture_format = "png"
-    # Wider than Times needs, so that numbers stay whole in the font that stands in for it.
+    # Wider than Times needs, so that numbers do not wrap if another font replaces it.
     ems = {9: 11.4, 8: 10.1, 7: 8.85}
     gap = 0.7
 
@@ -106,7 +117,7 @@ class _Word(Printer):
         picture = pictures.of_equation(latex, self.picture_format)
         _show(self.document.add_paragraph(), picture, min(1.1 * picture.width, LINE_WIDTH))
 
-    def figures(self, row: Sequence[Figure]) -> None:
+    def figures(self, row: Sequence[Illustration]) -> None:
         places = [self.document]
         if len(row) > 1:
             places = self.document.add_table(1, len(row)).rows[0].cells
@@ -117,27 +128,29 @@ class _Word(Printer):
             _show(above, figure.picture, 0.97 * share_of_line(row) * LINE_WIDTH)
             _fill(place.add_paragraph(style="Caption"), self._caption("Figure", figure.caption))
 
-    def table(self, grid: Grid) -> None:
+    def table(self, part: TablePart) -> None:
         caption = self.document.add_paragraph(style="Caption")
         caption.paragraph_format.keep_with_next = True
-        _fill(caption, self._caption("Table", grid.caption, continued=grid.continued))
+        _fill(caption, self._caption("Table", part.caption, continued=part.continued))
         # The cells are written as XML at once, since python-docx takes a long time over each.
-        caption._p.addnext(_element("tbl", self._table_xml(grid)))
+        caption._p.addnext(_element("tbl", self._table_xml(part)))
         # Word would join two tables with nothing between them.
-        for note in grid.notes or [""]:
+        for note in part.notes or [""]:
             _fill(self.document.add_paragraph(style="Table Note"), _runs(note))
 
     def _caption(self, kind: str, text: str, *, continued: bool = False) -> str:
+        """Return the XML of a numbered caption. A continued table keeps its number."""
         self._numbers[kind] += not continued
         number = _runs(str(self._numbers[kind]), _BOLD)
         counted = number if continued else _field(f"SEQ {kind}", number)
         label = _runs(f"{kind} ", _BOLD) + counted + _runs(". ", _BOLD)
-        return label + _runs(text + " (continued)" * continued)
+        return label + _runs(f"{text} (continued)" if continued else text)
 
-    def _table_xml(self, grid: Grid) -> str:
-        em = self.ems[grid.size] * _TWIPS_IN_A_POINT
-        widths = [int((width + self.gap) * em) for width in grid.panel.widths]
-        style = self.document.styles[f"Table {grid.size}"].style_id
+    def _table_xml(self, part: TablePart) -> str:
+        """Return the XML inside a table element: its properties, column widths and rows."""
+        em = self.ems[part.size] * _TWIPS_IN_A_POINT
+        widths = [int((width + self.gap) * em) for width in part.panel.widths]
+        style = self.document.styles[f"Table {part.size}"].style_id
         margins = "".join(
             f'<w:{side} w:w="{int(self.gap * em / 2)}" w:type="dxa"/>' for side in ("left", "right")
         )
@@ -149,26 +162,29 @@ class _Word(Printer):
             *(f'<w:gridCol w:w="{width}"/>' for width in widths),
             "</w:tblGrid>",
         ]
-        together = len(grid.panel.cells) - (not grid.notes) if grid.is_short else 2
-        for number, row in enumerate(grid.panel.cells):
-            parts.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * (not number)}</w:trPr>")
-            rule = f"<w:tcBorders>{_RULE.format('bottom', 4)}</w:tcBorders>" * (not number)
-            keep = "<w:keepNext/>" * (number < together)
+        together = len(part.panel.cells) - (not part.notes) if part.is_short else 2
+        for number, row in enumerate(part.panel.cells):
+            header, rule = "", ""
+            if number == 0:
+                header = "<w:tblHeader/>"
+                rule = f"<w:tcBorders>{_RULE.format('bottom', 4)}</w:tcBorders>"
+            parts.append(f"<w:tr><w:trPr><w:cantSplit/>{header}</w:trPr>")
+            keep = "<w:keepNext/>" if number < together else ""
             parts += [
                 f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{rule}</w:tcPr>'
                 f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{keep}'
                 f'<w:jc w:val="{"right" if right else "left"}"/></w:pPr>{_runs(cell)}</w:p></w:tc>'
-                for cell, width, right in zip(row, widths, grid.numeric, strict=True)
+                for cell, width, right in zip(row, widths, part.numeric, strict=True)
             ]
             parts.append("</w:tr>")
         return "".join(parts)
 
 
 def _runs(text: str, look: str = "") -> str:
-    """Text as XML, with powers raised and right-to-left phrases marked as such."""
+    """Return text as Word XML runs, with superscripts and right-to-left phrases marked."""
     runs = []
     for part in filter(None, _RUNS.split(text)):
-        own = "<w:rtl/>" * (unicodedata.bidirectional(part[0]) in ("R", "AL"))
+        own = "<w:rtl/>" if unicodedata.bidirectional(part[0]) in ("R", "AL") else ""
         if part[0] in RAISED:
             part = lowered(part).replace("-", "\N{MINUS SIGN}")
             own = '<w:vertAlign w:val="superscript"/>'
@@ -178,7 +194,7 @@ def _runs(text: str, look: str = "") -> str:
 
 
 def _field(instruction: str, runs: str) -> str:
-    """A number that Word keeps up to date."""
+    """Return the XML of a field that Word updates, such as a page or caption number."""
     return f'<w:fldSimple w:instr=" {instruction} ">{runs}</w:fldSimple>'
 
 
@@ -187,10 +203,12 @@ def _element(tag: str, inside: str = "") -> Any:
 
 
 def _fill(paragraph: Any, runs: str) -> None:
+    """Append XML runs to a paragraph."""
     paragraph._p.extend(_element("p", runs))
 
 
 def _show(paragraph: Any, picture: pictures.Picture, width: float) -> None:
+    """Add a centred picture to a paragraph, with its title as the alternative text."""
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     shape = paragraph.add_run().add_picture(io.BytesIO(picture.content), width=Pt(width))
     shape._inline.docPr.set("descr", picture.title)

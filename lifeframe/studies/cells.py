@@ -1,4 +1,4 @@
-"""A study's cells: one model, size and design, with everything needed to work on them."""
+"""The cells of a study. A cell is one combination of model, sample size and design."""
 
 from __future__ import annotations
 
@@ -17,16 +17,16 @@ from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.life.joint import Separately
 from lifeframe.studies.entries import SIDES, EstimatorEntry, ModelEntry
 from lifeframe.studies.scoring import Scoring
-from lifeframe.studies.truth import Scored, equivalent_values, scored_targets, true_values
+from lifeframe.studies.truth import ScoredTarget, equivalent_values, scored_targets, true_values
 
-# A chunk's size depends on the plan alone, and so do its random numbers.
+# Limits on one chunk. They are constants, so that a plan gives the same chunks on any machine.
 _MOST_REPLICATIONS = 250
 _MOST_OBSERVATIONS = 200_000
 
 
 @attrs.frozen(eq=False)
-class Contender:
-    """One estimator, set up for one model."""
+class PreparedEstimator:
+    """One estimator of a study, with the fitting problem and the targets for one model."""
 
     name: str
     estimator: Estimator
@@ -34,11 +34,13 @@ class Contender:
     template: Problem
     """The problem without its samples."""
     interval: str | None
-    targets: Mapping[str, Scored]
+    targets: Mapping[str, ScoredTarget]
 
 
 @attrs.frozen(eq=False)
 class Cell:
+    """One combination of model, sample size and design, whose replications run in chunks."""
+
     scoring: Scoring
     model: ModelEntry
     sizes: tuple[int, ...]
@@ -50,30 +52,39 @@ class Cell:
 
     @property
     def batch(self) -> int:
-        """The replications in a whole chunk."""
+        """The number of replications in a full chunk."""
         return max(1, min(_MOST_REPLICATIONS, _MOST_OBSERVATIONS // sum(self.sizes)))
 
     @property
     def chunks(self) -> list[int]:
-        """The replications in each chunk."""
+        """The number of replications in each of the cell's chunks."""
         whole, rest = divmod(self.scoring.replications, self.batch)
-        return [self.batch] * whole + [rest] * bool(rest)
+        return [self.batch] * whole + ([rest] if rest else [])
 
     def generator(self, chunk: int, purpose: str) -> np.random.Generator:
-        """A stream that no change elsewhere in the plan disturbs."""
-        laws = [law.expression for law in self.model.laws]
-        text = repr((self.model.name, laws, self.sizes, self.design.expression, purpose))
+        """Return the random generator for one chunk and purpose.
+
+        Its seed depends on this cell alone, so a change to other cells does not change this cell's
+        results.
+        """
+        distributions = [dist.expression for dist in self.model.distributions]
+        text = repr((self.model.name, distributions, self.sizes, self.design.expression, purpose))
         key = int.from_bytes(hashlib.sha256(text.encode()).digest()[:12])
         return np.random.default_rng([self.scoring.seed, key, chunk])
 
     def draw(self, design: Design, chunk: int, batch: int) -> tuple[Sample, ...]:
+        """Draw ``batch`` samples under a design from each distribution of the model."""
         rng = self.generator(chunk, design.expression)
-        parts = enumerate(zip(self.model.laws, self.sizes, strict=True))
-        return tuple(design.for_part(i).draw(law, size, batch, rng) for i, (law, size) in parts)
+        parts = enumerate(zip(self.model.distributions, self.sizes, strict=True))
+        return tuple(design.for_part(i).draw(dist, size, batch, rng) for i, (dist, size) in parts)
 
-    def contenders(self) -> Iterator[Contender]:
-        """Estimators of the same family share one template, and so reuse each other's fits."""
-        templates: dict[tuple[Model, str], tuple[Problem, dict[str, Scored]]] = {}
+    def prepared_estimators(self) -> Iterator[PreparedEstimator]:
+        """Yield each estimator, set up for this cell's model.
+
+        Estimators of the same family share one problem template, so that they can reuse each
+        other's fits.
+        """
+        templates: dict[tuple[Model, str], tuple[Problem, dict[str, ScoredTarget]]] = {}
         for entry in self.scoring.estimators:
             model, fixed = self._fitted_model(entry), {**self.model.fixed, **entry.fixed}
             if (key := (model, repr(fixed))) not in templates:
@@ -81,7 +92,9 @@ class Cell:
                 truth = true_values(self.model, model)
                 targets = scored_targets(self.scoring, self.model, template, truth)
                 templates[key] = (
-                    attrs.evolve(template, truth=self._oracle(template, truth), in_study=True),
+                    attrs.evolve(
+                        template, truth=self._oracle_values(template, truth), in_study=True
+                    ),
                     targets,
                 )
             template, targets = templates[key]
@@ -89,17 +102,21 @@ class Cell:
             if len(self.sizes) > 1 and not self.model.shared and not estimator.fits_jointly:
                 estimator = Separately([estimator] * len(self.sizes))
             interval = entry.interval or self.scoring.interval
-            yield Contender(
+            yield PreparedEstimator(
                 entry.name, estimator, entry.estimator.designs, template, interval, targets
             )
 
     def _fitted_model(self, entry: EstimatorEntry) -> Model:
-        families = [entry.family or self.model.family or law.family for law in self.model.laws]
+        """Return the model that an estimator fits, which may differ from the true model."""
+        families = [
+            entry.family or self.model.family or dist.family for dist in self.model.distributions
+        ]
         if len(families) == 1:
             return Model.single(families[0])
         return Model.joint(dict(zip(SIDES, families, strict=True)), self.model.shared)
 
-    def _oracle(self, template: Problem, truth: Values | None) -> Values | None:
+    def _oracle_values(self, template: Problem, truth: Values | None) -> Values | None:
+        """Return the true parameter values if an oracle estimator needs them, or else None."""
         if truth is None or not any(entry.estimator.is_oracle for entry in self.scoring.estimators):
             return None
         return equivalent_values(template, truth)

@@ -1,4 +1,4 @@
-"""How large a study may be, so that a slip in a plan is refused and does not fill the memory."""
+"""Limits on the size of a study, so that a mistake in a plan cannot fill the memory."""
 
 from collections.abc import Sequence
 
@@ -20,23 +20,23 @@ def check_cells(count: int) -> None:
 
 
 def check_work(cells: Sequence[Cell]) -> None:
-    """Refuse what a run could not hold, from the plan alone."""
+    """Raise an error if the plan needs more chunks, scores or estimates than the limits allow."""
     scoring = cells[0].scoring
     chunks = sum(-(-scoring.replications // cell.batch) for cell in cells)
     _check(chunks, _CHUNKS, "chunks of replications")
-    widths = [_width(cell) * len(scoring.estimators) for cell in cells]
+    widths = [_estimates_per_replication(cell) * len(scoring.estimators) for cell in cells]
     _check(sum(widths), _SCORES, "scores (cells x estimators x targets x points)")
     bounded = scoring.interval or any(entry.interval for entry in scoring.estimators)
     held = max(widths) * scoring.replications * (3 if bounded else 1)
     _check(held, _ESTIMATES_IN_A_CELL, "estimates and bounds in one cell")
 
 
-def _width(cell: Cell) -> int:
-    """How many figures one estimator gives in one replication."""
+def _estimates_per_replication(cell: Cell) -> int:
+    """Return how many numbers one estimator gives in one replication of a cell."""
     scoring, model = cell.scoring, cell.model
     times = len(model.times or scoring.times or scoring.quantile_levels)
     widths = {
-        "params": sum(len(law.values) for law in model.laws),
+        "params": sum(len(dist.values) for dist in model.distributions),
         "reliability": len(scoring.structures),
         **dict.fromkeys(TIME_TARGETS, times),
         **dict.fromkeys(PROBABILITY_TARGETS, len(scoring.probabilities)),
@@ -46,4 +46,6 @@ def _width(cell: Cell) -> int:
 
 def _check(count: int, most: int, what: str) -> None:
     if count > most:
-        raise DataError(f"The study has {count:,} {what}, and the limit is {most:,}.")
+        raise DataError(
+            f"The study has {count:,} {what}, and the limit is {most:,}. Split it into parts."
+        )

@@ -1,4 +1,4 @@
-"""A study's plan as the statement of method that a paper needs."""
+"""The methods section of a study's report, written from its plan."""
 
 import inspect
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,16 +13,18 @@ from lifeframe.studies.tables import drawn_by
 
 _Entry = Mapping[str, Any]
 _SCORES = (
-    "The bias is the mean estimate less the true value, and the MSE the mean squared error; for a "
-    "curve such as the survival function (sf), the IMSE is its average over the grid. Each s.e. "
-    "is a Monte Carlo standard error. Within a cell, rank 1 goes to the least error."
+    "The bias is the mean estimate minus the true value, and the MSE is the mean squared error. "
+    "For a curve such as the survival function (sf), the IMSE is the MSE averaged over the grid. "
+    "Each s.e. is a Monte Carlo standard error. Within a cell (one model, sample size and design), "
+    "rank 1 goes to the smallest error."
 )
-# One replication makes up most of an MSE whose standard error is this large a part of it.
-_WILD = 0.6
-_ENOUGH = 20
+# If an MSE's standard error is this fraction of it or more, one replication dominates that MSE.
+_OUTLIER_RATIO = 0.6
+_FEWEST_REPLICATIONS = 20
 
 
 def method_of(plan: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the paragraphs that describe a study's samples, estimators and scores."""
     sizes = _list(tuple(n) if isinstance(n, list) else n for n in plan["sizes"])
     yield (
         f"Samples of size {sizes} were drawn {plan['replications']:,} times from each model "
@@ -40,36 +42,42 @@ def method_of(plan: Mapping[str, Any]) -> Iterator[str]:
     yield " ".join(sentences)
 
 
-def on_wild_estimates(rows: Sequence[_Entry], replications: int) -> list[str]:
-    """A caution, if single replications decide the errors of parameters."""
+def outlier_warnings(rows: Sequence[_Entry], replications: int) -> list[str]:
+    """Return a warning if a few extreme estimates dominate the MSE of some parameters."""
     scored = [row for row in rows if row["is_parameter"] and row["mse"] and row["mse_se"]]
-    wild = sum(not row["mse_se"] < _WILD * row["mse"] for row in scored)
+    unstable = sum(not row["mse_se"] < _OUTLIER_RATIO * row["mse"] for row in scored)
     caution = (
-        f"A few wild estimates decide {wild} of the {len(scored)} mean squared errors of "
-        "parameters, so those, with their means and ranks, would change with the seed."
+        f"A few extreme estimates dominate {unstable} of the {len(scored)} mean squared errors of "
+        "parameters. Those errors, and their means and ranks, would change with the seed. Use the "
+        "median error instead."
     )
-    return [caution] * bool(wild and replications >= _ENOUGH)
+    return [caution] if unstable and replications >= _FEWEST_REPLICATIONS else []
 
 
 def _on_model(model: _Entry) -> str:
-    laws = [model["distribution"]] if "distribution" in model else [model[side] for side in SIDES]
-    return f"Model {model['name']} is {' against '.join(map(_in_short, laws))}."
+    distributions = (
+        [model["distribution"]] if "distribution" in model else [model[side] for side in SIDES]
+    )
+    return f"Model {model['name']} is {' against '.join(map(_readable, distributions))}."
 
 
-def _in_short(expression: str) -> str:
-    """A family that was typed as a formula is shown by it."""
+def _readable(expression: str) -> str:
+    """Return a distribution's expression, or its formula and values if it was typed as one."""
     with suppress(LifeframeError):
         if (
             expression.startswith("formula(")
-            and (law := lookup.distribution(expression)).family.formula
+            and (distribution := lookup.distribution(expression)).family.formula
         ):
-            values = ", ".join(f"{name} = {value:g}" for name, value in law.params.items())
-            return f"{law.family.formula} with {values}"
+            values = ", ".join(f"{name} = {value:g}" for name, value in distribution.params.items())
+            return f"{distribution.family.formula} with {values}"
     return expression
 
 
 def _on_estimator(entry: _Entry) -> str:
-    """The first line of its description, if its plugin is still installed."""
+    """Return an estimator's name with the first paragraph of its docstring.
+
+    If its plugin is no longer installed, its expression replaces the docstring.
+    """
     text = f"{entry['estimator']}."
     with suppress(LifeframeError):
         described = type(lookup.estimator(entry["estimator"])).__doc__

@@ -1,4 +1,4 @@
-"""Rankings as the theses make them: in each cell, summed over sizes, and overall."""
+"""Ranking the estimators of a study: in each cell, summed over sizes, and overall."""
 
 from __future__ import annotations
 
@@ -13,12 +13,15 @@ from lifeframe.core.base.errors import DataError, suggest
 
 PARAMETERS = "params"
 CELL = ("model", "size", "design")
-# Two searches for the same estimate agree to about this, and neither has beaten the other.
+# Errors this close count as a tie: two searches for the same estimate can differ by this much.
 _ROUNDING = 1e-6
 
 
 def average_ranks(values: Sequence[float]) -> list[float]:
-    """Ranks from 1 for the smallest; values that are equal but for rounding share their mean."""
+    """Return the rank of each value, with 1 for the smallest.
+
+    Values that differ only by rounding share their mean rank.
+    """
     ranks, first = [0.0] * len(values), 0
     order = sorted(range(len(values)), key=values.__getitem__)
     for end in range(1, len(order) + 1):
@@ -32,18 +35,21 @@ def average_ranks(values: Sequence[float]) -> list[float]:
 
 
 @attrs.frozen
-class Ranking:
+class EstimatorRanking:
     """The estimators' ranks on one target. Each mapping's innermost keys are the estimators."""
 
     target: str
     cells: Mapping[tuple[str, Any, str], Mapping[str, float]]
-    """By model, size and design."""
+    """The ranks in each cell, whose key is its model, size and design."""
 
     @classmethod
     def of(
         cls, rows: Sequence[Mapping[str, Any]], target: str, among: Collection[str] | None = None
-    ) -> Ranking:
-        """For ``params``, a cell's rank is that of the sum of the ranks on each parameter."""
+    ) -> EstimatorRanking:
+        """Rank the estimators in a study's rows on one target.
+
+        For ``params``, they are ranked on each parameter, and then by the sum of those ranks.
+        """
         contests: dict[tuple[Any, str], dict[str, float]] = {}
         for row in rows:
             wanted = row["is_parameter"] if target == PARAMETERS else row["target"] == target
@@ -55,26 +61,28 @@ class Ranking:
             sums.setdefault(cell, Counter()).update(_ranked(ranks))
         return cls(target, {cell: _ranked(own) for cell, own in sums.items()})
 
-    def by(self, key: str) -> dict[Any, Ranking]:
-        """A ranking of its own for each ``model``, ``size`` or ``design``."""
+    def by(self, key: str) -> dict[Any, EstimatorRanking]:
+        """Return a separate ranking for each ``model``, ``size`` or ``design``."""
         if key not in CELL:
             raise DataError(f"A ranking is not divided by {key!r}. {suggest(key, CELL)}")
         parts: dict[Any, dict[tuple[str, Any, str], Mapping[str, float]]] = {}
         for cell, ranks in self.cells.items():
             parts.setdefault(cell[CELL.index(key)], {})[cell] = ranks
-        return {value: Ranking(self.target, cells) for value, cells in parts.items()}
+        return {value: EstimatorRanking(self.target, cells) for value, cells in parts.items()}
 
     @property
     def partial_sums(self) -> dict[str, dict[str, float]]:
-        """By model: the sums over sizes and designs."""
+        """For each model, each estimator's sum of ranks over the sizes and designs."""
         return {model: own.sums for model, own in self.by("model").items()}
 
     @property
     def partial(self) -> dict[str, dict[str, float]]:
+        """For each model, each estimator's rank by its sum of ranks."""
         return {model: own.overall for model, own in self.by("model").items()}
 
     @property
     def sums(self) -> dict[str, float]:
+        """Each estimator's sum of ranks over all cells."""
         total: Counter[str] = Counter()
         for ranks in self.cells.values():
             total.update(ranks)
@@ -82,16 +90,17 @@ class Ranking:
 
     @property
     def overall(self) -> dict[str, float]:
+        """Each estimator's rank by its sum of ranks over all cells."""
         return _ranked(self.sums)
 
     @property
     def wins(self) -> dict[str, int]:
-        """The cells in which each estimator is better than every other."""
+        """The number of cells in which each estimator is better than every other."""
         return {name: sum(own.get(name) == 1 for own in self.cells.values()) for name in self.sums}
 
     @property
     def ties(self) -> dict[str, int]:
-        """The cells in which each estimator shares the first place."""
+        """The number of cells in which each estimator shares the first place."""
         cells = self.cells.values()
         return {
             name: sum(own.get(name) == min(own.values()) > 1 for own in cells) for name in self.sums
@@ -104,7 +113,7 @@ class Ranking:
         return sorted(sums, key=sums.__getitem__)
 
     def to_dict(self) -> dict[str, Any]:
-        def totals(ranking: Ranking) -> dict[str, Any]:
+        def totals(ranking: EstimatorRanking) -> dict[str, Any]:
             return {name: getattr(ranking, name) for name in ("sums", "overall", "wins", "ties")}
 
         parts = {

@@ -30,6 +30,7 @@ def run_study(
     checkpoint: Path | Scratch | None,
     progress: Progress | None,
 ) -> StudyResult:
+    """Compute the chunks that the checkpoint lacks, and return the scores of all cells."""
     if (workers > 1) + (scheduler is not None) + (client is not None) > 1:
         raise DataError("Give one of workers, scheduler and client.")
     check_work(cells)
@@ -44,6 +45,7 @@ def run_study(
     scores: dict[int, CellScores] = {}
 
     def take(task: Task, chunk: Chunk) -> None:
+        """Keep a finished chunk, and score its cell once all of the cell's chunks are there."""
         held[task.cell][task.chunk] = chunk
         if len(held[task.cell]) == len(sizes[task.cell]):
             chunks = [each for _, each in sorted(held.pop(task.cell).items())]

@@ -12,7 +12,7 @@ from lifeframe.numerics import Array
 from lifeframe.studies.cells import Cell
 from lifeframe.studies.chunks import BOUNDARY, FAILED, Chunk
 from lifeframe.studies.ranks import average_ranks
-from lifeframe.studies.truth import Scored
+from lifeframe.studies.truth import ScoredTarget
 
 Row = dict[str, Any]
 # A cell's rows for its targets, for the points of their grids, and for the reasons of failures.
@@ -22,29 +22,32 @@ _Z = 1.96
 
 
 def score_cell(cell: Cell, chunks: list[Chunk]) -> CellScores:
+    """Return a cell's rows of scores, its rows for each grid point, and its failure counts."""
+
     def whole(key: str) -> Array:
+        """Return one array of values, joined across the chunks."""
         return np.concatenate([chunk[key] for chunk in chunks])
 
     rows, points, failures = [], [], []
     losses: dict[str, list[tuple[Row, Array]]] = {}
-    for index, contender in enumerate(cell.contenders()):
+    for index, prepared in enumerate(cell.prepared_estimators()):
         place = {"model": cell.model.name, "size": cell.size, "design": cell.design.expression}
-        place["estimator"] = contender.name
+        place["estimator"] = prepared.name
         status = whole(f"{index}/:status")
-        for name, scored in contender.targets.items():
-            figures = whole(f"{index}/{name}")
-            used = (status != FAILED) & ~np.isnan(figures[:, 0]).any(axis=1)
+        for name, scored in prepared.targets.items():
+            estimates = whole(f"{index}/{name}")
+            used = (status != FAILED) & ~np.isnan(estimates[:, 0]).any(axis=1)
             start = {**place, "target": name, **_counts(status, used)}
-            row = start | _scores(figures[used], scored.truth, scored)
+            row = start | _scores(estimates[used], scored.truth, scored)
             row["is_parameter"] = scored.is_parameter
             rows.append(row)
             with np.errstate(all="ignore"):
                 losses.setdefault(name, []).append(
-                    (row, ((figures[:, 0] - scored.truth) ** 2).mean(axis=1))
+                    (row, ((estimates[:, 0] - scored.truth) ** 2).mean(axis=1))
                 )
             for j, at in enumerate(scored.target.at.tolist() if scored.on_grid else ()):
                 points.append(
-                    {**start, "at": at} | _scores(figures[used][:, :, [j]], scored.truth[[j]])
+                    {**start, "at": at} | _scores(estimates[used][:, :, [j]], scored.truth[[j]])
                 )
         for j, test in enumerate(cell.scoring.tests):
             p = whole(f"{index}/:p")[:, j]
@@ -58,18 +61,19 @@ def score_cell(cell: Cell, chunks: list[Chunk]) -> CellScores:
         failures += [{**place, "reason": reason, "count": n} for reason, n in reasons.most_common()]
     for row in rows:
         row |= {"rank": None, "within_noise": []}
-    for rivals in losses.values():
-        _rank(rivals)
+    for competitors in losses.values():
+        _rank(competitors)
     return rows, points, failures
 
 
 def _counts(status: Array, used: Array) -> Row:
+    """Return the numbers of replications that were used, failed, or ended on a boundary."""
     boundary = int((status[used] == BOUNDARY).sum())
     return {"used": int(used.sum()), "failed": int((~used).sum()), "boundary": boundary}
 
 
 def _blank() -> Row:
-    """None, unlike NaN, lets equal results compare equal."""
+    """Return a row in which every score is None. NaN would make equal results compare unequal."""
     return dict.fromkeys(
         ("truth", *(name + end for name in _SCORES for end in ("", "_se")), "no_interval")
     )
@@ -80,6 +84,7 @@ def _number(value: Any) -> float | None:
 
 
 def _mean(name: str, values: Array) -> Row:
+    """Return the mean of the values under ``name``, and its standard error under ``name_se``."""
     if not (count := len(values)):
         return {}
     with np.errstate(all="ignore"):
@@ -87,14 +92,17 @@ def _mean(name: str, values: Array) -> Row:
         return {name: _number(values.mean()), f"{name}_se": _number(error)}
 
 
-def _scores(figures: Array, truth: Array, whole: Scored | None = None) -> Row:
-    """Each replication is averaged over its m points first, so that standard errors hold."""
+def _scores(estimates: Array, truth: Array, whole: ScoredTarget | None = None) -> Row:
+    """Return the bias, MSE, coverage and other scores of one target, with standard errors.
+
+    Each replication is first averaged over the grid, because its points are not independent.
+    """
     row = _blank() | {"truth": float(truth.mean())}
-    if not len(figures):
+    if not len(estimates):
         return row
     with np.errstate(all="ignore"):
-        errors = figures[:, 0] - truth
-        row |= _mean("mean", figures[:, 0].mean(axis=1)) | _mean("bias", errors.mean(axis=1))
+        errors = estimates[:, 0] - truth
+        row |= _mean("mean", estimates[:, 0].mean(axis=1)) | _mean("bias", errors.mean(axis=1))
         row |= _mean("mse", (errors**2).mean(axis=1)) | _median(errors.mean(axis=1))
         if row["mse"] is not None:
             row["rmse"] = math.sqrt(row["mse"])
@@ -103,9 +111,9 @@ def _scores(figures: Array, truth: Array, whole: Scored | None = None) -> Row:
             )
         if whole and whole.on_grid:
             row["imse"], row["imse_se"] = row["mse"], row["mse_se"]
-        if figures.shape[1] > 1:
-            bounded = ~np.isnan(figures[:, 1:]).any(axis=(1, 2))
-            lower, upper = figures[bounded, 1], figures[bounded, 2]
+        if estimates.shape[1] > 1:
+            bounded = ~np.isnan(estimates[:, 1:]).any(axis=(1, 2))
+            lower, upper = estimates[bounded, 1], estimates[bounded, 2]
             row |= _mean("coverage", ((lower <= truth) & (truth <= upper)).mean(axis=1))
             row |= _mean("length", (upper - lower).mean(axis=1))
             row["no_interval"] = int((~bounded).sum())
@@ -113,21 +121,27 @@ def _scores(figures: Array, truth: Array, whole: Scored | None = None) -> Row:
 
 
 def _median(errors: Array) -> Row:
-    """The median's standard error comes from the order statistics that bound it."""
-    reach = min(0.5, _Z / 2 / math.sqrt(len(errors)))
-    low, high = np.quantile(errors, [0.5 - reach, 0.5 + reach], method="nearest")
+    """Return the median error, and a standard error from its order-statistic confidence bounds."""
+    half_width = min(0.5, _Z / 2 / math.sqrt(len(errors)))
+    low, high = np.quantile(errors, [0.5 - half_width, 0.5 + half_width], method="nearest")
     return {
         "median_error": _number(np.median(errors)),
         "median_error_se": _number((high - low) / (2 * _Z)),
     }
 
 
-def _rank(rivals: list[tuple[Row, Array]]) -> None:
-    """Rank by MSE, and mark the pairs whose paired difference could be noise."""
-    ranks = average_ranks([math.inf if row["mse"] is None else row["mse"] for row, _ in rivals])
-    for (row, loss), rank in zip(rivals, ranks, strict=True):
+def _rank(competitors: list[tuple[Row, Array]]) -> None:
+    """Add to each estimator's row its rank by MSE, and the estimators that it is close to.
+
+    Two are close (``within_noise``) if the mean paired difference of their squared errors is not
+    significant at the 5% level.
+    """
+    ranks = average_ranks(
+        [math.inf if row["mse"] is None else row["mse"] for row, _ in competitors]
+    )
+    for (row, loss), rank in zip(competitors, ranks, strict=True):
         row["rank"] = rank
-        for other, theirs in rivals:
+        for other, theirs in competitors:
             with np.errstate(all="ignore"):
                 paired = loss - theirs
             found = _mean("gap", paired[~np.isnan(paired)])

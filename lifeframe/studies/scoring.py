@@ -9,7 +9,7 @@ from lifeframe.studies.entries import EstimatorEntry
 
 @attrs.frozen(kw_only=True)
 class Scoring:
-    """Who competes, on what and how often. Each field is the ``Study``'s of the same name."""
+    """The estimators, targets and settings of a study. Each field copies that of ``Study``."""
 
     estimators: tuple[EstimatorEntry, ...]
     targets: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""What a study's estimates are scored against."""
+"""The targets of a study and their true values, against which estimates are scored."""
 
 from __future__ import annotations
 
@@ -21,11 +21,13 @@ from lifeframe.studies.entries import SIDES, ModelEntry
 from lifeframe.studies.scoring import Scoring
 from lifeframe.systems.interference import reliability_target
 
-_LEVELS = np.linspace(0.05, 0.95, 19)
+_MATCHED_CDF = np.linspace(0.05, 0.95, 19)
 
 
 @attrs.frozen(eq=False)
-class Scored:
+class ScoredTarget:
+    """A quantity that a study estimates, with its true value."""
+
     target: Target
     truth: Array
     """(m,): the true value at each point."""
@@ -34,12 +36,15 @@ class Scored:
 
 
 def true_values(entry: ModelEntry, fitted: Model) -> Values | None:
-    """The values that generate the samples, if the fitted model contains them."""
-    if fitted.families != tuple(law.family for law in entry.laws):
+    """Return the true values of the fitted model's parameters.
+
+    Return None if the fitted model does not include the distribution that generates the samples.
+    """
+    if fitted.families != tuple(dist.family for dist in entry.distributions):
         return None
     values: dict[int, Array] = {}
-    for law, places in zip(entry.laws, fitted.places, strict=True):
-        for place, value in zip(places, law.values, strict=True):
+    for distribution, places in zip(entry.distributions, fitted.places, strict=True):
+        for place, value in zip(places, distribution.values, strict=True):
             if values.setdefault(place, value) != value:
                 return None
     return tuple(values[place] for place in range(len(values)))
@@ -47,24 +52,27 @@ def true_values(entry: ModelEntry, fitted: Model) -> Values | None:
 
 def scored_targets(
     scoring: Scoring, entry: ModelEntry, template: Problem, truth: Values | None
-) -> dict[str, Scored]:
-    """The study's targets for one fitted model. Parameters of another family have no truth."""
+) -> dict[str, ScoredTarget]:
+    """Return the study's targets for one fitted model, each with its true value.
+
+    Parameters are left out if the fitted family is not the true one, since they then have no true
+    values.
+    """
     own = _generating_model(entry)
-    own_values = tuple(value for law in entry.laws for value in law.values)
+    own_values = tuple(value for dist in entry.distributions for value in dist.values)
     identified = [] if truth is None else _identified(template, truth)
     scored = {}
-    for name in (
-        n for each in scoring.targets for n in (identified if each == "params" else [each])
-    ):
+    names = [n for each in scoring.targets for n in (identified if each == "params" else [each])]
+    for name in names:
         if name in identified and truth is not None:
             target = target_of(template.model, name)
-            scored[name] = Scored(target, target(truth), is_parameter=True)
+            scored[name] = ScoredTarget(target, target(truth), is_parameter=True)
         elif truth is not None and name in template.model.names:
             raise DataError(f"{name} is fixed or not identified, so it cannot be scored.")
         elif name not in (*own.names, *own.derived(own_values), *template.model.names):
             pairs = (_functions(scoring, entry, model, name) for model in (template.model, own))
             for (label, target), (_, true) in zip(*pairs, strict=True):
-                scored[label] = Scored(
+                scored[label] = ScoredTarget(
                     target, true(own_values), name in (*TIME_TARGETS, *PROBABILITY_TARGETS)
                 )
     for name, each in scored.items():
@@ -79,27 +87,30 @@ def scored_targets(
 
 
 def _generating_model(entry: ModelEntry) -> Model:
-    if len(entry.laws) == 1:
-        return Model.single(entry.laws[0].family)
-    return Model.joint({side: law.family for side, law in zip(SIDES, entry.laws, strict=True)})
+    if len(entry.distributions) == 1:
+        return Model.single(entry.distributions[0].family)
+    return Model.joint(
+        {side: dist.family for side, dist in zip(SIDES, entry.distributions, strict=True)}
+    )
 
 
 def _identified(template: Problem, truth: Values) -> list[str]:
-    """The derived quantities, and the free parameters that take no part in a redundancy."""
+    """Return the names of the identifiable free parameters and of the derived quantities."""
     model = template.model
     given = {name: v for name, v in template.fixed.items() if name not in template.held}
 
-    def stands_alone(place: int) -> bool:
+    def is_identifiable(place: int) -> bool:
         fixed: dict[str, Any] = {**given, model.names[place]: truth[place]}
         return not template.held or len(Problem.create(model, [], fixed).held) == len(template.held)
 
-    return [*(model.names[j] for j in template.free if stands_alone(j)), *model.derived(truth)]
+    return [*(model.names[j] for j in template.free if is_identifiable(j)), *model.derived(truth)]
 
 
 def _functions(
     scoring: Scoring, entry: ModelEntry, model: Model, name: str
 ) -> Iterator[tuple[str, Target]]:
-    if name == "reliability" and len(entry.laws) > 1:
+    """Yield the label and target of a function such as ``sf``, or of each system's reliability."""
+    if name == "reliability" and len(entry.distributions) > 1:
         for structure in scoring.structures or [None]:
             label = (
                 f"reliability of {structure.expression}"
@@ -110,25 +121,31 @@ def _functions(
         return
     at = scoring.probabilities if name in PROBABILITY_TARGETS else None
     if name in TIME_TARGETS:
-        at = entry.times or scoring.times or tuple(entry.laws[0].ppf(scoring.quantile_levels))
+        first = entry.distributions[0]
+        at = entry.times or scoring.times or tuple(first.ppf(scoring.quantile_levels))
         if not at:
             raise DataError(f"The target {name} needs times or quantile_levels.")
     yield name, target_of(model, name, at)
 
 
 def equivalent_values(template: Problem, truth: Values) -> Values:
-    """The values that give the true distributions with the redundant parameters held."""
+    """Return parameter values that give the true distributions when redundant ones are held.
+
+    A fit holds redundant parameters at values of its own, so the others must change to match.
+    """
     if not template.held:
         return truth
-    quantiles = (law.ppf(_LEVELS)[None] for law in template.model.distributions(truth))
+    quantiles = (dist.ppf(_MATCHED_CDF)[None] for dist in template.model.distributions(truth))
     problem = attrs.evolve(template, samples=tuple(CensoredSample(q, q) for q in quantiles))
     return tuple(problem.solve(_ThroughQuantiles()).values[0])
 
 
 class _ThroughQuantiles(Estimator):
+    """An estimator that makes a distribution pass through given quantiles."""
+
     name = "quantile_match"
     objective_unit = 1.0
 
     def objective(self, distribution: Distribution, time: Array) -> Array:
         logcdf, logsf = distribution.tails(time)
-        return ((logcdf - logsf - np.log(_LEVELS / (1 - _LEVELS))) ** 2).sum(axis=-1)
+        return ((logcdf - logsf - np.log(_MATCHED_CDF / (1 - _MATCHED_CDF))) ** 2).sum(axis=-1)

@@ -54,4 +54,4 @@ def test_censored_data_get_the_tests_that_allow_for_it():
     times = perfect("weibull(shape=2, scale=1)", 40)
     found = application("weibull", lf.Sample.from_times(times.clip(max=1), times < 1), ["gamma"])
     assert list(found.families[0].tests) == ["KS", "W2", "A2"]
-    assert "stand in for W* and A*" in found.report_contents().methods[0]
+    assert "used in place of W* and A*" in found.report_contents().methods[0]

@@ -1,1 +1,1 @@
-"""How a regression is fitted: as one more problem for the usual search and the usual bounds."""
+"""Fitting a regression, with the same search and confidence bounds as any other model."""

@@ -17,15 +17,15 @@ from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
 
 
 class Source(Protocol):
-    """Where an effect's baseline values and predictor come from."""
+    """An object that turns a regression's parameters into baseline values and a predictor."""
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        """Those that follow the baseline's."""
+        """The parameters that come after the baseline's: the coefficients."""
 
     @property
     def varied(self) -> tuple[int, ...]:
-        """The places of the baseline's parameters that differ from unit to unit."""
+        """The indices of the baseline's parameters that differ from unit to unit."""
 
     def split(self, values: Values) -> tuple[Values, Array]: ...
 
@@ -33,7 +33,10 @@ class Source(Protocol):
 
 
 class Effect(Composite):
-    """A baseline under a predictor, which is the last parameter unless ``source`` gives it."""
+    """A baseline family modified by a linear predictor.
+
+    The predictor is the last parameter, unless ``source`` computes it from coefficients.
+    """
 
     title: str
     ratio: str
@@ -57,7 +60,7 @@ class Effect(Composite):
         return id(self)
 
     def split(self, values: Values) -> tuple[Values, Array]:
-        """The baseline's values and the predictor."""
+        """Split parameter values into the baseline's values and the predictor."""
         return self.source.split(values) if self.source else (values[:-1], values[-1])
 
     def starts(self, time: Array, p: Array) -> Sequence[Values]:
@@ -73,13 +76,14 @@ class Effect(Composite):
         return [Distribution(self.baseline, self.split(values)[0])]
 
     def _end(self, side: int) -> float | str:
-        """An end of the support, or the furthest that it can go if it moves with the unit."""
+        """Return the lower (0) or upper (1) end of the support, over all units."""
         end, baseline = self.baseline.support[side], self.baseline
         if isinstance(end, str) and self.source and baseline.names.index(end) in self.source.varied:
             return self._furthest(end, side)
         return end
 
     def _furthest(self, end: float | str, side: int) -> float:
+        """Return an end of the support. If a parameter sets it, return that parameter's limit."""
         if not isinstance(end, str):
             return end
         parameter = self.baseline.parameters[self.baseline.names.index(end)]
@@ -87,7 +91,7 @@ class Effect(Composite):
 
 
 class Accelerated(Effect):
-    """Every life is the baseline's times exp(predictor)."""
+    """The accelerated failure time model: life is the baseline's times exp(predictor)."""
 
     title, ratio = "accelerated failure time", "acceleration factor"
 
@@ -139,7 +143,7 @@ class Accelerated(Effect):
 
 
 class Proportional(Effect):
-    """Every hazard is the baseline's times exp(predictor)."""
+    """The proportional hazards model: the hazard is the baseline's times exp(predictor)."""
 
     title, ratio = "proportional hazards", "hazard ratio"
 

@@ -1,4 +1,4 @@
-"""One family's solved regression, read in the user's terms."""
+"""One family's fitted regression, expressed in the user's coefficients."""
 
 from __future__ import annotations
 
@@ -22,13 +22,15 @@ from lifeframe.regression.estimation.predictor import Predictor
 from lifeframe.regression.estimation.ridges import Ridges
 from lifeframe.regression.estimation.sample import CovariateSample
 
-_STEP = 1e-4
+_DIFFERENCE_STEP = 1e-4
 
 
 @attrs.frozen(eq=False)
 class Fitted:
+    """One family's fitted regression, and the quantities that are computed from it."""
+
     solution: Solution
-    """Its family is the law at the centre of the data."""
+    """The estimates. Their family is the distribution at the centre of the covariates."""
     ridges: Ridges | None
     predictors: tuple[Predictor, ...]
     absorbing: Absorption | None
@@ -36,7 +38,7 @@ class Fitted:
 
     @property
     def sample(self) -> CovariateSample:
-        """The batch of one."""
+        """The fitted sample, as a batch with one row."""
         sample = self.solution.problem.sample
         assert isinstance(sample, CovariateSample)
         return sample
@@ -55,6 +57,7 @@ class Fitted:
 
     @property
     def centre(self) -> Distribution:
+        """The fitted distribution at the centre of the covariates."""
         return Distribution(self.solution.problem.family, self.values)
 
     @property
@@ -63,19 +66,23 @@ class Fitted:
 
     @property
     def own_parameters(self) -> int:
-        """How many of the family's parameters are free."""
+        """The number of free parameters of the baseline family."""
         return len(self.baseline.names) - len(self.solution.problem.fixed)
 
     @property
     def is_regular(self) -> bool:
-        """Whether the family's own parameters are clear of bounds and ridges."""
+        """Whether no baseline parameter lies on a bound or on a ridge of the likelihood."""
         return not self.solution.estimates.edge[0, : len(self.baseline.names)].any()
+
+    def of_units(self, rows: Array = np.s_[:]) -> Distribution:
+        """Return the fitted distribution of each unit, or of those in ``rows``."""
+        return self.sample.units.distributions(self.centre, rows)
 
     def columns_at(self, condition: Condition) -> Columns:
         return [predictor.at(condition) for predictor in self.predictors]
 
     def distribution(self, columns: Columns) -> Distribution:
-        """The law at a condition, in the baseline's own family if that holds it."""
+        """Return the distribution at a condition, as one of the baseline family if possible."""
         with np.errstate(all="ignore"):
             local = self._local(self.values, columns)
             if self.absorbing:
@@ -86,20 +93,20 @@ class Fitted:
 
     @cached_property
     def parameters(self) -> dict[str, Target]:
-        """The baseline's where every term is zero, and then the coefficients."""
+        """The user's parameters: the baseline's where every term is zero, then the coefficients."""
         found = self.baseline_at([predictor.origin for predictor in self.predictors])
         for index, predictor in enumerate(self.predictors):
             for name, row, size in zip(
                 predictor.names, predictor.basis, predictor.size, strict=True
             ):
-                # Times its column's spread, a coefficient is a logarithm whatever the units.
+                # Scaling by the column's spread makes the link scale independent of its unit.
                 found[name] = self._linear(
                     name, index, row * size, 0.0, partial(np.multiply, 1 / size)
                 )
         return found
 
-    def law_at(self, columns: Columns) -> dict[str, Target]:
-        """The parameters of ``distribution``."""
+    def parameters_at(self, columns: Columns) -> dict[str, Target]:
+        """Return the parameters of the distribution at a condition, as targets to estimate."""
         found = self.baseline_at(columns)
         if not self.absorbing and self.predictors[0].names:
             name = self.layout.effect.names[-1]
@@ -107,7 +114,10 @@ class Fitted:
         return found
 
     def baseline_at(self, columns: Columns) -> dict[str, Target]:
-        """The baseline's parameters at a condition, with the predictor taken up if it can be."""
+        """Return the baseline's parameters at a condition, as targets.
+
+        They absorb the predictor if the family allows that.
+        """
         absorbing = self.absorbing or Absorption(self.baseline, {})
         found = {}
         for place, name in enumerate(self.baseline.names):
@@ -125,7 +135,7 @@ class Fitted:
         return found
 
     def function_at(self, columns: Columns, name: str, at: Array | None) -> Target:
-        """A function of the law at a condition, such as ``ppf`` or ``mean``."""
+        """Return the target for a function, such as ``ppf`` or ``mean``, at a condition."""
         if not self.absorbing or self.ridges or self.layout.effect.overrides("moment"):
             return self._with_open_ends(
                 target_of(Model.single(self.layout.family(columns)), name, at)
@@ -140,10 +150,13 @@ class Fitted:
         return through(own, moved)
 
     def ratio(self, columns: Columns, against: Columns, at: Array | None) -> Target:
-        """The effect's own ratio between two conditions, or that of their quantiles ``at``."""
+        """Return the target for the acceleration factor or hazard ratio of two conditions.
+
+        With probabilities ``at``, it is the ratio of their quantiles.
+        """
         if at is None:
-            (x, offset), (other, less) = columns[0], against[0]
-            return self._linear(self.layout.effect.ratio, 0, x - other, offset - less, np.exp)
+            (x, offset), (other, base) = columns[0], against[0]
+            return self._linear(self.layout.effect.ratio, 0, x - other, offset - base, np.exp)
         above, below = (self.function_at(each, "ppf", at) for each in (columns, against))
         target = Target.within(
             "life ratio",
@@ -153,13 +166,16 @@ class Fitted:
         )
         return self._with_open_ends(attrs.evolve(target, at=above.at))
 
-    def deviations(self, quantities: Sequence[Target]) -> Array:
-        """Independent one-standard-error moves (free, m) of m quantities, or NaN."""
+    def covariance_factor(self, quantities: Sequence[Target]) -> Array:
+        """Return a matrix D (free, m) such that ``D.T @ D`` is the covariance of m quantities.
+
+        It is found by the delta method. A quantity without a finite standard error gets NaN.
+        """
         values, moves = self.solution.estimates.values[0], self.solution.deviations[0]
         found = np.full((len(moves), len(quantities)), np.nan)
         with np.errstate(all="ignore"):
             relative = np.where(values == 0, 0.0, abs(moves / values)).max(axis=1, keepdims=True)
-            step = _STEP / np.clip(relative, 1.0, 1e3)
+            step = _DIFFERENCE_STEP / np.clip(relative, 1.0, 1e3)
             points = (values + np.array([1, -1])[:, None, None] * step * moves).transpose(2, 0, 1)
             for j, target in enumerate(quantities):
                 on_edge = target.place is not None and self.solution.estimates.edge[0, target.place]
@@ -169,18 +185,21 @@ class Fitted:
         return found
 
     def _with_open_ends(self, target: Target) -> Target:
-        """Return a target with its open ends, if it follows a coefficient to infinity."""
+        """Return the target, marked as unbounded if it depends on an infinite coefficient."""
         values = self.solution.estimates.values[0]
         if ends := self.ridges and self.ridges.open_ends(target, values):
             return attrs.evolve(target, open_ends=ends)
         return target
 
     def _local(self, values: Values, columns: Columns) -> Values:
+        """Return the baseline's values and the predictor at a condition."""
         return self.layout.local(values, self.layout.predictors(values, columns))
 
     def _linear(
         self, name: str, index: int, x: Array, offset: Array, unlink: Callable[[Array], Array]
     ) -> Target:
+        """Return the target ``unlink(x @ coefficients + offset)`` for one predictor."""
+
         def linked(values: Values) -> Array:
             own = values[self.layout.places[index]]
             return sum((c * np.log(v) for c, v in zip(x, own, strict=True) if c), offset)
@@ -188,7 +207,7 @@ class Fitted:
         return self._with_open_ends(_target(name, linked, unlink))
 
     def _near_zero(self, target: Target) -> Target:
-        """The target with its link scale moved to the estimate, which may be far out on it."""
+        """Return the target with its link scale centred on the estimate, which can be large."""
         parameter = self.baseline.parameters[self.baseline.names.index(target.name)]
         if parameter.role == "location" and parameter.lower == -np.inf:
             return attrs.evolve(target, relative=False)

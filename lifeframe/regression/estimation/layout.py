@@ -1,4 +1,4 @@
-"""A regression's parameters as the search sees them, and the laws that they give."""
+"""The order of a regression's parameters in the search, and the distributions they give."""
 
 from __future__ import annotations
 
@@ -22,10 +22,11 @@ Columns = Sequence[tuple[Array, Array]]
 
 @attrs.frozen(eq=False)
 class Layout:
-    """The baseline's parameters, and then the coefficients of each predictor in turn.
+    """The order of a regression's parameters: the baseline's, then each predictor's coefficients.
 
-    The first predictor drives the effect, and each other shifts one parameter's link. A coefficient
-    is held as its exponential, since the search takes the logarithm of a positive parameter.
+    The first predictor scales the life or the hazard. Each other predictor shifts one parameter on
+    its link scale. A coefficient is stored as its exponential, because the search takes the
+    logarithm of a positive parameter.
     """
 
     effect: Effect
@@ -36,6 +37,7 @@ class Layout:
 
     @cached_property
     def places(self) -> list[slice]:
+        """The slice of the parameter values that holds each predictor's coefficients."""
         ends = accumulate(map(len, self.names), initial=len(self.effect.baseline.names))
         return [slice(*pair) for pair in pairwise(ends)]
 
@@ -44,40 +46,46 @@ class Layout:
         return self.effect.baseline
 
     def coefficients(self, values: Values) -> list[Array]:
-        """Those of each predictor, with values (..., B, 1) joined to (..., B, r)."""
+        """Return each predictor's coefficients, as arrays (..., B, r) from values (..., B, 1)."""
         own = values[self.places[0].start :]
         logs = np.log(np.concatenate(own, axis=-1) if own and np.ndim(own[0]) else own)
         first = self.places[0].start
         return [logs[..., place.start - first : place.stop - first] for place in self.places]
 
     def predictors(self, values: Values, columns: Columns) -> list[Array]:
-        """Each predictor at one condition, in the shape of the values."""
+        """Return the value of each predictor at one condition, in the shape of ``values``."""
         return [
             sum((c * np.log(v) for c, v in zip(x, values[place], strict=True)), offset)
             for place, (x, offset) in zip(self.places, columns, strict=True)
         ]
 
     def local(self, values: Values, predictors: Sequence[Array]) -> Values:
-        """The values of ``effect`` where the predictors are so."""
+        """Return the parameter values of ``effect`` at these values of the predictors."""
         base = list(values[: self.places[0].start])
         for place, shift in zip(self.varied, predictors[1:], strict=True):
             parameter = self.baseline.parameters[place]
             base[place] = parameter.unlink(parameter.link(base[place]) + shift)
         return (*base, predictors[0])
 
-    def law(self, values: Values, columns: Columns) -> Distribution:
-        """The laws (..., B, n) of units with these columns (r, n)."""
+    def distributions(self, values: Values, columns: Columns) -> Distribution:
+        """Return the distributions (..., B, n) of units with these columns (r, n)."""
         pairs = zip(self.coefficients(values), columns, strict=True)
         return Distribution(self.effect, self.local(values, [b @ x + o for b, (x, o) in pairs]))
 
-    def family(self, columns: Columns, name: str = "", pilot: Pilot | None = None) -> Effect:
-        """The law at one condition, as a family over all the regression's parameters."""
-        return type(self.effect)(self.baseline, _Point(self, columns, pilot), name)
+    def family(
+        self, columns: Columns, name: str = "", trend: StartingTrend | None = None
+    ) -> Effect:
+        """Return the distribution at one condition as a family with the regression's parameters."""
+        return type(self.effect)(self.baseline, _Point(self, columns, trend), name)
 
 
 @attrs.frozen(eq=False)
-class Pilot:
-    """A rough trend: its coefficients, and the starting points (1, m) of the times without it."""
+class StartingTrend:
+    """A rough fit that gives the search its starting values.
+
+    ``time`` and ``p`` (1, m) are plotting positions of the times with the trend removed. If
+    ``is_enough``, no start without the trend is needed.
+    """
 
     coefficients: Array
     time: Array
@@ -87,9 +95,11 @@ class Pilot:
 
 @attrs.frozen(eq=False)
 class _Point:
+    """The ``Source`` that gives an effect its baseline values and predictor at one condition."""
+
     layout: Layout
     columns: Columns
-    pilot: Pilot | None
+    trend: StartingTrend | None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -104,12 +114,12 @@ class _Point:
         return local[:-1], local[-1]
 
     def starts(self, time: Array, p: Array) -> Sequence[Values]:
-        baseline, pilot = self.layout.baseline, self.pilot
+        baseline, trend = self.layout.baseline, self.trend
         none = (1.0,) * sum(map(len, self.layout.names))
         starts = []
-        if pilot:
-            trend = (*np.exp(pilot.coefficients), *none[len(pilot.coefficients) :])
-            starts += [(*start, *trend) for start in starts_of(baseline, pilot.time, pilot.p)]
-        if not (pilot and pilot.is_enough):
+        if trend:
+            slopes = (*np.exp(trend.coefficients), *none[len(trend.coefficients) :])
+            starts += [(*start, *slopes) for start in starts_of(baseline, trend.time, trend.p)]
+        if not (trend and trend.is_enough):
             starts += [(*start, *none) for start in starts_of(baseline, time, p)]
         return starts

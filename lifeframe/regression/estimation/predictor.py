@@ -1,7 +1,7 @@
 """A linear predictor, in the user's coefficients and in the well-conditioned ones that are fitted.
 
-Raw columns such as 1/T are almost constant, and a square is almost its own column. The fit sees
-them centred, uncorrelated and of unit size.
+Raw columns are badly conditioned: 1/T is almost constant, and x^2 can be almost linear in x. The
+fit therefore uses columns that are centred, uncorrelated and of unit size.
 """
 
 from __future__ import annotations
@@ -17,20 +17,22 @@ from lifeframe.numerics import Array
 from lifeframe.regression.covariates import Condition, Observed
 
 _MOST_ELEMENTS = 200_000_000
-# Columns further from dependence than this need no more than their cross products.
-_CLEAR = 1e-3
+# If the smallest singular value is above this, a Cholesky factor is accurate and no QR is needed.
+_WELL_CONDITIONED = 1e-3
 _DEPENDENT = 1e-10
 
 
 @attrs.frozen(eq=False)
 class Predictor:
+    """A linear predictor, with the map between the user's coefficients and the fitted ones."""
+
     terms: tuple[Term, ...]
     names: tuple[str, ...]
     """The p coefficients, of which r are estimated."""
     centre: Array
     """(p,): the origin of the fitted columns."""
     level: float
-    """The offset there."""
+    """The offset at that origin."""
     basis: Array
     """(p, r): the user's coefficients for a unit of each fitted one."""
     size: Array
@@ -51,13 +53,15 @@ class Predictor:
         taken: Sequence[str] = (),
         on_hazard: bool = False,
     ) -> tuple[Predictor, Array, Array]:
-        """The predictor, with its fitted columns (r, n) and offset.
+        """Return the predictor for some terms, with its fitted columns (r, n) and its offset.
 
-        ``unit`` is a large effect, and ``taken`` holds names that a coefficient cannot have.
+        ``unit`` is the size of a large effect. ``taken`` holds names that a coefficient cannot
+        have.
         """
         names, x, offset = _evaluate(terms, data, on_hazard)
-        names = tuple(prefix + name + " (column)" * (name in taken) for name in names)
-        # Centred on the failures, the baseline stays put when a level without any runs off.
+        names = tuple(f"{prefix}{n} (column)" if n in taken else prefix + n for n in names)
+        # Centre on the failures. The baseline then stays finite even if the coefficient of a
+        # level without failures goes to infinity.
         weights = data.failures * (data.sample.lower > -np.inf)
         weights = weights / weights.sum() if weights.any() else data.failures / data.failures.sum()
         mean = x @ weights
@@ -85,17 +89,18 @@ class Predictor:
         return -self.centre @ self.basis, -self.level
 
     def at(self, condition: Condition) -> tuple[Array, float]:
-        """The fitted columns (r,) and the offset at a condition."""
+        """Return the fitted columns (r,) and the offset at a condition."""
         _, x, offset = _evaluate(self.terms, condition, self.on_hazard)
         for j, (weights, value) in self.relations.items():
             if abs(weights @ x[:, 0] - value) > 1e-7 * (abs(weights) @ abs(x[:, 0]) + abs(value)):
                 raise DataError(
                     f"There is no answer at {condition}: in the data {self.describe_held(j)}, and "
-                    "this condition breaks that."
+                    "this condition breaks that relation, so the data cannot predict it."
                 )
         return (x[:, 0] - self.centre) @ self.basis, float(np.sum(offset)) - self.level
 
     def describe_held(self, j: int) -> str:
+        """Return text on why column ``j`` is held: it is constant, or follows from others."""
         involved = abs(self.relations[j][0]) * self.size > 1e-6 * self.size[j]
         others = [name for i, name in enumerate(self.names) if involved[i] and i != j]
         how = f"follows from {', '.join(others)}" if others else "is constant"
@@ -105,7 +110,7 @@ class Predictor:
 def _evaluate(
     terms: Sequence[Term], data: Observed | Condition, on_hazard: bool
 ) -> tuple[tuple[str, ...], Array, Array]:
-    """The names, the raw columns (p, n) and the offset."""
+    """Return the terms' coefficient names, raw columns (p, n) and summed offset."""
     columns: dict[str, Array] = {}
     offset: Array = 0.0
     with np.errstate(all="ignore"):
@@ -128,27 +133,30 @@ def _evaluate(
 
 
 def _rank(x: Array, mean: Array) -> tuple[Array, Array, list[int], dict[int, Array]]:
-    """For centred columns: the triangular root of those kept once scaled, every column's size,
-    which are kept, and for each of the others a combination that vanishes."""
+    """Find which of the centred columns are linearly independent.
+
+    Return the triangular factor of those columns after scaling, the size of every column, the
+    indices of the independent ones, and for each other column a linear combination that is zero.
+    """
     p, n = x.shape
     gram = x @ x.T / n
     size = np.sqrt(gram.diagonal())
     constant = size <= 1e-13 * abs(mean)
     size = np.where(constant, np.inf, size)
     gram = gram / size / size[:, None]
-    if not p or np.linalg.eigvalsh(gram)[0] > _CLEAR**2:
+    if not p or np.linalg.eigvalsh(gram)[0] > _WELL_CONDITIONED**2:
         return np.linalg.cholesky(gram).T, size, list(range(p)), {}
     small = np.linalg.qr((x / size[:, None]).T, mode="r") / np.sqrt(n)
     size = np.where(constant, 1.0, size)
     kept: list[int] = []
     sums = {}
     for j in range(p):
-        blend = np.linalg.lstsq(small[:, kept], small[:, j], rcond=1e-15)[0]
-        # Centring has left each column the rounding of its raw values.
-        rounding = 1e-14 * abs(np.r_[blend, 1.0]) @ abs(mean / size)[[*kept, j]]
-        if np.linalg.norm(small[:, j] - small[:, kept] @ blend) > _DEPENDENT + rounding:
+        combination = np.linalg.lstsq(small[:, kept], small[:, j], rcond=1e-15)[0]
+        # Allow for the rounding error that centring leaves, which grows with the raw values.
+        rounding = 1e-14 * abs(np.r_[combination, 1.0]) @ abs(mean / size)[[*kept, j]]
+        if np.linalg.norm(small[:, j] - small[:, kept] @ combination) > _DEPENDENT + rounding:
             kept.append(j)
         else:
             sums[j] = np.zeros(p)
-            sums[j][[*kept, j]] = np.r_[-blend, 1.0] / size[[*kept, j]]
+            sums[j][[*kept, j]] = np.r_[-combination, 1.0] / size[[*kept, j]]
     return np.linalg.qr(small[:, kept], mode="r"), size, kept, sums

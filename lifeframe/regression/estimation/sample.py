@@ -1,4 +1,4 @@
-"""A sample whose units each have a law of their own."""
+"""A sample with covariates, in which each unit has its own distribution."""
 
 from __future__ import annotations
 
@@ -19,22 +19,23 @@ from lifeframe.regression.estimation.layout import Columns, Layout
 from lifeframe.regression.estimation.likelihood import RegressionLikelihood
 
 _NEUTRAL = {"lower": np.nan, "upper": np.nan, "count": 1.0, "entry": 0.0, "cutoff": np.inf}
-# Smaller cells show too little of how they were watched, and more would be slow one by one.
+# Cells are simulated separately only within these limits. A smaller cell shows too little of its
+# censoring pattern, and more cells would be slow.
 _LEAST_UNITS, _MOST_CELLS = 4, 200
 
 
 @attrs.frozen(eq=False)
 class Units:
-    """The observed units as a regression sees them."""
+    """The observed units with their fitted columns and the layout of the parameters."""
 
     data: Observed
     layout: Layout
     columns: Columns
 
-    def law(self, distribution: Distribution, rows: Array) -> Distribution:
-        """The laws of some units, or of one, at the parameter values of ``distribution``."""
+    def distributions(self, distribution: Distribution, rows: Array) -> Distribution:
+        """Return the distributions of some units, at the parameter values of ``distribution``."""
         own = [(x[:, rows], o[rows] if np.ndim(o) else o) for x, o in self.columns]
-        return self.layout.law(distribution.values, own)
+        return self.layout.distributions(distribution.values, own)
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -76,10 +77,10 @@ class CovariateSample(Sample):
         return self.likelihood().loglik(distribution)
 
     def draw_like(self, distribution: Distribution, batch: int, rng: np.random.Generator) -> Sample:
-        def law_of(rows: Array) -> Distribution:
-            return self.units.law(distribution, self.origin[rows])
+        def model_of(rows: Array) -> Distribution:
+            return self.units.distributions(distribution, self.origin[rows])
 
-        drawn, rows = draw_by_cell(self.as_censored(), self.conditions, law_of, batch, rng)
+        drawn, rows = draw_by_cell(self.as_censored(), self.conditions, model_of, batch, rng)
         return self.of(drawn, np.broadcast_to(self.origin[rows], drawn.shape), self.units)
 
     @property
@@ -89,14 +90,14 @@ class CovariateSample(Sample):
 
     def of_each_unit(self, distribution: Distribution) -> Distribution:
         """Return each observation's own distribution, in a batch whose rows share their origins."""
-        return self.units.law(distribution, self.origin[0])
+        return self.units.distributions(distribution, self.origin[0])
 
     def with_times_of(self, other: CovariateSample) -> CovariateSample:
         """Return the observations of another regression on the same data, with this one's terms."""
         return attrs.evolve(other, units=self.units)
 
     def as_one_population(self, distribution: Distribution) -> tuple[Distribution, CensoredSample]:
-        """A unit exponential, and the residuals of Cox and Snell (1968), which follow it.
+        """Return a unit exponential, and the Cox and Snell (1968) residuals that should follow it.
 
         The rows of the batch must share their origins, as those that are drawn together do.
         """
@@ -105,7 +106,10 @@ class CovariateSample(Sample):
 
 
 def carried(sample: CensoredSample, own: Distribution, other: Distribution) -> CensoredSample:
-    """The sample at the times by which as many would have failed under the ``other`` law."""
+    """Convert a sample's times from the distribution ``own`` to the distribution ``other``.
+
+    Each time becomes the one at which ``other`` has the same fraction failed.
+    """
 
     def carry(time: Array, moves: Array = True) -> Array:
         with np.errstate(all="ignore"):
@@ -123,13 +127,15 @@ def carried(sample: CensoredSample, own: Distribution, other: Distribution) -> C
 def draw_by_cell(
     sample: CensoredSample,
     cells: Array,
-    law_of: Callable[[Array], Distribution],
+    model_of: Callable[[Array], Distribution],
     batch: int,
     rng: np.random.Generator,
 ) -> tuple[CensoredSample, Array]:
-    """A batch (B, m) observed as ``sample`` was, and the observation that each column stands for.
+    """Simulate a batch (B, m) that is censored and truncated like ``sample``.
 
-    Ovens are stopped at different times, so each cell keeps its own censoring where it can.
+    Also return the observation that each column stands for. Where possible, each cell (test
+    condition or group) keeps its own censoring, because tests at different conditions often stop at
+    different times.
     """
     sample, original = canonical(sample, cells)
     cells, count = cells[original], len(np.unique(cells))
@@ -138,7 +144,7 @@ def draw_by_cell(
     if few and sample.n >= _LEAST_UNITS * count:
         for rows in rows_of_each(cells):
             own = sample[rows] if sample.has_intervals else _unit_by_unit(sample[rows])
-            parts.append(own.draw_like(law_of(original[rows[0]]), batch, rng).as_censored())
+            parts.append(own.draw_like(model_of(original[rows[0]]), batch, rng).as_censored())
             origins.append(np.full(parts[-1].shape[1], rows[0]))
     else:
         check_expandable(sample.n, len(sample))
@@ -146,7 +152,7 @@ def draw_by_cell(
         cut = np.zeros(len(sample)) if sample.cutoff is None else sample.cutoff < np.inf
         for rows in (units[own] for own in rows_of_each(cut[units])):
             own = _unit_by_unit(attrs.evolve(sample[rows], count=None))
-            parts.append(own.draw_like(law_of(original[rows]), batch, rng).as_censored())
+            parts.append(own.draw_like(model_of(original[rows]), batch, rng).as_censored())
             origins.append(np.resize(rows, parts[-1].shape[1]))
     columns: Any = {
         name: np.hstack([part.columns.get(name, np.full(part.shape, neutral)) for part in parts])
@@ -158,11 +164,14 @@ def draw_by_cell(
 
 
 def rows_of_each(codes: Array) -> list[Array]:
-    """The places of each distinct code, in rising order of the codes."""
+    """Return the indices at which each distinct code occurs, in increasing order of code."""
     order = np.argsort(codes, kind="stable")
     return np.split(order, np.flatnonzero(codes[order][1:] != codes[order][:-1]) + 1)
 
 
 def _unit_by_unit(sample: CensoredSample) -> CensoredSample:
-    """With entry times a sample is followed unit by unit, and never taken for a life table."""
+    """Return the sample with entry times, which are 0 if it had none.
+
+    Resampling then follows each unit separately, and does not treat the sample as a life table.
+    """
     return attrs.evolve(sample, entry=np.zeros(len(sample))) if sample.entry is None else sample

@@ -25,17 +25,20 @@ from lifeframe.regression.estimation.absorption import Absorption, absorption
 from lifeframe.regression.estimation.effects import EFFECTS
 from lifeframe.regression.estimation.fitted import Fitted
 from lifeframe.regression.estimation.layout import Layout
-from lifeframe.regression.estimation.pilot import pilot_for
 from lifeframe.regression.estimation.predictor import Predictor
-from lifeframe.regression.estimation.ridges import tamed
+from lifeframe.regression.estimation.ridges import find_unbounded_coefficients
 from lifeframe.regression.estimation.sample import CovariateSample, Units
+from lifeframe.regression.estimation.starts import starting_trend
 
 LIKELIHOOD = "builtin:mle"
-_RETRIES, _MOST_ROWS = 12, 5000
+_RESTARTS, _RESTART_ROWS = 12, 5000
 
 
 def states_a_law(term: Term) -> bool:
-    """Whether a term is a function of a number, and so reaches beyond the tested levels."""
+    """Return whether a term is a life-stress law: a function of a number, and not a factor.
+
+    Such a term can be extrapolated beyond the tested levels.
+    """
     return type(term).transform is not Term.transform
 
 
@@ -51,16 +54,17 @@ class Specification:
 
     @property
     def parts(self) -> list[Term]:
-        """Every term that reads a column itself."""
+        """The simple terms that read one column each, including the factors of products."""
         every = (term for terms in (self.terms, *self.vary.values()) for term in terms)
         return [part for term in every for part in term.parts]
 
     @property
     def has_law(self) -> bool:
+        """Whether any of the main terms is a life-stress law."""
         return any(states_a_law(part) for term in self.terms for part in term.parts)
 
     def fit(self, family: Family, fixed: Mapping[str, float]) -> Fitted:
-        """The fit, or the error that says why there is none."""
+        """Fit the regression with one family, or raise an error that says why it cannot be done."""
         plain = Problem.create(Model.single(family), [self.data.sample[None]], fixed)
         absorbing = absorption(EFFECTS[self.model], family, plain.fixed)
         varied = tuple(self._place_of(name, plain, absorbing) for name in self.vary)
@@ -83,14 +87,17 @@ class Specification:
         units = Units(self.data, layout, [part[1:] for part in parts])
         sample = CovariateSample.of(self.data.sample, np.arange(len(self.data)), units)[None]
         centre = [(np.zeros(len(names)), 0.0) for names in layout.names]
-        model = Model.single(layout.family(centre, family.expression, pilot_for(sample, centred)))
+        model = Model.single(
+            layout.family(centre, family.expression, starting_trend(sample, centred))
+        )
         problem = Problem(model, (sample,), plain.fixed, plain.held, seed=self.seed)
         if varied:
             problem = attrs.evolve(problem, start=_without_variation(problem, layout))
-        return Fitted(*tamed(_solved(problem, layout, centred)), predictors, absorbing, centred)
+        solution, ridges = find_unbounded_coefficients(_solved(problem, layout, centred))
+        return Fitted(solution, ridges, predictors, absorbing, centred)
 
     def _place_of(self, name: str, plain: Problem, absorbing: Absorption | None) -> int:
-        """The place of a parameter to vary. A role, such as ``shape``, serves as its name."""
+        """Return the index of a parameter to vary, given its name or its role, such as shape."""
         family = plain.family
         places = [j for j, own in enumerate(family.names) if own == name]
         places = places or [j for j, own in enumerate(family.parameters) if own.role == name]
@@ -134,9 +141,10 @@ class Specification:
 
 
 def _solved(problem: Problem, layout: Layout, centred: bool) -> Solution:
+    """Return the maximum likelihood solution, or raise an error that says why there is none."""
     estimator = lookup.estimator(LIKELIHOOD)
     solution = Solution.of(problem, estimator)
-    if not centred and solution.estimates.boundary[0] and problem.sample.shape[1] <= _MOST_ROWS:
+    if not centred and solution.estimates.boundary[0] and problem.sample.shape[1] <= _RESTART_ROWS:
         solution = _best_nearby(solution)
     if reason := solution.estimates.failure[0]:
         check_usable(problem, estimator)
@@ -146,12 +154,15 @@ def _solved(problem: Problem, layout: Layout, centred: bool) -> Solution:
 
 
 def _best_nearby(solution: Solution) -> Solution:
-    """A baseline far from the data has ridges that trap a search, so try some more starts."""
+    """Restart the search from several random points, and return the best solution.
+
+    A baseline that lies far from the data has ridges on which one search can get stuck.
+    """
     row = np.arange(1)
     with np.errstate(all="ignore"):
         surface = Surface(solution.problem, solution.estimator)
         starts = np.concatenate([family_starts(surface, row), solution.estimates.values[None]])
-        u = surface.coordinates(np.resize(starts[::-1], (_RETRIES, *starts.shape[1:])), row)
+        u = surface.coordinates(np.resize(starts[::-1], (_RESTARTS, *starts.shape[1:])), row)
         u += np.random.default_rng(0).normal(0.0, 0.7, u.shape)
         found = surface.search_best(u, row, max_iterations=40)
         start = surface.table(found.x, row)
@@ -162,13 +173,18 @@ def _best_nearby(solution: Solution) -> Solution:
 
 
 def _without_variation(problem: Problem, layout: Layout) -> Array:
-    """The estimates with no parameter varying, from which the search finds an interior maximum."""
+    """Return starting values from a simpler fit in which no further parameter varies.
+
+    From there the search finds an interior maximum.
+    """
     sample = problem.sample
     assert isinstance(sample, CovariateSample)
     simpler = attrs.evolve(layout, names=layout.names[:1], varied=())
     units = Units(sample.units.data, simpler, sample.units.columns[:1])
     sample = attrs.evolve(sample, units=units)
-    family = simpler.family([(np.zeros(len(layout.names[0])), 0.0)], pilot=pilot_for(sample, False))
+    family = simpler.family(
+        [(np.zeros(len(layout.names[0])), 0.0)], trend=starting_trend(sample, False)
+    )
     constant = attrs.evolve(problem, model=Model.single(family), samples=(sample,))
     values = constant.solve(lookup.estimator(LIKELIHOOD)).values
     return np.c_[values, np.ones((1, sum(map(len, layout.names[1:]))))]

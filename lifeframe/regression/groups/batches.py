@@ -15,17 +15,20 @@ from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 
-# Padding of more than this many observations is worth a further batch.
-_WASTE = 20_000
+# Groups are split into several batches if one batch would need more padding than this.
+_PADDING = 20_000
 
 
 @attrs.frozen(eq=False)
 class GroupFits:
-    """The fits of G groups in each of R samples. Groups of very unlike sizes are batched apart."""
+    """The fits of G groups in each of R samples.
+
+    Groups of very different sizes are fitted in separate batches.
+    """
 
     solutions: tuple[Solution, ...]
     places: tuple[Array, ...]
-    """Where each solution's rows stand in the flattened (R, G)."""
+    """For each solution, the indices of its rows in the flattened (R, G) array."""
     shape: tuple[int, int]
 
     @classmethod
@@ -38,9 +41,12 @@ class GroupFits:
         estimator: Estimator,
         seed: int = 0,
     ) -> GroupFits:
-        """For a batch (R, n) whose columns belong to ``groups``, which are numbered from 0."""
+        """Fit each group in a batch (R, n) of samples.
+
+        ``groups`` gives the group of each column, numbered from 0.
+        """
         solutions, places, size = [], [], int(groups.max()) + 1
-        # Only a likelihood takes padding, which is counts of zero.
+        # Short groups are padded with counts of zero, which only a likelihood can handle.
         for members, columns, filled in _layouts(groups, len(samples), estimator.is_likelihood):
             width = columns.shape[1]
             batch = samples.map_columns(lambda c, at=columns, w=width: c[:, at].reshape(-1, w))
@@ -53,14 +59,14 @@ class GroupFits:
             places.append((size * np.arange(len(samples))[:, None] + members).ravel())
         return cls(tuple(solutions), tuple(places), (len(samples), size))
 
-    def gather(self, figure: Callable[[Solution], Array]) -> Array:
-        """A figure (B, ...) of each solution, laid out as (R, G, ...)."""
-        found = np.concatenate([figure(solution) for solution in self.solutions])
+    def gather(self, value_of: Callable[[Solution], Array]) -> Array:
+        """Apply a function to each solution, and arrange its values (B, ...) as (R, G, ...)."""
+        found = np.concatenate([value_of(solution) for solution in self.solutions])
         return found[np.argsort(np.concatenate(self.places))].reshape(*self.shape, *found.shape[1:])
 
     @property
     def problem(self) -> Problem:
-        """One of the problems, for what they share."""
+        """The first batch's problem. All batches have the same family and fixed parameters."""
         return self.solutions[0].problem
 
     @property
@@ -69,11 +75,11 @@ class GroupFits:
 
     @property
     def loglik(self) -> Array:
-        """NaN where a group could not be fitted."""
+        """The log-likelihood of each group (R, G). It is NaN where the fit failed."""
         return self.gather(lambda solution: solution.loglik)
 
     def one(self, group: int) -> Solution:
-        """A group of the first sample, as a batch of one without padding."""
+        """Return the solution of one group in the first sample, without padding."""
         for solution, places in zip(self.solutions, self.places, strict=True):
             if (rows := np.flatnonzero(places == group)).size:
                 found = solution[rows]
@@ -85,12 +91,16 @@ class GroupFits:
 
 
 def _layouts(groups: Array, repeats: int, padded: bool) -> Iterator[tuple[Array, Array, Array]]:
-    """For each batch: its groups, their columns (b, w), and which of those are no padding."""
+    """Divide the groups into batches of similar size.
+
+    For each batch, yield its groups, their column indices (b, w), and a mask that is false where an
+    index is only padding.
+    """
     order, sizes = np.argsort(groups, kind="stable"), np.bincount(groups)
     firsts, classes = sizes.cumsum() - sizes, sizes
     if padded:
-        is_wasteful = repeats * (sizes.max() - sizes).sum() > max(_WASTE, repeats * len(groups))
-        classes = np.log2(sizes).astype(int) * is_wasteful
+        is_wasteful = repeats * (sizes.max() - sizes).sum() > max(_PADDING, repeats * len(groups))
+        classes = np.log2(sizes).astype(int) if is_wasteful else np.zeros_like(sizes)
     for members in (np.flatnonzero(classes == each) for each in np.unique(classes)):
         steps, own = np.arange(sizes[members].max()), sizes[members, None]
         yield members, order[firsts[members, None] + np.minimum(steps, own - 1)], steps < own

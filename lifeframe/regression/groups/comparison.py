@@ -39,7 +39,7 @@ from lifeframe.regression.ranking import pool_from, pool_of, pool_record, rankin
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_DRAWN = 7
+_MOST_GROUPS_DRAWN = 7
 
 
 def compare_groups(
@@ -59,10 +59,57 @@ def compare_groups(
     rng: Seed = None,
     **options: Unpack[ReadOptions],
 ) -> GroupComparison:
-    """Fit the units at each value of the column ``by``, and test whether they differ.
+    """Fit a distribution to each group of units, and test whether the groups differ.
 
-    ``table`` and ``options`` are as for ``read``. Of several families, or for None the established
-    ones, one is chosen across the groups by ``criterion``. The rest is as for ``summarize``.
+    Parameters
+    ----------
+    table : path or table
+        The data, in any form that `lifeframe.read` takes.
+    by : str
+        The column that names each unit's group.
+    family : str, Family, list or None, optional
+        The family to fit. From a list, or from the established families for None, one is chosen for
+        all groups.
+    estimator : str or Estimator, optional
+        The estimation method. The default is maximum likelihood.
+    fixed : dict of str to float, optional
+        Parameters to hold at known values.
+    criterion : str, optional
+        The information criterion that chooses among several families.
+    at : float or sequence of float, optional
+        The times at which to estimate the reliability.
+    b_life : float or sequence of float, optional
+        The B-lives to estimate, as percentages failed: 10 gives the B10 life.
+    level : float, optional
+        The confidence level, between 0 and 1.
+    side : {"both", "lower", "upper"}, optional
+        Whether to give two-sided confidence bounds, or only the lower or the upper bound.
+    method : str, optional
+        The method for the confidence bounds, such as "wald". The default depends on the estimator.
+    resamples : int, optional
+        The number of simulated samples for a bootstrap or a simulated test.
+    rng : int or numpy.random.Generator, optional
+        The seed of any simulation. Results are repeatable without it too.
+    **options : dict
+        Options for reading the table, as for `lifeframe.read`.
+
+    Returns
+    -------
+    GroupComparison
+        The fit of each group, and the tests.
+
+    Notes
+    -----
+    The tests are the log-rank test of Mantel (1966), and likelihood-ratio tests of a common
+    distribution and of a common shape. With few failures, the p-values of the likelihood-ratio
+    tests come from simulation.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> table = {"time": [3, 5, 8, 11, 12, 14], "supplier": ["a"] * 3 + ["b"] * 3}
+    >>> list(lf.compare_groups(table, by="supplier").fits)
+    ['a', 'b']
     """
     criterion, seed = check_criterion(criterion), seed_from(rng)
     asked = Options(
@@ -75,7 +122,7 @@ def compare_groups(
     if not labels[0]:
         Observed(sample, {column: variable[rows]}).refuse(column, groups == 0, "")
     if not sample.failures:
-        raise DataError("There are no failures: every unit is still running.")
+        raise DataError("There are no failures: every unit is censored.")
     order = np.arange(len(labels))
     with suppress(ValueError):
         order = np.argsort([float(label.replace(",", ".")) for label in labels], kind="stable")
@@ -96,7 +143,21 @@ def compare_groups(
 
 @attrs.frozen(repr=False, eq=False)
 class GroupComparison(Result):
-    """Groups fitted by one family. The tests and bounds are worked out on first use."""
+    """The fits of one family to several groups, and tests of whether the groups differ.
+
+    The tests and confidence bounds are computed when they are first used.
+
+    Attributes
+    ----------
+    grouping : object
+        The sample, its groups and their fits.
+    b_life : tuple of float
+        The B-lives that the tables show, as percentages failed.
+    times : tuple of float
+        The times at which the tables show the reliability.
+    asked : Options
+        The level, side and method of the confidence bounds.
+    """
 
     record_kind = "groups"
 
@@ -112,60 +173,77 @@ class GroupComparison(Result):
 
     @cached_property
     def fits(self) -> Mapping[str, Fit]:
-        """By the group's label. One that could not be fitted is in ``reasons``."""
+        """The fit of each group, by label. A group without a fit is in ``reasons``."""
         return FitsByLabel(self.grouping)
 
     @property
     def reasons(self) -> dict[str, str]:
+        """The reason for each group that could not be fitted, by label."""
         failures = self.grouping.fits.gather(lambda solution: solution.estimates.failure)[0]
         return {k: v for k, v in zip(self.grouping.labels, failures.tolist(), strict=True) if v}
 
     @property
     def weights(self) -> dict[str, float]:
-        """The share of each family in the bounds. The first is that of ``fits``."""
+        """The weight of each family in the confidence bounds. The first is that of ``fits``."""
         return dict(self.grouping.selection.weights)
 
     @property
     def log_rank(self) -> HypothesisTest | None:
-        """Each test is None if the data do not allow it, and a note says why."""
+        """The log-rank test, or None if the data do not allow it. A note then says why."""
         return self.grouping.tests[0].get("log-rank")
 
     @property
     def common_shape(self) -> HypothesisTest | None:
+        """The likelihood-ratio test that the groups share a shape, or None if there is none."""
         return self.grouping.tests[0].get("common shape")
 
     @property
     def common_distribution(self) -> HypothesisTest | None:
+        """The likelihood-ratio test that the groups share a distribution, or None."""
         return self.grouping.tests[0].get("common distribution")
 
     @property
     def conclusion(self) -> str:
-        return wording.conclusion(self.grouping, self._figures["B10"])
+        """Sentences that say whether the groups differ, and which have the extreme B10 lives."""
+        return wording.conclusion(self.grouping, self._life_estimates["B10"])
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """The warnings about the data, the fits and the tests."""
         return (*self._warnings, *self.grouping.tests[1])
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The groups on one probability paper; of many, some from the shortest to the longest."""
+        """Draw the groups on one probability plot.
+
+        If there are many groups, a few are chosen from the shortest to the longest B10 life.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the plot.
+        """
         grouping, fits = self.grouping, self.fits
         shown = np.flatnonzero(grouping.fits.failures[0] > 0)
         title = ""
-        if len(shown) > _MOST_DRAWN:
-            title = (
-                f"{_MOST_DRAWN} of the {len(grouping.labels):,} groups, from shortest to longest"
-            )
-            shown = shown[np.argsort(self._figures["B10"][0, shown])]
-            count = max(np.isfinite(self._figures["B10"][0]).sum(), _MOST_DRAWN)
-            shown = shown[np.linspace(0, count - 1, _MOST_DRAWN).round().astype(int)]
+        if len(shown) > _MOST_GROUPS_DRAWN:
+            total = len(grouping.labels)
+            title = f"{_MOST_GROUPS_DRAWN} of the {total:,} groups, from shortest to longest"
+            shown = shown[np.argsort(self._life_estimates["B10"][0, shown])]
+            count = max(np.isfinite(self._life_estimates["B10"][0]).sum(), _MOST_GROUPS_DRAWN)
+            shown = shown[np.linspace(0, count - 1, _MOST_GROUPS_DRAWN).round().astype(int)]
         levels = []
         for group in shown:
             label = grouping.labels[group]
-            law = fits[label].distribution if label in fits else None
+            distribution = fits[label].distribution if label in fits else None
             own = self.sample[grouping.groups == group]
-            subject = Subject.of(fits[label]) if law else None
+            subject = Subject.of(fits[label]) if distribution else None
             band = subject.interval("ppf", BAND_SHARES, self.asked.level) if subject else None
-            levels.append(Level(f"{grouping.column} = {label}", law, own, band))
+            levels.append(Level(f"{grouping.column} = {label}", distribution, own, band))
         unit = self.sample.provenance.unit or "time"
         return on_one_paper(levels, grouping.fits.problem.family, ax, unit, title)
 
@@ -220,8 +298,8 @@ class GroupComparison(Result):
         own = attrs.asdict(self.grouping, recurse=False)
         del own["pool"]
         asked = self.asked.to_record("method", "level", "side")
-        figures = {"b_life": self.b_life, "times": self.times}
-        return own | asked | figures | {"families": pool_record(self.grouping.pool)}
+        requested = {"b_life": self.b_life, "times": self.times}
+        return own | asked | requested | {"families": pool_record(self.grouping.pool)}
 
     @classmethod
     def from_record(cls, record: Record, version: int) -> Self:
@@ -239,24 +317,25 @@ class GroupComparison(Result):
         return cls(grouping, tuple(record["b_life"]), tuple(record["times"]), asked)
 
     @cached_property
-    def _figures(self) -> dict[str, Array]:
+    def _life_estimates(self) -> dict[str, Array]:
         """For each B-life and reliability, the estimates and both bounds (3, G)."""
-        lives = self.grouping.figures("ppf", np.array(self.b_life) / 100, self.asked)
+        lives = self.grouping.estimates_and_bounds("ppf", np.array(self.b_life) / 100, self.asked)
         found = {f"B{percent:g}": lives[..., j] for j, percent in enumerate(self.b_life)}
         if self.times:
-            shares = self.grouping.figures("sf", np.array(self.times), self.asked)
+            shares = self.grouping.estimates_and_bounds("sf", np.array(self.times), self.asked)
             found |= {f"R({time:g})": shares[..., j] for j, time in enumerate(self.times)}
         return found
 
     @cached_property
     def _warnings(self) -> tuple[Note, ...]:
-        return as_notes(wording.warnings(self.grouping, self.reasons, self._figures["B10"]))
+        return as_notes(wording.warnings(self.grouping, self.reasons, self._life_estimates["B10"]))
 
     def _rows(self) -> Iterator[dict[str, Any]]:
+        """Return one dict for each group, with its counts, parameters, life estimates and note."""
         grouping, fits = self.grouping, self.grouping.fits
         names, ranks = fits.problem.model.names, grouping.ranks
         values = fits.gather(lambda solution: solution.estimates.values)[0].tolist()
-        figures = {name: each.T.tolist() for name, each in self._figures.items()}
+        estimates = {name: each.T.tolist() for name, each in self._life_estimates.items()}
         columns = {
             "group": grouping.labels,
             "units": np.bincount(grouping.groups, self.sample.weights).astype(int).tolist(),
@@ -266,38 +345,32 @@ class GroupComparison(Result):
             "loglik": fits.loglik[0].tolist(),
             "status": fits.gather(lambda solution: solution.estimates.status)[0].tolist(),
             "life": [
-                dict(zip(figures, own, strict=True)) for own in zip(*figures.values(), strict=True)
+                dict(zip(estimates, own, strict=True))
+                for own in zip(*estimates.values(), strict=True)
             ],
-            "note": wording.remarks(grouping, self._figures, self.times),
+            "note": wording.remarks(grouping, self._life_estimates, self.times),
         }
         return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
     def _details(self) -> list[Table]:
+        """Return the tables of the groups, the tests, and any ranking of families."""
         grouping, asked = self.grouping, self.asked
         ends = {j: end for j, end in ((1, "lower"), (2, "upper")) if asked.side in ("both", end)}
-        rows = [
-            (
-                *(own[name] for name in ("group", "units", "failures")),
-                *own["params"].values(),
-                *(
-                    cells[j]
-                    for v in own["life"].values()
-                    for cells in [supported(*v)]
-                    for j in (0, *ends)
-                ),
-                own["note"],
-            )
-            for own in self._rows()
-        ]
-        figures = (
-            text for k in self._figures for text in (k, *(f"{k} {e}" for e in ends.values()))
+        rows = []
+        for own in self._rows():
+            rounded = [supported(*numbers) for numbers in own["life"].values()]
+            life = [cells[j] for cells in rounded for j in (0, *ends)]
+            counts = own["group"], own["units"], own["failures"]
+            rows.append((*counts, *own["params"].values(), *life, own["note"]))
+        headers = (
+            text for k in self._life_estimates for text in (k, *(f"{k} {e}" for e in ends.values()))
         )
         columns = (
             grouping.column,
             "units",
             "failures",
             *grouping.fits.problem.model.names,
-            *figures,
+            *headers,
             "note",
         )
         family, (tests, notes) = grouping.fits.problem.family, grouping.tests

@@ -32,17 +32,19 @@ from lifeframe.regression.groups.log_rank import LogRank, log_rank
 from lifeframe.regression.groups.ratios import GroupTests, small_sample_bias
 from lifeframe.regression.ranking import Pool
 
-# The log-rank test keeps its textbook p-value, unless many small groups would drive it to 0.
-_MANY_GROUPS, _GRAVE_BIAS, _MOST_RANKED = 20, 0.25, 19
+# The log-rank p-value is simulated only for many small groups, where chi-square is far too low.
+_MANY_GROUPS, _HIGH_BIAS, _RESAMPLES_CAP = 20, 0.25, 19
 
 
 @attrs.frozen(eq=False)
 class Grouping:
+    """A sample divided into groups. It computes their fits and tests when they are first used."""
+
     sample: CensoredSample
     column: str
     labels: tuple[str, ...]
     groups: Array
-    """The place of each observation's group among the labels."""
+    """The index of each observation's group in ``labels``."""
     pool: Pool
     estimator: Estimator
     criterion: str
@@ -51,6 +53,8 @@ class Grouping:
 
     @cached_property
     def _fitted(self) -> tuple[dict[str, GroupFits], dict[str, str]]:
+        """The group fits of each family, and the reason for each family that is left out."""
+
         def fit(family: Any, fixed: Any) -> GroupFits:
             fits = GroupFits.of(
                 self.sample[None], self.groups, family, fixed, self.estimator, self.seed
@@ -72,8 +76,10 @@ class Grouping:
 
     @cached_property
     def scores(self) -> dict[str, tuple[int, float, float]]:
-        """Each family's parameters, log-likelihood and criterion, best first. They are summed over
-        the groups that every family fits."""
+        """Each family's parameter count, log-likelihood and criterion, best first.
+
+        They are summed over the groups that every family can fit.
+        """
         fits, units = self._fitted[0], np.bincount(self.groups, self.sample.weights)
         common = np.isfinite([each.loglik[0] for each in fits.values()]).all(axis=0)
         found = {}
@@ -86,6 +92,7 @@ class Grouping:
 
     @cached_property
     def selection(self) -> Selection:
+        """The recommended family, and the weight of each family in the confidence bounds."""
         candidates = []
         for name, each in self._fitted[0].items():
             is_regular = each.gather(lambda solution: solution.estimates.boundary).mean() <= 0.5
@@ -112,10 +119,10 @@ class Grouping:
         return SelectedFit(fit.solution, tuple(alternatives)) if alternatives[1:] else fit
 
     def has_bounds(self, options: Options) -> bool:
-        """Return whether to find bounds. A bootstrap of every group waits to be asked for."""
+        """Return whether to compute bounds. Slow bootstrap bounds are computed only on request."""
         return bool(options.method) or self.fits.solutions[0].methods[0] != "bootstrap"
 
-    def figures(self, target: str, at: Array, options: Options) -> Array:
+    def estimates_and_bounds(self, target: str, at: Array, options: Options) -> Array:
         """Return the estimates, lower bounds and upper bounds (3, G, m)."""
         weights, found = self.selection.weights, []
         for solutions in zip(*(self._fitted[0][name].solutions for name in weights), strict=True):
@@ -127,13 +134,14 @@ class Grouping:
                 own = interval_of(estimates, options, at, batch=True)
                 found.append(np.array([own.estimate, own.lower, own.upper]))
             else:
-                found.append(
-                    solutions[0].predict(estimates[0].target) * [[[1]], [[np.nan]], [[np.nan]]]
-                )
+                estimate = solutions[0].predict(estimates[0].target)
+                missing = np.full(estimate.shape, np.nan)
+                found.append(np.array([estimate, missing, missing]))
         return np.concatenate(found, axis=1)[:, np.argsort(np.concatenate(self.fits.places))]
 
     @cached_property
     def ranks(self) -> LogRank | None:
+        """The log-rank statistics, or None unless there are several right-censored groups."""
         sample = self.sample
         if not sample.is_right_censored or len(self.labels) < 2:
             return None
@@ -141,7 +149,7 @@ class Grouping:
 
     @cached_property
     def tests(self) -> tuple[dict[str, HypothesisTest], list[Note]]:
-        """Those that can be had, and notes on them and on the others."""
+        """The tests that the data allow, by name, and notes on those and on the missing ones."""
         family, fixed = self.pool[self.name]
         tests = GroupTests(
             self.sample, self.groups, self.labels, family, fixed, self.resamples, self.seed
@@ -162,15 +170,18 @@ class Grouping:
         return found, notes
 
     def _log_rank(self, tests: GroupTests) -> HypothesisTest:
+        """Return the log-rank test. With many small groups, its p-value is simulated."""
         if self.ranks is None and len(self.labels) > 1:
             raise DataError("it needs exact failure times, and no cutoffs")
         if self.ranks is None or not self.ranks.freedom:
             raise DataError("no two groups were at risk together")
         outcome = chi_square_test("log-rank", self.ranks.statistic, self.ranks.freedom)
-        if len(self.labels) <= _MANY_GROUPS or small_sample_bias(self.ranks.expected) < _GRAVE_BIAS:
+        if len(self.labels) <= _MANY_GROUPS or small_sample_bias(self.ranks.expected) < _HIGH_BIAS:
             return outcome
         drawn = []
-        resamples = min(_MOST_RANKED, usual_resamples(simulated_rows(self.sample, self.groups), 2))
+        resamples = min(
+            _RESAMPLES_CAP, usual_resamples(simulated_rows(self.sample, self.groups), 2)
+        )
         for batch, groups in tests.draws_alike(self.resamples or resamples):
             for one in (batch[row] for row in range(len(batch))):
                 found = log_rank(one.lower, one.exact, one.weights, one.entry, groups)
@@ -179,12 +190,12 @@ class Grouping:
 
 
 class FitsByLabel(Mapping[str, Fit]):
-    """The groups that could be fitted. Each fit is made when it is asked for."""
+    """A mapping from label to fit, for the groups that could be fitted. Fits are made on access."""
 
     def __init__(self, grouping: Grouping) -> None:
         self._grouping = grouping
-        sound = grouping.fits.gather(lambda solution: ~solution.estimates.failed)[0]
-        self._places = {grouping.labels[group]: int(group) for group in np.flatnonzero(sound)}
+        succeeded = grouping.fits.gather(lambda solution: ~solution.estimates.failed)[0]
+        self._places = {grouping.labels[group]: int(group) for group in np.flatnonzero(succeeded)}
 
     def __getitem__(self, label: str | float) -> Fit:
         return self._grouping.fit_of(

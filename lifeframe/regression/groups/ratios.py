@@ -44,7 +44,7 @@ def small_sample_bias(failures: Array) -> float:
 
 @attrs.frozen(eq=False)
 class GroupTests:
-    """One family's tests over groups. Each raises ``FitError`` if it cannot be had."""
+    """One family's tests across groups. Each raises ``FitError`` if the data do not allow it."""
 
     sample: CensoredSample
     groups: Array
@@ -67,12 +67,13 @@ class GroupTests:
         return self._test("common distribution", self._pooled_ratio)
 
     def draws_alike(self, resamples: int) -> Iterator[tuple[CensoredSample, Array]]:
-        """Batches in which all groups have the pooled law, with the group of each column."""
+        """Yield batches simulated from the pooled fit of all groups, with each column's group."""
         values = self._pooled_ratio(self.sample[None], self.groups, self.fits)[3][0]
         if np.isfinite(values).all():
             yield from self._draws(np.ones(len(values), dtype=bool), values, resamples)
 
     def _test(self, name: str, ratio: Callable[..., _Ratio]) -> HypothesisTest:
+        """Run a likelihood-ratio test. Its p-value is simulated if the groups have few failures."""
         found = ratio(self.sample[None], self.groups, self.fits)
         statistic, freedom, used, values = (each[0] for each in found)
         if used.sum() < 2 or freedom < 1:
@@ -94,16 +95,17 @@ class GroupTests:
     def _draws(
         self, used: Array, values: Array, resamples: int
     ) -> Iterator[tuple[CensoredSample, Array]]:
+        """Yield simulated batches of the ``used`` groups at ``values``, with their groups."""
         rng, kept = np.random.default_rng(self.seed), used[self.groups]
         sample, groups = self.sample[kept], self.groups[kept]
         numbers = used.cumsum() - 1
 
-        def law_of(rows: Array) -> Distribution:
+        def model_of(rows: Array) -> Distribution:
             return Distribution(self.family, tuple(values[groups[rows]].T))
 
         step = max(1, _ELEMENTS_AT_ONCE // simulated_rows(sample, groups))
         for done in range(0, resamples, step):
-            drawn, rows = draw_by_cell(sample, groups, law_of, min(step, resamples - done), rng)
+            drawn, rows = draw_by_cell(sample, groups, model_of, min(step, resamples - done), rng)
             yield drawn, numbers[groups[rows]]
 
     def _fitted(self, samples: CensoredSample, groups: Array) -> GroupFits:
@@ -111,21 +113,28 @@ class GroupTests:
         return GroupFits.of(samples, groups, self.family, self.fixed, estimator, self.seed)
 
     def _pooled_ratio(self, samples: CensoredSample, groups: Array, fits: GroupFits) -> _Ratio:
-        """A group without failures is fitted perfectly by a life without end: one parameter."""
-        loglik, spared, k = fits.loglik, fits.failures == 0, len(fits.problem.free)
-        used = np.isfinite(loglik) | spared
+        """Return the likelihood ratio of separate fits against one pooled fit, for each sample.
+
+        A group without failures counts as one parameter with a log-likelihood of 0, because an
+        infinite life fits it perfectly.
+        """
+        loglik, no_failures, k = fits.loglik, fits.failures == 0, len(fits.problem.free)
+        used = np.isfinite(loglik) | no_failures
         if not used.all():
             counted = used[:, groups] | ~used.any(axis=1, keepdims=True)
             samples = attrs.evolve(samples, count=samples.weights * counted)
         pooled = self._fitted(samples, np.zeros_like(groups))
-        gain = np.where(used & ~spared, loglik, 0.0).sum(axis=1) - pooled.loglik[:, 0]
+        gain = np.where(used & ~no_failures, loglik, 0.0).sum(axis=1) - pooled.loglik[:, 0]
         values = pooled.gather(lambda solution: solution.estimates.values)
-        freedom = np.where(spared, 1, k * used).sum(axis=1) - k
+        freedom = np.where(no_failures, 1, k * used).sum(axis=1) - k
         return 2 * gain, freedom, used, np.repeat(values, fits.shape[1], axis=1)
 
 
 def _shared_places(problem: Problem) -> list[int]:
-    """The free parameters that stay as they are when lives are stretched, or shifted."""
+    """Return the indices of the free shape parameters, which the common-shape test shares.
+
+    They are those that do not change when all lives are multiplied, or shifted, by a constant.
+    """
     family = problem.family
     if family.support[0] == -np.inf:
         own = [j for j in problem.free if family.parameters[j].role == "location"]
@@ -136,17 +145,20 @@ def _shared_places(problem: Problem) -> list[int]:
 
 
 def _shape_ratio(fits: GroupFits) -> _Ratio:
-    """Given the shape the groups are independent, so their scales are profiled out in batches."""
+    """Return the likelihood ratio of separate shapes against a common shape, for each sample.
+
+    At a given shape the groups are independent, so their scales are refitted in batches.
+    """
     loglik, shared = fits.loglik, _shared_places(fits.problem)
     used, parameters = np.isfinite(loglik), [fits.problem.family.parameters[j] for j in shared]
     values = fits.gather(lambda solution: solution.estimates.values)
     with np.errstate(all="ignore"):
         parts = [
-            _Scales(Surface(solution.problem, solution.estimator), places, values, shared)
+            _ScaleProfile(Surface(solution.problem, solution.estimator), places, values, shared)
             for solution, places in zip(fits.solutions, fits.places, strict=True)
         ]
         links = np.stack([p.link(values[..., j]) for p, j in zip(parameters, shared, strict=True)])
-        # The middle estimate is a start that no ridge can drag away; NaN sorts last.
+        # Start from the median estimate, which extreme estimates do not affect. NaN sorts last.
         middle = np.maximum(used.sum(axis=1) - 1, 0)[None, :, None] // 2
         start = np.take_along_axis(np.sort(links), middle, axis=2)[..., 0].T.clip(-25, 25)
 
@@ -160,7 +172,7 @@ def _shape_ratio(fits: GroupFits) -> _Ratio:
 
 
 @attrs.frozen(eq=False)
-class _Scales:
+class _ScaleProfile:
     """One batch of groups, whose own parameters are refitted at each trial shape."""
 
     surface: Surface
@@ -170,7 +182,10 @@ class _Scales:
     shared: list[int]
 
     def least(self, shapes: Array, samples: Array) -> Array:
-        """The objective (S, M) summed over the groups of M samples, at shapes (S, M, shared)."""
+        """Return the negative log-likelihood at trial shapes, minimised over the groups' scales.
+
+        ``shapes`` is (S, M, shared) for M samples. The result (S, M) is summed over the groups.
+        """
         surface, (count, size, k) = self.surface, self.values.shape
         latest, position = self.values.reshape(-1, k), np.full(count, -1)
         position[samples] = np.arange(len(samples))
@@ -180,10 +195,8 @@ class _Scales:
             return np.zeros(shapes.shape[:2])
         table = np.repeat(latest[self.places[rows]][None], len(shapes), axis=0)
         table[..., self.shared] = shapes[:, owners[rows]]
-        u, tiled = (
-            surface.coordinates(table, rows).reshape(-1, len(surface.free)),
-            np.tile(rows, len(shapes)),
-        )
+        u = surface.coordinates(table, rows).reshape(-1, len(surface.free))
+        tiled = np.tile(rows, len(shapes))
         moves = np.eye(len(surface.free))[[j not in self.shared for j in surface.free]]
         found = minimize(
             lambda shift, some: surface(u[some] + shift @ moves, tiled[some]),
@@ -191,7 +204,8 @@ class _Scales:
             max_iterations=30,
         )
         if len(shapes) == 1:
-            sound = found.converged
-            latest[self.places[rows[sound]]] = surface.table(u + found.x @ moves, rows)[sound]
+            converged = found.converged
+            refitted = surface.table(u + found.x @ moves, rows)
+            latest[self.places[rows[converged]]] = refitted[converged]
         totals = found.value.reshape(len(shapes), -1)
         return np.array([np.bincount(owners[rows], each, len(samples)) for each in totals])

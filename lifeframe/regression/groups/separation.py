@@ -1,4 +1,4 @@
-"""Noticing that a column which a plain fit leaves unused separates the lives."""
+"""Warning when the lives differ with a column that the fit does not use."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from lifeframe.reading.names import names_a_measure, role_of
 from lifeframe.reading.table import DataTable, spare_part, warned_table
 from lifeframe.regression.groups.log_rank import log_rank
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_NAMED = 5000, 30, 3
-_MOST_LEVELS, _MOST_NUMERIC_LEVELS, _BANDS = 50, 10, 3
+_SCREENED_ROWS, _MOST_COLUMNS_SCREENED, _MOST_WARNINGS = 5000, 30, 3
+_MOST_TEXT_LEVELS, _MOST_NUMERIC_LEVELS = 50, 10
 _LEAST_FAILURES = 3
 # The chance of any false alarm, and the least ratio of two hazards that is worth a warning.
 _FALSE_ALARM, _LEAST_RATIO = 0.01, 1.25
@@ -46,19 +46,19 @@ def separating_columns(
     ):
         return []
     picked = np.flatnonzero(sample.weights > 0)
-    if len(picked) > _MOST_ROWS:
-        # A stride could fall in step with the order of a designed test.
-        picked = np.sort(np.random.default_rng(0).choice(picked, _MOST_ROWS, replace=False))
+    if len(picked) > _SCREENED_ROWS:
+        # Pick at random: every k-th row could match the repeating order of a designed test.
+        picked = np.sort(np.random.default_rng(0).choice(picked, _SCREENED_ROWS, replace=False))
     sample, found = sample[picked], []
     rows = np.searchsorted(table.row_numbers, sample.columns["row_numbers"])
     part = spare_part(table, rows)
     strata = _strata(table, within, rows) if within and part.names else None
-    for name in part.names[:_MOST_COLUMNS]:
+    for name in part.names[:_MOST_COLUMNS_SCREENED]:
         with suppress(LifeframeError):
             if screened := _screen(part, name, sample, strata, len(table.row_numbers)):
                 found.append(screened)
     clear = sorted(each for each in found if each[0] < _FALSE_ALARM / len(found))
-    return [Note(warning, "unused_covariate") for _, warning in clear[:_MOST_NAMED]]
+    return [Note(warning, "unused_covariate") for _, warning in clear[:_MOST_WARNINGS]]
 
 
 def _strata(table: DataTable, columns: Sequence[str], rows: Array) -> Array:
@@ -78,16 +78,20 @@ def _strata(table: DataTable, columns: Sequence[str], rows: Array) -> Array:
 def _screen(
     table: DataTable, name: str, sample: CensoredSample, strata: Array | None, rows: int
 ) -> tuple[float, str] | None:
-    """The p-value and the warning, for a column that could be a covariate."""
+    """Test whether life depends on a column, and return the p-value with the warning to give.
+
+    Return None if the column cannot be a covariate, such as a serial number or a copy of the
+    status.
+    """
     is_numeric, role = table.is_numeric(name), role_of(name)
     values = table.numbers(name, blank=np.nan) if is_numeric else np.array(table.text(name), object)
     levels, codes = np.unique(values, return_inverse=True)
     is_known = role == "group" or (role is None and is_numeric and names_a_measure(name))
-    few = len(levels) <= (_MOST_NUMERIC_LEVELS if is_numeric and role != "group" else _MOST_LEVELS)
-    few &= _LEAST_FAILURES * len(levels) <= int(sample.failures)
+    most = _MOST_NUMERIC_LEVELS if is_numeric and role != "group" else _MOST_TEXT_LEVELS
+    few = len(levels) <= most and _LEAST_FAILURES * len(levels) <= int(sample.failures)
     if len(levels) < 2 or role == "mode":
         return None
-    # A few levels of a known condition may well part the survivors from the rest, unlike a cost.
+    # A known test condition can truly separate censored from failed units, so do not skip it.
     is_level = (
         is_known and few and (not is_numeric or bool(np.nan_to_num(values[sample.running]).all()))
     )
@@ -96,7 +100,7 @@ def _screen(
     if not few:
         if not is_numeric or role is not None or (not is_known and _counts_rows(values, rows)):
             return None
-        edges = np.quantile(codes[~sample.running], np.arange(1, _BANDS) / _BANDS, method="lower")
+        edges = np.quantile(codes[~sample.running], [1 / 3, 2 / 3], method="lower")
         codes = np.unique(np.searchsorted(edges, codes), return_inverse=True)[1]
     quoted = shlex.quote(name)
     options = []
@@ -107,8 +111,8 @@ def _screen(
     elif is_numeric:
         options.append(f"lifeframe regress --term {quoted} models its effect")
     return _p_value(sample, codes, strata, is_numeric), (
-        f"The lives differ clearly with {name!r}, which is not used, so these figures blend unlike "
-        f"units. {', and '.join(options)}."
+        f"The lives differ clearly with {name!r}, which is not used, so these estimates mix "
+        f"different populations. {', and '.join(options)}."
     )
 
 
@@ -126,7 +130,7 @@ def _p_value(
         return 1.0
     ratios = (found.observed + 0.5) / (found.expected + 0.5)
     tests = {found.freedom: found.statistic} | ({1: found.trend} if are_ordered else {})
-    # The statistics run high where the groups hold few failures each.
+    # Correct the statistics, which are too high when each group has few failures.
     tests = {k: v / (1 + 1.5 * (k + 1) / found.observed.sum()) for k, v in tests.items()}
     if all(v < k + 5 for k, v in tests.items()) or ratios.max() < _LEAST_RATIO * ratios.min():
         return 1.0
@@ -136,7 +140,10 @@ def _p_value(
 
 
 def _restates_status(codes: Array, sample: CensoredSample) -> bool:
-    """Whether the survivors have values of their own, as under a cause, a cost or an action."""
+    """Return whether a column only repeats the status, as a cause or a repair cost would.
+
+    That is so if the censored units have values that few of the failures have.
+    """
     theirs = np.unique(codes[sample.running])
     shared = np.isin(codes[~sample.running], theirs)
     if len(theirs) == 1:
@@ -145,7 +152,7 @@ def _restates_status(codes: Array, sample: CensoredSample) -> bool:
 
 
 def _restates_time(codes: Array, few: bool, sample: CensoredSample) -> bool:
-    """Whether the column is the time in another unit, or its bands."""
+    """Return whether a column only repeats the time, in another unit or as ranges of time."""
     time, codes = sample.time[~sample.running], codes[~sample.running]
     times, ranks = np.unique(time, return_inverse=True)
     if len(times) < 2 or not np.ptp(codes):
@@ -156,13 +163,13 @@ def _restates_time(codes: Array, few: bool, sample: CensoredSample) -> bool:
     cuts = np.flatnonzero(np.diff(codes[order]))
     if len(cuts) >= len(np.unique(codes)):
         return False
-    # Bands of one sample touch, where true groups that do not overlap leave a gap.
+    # Ranges cut from one sample touch each other, while truly separate groups leave a gap.
     gaps = np.diff(np.log(time[order]) if times[0] > 0 else time[order])
     return bool(gaps[cuts].min() > 0 and np.median(gaps[cuts]) < 8 * np.median(gaps[gaps > 0]))
 
 
 def _counts_rows(values: Array, rows: int) -> bool:
-    """Whether the numbers are serial, or run steadily up or down the file."""
+    """Return whether the values look like serial numbers, or only rise or fall down the file."""
     steps = np.diff(values)
     distinct = len(np.unique(values)) == len(values)
     serial = (values == values.round()).all() and np.ptp(values) < 2 * rows

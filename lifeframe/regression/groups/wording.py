@@ -15,12 +15,13 @@ from lifeframe.inference.wording import listed, named_data, some_of, supported
 from lifeframe.numerics import Array
 from lifeframe.regression.groups.grouping import Grouping
 
-# Of two tests, one alone settles the matter only at this level.
-_CLEAR = 0.005
-_MOST_RANKED = 50
+# When the two tests disagree, the groups are said to differ only if one p-value is this small.
+_STRONG_EVIDENCE = 0.005
+_MOST_GROUPS_RANKED = 50
 
 
 def conclusion(grouping: Grouping, b10: Array) -> str:
+    """Return sentences that say whether the groups differ, and whether their shapes do."""
     tests, count = grouping.tests[0], len(grouping.labels)
     found = {
         name: tests[name].p_value for name in ("log-rank", "common distribution") if name in tests
@@ -31,7 +32,7 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
         sentences = [f"Every unit has the same {grouping.column}, so there is nothing to compare."]
     elif not found:
         sentences = [f"These data cannot tell whether the {subject} differ."]
-    elif max(found.values()) <= SIGNIFICANCE or min(found.values()) <= _CLEAR:
+    elif max(found.values()) <= SIGNIFICANCE or min(found.values()) <= _STRONG_EVIDENCE:
         sentences = [f"The {subject} differ ({evidence}).", _on_extremes(grouping, b10)]
     elif min(found.values()) <= SIGNIFICANCE:
         sentences = [f"The {subject} may differ: the tests disagree ({evidence})."]
@@ -42,9 +43,7 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
         ]
     if shape := tests.get("common shape"):
         verdict = (
-            "Their shapes differ"
-            if shape.p_value <= SIGNIFICANCE
-            else "One shape could serve them all"
+            "Their shapes differ" if shape.p_value <= SIGNIFICANCE else "They may share one shape"
         )
         sentences.append(f"{verdict} ({p_text(shape.p_value)}).")
     chosen = ", the family recommended across the groups," if len(grouping.pool) > 1 else ""
@@ -53,12 +52,17 @@ def conclusion(grouping: Grouping, b10: Array) -> str:
 
 
 def _on_extremes(grouping: Grouping, b10: Array) -> str:
-    """Nothing for many groups, whose extremes owe much to chance."""
+    """Return sentences on the groups with no failures, and the shortest and longest B10 life.
+
+    Return "" for many groups, because the extremes are then largely due to chance.
+    """
     known, labels = np.isfinite(b10[0]), grouping.labels
-    if len(labels) > _MOST_RANKED:
+    if len(labels) > _MOST_GROUPS_RANKED:
         return ""
-    spared = [labels[j] for j in np.flatnonzero(grouping.fits.failures[0] == 0)]
-    sentences = [f"Nothing failed for {grouping.column} {some_of(spared)}."] if spared else []
+    no_failures = [labels[j] for j in np.flatnonzero(grouping.fits.failures[0] == 0)]
+    sentences = (
+        [f"Nothing failed for {grouping.column} {some_of(no_failures)}."] if no_failures else []
+    )
     if known.sum() > 1:
         low, high = (
             f"{labels[j]} ({supported(*b10[:, j])[0].text})"
@@ -70,6 +74,7 @@ def _on_extremes(grouping: Grouping, b10: Array) -> str:
 
 
 def title(grouping: Grouping, options: Options) -> str:
+    """Return the title of the groups' table: the family, the estimator and the kind of bounds."""
     fitted = f"{grouping.name} by {grouping.estimator.expression}"
     if not grouping.has_bounds(options):
         return f"{fitted}; for bounds, ask for the method bootstrap"
@@ -81,6 +86,7 @@ def title(grouping: Grouping, options: Options) -> str:
 
 
 def warnings(grouping: Grouping, reasons: Mapping[str, str], b10: Array) -> Iterator[Note]:
+    """Yield warnings about the data, groups without a fit, and groups with few failures."""
     yield from as_notes(grouping.sample.provenance.warnings, "data")
     failures, labels = grouping.fits.failures[0], np.array(grouping.labels, dtype=object)
     if reasons:
@@ -91,13 +97,15 @@ def warnings(grouping: Grouping, reasons: Mapping[str, str], b10: Array) -> Iter
         yield Note(text, "few_failures")
 
 
-def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[float]) -> list[str]:
-    """For each group: why it has no fit, or what to beware of in the one that it has."""
+def remarks(
+    grouping: Grouping, estimates: Mapping[str, Array], times: Sequence[float]
+) -> list[str]:
+    """Return a note for each group: why it has no fit, or what is doubtful about its fit."""
     sample, fits = grouping.sample, grouping.fits
     first, last = np.full(len(grouping.labels), np.inf), np.full(len(grouping.labels), -np.inf)
     np.minimum.at(first, grouping.groups, sample.upper)
     np.maximum.at(last, grouping.groups, np.where(sample.running, sample.lower, sample.upper))
-    beyond = [(own[0] < first) | (own[0] > last) for own in figures.values()]
+    beyond = [(own[0] < first) | (own[0] > last) for own in estimates.values()]
     beyond[len(beyond) - len(times) :] = [time > last for time in times]
     found = []
     for failures, reason, on_boundary, *marks in zip(
@@ -107,8 +115,9 @@ def remarks(grouping: Grouping, figures: Mapping[str, Array], times: Sequence[fl
         *beyond,
         strict=True,
     ):
-        names = [name for name, mark in zip(figures, marks, strict=True) if mark]
-        own = ["on a boundary"] * bool(on_boundary)
-        own += [f"{', '.join(names)} extrapolated"] * bool(names)
+        names = [name for name, mark in zip(estimates, marks, strict=True) if mark]
+        own = ["on a boundary"] if on_boundary else []
+        if names:
+            own.append(f"{', '.join(names)} extrapolated")
         found.append((reason or "; ".join(own)) if failures else "no failures")
     return found

@@ -18,19 +18,22 @@ from lifeframe.studies.execution.shipping import pack, run_packed
 
 
 class Task(NamedTuple):
+    """One chunk to compute: the index of its cell, its own index, and its replication count."""
+
     cell: int
     chunk: int
     batch: int
 
 
 class StoppedError(LifeframeError):
-    """A process that a study relies on has gone, through no fault of the plan."""
+    """A worker or scheduler stopped during a study. The plan itself is not at fault."""
 
 
 Finished = Generator[tuple[Task, Chunk], None, None]
 
 
 def in_this_process(cells: Sequence[Cell], tasks: Sequence[Task]) -> Finished:
+    """Compute the tasks one after another, and yield each with its result."""
     from threadpoolctl import threadpool_limits
 
     # Threaded sums round differently, and results must not depend on where they are computed.
@@ -42,6 +45,7 @@ def in_this_process(cells: Sequence[Cell], tasks: Sequence[Task]) -> Finished:
 def in_local_processes(
     cells: Sequence[Cell], packages: list[str], tasks: Sequence[Task], workers: int
 ) -> Finished:
+    """Compute the tasks in worker processes, and yield each with its result as it finishes."""
     from joblib import Parallel, delayed, parallel_config
 
     arguments = _arguments_for(cells, packages)
@@ -68,6 +72,7 @@ def on_a_cluster(
     client: Any,
     address: str | None,
 ) -> Finished:
+    """Compute the tasks on a Dask cluster, and yield each with its result as it finishes."""
     distributed = require("distributed", "dask", "A Dask scheduler")
     if client is None:
         try:
@@ -83,7 +88,7 @@ def on_a_cluster(
     running = distributed.as_completed(loop=client.loop)
     try:
         while True:
-            # A bounded window keeps finished chunks from piling up in the cluster's memory.
+            # Submit only a few tasks at a time, so that results do not fill the cluster's memory.
             for task in islice(waiting, max(0, 4 * max(threads, 8) - running.count())):
                 running.add(
                     client.submit(_work_in_one_thread, task, *arguments(task.cell), pure=False)
@@ -107,7 +112,10 @@ def on_a_cluster(
 
 @contextmanager
 def _quietly(*names: str) -> Iterator[None]:
-    """Keep Dask from logging tracebacks of a lost connection, which we report in a sentence."""
+    """Silence the named loggers inside the block.
+
+    Dask would log tracebacks for a lost connection, which we report as a short error.
+    """
     levels = {logger: logger.level for logger in map(logging.getLogger, names)}
     for logger in levels:
         logger.setLevel(logging.CRITICAL)
@@ -119,6 +127,7 @@ def _quietly(*names: str) -> Iterator[None]:
 
 
 def _arguments_for(cells: Sequence[Cell], packages: list[str]) -> Any:
+    """Return a function from a cell's index to a worker's arguments. It pickles each cell once."""
     return cache(lambda index: (pack(cells[index]), packages))
 
 

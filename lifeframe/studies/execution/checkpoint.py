@@ -23,7 +23,10 @@ _WITHOUT_EFFECT = ("title", "requires", "groups")
 
 
 class Checkpoint:
-    """The work on one plan. No file of it is read or written through a link."""
+    """A folder that stores the finished chunks of one plan, so that a study can resume.
+
+    For safety, its files are never read or written through a symbolic link.
+    """
 
     def __init__(self, folder: Path, plan: Mapping[str, Any]) -> None:
         self.folder = folder
@@ -37,7 +40,7 @@ class Checkpoint:
         return any(self.folder.glob(_CHUNKS))
 
     def open(self) -> Checkpoint:
-        """Make the folder, or refuse one that holds something else."""
+        """Create or reuse the folder. Raise an error if it holds another plan or other files."""
         if self.folder.is_file():
             raise DataError(f"The checkpoint {self.folder} is a file, and must be a folder.")
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -46,12 +49,12 @@ class Checkpoint:
         return self
 
     def load(self, cell: int, chunk: int) -> Chunk | None:
-        """A finished chunk; None if it is missing, damaged or from another plan."""
+        """Return a stored chunk, or None if it is missing, damaged or from another plan."""
         if not _is_plain_file(path := self._path(cell, chunk)):
             return None
         try:
             with zipfile.ZipFile(path) as archive:
-                # Ours are not compressed, so none can unpack to more than it takes on disk.
+                # We never compress chunks, and a compressed file could fill the memory.
                 if any(part.compress_type for part in archive.infolist()):
                     return None
                 names = json.loads(archive.read("index.json"))
@@ -63,7 +66,7 @@ class Checkpoint:
             return None
 
     def store(self, cell: int, chunk: int, arrays: Chunk) -> None:
-        """Keep a chunk if the disk allows; the study itself can end without that."""
+        """Write a finished chunk. If that fails, warn once and let the study continue."""
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
             archive.writestr("index.json", json.dumps([self._stamp(cell, chunk), *arrays]))
@@ -81,7 +84,7 @@ class Checkpoint:
             self._warned = True
 
     def discard(self) -> None:
-        """Delete its own files, and the folder if that leaves it empty."""
+        """Delete the checkpoint's files, and the folder too if it is then empty."""
         for pattern in (_CHUNKS, ".chunk-*.tmp", f".{_PLAN}.*.tmp", _PLAN):
             for path in self.folder.glob(pattern):
                 path.unlink(missing_ok=True)
@@ -92,6 +95,7 @@ class Checkpoint:
         return self.folder / f"chunk-{cell}-{chunk}.npz"
 
     def _stamp(self, cell: int, chunk: int) -> str:
+        """Return the text that ties a stored chunk to its format, plan and position."""
         return f"{FORMAT} {self.fingerprint} {cell} {chunk}"
 
     def _write_plan(self) -> None:
@@ -99,12 +103,13 @@ class Checkpoint:
         write_atomically(self.folder / _PLAN, json.dumps(record, indent=1), follow_link=False)
 
     def _refuse_another(self) -> None:
+        """Raise an error if the folder belongs to another plan or holds unrelated files."""
         advice, path = "Delete it, or name another folder.", self.folder / _PLAN
         try:
             record = json.loads(path.read_bytes() if _is_plain_file(path) else b"")
             version, theirs = record["lifeframe_checkpoint"], dict(record["plan"])
         except (OSError, ValueError, LookupError, TypeError):
-            # Each chunk names its plan too, so a damaged record loses nothing and admits nothing.
+            # A damaged plan file does no harm, because each chunk also identifies its plan.
             if not self.has_work and any(p.name[0] != "." for p in self.folder.iterdir()):
                 raise DataError(
                     f"{self.folder} holds other files and no checkpoint. Name an empty folder."

@@ -1,4 +1,4 @@
-"""The checkpoints that a command keeps unasked, which runs side by side must not disturb."""
+"""Automatic checkpoints for commands, which are safe when several runs share a directory."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ from lifeframe.studies.execution.checkpoint import Checkpoint, warn_of_no_checkp
 
 @attrs.define(eq=False)
 class Scratch:
-    """Gives a plan ``NAME.checkpoint``, or a folder named after the plan if that one is taken."""
+    """The checkpoint folders that a command creates when the user names none.
+
+    A plan uses ``NAME.checkpoint``. If another plan has that folder, it uses one whose name
+    includes the plan's hash.
+    """
 
     name: str
     on_resume: Callable[[Path], None]
@@ -26,10 +30,14 @@ class Scratch:
 
     @property
     def folders(self) -> list[Path]:
-        """Those that hold finished work."""
+        """The checkpoint folders that hold finished work."""
         return [each.folder for each in self._opened if each.has_work]
 
     def checkpoint(self, plan: Mapping[str, Any]) -> Checkpoint | None:
+        """Open and return a checkpoint for the plan.
+
+        Warn and return None if none can be written.
+        """
         usual = Checkpoint(Path(f"{self.name}.checkpoint"), plan)
         own = Checkpoint(Path(f"{self.name}-{usual.fingerprint[:8]}.checkpoint"), plan)
         try:
@@ -45,7 +53,10 @@ class Scratch:
         return chosen
 
     def close(self, *, delivered: bool) -> None:
-        """Discard what has been delivered or holds nothing, unless another run is using it."""
+        """Delete the empty checkpoints, or all of them if the result was ``delivered`` to the user.
+
+        A folder that another run is using is kept.
+        """
         self._locks.close()
         for each in self._opened:
             if delivered or not each.has_work:
@@ -53,12 +64,13 @@ class Scratch:
                     each.discard()
 
     def _claims(self, checkpoint: Checkpoint, *, is_own: bool) -> bool:
+        """Try to open and lock a checkpoint's folder, and return whether this run can use it."""
         if (folder := checkpoint.folder).is_symlink() or folder.is_file():
             return False
         try:
             folder.mkdir()
         except FileExistsError:
-            # It may be that of a run which has only just started, and has yet to state its plan.
+            # An empty folder may belong to a run that has not yet written its plan.
             if not is_own and not any(p.name[0] != "." for p in folder.iterdir()):
                 return False
         try:
@@ -72,9 +84,11 @@ class Scratch:
 
 @contextmanager
 def _locked(folder: Path, *, alone: bool) -> Iterator[None]:
-    """Hold a folder until the block or the process ends; BlockingIOError if another holds it.
+    """Lock a folder until the block or the process ends.
 
-    Where there are no such locks, a checkpoint that has been removed is made again.
+    The lock is exclusive if ``alone``, and shared otherwise. Raise BlockingIOError if another run
+    has a conflicting lock. On a system without file locks nothing is locked; there, a run whose
+    checkpoint was removed creates it again.
     """
     if sys.platform == "win32":
         yield
