@@ -5,7 +5,7 @@ entry point in the group ``lifeframe``. A hook returns a list of instances or cl
 class for a component with options: ``k_out_of_n(2, 4)`` then calls it with those arguments.
 
 A plugin may state the interface it was written for, as ``LIFEFRAME_INTERFACE = 1``. With
-``LIFEFRAME_YIELDS``, a list of its names or True for all, it lets any other plugin have them.
+``LIFEFRAME_YIELDS``, a list of its names or True for all, it lets other plugins take those names.
 """
 
 from __future__ import annotations
@@ -37,49 +37,49 @@ hookimpl = pluggy.HookimplMarker("lifeframe")
 
 @hookspec
 def lifeframe_distributions() -> Sequence[Family | Generator | type[Family | Generator]]:
-    """Families, such as ``weibull``, and generators, such as ``exponentiated``."""
+    """Return families, such as ``weibull``, and generators, such as ``exponentiated``."""
     return []
 
 
 @hookspec
 def lifeframe_estimators() -> Sequence[Estimator | type[Estimator]]:
-    """Estimators, such as ``mle``, and combinators over them, such as ``jackknife``."""
+    """Return estimators, such as ``mle``, and those built on others, such as ``jackknife``."""
     return []
 
 
 @hookspec
 def lifeframe_gof_tests() -> Sequence[GofTest | type[GofTest]]:
-    """Goodness-of-fit statistics, such as ``ad``. Their p-values come from the bootstrap."""
+    """Return goodness-of-fit statistics, such as ``ad``. The bootstrap gives their p-values."""
     return []
 
 
 @hookspec
 def lifeframe_structures() -> Sequence[Structure | type[Structure]]:
-    """System structures, such as ``k_out_of_n``, for lifetimes and for stress-strength."""
+    """Return system structures, such as ``k_out_of_n``, for lifetimes and stress-strength."""
     return []
 
 
 @hookspec
 def lifeframe_designs() -> Sequence[Design | type[Design | Sample]]:
-    """Ways to draw a sample, and the classes of any new kinds of sample that they give."""
+    """Return sampling designs, and the classes of any new kinds of sample that they give."""
     return []
 
 
 @hookspec
 def lifeframe_terms() -> Sequence[type[Term]]:
-    """Terms of a regression, such as ``arrhenius``. Each is called with the name of a column."""
+    """Return classes of regression terms, such as ``arrhenius``. Each takes a column's name."""
     return []
 
 
 @hookspec
 def lifeframe_datasets() -> Sequence[Dataset]:
-    """Data sets, for ``lifeframe.dataset(NAME)`` and ``dataset:NAME``."""
+    """Return data sets, for ``lifeframe.dataset(NAME)`` and ``dataset:NAME``."""
     return []
 
 
 @hookspec
 def lifeframe_replications() -> Sequence[Replication]:
-    """Published analyses, as recipes with the published figures, for ``lifeframe replicate``."""
+    """Return published analyses with their published values, for ``lifeframe replicate``."""
     return []
 
 
@@ -88,25 +88,25 @@ def lifeframe_replications() -> Sequence[Replication]:
 
 @hookspec
 def lifeframe_commands() -> Sequence[Callable[..., None]]:
-    """Commands: functions whose arguments Typer reads, with the options of ``lifeframe.cli``."""
+    """Return commands: functions whose arguments Typer reads, such as ``lifeframe.cli`` options."""
     return []
 
 
 @hookspec
 def lifeframe_steps() -> Sequence[type]:
-    """Subclasses of ``lifeframe.steps.Step``, which recipes call by their ``keyword``."""
+    """Return subclasses of ``lifeframe.steps.Step``, which recipes name by their ``keyword``."""
     return []
 
 
 @hookspec
 def lifeframe_results() -> Sequence[type[Saveable]]:
-    """Subclasses of ``lifeframe.Result``, which saved files call by their ``record_kind``."""
+    """Return subclasses of ``lifeframe.Result``, which saved files name by ``record_kind``."""
     return []
 
 
 @hookspec
 def lifeframe_tables() -> Sequence[TableKind]:
-    """Kinds of table that are no list of lives, each with the command that analyses it."""
+    """Return kinds of table that are not lists of lives, each with the command that analyses it."""
     return []
 
 

@@ -14,7 +14,7 @@ import typer
 import lifeframe
 from lifeframe.cli.groups import Command, with_option_groups
 from lifeframe.cli.plugin_commands import add_plugin_commands, known_commands
-from lifeframe.cli.progress import say, signs_of_life
+from lifeframe.cli.progress import say, still_working_messages
 from lifeframe.core.base.errors import FitError, LifeframeError
 
 COMMANDS = (
@@ -50,7 +50,10 @@ def _root(
 
 
 def build_app(first: str = "") -> typer.Typer:
-    """The commands; only the one named ``first`` if it is built in, which keeps the start quick."""
+    """Return the Typer application for a command line whose first argument is ``first``.
+
+    If ``first`` names a built-in command, only that command is loaded, so that it starts quickly.
+    """
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -72,13 +75,21 @@ def build_app(first: str = "") -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Exit with 0 on success, 2 on bad input or usage, and 1 otherwise."""
+    """Run the ``lifeframe`` command line, and exit.
+
+    The exit code is 0 on success, 2 for bad input or usage, and 1 for any other failure.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after ``lifeframe``. By default, they are taken from ``sys.argv``.
+    """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings(), signs_of_life():
+        with warnings.catch_warnings(), still_working_messages():
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             copy_context().run(
                 build_app(arguments[0] if arguments else "--help"), arguments, prog_name="lifeframe"
@@ -93,6 +104,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         say(f"Error: {error.filename}: {error.strerror}." if error.filename else f"Error: {error}")
         sys.exit(2 if error.filename else 1)
     except MemoryError:
-        say("Error: There is not enough memory for this.")
+        say("Error: There is not enough memory. Use less data, or fewer resamples or workers.")
         sys.exit(1)
     sys.exit(0)

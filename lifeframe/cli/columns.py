@@ -28,6 +28,13 @@ class Columns:
 
     Call ``split`` for the table of each group, ``fit`` for the life model of one table, and
     ``join`` for one result that holds the result of each group.
+
+    Attributes
+    ----------
+    by : str or None
+        The column whose values divide the units into groups.
+    mode : str or None
+        The column that gives each unit's failure mode.
     """
 
     _subject: ClassVar[str] = "Groups and failure modes"
@@ -38,7 +45,9 @@ class Columns:
     mode: Annotated[
         str | None,
         typer.Option(
-            metavar="COLUMN", help="Fit each mode of failure; -d may be MODE=FAMILY,MODE=FAMILY."
+            metavar="COLUMN",
+            help="Fit each failure mode in this column. To choose their families, give -d "
+            "MODE=FAMILY,MODE=FAMILY.",
         ),
     ] = None
 
@@ -48,9 +57,19 @@ class Columns:
         return self.by is not None or self.mode is not None
 
     def split(self, source: Any, reading: Reading) -> "dict[str, DataTable]":
-        """Return the table of each group, by its label.
+        """Read the data, and return the table of each group.
 
-        Without ``--by`` there is one table, whose label is the empty string.
+        Parameters
+        ----------
+        source : str, path or DataTable
+            Anything that ``lifeframe.read_table`` takes.
+        reading : Reading
+            The options for reading the data.
+
+        Returns
+        -------
+        dict of str to DataTable
+            The tables by group label. Without ``--by`` there is one, whose label is ``""``.
         """
         table = lifeframe.read_table(source, **reading.options)
         return {"": table} if self.by is None else table.split(self.by)
@@ -89,7 +108,18 @@ class Columns:
         return lifeframe.compare(Reading().read(table), named, rng=rng)
 
     def join(self, results: Mapping[str, Result]) -> Result:
-        """Return one result that shows each group's result; without ``--by``, the only result."""
+        """Combine the results of the groups into one result.
+
+        Parameters
+        ----------
+        results : mapping of str to Result
+            The result of each group, by the labels from ``split``.
+
+        Returns
+        -------
+        Result
+            A result that shows each group in turn. Without ``--by``, it is the only result.
+        """
         return results[""] if self.by is None else ResultsByGroup(self.by, results)
 
 
@@ -119,6 +149,7 @@ def fit_parts(
 
 
 def _compare_groups(data: str, reading: Reading, by: str, families: Any, **options: Any) -> Result:
+    """Read the data, fit each group of the column ``by``, and test whether they differ."""
     from lifeframe.regression.groups.separation import with_separating_columns
 
     table = table_of_lives(data, reading).without(by)
@@ -130,6 +161,7 @@ def _compare_groups(data: str, reading: Reading, by: str, families: Any, **optio
 
 
 def _fit_modes(table: "DataTable", column: str, families: Any, **options: Any) -> "ModeFits":
+    """Fit each failure mode in ``column``. ``families`` may hold items like "wear=weibull"."""
     from lifeframe.modes.labels import sample_with_modes
     from lifeframe.regression.groups.separation import with_separating_columns
 

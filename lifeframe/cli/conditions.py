@@ -1,4 +1,4 @@
-"""The option that says at which values of the covariates to answer."""
+"""The option ``--at-condition``, which gives the covariate values at which to estimate life."""
 
 from typing import Annotated
 
@@ -11,19 +11,30 @@ from lifeframe.core.base.errors import DataError
 
 @attrs.frozen
 class Conditions:
-    """The option ``--at-condition``, for any command. ``given`` lists the conditions."""
+    """The option ``--at-condition``, for any command. ``given`` lists the conditions.
+
+    Attributes
+    ----------
+    at_condition : list of str or None
+        The text of each use of the option, such as ``"celsius=40,volts=35"``.
+    """
 
     at_condition: Annotated[
         list[str] | None,
         typer.Option(
             metavar="COLUMN=VALUE",
-            help="Where to give the life, such as celsius=40,volts=35; repeatable.",
+            help="The conditions at which to estimate life, such as celsius=40,volts=35; "
+            "repeatable.",
         ),
     ] = None
 
     @property
     def given(self) -> list[dict[str, str]]:
-        """A further option adds to the condition before it, unless it names a column again."""
+        """The conditions, each as a dict of values by column.
+
+        Each option adds to the previous condition, unless it repeats a column: then it starts a new
+        one.
+        """
         conditions: list[dict[str, str]] = []
         for option in self.at_condition or ():
             own = named_values(option, "--at-condition", "celsius=40")
@@ -36,7 +47,11 @@ class Conditions:
 
 
 def named_values(text: str, option: str, example: str) -> list[tuple[str, str]]:
-    """Names with their values. A comma that no name follows belongs to the value."""
+    """Return the (name, value) pairs in a text such as "celsius=40,volts=35".
+
+    A comma that is not followed by ``NAME=`` is part of the value. ``option`` and ``example`` are
+    for the error message.
+    """
     pairs: list[tuple[str, str]] = []
     for item in split_outside_brackets(text, ","):
         name, *value = split_outside_brackets(item, "=")

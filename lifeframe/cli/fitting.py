@@ -14,49 +14,69 @@ Side = Annotated[
     str,
     typer.Option(
         metavar="both|lower|upper",
-        help="Which bounds to give; lower gives the cautious one, so the upper for a hazard.",
+        help="Which confidence bounds to give. 'lower' gives the conservative bound, which for a "
+        "hazard is the upper one.",
     ),
 ]
 Method = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="The bounds: corrected_profile, profile, calibrated, wald or bootstrap.",
+        help="The method for confidence bounds: corrected_profile, profile, calibrated, wald or "
+        "bootstrap.",
     ),
 ]
 Resamples = Annotated[
-    int | None, typer.Option(help="For tests and simulated bounds; by default as needed.")
+    int | None,
+    typer.Option(
+        help="The number of simulated samples for tests and bounds; by default, as many as needed."
+    ),
 ]
-Seed = Annotated[int, typer.Option(help="The seed of whatever is simulated.")]
+Seed = Annotated[int, typer.Option(help="The random seed of any simulation.")]
 
 
 @attrs.frozen
 class Figures:
-    """The options ``--at``, ``--b-life``, ``--level`` and ``--side``, for any command."""
+    """The options ``--at``, ``--b-life``, ``--level`` and ``--side``, for any command.
+
+    Attributes
+    ----------
+    at : list of str or None
+        The times at which to estimate the reliability and the hazard, as they were typed.
+    b_life : list of str or None
+        The percentages of the B-lives to give in addition to B10, as they were typed.
+    level : float
+        The confidence level.
+    side : {"both", "lower", "upper"}
+        Which confidence bounds to give.
+    """
 
     _subject: ClassVar[str] = "Estimates and bounds"
 
     at: Annotated[
         list[str] | None,
-        typer.Option(metavar="TIMES", help="Times for R and the hazard, such as 100,250."),
+        typer.Option(
+            metavar="TIMES",
+            help="Times at which to estimate reliability and hazard, such as 100,250.",
+        ),
     ] = None
     b_life: Annotated[
         list[str] | None,
-        typer.Option(metavar="PERCENTS", help="B-lives beside B10, such as 1,5."),
+        typer.Option(metavar="PERCENTS", help="B-lives to give in addition to B10, such as 1,5."),
     ] = None
     level: Level = 0.95
     side: Side = "both"
 
     @property
     def options(self) -> dict[str, Any]:
-        """The arguments that ``summarize`` and ``compare`` have for these."""
+        """These options as keyword arguments for ``summarize`` and ``compare``."""
         numbers = {"at": as_numbers(self.at, "--at"), "b_life": as_numbers(self.b_life, "--b-life")}
         return attrs.asdict(self) | numbers
 
 
 @attrs.frozen
 class FiguresByMethod(Figures):
-    """Those options, and the choice of a method for the bounds."""
+    """The options of ``Figures``, with ``--method`` and ``--resamples`` for the bounds."""
 
     method: Method = None
     resamples: Resamples = None
@@ -64,12 +84,15 @@ class FiguresByMethod(Figures):
 
 @attrs.frozen
 class Fitting:
-    """How to fit and test."""
+    """The options ``--estimator``, ``--design``, ``--test`` and ``--seed``."""
 
     _subject: ClassVar[str] = "Fitting and testing"
 
     estimator: Annotated[
-        str, typer.Option("--estimator", "-e", metavar="NAME", help="How to fit.")
+        str,
+        typer.Option(
+            "--estimator", "-e", metavar="NAME", help="The estimation method, such as mle."
+        ),
     ] = DEFAULT_ESTIMATOR
     design: Annotated[
         str | None,
@@ -83,6 +106,6 @@ class Fitting:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The arguments that ``summarize`` and ``compare`` have for the tests."""
+        """The tests and the seed, as keyword arguments for ``summarize`` and ``compare``."""
         tests = split_commas(self.test) or [DEFAULT_TEST]
         return {"tests": [name for name in tests if name != "none"], "rng": self.seed}

@@ -15,7 +15,7 @@ def _option(help_text: str, *names: str, metavar: str = "FORMULA") -> Any:
 
 @attrs.frozen
 class Formula:
-    """One function of a family, with its parameters' ranges and its support."""
+    """The options that define a family by one formula, with its parameter ranges and support."""
 
     _subject: ClassVar[str] = "A family as a formula"
 
@@ -27,19 +27,27 @@ class Formula:
     quantile: Annotated[str | None, _option("Or the quantile function, in p.")] = None
     ranges: Annotated[
         list[str] | None,
-        _option("For a parameter that is not just positive.", "--range", metavar="NAME=LOW,HIGH"),
+        _option(
+            "A parameter's range; by default it is positive.", "--range", metavar="NAME=LOW,HIGH"
+        ),
     ] = None
     support: Annotated[
-        str | None, _option("Numbers or parameters; by default 0,inf.", metavar="LOW,HIGH")
+        str | None,
+        _option("The range of x, as numbers or parameters; by default 0,inf.", metavar="LOW,HIGH"),
     ] = None
 
     def component(self, name: str | None = None) -> Any:
-        """The family, or with G the generator; None if no formula was given."""
+        """Return the family of the formula, or None if no formula was given.
+
+        A formula in G, the cdf of a baseline, gives a generator in place of a family.
+        """
         texts = attrs.asdict(self)
         del texts["ranges"], texts["support"]
         if all(text is None for text in texts.values()):
             if self.ranges or self.support:
-                raise DataError("--range and --support belong to a formula, such as --cdf.")
+                raise DataError(
+                    "--range and --support can be used only with a formula, such as --cdf."
+                )
             return None
         from lifeframe.formulas.family import from_formula
 
@@ -47,7 +55,10 @@ class Formula:
         return from_formula(**texts, name=name, ranges=self._ranges(), support=support)
 
     def expression(self, name: str | None = None, baseline: str | None = None) -> str | None:
-        """The family's name expression, or None. A formula in G needs a ``baseline``."""
+        """Return the name expression of the formula's family, or None if no formula was given.
+
+        A formula in G is a generator, and is applied to the family ``baseline``.
+        """
         from lifeframe.registry import lookup
 
         if (made := self.component(name)) is None:
@@ -59,6 +70,7 @@ class Formula:
         return str(made.expression)
 
     def _ranges(self) -> dict[str, list[float]]:
+        """Return the limits of each parameter that the ``--range NAME=LOW,HIGH`` options give."""
         ranges = {}
         for item in self.ranges or ():
             name, equals, limits = (part.strip() for part in item.partition("="))

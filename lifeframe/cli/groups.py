@@ -30,7 +30,7 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
         for option, times in Counter(given).items():
-            # A flag may be said twice, unless it has an opposite such as --no-totals.
+            # A flag may be given twice, unless it has an opposite such as --no-totals.
             is_harmless = getattr(option, "is_flag", False) and not option.secondary_opts
             if times > 1 and not (option.multiple or is_harmless):
                 name = "/".join([option.opts[0], *option.secondary_opts])
@@ -39,7 +39,11 @@ class Command(TyperCommand):
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Present each argument of an attrs type as one option for each of that type's fields."""
+    """Return a command in which each attrs argument is replaced by one option per field.
+
+    Typer sees the separate options. The original function receives them collected in instances of
+    the attrs classes.
+    """
     declared = inspect.signature(command, eval_str=True).parameters.values()
     groups = {p.name: p.annotation for p in declared if attrs.has(p.annotation)}
     flat = [p.replace(kind=p.KEYWORD_ONLY) for p in declared if p.name not in groups]

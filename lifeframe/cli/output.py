@@ -1,4 +1,4 @@
-"""Results go to standard output or to files; progress and notes go to standard error."""
+"""The options that print a result, write it to files, or save it."""
 
 import json
 import os
@@ -28,13 +28,23 @@ def _as_list(paths: Path | list[Path] | None) -> list[Path] | None:
 
 @attrs.frozen
 class Output:
-    """The options that say where a result goes. They are checked before any work starts."""
+    """The options ``--json``, ``--report`` and ``--export``, which say where a result goes.
+
+    The paths are checked when the object is created, before any work starts.
+
+    Attributes
+    ----------
+    as_json : bool
+        Whether to print JSON in place of tables.
+    report : Path or None
+        The HTML report to write.
+    """
 
     _subject: ClassVar[str] = "Output"
 
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False
     report: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Write a page with plots.")
+        Path | None, typer.Option(metavar="FILE.html", help="Write an HTML report with plots.")
     ] = None
     _export: Annotated[
         list[Path] | None,
@@ -67,8 +77,16 @@ class Output:
             check_format(path)
 
     def emit(self, result: Result, printed: Sequence[Table] | None = None) -> None:
-        """Write and print a result. ``printed`` stands for its tables on the terminal."""
-        # Neither a closed pipe nor a full disk may cost the other kind of output.
+        """Write a result to the requested files, and print it on standard output.
+
+        Parameters
+        ----------
+        result : Result
+            The result of the command.
+        printed : sequence of Table, optional
+            The tables to print in place of ``result.tables()``. Files and JSON are not affected.
+        """
+        # Write the files first in case the pipe is closed, and print even if the disk is full.
         try:
             self._write_files(result)
         finally:
@@ -95,7 +113,13 @@ class Output:
 
 @attrs.frozen
 class Saving:
-    """The option of a command whose result ``lifeframe.save`` can keep."""
+    """The option ``--save``, for a command whose result ``lifeframe.save`` can write.
+
+    Attributes
+    ----------
+    save : Path or None
+        The JSON file to write.
+    """
 
     _subject: ClassVar[str] = "Output"
 
@@ -108,6 +132,13 @@ class Saving:
             _reserve(self.save)
 
     def keep(self, result: object) -> None:
+        """Save a result to the file of ``--save``, or do nothing if that option was not given.
+
+        Parameters
+        ----------
+        result : object
+            Anything that ``lifeframe.save`` takes.
+        """
         if self.save and isinstance(result, ResultsByGroup):
             raise DataError(
                 "One file cannot keep the results of several groups. Leave out --save, or put "
@@ -119,6 +150,6 @@ class Saving:
 
 
 def _reserve(path: Path) -> None:
-    """Refuse a destination that cannot be written, and keep the data from being read there."""
+    """Check that a path can be written, and record it so that it is refused as an input file."""
     check_destination(path)
     to_be_written.set((*to_be_written.get(), path))

@@ -13,7 +13,10 @@ from lifeframe.registry.shipped import shipped, where_to_get
 
 
 def known_commands() -> dict[str, str]:
-    """Return each command's summary, or nothing if only loading the plugins can tell them."""
+    """Return each command's summary from the shipped list, without loading any plugin.
+
+    The result is empty if that list may be incomplete, as when another plugin is installed.
+    """
     plugins, packages = [plugin for plugin, _ in installed() if not plugin.skipped], shipped()
     is_known = all(
         each.package in packages and each.version == plugins[0].version for each in plugins
@@ -29,7 +32,11 @@ def known_commands() -> dict[str, str]:
 
 
 def add_plugin_commands(app: typer.Typer, asked: str, taken: Collection[str]) -> None:
-    """Add each under its shortest name. One that cannot be built spoils no other."""
+    """Add the plugins' commands to the application, each under its shortest name.
+
+    If ``asked`` names one of them, only that one is added. Otherwise, a command that cannot be
+    built is skipped with a warning. ``taken`` holds the names of the built-in commands.
+    """
     from lifeframe.registry.manager import registry
 
     known = registry()

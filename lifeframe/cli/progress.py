@@ -1,4 +1,4 @@
-"""Notes and signs of progress, which go to standard error."""
+"""Write messages and progress reports to standard error."""
 
 import sys
 import threading
@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from lifeframe.core.base.table import printable
 
 _QUIET_SECONDS = 10
-# Seconds of computing before the first sign of life, from work that has no bar of its own.
-_FIRST_SIGN = 4
+# Seconds of computing before the first "Still working" message, if there is no progress bar.
+_FIRST_REPORT_SECONDS = 4
 
 
 class _Reports:
-    """What the user has been shown of the work."""
+    """The shared record of what progress the user has been shown."""
 
     last = 0.0
     """The processor time of the latest note."""
@@ -23,16 +23,33 @@ class _Reports:
 
 
 def say(message: str) -> None:
-    """Write a note on standard error."""
+    """Write a message on standard error, so that it does not mix with the result.
+
+    Parameters
+    ----------
+    message : str
+        The text. Control characters in it are made harmless.
+    """
     _Reports.last = time.process_time()
     print(printable(message), file=sys.stderr)
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback ``(done, total)`` that draws a bar with the time remaining, on a terminal.
+    """Show the progress of long work, as a context manager.
 
-    Elsewhere, such as in a log, long work gets a line now and then.
+    On a terminal, it draws a bar with the time remaining. Elsewhere, such as in a log, it writes a
+    line about every ten seconds.
+
+    Parameters
+    ----------
+    label : str
+        The text that describes the work.
+
+    Yields
+    ------
+    callable
+        A function to call as ``progress(done, total)`` while the work goes on.
     """
     if not sys.stderr.isatty():
         last = time.monotonic()
@@ -64,19 +81,19 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def signs_of_life() -> Iterator[None]:
-    """Say now and then that the work goes on, whenever nothing else does."""
+def still_working_messages() -> Iterator[None]:
+    """Print "Still working" at intervals during long work that shows no other progress."""
     finished, started = threading.Event(), time.monotonic()
     _Reports.last = time.process_time()
 
-    def watch() -> None:
-        patience = _FIRST_SIGN
+    def report_when_quiet() -> None:
+        delay = _FIRST_REPORT_SECONDS
         while not finished.wait(0.5):
-            if not _Reports.bars and time.process_time() - _Reports.last > patience:
+            if not _Reports.bars and time.process_time() - _Reports.last > delay:
                 say(f"Still working after {time.monotonic() - started:.0f} s.")
-                patience = _QUIET_SECONDS
+                delay = _QUIET_SECONDS
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=report_when_quiet, daemon=True).start()
     try:
         yield
     finally:

@@ -21,11 +21,37 @@ def _text(metavar: str, help: str) -> Any:
 
 @attrs.frozen
 class Reading:
-    """Each is needed only where the file leaves the matter open."""
+    """The options of a command that reads data. They are needed only if a file is ambiguous.
+
+    Each is None unless it was given. ``lifeframe.read`` describes them in full.
+
+    Attributes
+    ----------
+    time, event, censored, count, entry, cutoff, removed : str or None
+        The columns of times, status, counts, truncation limits and withdrawn units.
+    lower, upper, start, end : str or None
+        The columns of interval bounds, or of start and end dates.
+    ignore : list of str or None
+        The columns to leave out.
+    failed : str or None
+        The status values that mean failed, separated by commas.
+    unit, date_order, as_of : str or None
+        How to compute ages from dates.
+    sheet, encoding, delimiter, decimal : str or None
+        The sheet of a workbook, or the format of a text file.
+    kind : str or None
+        A registered kind of sample.
+    resolution : float or None
+        The step to which the times were rounded.
+    as_list, totals, discrete, guess, drop_empty : bool or None
+        The switches of ``lifeframe.read`` that have these names.
+    """
 
     _subject: ClassVar[str] = "Reading the data (only where the file leaves doubt)"
 
-    time: Annotated[str | None, _text("COLUMN", "The times; a name, or a number from 1.")] = None
+    time: Annotated[
+        str | None, _text("COLUMN", "The column of times: its name, or its number from 1.")
+    ] = None
     event: Annotated[str | None, _text("COLUMN", "A status in which 1 means failed.")] = None
     censored: Annotated[str | None, _text("COLUMN", "A status in which 1 means running.")] = None
     failed: Annotated[str | None, _text("VALUES", "The status values that mean failed.")] = None
@@ -38,12 +64,20 @@ class Reading:
     ignore: Annotated[list[str] | None, _text("COLUMN", "A column to leave out; repeatable.")] = (
         None
     )
-    unit: Annotated[str | None, _text("UNIT", "For ages from dates: hours, days, ...")] = None
-    date_order: Annotated[str | None, _text("dmy|mdy", "Day first or month first.")] = None
+    unit: Annotated[str | None, _text("UNIT", "The unit of ages from dates: hours, days, ...")] = (
+        None
+    )
+    date_order: Annotated[
+        str | None, _text("dmy|mdy", "Whether dates have the day or the month first.")
+    ] = None
     as_of: Annotated[str | None, _text("DATE", "The end date of units that have none.")] = None
     sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None
-    encoding: Annotated[str | None, _text("NAME", "Such as utf-8 or cp1256.")] = None
-    delimiter: Annotated[str | None, _text("MARK", "A character, tab or space.")] = None
+    encoding: Annotated[
+        str | None, _text("NAME", "The text encoding, such as utf-8 or cp1256.")
+    ] = None
+    delimiter: Annotated[
+        str | None, _text("MARK", "What separates the cells: a character, tab or space.")
+    ] = None
     decimal: Annotated[str | None, _text("MARK", "The decimal mark: . or ,")] = None
     as_list: Annotated[bool | None, typer.Option("--as-list", help="Every cell is a time.")] = None
     totals: Annotated[
@@ -74,12 +108,12 @@ class Reading:
 
     @property
     def options(self) -> dict[str, Any]:
-        """Those that were given, as ``lifeframe.read`` takes them."""
+        """The options that were given, as keyword arguments for ``lifeframe.read``."""
         return {name: value for name, value in attrs.asdict(self).items() if value is not None}
 
     @property
     def words(self) -> list[str]:
-        """Those that were given, as they are written on the command line."""
+        """The options that were given, as the words of a command line."""
         words = []
         for name, given in self.options.items():
             flag = name.replace("_", "-")
@@ -91,10 +125,20 @@ class Reading:
         return words
 
     def read(self, source: Any) -> "Sample":
-        """Return the sample in a file or a ``DataTable``, and say in one line what it holds.
+        """Read a sample, and say in one line on standard error what it holds.
 
-        The sample carries a warning if the lives differ clearly with a column that is not used.
-        A table of another kind, such as degradation readings, is an error that names its command.
+        The sample carries a warning if the lives differ clearly with a column that is not used. A
+        table of another kind, such as degradation readings, is an error that names its command.
+
+        Parameters
+        ----------
+        source : str, path or DataTable
+            Anything that ``lifeframe.read`` takes.
+
+        Returns
+        -------
+        Sample
+            The sample.
         """
         from lifeframe.regression.groups.separation import with_separating_columns
 
@@ -104,7 +148,11 @@ class Reading:
 
 
 def table_of_lives(source: Any, reading: Reading) -> "DataTable":
-    """Return the table for a command that needs lives, with a hint if it may hold other data."""
+    """Read a table for a command that needs lifetimes, and check what kind of table it is.
+
+    A table that cannot hold lifetimes is an error. One that may hold other data, such as repairs,
+    gets a warning. Both name the command for that kind of table.
+    """
     from lifeframe.reading.kinds import kinds_of
     from lifeframe.reading.options import option
     from lifeframe.reading.table import origin_of, reading_of, warned_table
@@ -128,7 +176,7 @@ def table_of_lives(source: Any, reading: Reading) -> "DataTable":
 
 
 def say_what_was_read(sample: "Sample") -> None:
-    """Say what a sample holds, after any warning that its units are unlike each other."""
+    """Print what a sample holds, after any warning that its lives depend on an unused column."""
     for text in sample.provenance.warnings:
         if code_of(text) == "unused_covariate":
             say(f"Warning: {text}")

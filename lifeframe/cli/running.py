@@ -18,9 +18,11 @@ R = TypeVar("R", bound=Result)
 
 @attrs.frozen
 class Running:
+    """The options ``--workers``, ``--scheduler`` and ``--checkpoint``, for running a study."""
+
     _subject: ClassVar[str] = "Running"
 
-    workers: Annotated[int, typer.Option(help="Local processes for a study.")] = 1
+    workers: Annotated[int, typer.Option(help="The number of local processes for a study.")] = 1
     scheduler: Annotated[
         str | None,
         typer.Option(metavar="ADDRESS", help="A Dask scheduler, such as tcp://host:8786."),
@@ -30,9 +32,10 @@ class Running:
     ] = None
 
     def carry_out(self, work: Callable[..., R], output: Output, name: str, label: str) -> R:
-        """Call ``work`` with the options of ``Study.run``, and emit its result.
+        """Call ``work`` with the options of ``Study.run``, then print and return its result.
 
-        Finished work stays in ``NAME.checkpoint`` until the result has been delivered.
+        Finished work is kept in ``NAME.checkpoint`` until the result has been written, so that an
+        interrupted command can resume. ``label`` is the text of the progress bar.
         """
         scratch, delivered = Scratch(name, _announce), False
         if self.checkpoint and any(self.checkpoint.rglob("chunk-*.npz")):
@@ -53,10 +56,11 @@ class Running:
                 say(self._what_is_kept(scratch))
             raise
         finally:
-            # Left in place, it would answer for a later run whose plugins have changed.
+            # Remove a used checkpoint, or a later run with changed plugins would reuse it.
             scratch.close(delivered=delivered)
 
     def _what_is_kept(self, scratch: Scratch) -> str:
+        """Return a sentence that says where the finished work is, or "" if none was kept."""
         folders = ", ".join(map(str, [self.checkpoint] if self.checkpoint else scratch.folders))
         return folders and f"Finished work is in {folders}; the same command resumes."
 

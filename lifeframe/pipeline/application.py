@@ -1,4 +1,4 @@
-"""A recipe's results as a chapter: the rivals of each data set side by side, under plain words."""
+"""Lay out a recipe's results as a report chapter, with the fits of each data set side by side."""
 
 from __future__ import annotations
 
@@ -20,26 +20,29 @@ from lifeframe.report.contents import contents_of
 
 _OVERLAYS = {
     "histogram": "The fitted densities over the data.",
-    "survival": "The fitted reliability against that of the data.",
-    "hazard": "The fitted hazards against that of the data.",
+    "survival": "The fitted reliability functions, and the nonparametric estimate from the data.",
+    "hazard": "The fitted hazards, and the nonparametric estimate from the data.",
 }
 _STATED = "stated values"
 
 
 @attrs.frozen(eq=False)
-class _Entry:
+class _LabelledResult:
     """One step's result."""
 
     result: Any
     label: str
-    """The words given for the step, or for the fit that it is about."""
+    """The title of the step, or of the fit that the step uses."""
 
 
 def as_chapter(recipe: Pipeline, results: PipelineResult, labels: Mapping[str, str]) -> Contents:
-    """``labels`` has words for the steps' names; a fit without any is called by its family."""
+    """Return the results of a recipe as the contents of a chapter, one section per data set.
+
+    ``labels`` maps the names of steps to titles. A fit without a label is called by its family.
+    """
     shown, words = dict(results.shown()), dict(labels)
-    sections: list[tuple[str, list[_Entry]]] = []
-    apart: list[_Entry] = []
+    sections: list[tuple[str, list[_LabelledResult]]] = []
+    apart: list[_LabelledResult] = []
     latest = ""
     for name, step in zip(recipe.names, recipe.steps, strict=True):
         if step.gives == "data":
@@ -51,11 +54,11 @@ def as_chapter(recipe: Pipeline, results: PipelineResult, labels: Mapping[str, s
         if isinstance(result, Fit):
             words.setdefault(name, _name_of(result))
         about = (step.of or latest) if isinstance(step, OfFit) else name
-        entry = _Entry(result, words.get(name, words.get(about, "")))
+        entry = _LabelledResult(result, words.get(name, words.get(about, "")))
         (sections[-1][1] if step.needs and sections else apart).append(entry)
     # What is left are the groups of a split, whose headings name them.
-    apart += [_Entry(result, heading) for heading, result in shown.items()]
-    parts = [_of_one_sample(title, entries) for title, entries in sections if entries]
+    apart += [_LabelledResult(result, heading) for heading, result in shown.items()]
+    parts = [_sample_section(title, entries) for title, entries in sections if entries]
     if apart:
         tables = [table for entry in apart for table in _labelled(entry)]
         plots = contents_of(apart[0].result).plots
@@ -67,20 +70,22 @@ def as_chapter(recipe: Pipeline, results: PipelineResult, labels: Mapping[str, s
     return Contents(title, warnings=failures, parts=parts)
 
 
-def _of_one_sample(title: str, entries: list[_Entry]) -> Contents:
-    def of_kind(kind: type) -> list[_Entry]:
+def _sample_section(title: str, entries: list[_LabelledResult]) -> Contents:
+    """Return the section for one data set: its tables of results, and plots of its fits."""
+
+    def of_kind(kind: type) -> list[_LabelledResult]:
         return [entry for entry in entries if isinstance(entry.result, kind)]
 
     fits, tests, predictions = map(of_kind, kinds := (Fit, GofResult, Prediction))
     others = [entry for entry in entries if not isinstance(entry.result, kinds)]
     before = list(takewhile(lambda entry: not isinstance(entry.result, kinds), entries))
     tables = [table for entry in before for table in _labelled(entry)]
-    tables += [_of_fits(fits)] if fits else []
-    tables += [_of_tests(tests)] if tests else []
+    tables += [_fits_table(fits)] if fits else []
+    tables += [_tests_table(tests)] if tests else []
     tables += [table for entry in others[len(before) :] for table in _labelled(entry)]
-    tables += _of_predictions(predictions)
+    tables += _prediction_tables(predictions)
     # One curve for each family: other estimates of it would lie almost on top.
-    rivals: dict[str, _Entry] = {}
+    rivals: dict[str, _LabelledResult] = {}
     for entry in sorted(fits, key=lambda entry: not entry.result.n_free):
         rivals.setdefault(entry.result.family.expression, entry)
     curves = {entry.label: entry.result for entry in rivals.values()}
@@ -93,6 +98,7 @@ def _of_one_sample(title: str, entries: list[_Entry]) -> Contents:
 
 
 def _name_of(fit: Fit) -> str:
+    """Return the default label of a fit: its family, with the estimator if that is not the MLE."""
     if not fit.n_free:
         return f"{fit.family.expression} at {_STATED}"
     return title_of(fit) + (
@@ -100,12 +106,14 @@ def _name_of(fit: Fit) -> str:
     )
 
 
-def _labelled(entry: _Entry) -> list[Table]:
+def _labelled(entry: _LabelledResult) -> list[Table]:
+    """Return the tables of a step's result, with its label added to the first title."""
     first, *rest = entry.result.tables()
     return [attrs.evolve(first, title=": ".join(filter(None, (entry.label, first.title)))), *rest]
 
 
-def _of_fits(fits: list[_Entry]) -> Table:
+def _fits_table(fits: list[_LabelledResult]) -> Table:
+    """Return one table with the parameters and information criteria of all the fits."""
     rows, notes = [], []
     for entry in fits:
         fit: Fit = entry.result
@@ -120,23 +128,24 @@ def _of_fits(fits: list[_Entry]) -> Table:
     return Table("The fits", columns, rows, notes, decimals=dict.fromkeys(columns[3:], 3))
 
 
-def _of_tests(tests: list[_Entry]) -> Table:
+def _tests_table(tests: list[_LabelledResult]) -> Table:
+    """Return one table with all the tests of fit."""
     table = gof_table([entry.result for entry in tests])
     models = (entry.label or entry.result.distribution for entry in tests)
     rows = [(model, *row) for model, row in zip(models, table.rows, strict=True)]
     return attrs.evolve(table, title="Tests of fit", columns=("model", *table.columns), rows=rows)
 
 
-def _of_predictions(predictions: list[_Entry]) -> Iterator[Table]:
-    """Predictions at the same points stand side by side."""
-    alike: dict[tuple[float, ...] | None, list[_Entry]] = {}
+def _prediction_tables(predictions: list[_LabelledResult]) -> Iterator[Table]:
+    """Yield tables of predictions, in which those at the same points are side by side."""
+    alike: dict[tuple[float, ...] | None, list[_LabelledResult]] = {}
     for entry in predictions:
         at = entry.result.at
         alike.setdefault(None if at is None else tuple(np.ravel(at)), []).append(entry)
     for at, entries in alike.items():
         labels = list(dict.fromkeys(entry.label for entry in entries))
         columns = {
-            target + f", {entry.label}" * (len(labels) > 1): values
+            f"{target}, {entry.label}" if len(labels) > 1 else target: values
             for entry in entries
             for target, values in entry.result.values.items()
         }

@@ -1,4 +1,4 @@
-"""A published conclusion, put as an order among our figures, and whether it holds."""
+"""Check a published conclusion, which is stated as inequalities between computed values."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import attrs
 
 from lifeframe.core.base.documents import Keys, checked
 from lifeframe.core.base.errors import DataError
-from lifeframe.pipeline.figures import Judge
+from lifeframe.pipeline.published import ValueChecker
 
 _CONCLUSION: Keys = {
     "claim": (str, True),
@@ -26,6 +26,8 @@ _CONCLUSION: Keys = {
 
 @attrs.frozen
 class Conclusion:
+    """A published claim, whether the computed values support it, and why."""
+
     claim: str
     holds: bool | None
     """None if only the full study can tell."""
@@ -35,7 +37,12 @@ class Conclusion:
     """Whether it is judged by the record of the full study, and not by this run."""
 
 
-def judge_conclusion(table: Any, judge: Judge) -> Conclusion:
+def judge_conclusion(table: Any, judge: ValueChecker) -> Conclusion:
+    """Return whether one conclusion of the file published.toml holds.
+
+    With the key ``rising``, each value must be below the next. With ``least``, the first value must
+    be below all the others. Any ``margin`` is the gap that must be exceeded.
+    """
     table = checked(table, _CONCLUSION)
     claim, source, reason = table["claim"], table.get("source", ""), judge.reason(table)
     chains = [[_value(each, table, judge) for each in chain] for chain in _chains(table)]
@@ -53,16 +60,20 @@ def judge_conclusion(table: Any, judge: Judge) -> Conclusion:
 
 
 def _chains(table: dict[str, Any]) -> list[list[Any]]:
+    """Return the lists of values that a conclusion compares, each with two or more items."""
     if ("rising" in table) == ("least" in table):
-        raise DataError("A conclusion has either rising or least.")
+        raise DataError(
+            "A conclusion has either rising or least as a key. Give exactly one of them."
+        )
     given = table["rising" if "rising" in table else "least"]
     chains: list[list[Any]] = given if all(isinstance(c, list) for c in given) else [given]
     if min(map(len, chains), default=0) < 2:
-        raise DataError("A conclusion compares two or more figures.")
+        raise DataError("A conclusion compares two or more values.")
     return chains
 
 
-def _value(pointer: Any, table: dict[str, Any], judge: Judge) -> float | None:
+def _value(pointer: Any, table: dict[str, Any], judge: ValueChecker) -> float | None:
+    """Return the number that a conclusion refers to, or None if it needs the full study."""
     if isinstance(pointer, int | float):
         return float(pointer)
     if "ranking" in table:
@@ -71,12 +82,12 @@ def _value(pointer: Any, table: dict[str, Any], judge: Judge) -> float | None:
 
 
 def _filled(text: str, values: list[float]) -> str:
-    """The text with ``{1}``, ``{2}`` and so on replaced by the figures compared."""
+    """Return the text with ``{1}``, ``{2}`` and so on replaced by the values compared."""
 
-    def figure(match: re.Match[str]) -> str:
+    def formatted(match: re.Match[str]) -> str:
         if not 1 <= int(match[1]) <= len(values):
-            raise DataError(f"The evidence has {match[0]}, but {len(values)} figures are compared.")
+            raise DataError(f"The evidence has {match[0]}, but {len(values)} values are compared.")
         value = values[int(match[1]) - 1]
         return f"{value:.{5 if abs(value) >= 10 else 3}g}"
 
-    return re.sub(r"\{(\d{1,3})\}", figure, text)
+    return re.sub(r"\{(\d{1,3})\}", formatted, text)

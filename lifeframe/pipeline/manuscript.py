@@ -1,4 +1,4 @@
-"""A paper on a new family, as a recipe: its properties, a simulation and an application."""
+"""Build and run the recipe for a paper on a new family: properties, simulation and application."""
 
 from __future__ import annotations
 
@@ -27,21 +27,40 @@ from lifeframe.studies.study import Study
 
 @attrs.frozen(repr=False, eq=False)
 class Manuscript(PipelineResult):
-    """Its ``["properties"]``, its ``["simulation"]`` and, given data, its ``["application"]``."""
+    """The tables, plots and statements of method for a paper on a new family.
+
+    ``lifeframe.manuscript`` returns it. Its parts are ``result["properties"]``,
+    ``result["simulation"]`` and, if data were given, ``result["application"]``. Its attributes are
+    those of ``PipelineResult``.
+    """
 
     record_kind = "manuscript"
 
     @classmethod
     def of(cls, result: PipelineResult) -> Self:
+        """Return the result of a manuscript's recipe as a manuscript.
+
+        Parameters
+        ----------
+        result : PipelineResult
+            The result of a pipeline with the steps ``properties`` and ``simulation``, and
+            optionally ``application``.
+
+        Returns
+        -------
+        Manuscript
+            The same results, which print and report as one paper.
+        """
         return cls(result.title, result.seed, dict(result.shown()), {}, {}, result.read)
 
     @property
     def conclusion(self) -> str:
+        """The main findings of all the parts, in a few sentences."""
         return " ".join(self._findings())
 
     @property
     def notes(self) -> list[str]:
-        """The doubts about the data; each part has its own besides."""
+        """The warnings about the data. Each part also has notes of its own."""
         applied = self.results.get("application")
         return list(applied.fit.sample.provenance.warnings) if applied else []
 
@@ -51,7 +70,7 @@ class Manuscript(PipelineResult):
 
     def report_contents(self) -> Contents:
         whole, (first, *others) = super().report_contents(), self._findings()
-        # A part's statement of method has all that its facts would say.
+        # Each part's facts are left out, because its statement of method repeats them.
         parts = [attrs.evolve(part, facts={}) for part in whole.parts]
         return Contents(self.title, first, self.notes, (), (), whole.facts, parts, methods=others)
 
@@ -66,7 +85,10 @@ class Manuscript(PipelineResult):
         return cls(**{**record, "read": tuple(record["read"])}, groups={}, failures={})
 
     def _findings(self) -> list[str]:
-        """What the data say comes first, unless the family itself is at fault."""
+        """Return each part's conclusion.
+
+        The application's is first, unless the family fails a check.
+        """
         study = self["simulation"]
         found = [self["properties"].conclusion, " ".join([study.conclusion, *study.notes])]
         if applied := self.results.get("application"):
@@ -76,7 +98,7 @@ class Manuscript(PipelineResult):
 
 @attrs.frozen(kw_only=True)
 class Outline:
-    """What an author may choose. Whatever is left empty gets its default."""
+    """The choices that an author can make for a manuscript. An empty one gets its default."""
 
     rivals: Sequence[str | Family] | None
     estimators: tuple[Any, ...] = attrs.field(converter=listed)
@@ -87,12 +109,15 @@ class Outline:
     seed: int
 
     def recipe(self, family: str | Family, data: Any) -> Pipeline:
-        """The steps, with every default worked out. A read step among them has no source."""
+        """Return the pipeline of a manuscript, with every default filled in.
+
+        Its read step has no source, so the data must also be given when it is run.
+        """
         subject, fitted = Subject.of(family), None
         if not subject.free:
             raise DataError(f"{subject.label()} has no parameter left to estimate.")
         if data is not None:
-            # Fitting first finds a fault in the data before the simulation has taken its time.
+            # Fit first, so that a fault in the data is found before the long simulation.
             steps.Read().run(state := State(), Context(data, Path(), self.seed, {}))
             fitted = fit(state.sample, subject.family, fixed=subject.fixed, rng=self.seed)
         elif self.rivals:
@@ -125,10 +150,45 @@ def manuscript(
     seed: int = 0,
     **study_options: Any,
 ) -> Manuscript:
-    """The tables, figures and statements of method for a paper on ``family``.
+    """Compute the tables, plots and statements of method for a paper on a family.
 
-    They cover its properties, a simulation that compares ``estimators`` at the true ``values``,
-    and its fit to any ``data`` against ``rivals``. The other options are those of ``Study.run``.
+    They cover the family's properties, a simulation that compares estimators, and its fit to any
+    data against other families.
+
+    Parameters
+    ----------
+    family : str or Family
+        The family that the paper is about.
+    data : Sample, path, data frame or array_like, optional
+        The data for the application. Without data, that part is left out.
+    rivals : sequence of str or Family, optional
+        The families to compare with on the data. By default, they are the usual life models.
+    estimators : sequence of str or Estimator, optional
+        The estimators to compare.
+    values : sequence of dict, optional
+        The sets of true parameter values to simulate. By default, they are chosen automatically.
+    sizes : sequence of int, optional
+        The sizes of the simulated samples.
+    replications : int, optional
+        The number of simulated samples for each set of values and each size.
+    resamples : int, optional
+        The number of bootstrap samples for each p-value: by default 499, or 99 if fits are slow.
+    seed : int, optional
+        The random seed of the simulation and the bootstrap.
+    **study_options
+        The options of ``Study.run``, such as ``workers``.
+
+    Returns
+    -------
+    Manuscript
+        The results. ``lifeframe.write_report`` writes them as HTML, LaTeX or Word.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> paper = lf.manuscript("exponential", estimators=["mle"], sizes=[20], replications=20)
+    >>> list(paper.results)
+    ['properties', 'simulation']
     """
     for name in study_options.keys() - (known := signature(Study.run).parameters.keys() - {"self"}):
         advice = suggest(name, [*known, *attrs.fields_dict(Outline)])

@@ -33,12 +33,13 @@ _NEEDED = {"data": "a read step", "fit": "a fit or compare step"}
 
 
 class UnwrittenError(LifeframeError, OSError):
-    """Every step has run, but the report could not be written. ``result`` has the work."""
+    """The steps all ran, but the report could not be written. ``result`` has their results."""
 
     result: PipelineResult
 
 
 def _as_step(given: Any) -> Step:
+    """Return a step unchanged, or wrap a plain function in an ``Apply`` step."""
     if isinstance(given, Step):
         return given
     if not callable(given) or isinstance(given, type):
@@ -55,13 +56,34 @@ def _as_steps(given: Any) -> tuple[Step, ...]:
 
 @attrs.frozen
 class Pipeline:
-    """Steps from ``lifeframe.steps``. A plain function stands for ``steps.Apply(function)``."""
+    """A sequence of analysis steps, which is checked when it is created.
+
+    A pipeline can be written to a TOML file, called a recipe, and read from one.
+
+    Parameters
+    ----------
+    steps : sequence of Step or callable
+        Steps from ``lifeframe.steps``. A plain function stands for ``steps.Apply(function)``.
+    title : str, optional
+        The title of the result and of its report.
+    seed : int, optional
+        The random seed that the steps use.
+    folder : path, optional
+        The folder that relative paths start from. For a recipe, it is the recipe's folder.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> pipeline = lf.Pipeline([lf.steps.Read(), lf.steps.Fit("weibull")])
+    >>> result = pipeline.run("dataset:example")
+    >>> list(result["fit"].params)
+    ['shape', 'scale']
+    """
 
     steps: tuple[Step, ...] = attrs.field(converter=_as_steps)
     title: str = attrs.field(default="", kw_only=True)
     seed: int = attrs.field(default=0, kw_only=True)
     folder: Path = attrs.field(default=Path(), converter=Path, kw_only=True, eq=False)
-    """What relative paths start from: the folder of the recipe, if there is one."""
 
     def __attrs_post_init__(self) -> None:
         check_whole(self.seed, "seed", 0)
@@ -69,26 +91,56 @@ class Pipeline:
 
     @property
     def names(self) -> list[str]:
-        """Each step's own name, or its keyword, numbered from 2 where that is taken."""
+        """The name of each step. An unnamed step is called by its keyword: "fit", then "fit_2"."""
         taken, names = {step.name for step in self.steps}, []
         for step in self.steps:
-            choices = (step.keyword + f"_{n}" * (n > 1) for n in range(1, len(self.steps) + 2))
+            choices = [
+                step.keyword,
+                *(f"{step.keyword}_{n}" for n in range(2, len(self.steps) + 2)),
+            ]
             names.append(step.name or next(name for name in choices if name not in taken))
             taken.add(names[-1])
         return names
 
     def then(self, *more: Any) -> Pipeline:
-        """A new pipeline with further steps."""
+        """Return a new pipeline with more steps at its end.
+
+        Parameters
+        ----------
+        *more : Step or callable
+            The steps to add.
+
+        Returns
+        -------
+        Pipeline
+            The longer pipeline. This one is not changed.
+        """
         return attrs.evolve(self, steps=(*self.steps, *more))
 
     def run(self, data: Any = None, **study_options: Any) -> PipelineResult:
-        """Run the steps. ``data`` is for a read step without a source, and the options of
-        ``Study.run`` are for study steps."""
-        if any(isinstance(s, steps.Read) and s.source is None for s in self.steps) != (
-            data is not None
-        ):
+        """Run the steps in order.
+
+        Parameters
+        ----------
+        data : Sample, path, data frame or array_like, optional
+            The data for a read step that has no source. It must be given only if there is one.
+        **study_options
+            The options of ``Study.run``, such as ``workers``, for the steps that run a study.
+
+        Returns
+        -------
+        PipelineResult
+            The result of each step. After a split, a group that fails is recorded in ``failures``,
+            and the other groups still run.
+        """
+        needs_data = any(isinstance(s, steps.Read) and s.source is None for s in self.steps)
+        if needs_data and data is None:
             raise DataError(
-                "Data are given to a run exactly when a read step has no source of its own."
+                "A read step has no source. Give the data to the run, or set its source."
+            )
+        if data is not None and not needs_data:
+            raise DataError(
+                "Data were given, but no step would read them. Use a read step with no source."
             )
         if isinstance(last := self.steps[-1], steps.Report):
             with naming(f"step {self.names[-1]}"):
@@ -104,7 +156,8 @@ class Pipeline:
         )
         read = _run(work[: split + 1], shared, context)
         groups, failures = {}, {}
-        for group, table in (shared.results.pop(work[split][0]) if work[split:] else {}).items():
+        tables = shared.results.pop(work[split][0]) if split < len(work) else {}
+        for group, table in tables.items():
             state = State(group, table, shared.fit, dict(shared.results))
             try:
                 read |= _run(work[split + 1 :], state, context)
@@ -127,6 +180,18 @@ class Pipeline:
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> Pipeline:
+        """Read a pipeline from a recipe.
+
+        Parameters
+        ----------
+        path : str or path
+            The TOML file. Relative paths in it start from its folder.
+
+        Returns
+        -------
+        Pipeline
+            The pipeline, which has been checked but not run.
+        """
         with naming(os.fspath(path)):
             recipe = checked(read_toml(Path(path), FORMAT), _RECIPE)
             registry().require(map(str, recipe.pop("requires", ())))
@@ -137,7 +202,18 @@ class Pipeline:
             return cls(built, **recipe, folder=Path(path).parent)
 
     def to_toml(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The recipe, which is also written to ``path`` if one is given."""
+        """Return the pipeline as a recipe, and optionally write it to a file.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The TOML file to write.
+
+        Returns
+        -------
+        str
+            The text of the recipe.
+        """
         known = {entry.component: entry for entry in registry().of_kind("step")}
         tables = [step.to_dict() for step in self.steps]
         for step, table in zip(self.steps, tables, strict=True):
@@ -158,7 +234,7 @@ class Pipeline:
         return text
 
     def _check(self) -> list[Any]:
-        """Refuse whatever could not run, and return the components that the steps name."""
+        """Raise an error if a step could not run, and return the components the steps name."""
         if not self.steps:
             raise DataError("A pipeline needs one or more steps.")
         known: dict[str, str] = {}
@@ -181,8 +257,9 @@ class Pipeline:
 def _check_order(
     step: Step, name: str, known: Mapping[str, str], *, split: bool, last: bool
 ) -> None:
+    """Raise an error if a step repeats a name, or cannot come at its place in the pipeline."""
     if name in known:
-        raise DataError("An earlier step has this name.")
+        raise DataError("An earlier step has this name. Give each step a different name.")
     if step.needs and step.needs not in known.values():
         raise DataError(f"It needs {_NEEDED[step.needs]} before it.")
     if split and isinstance(step, (steps.Read, steps.Split, *_STUDIES)):
@@ -192,7 +269,7 @@ def _check_order(
 
 
 def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[str, None]:
-    """Run the steps in turn, and return a line on each sample that they fitted."""
+    """Run the steps in order, and return a dict whose keys describe the fitted samples."""
     read: dict[str, None] = {}
     for name, step in work:
         before = state.fit
@@ -205,6 +282,7 @@ def _run(work: list[tuple[str, Step]], state: State, context: Context) -> dict[s
 
 
 def _from_table(table: Any, place: int) -> Step:
+    """Return the step that one ``[[steps]]`` table of a recipe describes."""
     with naming(f"step {place}"):
         keyword = table.get("step") if isinstance(table, dict) else None
         if not isinstance(keyword, str) or not registry().matches(keyword, "step"):

@@ -1,4 +1,4 @@
-"""Running a published analysis from its recipes, with its figures beside ours."""
+"""Repeat a published analysis from its recipes, and compare the results with the published ones."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from lifeframe.core.replication import Replication
 from lifeframe.pipeline import steps
 from lifeframe.pipeline.application import as_chapter
 from lifeframe.pipeline.conclusions import judge_conclusion
-from lifeframe.pipeline.figures import Judge
 from lifeframe.pipeline.pipeline import Pipeline
+from lifeframe.pipeline.published import ValueChecker
 from lifeframe.pipeline.replicated import ReplicationResult as ReplicationResult
 from lifeframe.registry.manager import registry
 
@@ -32,14 +32,26 @@ _PUBLISHED: Keys = {
     "full_study": (dict, False),
 }
 _REDUCED: Keys = {"replications": (int, False), "sizes": (list, False), "models": (list, False)}
-_PARTS = ("application", "simulation")
+_PUBLISHED_PARTS = ("application", "simulation")
 T = TypeVar("T")
 
 
 def replicate(name: str, *, full: bool = False, **study_options: Any) -> ReplicationResult:
-    """Run a plugin's application and its study, reduced unless ``full``.
+    """Repeat a published analysis, and compare each published value with the computed one.
 
-    The other options are those of ``Study.run``.
+    Parameters
+    ----------
+    name : str
+        The replication, which a plugin provides. ``lifeframe.names("replication")`` lists them.
+    full : bool, optional
+        Whether to run the whole simulation study. By default, a reduced study is run.
+    **study_options
+        The options of ``Study.run``, such as ``workers``.
+
+    Returns
+    -------
+    ReplicationResult
+        Which published values and conclusions are confirmed, with all the computed results.
     """
     replication = find_replication(name)
     folder = Path(str(replication.folder))
@@ -54,9 +66,10 @@ def replicate(name: str, *, full: bool = False, **study_options: Any) -> Replica
     application = (recipe := Pipeline.from_toml(folder / "application.toml")).run()
     study = simulation.run(**study_options)["study"]
     results, reasons = application.to_dict()["results"], published.get("reasons", {})
-    judge = Judge(results, study, full, reasons, published["replications"], recorded)
+    judge = ValueChecker(results, study, full, reasons, published["replications"], recorded)
 
     def judged(key: str, what: str, verdict: Callable[[Any], T]) -> Iterator[T]:
+        """Yield the ``verdict`` on each table under ``key`` in published.toml."""
         for place, table in enumerate(published.get(key, ()), start=1):
             with naming(f"published.toml of {name}, {what} {place}"):
                 yield verdict(table)
@@ -65,7 +78,7 @@ def replicate(name: str, *, full: bool = False, **study_options: Any) -> Replica
         replication.name,
         replication.credit,
         full,
-        {kind: list(judged(kind, f"{kind} figure", judge)) for kind in _PARTS},
+        {kind: list(judged(kind, f"{kind} figure", judge)) for kind in _PUBLISHED_PARTS},
         application,
         study,
         tuple(judged("conclusions", "conclusion", partial(judge_conclusion, judge=judge))),
@@ -82,13 +95,12 @@ def find_replication(name: str) -> Replication:
 def list_replications() -> Table:
     entries = registry().of_kind("replication")
     rows = [(registry().shortest_name(entry), entry.component.credit) for entry in entries]
-    return Table(
-        "Replications", ("name", "of"), rows, ["No installed plugin has one."] * (not rows)
-    )
+    notes = [] if rows else ["No installed plugin provides a replication."]
+    return Table("Replications", ("name", "of"), rows, notes)
 
 
 def copy_recipes(name: str, target: str | os.PathLike[str]) -> list[Path]:
-    """Copy a replication's files to a folder, unless that would overwrite one."""
+    """Copy a replication's files to a folder, and return their paths. None is overwritten."""
     files = {
         Path(target) / f.name: f for f in find_replication(name).folder.iterdir() if f.is_file()
     }

@@ -1,4 +1,4 @@
-"""What a replication gives: verdicts first, then the figures, the application and the study."""
+"""The result of a replication: its verdicts, the compared values, the application and the study."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import attrs
 from lifeframe.core.base.result import Contents, Result
 from lifeframe.core.base.table import Table
 from lifeframe.pipeline.conclusions import Conclusion
-from lifeframe.pipeline.figures import Figure
+from lifeframe.pipeline.published import PublishedValue
 from lifeframe.pipeline.result import PipelineResult
 from lifeframe.studies import tables as study_tables
 from lifeframe.studies.result import StudyResult
@@ -28,36 +28,66 @@ _TOLERANCES = {
     "simulation": "The tolerance of a score is three Monte Carlo standard errors of the "
     "difference, plus one unit of the last printed digit.",
 }
-_TARGETS = {"sf": "R(t)", "params": "the parameters", "hazard": "the hazard"}
+_TARGET_TITLES = {"sf": "R(t)", "params": "the parameters", "hazard": "the hazard"}
 
 
 @attrs.frozen(repr=False, eq=False)
 class ReplicationResult(Result):
+    """A published analysis that was repeated, with how far the results agree.
+
+    Attributes
+    ----------
+    name : str
+        The registered name of the replication.
+    credit : str
+        The author, title and year of the publication.
+    full : bool
+        Whether the whole simulation study was run.
+    figures : dict of str to list
+        The published values with the computed ones, under "application" and "simulation". Each has
+        ``what``, ``published``, ``ours``, ``agrees``, ``reason``, ``source`` and ``tolerance``.
+    application : PipelineResult
+        The results of the analysis of the publication's data.
+    study : StudyResult
+        The results of the simulation study.
+    conclusions : tuple
+        The publication's main conclusions. Each has ``claim``, ``holds`` and ``why``.
+    recorded : mapping
+        The rank sums of the full study as its plugin records them, by target and estimator.
+    chapter : Contents or None
+        The application as a report shows it.
+    """
+
     name: str
     credit: str
     full: bool
-    figures: dict[str, list[Figure]]
-    """Those of the ``application`` and of the ``simulation``."""
+    figures: dict[str, list[PublishedValue]]
     application: PipelineResult
     study: StudyResult
     conclusions: tuple[Conclusion, ...] = ()
     recorded: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
-    """The rank sums of the full study as its plugin records them, by target and estimator."""
     chapter: Contents | None = None
-    """The application as a report shows it."""
 
     @property
     def conclusion(self) -> str:
-        sentences = [self._on_conclusions(), self._on_figures()]
+        """A summary of how many published conclusions hold, and how many values agree."""
+        sentences = [self._on_conclusions(), self._on_values()]
         if not self.full:
             sentences.append("The simulation here is reduced; --full runs the whole of it.")
         return " ".join(filter(None, sentences))
 
     def figure_tables(self) -> list[Table]:
+        """Return the tables that compare the published values with the computed ones.
+
+        Returns
+        -------
+        list of Table
+            One table for the application, and one for the simulation.
+        """
         tables = []
         for part, figures in self.figures.items():
-            computed = [figure for figure in figures if figure.agrees is not None]
-            reasons = list(dict.fromkeys(filter(None, (figure.reason for figure in computed))))
+            computed = [value for value in figures if value.agrees is not None]
+            reasons = list(dict.fromkeys(filter(None, (value.reason for value in computed))))
             columns: dict[str, list[Any]] = {
                 "figure": [f.what for f in computed],
                 "source": [f.source or None for f in computed],
@@ -72,17 +102,24 @@ class ReplicationResult(Result):
             if not any(columns["source"]):
                 del columns["source"]
             notes = [f"({number}) {reason}" for number, reason in enumerate(reasons, start=1)]
-            notes += [_TOLERANCES[part]] * bool(computed)
+            if computed:
+                notes.append(_TOLERANCES[part])
             if left := len(figures) - len(computed):
-                notes.append(f"{_counted(left, 'more figure')} can be checked only with --full.")
+                notes.append(f"{_counted(left, 'more value')} can be checked only with --full.")
             rows = zip(*columns.values(), strict=True)
-            tables.append(Table(f"Figures of the {part}", columns, rows, notes, 7))
+            tables.append(Table(f"Values of the {part}", columns, rows, notes, 7))
         return tables
 
     def tables(self) -> list[Table]:
-        """The verdicts and the ranks, with the first of the tables of errors."""
+        """Return the tables that are printed.
+
+        Returns
+        -------
+        list of Table
+            The conclusions, the compared values, the ranks, and the study's first table of errors.
+        """
         first, *others = self.study.grid_tables() or self._score_tables() or [Table("", (), ())]
-        more = [f"--report has {_counted(len(others), 'more table')} like this."] * bool(others)
+        more = [f"--report has {_counted(len(others), 'more table')} like this."] if others else []
         notes = (*first.notes, *more, *self.study.notes)
         return [*self._opening(), attrs.evolve(first, notes=notes)]
 
@@ -93,10 +130,10 @@ class ReplicationResult(Result):
             tables=self._conclusion_tables(),
             facts={
                 "Source": self.credit,
-                "Command": f"lifeframe replicate {self.name}" + " --full" * self.full,
+                "Command": f"lifeframe replicate {self.name}" + (" --full" if self.full else ""),
             },
             parts=[
-                Contents("The published figures beside ours", tables=self.figure_tables()),
+                Contents("The published values compared with ours", tables=self.figure_tables()),
                 self.chapter or self.application,
                 self._simulation(),
             ],
@@ -120,40 +157,47 @@ class ReplicationResult(Result):
         return [*self._opening(), *self.study.grid_tables(), *self._score_tables()]
 
     def _opening(self) -> list[Table]:
+        """Return the first tables: the summary, conclusions, compared values and ranks."""
         heading = Table(f"Replication of {self.credit}", (), (), [self.conclusion])
         return [heading, *self._conclusion_tables(), *self.figure_tables(), *self._rank_tables()]
 
     def _on_conclusions(self) -> str:
+        """Return a sentence that counts the published conclusions that hold and that do not."""
         verdicts = Counter(each.holds for each in self.conclusions)
         parts = [f"{n} {words[n > 1]}" for key, words in _TALLIES.items() if (n := verdicts[key])]
         total = _counted(len(self.conclusions), "main conclusion")
         return f"Of its {total}, {' and '.join(parts)}." if parts else ""
 
-    def _on_figures(self) -> str:
+    def _on_values(self) -> str:
+        """Return a sentence that counts the published values that agree with the computed ones."""
         judged = [f for part in self.figures.values() for f in part if f.agrees is not None]
-        causes = Counter(figure.reason for figure in judged if not figure.agrees)
-        text = f"{len(judged) - causes.total()} of {len(judged)} published figures agree with ours"
+        causes = Counter(value.reason for value in judged if not value.agrees)
+        text = f"{len(judged) - causes.total()} of {len(judged)} published values agree with ours"
         if (most := max(causes.values(), default=0)) > 1:
             text += f"; of the {causes.total()} that differ, {most} share one explanation"
         return text + "."
 
     def _conclusion_tables(self) -> list[Table]:
         rows = [
-            (each.claim + f" ({each.source})" * bool(each.source), _VERDICTS[each.holds], each.why)
-            for each in self.conclusions
+            (f"{c.claim} ({c.source})" if c.source else c.claim, _VERDICTS[c.holds], c.why)
+            for c in self.conclusions
         ]
-        notes = [_RECORDED] * any(each.recorded for each in self.conclusions)
+        notes = [_RECORDED] if any(c.recorded for c in self.conclusions) else []
         columns = ("conclusion", "verdict", "why")
-        return [Table("Its main conclusions", columns, rows, notes)] * bool(rows)
+        return [Table("Its main conclusions", columns, rows, notes)] if rows else []
 
     def _rank_tables(self) -> list[Table]:
-        """A part of a study may favour another estimator, so its own ranks are never shown."""
+        """Return tables that rank the estimators in the full study.
+
+        A reduced run shows the recorded ranks, because a part of a study may favour another
+        estimator.
+        """
         if self.full:
             rankings = map(self.study.ranking, self.study.ranked_targets)
             return [study_tables.of_totals(ranking) for ranking in rankings]
         return [
             Table(
-                f"Overall ranks on {_TARGETS.get(target, target)} in the full study",
+                f"Overall ranks on {_TARGET_TITLES.get(target, target)} in the full study",
                 ("estimator", "rank sum"),
                 [(name, sums[name]) for name in sorted(sums, key=sums.__getitem__)],
                 [_RECORDED],
@@ -165,6 +209,7 @@ class ReplicationResult(Result):
         return self.study.score_tables(ranks=self.full)
 
     def _simulation(self) -> Contents:
+        """Return the report's section on the study, with a caution if the study was reduced."""
         whole = self.study.report_contents()
         whole = attrs.evolve(whole, title=f"Simulation: {whole.title}")
         if self.full:
@@ -178,4 +223,5 @@ class ReplicationResult(Result):
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    """Return a number with its noun, such as "1 table" or "3 tables"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -1,4 +1,4 @@
-"""What a pipeline gives."""
+"""The result of running a pipeline."""
 
 from __future__ import annotations
 
@@ -16,18 +16,33 @@ from lifeframe.report.contents import contents_of
 
 @attrs.frozen(repr=False, eq=False)
 class PipelineResult(Result):
-    """``result[name]`` is a step's result; after a split, it maps each group to its own."""
+    """The results of all the steps of a pipeline.
+
+    ``result[name]`` is the result of one step. For a step after a split, it is a dict with the
+    result of each group.
+
+    Attributes
+    ----------
+    title : str
+        The title of the pipeline.
+    seed : int
+        The random seed that the steps used.
+    results : mapping
+        The results of the steps before any split, by step name.
+    groups : mapping
+        For each group of a split, the results of the steps that it completed.
+    failures : mapping of str to str
+        For each group that failed, the reason.
+    read : tuple of str
+        A one-line description of each sample that was fitted.
+    """
 
     title: str
     seed: int
     results: Mapping[str, Any]
-    """Those of the steps before any split."""
     groups: Mapping[str, Mapping[str, Any]]
-    """Each group's results, as far as it came."""
     failures: Mapping[str, str]
-    """Why each failed group stopped."""
     read: tuple[str, ...] = ()
-    """One line on each sample that was fitted."""
 
     def __getitem__(self, name: str) -> Any:
         if name in self.results:
@@ -38,14 +53,19 @@ class PipelineResult(Result):
         raise DataError(f"No step named {name!r} has a result. {suggest(name, known)}")
 
     def shown(self) -> Iterator[tuple[str, Any]]:
-        """Each result under its heading; the data themselves are left out."""
+        """Yield the results that are printed and reported. Samples and tables of data are left out.
+
+        Yields
+        ------
+        heading : str
+            The name of the step, after the name of the group if there is one.
+        result : Result
+            The result of the step.
+        """
         for group, results in [(None, self.results), *self.groups.items()]:
             for name, result in results.items():
-                if (
-                    result is not None
-                    and not isinstance(result, Sample)
-                    and not hasattr(result, "to_sample")
-                ):
+                is_data = isinstance(result, Sample) or hasattr(result, "to_sample")
+                if result is not None and not is_data:
                     heading = name if group is None else f"{group}: {name}"
                     yield heading, result if isinstance(result, Result) else _Value(result)
 
@@ -57,7 +77,10 @@ class PipelineResult(Result):
         return tables
 
     def _data_tables(self) -> list[Table]:
-        """Return each step's tables, the last step's first. Groups are joined, and named."""
+        """Return the tables of every step for export, starting with those of the last step.
+
+        The tables of the groups are joined into one, with a first column that names the group.
+        """
         by_step: dict[str, dict[tuple[int, tuple[str, ...]], Table]] = {}
         for group, results in [(None, self.results), *self.groups.items()]:
             for name, result in PipelineResult("", 0, results, {}, {}).shown():
@@ -87,7 +110,7 @@ class PipelineResult(Result):
         groups = (
             f"{len(self.groups) - len(self.failures)} of {len(self.groups)} groups were analysed."
         )
-        opening = [groups] * bool(self.groups) + conclusions[:3]
+        opening = [groups, *conclusions[:3]] if self.groups else conclusions[:3]
         if len(conclusions) > 3 or not opening:
             opening.append(f"All {len(parts)} results follow.")
         return Contents(
@@ -114,7 +137,7 @@ class PipelineResult(Result):
 
 @attrs.frozen(repr=False, eq=False)
 class _Value(Result):
-    """Whatever a function of the user's returned."""
+    """A wrapper that lets any value from a user's function be shown as a result."""
 
     value: Any
 

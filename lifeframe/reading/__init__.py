@@ -1,1 +1,1 @@
-"""From tables to samples: which column holds what, and what its cells mean."""
+"""Read a table as a sample: find which column holds what, and what its cells mean."""

@@ -22,27 +22,30 @@ MOST_CODES = 40
 
 @attrs.frozen(eq=False)
 class Column:
+    """One column of a table: its name, its cells, and the row number of each cell."""
+
     name: str
-    """Empty if the column has none."""
+    """The header, or an empty string if the column has none."""
     number: int
     """Its place, counted from 1."""
     cells: Array
     """Text, or the numbers of a data frame as they are."""
     row_numbers: Array
     typed: Array | None = None
-    """Which cells of text were stored as numbers, and so follow no locale."""
+    """True where a cell was stored as a number, so its decimal mark is always a point."""
     part_of: Column | None = None
-    """The column before rows were selected. A few rows may not show what it holds."""
+    """The column before rows were selected, since a few rows may not show what it holds."""
     unit: str = ""
-    """What a row of units says under the name."""
+    """The unit that is given for this column in a row below the header."""
 
     @property
     def label(self) -> str:
+        """The column as a message names it: its quoted name, or "column 3"."""
         return repr(self.name[:60]) if self.name else f"column {self.number}"
 
     @property
     def handle(self) -> str:
-        """What an option calls it."""
+        """The column as an option names it: its name, or its number if it has none."""
         return self.name or str(self.number)
 
     @property
@@ -56,10 +59,12 @@ class Column:
 
     @property
     def whole(self) -> Column:
+        """The column with all its rows, before any were selected."""
         return self.part_of or self
 
     @cached_property
     def role(self) -> str | None:
+        """What the column's name says that it holds, such as "time", or None."""
         return role_of(self.name)
 
     @cached_property
@@ -68,16 +73,17 @@ class Column:
 
     @cached_property
     def filled(self) -> Array:
+        """True for each cell that is not empty."""
         return self.cells != "" if self.holds_text else self.cells == self.cells
 
     @property
     def spaced(self) -> slice:
-        """Enough of the rows to tell what kind of column this is."""
+        """A slice of evenly spaced rows, enough to tell what kind of column this is."""
         return slice(None, None, max(1, len(self.cells) // _SAMPLED))
 
     @cached_property
     def sampled(self) -> list[str]:
-        """The filled cells of the ``spaced`` rows."""
+        """The text of the cells in the ``spaced`` rows, without the empty ones."""
         return [cell for cell in _texts(self.cells[self.spaced]) if cell]
 
     @cached_property
@@ -86,25 +92,28 @@ class Column:
 
     @cached_property
     def _levels(self) -> Array:
-        """The different numbers; sorting finds a few of them sooner than hashing does."""
+        """The distinct numbers. ``return_counts`` makes NumPy sort, which is faster here."""
         return np.unique(self.cells, return_counts=True)[0]
 
     @cached_property
     def codes(self) -> set[str]:
-        """The different values in the whole column, a blank too; only some, if there are many."""
+        """The distinct values of the whole column, normalised by ``code``, with any blank.
+
+        If there are more than ``MOST_CODES`` values, only some of them may be given.
+        """
         return set(self.whole._spellings)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
+        """For each normalised value, one way in which the cells spell it."""
         some = set(_texts(self.cells[self.spaced][: 2 * MOST_CODES]))
         return {code(c): c for c in sorted(some if len(some) > MOST_CODES else self.distinct)}
 
     def quote(self, codes: Set[str]) -> str:
-        """A few of the codes for a message, as the cells spell them."""
+        """Return up to six of the normalised values for a message, as the cells spell them."""
         cells = (self.whole._spellings.get(each, each) for each in sorted(codes)[:6])
-        return ", ".join(
-            [repr(c[:30]) if c else "blank" for c in cells] + ["..."] * (len(codes) > 6)
-        )
+        shown = ", ".join(repr(cell[:30]) if cell else "blank" for cell in cells)
+        return f"{shown}, ..." if len(codes) > 6 else shown
 
     def __getitem__(self, rows: Any) -> Column:
         typed = None if self.typed is None else self.typed[rows]
@@ -112,10 +121,11 @@ class Column:
         return Column(self.name, self.number, cells, row_numbers, typed, unit=self.unit)
 
     def among(self, words: Container[str]) -> Array:
-        """Which cells, in lower case, are among the words."""
+        """Return a mask of the cells whose text, in lower case, is one of the words."""
         return self.where({cell for cell in self.distinct if cell.lower() in words})
 
     def where(self, cells: set[str]) -> Array:
+        """Return a mask of the cells whose text is exactly one of ``cells``."""
         if not self.holds_text:
             chosen = self._levels[[cell in cells for cell in _texts(self._levels)]]
             found = self.cells == chosen[0] if len(chosen) == 1 else np.isin(self.cells, chosen)
@@ -125,13 +135,17 @@ class Column:
         return np.fromiter((cell in cells for cell in self.cells.tolist()), bool, len(self.cells))
 
     def refuse(self, bad: Array, problem: str, advice: str = "") -> NoReturn:
+        """Raise an error that names the first cell marked in ``bad``, and counts the others.
+
+        ``problem`` follows the text of the cell in the message, as in "'abc' is not a number".
+        """
         first, more = int(np.argmax(bad)), int(np.sum(bad)) - 1
         (cell,) = _texts(self.cells[first : first + 1])
         what = f"{cell[:60]!r} {problem}" if cell else "the cell is empty"
         place = f"column {self.label}" if self.name else self.label
-        others = (
-            f" {more} more rows are like it." if more > 1 else " One more row is like it." * more
-        )
+        others = " One more row is like it." if more else ""
+        if more > 1:
+            others = f" {more} more rows are like it."
         raise DataError(
             f"In row {self.row_numbers[first]}, {place}: {what}.{others} {advice}".strip()
         )
@@ -139,7 +153,7 @@ class Column:
 
 @attrs.frozen(eq=False)
 class Body:
-    """The rows of data under their names, with what the file says beside them."""
+    """The columns of data in a table, with the notes and warnings from reading it."""
 
     columns: list[Column]
     row_numbers: Array
@@ -152,11 +166,12 @@ class Body:
         return attrs.evolve(self, columns=columns, row_numbers=self.row_numbers[rows])
 
     def part(self, rows: Any) -> Body:
-        """Some of the rows, whose columns remember the rest."""
+        """Return some of the rows. Each column keeps a link to its whole column, in ``part_of``."""
         columns = [attrs.evolve(column[rows], part_of=column.whole) for column in self.columns]
         return attrs.evolve(self, columns=columns, row_numbers=self.row_numbers[rows])
 
     def noting(self, *notes: str) -> Body:
+        """Return a copy with further notes on how the table was read."""
         return attrs.evolve(self, notes=(*self.notes, *notes))
 
     def warning(self, *doubts: str) -> Body:
@@ -171,5 +186,6 @@ class Body:
 
 
 def _texts(cells: Array) -> list[str]:
+    """Return an array of cells as a list of strings."""
     values: list[Any] = cells.tolist()
     return values if cells.dtype.kind == "T" else [as_text(value) for value in values]

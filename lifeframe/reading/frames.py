@@ -1,4 +1,4 @@
-"""From data frames, Arrow tables and dicts to columns."""
+"""Read data frames, Arrow tables and dicts as columns."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
-from lifeframe.reading.cells.grid import Grid, as_text, check_size
+from lifeframe.reading.cells.grid import CellGrid, as_text, check_size
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.layout import gives_units
 from lifeframe.reading.names import role_of
@@ -17,7 +17,7 @@ Named = list[tuple[Any, Any]]
 
 
 def read_frame(frame: Any, options: Mapping[str, Any]) -> Body:
-    """A frame keeps its empty rows, which are missing values and not layout."""
+    """Return the columns of a data frame. Empty rows are kept, since they are missing values."""
     named = _named_columns(frame)
     unequal = DataError("The columns must be sequences of one length.")
     try:
@@ -44,6 +44,7 @@ def read_frame(frame: Any, options: Mapping[str, Any]) -> Body:
 
 
 def _named_columns(frame: Any) -> Named:
+    """Return the name and the values of each column, for any supported type of frame."""
     if hasattr(type(frame), "collect") and hasattr(type(frame), "collect_schema"):
         frame = frame.collect()
     if isinstance(frame, Mapping):
@@ -52,7 +53,8 @@ def _named_columns(frame: Any) -> Named:
         named = list(frame.items())
         # Tables of events are often indexed by their times.
         timed = [role_of(str(name)) == "time" for name in (frame.index.name, *frame.columns)]
-        return [*named, (frame.index.name, frame.index)] if timed[0] > any(timed[1:]) else named
+        index_is_time = timed[0] and not any(timed[1:])
+        return [*named, (frame.index.name, frame.index)] if index_is_time else named
     if hasattr(frame, "column_names") and hasattr(frame, "columns"):
         return list(zip(frame.column_names, frame.columns, strict=True))
     if hasattr(frame, "columns"):
@@ -68,7 +70,7 @@ def _named_columns(frame: Any) -> Named:
 
 
 def _from_dict(frame: Mapping[Any, Any]) -> Named:
-    """A column that is itself a dict, as ``to_dict`` makes them, holds its values by row."""
+    """Return the columns of a dict. A column may be a dict by row, as ``to_dict`` makes it."""
     nested = [values for values in frame.values() if isinstance(values, Mapping)]
     rows = list({key: None for values in nested for key in values})
     by_row = len(nested) == len(frame) and not any(isinstance(name, str) for name in frame)
@@ -81,12 +83,13 @@ def _from_dict(frame: Mapping[Any, Any]) -> Named:
 
 
 def _from_records(records: Sequence[Mapping[Any, Any]]) -> Named:
+    """Return the columns of a list that has one dict for each row."""
     names = {name: None for record in records for name in record}
     return [(name, [record.get(name) for record in records]) for name in names]
 
 
 def _cells(values: Any, unit: str | None) -> Array | list[Any]:
-    """Plain numbers stay an array, which spares a large frame the trip through text."""
+    """Return a column's values: an array for plain numbers, which is fast, and else a list."""
     if isinstance(values, str | bytes):
         raise TypeError
     if np.ma.isMaskedArray(values):
@@ -108,9 +111,10 @@ def _cells(values: Any, unit: str | None) -> Array | list[Any]:
 def _column(
     name: str, number: int, cells: Array | list[Any], rows: Array, unit: str | None
 ) -> Column:
+    """Return a ``Column`` of the values. Numbers stay numbers, and anything else becomes text."""
     if isinstance(cells, list) and set(map(type, cells)) == {float}:
         cells = np.array(cells)
     if isinstance(cells, np.ndarray):
         return Column(name, number, cells, rows)
-    grid = Grid.of_values([(cell,) for cell in cells], unit)
+    grid = CellGrid.of_values([(cell,) for cell in cells], unit)
     return Column(name, number, grid.text[:, 0], rows, np.asarray(grid.typed).ravel())

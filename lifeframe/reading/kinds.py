@@ -1,4 +1,4 @@
-"""The kinds of table that are no plain list of lives, and the commands that analyse them."""
+"""Recognise tables that are not plain lists of lives, and name the commands that analyse them."""
 
 import shlex
 from collections import Counter
@@ -13,7 +13,7 @@ from lifeframe.reading.column import Column
 from lifeframe.reading.forms.histories import find_readings, names_repaired_systems
 from lifeframe.reading.forms.nevada import is_nevada_chart
 from lifeframe.reading.names import names_a_measure, plain_name
-from lifeframe.reading.numbers import glance, looks_numeric, rough_numbers
+from lifeframe.reading.numbers import looks_numeric, rough_numbers, sampled_numbers
 from lifeframe.reading.roles.assignment import STATUSES
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.roles.times import could_be_time
@@ -22,8 +22,8 @@ from lifeframe.registry.manager import registry
 
 
 @attrs.frozen
-class Match:
-    """A kind that a table seems to be of, with the options that its command needs."""
+class KindMatch:
+    """A kind of table that was recognised, with the options that its command needs."""
 
     kind: TableKind
     options: list[str]
@@ -33,7 +33,7 @@ class Match:
 
     @property
     def missing_package(self) -> str:
-        """The package that has the command, unless the command is there already."""
+        """The package to install for the command, or an empty string if it is installed."""
         return "" if registry().matches(self.kind.command, "command") else self.kind.package
 
     def hint(self, source: str) -> str:
@@ -48,35 +48,39 @@ class Match:
         return text
 
 
-def kinds_of(table: DataTable) -> list[Match]:
+def kinds_of(table: DataTable) -> list[KindMatch]:
     """Return the kinds that a table seems to be of, those of plugins first."""
     if not may_guess(table):
         return []
     kinds = {entry.name: entry.component for entry in registry().of_kind("table")}
-    kinds |= {kind.name: kind for kind in _KNOWN if kind.name not in kinds}
+    kinds |= {kind.name: kind for kind in _BUILT_IN_KINDS if kind.name not in kinds}
     table, matches = without_ignored(table), []
     for kind in kinds.values():
         with suppress(DataError):
             if (options := kind.recognise(table)) is not None:
-                matches.append(Match(kind, list(options)))
+                matches.append(KindMatch(kind, list(options)))
     return matches
 
 
 def _times(columns: list[Column]) -> list[Column]:
+    """Return the columns that are named as times, or else up to three that could be times."""
     numeric = [column for column in columns if looks_numeric(column)]
     unknown = [column for column in numeric if column.role is None and could_be_time(column)]
     return [column for column in numeric if column.role == "time"] or unknown[:3]
 
 
 def _statuses(columns: list[Column]) -> list[Column]:
+    """Return the columns whose name or values show that they hold a status."""
     return [column for column in columns if column.role in STATUSES or states_outcomes(column)]
 
 
 def _nevada_chart(table: DataTable) -> list[str] | None:
+    """Return the options for ``forecast`` if the table is a Nevada chart, or else None."""
     return ["--horizon", "PERIODS"] if is_nevada_chart(columns_in(table)) else None
 
 
 def _repairs(table: DataTable) -> list[str] | None:
+    """Return the options for ``repairable`` if the rows are repairs of systems, or else None."""
     columns = columns_in(table)
     systems = [column for column in columns if column.role in (None, "id", "group")]
     if not (systems and (times := _times(columns)) and (statuses := _statuses(columns))):
@@ -96,17 +100,21 @@ def _repairs(table: DataTable) -> list[str] | None:
 
 
 def _counts_by_interval(table: DataTable) -> list[str] | None:
-    """Recognise periods that follow each other, with failures but no survivors."""
+    """Return an empty list of options if the table counts failures by period, or else None.
+
+    The periods must follow each other without gaps, and there must be no column of survivors.
+    """
     by_role = {column.role: column for column in columns_in(table)}
     lower = by_role.get("lower") or by_role.get("start")
     upper = by_role.get("upper") or by_role.get("end")
     if len(table.names) != 3 or not (lower and upper and by_role.keys() & {"event", "tally"}):
         return None
-    starts, ends = glance(lower), glance(upper)
+    starts, ends = sampled_numbers(lower), sampled_numbers(upper)
     return [] if np.array_equal(starts[1:], ends[:-1]) and np.isfinite(ends).all() else None
 
 
 def _readings(table: DataTable) -> list[str] | None:
+    """Return the options for ``degradation`` if the rows are repeated readings, or else None."""
     columns = columns_in(table)
     for time in () if _statuses(columns) else _times(columns):
         if find_readings(time, [column for column in columns if column is not time]):
@@ -115,7 +123,10 @@ def _readings(table: DataTable) -> list[str] | None:
 
 
 def _step_stress(table: DataTable) -> list[str] | None:
-    """Recognise lives that each name a profile of stress, or the steps of such a profile."""
+    """Return an empty list of options if the table is of a step-stress test, or else None.
+
+    Such a table either names a stress profile for each life, or lists the steps of a profile.
+    """
     columns = columns_in(table)
     steps = any(c.role == "start" and looks_numeric(c) for c in columns) and not _times(columns)
     is_profile = steps and not _statuses(columns) and any(map(names_a_measure, table.names))
@@ -123,7 +134,7 @@ def _step_stress(table: DataTable) -> list[str] | None:
 
 
 _FLEET, _ACCELERATED = "lifeframe-fleet", "lifeframe-accelerated"
-_KNOWN = (
+_BUILT_IN_KINDS = (
     TableKind(
         "nevada_chart",
         "a Nevada chart: shipments, and their returns in each period",

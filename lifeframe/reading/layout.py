@@ -1,4 +1,4 @@
-"""Finding the header and the rows of data among titles, notes and totals."""
+"""Find the header and the rows of data among titles, notes and totals."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import numpy as np
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.samples.columns import name_rows
 from lifeframe.core.samples.provenance import Provenance
-from lifeframe.reading.cells.grid import Grid, Span
+from lifeframe.reading.cells.grid import CellGrid, Span
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.forms.nevada import is_period
 from lifeframe.reading.names import role_of
@@ -22,26 +22,26 @@ from lifeframe.reading.roles.assignment import COUNTS
 from lifeframe.reading.totals import statistics_named, without_totals
 from lifeframe.reading.words import normal
 
-_LOOKED_AT = 60
+_ROWS_EXAMINED = 60
 _VALUE = re.compile(r"[-+<>]?\s*[.,\u066b]?\d[\d.,:/'\-+\s\u066b\u066ceET]*Z?")
 _BROKEN_VALUE = re.compile(
     r"[^\w]*\d\S*|n/?a|nan|null|none|-?inf\w*|#.*[!?]|#n/a|[-?.]+|\w+\.? \d+[.,]\d+", re.I
 )
-_DATE = re.compile(
+_DATE_HEADING = re.compile(
     r"20\d\d[01]\d$|\d{4}[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d|\d\d?/\d{2,4}|[01]\d\.20\d\d$"
 )
 _NOTE = re.compile(r"#\s|\*|(notes?|sources?|remarks?|quelle|المصدر|ملاحظة)\b", re.IGNORECASE)
-_UNIT = re.compile(
+_UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|h|hrs?|hours?|d|days?|s|min|months?|years?|km|cycles|units?|[°º] ?[cfk]", re.I
 )
 
 
-def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> Body:
-    """The rows of data, in the columns that have a name or a value."""
+def arrange(grid: CellGrid, provenance: Provenance, options: Mapping[str, Any]) -> Body:
+    """Return the data of a grid as named columns, without titles, notes, blank rows or totals."""
     grid = _without_blanks(_without_boxes(grid))
     if not len(grid.text):
         raise DataError("The data are empty: there are no rows.")
-    head = grid.text[:_LOOKED_AT].tolist()
+    head = grid.text[:_ROWS_EXAMINED].tolist()
     header = _header_row(head, options)
     first = _first_data_row(head, header)
     if aside := [row for row in range(first) if row != header]:
@@ -54,7 +54,8 @@ def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> B
         gaps := int((np.diff(data.row_numbers, prepend=top) > 1).sum())
     ):
         # In a single column, a missing value looks just like an empty row.
-        data = data.noting(f"{gaps} gap{'s' * (gaps > 1)} of empty rows among the values")
+        noun = "gaps" if gaps > 1 else "gap"
+        data = data.noting(f"{gaps} {noun} of empty rows among the values")
     columns = columns_of(data, [""] * len(head[0]) if header is None else head[header])
     body = Body(columns, data.row_numbers, data.delimiter, data.notes, provenance)
     if header is not None and first > header + 1:
@@ -63,7 +64,8 @@ def arrange(grid: Grid, provenance: Provenance, options: Mapping[str, Any]) -> B
     return _with_hidden_rows(_unmerged(body, grid.merged) if grid.merged else body, grid.hidden)
 
 
-def columns_of(data: Grid, names: Sequence[str]) -> list[Column]:
+def columns_of(data: CellGrid, names: Sequence[str]) -> list[Column]:
+    """Return the columns of a grid that have a name or at least one value."""
     typed = [None] * len(names) if data.typed is None else data.typed.T
     return [
         Column(name, j + 1, data.text[:, j], data.row_numbers, typed[j])
@@ -75,9 +77,9 @@ def columns_of(data: Grid, names: Sequence[str]) -> list[Column]:
 def gives_units(row: Sequence[str], below: Sequence[str]) -> bool:
     """Return whether a row under the header holds only units, such as ``(h)`` and ``kV``."""
     cells = [(cell, under) for cell, under in zip(row, below, strict=True) if cell not in ("", "-")]
-    # A letter above a word is a value like that word, as S is above F.
+    # A single letter above a word is data and not a unit, such as the status S above F.
     known = [
-        bool(_UNIT.fullmatch(cell)) and (len(cell) > 1 or row is below or is_value(under))
+        bool(_UNIT_CELL.fullmatch(cell)) and (len(cell) > 1 or row is below or is_value(under))
         for cell, under in cells
     ]
     return any(known) and all(
@@ -87,31 +89,36 @@ def gives_units(row: Sequence[str], below: Sequence[str]) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a cell holds a number, a date or a time, and not words."""
     return bool(_VALUE.fullmatch(bare(cell)))
 
 
-def _rows(grid: Grid, places: Any) -> str:
+def _rows(grid: CellGrid, places: Any) -> str:
+    """Return the file's row numbers at these indices of the grid, as text for a note."""
     mask = np.zeros(len(grid.text), dtype=bool)
     mask[places] = True
     return name_rows(mask, grid.row_numbers)
 
 
-def _without_boxes(grid: Grid) -> Grid:
-    """Return the grid without any box of labelled values that an empty column sets apart."""
-    if grid.text.ndim < 2 or (grid.text[:_LOOKED_AT] != "").any(axis=0).all():
+def _without_boxes(grid: CellGrid) -> CellGrid:
+    """Return the grid without any box of labelled values beside the table.
+
+    A box, such as a summary of totals, is separated from the table by an empty column.
+    """
+    if grid.text.ndim < 2 or (grid.text[:_ROWS_EXAMINED] != "").any(axis=0).all():
         return grid
     used = np.flatnonzero((grid.text != "").any(axis=0))
     blocks = np.split(used, np.flatnonzero(np.diff(used) > 1) + 1)
     for block in blocks if len(blocks) > 1 else ():
         rows = (grid.text[:, block] != "").any(axis=1)
-        if rows.sum() > _LOOKED_AT or not _is_box(grid.text[rows][:, block].tolist()):
+        if rows.sum() > _ROWS_EXAMINED or not _is_box(grid.text[rows][:, block].tolist()):
             continue
         rest = grid.text.copy()
         rest[:, block] = ""
         others = (rest != "").any(axis=1)
         # The table itself may have a label in each row, and so may some columns of it.
         is_table = block is blocks[0] and rows.sum() >= others.sum()
-        valued = sum(any(map(is_value, row)) for row in rest[:_LOOKED_AT].tolist())
+        valued = sum(any(map(is_value, row)) for row in rest[:_ROWS_EXAMINED].tolist())
         labels = grid.text[rows, block[0]].tolist()
         is_apart = (rows != others).any() or sum(map(bool, map(statistics_named, labels))) > 1
         if valued > 1 and is_apart and not is_table:
@@ -121,7 +128,10 @@ def _without_boxes(grid: Grid) -> Grid:
 
 
 def _is_box(rows: list[list[str]]) -> bool:
-    """Return whether each row has a label of its own, and no header names a column of data."""
+    """Return whether rows are a box of labelled values, and not a table of data.
+
+    In a box, each row starts with a different label, and no header has a known column name.
+    """
     labels = [row[0] for row in rows]
     if not all(labels) or any(map(is_value, labels)) or len(set(labels)) < len(labels):
         return False
@@ -131,27 +141,36 @@ def _is_box(rows: list[list[str]]) -> bool:
     )
 
 
-def _without_blanks(grid: Grid) -> Grid:
+def _without_blanks(grid: CellGrid) -> CellGrid:
+    """Return the grid without its empty rows and its comments, which start with "# "."""
     if not grid.text.size:
         return grid
     kept = (grid.text != "").any(axis=1)
     comments = np.strings.startswith(grid.text[:, 0], "# ")
     first = int(np.argmax(kept & ~comments))
-    if first and comments[first - 1] and _heads(*grid.text[first - 1 : first + 1].tolist()):
+    if (
+        first
+        and comments[first - 1]
+        and _comment_is_header(*grid.text[first - 1 : first + 1].tolist())
+    ):
         comments[first - 1] = False
     if comments.any():
         grid = grid.noting(f"comments in {_rows(grid, comments)} skipped")
     return grid if (kept & ~comments).all() else grid[kept & ~comments]
 
 
-def _heads(comment: list[str], row: list[str]) -> bool:
-    """Whether a line that opens like a comment, as "# in state" does, names the cells below it."""
+def _comment_is_header(comment: list[str], row: list[str]) -> bool:
+    """Return whether a line that starts like a comment, such as "# in state", is the header."""
     full = all(map(operator.ge, map(bool, comment), map(bool, row)))
     return full and any(map(is_value, row)) and any(map(role_of, comment[1:]))
 
 
 def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None:
-    """The wordy row above the data that has the most known names, or else the last full one."""
+    """Return the index of the header among the first rows, or None if there is no header.
+
+    The header is the row of words above the data that has the most known column names. In a tie, it
+    is the last such row that is about as wide as the data.
+    """
     asked = {normal(v) for k, v in options.items() if k in ("time", "lower", "start", "event")}
     widths = [sum(map(bool, row)) for row in head]
     valued = [any(map(is_value, row)) for row in head]
@@ -161,11 +180,12 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
     usual = int(np.median(widths[start:] or widths))
 
     def merit(i: int) -> tuple[bool, int, int]:
+        """Return whether row ``i`` is as wide as the data, its count of known names, and ``i``."""
         known = sum(normal(cell) in asked or role_of(cell) is not None for cell in head[i] if cell)
         full = widths[i] >= usual - 1 and (widths[i] > 1 or usual == 1 or not head[i][0])
         return full, known, i
 
-    wordy = [i for i in range(start) if not valued[i] and not _is_broken(head[i])]
+    wordy = [i for i in range(start) if not valued[i] and not _is_faulty_data(head[i])]
     places = [j for j, cell in enumerate(head[start] if any(valued) else []) if is_value(cell)]
     best = None
     for i in (i for i in wordy if merit(i)[0]):
@@ -187,7 +207,10 @@ def _header_row(head: list[list[str]], options: Mapping[str, Any]) -> int | None
 
 
 def _heads_periods(row: list[str], below: list[str]) -> bool:
-    """Whether a column of numbers is followed by periods: months, dates, or 1, 2, 3."""
+    """Return whether a row is a header with periods as its names, as in a Nevada chart.
+
+    The periods are months, dates or 1, 2, 3, and they follow a named column of numbers.
+    """
     places = [j for j, cell in enumerate(row) if is_period(cell) or is_value(cell)]
     periods = [row[j] for j in places]
     if not places or max(len(places), places[0]) < 2 or not _is_data(row):
@@ -205,43 +228,51 @@ def _heads_periods(row: list[str], below: list[str]) -> bool:
 
 
 def _is_date(cell: str) -> bool:
-    return bool(_DATE.match(cell)) if is_value(cell) else is_period(cell)
+    """Return whether a cell is a date or the name of a period."""
+    return bool(_DATE_HEADING.match(cell)) if is_value(cell) else is_period(cell)
 
 
 def _is_like_data(row: list[str], places: list[int], *, headed: bool) -> bool:
-    """Whether a row has values in the data's ``places``, and is no label with its value."""
+    """Return whether a row has values in the columns ``places``, as the rows of data do.
+
+    If no header is above it (``headed`` is false), a row that starts with a label does not count.
+    """
     labelled = not is_value(next(filter(None, row))) and not headed
     return _is_data(row) and not labelled and all(is_value(row[j]) for j in places)
 
 
 def _is_mostly_values(row: list[str]) -> bool:
-    """Unlike a title such as "Table 3: failure times", which spaces may have split into cells."""
+    """Return whether a row starts with a value, or a third or more of its cells are values.
+
+    This rules out a title such as "Table 3: failure times", which spaces may have split into cells.
+    """
     values = sum(map(is_value, row))
     return values > 0 and (is_value(row[0]) or 3 * values >= sum(map(bool, row)))
 
 
 def _is_data(row: list[str]) -> bool:
-    """Whether a row is more than a label with its value, such as ``Exported:, 2024-01-05``."""
+    """Return False for a row with a label and its value, such as ``Exported:, 2024-01-05``."""
     return not any(cell.endswith(":") for cell in row)
 
 
-def _is_broken(row: list[str]) -> bool:
-    """Whether a row without a number is a spoilt row of data, and no title or header."""
+def _is_faulty_data(row: list[str]) -> bool:
+    """Return whether a row without a valid number is faulty data, and not a title or header."""
     return all(_BROKEN_VALUE.fullmatch(cell) for cell in row if cell) or bool(
         _BROKEN_VALUE.fullmatch(row[0]) and not row[0][0].isdigit() and row[0] not in "#-"
     )
 
 
 def _first_data_row(head: list[list[str]], header: int | None) -> int:
+    """Return the index of the first row of data, below any header and any row of units."""
     if header is None:
-        rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_broken(row))
+        rows = (i for i, row in enumerate(head) if _is_mostly_values(row) or _is_faulty_data(row))
         return next(rows, 0)
     below = head[header + 1 : header + 3]
     return header + 2 if below and gives_units(below[0], below[-1]) else header + 1
 
 
-def _without_footer(data: Grid) -> Grid:
-    """Drop closing lines of prose."""
+def _without_footer(data: CellGrid) -> CellGrid:
+    """Return the grid without the notes or sentences that follow the last row of data."""
     end = len(data.text)
     places = [j for row in data.text[:1].tolist() for j, cell in enumerate(row) if is_value(cell)]
     while end > 1:
@@ -260,7 +291,11 @@ def _without_footer(data: Grid) -> Grid:
 
 
 def _unmerged(body: Body, merged: Sequence[Span]) -> Body:
-    """A value merged down a column holds in each of its rows; one merged across is a bad cell."""
+    """Return the table with its merged cells filled in.
+
+    A value that is merged down a column is repeated in each of its rows. A merged count, or a value
+    that is merged across columns, is marked as a bad cell.
+    """
     rows, columns = body.row_numbers, {column.number: column for column in body.columns}
     touched = np.zeros(len(rows), dtype=bool)
     for top, left, bottom, right in merged:
@@ -270,7 +305,7 @@ def _unmerged(body: Body, merged: Sequence[Span]) -> Body:
         for column in (c for c in body.columns if left <= c.number <= right):
             start = first + (column.number == left)
             if start < end and columns[left].cells[first]:
-                # A count that spans rows may be of each row or of them all.
+                # A merged count is ambiguous: it may apply to each row, or to all together.
                 shared = column.number == left and column.role not in COUNTS
                 column.cells[start:end] = column.cells[first] if shared else "#MERGED!"
                 if column.typed is not None:
@@ -285,6 +320,7 @@ def _unmerged(body: Body, merged: Sequence[Span]) -> Body:
 
 
 def _with_hidden_rows(body: Body, hidden: Sequence[int]) -> Body:
+    """Return the table with a note and a warning if it includes rows hidden in the sheet."""
     if not (unseen := np.isin(body.row_numbers, hidden)).any():
         return body
     rows = name_rows(unseen, body.row_numbers)

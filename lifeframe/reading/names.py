@@ -7,76 +7,76 @@ from lifeframe.reading.words import (
     CENSORING,
     FAILURES,
     Outcome,
-    listed,
     normal,
     outcome_in,
+    word_set,
 )
 
-_ROLES = {
-    "event": listed(
+_NAMES_BY_ROLE = {
+    "event": word_set(
         "event,events,failed,failure,failures,fail,death,deaths,dead,died,observed,uncensored,"
         "broken,is failure,is failed,has failed,event observed,event indicator,failure indicator,"
         "number failed,ausfall,ausgefallen,ereignis,defaillance,evenement,evento,fallo,"
         "فشل,عطل,حدث,وفاة"
     ),
-    "censored": listed(
+    "censored": word_set(
         "censored,is censored,right censored,suspended,is suspended,suspension,suspensions,"
         "running,still running,survived,survivors,alive,working,runout,number censored,"
         "number suspended,zensiert,censurado,مراقب,مبتور"
     ),
-    "status": listed("status,delta,failure status,event status,statut,estado,stato,حالة"),
-    "unclear": listed(
+    "status": word_set("status,delta,failure status,event status,statut,estado,stato,حالة"),
+    "unclear": word_set(
         "censor,cens,censoring,c,d,e,flag,indicator,state,outcome,result,f s,f or s,state f or s,"
         "zustand,etat,censure,zensur,مراقبة"
     ),
-    "time": listed("event at,timeline"),
-    "left": listed(
+    "time": word_set("event at,timeline"),
+    "left": word_set(
         "lcens,leftcens,leftcensored,nondetect,non detect,below detection,below detection limit"
     ),
-    "mode": listed(
+    "mode": word_set(
         "mode,modes,cause,causes,reason,mechanism,defect,ausfallart,ausfallursache,fehlerart,"
         "ursache,modo,causa"
     ),
-    "inspected": listed(
+    "inspected": word_set(
         "inspected,tested,examined,checked,sampled,trials,sample size,gepruft,inspectes,"
         "inspeccionados,inspeccionadas,inspecionados"
     ),
-    "cutoff": listed("cutoff,cut off,right truncation,truncation right,right truncated at,tr"),
-    "count": listed(
+    "cutoff": word_set("cutoff,cut off,right truncation,truncation right,right truncated at,tr"),
+    "count": word_set(
         "count,counts,n,qty,quantity,freq,frequency,number in state,number of units,n units,units,"
         "frequencies,freqs,quantities,"
         "number,weight,weights,anzahl,haufigkeit,nombre,effectif,cantidad,frecuencia,عدد,تكرار"
     ),
-    "entry": listed(
+    "entry": word_set(
         "entry,entry time,entry age,age at entry,enter,entered,left truncation,tl,eintritt,entree,"
         "entrada,دخول,وقت الدخول"
     ),
-    "lower": listed(
+    "lower": word_set(
         "lower,left,low,l,lo,xl,from,lower bound,left bound,lower limit,lower time,time lower,"
         "last inspection,last inspected,interval start,von,untere grenze,الحد الأدنى,من"
     ),
-    "upper": listed(
+    "upper": word_set(
         "upper,right,high,r,u,hi,xr,to,upper bound,right bound,upper limit,upper time,time upper,"
         "interval end,bis,obere grenze,الحد الأعلى,إلى"
     ),
-    "start": listed(
+    "start": word_set(
         "start,started,start date,start time,begin,installed,install date,installation date,"
         "date installed,in service date,commissioned,beginn,debut,inicio,تاريخ البدء,تاريخ التركيب"
     ),
-    "end": listed(
+    "end": word_set(
         "end,ended,stop,end date,end time,finish,failure date,date failed,removal date,removed,"
         "last seen,ende,fin,تاريخ الانتهاء,تاريخ الفشل"
     ),
-    "id": listed(
+    "id": word_set(
         "id,#,no,nr,num,i,index,idx,row,obs,observation,serial,serial number,serial no,sn,s n,unit,"
         "system,item,sample,specimen,case,patient,subject,unnamed 0,ت,م,رقم,تسلسل"
     ),
-    "group": listed(
+    "group": word_set(
         "group,batch,lot,sex,gender,line,machine,site,plant,supplier,model,type,treatment,arm,"
         "shift,cycle,gruppe,groupe,grupo,مجموعة"
     ),
 }
-TIME_WORDS = listed(
+TIME_WORDS = word_set(
     "time,times,t,ttf,tbf,life,lifetime,lifetimes,duration,age,exit,survival,hours,hour,hrs,days,"
     "weeks,months,years,minutes,seconds,cycles,km,miles,mileage,distance,revolutions,zeit,stunden,"
     "dauer,lebensdauer,temps,duree,heures,tiempo,horas,tempo,زمن,وقت,أوقات,عمر,مدة,ساعات,أيام,أشهر"
@@ -91,22 +91,22 @@ _AT_RISK = re.compile(
     r"\b(?:(?:at|n|no|number|a|en|em|unter) ?(?:risk|risque|riesgo|risco|risiko)|risk set)\b"
     r"|^(?:n |no |number |units )?(?:entering|exposed|(?:alive |surviving )?at start)$"
 )
-_COUNTING = listed(
+_COUNTING = word_set(
     "count,counts,qty,quantity,freq,frequency,multiplicity,anzahl,stuckzahl,haufigkeit,nombre,"
     "frequencies,"
     "quantite,effectif,cantidad,frecuencia,quantidade,qtd,qtde,frequencia,quantita,aantal,عدد"
 )
-# These count only before what is counted: "No. of units" is a count, and "Unit no." a label.
-_NUMBER = listed("n,no,nr,nb,num,number,numbers,#,numero,total")
-_THINGS = listed(
+# These words mean a count only at the start: "No. of units" is a count, and "Unit no." a label.
+_NUMBER_WORDS = word_set("n,no,nr,nb,num,number,numbers,#,numero,total")
+_WORDS_FOR_UNITS = word_set(
     "units,items,parts,pieces,pcs,devices,components,systems,specimens,samples,observations,obs,"
     "cases,subjects,patients,individuals,records,occurrences,state,group,test,einheiten,teile,"
     "stuck,unites,unidades,piezas,pecas,وحدات"
 )
-_ONE_THING = listed("unit,item,part,device,sample,specimen,observation,case")
-_FILLERS = listed("of,in,on,the,de,d,der,di,that,right,left")
-_REMOVALS = listed("removed,removal,removals,withdrawn,withdrawal,withdrawals,r,ri")
-_MEASURES = listed(
+_WORDS_FOR_ONE_UNIT = word_set("unit,item,part,device,sample,specimen,observation,case")
+_HEADER_FILLERS = word_set("of,in,on,the,de,d,der,di,that,right,left")
+_REMOVALS = word_set("removed,removal,removals,withdrawn,withdrawal,withdrawals,r,ri")
+_MEASURES = word_set(
     "temp,temperature,celsius,kelvin,fahrenheit,degc,volts,volt,voltage,kv,mpa,psi,ksi,kilovolts,amps,humidity,"
     "rh,stress,load,pressure,speed,rpm,stroke,dose,bmi,height,length,diameter,thickness,size,score,"
     "price,cost,temperatur,temperatura"
@@ -115,10 +115,12 @@ _MEASURES = listed(
 
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> str | None:
-    """What a column of this name holds, or None if the name does not say.
+    """Return what a column of this name holds, such as "time", or None if the name does not say.
 
-    A "tally" counts the units that had one outcome, and "at risk" and "inspected" those watched.
-    A "truncation" is a limit whose values must show its side.
+    The role "tally" counts the units that had one outcome. The roles "at risk" and "inspected"
+    count all the units under observation. The role "truncation" is a limit whose values must show
+    whether it is left or right truncation. The role "unclear" is a status whose name does not say
+    what 1 means.
     """
     name = plain_name(header)
     if _HERTZ.search(normal(header)):
@@ -127,7 +129,7 @@ def role_of(header: str) -> str | None:
     rest = " ".join(word for word in words if word not in TIME_WORDS)
     if truncation := _TRUNCATION.fullmatch(rest):
         return _TRUNCATED_SIDES.get(truncation[1], "truncation")
-    for role, known in _ROLES.items():
+    for role, known in _NAMES_BY_ROLE.items():
         if name in known:
             return role
     if not words:
@@ -138,15 +140,17 @@ def role_of(header: str) -> str | None:
     if _AT_RISK.search(name):
         return "at risk"
     for role in ("entry", "lower", "upper", "start", "end", "cutoff"):
-        if rest in _ROLES[role]:
+        if rest in _NAMES_BY_ROLE[role]:
             return role
     if TIME_WORDS.intersection(words) and words[-1] not in ("status", "indicator", "flag"):
         return "time"
-    if counted := _counted(words, outcome_in(name)):
+    if counted := _role_of_count(words, outcome_in(name)):
         return counted
     if outcome_in(name) is Outcome.LEFT:
         return "left"
-    if (_ROLES["mode"] | {"type", "code"}).intersection(words) and FAILURES.intersection(words):
+    if (_NAMES_BY_ROLE["mode"] | {"type", "code"}).intersection(words) and FAILURES.intersection(
+        words
+    ):
         return "mode"
     if words[-1] in ("id", "no", "nr", "number", "#") or words[0] == "رقم":
         return "id"
@@ -154,50 +158,62 @@ def role_of(header: str) -> str | None:
 
 
 def plain_name(header: str) -> str:
-    """A header without what follows it in brackets."""
+    """Return a header in normalised form, without any part in brackets at its end."""
     return normal(re.sub(r"[(\[].*", "", header)) or normal(header)
 
 
 def speaks_of_counts(header: str) -> bool:
-    """Whether a header counts something, which need not be units."""
+    """Return whether a header counts something, which need not be units."""
     first, *others = plain_name(header).split() or [""]
     sized = first in ("group", "batch", "lot") and others == ["size"]
     if _HERTZ.search(normal(header)):
         return False
-    return bool(_COUNTING.intersection([first, *others]) or (first in _NUMBER and others) or sized)
+    return bool(
+        _COUNTING.intersection([first, *others]) or (first in _NUMBER_WORDS and others) or sized
+    )
 
 
 def names_a_measure(header: str) -> bool:
-    """Whether a header names a condition or a property, such as a temperature."""
+    """Return whether a header names a condition or a property, such as a temperature."""
     name = normal(header)
     return bool(_MEASURES.intersection(name.split()) or _HERTZ.search(name))
 
 
 def names_removals(header: str) -> bool:
     """Return whether a header names the units that are withdrawn under progressive censoring."""
-    words = set(plain_name(header).split()) - _NUMBER - _THINGS - _FILLERS - {"i", "count"}
+    words = (
+        set(plain_name(header).split())
+        - _NUMBER_WORDS
+        - _WORDS_FOR_UNITS
+        - _HEADER_FILLERS
+        - {"i", "count"}
+    )
     return len(words) == 1 and words <= _REMOVALS
 
 
-def _counted(words: list[str], outcome: Outcome | None) -> str | None:
-    """The role of a header made of words for counting, for units and for what became of them."""
+def _role_of_count(words: list[str], outcome: Outcome | None) -> str | None:
+    """Return the role of a header such as "number of units failed", or None if it has none.
+
+    The role is "count", "inspected" or "tally". ``outcome`` is the outcome that the header
+    mentions.
+    """
     if len(words) == 2 and re.fullmatch(r"\w+[^su]s \w+ed", " ".join(words)):
         # As in "wheels inspected" and "bearings failed".
         words = ["units", words[1]]
     named = _COUNTING.intersection(words)
-    things = _THINGS | _ONE_THING if named else _THINGS
-    if not (
-        named or words[0] in _NUMBER or _THINGS.intersection(words) - {"state", "group", "test"}
-    ):
+    things = _WORDS_FOR_UNITS | _WORDS_FOR_ONE_UNIT if named else _WORDS_FOR_UNITS
+    names_units = _WORDS_FOR_UNITS.intersection(words) - {"state", "group", "test"}
+    if not (named or words[0] in _NUMBER_WORDS or names_units):
         return None
-    rest = {w for w in words if w not in _COUNTING | _NUMBER | _FILLERS and not w.isdecimal()}
+    rest = {
+        w
+        for w in words
+        if w not in _COUNTING | _NUMBER_WORDS | _HEADER_FILLERS and not w.isdecimal()
+    }
     if not rest - things:
-        return "count" if named or (rest and words[0] in _NUMBER) else None
-    if rest - things <= _ROLES["inspected"]:
+        return "count" if named or (rest and words[0] in _NUMBER_WORDS) else None
+    if rest - things <= _NAMES_BY_ROLE["inspected"]:
         return "inspected"
     others = [w for w in rest - things if not CENSORING.match(w) and outcome_in(w) is None]
-    return (
-        "tally"
-        if outcome is not None and set(others) <= {"not", "non", "still", "running"}
-        else None
-    )
+    names_only_outcome = set(others) <= {"not", "non", "still", "running"}
+    return "tally" if outcome is not None and names_only_outcome else None

@@ -1,4 +1,4 @@
-"""Numbers as people write them, with the decimal mark of their locale."""
+"""Parse numbers as people write them, with decimal commas, units and censoring marks."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from lifeframe.reading.units import SECONDS_IN, unit_named
 from lifeframe.reading.words import MISSING
 
 _SPACING = "[ \xa0'\u2019\u066c]"
-_NUMBER = {
+_NUMBER_PATTERNS = {
     mark: re.compile(
         rf"([-+]?)(\d{{1,3}}(?:(?:{_SPACING}|{re.escape(other)})\d{{3}})+|\d*)"
         rf"(?:[{mark}\u066b](\d*))?([eE][-+]?\d+)?",
@@ -26,27 +26,29 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_AMBIGUOUS_NUMBER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _DECORATED = re.compile(r"([<>]=?)?\s*(.*?)\s*(\+)?\s*((?![eE]$)[^\W\d_]{1,12})?")
-_UNITS = {"h", "hr", "hrs", "d", "min", "km", "mi", "miles", "cycles", *SECONDS_IN}
+_UNITS_IN_CELLS = {"h", "hr", "hrs", "d", "min", "km", "mi", "miles", "cycles", *SECONDS_IN}
 _OPEN = MISSING | {"inf", "+inf", "-inf", "infinity", "∞"}
-_GLANCES: WeakKeyDictionary[Column, Array] = WeakKeyDictionary()
+_SAMPLED_NUMBERS: WeakKeyDictionary[Column, Array] = WeakKeyDictionary()
 
 
 @attrs.frozen(eq=False)
 class Numbers:
+    """The numbers in a column, with their censoring marks and their unit."""
+
     values: Array
     later: Array
-    """The cells written like ``120+`` or ``>120``."""
+    """True for the right-censored cells, written like ``120+`` or ``>120``."""
     earlier: Array
-    """The cells written like ``<5``."""
+    """True for the left-censored cells, written like ``<5``."""
     unit: str = ""
     """The unit that follows the numbers in their cells."""
 
 
 def parse(cell: str, mark: str) -> float | None:
-    """The number in a cell whose decimal mark is ``mark``."""
-    match = _NUMBER[mark].fullmatch(cell)
+    """Return the number in a cell whose decimal mark is ``mark``, or None if it is not a number."""
+    match = _NUMBER_PATTERNS[mark].fullmatch(cell)
     if match is None or not (match[2] or match[3]) or re.match(r"0\d*\D", match[2]):
         return None
     digits = re.sub(r"\D", "", match[2])
@@ -54,20 +56,23 @@ def parse(cell: str, mark: str) -> float | None:
 
 
 def bare(cell: str) -> str:
-    """A cell without its censoring marks or unit."""
+    """Return a cell without its censoring marks and its unit: "120" for "120+" or "120 h"."""
     match = _DECORATED.fullmatch(cell)
-    return match[2] if match and (match[4] or "h").lower() in _UNITS else cell
+    return match[2] if match and (match[4] or "h").lower() in _UNITS_IN_CELLS else cell
 
 
-def glance(column: Column) -> Array:
-    """Rough numbers from the ``spaced`` rows, to judge a column by; NaN where there is none."""
-    if column not in _GLANCES:
-        _GLANCES[column] = rough_numbers(column[column.spaced])
-    return _GLANCES[column]
+def sampled_numbers(column: Column) -> Array:
+    """Return the numbers in evenly spaced rows of a column, with NaN for other cells.
+
+    They are cached, and serve only to guess what the column holds.
+    """
+    if column not in _SAMPLED_NUMBERS:
+        _SAMPLED_NUMBERS[column] = rough_numbers(column[column.spaced])
+    return _SAMPLED_NUMBERS[column]
 
 
 def rough_numbers(column: Column) -> Array:
-    """The numbers by whichever decimal mark fits each cell."""
+    """Return a column's numbers, each read with any decimal mark that fits, or else NaN."""
     if not column.holds_text:
         return np.where(np.isfinite(column.cells), column.cells, np.nan)
     known = {cell: _either_way(bare(cell)) for cell in column.distinct}
@@ -76,70 +81,88 @@ def rough_numbers(column: Column) -> Array:
 
 
 def _either_way(cell: str) -> float:
+    """Return the number in a cell, trying a decimal point and then a comma, or else NaN."""
     return next((value for mark in ".," if (value := parse(cell, mark)) is not None), np.nan)
 
 
 def could_count(column: Column) -> bool:
-    """Whether the cells are whole numbers from 0 up. 1.250 is one, in some countries."""
+    """Return whether a column could hold counts, which are whole numbers from 0 up.
+
+    A cell such as 1.250 is allowed among whole numbers, since it means 1250 in some countries.
+    """
     if not looks_numeric(column):
         return False
-    values = glance(column)
+    values = sampled_numbers(column)
     if not (odd := (values % 1 > 0) | (values < 0)).any():
         return True
     cells = column.cells[column.spaced][odd].tolist()
-    return column.holds_text and not odd.all() and all(map(_EITHER.fullmatch, cells))
+    return column.holds_text and not odd.all() and all(map(_AMBIGUOUS_NUMBER.fullmatch, cells))
 
 
 def is_row_number(column: Column) -> bool:
-    """Whether the column counts the rows up from 0 or 1."""
-    values = glance(column)
+    """Return whether a column numbers the rows, from 0 or from 1."""
+    values = sampled_numbers(column)
     steps = np.diff(values) == column.spaced.step
     return len(values) > 2 and values[0] in (0, 1) and bool(steps.all())
 
 
 def looks_numeric(column: Column) -> bool:
+    """Return whether at least half of the filled cells of a column are numbers."""
     if not column.holds_text:
-        return column.cells.dtype.kind != "b" and not np.isnan(glance(column)).all()
+        return column.cells.dtype.kind != "b" and not np.isnan(sampled_numbers(column)).all()
     cells = [cell for cell in column.sampled[:200] if cell.lower() not in _OPEN]
     numeric = sum(math.isfinite(_either_way(bare(cell))) for cell in cells)
     return 2 * numeric >= len(cells) > 0
 
 
 def decimal_mark(columns: Iterable[Column], delimiter: str, others: Iterable[Column] = ()) -> str:
-    """The mark that the cells show, or else the ``others``; an error if it could be either."""
-    votes, either, whole = _marks_shown(columns)
-    if either and not any(votes.values()):
+    """Return the decimal mark, "." or ",", that the cells of ``columns`` use.
+
+    If they do not show it, the ``others`` are examined. If it could still be either, an error asks
+    for it.
+    """
+    votes, ambiguous, whole = _marks_shown(columns)
+    if ambiguous and not any(votes.values()):
         votes = _marks_shown(others)[0]
-    if any(votes.values()) or not either:
+    if any(votes.values()) or not ambiguous:
         return "," if votes[","] > votes["."] else "."
-    return _settle(either, whole, delimiter)
+    return _resolve_ambiguous_mark(ambiguous, whole, delimiter)
 
 
 def _marks_shown(
     columns: Iterable[Column],
 ) -> tuple[dict[str, int], list[tuple[Column, str, str]], list[str]]:
-    """How many cells need each mark, those that allow either, and the bare numbers among them."""
-    votes, either, whole = {".": 0, ",": 0}, [], []
+    """Return the evidence on the decimal mark, in three parts.
+
+    These are the number of cells that need each mark, the ambiguous cells such as 1,234 with their
+    column and mark, and the whole numbers in the columns that have marks.
+    """
+    votes, ambiguous, whole = {".": 0, ",": 0}, [], []
     for column in (column for column in columns if column.holds_text):
         text = column.text if column.typed is None else column.text[~column.typed]
         marked = (np.strings.find(text, ".") >= 0) | (np.strings.find(text, ",") >= 0)
         for cell in map(bare, text[marked][:5000].tolist()):
-            if match := _EITHER.fullmatch(cell):
-                either.append((column, cell, match[1]))
+            if match := _AMBIGUOUS_NUMBER.fullmatch(cell):
+                ambiguous.append((column, cell, match[1]))
             elif sum(fits := [parse(cell, mark) is not None for mark in ".,"]) == 1:
-                votes[".,"[fits[1]]] += 1
+                votes["," if fits[1] else "."] += 1
         if marked.any() and column.role not in ("id", "group"):
             stored = [] if column.typed is None else column.text[column.typed][:5000].tolist()
             unmarked = map(bare, [*text[~marked][:5000].tolist(), *stored])
             whole += [cell for cell in unmarked if cell.isdecimal()]
-    return votes, either, whole
+    return votes, ambiguous, whole
 
 
-def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: str) -> str:
-    """Decide about cells such as 1,234, which have exactly three digits after their one mark."""
-    column, example, mark = either[0]
-    cells = [cell for _, cell, _ in either]
-    # Decimals to three places do not all end in 0, and do not stand beside bare hundreds.
+def _resolve_ambiguous_mark(
+    ambiguous: list[tuple[Column, str, str]], whole: list[str], delimiter: str
+) -> str:
+    """Return the decimal mark when all cells with a mark are ambiguous, such as 1,234.
+
+    The delimiter and the other values decide. If they do not, an error asks the user to choose.
+    """
+    column, example, mark = ambiguous[0]
+    cells = [cell for _, cell, _ in ambiguous]
+    # The mark probably separates thousands if all cells end in 0, or other values are hundreds.
     rounded = len(cells) > 3 and all(cell.endswith("0") for cell in cells)
     largest = max(int(re.split("[.,]", cell)[0]) for cell in cells)
     hundreds = (
@@ -148,14 +171,14 @@ def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: 
         and (max(map(int, whole)) > 2 * largest or any(cell.endswith("0") for cell in cells))
     )
     thousands = rounded or hundreds or column.role == "count"
-    if len({mark for _, _, mark in either}) == 1:
+    if len({mark for _, _, mark in ambiguous}) == 1:
         if mark == "." and (
             (delimiter == "," and column.role != "count") or not (thousands or delimiter == ";")
         ):
             return "."
         if mark == "," and (thousands != (delimiter == ";")):
             return "." if thousands else ","
-    other = ".,"[mark == "."]
+    other = "," if mark == "." else "."
     raise DataError(
         f"In {column.label}, {example!r} could be {example.replace(mark, '')} or "
         f"{example.replace(mark, '.')}. Give {option('decimal', other)} for the first, or "
@@ -164,7 +187,10 @@ def _settle(either: list[tuple[Column, str, str]], whole: list[str], delimiter: 
 
 
 def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> Numbers:
-    """Every cell as a finite number. With ``open_end``, a blank or ``inf`` stands for that."""
+    """Return the numbers in a column, and raise an error for a cell that is not a number.
+
+    If ``open_end`` is given, it is the value of a blank cell and of ``inf``.
+    """
     size = len(column.cells)
     later, earlier = np.zeros((2, size), dtype=bool)
     values = _simple_numbers(column, mark)
@@ -179,19 +205,20 @@ def numbers_in(column: Column, mark: str, *, open_end: float | None = None) -> N
             units.add(known[key][3])
         values[row], later[row], earlier[row], _ = known[key]
     if (bad := np.isnan(values)).any():
-        other = ".,"[mark == "."]
-        rival = parse(bare(str(column[bad].text[0])), other) is not None
-        advice = (
-            f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it." * rival
-        )
-        column.refuse(bad, "is not a number", advice)
+        other = "," if mark == "." else "."
+        other_fits = parse(bare(str(column[bad].text[0])), other) is not None
+        advice = f"The decimal mark in use is {mark!r}; {option('decimal', other)} changes it."
+        column.refuse(bad, "is not a number", advice if other_fits else "")
     if len({unit_named(unit) for unit in units - {""}}) > 1:
         raise DataError(f"{column.label} mixes units: {', '.join(sorted(units - {''}))}.")
     return Numbers(values, later, earlier, max(units, default=""))
 
 
 def plain_numbers(column: Column, mark: str, blank: float | None = None) -> Array:
-    """Numbers without marks of censoring; ``blank`` stands for a missing one."""
+    """Return the numbers in a column that must have no censoring marks.
+
+    If ``blank`` is given, it is the value of an empty cell.
+    """
     if blank is not None and np.isinf(blank):
         return _unmarked(column, numbers_in(column, mark, open_end=blank))
     if blank is None or not (missing := missing_in(column)).any():
@@ -202,17 +229,19 @@ def plain_numbers(column: Column, mark: str, blank: float | None = None) -> Arra
 
 
 def missing_in(column: Column) -> Array:
+    """Return a mask of the cells that are empty or hold a mark such as NA."""
     return column.among(MISSING) if column.holds_text else ~column.filled
 
 
 def _unmarked(column: Column, cells: Numbers) -> Array:
+    """Return the values of ``cells``, and raise an error if any has a censoring mark."""
     if (marked := cells.later | cells.earlier).any():
         column.refuse(marked, "is not a plain number")
     return cells.values
 
 
 def _simple_numbers(column: Column, mark: str) -> Array:
-    """The quick way, for cells of digits and at most one decimal mark; NaN for the others."""
+    """Quickly convert the cells that hold only digits and a decimal mark; others give NaN."""
     if not column.holds_text:
         return column.cells.astype(float)
     text = column.text
@@ -226,6 +255,7 @@ def _simple_numbers(column: Column, mark: str) -> Array:
 
 
 def _read_cell(cell: str, mark: str, open_end: float | None) -> tuple[float, bool, bool, str]:
+    """Return a cell's number (or NaN), whether it is right- or left-censored, and its unit."""
     wrong_way = "inf" in cell.lower() and cell.startswith("-") == (open_end == np.inf)
     if open_end is not None and cell.lower() in _OPEN and not wrong_way:
         return open_end, False, False, ""

@@ -10,23 +10,23 @@ MOST_UNPACKED_BYTES = 600_000_000
 MOST_CELLS = 50_000_000
 MOST_COLUMNS = 2_000
 
-Column = str | int
+ColumnKey = str | int
 
 
 class ReadOptions(TypedDict, total=False):
-    """Each is needed only where the file leaves the matter open."""
+    """The options of ``lifeframe.read``, which documents each of them."""
 
-    time: Column
-    event: Column
-    censored: Column
+    time: ColumnKey
+    event: ColumnKey
+    censored: ColumnKey
     failed: str
-    count: Column
-    entry: Column
-    lower: Column
-    upper: Column
-    start: Column
-    end: Column
-    ignore: Column | Sequence[Column]
+    count: ColumnKey
+    entry: ColumnKey
+    lower: ColumnKey
+    upper: ColumnKey
+    start: ColumnKey
+    end: ColumnKey
+    ignore: ColumnKey | Sequence[ColumnKey]
     unit: str
     date_order: str
     as_of: str
@@ -37,8 +37,8 @@ class ReadOptions(TypedDict, total=False):
     as_list: bool
     totals: bool
     kind: str
-    cutoff: Column
-    removed: Column
+    cutoff: ColumnKey
+    removed: ColumnKey
     resolution: float
     discrete: bool
     guess: bool
@@ -51,7 +51,7 @@ _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy")}
 
 
 def checked(options: Any) -> dict[str, Any]:
-    """The options that were given, each known and of a usable type."""
+    """Return the reading options that are not None, after checking their names and values."""
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
         if name not in OPTIONS:
@@ -69,7 +69,7 @@ def checked(options: Any) -> dict[str, Any]:
 
 
 def option(name: str, value: str | int = "NAME") -> str:
-    """An option as it is written on the command line and in Python."""
+    """Return an option for a message, in both its forms: ``--time hours (time='hours')``."""
     flag = name.replace("_", "-")
     if isinstance(value, bool):
         return f"--{'' if value else 'no-'}{flag} ({name}={value})"

@@ -1,4 +1,4 @@
-"""From the columns of a table to a sample."""
+"""Build a sample from the columns of a table."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from lifeframe.reading.column import Body, Column
 from lifeframe.reading.doubts import doubts_about
 from lifeframe.reading.forms.life_tables import read_life_table
 from lifeframe.reading.forms.nevada import refuse_nevada_chart
-from lifeframe.reading.forms.observations import Cells, Observations
+from lifeframe.reading.forms.observations import NumberReader, Observations
 from lifeframe.reading.forms.rows import read_rows
 from lifeframe.reading.forms.side_by_side import read_sides, take_sides
 from lifeframe.reading.numbers import looks_numeric, plain_numbers
@@ -31,17 +31,19 @@ from lifeframe.reading.units import unit_named, unit_of
 from lifeframe.reading.words import normal
 from lifeframe.registry.manager import registry
 
-_TIMES = ("time", "lower", "upper", "failure times", "running times")
+_ROLES_WITH_UNITS = ("time", "lower", "upper", "failure times", "running times")
 _SHOWN_AS = dict.fromkeys(STATUSES, "status") | {"left": "left censoring", "kind": "censoring"}
 _SHOWN_AS |= {
     role: f"number {role}"
-    for role in ("running", "left-censored", "sound", "at risk", "inspected", "removed")
+    for role in ("running", "left-censored", "at risk", "inspected", "removed")
 }
-_SHOWN_AS |= {"failures": "number failed", "units": "number of units"}
+_SHOWN_AS |= {"failures": "number failed", "sound": "number not failed", "units": "number of units"}
 
 
 @attrs.frozen
-class Reading:
+class TableReading:
+    """A sample, with the columns that it was read from and the notes on how."""
+
     sample: Sample
     used: list[Column]
     has_status: bool
@@ -52,7 +54,11 @@ class Reading:
     """What was assumed or skipped."""
 
 
-def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> Reading:
+def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> TableReading:
+    """Return the sample in a table, with a record of how it was read.
+
+    ``aside`` holds the numbers of the columns that must not be used or warned about.
+    """
     if options.get("guess") is not False:
         refuse_nevada_chart([column.whole for column in body.columns])
     roles = Roles.given(body.columns, options, aside)
@@ -61,8 +67,8 @@ def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> 
     unit = _unit(roles, unit_named(in_cells) or body.provenance.unit)
     meanings = [_SHOWN_AS.get(role, role) for role in roles.taken]
     used = [f"{m} from {c.label}" for m, c in zip(meanings, roles.taken.values(), strict=True)]
-    first = [role in (*_TIMES, "start", "end", "entry") for role in roles.taken]
-    used = [text for _, text in sorted(zip(first, used, strict=True), key=lambda pair: not pair[0])]
+    is_time = [role in (*_ROLES_WITH_UNITS, "start", "end", "entry") for role in roles.taken]
+    used = [text for _, text in sorted(zip(is_time, used, strict=True), key=lambda p: not p[0])]
     spare = [column.label for column in (*roles.spare, *roles.unnamed)]
     unused = f"not used: {', '.join(spare[:6])}" if spare else ""
     notes = (*roles.notes, *body.notes)
@@ -70,11 +76,15 @@ def to_sample(body: Body, options: Mapping[str, Any], aside: Container[int]) -> 
     doubts = (*body.provenance.warnings, *roles.doubts)
     provenance = attrs.evolve(body.provenance, unit=unit, warnings=doubts)
     sample = attrs.evolve(sample, source=source, provenance=provenance)
-    return Reading(sample, list(roles.taken.values()), roles.has(*STATUSES), meanings, notes)
+    return TableReading(sample, list(roles.taken.values()), roles.has(*STATUSES), meanings, notes)
 
 
 def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
-    """The plugin's kind of sample that was asked for, or whose own columns the table has."""
+    """Return the special kind of sample to read, or None for an ordinary sample.
+
+    That is the kind that was ``asked`` for, or else one whose required columns the table has. Those
+    columns are given their roles.
+    """
     entries = [registry().find(asked, "sample")] if asked else registry().of_kind("sample")
     for kind in (entry.component for entry in entries if entry.component.file_columns):
         found = {
@@ -95,6 +105,7 @@ def _take_kind(roles: Roles, asked: str | None) -> type[Sample] | None:
 
 
 def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
+    """Return a sample of a special kind, such as a ranked set sample, from the table."""
     if _rounding(roles):
         raise DataError(f"A {kind.name} sample cannot be read as rounded or discrete.")
     take_status(roles)
@@ -105,20 +116,20 @@ def _of_kind(kind: type[Sample], roles: Roles, body: Body) -> Sample:
     for role, column in roles.taken.items():
         if role not in known:
             raise DataError(
-                f"A {kind.name} sample has no use for {column.label}. Give "
+                f"A {kind.name} sample cannot use {column.label}. Give "
                 f"{option('ignore', column.handle)}, or {option('kind', 'censored')}."
             )
     roles.doubts += [
-        _unused_cutoff(column, f"A {kind.name} sample has none.")
+        _unused_cutoff(column, f"A {kind.name} sample cannot be truncated.")
         for column in roles.named("cutoff", "truncation")
     ]
-    cells = Cells(roles, body.delimiter)
+    cells = NumberReader(roles, body.delimiter)
     columns = {r: cells.plain(r, None if r in ("time", "count") else np.inf) for r in roles.taken}
     return kind.from_columns(columns, body.row_numbers)
 
 
 def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
-    """The sample, and the unit that its cells name."""
+    """Return an ordinary censored sample from the table, and any unit written in its cells."""
     take_removals(roles)
     if not (sides := not roles.has("removed") and take_sides(roles)):
         take_times_named_failures(roles)
@@ -127,7 +138,7 @@ def _ordinary(roles: Roles, body: Body) -> tuple[Sample, str]:
         take_times(roles)
         take_count(roles)
     roles.take_named("entry")
-    cells = Cells(roles, body.delimiter)
+    cells = NumberReader(roles, body.delimiter)
     if sides:
         seen = read_sides(roles, cells)
     else:
@@ -148,8 +159,11 @@ def _rounding(roles: Roles) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value is not False}
 
 
-def _take_truncation(roles: Roles, cells: Cells, seen: Observations) -> None:
-    """Take a limit of truncation as the cutoff if no time exceeds it, and else as the entry."""
+def _take_truncation(roles: Roles, cells: NumberReader, seen: Observations) -> None:
+    """Decide whether a column named "truncation" is right or left truncation.
+
+    It is the cutoff (right truncation) if no time exceeds it, and otherwise the age at entry.
+    """
     for column in filter(looks_numeric, roles.named("truncation")):
         limits = plain_numbers(column, cells.mark, np.inf)[seen.rows]
         is_above = (limits >= seen.lower).all() and (limits > seen.lower).any()
@@ -163,6 +177,7 @@ def _checked(
     entry: Array | None,
     cutoff: Array | None,
 ) -> CensoredSample:
+    """Return the observations as a sample. An invalid value is an error that names its row."""
     others = [seen.count, *(None if each is None else each[seen.rows] for each in (entry, cutoff))]
     rows, exact = body.row_numbers[seen.rows], seen.lower == seen.upper
     if (np.isfinite(seen.lower) & (exact | (seen.upper == np.inf))).all():
@@ -176,16 +191,22 @@ def _checked(
 
 
 def _with_named_cutoff(
-    roles: Roles, cells: Cells, seen: Observations, checked: Callable[[Array], CensoredSample]
+    roles: Roles,
+    cells: NumberReader,
+    seen: Observations,
+    checked: Callable[[Array], CensoredSample],
 ) -> CensoredSample | None:
-    """A column is a cutoff by its name only if its values make sense as one."""
+    """Return the right-truncated sample if a column is named like a cutoff, or else None.
+
+    If the column's values are impossible as cutoffs, it is not used and a warning is added.
+    """
     for column in roles.named("cutoff"):
         try:
             whole = plain_numbers(column, cells.mark, np.inf)
             sample = checked(whole)
         except DataError as error:
-            # The groups of a table share one warning, so it names no row of theirs.
-            reason = "Its values do not fit that." if column.part_of else str(error)
+            # All groups of a table share one warning, so it must not name a row of one group.
+            reason = "Its values are not valid cutoffs." if column.part_of else str(error)
             roles.doubts.append(_unused_cutoff(column, reason))
             roles.reported.append(column)
             continue
@@ -205,6 +226,7 @@ def _with_named_cutoff(
 
 
 def _unused_cutoff(column: Column, reason: str) -> str:
+    """Return the warning that a column is not used as right truncation."""
     return (
         f"{column.label} is not used as right truncation. {reason} If it means something else, "
         f"{option('ignore', column.handle)} ends this warning."
@@ -212,10 +234,13 @@ def _unused_cutoff(column: Column, reason: str) -> str:
 
 
 def _unit(roles: Roles, known: str) -> str:
-    """Numbers are never converted, so what the data say of their unit outranks the option."""
+    """Return the unit of the times: from the cells, or the headers, or else the option ``unit``.
+
+    The times are never converted, so a unit that the data state overrides the option.
+    """
     asked = roles.options.get("unit", "")
     asked = unit_named(asked) or asked
-    columns = (roles.taken[role] for role in _TIMES if roles.has(role))
+    columns = (roles.taken[role] for role in _ROLES_WITH_UNITS if roles.has(role))
     headers = (f"{c.name} ({c.unit})" if c.unit else c.name for c in columns)
     named = list(dict.fromkeys(filter(None, map(unit_of, headers))))
     if len(named) > 1 and not known:

@@ -1,4 +1,4 @@
-"""Reading a sample from a file, a stream or a data frame."""
+"""Read a sample or a table from a file, a stream or a data frame."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from lifeframe.reading.numbers import decimal_mark, looks_numeric, numbers_in, p
 from lifeframe.reading.options import FILE_OPTIONS, ReadOptions, checked, option
 from lifeframe.reading.roles.assignment import STATUSES, find
 from lifeframe.reading.roles.status import states_outcomes
-from lifeframe.reading.samples import Reading, to_sample
+from lifeframe.reading.samples import TableReading, to_sample
 from lifeframe.reading.units import split_temperature, temperature_unit, unit_of
 from lifeframe.reading.words import MISSING
 
@@ -42,28 +42,124 @@ ON_EMPTY_CELLS = f"To leave such rows out, give {option('drop_empty', True)}."
 
 # The union with Any admits a plugin's own kind of sample.
 def read(source: Any, **options: Unpack[ReadOptions]) -> CensoredSample | Any:
-    """The sample in a CSV or text file, a workbook, a data frame or a dict of columns.
+    """Read a sample of lifetimes from a file or a data frame.
 
-    ``source`` may also be a file object, ``"-"`` for standard input, or ``"dataset:NAME"``.
-    Columns are recognised by their names and values; where that leaves doubt, the error names the
-    option that settles it. The sample's ``source`` says what was used and what was skipped.
+    Columns are recognised by their names and values, so most tables need no options. If the table
+    is ambiguous, the error names the option to give.
+
+    Parameters
+    ----------
+    source : str, path, file object, data frame, dict or DataTable
+        A CSV or text file, a workbook, a data frame or a dict of columns. ``"-"`` means standard
+        input, and ``"dataset:NAME"`` a registered data set.
+    **options
+        The options under Notes. A column is given by its name, or by its number from 1.
+
+    Returns
+    -------
+    CensoredSample
+        The sample, or another kind of ``Sample`` if the table has that kind's columns. Its
+        ``source`` says which columns were used and which rows were skipped.
+
+    Raises
+    ------
+    DataError
+        If a cell is invalid, or the table can be read in more than one way.
+
+    Notes
+    -----
+    These options name columns:
+
+    - ``time``: the time of failure or suspension.
+    - ``event``: a status in which 1 means failed.
+    - ``censored``: a status in which 1 means still running.
+    - ``count``: the number of units that each row stands for.
+    - ``entry``: the age at which observation began (left truncation).
+    - ``cutoff``: the age by which a unit had to fail to be in the data (right truncation).
+    - ``removed``: the units withdrawn at each time (progressive censoring).
+    - ``lower``, ``upper``: the bounds of an interval-censored time.
+    - ``start``, ``end``: the dates from which each age is computed.
+    - ``ignore``: one column, or a list of columns, to leave out.
+
+    These say what the values mean:
+
+    - ``failed``: the status values that mean failed, separated by commas.
+    - ``unit``: the unit of ages that are computed from dates, such as ``"days"``.
+    - ``date_order``: ``"dmy"`` for the day first, or ``"mdy"`` for the month first.
+    - ``as_of``: the end date of the units that have none.
+    - ``resolution``: the step to which the times were rounded.
+    - ``discrete``: whether the times are whole counts, such as demands.
+    - ``kind``: a registered kind of sample, such as ``"ranked_set"``.
+
+    These describe the file:
+
+    - ``sheet``: the name or number of a workbook's sheet.
+    - ``encoding``, ``delimiter``, ``decimal``: the format of a text file.
+    - ``as_list``: whether every cell is a time.
+    - ``totals``: whether a doubtful row, or the last row, is a total to skip.
+    - ``guess``: if False, only the columns that options name are used.
+    - ``drop_empty``: whether to leave out rows with an empty covariate or group.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> sample = lf.read({"hours": [120, 340, 500], "state": ["failed", "failed", "suspended"]})
+    >>> sample.source
+    "time from 'hours', status from 'state'"
     """
     return read_table(source, **options).to_sample()
 
 
 def dataset(name: str) -> CensoredSample | Any:
-    """A data set that ships with a plugin."""
+    """Return a registered data set as a sample.
+
+    Parameters
+    ----------
+    name : str
+        The name of the data set. ``lifeframe.names("dataset")`` lists them.
+
+    Returns
+    -------
+    CensoredSample
+        The sample, or another kind of ``Sample`` if the data set is of that kind.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> lf.dataset("example").provenance.title
+    'example'
+    """
     return read(f"dataset:{name}")
 
 
 def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
-    """The table in anything that ``read`` takes, with all its columns, or a table as it is."""
+    """Read a table with all its columns, including covariates, groups and failure modes.
+
+    Parameters
+    ----------
+    source : str, path, file object, data frame, dict or DataTable
+        Anything that ``read`` takes. A ``DataTable`` is returned with the options added.
+    **options
+        The options of ``read``.
+
+    Returns
+    -------
+    DataTable
+        The table. Its method ``to_sample`` gives the sample.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> table = lf.read_table({"hours": [120, 340, 500], "supplier": ["A", "B", "A"]})
+    >>> table.split("supplier")["A"].numbers("hours").tolist()
+    [120.0, 500.0]
+    """
     given = checked(options)
     if isinstance(source, DataTable):
         return source._with_options(given)
     if isinstance(source, Sample):
         raise DataError(
-            "A Sample has times alone, and no covariates, groups or modes. Give the file or the "
+            "A Sample has only times, and no covariates, groups or modes. Give the file or the "
             "data frame that has those columns too."
         )
     origin = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
@@ -83,37 +179,38 @@ def read_table(source: Any, **options: Unpack[ReadOptions]) -> DataTable:
 
 @attrs.frozen(eq=False, repr=False)
 class DataTable:
-    """Rows and columns as ``read_table`` finds them, before they become a sample.
+    """The rows and columns that ``read_table`` finds, before they become a sample.
 
-    A column is asked for by its name, in any letter case, or by an int, its place from 1.
+    Methods take a column by its name, in any letter case, or by its position, an int counted from
+    1.
     """
 
     _body: Body
     _options: Mapping[str, Any]
     _origin: str
     _aside: frozenset[int] = frozenset()
-    """The numbers of the columns that are no part of the sample."""
+    """The numbers of the columns that are excluded from the sample."""
     _warned: set[str] = attrs.field(factory=set)
-    """Shared with the tables made from this one, so that no group repeats a warning."""
+    """The warnings already issued. Derived tables share this set, so that none is repeated."""
 
     @property
     def names(self) -> list[str]:
-        """The columns that have a name or a value; the number stands for a missing name."""
+        """The names of the columns. A column without a name is called by its number."""
         return [self._name(column) for column in self._body.columns]
 
     @property
     def column_numbers(self) -> list[int]:
-        """The place of each of ``names``, for columns that share a name."""
+        """The position of each of ``names``, which tells apart columns that share a name."""
         return [column.number for column in self._body.columns]
 
     @property
     def row_numbers(self) -> Array:
-        """Where each row stood in the file, rising. A sample's ``row_numbers`` are among them."""
+        """The number of each row in the file, in rising order. A sample's rows are among them."""
         return self._body.row_numbers
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was skipped or selected, as a sample's ``source`` gives it."""
+        """Notes on the rows that were skipped or selected, as in a sample's ``source``."""
         return self._body.notes
 
     @property
@@ -129,15 +226,50 @@ class DataTable:
         ]
 
     def text(self, column: str | int) -> list[str]:
-        """The cells, trimmed; an empty one is an empty string."""
+        """Return the cells of a column as text.
+
+        Parameters
+        ----------
+        column : str or int
+            The name or position of the column.
+
+        Returns
+        -------
+        list of str
+            The cells, without surrounding spaces. An empty cell is an empty string.
+        """
         return list(self._find(column).text.tolist())
 
     def is_numeric(self, column: str | int) -> bool:
-        """Whether most of the filled cells are numbers."""
+        """Return whether a column holds numbers.
+
+        Parameters
+        ----------
+        column : str or int
+            The name or position of the column.
+
+        Returns
+        -------
+        bool
+            True if at least half of the filled cells are numbers.
+        """
         return looks_numeric(self._find(column))
 
     def numbers(self, column: str | int, blank: float | None = None) -> Array:
-        """The cells as floats. An empty one, or ``NA``, is an error unless ``blank`` is given."""
+        """Return the cells of a column as numbers.
+
+        Parameters
+        ----------
+        column : str or int
+            The name or position of the column.
+        blank : float, optional
+            The value of a cell that is empty or ``NA``. By default, such a cell is an error.
+
+        Returns
+        -------
+        ndarray
+            One float for each row.
+        """
         found = self._find(column)
         with naming(self._origin):
             return plain_numbers(found, self._decimal_mark(found), blank)
@@ -195,14 +327,41 @@ class DataTable:
         return unit_of(f"({found.unit})") or unit_of(found.name)
 
     def without(self, *columns: str | int) -> DataTable:
-        """The table with columns that its sample neither uses nor warns of.
+        """Return the table with some columns excluded from its sample.
 
-        They can still be asked for, and one that an option names keeps that meaning.
+        The sample neither uses these columns nor warns about them. Their cells can still be read,
+        and a column that a reading option names keeps that role.
+
+        Parameters
+        ----------
+        *columns : str or int
+            The names or positions of the columns.
+
+        Returns
+        -------
+        DataTable
+            A new table.
         """
         return attrs.evolve(self, aside=self._aside | {self._find(c).number for c in columns})
 
     def select(self, column: str | int, comparison: str, value: Any) -> DataTable:
-        """The rows in which a column compares so with a number or a text, or with any of a list."""
+        """Return the rows that meet a condition on one column.
+
+        Parameters
+        ----------
+        column : str or int
+            The name or position of the column.
+        comparison : {"==", "!=", "<", "<=", ">", ">="}
+            How to compare each cell with ``value``. Text allows only ``==`` and ``!=``.
+        value : float, str or list
+            The value to compare with. With a list, a row is kept if the comparison holds for any of
+            the values; for ``!=``, it must hold for all of them.
+
+        Returns
+        -------
+        DataTable
+            A new table with those rows. It is an error if there are none.
+        """
         found, values = self._find(column), value if isinstance(value, list | tuple) else [value]
         with naming(self._origin):
             if comparison not in COMPARISONS:
@@ -221,7 +380,18 @@ class DataTable:
         return self._subset(kept, found, note)
 
     def split(self, column: str | int) -> dict[str, DataTable]:
-        """One table for each value of a column, in order of appearance."""
+        """Divide the rows into groups by the values of a column.
+
+        Parameters
+        ----------
+        column : str or int
+            The name or position of the column.
+
+        Returns
+        -------
+        dict of str to DataTable
+            The table of each value, in the order in which the values first appear.
+        """
         table = without_empty_rows(self, [column])
         found = table._find(column)
         with naming(self._origin):
@@ -235,7 +405,13 @@ class DataTable:
         }
 
     def to_sample(self) -> Sample:
-        """The sample. One row may give several observations, or none, as in a life table."""
+        """Return the sample of lifetimes in the table, and issue any warnings about it.
+
+        Returns
+        -------
+        Sample
+            The sample. One row may give several observations or none, as in a life table.
+        """
         self._warn(self._read.sample.provenance)
         return self._read.sample
 
@@ -243,17 +419,19 @@ class DataTable:
         return f"<DataTable of {len(self.row_numbers)} rows: {', '.join(self.names)}>"
 
     @cached_property
-    def _read(self) -> Reading:
+    def _read(self) -> TableReading:
         with naming(self._origin):
             return to_sample(self._body, self._options, self._aside)
 
     def _warn(self, provenance: Provenance) -> None:
+        """Issue each warning in ``provenance`` that this table has not issued yet."""
         for doubt in provenance.warnings:
             if doubt not in self._warned:
                 warnings.warn(doubt, DataWarning, stacklevel=_depth_of_caller())
                 self._warned.add(doubt)
 
     def _name(self, column: Column) -> str:
+        """Return a column's name. An unnamed one is "3", or "column 3" if another is named "3"."""
         taken = not column.name and any(c.name == column.handle for c in self._body.columns)
         return column.label if taken else column.handle
 
@@ -267,13 +445,21 @@ class DataTable:
         return self._options.get("decimal") or decimal_mark([column], self._body.delimiter, others)
 
     def _with_options(self, given: Mapping[str, Any]) -> DataTable:
+        """Return the table with more reading options. Those about the file cannot change."""
         for name in FILE_OPTIONS:
             if name in given and given[name] != self._options.get(name):
-                raise DataError(f"The table has been read already, so it is too late for {name}.")
+                raise DataError(
+                    f"The table has been read already, so it is too late for {name}. Give that "
+                    "option when the file is first read."
+                )
         return attrs.evolve(self, options={**self._options, **given}) if given else self
 
     def _subset(self, rows: Any, column: Column, note: str) -> DataTable:
-        """A column that picks rows is a label, unless it shows itself to be more."""
+        """Return a table of some rows, which were chosen by the values of ``column``.
+
+        That column is excluded from the sample, unless its name or its values show that it has a
+        role.
+        """
         label = column.role in (None, "id", "group") and len(self._body.columns) > 1
         label = label and not states_outcomes(column)
         return attrs.evolve(
@@ -312,15 +498,16 @@ def spare_columns(table: DataTable) -> list[Column]:
 
 
 def spare_part(table: DataTable, rows: Array) -> DataTable:
-    """Return some rows of the ``spare_columns``."""
+    """Return a table of the chosen rows that has only the columns the sample does not use."""
     body = attrs.evolve(table._body, columns=spare_columns(table))
     return attrs.evolve(table, body=body.part(rows))
 
 
 def temperatures_in(table: DataTable, name: str) -> tuple[DataTable, str]:
-    """Return the unit of temperature that a column states, and the table with bare numbers there.
+    """Return the table with the units removed from a column's cells, and that unit.
 
-    The unit is C, K or F, from the cells, a row of units or the header; or else it is empty.
+    The unit is "C", "K" or "F", from the cells, a row of units or the header. It is an empty string
+    if none of them states it.
     """
     column = table._find(name)
     stated = temperature_unit(f"({column.unit})") or temperature_unit(column.name)
@@ -357,7 +544,7 @@ def without_empty_rows(table: DataTable, names: Iterable[str | int]) -> DataTabl
 
 
 def warned_table(table: DataTable, doubts: Sequence[str]) -> DataTable:
-    """Return the table with further warnings, which results repeat but which are not raised."""
+    """Return the table with further warnings, which results show but Python does not issue."""
     if not doubts:
         return table
     table._warned.update(doubts)
@@ -365,7 +552,10 @@ def warned_table(table: DataTable, doubts: Sequence[str]) -> DataTable:
 
 
 def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
-    """A cell beyond the header usually means that a comma inside a number split it in two."""
+    """Raise an error if a row has more cells than the header has names.
+
+    That usually means that a comma or a space inside a number has split it in two.
+    """
     named = [column.number for column in body.columns if column.name]
     if not named or body.delimiter not in (",", " "):
         return
@@ -375,7 +565,7 @@ def _refuse_overflow(body: Body, options: Mapping[str, Any]) -> None:
             column.refuse(column.filled, "lies beyond the last named column", advice)
 
 
-def reading_of(table: DataTable) -> Reading:
+def reading_of(table: DataTable) -> TableReading:
     """Return the sample of a table with the columns that it uses, and raise no warning."""
     return table._read
 
@@ -386,7 +576,7 @@ def raise_warnings(table: DataTable, sample: Sample) -> None:
 
 
 def _depth_of_caller() -> int:
-    """The stack level of the first code outside this package, for a warning to point at."""
+    """Return the stack level of the first caller outside lifeframe, for a warning."""
     frame, level = sys._getframe(1), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("lifeframe."):
         frame, level = frame.f_back, level + 1

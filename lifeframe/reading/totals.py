@@ -1,4 +1,7 @@
-"""Rows that sum up the others. A row is skipped silently only if its numbers show it to be one."""
+"""Find and skip rows of totals and other summaries.
+
+A row is skipped without a warning only if its numbers really summarise the other rows.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -14,20 +17,20 @@ from lifeframe.numerics import Array
 from lifeframe.reading.column import Body, Column
 from lifeframe.reading.numbers import looks_numeric, rough_numbers
 from lifeframe.reading.options import option
-from lifeframe.reading.words import listed, normal
+from lifeframe.reading.words import normal, word_set
 
 Statistics = Sequence[Callable[[Array], Any]]
 
-_SUMS = listed(
+_SUMS = word_set(
     "total,totals,sum,subtotal,grand total,summe,gesamt,somme,suma,totale,المجموع,الإجمالي"
 )
 _STATISTICS: dict[frozenset[str], Statistics] = {
     _SUMS | {"count"}: (np.sum, len),
-    listed("mean,average,avg,mittelwert,moyenne,promedio,المتوسط,المعدل"): (np.mean,),
-    listed("median"): (np.median,),
-    listed("min,minimum"): (np.min,),
-    listed("max,maximum"): (np.max,),
-    listed("sd,std,stdev,std dev,standard deviation"): (np.std, partial(np.std, ddof=1)),
+    word_set("mean,average,avg,mittelwert,moyenne,promedio,المتوسط,المعدل"): (np.mean,),
+    word_set("median"): (np.median,),
+    word_set("min,minimum"): (np.min,),
+    word_set("max,maximum"): (np.max,),
+    word_set("sd,std,stdev,std dev,standard deviation"): (np.std, partial(np.std, ddof=1)),
 }
 _SKIPPED = "totals_skipped"
 
@@ -69,7 +72,7 @@ def without_totals(body: Body, totals: bool | None) -> Body:
 
 
 def refuse_unlabelled_total(time: Array, body: Body, options: Mapping[str, Any]) -> None:
-    """A last time that is the sum of all the others is probably no observation."""
+    """Raise an error if the last time is the sum of the others, and so may be a total."""
     if "totals" in options or len(time) < 3 or _SKIPPED in map(code_of, body.notes):
         return
     if time[-1] <= time[:-1].max():
@@ -87,7 +90,10 @@ def refuse_unlabelled_total(time: Array, body: Body, options: Mapping[str, Any])
 
 
 def _labels_in(column: Column) -> list[str]:
-    """Return the cells that name a statistic. One that fills two rows in turn names a group."""
+    """Return the values of a column that name a statistic, such as "Total" or "Mean".
+
+    A value that fills two consecutive rows is left out, because it is the name of a group.
+    """
     wordy = np.flatnonzero(np.strings.isalpha(column.cells.astype("U1")))
     words = set(column.cells[wordy].tolist())
     if len(words) > 10_000:
@@ -97,7 +103,7 @@ def _labels_in(column: Column) -> list[str]:
 
 
 def statistics_named(cell: str) -> Statistics:
-    """Return what a label such as "Mean:" or "North total" may stand for."""
+    """Return the functions that a label such as "Mean:" or "North total" may refer to."""
     label = normal(re.split(r"[:=(\d]", cell)[0])
     if _SUMS.intersection(label.split()):
         label = "total"
@@ -105,7 +111,11 @@ def statistics_named(cell: str) -> Statistics:
 
 
 def _could_be_data(body: Body, column: Column, rows: Array, data: Array) -> bool:
-    """Return whether the rows are as full as the data, with their label in a column of text."""
+    """Return whether rows with a label such as "Total" could be ordinary data.
+
+    They could if they lack no cell that the data have, and the label is in a column of text or of
+    identifiers.
+    """
     if not data.any() or any(
         c.filled[data].all() and not c.filled[rows].all() for c in body.columns
     ):
@@ -114,7 +124,10 @@ def _could_be_data(body: Body, column: Column, rows: Array, data: Array) -> bool
 
 
 def _is_out_of_place(column: Column, rows: Array, data: Array) -> bool:
-    """Return whether a label stands among identifiers or below the data, unlike a category."""
+    """Return whether a label such as "Total" is placed like a summary, not like a category.
+
+    That is so if it is among unique names in the first column, or below all the data.
+    """
     if column.role == "mode":
         return False
     others = column[data]
@@ -123,7 +136,10 @@ def _is_out_of_place(column: Column, rows: Array, data: Array) -> bool:
 
 
 def _with_doubt(body: Body, word: str, rows: Array, *, could_be_data: bool) -> Body:
-    """Ask about rows that may be data, and warn of the others."""
+    """Return the table with a warning about a "total" that does not match the other rows.
+
+    If the row could be data, an error asks the user instead.
+    """
     fault = (
         f"The label {word[:40]!r} stands in {name_rows(rows, body.row_numbers)}, but the numbers "
         "beside it do not agree with the other rows."
@@ -149,6 +165,7 @@ def _sums_up(numbers: list[Array], data: Array, place: int, statistics: Statisti
 
 
 def _is_statistic(stated: float, values: Array, statistics: Statistics) -> bool:
+    """Return whether ``stated`` equals one of the statistics of ``values``, up to rounding."""
     values = values[~np.isnan(values)]
     if len(values) < 2 or not np.ptp(values):
         # A subtotal may repeat the value that its group shares.

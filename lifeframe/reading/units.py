@@ -1,4 +1,4 @@
-"""The unit that a header or a cell names."""
+"""Recognise units of time and of temperature in headers and cells."""
 
 import re
 
@@ -22,7 +22,7 @@ _SPELLINGS = {
     "kilocycles": "kcycles",
     "revolutions": "revs,umdrehungen",
 }
-_UNITS = {
+_UNIT_OF_SPELLING = {
     normal(word): unit for unit, each in _SPELLINGS.items() for word in (unit, *each.split(","))
 }
 _TEMPERATURES = {"C": "celsius|centigrade|℃", "K": "kelvin", "F": "fahrenheit|℉"}
@@ -33,28 +33,35 @@ _MULTIPLE = re.compile(r"10|\b(?:k|hundred|thousand|million|tausend|mil+e?|mio|l
 
 
 def unit_named(word: str) -> str:
-    """The usual name of a unit, or nothing if the word is none."""
-    return _UNITS.get(normal(word), "")
+    """Return the standard name of a unit, such as "hours" for "hrs", or "" if it is unknown."""
+    return _UNIT_OF_SPELLING.get(normal(word), "")
 
 
 def unit_of_time(word: str) -> str:
-    """The unit that dates or durations are to be turned into."""
+    """Return the standard name of a unit of time, and raise an error for any other word."""
     if (unit := unit_named(word)) not in SECONDS_IN:
         raise DataError(f"There is no unit {word!r}. {suggest(word, SECONDS_IN)}")
     return unit
 
 
 def unit_of(header: str) -> str:
-    """The one unit in a header such as ``Life (h)``; a multiple is kept as it is written."""
+    """Return the unit in a header such as ``Life (h)``, or "" if it has none or several.
+
+    A multiple of a unit, such as ``(1000 h)``, is returned as it is written.
+    """
     bracket = re.search(r"[(\[]([^)\]]{1,30})[)\]]", header)
     inside = bracket[1].strip() if bracket else ""
     words = normal(header).split()
     # A letter alone is a unit only in brackets, or after the name of the quantity.
-    units = {_UNITS[w] for i, w in enumerate(words) if w in _UNITS and (i or len(w) > 1)}
+    units = {
+        _UNIT_OF_SPELLING[w]
+        for i, w in enumerate(words)
+        if w in _UNIT_OF_SPELLING and (i or len(w) > 1)
+    }
     if len(units) != 1:
         return unit_named(inside)
-    if _MULTIPLE.search(" ".join(w for w in words if w not in _UNITS)):
-        return inside if _UNITS.keys() & normal(inside).split() else ""
+    if _MULTIPLE.search(" ".join(w for w in words if w not in _UNIT_OF_SPELLING)):
+        return inside if _UNIT_OF_SPELLING.keys() & normal(inside).split() else ""
     return units.pop()
 
 

@@ -13,7 +13,7 @@ from lifeframe.registry.entries import Entry
 from lifeframe.registry.kinds import class_of
 from lifeframe.registry.manager import Registry
 
-_OPENING = """\
+_CATALOGUE_INTRODUCTION = """\
 # Catalogue
 
 Every registered name, with its options and the package that provides it. R is the reliability
@@ -30,7 +30,7 @@ def _code(text: str) -> str:
 
 
 def _signature(entry: Entry) -> str:
-    """The name, with its options and their defaults."""
+    """Return a component's name with its options and their defaults, written as a call."""
     if entry.kind in ("sample", "dataset", "replication"):
         return entry.name
     options = [
@@ -39,10 +39,11 @@ def _signature(entry: Entry) -> str:
         else f"{name}={argument_text(option.default)}"
         for name, option in options_of(class_of(entry.component)).items()
     ]
-    return call_text(entry.name, ["BASELINE"] * (entry.kind == "generator") + options)
+    return call_text(entry.name, ["BASELINE", *options] if entry.kind == "generator" else options)
 
 
 def _example(entry: Entry) -> str:
+    """Return ", as in ..." with the first example of a component's use, or "" if it has none."""
     examples = getattr(entry.component, "examples", ())
     return next((f", as in `{e}`" for e in examples if e.startswith(f"{entry.name}(")), "")
 
@@ -52,10 +53,12 @@ def _parameters(component: Any) -> str:
 
 
 def _support(family: Any) -> str:
+    """Return a family's support as an interval, such as "[0, inf)"."""
     if not hasattr(family, "parameters"):
         return ""
     lower, upper = (end if isinstance(end, str) else f"{end:g}" for end in family.support)
-    return f"{'(['[family.closed[0]]}{lower}, {upper}{')]'[family.closed[1]]}"
+    opening, closing = "[" if family.closed[0] else "(", "]" if family.closed[1] else ")"
+    return f"{opening}{lower}, {upper}{closing}"
 
 
 def _formula(component: Any) -> str:
@@ -64,7 +67,7 @@ def _formula(component: Any) -> str:
 
 
 def _summary(component: Any) -> str:
-    """The first paragraph of the docstring."""
+    """Return the first paragraph of a component's docstring."""
     text = inspect.cleandoc(class_of(component).__doc__ or "")
     return text.partition("\n\n")[0].replace("``", "`")
 
@@ -90,8 +93,9 @@ _SECTIONS: dict[str, tuple[str, _Columns]] = {
 
 
 def catalogue(registry: Registry) -> str:
+    """Return a Markdown page that lists every registered component, with a table for each kind."""
     packages = {plugin.name: plugin.package for plugin in registry.plugins}
-    sections = [_OPENING]
+    sections = [_CATALOGUE_INTRODUCTION]
     for kind, (title, columns) in _SECTIONS.items():
         rows = [
             [
@@ -109,7 +113,10 @@ def catalogue(registry: Registry) -> str:
 
 
 def _described(entry: Entry) -> Any:
-    """A family is built if it can be, since its constructor may set its parameters."""
+    """Return the object whose properties the catalogue shows for an entry.
+
+    A family is instantiated if possible, since its constructor may set its parameters.
+    """
     try:
         return lookup.family(entry.qualified_name) if entry.kind == "family" else entry.component
     except LifeframeError:
@@ -117,5 +124,6 @@ def _described(entry: Entry) -> Any:
 
 
 def _line(cells: list[str]) -> str:
+    """Return one row of a Markdown table."""
     escaped = (" ".join(cell.split()).replace("|", "\\|") for cell in cells)
     return f"| {' | '.join(escaped)} |\n"

@@ -22,7 +22,10 @@ class Plugin:
 
 
 def installed() -> list[tuple[Plugin, metadata.EntryPoint]]:
-    """Every plugin under a name of its own, the built-ins first."""
+    """Return every installed plugin with its entry point, starting with the built-in one.
+
+    A plugin whose name is already taken gets its package's name as a prefix.
+    """
     builtin = Plugin("builtin", "lifeframe", importlib.import_module("lifeframe").__version__)
     found = [(builtin, metadata.EntryPoint(builtin.name, "lifeframe.builtin", "lifeframe"))]
     taken = {builtin.name, LOCAL}
@@ -36,12 +39,13 @@ def installed() -> list[tuple[Plugin, metadata.EntryPoint]]:
 
 
 def _identity(point: metadata.EntryPoint) -> tuple[str, str, str]:
-    """An entry point's name, package and version."""
+    """Return an entry point's name, package and version."""
     about = point.dist.metadata if point.dist else {"Name": "", "Version": ""}
     return point.name, about["Name"] or "", about["Version"] or ""
 
 
 def _switched_off(plugin: Plugin) -> str | None:
+    """Return the reason why an environment variable disables a plugin, or None."""
     if os.environ.get("LIFEFRAME_AUTOLOAD", "").strip().lower() in ("0", "false", "no", "off"):
         return "LIFEFRAME_AUTOLOAD is off"
     blocked = set(map(normal, os.environ.get("LIFEFRAME_BLOCK", "").replace(",", " ").split()))
@@ -51,12 +55,16 @@ def _switched_off(plugin: Plugin) -> str | None:
 
 
 def is_being_imported(module: str) -> bool:
-    """Whether the user's own import of this module led here, before its hooks were defined."""
+    """Return whether a module, or a package above it, is still being imported.
+
+    This happens when a user imports a plugin that itself uses lifeframe. The plugin's hooks may not
+    be defined yet, so it must be loaded later.
+    """
     parts = module.split(".")
     loaded = (sys.modules.get(".".join(parts[: i + 1])) for i in range(len(parts)))
     return any(getattr(getattr(each, "__spec__", None), "_initializing", False) for each in loaded)
 
 
 def normal(name: str) -> str:
-    """A plugin's or a package's name, in the form in which the two compare equal."""
+    """Return a plugin's or a package's name in one form: "lifeframe-fleet" gives "fleet"."""
     return name.strip().lower().replace("-", "_").replace(".", "_").removeprefix("lifeframe_")

@@ -1,4 +1,4 @@
-"""What a plugin's hooks return, checked and named."""
+"""Call the hooks of a plugin, and check and name what they return."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,7 +15,7 @@ from lifeframe.registry.kinds import HOOKS, KINDS, class_of, flaw_of, kind_of
 
 @attrs.frozen
 class Entry:
-    """One registered name."""
+    """A registered component, with its kind, its name and the plugin that provides it."""
 
     kind: str
     name: str
@@ -23,7 +23,7 @@ class Entry:
     """An instance, or a class to be called with the expression's arguments."""
     plugin: str
     yields: bool = False
-    """Whether the plain name goes to any other plugin that claims it."""
+    """Whether another plugin's component of the same name takes priority over this one."""
 
     @property
     def qualified_name(self) -> str:
@@ -31,12 +31,12 @@ class Entry:
 
     @property
     def claim(self) -> tuple[str, str]:
-        """What no other entry should share. Families and generators are looked up together."""
+        """The kind and name by which clashes are detected. Generators count as families here."""
         return "family" if self.kind == "generator" else self.kind, self.name
 
 
-class Offer:
-    """One plugin's hooks; ``PluginError`` wherever it breaks the contract."""
+class PluginHooks:
+    """The hooks of one plugin. ``PluginError`` is raised if the plugin breaks the interface."""
 
     def __init__(self, plugin: str, module: Any) -> None:
         wanted = getattr(module, "LIFEFRAME_INTERFACE", hookspecs.INTERFACE_VERSION)
@@ -46,7 +46,7 @@ class Offer:
                 f"{hookspecs.INTERFACE_VERSION}"
             )
         self.plugin, self._yields = plugin, getattr(module, "LIFEFRAME_YIELDS", ())
-        # A manager for each plugin tells whose results, or whose failure, a hook gives.
+        # Each plugin has its own manager, so that a result or an error can be traced to it.
         manager = pluggy.PluginManager("lifeframe")
         manager.add_hookspecs(hookspecs)
         manager.register(module)
@@ -59,7 +59,7 @@ class Offer:
                 raise PluginError(f"there is no hook {name}. {suggest(name, known)}")
 
     def entries(self, hooks: Iterable[str]) -> list[Entry]:
-        """All that these hooks return."""
+        """Call these hooks, and return an entry for each component that they return."""
         entries = [entry_of(each, self.plugin, [h]) for h in hooks for each in self._call(h)]
         for (_, name), count in Counter(entry.claim for entry in entries).items():
             if count > 1:
@@ -68,6 +68,7 @@ class Offer:
         return [attrs.evolve(entry, yields=entry.name in yielded) for entry in entries]
 
     def _call(self, hook: str) -> Iterator[Any]:
+        """Yield each item that one hook returns, or nothing if the plugin lacks that hook."""
         for result in (self._callers[hook]() or [None]) if hook in self._callers else ():
             if isinstance(result, str | dict) or not isinstance(result, Iterable):
                 raise PluginError(f"{hook} must return a list, not {type(result).__name__}")
@@ -75,6 +76,7 @@ class Offer:
 
 
 def entry_of(component: Any, plugin: str, hooks: Sequence[str]) -> Entry:
+    """Return the entry of a component, after checking that one of ``hooks`` may return it."""
     asked = [extension for extension in EXTENSIONS.values() if extension.hook in hooks]
     for extension in asked:
         if name := extension.name_of(component):
@@ -93,6 +95,9 @@ def entry_of(component: Any, plugin: str, hooks: Sequence[str]) -> Entry:
 
 
 def holders(entries: Sequence[Entry]) -> list[Entry]:
-    """The entries that a plain name may mean: all but those that yield it to another."""
+    """Return the entries that an unqualified name can refer to.
+
+    An entry that is marked ``yields`` is left out if an entry without that mark has the same name.
+    """
     firm = {entry.claim for entry in entries if not entry.yields}
     return [entry for entry in entries if not (entry.yields and entry.claim in firm)]

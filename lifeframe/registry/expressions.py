@@ -16,9 +16,9 @@ from lifeframe.core.base.component import call_text
 from lifeframe.core.base.errors import PluginError
 
 _MAX_LENGTH = 20_000
-_MAX_DEPTH = 20
+_MAX_NESTING = 20
 _CONSTANTS = {"True": True, "true": True, "False": False, "false": False, "None": None}
-_TOKEN = re.compile(
+_EXPRESSION_TOKEN = re.compile(
     r"""\s*(?:
         (?P<number>[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf\b))
       | (?P<name>[A-Za-z][\w-]*(?::[A-Za-z][\w-]*)?)
@@ -44,9 +44,10 @@ class Call:
 
 
 def parse(text: str) -> Call:
+    """Return the parsed form of a name expression, or raise ``PluginError`` if it is invalid."""
     if len(text) > _MAX_LENGTH:
         raise PluginError(f"A name expression may have {_MAX_LENGTH} characters at most.")
-    parser = _Parser(text)
+    parser = _ExpressionParser(text)
     call = parser.call(0)
     if parser.peek()[0] != "end":
         parser.fail("the end")
@@ -54,16 +55,18 @@ def parse(text: str) -> Call:
 
 
 def as_argument(value: Any) -> Any:
-    """A parsed argument for a constructor, which receives nested expressions as their text."""
+    """Convert a parsed argument for a constructor: lists to tuples, and expressions to text."""
     if isinstance(value, list):
         return tuple(map(as_argument, value))
     return repr(value) if isinstance(value, Call) else value
 
 
-class _Parser:
+class _ExpressionParser:
+    """A recursive-descent parser for one name expression."""
+
     def __init__(self, text: str) -> None:
         self.text = text
-        matches = _TOKEN.finditer(text.rstrip())
+        matches = _EXPRESSION_TOKEN.finditer(text.rstrip())
         self.tokens = [
             (str(m.lastgroup), m[0].lstrip(), m.end() - len(m[0].lstrip())) for m in matches
         ]
@@ -71,14 +74,17 @@ class _Parser:
         self.position = 0
 
     def peek(self, ahead: int = 0) -> tuple[str, str, int]:
+        """Return the kind, text and offset of a coming token, without consuming it."""
         return self.tokens[self.position + ahead]
 
     def take(self, mark: str) -> bool:
+        """Consume the next token if it is this punctuation mark, and return whether it was."""
         found = self.peek()[:2] == ("mark", mark)
         self.position += found
         return found
 
     def fail(self, expected: str) -> NoReturn:
+        """Raise an error that says what was expected at this position, and what was found."""
         kind, token, offset = self.peek()
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
         found = "the end" if kind == "end" else repr(token[:30])
@@ -88,6 +94,7 @@ class _Parser:
         )
 
     def call(self, depth: int) -> Call:
+        """Parse a name with its optional arguments in brackets."""
         kind, name, _ = self.peek()
         if kind != "name":
             self.fail("a name")
@@ -111,8 +118,9 @@ class _Parser:
         return Call(name, tuple(args), kwargs)
 
     def value(self, depth: int) -> Any:
-        if depth > _MAX_DEPTH:
-            raise PluginError(f"A name expression may be nested {_MAX_DEPTH} deep at most.")
+        """Parse one argument: a number, a text, a constant, a list or a nested expression."""
+        if depth > _MAX_NESTING:
+            raise PluginError(f"A name expression may be nested {_MAX_NESTING} deep at most.")
         kind, token, _ = self.peek()
         if self.take("["):
             items: list[Any] = []
@@ -128,6 +136,7 @@ class _Parser:
         return token[1:-1] if kind == "text" else _CONSTANTS[token]
 
     def sequence(self, item: Callable[[], None], closing: str) -> None:
+        """Call ``item`` to parse each comma-separated item, up to the closing bracket."""
         while not self.take(closing):
             item()
             if not self.take(",") and self.peek()[1] != closing:

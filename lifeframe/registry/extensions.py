@@ -14,6 +14,8 @@ from lifeframe.core.table_kind import TableKind
 
 @attrs.frozen
 class Extension:
+    """A kind of thing that a plugin can add, other than a component; for example, a command."""
+
     name: str
     hook: str
     wanted: str
@@ -21,26 +23,30 @@ class Extension:
     title: str
 
     def name_of(self, offered: Any) -> str | None:
-        """What users call it, or None if it is not of this kind."""
+        """Return the name of an object that a hook returned, or None if it is not of this kind."""
         name = self.read_name(offered)
         return name if isinstance(name, str) and re.fullmatch(r"[A-Za-z][\w-]*", name) else None
 
 
 def _of_command(offered: Any) -> Any:
+    """Return the command name of a function, or False for any other object."""
     return inspect.isfunction(offered) and offered.__name__.replace("_", "-")
 
 
 def _of_step(offered: Any) -> Any:
-    # Steps lie in a higher layer, so they are known here by their members.
+    """Return the keyword of a step class, or a false value for any other object."""
+    # This layer may not import Step, so a step is recognised by its attributes.
     is_step = inspect.isclass(offered) and attrs.has(offered) and hasattr(offered, "needs")
     return is_step and getattr(offered, "keyword", None)
 
 
 def _of_result(offered: Any) -> Any:
+    """Return the ``record_kind`` of a result class, or False for any other object."""
     return inspect.isclass(offered) and issubclass(offered, Saveable) and offered.record_kind
 
 
 def _of_table(offered: Any) -> Any:
+    """Return the name of a ``TableKind``, or False for any other object."""
     return isinstance(offered, TableKind) and offered.name
 
 

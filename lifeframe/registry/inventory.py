@@ -48,6 +48,7 @@ class Inventory(Result):
         return {"plugins": plugins, "clashes": self._clashes()}
 
     def _names(self, plugin: Plugin) -> dict[str, list[str]]:
+        """Return the names that one plugin registers, by kind."""
         own = [
             entry for entry in self.entries if entry.plugin == plugin.name and not plugin.skipped
         ]

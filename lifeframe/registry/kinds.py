@@ -24,6 +24,8 @@ _NAME = re.compile(r"([\w.-]+:)?[A-Za-z][\w-]*(\(.*\))?", re.ASCII)
 
 @attrs.frozen
 class Kind:
+    """A kind of component, with its base class (``contract``) and the hook that provides it."""
+
     name: str
     contract: type
     hook: str
@@ -72,7 +74,7 @@ TITLES |= {name: kind.title for name, kind in EXTENSIONS.items()}
 
 
 def kind_of(component: Any) -> Kind | None:
-    """The kind of an instance or a class."""
+    """Return the kind of a component, given as an instance or a class, or None if it has none."""
     return next((k for k in KINDS.values() if issubclass(class_of(component), k.contract)), None)
 
 
@@ -81,12 +83,12 @@ def class_of(component: Any) -> type:
 
 
 def flaw_of(component: Any, kind: Kind) -> str | None:
-    """Why a component cannot be used, or None."""
+    """Return the reason why a component cannot be used, or None if it is valid."""
     cls = class_of(component)
     for group in kind.needs:
         if all(getattr(cls, method) is getattr(kind.contract, method) for method in group):
             return f"{cls.__name__} must define {' or '.join(group)}"
-    # A class with a constructor may leave its parameters to that.
+    # A class with a constructor may set its parameters there, so they cannot be checked yet.
     declared = not inspect.isclass(component) or component.__init__ is object.__init__
     if kind.name in ("family", "generator") and declared and (flaw := _parameter_flaw(component)):
         return f"{cls.__name__}{flaw}"
@@ -97,6 +99,10 @@ def flaw_of(component: Any, kind: Kind) -> str | None:
 
 
 def _parameter_flaw(component: Any) -> str | None:
+    """Return what is wrong with a component's parameters or support, or None.
+
+    The text is written to follow the name of the class.
+    """
     parameters = getattr(component, "parameters", None)
     if not isinstance(parameters, tuple | list) or not all(
         isinstance(parameter, Parameter) for parameter in parameters
@@ -104,7 +110,7 @@ def _parameter_flaw(component: Any) -> str | None:
         return ".parameters must be a tuple of lifeframe.Parameter; a single one needs a comma"
     names = [parameter.name for parameter in parameters]
     if len(set(names)) < len(names):
-        return " has two parameters of one name"
+        return " has two parameters with the same name"
     if unusable := [name for name in names if not re.fullmatch(r"[A-Za-z][\w:-]*", name, re.ASCII)]:
         return f" has a parameter {unusable[0]!r}; use ASCII letters, digits and underscores"
     support = getattr(component, "support", (0, 0))

@@ -1,4 +1,4 @@
-"""From names to objects. Wherever a name is taken, the object is taken too."""
+"""Look components up by name. Each function that takes a name also accepts the object itself."""
 
 from __future__ import annotations
 
@@ -30,25 +30,80 @@ _SHORT_NAMES = {"rrx": "rank_regression_x", "rry": "rank_regression_y"}
 
 
 def register(component: T) -> T:
-    """Make a component, step, command or kind of result known with no package; also a decorator."""
+    """Register a component, step, command or kind of result without writing a plugin package.
+
+    It can be used as a decorator. The name is known only in the current process.
+
+    Parameters
+    ----------
+    component : object
+        An instance or class of a component, a step class, a command function or a result class. It
+        replaces any that was registered earlier under the same name.
+
+    Returns
+    -------
+    object
+        The same object.
+    """
     registry().add(component)
     return component
 
 
 def unregister(name: str) -> None:
-    """Forget a name that ``register`` added."""
+    """Remove a name that ``register`` added.
+
+    Parameters
+    ----------
+    name : str
+        The name. It is an error if ``register`` did not add it.
+    """
     if not registry().remove(name):
         raise PluginError(f"{name!r} was not added by register.")
 
 
 def names(kind: str) -> list[str]:
-    """The registered names of a kind: family, generator, estimator, gof_test, structure, design,
-    sample, term, dataset, replication, command, step or result."""
+    """List the registered names of one kind.
+
+    Parameters
+    ----------
+    kind : str
+        One of family, generator, estimator, gof_test, structure, design, sample, term, dataset,
+        replication, command, step, result and table.
+
+    Returns
+    -------
+    list of str
+        The names. One that several plugins use is written as ``plugin:name``.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> "weibull" in lf.names("family")
+    True
+    """
     return registry().names(kind)
 
 
 def family(name: str | Family) -> Family:
-    """The family of a name such as ``"weibull"`` or ``"exponentiated(weibull)"``."""
+    """Return the distribution family that a name refers to.
+
+    Parameters
+    ----------
+    name : str or Family
+        A name or expression without parameter values, such as ``"weibull"`` or
+        ``"exponentiated(weibull)"``. A family of ``scipy.stats`` is accepted too.
+
+    Returns
+    -------
+    Family
+        The family.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> lf.family("weibull").names
+    ('shape', 'scale')
+    """
     found, values = family_and_values(name)
     if values:
         text = f"{name!r} gives parameter values, so it is a distribution and not a family."
@@ -57,7 +112,28 @@ def family(name: str | Family) -> Family:
 
 
 def distribution(name: str | Family | Distribution, /, **params: Any) -> Distribution:
-    """A family with values, given as keywords or inside the name."""
+    """Return a distribution: a family with a value for each parameter.
+
+    Parameters
+    ----------
+    name : str, Family or Distribution
+        A family, or an expression with values, such as ``"weibull(shape=2, scale=100)"``. A
+        distribution of ``scipy.stats`` is accepted too.
+    **params : float
+        Parameter values. They replace any that ``name`` gives.
+
+    Returns
+    -------
+    Distribution
+        The distribution.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> life = lf.distribution("weibull", shape=2, scale=100)
+    >>> round(float(life.sf(100)), 4)
+    0.3679
+    """
     if isinstance(name, Distribution):
         if not params:
             return name
@@ -74,7 +150,18 @@ def states_a_distribution(given: object) -> bool:
 
 
 def estimator(name: str | Estimator) -> Estimator:
-    """Return the estimator of a name such as ``"mle"`` or ``"rrx"``."""
+    """Return the estimator that a name refers to.
+
+    Parameters
+    ----------
+    name : str or Estimator
+        A name or expression, such as ``"mle"``, ``"rrx"`` or ``"jackknife(moments)"``.
+
+    Returns
+    -------
+    Estimator
+        The estimator.
+    """
     if isinstance(name, str):
         short, bracket, options = name.strip().partition("(")
         if short in _SHORT_NAMES and not registry().matches(short, "estimator"):
@@ -83,27 +170,87 @@ def estimator(name: str | Estimator) -> Estimator:
 
 
 def generator(name: str | Generator) -> Generator:
+    """Return the generator that a name refers to. A generator makes a new family from another.
+
+    Parameters
+    ----------
+    name : str or Generator
+        A name, such as ``"exponentiated"``.
+
+    Returns
+    -------
+    Generator
+        The generator.
+    """
     return _typed(name, "generator", Generator)
 
 
 def gof_test(name: str | GofTest) -> GofTest:
+    """Return the goodness-of-fit test that a name refers to.
+
+    Parameters
+    ----------
+    name : str or GofTest
+        A name or expression, such as ``"ad"`` or ``"ks"``.
+
+    Returns
+    -------
+    GofTest
+        The test.
+    """
     return _typed(name, "gof_test", GofTest)
 
 
 def structure(name: str | Structure) -> Structure:
+    """Return the system structure that a name refers to.
+
+    Parameters
+    ----------
+    name : str or Structure
+        A name or expression, such as ``"k_out_of_n(2, 3)"``.
+
+    Returns
+    -------
+    Structure
+        The structure.
+    """
     return _typed(name, "structure", Structure)
 
 
 def design(name: str | Design) -> Design:
+    """Return the sampling or censoring design that a name refers to.
+
+    Parameters
+    ----------
+    name : str or Design
+        A name or expression, such as ``"type_2(20)"``.
+
+    Returns
+    -------
+    Design
+        The design.
+    """
     return _typed(name, "design", Design)
 
 
 def term(name: str | Term) -> Term:
+    """Return the regression term that an expression refers to.
+
+    Parameters
+    ----------
+    name : str or Term
+        An expression with the name of a column, such as ``"arrhenius(celsius)"``.
+
+    Returns
+    -------
+    Term
+        The term.
+    """
     return _typed(name, "term", Term)
 
 
 def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
-    """The family of an expression, and the parameter values that it states."""
+    """Return the family of an expression, and the parameter values that it states."""
     if is_from_scipy(name):
         return from_scipy(name)
     if not isinstance(name, str):
@@ -115,6 +262,7 @@ def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
 
 
 def _with_care(found: Family) -> Family:
+    """Return a trusted family unchanged, and any other with its formulas made numerically safer."""
     if is_vouched_for(type(found)):
         return found
     from lifeframe.formulas.tracing import with_care
@@ -123,6 +271,8 @@ def _with_care(found: Family) -> Family:
 
 
 def _typed(name: Any, kind: str, contract: type[T]) -> T:
+    """Return the component of one kind that a name or an object stands for, after checking it."""
+
     def build() -> Any:
         call = parse(name)
         if kind == "generator" and _is_formula(call):
@@ -133,6 +283,7 @@ def _typed(name: Any, kind: str, contract: type[T]) -> T:
 
 
 def _cached(kind: str, text: str, build: Any) -> Any:
+    """Return an expression's component from the cache, calling ``build`` if it is missing."""
     built = registry().built
     if (kind, text) not in built:
         if len(built) > _MOST_CACHED:
@@ -142,6 +293,7 @@ def _cached(kind: str, text: str, build: Any) -> Any:
 
 
 def _checked(component: Any, kind: str, contract: type[T]) -> T:
+    """Return a valid instance of ``contract``, or raise an error. A class is instantiated first."""
     if inspect.isclass(component) and issubclass(component, contract):
         component = _instantiate(component.__name__, component, (), {})
     if not isinstance(component, contract):
@@ -155,7 +307,11 @@ def _checked(component: Any, kind: str, contract: type[T]) -> T:
 
 
 def _is_formula(call: Call) -> bool:
-    """Whether an expression carries a formula. A component that is called so keeps its name."""
+    """Return whether an expression such as ``formula(cdf='...')`` defines a formula.
+
+    If a plugin registers a component named "formula", the expression refers to that component,
+    unless it has a text argument that the component does not take.
+    """
     if call.name != "formula":
         return False
     rivals = registry().matches(call.name, "family", "generator")
@@ -165,18 +321,19 @@ def _is_formula(call: Call) -> bool:
 
 
 def _formula(call: Call) -> tuple[Any, dict[str, Any]]:
-    """The family or generator of a formula, and the values given beside it."""
+    """Return the family or generator of a ``formula(...)`` expression, and its parameter values."""
     from lifeframe.formulas.family import from_formula
 
     given = {key: as_argument(value) for key, value in call.kwargs.items()}
     known = inspect.signature(from_formula).parameters
     made = from_formula(**{key: value for key, value in given.items() if key in known})
-    if len(call.args) > isinstance(made, Generator):
+    if len(call.args) > (1 if isinstance(made, Generator) else 0):
         raise PluginError("Write formula(cdf='...'), or formula(BASELINE, cdf='...') with G.")
     return made, {key: value for key, value in given.items() if key not in known}
 
 
 def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
+    """Return the family of a parsed expression, and the parameter values that it states."""
     if _is_formula(call):
         made, values = _formula(call)
         return (made, values) if isinstance(made, Family) else _generate(call, made, values)
@@ -195,6 +352,7 @@ def _build_family(call: Call) -> tuple[Family, dict[str, Any]]:
 
 
 def _baseline_of(call: Call) -> Call:
+    """Return the first argument of a generator's expression, which must be its baseline."""
     if not call.args or not isinstance(call.args[0], Call):
         raise PluginError(
             f"{call.name} is a generator and needs a baseline: {call.name}(BASELINE)."
@@ -203,10 +361,11 @@ def _baseline_of(call: Call) -> Call:
 
 
 def _generate(call: Call, rule: Generator, values: dict[str, Any]) -> tuple[Family, dict[str, Any]]:
+    """Apply a generator to the baseline in its expression. Return the family and its values."""
     baseline, inner = _build_family(_baseline_of(call))
     built = rule.apply(baseline)
     if isinstance(built, Composed):
-        # Outside a baseline that has values, a clashing name can only mean the generator's.
+        # If the baseline has its own value for a shared name, the outer value is the generator's.
         renamed = {own: new for own, new in built.own_names.items() if own in inner}
         values = {renamed.get(key, key): value for key, value in values.items()}
     for name in inner.keys() & values.keys():
@@ -215,19 +374,21 @@ def _generate(call: Call, rule: Generator, values: dict[str, Any]) -> tuple[Fami
 
 
 def _construct(entry: Entry, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """Return the component of a registry entry, built with these arguments if it takes any."""
     component = entry.component
     if args or kwargs or inspect.isclass(component):
         component = _instantiate(entry.name, class_of(component), args, kwargs)
     if entry.plugin != LOCAL and hasattr(component, "as_installed"):
         component = component.as_installed()
     if (name := registry().shortest_name(entry)) != entry.name:
-        # Tables and saved files must say which of the rivals this is.
+        # Several plugins use this name, so tables and saved files need the qualified one.
         component = copy.copy(component)
         object.__setattr__(component, "name", name)
     return component
 
 
 def _instantiate(name: str, cls: type, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """Return ``cls(*args, **kwargs)``, and turn a bad argument into a clear ``PluginError``."""
     known = options_of(cls)
     for key in kwargs.keys() - known.keys():
         raise PluginError(f"{name} has no option {key!r}. {suggest(key, known)}")

@@ -1,4 +1,7 @@
-"""Loading plugins, so that a broken one is skipped and everything else keeps working."""
+"""The registry, which loads the plugins.
+
+A broken plugin is skipped, and the others keep working.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ import attrs
 from lifeframe.core.base.component import Component, options_of
 from lifeframe.core.base.errors import PluginError, PluginWarning, suggest
 from lifeframe.registry.discovery import LOCAL, Plugin, installed, is_being_imported, normal
-from lifeframe.registry.entries import Entry, Offer, entry_of, holders
+from lifeframe.registry.entries import Entry, PluginHooks, entry_of, holders
 from lifeframe.registry.extensions import EXTENSIONS
 from lifeframe.registry.kinds import HOOKS, KINDS, TITLES, class_of
 from lifeframe.registry.shipped import where_to_get
@@ -36,7 +39,7 @@ class Registry:
         self._waiting: list[tuple[Plugin, metadata.EntryPoint]] | None = None
         self.faults: list[Plugin] = []
         """The plugins whose commands, steps or results were skipped, with the reason."""
-        self._offers: list[tuple[Plugin, Offer]] = []
+        self._offers: list[tuple[Plugin, PluginHooks]] = []
         self._extensions: dict[tuple[str, str], list[Entry]] = {}
         self._meant: Collection[str] | None = None
         self._lock = threading.RLock()
@@ -56,9 +59,9 @@ class Registry:
                 self._load_waiting()
 
     def load(self, plugin: Plugin, importer: Callable[[], Any]) -> None:
-        """Add all of a plugin's components, or none of them with one warning."""
+        """Add all of a plugin's components. If anything fails, add none of them and warn once."""
         try:
-            offer = Offer(plugin.name, importer())
+            offer = PluginHooks(plugin.name, importer())
             self.entries.extend(offer.entries(HOOKS))
             self._offers.append((plugin, offer))
         except (Exception, SystemExit) as error:
@@ -70,7 +73,10 @@ class Registry:
             warnings.warn(message, PluginWarning, stacklevel=2)
 
     def add(self, component: Any) -> None:
-        """Add a component that has no package, in place of an earlier one of its name."""
+        """Add a component that belongs to no package.
+
+        It replaces any added earlier under its name.
+        """
         entry = entry_of(component, LOCAL, [*HOOKS, *(each.hook for each in EXTENSIONS.values())])
         self.entries = [e for e in self.entries if (e.plugin, e.claim) != (LOCAL, entry.claim)]
         self.entries.append(entry)
@@ -81,37 +87,44 @@ class Registry:
             warnings.warn(message, PluginWarning, stacklevel=3)
 
     def remove(self, name: str) -> bool:
-        """Take a name added by ``add`` away again, and say whether there was one."""
+        """Remove a name that ``add`` added, and return whether there was one."""
         before = len(self.entries)
         self.entries = [e for e in self.entries if (e.plugin, e.name) != (LOCAL, name)]
         self.built.clear()
         return len(self.entries) < before
 
     def of_kind(self, *kinds: str) -> list[Entry]:
+        """Return all entries of these kinds."""
         if unknown := set(kinds) - set(TITLES):
             raise PluginError(f"There is no kind {min(unknown)!r}. {suggest(min(unknown), TITLES)}")
         offered = (e for kind in kinds if kind in EXTENSIONS for e in self._extensions_of(kind))
         return [*offered, *(entry for entry in self.entries if entry.kind in kinds)]
 
     def clashes(self, *kinds: str) -> dict[tuple[str, str], list[Entry]]:
-        """The entries of each claim that several plugins make, by default among components."""
+        """Return the entries whose name several plugins use, by (kind, name).
+
+        Without ``kinds``, all kinds of component are examined.
+        """
         entries = holders(self.of_kind(*kinds or KINDS))
         counts = Counter(entry.claim for entry in entries)
         return {c: [e for e in entries if e.claim == c] for c, n in counts.items() if n > 1}
 
     def shortest_name(self, entry: Entry) -> str:
-        """The plain name, or the qualified one where the plain one does not lead to it alone."""
+        """Return an entry's plain name if that is unambiguous, and otherwise ``plugin:name``."""
         among = self.of_kind(entry.kind) if entry.kind in EXTENSIONS else self.entries
         alike = [other for other in among if other.claim == entry.claim]
         contested = any(other.plugin != entry.plugin for other in holders(alike))
         return entry.qualified_name if contested else entry.name
 
     def names(self, kind: str) -> list[str]:
-        """The names of one kind; a name that several plugins claim appears qualified."""
+        """Return the names of one kind.
+
+        A name that several plugins use is given as ``plugin:name``.
+        """
         return [self.shortest_name(entry) for entry in self.of_kind(kind)]
 
     def matches(self, name: str, *kinds: str) -> list[Entry]:
-        """The entries of these kinds that a plain or qualified name may mean."""
+        """Return the entries of these kinds that a plain or qualified name may refer to."""
         plugin, _, plain = name.rpartition(":")
         found = [
             entry
@@ -124,13 +137,21 @@ class Registry:
         return holders(found)
 
     def yielding_names_in(self, text: str) -> list[str]:
-        """Those that ``text`` may use plainly, and that could mean something else elsewhere."""
+        """Return the qualified names of the low-priority entries that ``text`` may mention.
+
+        An entry marked ``yields`` loses its plain name to any other plugin that uses it. A saved
+        file lists these entries, so that it still means the same where other plugins are installed.
+        """
         entries = holders(self.of_kind(*KINDS, "result"))
         return sorted(e.qualified_name for e in entries if e.yields and e.name in text)
 
     @contextmanager
     def meaning(self, qualified_names: Collection[str]) -> Iterator[None]:
-        """Read plain names as they were written: a name that yields counts only if it is listed."""
+        """Resolve plain names as they were meant when a file was saved, as a context manager.
+
+        A low-priority entry, one marked ``yields``, is chosen if and only if it is in
+        ``qualified_names``.
+        """
         with self._lock:
             before, self._meant = (self._meant, self.built), qualified_names
             self.built = {}
@@ -140,7 +161,7 @@ class Registry:
                 self._meant, self.built = before
 
     def find(self, name: str, *kinds: str) -> Entry:
-        """The one entry of these kinds that a plain or qualified name means."""
+        """Return the one entry of these kinds that a name refers to, or raise ``PluginError``."""
         if self._depth and not self.matches(name, *kinds):
             # A plugin that is loading needs a name from one that has not had its turn.
             self._load_waiting()
@@ -153,7 +174,7 @@ class Registry:
         raise PluginError(f"There is no {what} named {name[:80]!r}. {self.advice(name, *kinds)}")
 
     def advice(self, name: str, *kinds: str) -> str:
-        """What to try in place of an unknown name."""
+        """Return advice on an unknown name, such as similar names or a package to install."""
         plain, entries = name.rpartition(":")[2][:80], self.of_kind(*kinds)
         if owned := [repr(e.qualified_name) for e in entries if e.name == plain]:
             advice = f"Did you mean {' or '.join(owned)}?"
@@ -171,7 +192,7 @@ class Registry:
         return advice
 
     def provider(self, component: Any) -> Plugin | None:
-        """The installed plugin that a component comes from."""
+        """Return the installed plugin that a component comes from, or None."""
         if getattr(component, "is_self_contained", False):
             return None
         names = {
@@ -186,7 +207,7 @@ class Registry:
         return next((plugin for plugin in self.plugins if plugin.name in names), None)
 
     def packages_of(self, *components: Any) -> list[str]:
-        """The packages that these components come from, and those that they are built of."""
+        """Return the plugin packages that provide these components and their parts."""
         found = (self.provider(part) for each in components for part in (each, *_parts_of(each)))
         return sorted({plugin.package for plugin in found if plugin} - {"lifeframe"})
 
@@ -203,14 +224,18 @@ class Registry:
                 )
 
     def versions(self) -> dict[str, str]:
-        """The versions of everything that a result may depend on."""
+        """Return the versions of the plugins, NumPy, SciPy and Python."""
         self.of_kind()
         plugins = {p.package: p.version for p in self.plugins if not p.skipped}
         libraries = {name: metadata.version(name) for name in ("numpy", "scipy")}
         return {**plugins, **libraries, "Python": platform.python_version()}
 
     def _extensions_of(self, kind: str) -> Iterator[Entry]:
-        """A hook is called when its kind is first needed; a fault in it costs that kind alone."""
+        """Yield the plugins' entries of one kind of extension, such as commands or steps.
+
+        Each hook is called when its kind is first needed. If it fails, only that kind is skipped
+        for that plugin, with a warning.
+        """
         for plugin, offer in list(self._offers):
             if (plugin.name, kind) not in self._extensions:
                 found = self._extensions[plugin.name, kind] = []
@@ -219,11 +244,14 @@ class Registry:
                 except (Exception, SystemExit) as error:
                     reason = f"its {TITLES[kind]}s: {_reason(error)}"
                     self.faults.append(attrs.evolve(plugin, skipped=reason))
-                    message = f"Of the plugin {plugin.name!r} ({plugin.package}), skipped {reason}"
+                    message = (
+                        f"The plugin {plugin.name!r} ({plugin.package}) loaded without {reason}"
+                    )
                     warnings.warn(message, PluginWarning, stacklevel=2)
             yield from self._extensions[plugin.name, kind]
 
     def _load_waiting(self) -> None:
+        """Load the plugins that are not loaded yet, except any that is still being imported."""
         with self._lock:
             waiting, unfinished = self._waiting or [], []
             self._depth += 1
@@ -244,7 +272,7 @@ def _reason(error: BaseException) -> str:
 
 
 def _parts_of(thing: Any) -> Iterator[Component]:
-    """A component and those inside it: a baseline, a generator, a base estimator."""
+    """Yield a component and those inside it, such as a baseline, generator or base estimator."""
     if isinstance(thing, Component):
         yield thing
         inside = [getattr(thing, name, None) for name in options_of(class_of(thing))]
@@ -261,6 +289,6 @@ _REGISTRY = Registry()
 
 
 def registry() -> Registry:
-    """The registry of this process, filled on first use."""
+    """Return the registry of this process. The plugins are loaded on first use."""
     _REGISTRY.discover()
     return _REGISTRY

@@ -1,4 +1,4 @@
-"""What lifeframe's own packages provide, known without loading or even installing them."""
+"""List what lifeframe's own packages provide, without loading or even installing them."""
 
 import tomllib
 from collections.abc import Collection

@@ -1,1 +1,1 @@
-"""Results to and from JSON."""
+"""Save results as JSON, and load them again."""

@@ -13,13 +13,36 @@ from lifeframe.registry.manager import registry
 from lifeframe.storage.records import Recorder, restore
 
 FORMAT_VERSION = 1
-_MOST_BYTES = 200_000_000
+_MOST_SAVED_BYTES = 200_000_000
 # An empty list takes two bytes in a file, and thirty times as many in memory.
 _MOST_CONTAINERS = 5_000_000
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
-    """Save a distribution, a sample, a system, or a result such as a fit or a comparison."""
+    """Save a result to a JSON file, from which ``load`` restores it.
+
+    Parameters
+    ----------
+    result : object
+        A distribution, a sample, a system, or a result such as a fit or a comparison.
+    path : str or path
+        The file to write. An existing file is replaced.
+
+    Notes
+    -----
+    The file is strict JSON. It records its format version, the plugins that it needs, and a
+    checksum.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import lifeframe as lf
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "life.json")
+    ...     lf.save(lf.distribution("weibull", shape=2, scale=100), path)
+    ...     print(float(lf.load(path).params["scale"]))
+    100.0
+    """
     recorder = Recorder()
     try:
         content = recorder.record(result)
@@ -42,11 +65,31 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """What ``save`` wrote. Nothing in the file is executed, and nothing is fitted again."""
+    """Load a result that ``save`` wrote.
+
+    Nothing in the file is executed, and nothing is fitted again.
+
+    Parameters
+    ----------
+    path : str or path
+        The JSON file.
+
+    Returns
+    -------
+    object
+        The saved distribution, sample, system or result.
+
+    Raises
+    ------
+    DataError
+        If the file is damaged, was edited, or has a newer format.
+    PluginError
+        If the file needs a plugin that is not installed.
+    """
     with naming(os.fspath(path)):
         try:
             with Path(path).open("rb") as file:
-                document = json.loads(_within_limits(file.read(_MOST_BYTES + 1)))
+                document = json.loads(_within_limits(file.read(_MOST_SAVED_BYTES + 1)))
             return _opened(document)
         except LifeframeError:
             raise
@@ -57,14 +100,16 @@ def load(path: str | os.PathLike[str]) -> Any:
 
 
 def _within_limits(content: bytes) -> bytes:
-    if len(content) > _MOST_BYTES:
-        raise DataError(f"A saved file has a limit of {_MOST_BYTES // 10**6} MB.")
+    """Return the bytes of a saved file, or raise an error if it is too large to load safely."""
+    if len(content) > _MOST_SAVED_BYTES:
+        raise DataError(f"A saved file has a limit of {_MOST_SAVED_BYTES // 10**6} MB.")
     if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
         raise DataError(f"A saved file has a limit of {_MOST_CONTAINERS:,} lists and tables.")
     return content
 
 
 def _opened(document: Any) -> Any:
+    """Return the result in a parsed file, after checking its format, plugins and checksum."""
     if not isinstance(document, dict) or document.get("format") != "lifeframe":
         raise DataError("This file was not written by lifeframe.save.")
     if (version := document["format_version"]) != FORMAT_VERSION:

@@ -1,7 +1,7 @@
-"""Between results and the plain values of JSON.
+"""Convert results to the plain values of JSON, and back.
 
-A result becomes its record, with its ``kind`` and, from 2 on, its ``version``. The kind is looked
-up among those that plugins announce, so a file can never name code to run.
+A result becomes a record: a dict with its ``kind`` and, from version 2 on, its ``version``. The
+kind is looked up among those that plugins register, so a file can never name code to run.
 """
 
 import math
@@ -23,18 +23,19 @@ from lifeframe.registry.kinds import kind_of
 from lifeframe.registry.manager import registry
 
 _FLOAT, _DICT = "$float", "$dict"
-_RESERVED = {"kind", _FLOAT, _DICT}
+_RESERVED_KEYS = {"kind", _FLOAT, _DICT}
 # A sample takes the lowest version that can hold it, so that older releases open all they can.
 _WITH_CUTOFFS, _WITH_ROUNDING = 2, 3
 
 
 class Recorder:
-    """Makes records, and keeps the components and the kinds of result that they name."""
+    """Converts results to records, and lists in ``components`` what is needed to load them."""
 
     def __init__(self) -> None:
         self.components: list[Any] = []
 
     def record(self, result: Any) -> Record:
+        """Return a result, distribution or sample as a dict of JSON values."""
         if isinstance(result, Saveable) and result.record_kind:
             kind, version, fields = result.record_kind, result.record_version, self._own(result)
         elif isinstance(result, Distribution):
@@ -49,19 +50,21 @@ class Recorder:
                 version, fields["rounding"] = _WITH_ROUNDING, attrs.asdict(result.rounding)
         else:
             raise DataError(
-                f"A {type(result).__name__} cannot be saved; to_dict() gives its figures. These "
-                f"can: {', '.join([*_CONTRACTS, *registry().names('result')])}."
+                f"A {type(result).__name__} cannot be saved; to_dict() gives its values. These "
+                f"kinds can: {', '.join([*_CONTRACTS, *registry().names('result')])}."
             )
         head = {"kind": kind} | ({"version": version} if version > 1 else {})
         return head | {key: self._plain(value) for key, value in fields.items()}
 
     def _own(self, result: Saveable) -> Record:
+        """Return the fields from ``to_record``, after checking that the kind is registered."""
         name, known = type(result).__name__, registry().matches(result.record_kind, "result")
         kind: Any = known and known[0].component
         if len(known) != 1 or not isinstance(result, kind):
             raise PluginError(
-                f"A {name} cannot be saved, because the kind {result.record_kind!r} does not lead "
-                "back to it. Return its class from lifeframe_results, or call lifeframe.register."
+                f"A {name} cannot be saved, because the kind {result.record_kind!r} is not "
+                "registered for this class alone. Return its class from lifeframe_results, or call "
+                "lifeframe.register."
             )
         self.components.append(kind)
         fields: Record = result.to_record()
@@ -70,6 +73,10 @@ class Recorder:
         return fields
 
     def _plain(self, value: Any) -> Any:
+        """Return any value in JSON form.
+
+        NaN, infinity and unusual dict keys get special markers.
+        """
         value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
         if isinstance(value, float):
             return value if math.isfinite(value) else {_FLOAT: str(value)}
@@ -78,13 +85,13 @@ class Recorder:
         if isinstance(value, list | tuple):
             return [self._plain(item) for item in value]
         if isinstance(value, Mapping):
-            if value.keys() & _RESERVED or not all(isinstance(key, str) for key in value):
+            if value.keys() & _RESERVED_KEYS or not all(isinstance(key, str) for key in value):
                 return {_DICT: self._plain(list(value.items()))}
             return {key: self._plain(item) for key, item in value.items()}
         return self._name(value) if isinstance(value, Component) else self.record(value)
 
     def _name(self, component: Component) -> str:
-        """A component's expression, if that leads back to it."""
+        """Return a component's expression, after checking that it resolves to the same class."""
         try:
             resolve = getattr(lookup, kind.name, None) if (kind := kind_of(component)) else None
             known = resolve and type(resolve(component.expression)) is type(component)
@@ -92,15 +99,16 @@ class Recorder:
             known = False
         if not known:
             raise PluginError(
-                f"{component.expression} cannot be saved, because its name does not lead back to "
-                "it. Install its plugin, or call lifeframe.register on it, here and before loading."
+                f"{component.expression} cannot be saved, because it cannot be found again by its "
+                "name. Install its plugin, or call lifeframe.register on it, here and before "
+                "loading."
             )
         self.components.append(component)
         return component.expression
 
 
 def restore(value: Any) -> Any:
-    """What a ``Recorder`` was given."""
+    """Return the object that a record, or any JSON value from a ``Recorder``, stands for."""
     if not isinstance(value, dict):
         return [restore(item) for item in value] if isinstance(value, list) else value
     if value.keys() == {_FLOAT}:
@@ -136,5 +144,5 @@ def _sample(record: Record) -> Sample:
     return kind(**columns, design=design, source=record["source"], provenance=provenance)
 
 
-# These lie below the registry, so they cannot look up their own parts.
+# Distributions and samples may not import the registry, so they are restored here.
 _CONTRACTS: dict[str, Callable[[Record], Any]] = {"distribution": _distribution, "sample": _sample}

@@ -1,4 +1,4 @@
-"""``lifeframe check``: the conformance kit, without pytest."""
+"""The command ``lifeframe check``, which runs the conformance checks without pytest."""
 
 from typing import Annotated
 
@@ -12,16 +12,25 @@ from lifeframe.testing import check
 def command(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="NAME...", help="A name or expression of any kind, or a plugin."),
+        typer.Argument(
+            metavar="NAME...",
+            help="The name or expression of a component, or the name of a plugin.",
+        ),
     ],
     on: Annotated[
         str | None,
-        typer.Option(metavar="FAMILY", help="The family to try other kinds of component on."),
+        typer.Option(
+            metavar="FAMILY",
+            help="The family with which to check an estimator, test or other component.",
+        ),
     ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Count warnings as failures.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Check that components keep their contracts. Exits with 1 if a check fails."""
+    """Check that a family or other component gives consistent results.
+
+    The exit code is 1 if a check fails.
+    """
     with progress_bar("Checking") as progress:
         report = check(*names, on=on, strict=strict, progress=progress)
     Output(as_json=as_json).emit(report)

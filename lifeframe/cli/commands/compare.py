@@ -20,7 +20,7 @@ from lifeframe.inference.choice.compare import compare
 def command(
     data: Data,
     fitting: Fitting,
-    figures: FiguresByMethod,
+    estimates: FiguresByMethod,
     formula: Formula,
     columns: Columns,
     reading: Reading,
@@ -37,38 +37,53 @@ def command(
     ] = None,
     generators: Annotated[
         bool,
-        typer.Option("--generators", help="Add every generator over -d, or the common baselines."),
+        typer.Option(
+            "--generators",
+            help="Also apply every generator to the families in -d, or else to the common "
+            "baselines.",
+        ),
     ] = False,
     criterion: Annotated[
         str, typer.Option(metavar="NAME", help="Rank by aic, aicc, bic or hqic.")
     ] = "aic",
     top: Annotated[
-        int | None, typer.Option(help="Test so many of the best fits, beside those needed.")
+        int | None,
+        typer.Option(
+            help="Test the fit of this many of the best families, in addition to those that the "
+            "recommendation needs."
+        ),
     ] = None,
     also: Annotated[
         list[str] | None,
-        typer.Option(metavar="FAMILIES", help="Further candidates; all adds every optional one."),
+        typer.Option(
+            metavar="FAMILIES", help="More families to compare; 'all' adds every optional family."
+        ),
     ] = None,
     show_all: Annotated[
         bool, typer.Option("--all", help="Print the whole ranking, its tests and its notes.")
     ] = False,
 ) -> None:
-    """Fit many families, recommend one, and give life figures that allow for the choice."""
-    options = fitting.options | figures.options
+    """Compare families, recommend one, and estimate life with bounds that allow for the choice."""
+    options = fitting.options | estimates.options
     typed = formula.component()
     further: Any = split_commas(also)
     rules: Any = [typed] if isinstance(typed, Generator) else generators
     if isinstance(typed, Family):
         further.append(typed)
     if "all" in further and len(further) > 1:
-        raise DataError("--also all cannot stand beside further candidates.")
+        raise DataError(
+            "--also all cannot be combined with other families or a formula. Give one or the other."
+        )
     named = None if distribution is None else split_commas(distribution)
     if columns.given:
         if rules or top is not None or (further and (named is None or "all" in further)):
-            raise DataError("With a column of groups or modes, name every candidate with -d.")
+            raise DataError(
+                "With --by or --mode, name every candidate with -d, and leave out --generators, "
+                "--top and --also all."
+            )
         pool = named and [*named, *further]
         parts = fit_parts(
-            columns, data, reading, pool, fitting, criterion=criterion, **figures.options
+            columns, data, reading, pool, fitting, criterion=criterion, **estimates.options
         )
         saving.keep(parts)
         output.emit(parts)

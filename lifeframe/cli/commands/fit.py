@@ -20,7 +20,7 @@ from lifeframe.inference.summary import summarize
 def command(
     data: Data,
     fitting: Fitting,
-    figures: FiguresByMethod,
+    estimates: FiguresByMethod,
     formula: Formula,
     columns: Columns,
     reading: Reading,
@@ -28,18 +28,20 @@ def command(
     saving: Saving,
     distribution: Annotated[
         str | None,
-        typer.Option("--distribution", "-d", metavar="FAMILY", help="By default weibull."),
+        typer.Option(
+            "--distribution", "-d", metavar="FAMILY", help="The family to fit; by default weibull."
+        ),
     ] = None,
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=VALUE", help="Hold a parameter at a value; repeatable."),
     ] = None,
 ) -> None:
-    """Fit one family: its life figures and parameters with bounds, and a test of fit."""
-    fixed, options = _fixed_values(fix), fitting.options | figures.options
+    """Fit one family, with life estimates, confidence bounds and a test of fit."""
+    fixed, options = _fixed_values(fix), fitting.options | estimates.options
     family = _family(distribution, formula)
     if columns.given:
-        parts = fit_parts(columns, data, reading, family, fitting, fixed=fixed, **figures.options)
+        parts = fit_parts(columns, data, reading, family, fitting, fixed=fixed, **estimates.options)
         saving.keep(parts)
         output.emit(parts)
         return
@@ -52,13 +54,14 @@ def command(
         design=fitting.design,
         rng=fitting.seed,
     )
-    with progress_bar("Bounding and testing") as progress:
+    with progress_bar("Computing bounds and tests") as progress:
         summary = summarize(result, progress=progress, **options)
     saving.keep(result)
     output.emit(summary)
 
 
 def _family(named: str | None, formula: Formula) -> str:
+    """Return the expression of the family to fit: the formula, or ``-d``, or else "weibull"."""
     typed = formula.component()
     if named and isinstance(typed, Family):
         raise DataError(
@@ -68,6 +71,7 @@ def _family(named: str | None, formula: Formula) -> str:
 
 
 def _fixed_values(options: list[str] | None) -> dict[str, float]:
+    """Return the parameter values that the ``--fix NAME=VALUE`` options give."""
     fixed: dict[str, float] = {}
     for item in split_commas(options):
         name, equals, value = (part.strip() for part in item.partition("="))

@@ -70,6 +70,7 @@ class Inspection(Result):
 
 
 def _inspect(table: DataTable, source: str, reading: Reading) -> Inspection:
+    """Return how each column of a table is read, and which commands can analyse the table."""
     matches = kinds_of(table)
     sentences = [match.hint(source) for match in matches]
     commands = [
@@ -81,7 +82,7 @@ def _inspect(table: DataTable, source: str, reading: Reading) -> Inspection:
         try:
             found = reading_of(table)
         except DataError as error:
-            sentences.append(f"The table cannot be read as lives as it stands. {error}")
+            sentences.append(f"The table cannot be read as lifetimes with these options. {error}")
         else:
             opening = "Read as lives, it has" if matches else "The table holds the lives of"
             sentences.append(f"{opening} {found.sample.describe()}.")
@@ -126,5 +127,6 @@ def _commands_for_lives(table: DataTable) -> Iterator[tuple[str, str, list[str]]
 
 
 def _some_values(column: Column) -> str:
+    """Return the first few distinct values of a column, as text."""
     values = [cell[:20] for cell in dict.fromkeys(column.sampled)]
     return ", ".join(values if len(values) <= _MOST_SHOWN else [*values[:_MOST_SHOWN], "..."])

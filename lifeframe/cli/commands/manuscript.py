@@ -22,8 +22,8 @@ from lifeframe.pipeline import steps
 from lifeframe.pipeline.manuscript import Manuscript, Outline
 from lifeframe.pipeline.pipeline import Pipeline
 
-# A smaller simulation ends before further processes would have started.
-_WORTH_SHARING = 200
+# With fewer replications, a simulation ends before more processes could have started.
+_FEWEST_FOR_PARALLEL = 200
 _MOST_WORKERS = 8
 
 
@@ -33,27 +33,48 @@ def _names(*flags: str, help: str) -> Any:
 
 @attrs.frozen
 class _Plan:
+    """The options that choose what a manuscript's simulation and application contain."""
+
     rivals: Annotated[
-        list[str] | None, _names("--rivals", "--rival", help="By default, the usual life models.")
+        list[str] | None,
+        _names(
+            "--rivals",
+            "--rival",
+            help="The families to compare with; by default, the usual life models.",
+        ),
     ] = None
     estimators: Annotated[
         list[str] | None,
-        _names("--estimators", "--estimator", "-e", help=f"By default, {','.join(ESTIMATORS)}."),
+        _names(
+            "--estimators",
+            "--estimator",
+            "-e",
+            help=f"The estimators to compare; by default {','.join(ESTIMATORS)}.",
+        ),
     ] = None
     values: Annotated[
         list[str] | None,
         typer.Option(metavar="A=1,B=2", help="True values to simulate; repeat it for more sets."),
     ] = None
     sizes: Annotated[
-        list[str] | None, typer.Option(metavar="NUMBERS", help="Of the simulated samples.")
+        list[str] | None,
+        typer.Option(metavar="NUMBERS", help="The sizes of the simulated samples."),
     ] = None
-    replications: Annotated[int, typer.Option(help="For each model and size.")] = REPLICATIONS
+    replications: Annotated[
+        int, typer.Option(help="The number of simulated samples for each model and size.")
+    ] = REPLICATIONS
     resamples: Annotated[
-        int | None, typer.Option(help="For each p-value; 499, or 99 where refits are slow.")
+        int | None,
+        typer.Option(
+            help="Bootstrap samples for each p-value; by default 499, or 99 if fits are slow."
+        ),
     ] = None
-    seed: Annotated[int, typer.Option(help="For the simulation and the bootstrap.")] = 0
+    seed: Annotated[
+        int, typer.Option(help="The random seed of the simulation and the bootstrap.")
+    ] = 0
 
     def outline(self) -> Outline:
+        """Return these options, parsed, as an ``Outline``."""
         return Outline(
             rivals=split_commas(self.rivals) or None,
             estimators=split_commas(self.estimators),
@@ -66,6 +87,7 @@ class _Plan:
 
 
 def _set_of_values(text: str) -> dict[str, float]:
+    """Return the parameter values in one ``--values`` option, such as "shape=2,scale=1"."""
     pairs = [item.split("=") for item in split_commas([text])]
     if any(len(pair) != 2 for pair in pairs):
         raise DataError(f"--values takes NAME=NUMBER,..., such as shape=2,scale=1; got {text!r}.")
@@ -74,13 +96,16 @@ def _set_of_values(text: str) -> dict[str, float]:
 
 @attrs.frozen
 class _Running(Running):
+    """The options for running a study, with an automatic number of workers by default."""
+
     workers: Annotated[int, typer.Option(help="Local processes; 0 for one on each core.")] = 0
 
     def for_a_study_of(self, replications: int) -> Running:
+        """Return these options with the number of workers chosen for a study of this size."""
         import joblib
 
-        shared = replications >= _WORTH_SHARING and not self.scheduler
-        workers = self.workers or (min(joblib.cpu_count(), _MOST_WORKERS) if shared else 1)
+        in_parallel = replications >= _FEWEST_FOR_PARALLEL and not self.scheduler
+        workers = self.workers or (min(joblib.cpu_count(), _MOST_WORKERS) if in_parallel else 1)
         return attrs.evolve(self, workers=workers)
 
 
@@ -92,7 +117,11 @@ def command(
     output: Output,
     saving: Saving,
     data: Annotated[
-        str | None, typer.Argument(metavar="[DATA]", help="Without data there is no application.")
+        str | None,
+        typer.Argument(
+            metavar="[DATA]",
+            help="The data to fit. Without data, the manuscript has no application section.",
+        ),
     ] = None,
     distribution: Annotated[
         str | None,
@@ -110,9 +139,15 @@ def command(
     """
     family = _family(formula, distribution, name)
     if data is None and reading.options:
-        raise DataError(f"--{next(iter(reading.options))} is about data, and none were given.")
+        raise DataError(
+            f"--{next(iter(reading.options))} is an option for reading data, but no data were "
+            "given."
+        )
     if Subject.of(family).needs_integrals:
-        say("Every fit must integrate this formula. Its --cdf or --sf would be many times quicker.")
+        say(
+            "Every fit must integrate this formula numerically, which is slow. Giving the family "
+            "by --cdf or --sf would be many times quicker."
+        )
     sample = None if data is None else reading.read(data)
     pipeline = plan.outline().recipe(family, sample)
     if copy:
@@ -126,16 +161,20 @@ def command(
 
     runner = running.for_a_study_of(plan.replications)
     if not runner.carry_out(work, output, "manuscript", "Working")["properties"].passed:
-        say("The family fails the conformance kit.")
+        say(
+            "The family fails the conformance checks, so its results may be wrong. Check the "
+            "formula."
+        )
         raise typer.Exit(1)
 
 
 def _family(formula: Formula, distribution: str | None, name: str | None) -> str:
+    """Return the expression of the manuscript's family, from the formula or from ``-d``."""
     if (made := formula.component(name)) is None:
         if distribution is None:
             raise DataError("Give the family as a formula, such as --cdf, or by name with -d.")
         if name:
-            raise DataError("--name belongs to a formula, such as --cdf.")
+            raise DataError("--name can be used only with a formula, such as --cdf.")
         return distribution
     if distribution and made.definition.variable != "G":
         raise DataError("Give a formula or -d, not both. Other families go under --rivals.")
@@ -143,7 +182,7 @@ def _family(formula: Formula, distribution: str | None, name: str | None) -> str
 
 
 def _copy(pipeline: Pipeline, to: Path, data: str | None, reading: Reading, output: Output) -> None:
-    """Write the recipe to a file, or into a folder, unless that would overwrite one."""
+    """Write the recipe to a file, or into a folder. An existing file is never overwritten."""
     if to.suffix.lower() != ".toml":
         to.mkdir(parents=True, exist_ok=True)
         to /= "manuscript.toml"

@@ -1,4 +1,4 @@
-"""``lifeframe new-plugin``: a package to start from."""
+"""The command ``lifeframe new-plugin``, which writes a plugin package from a template."""
 
 import shlex
 from pathlib import Path
@@ -11,7 +11,9 @@ from lifeframe.testing.scaffold import KINDS, write_plugin
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="Such as chen.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="The name of the new component, such as chen.")
+    ],
     formula: Formula,
     kind: Annotated[
         str, typer.Option("--kind", "-k", metavar="KIND", help=f"One of {', '.join(KINDS)}.")

@@ -22,19 +22,23 @@ from lifeframe.systems.lifetime import series
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE.json", help="What --save wrote.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE.json", help="A file that --save wrote.")],
     conditions: Conditions,
-    figures: FiguresByMethod,
+    estimates: FiguresByMethod,
     output: Output,
-    seed: Annotated[int | None, typer.Option(help="In place of the saved seed.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(help="A random seed to use in place of the saved one.")
+    ] = None,
 ) -> None:
-    """Life figures from a saved fit, comparison, regression, system or other life model."""
-    options, saved = figures.options, load(file)
+    """Estimate life from a saved fit, comparison, regression, system or other life model."""
+    options, saved = estimates.options, load(file)
     if seed is not None:
         options["rng"] = seed
-    with naming(str(file)), progress_bar("Bounding"):
+    with naming(str(file)), progress_bar("Computing bounds"):
         if isinstance(saved, Regression) != bool(conditions.given):
-            raise DataError("A saved regression needs --at-condition, and nothing else takes it.")
+            raise DataError(
+                "A saved regression needs --at-condition, and other saved results cannot use it."
+            )
         result, printed = _predicted(saved, conditions, options), None
         if isinstance(result, Comparison):
             printed = result.brief_tables()
@@ -42,6 +46,7 @@ def command(
 
 
 def _predicted(saved: Any, conditions: Conditions, options: dict[str, Any]) -> Result:
+    """Return the estimates and confidence bounds of a loaded result, with these options."""
     if isinstance(saved, Regression):
         return saved.summarize(conditions.given, **options)
     if isinstance(saved, Comparison):

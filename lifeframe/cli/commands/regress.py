@@ -17,7 +17,7 @@ from lifeframe.regression.model import USUAL_FAMILIES, regress
 def command(
     data: Data,
     conditions: Conditions,
-    figures: FiguresByMethod,
+    estimates: FiguresByMethod,
     formula: Formula,
     reading: Reading,
     output: Output,
@@ -28,7 +28,8 @@ def command(
             "--term",
             "-t",
             metavar="TERM",
-            help="Such as 'arrhenius(celsius)', 'log(volts)' or a bare column; repeatable.",
+            help="A covariate, such as 'arrhenius(celsius)', 'log(volts)' or a column's name; "
+            "repeatable.",
         ),
     ] = None,
     distribution: Annotated[
@@ -46,7 +47,10 @@ def command(
     ] = "aft",
     vary: Annotated[
         list[str] | None,
-        typer.Option(metavar="PARAMETER=TERM", help="Such as 'shape=log(volts)'; repeatable."),
+        typer.Option(
+            metavar="PARAMETER=TERM",
+            help="Let a parameter depend on a covariate, as in 'shape=log(volts)'; repeatable.",
+        ),
     ] = None,
     test: Annotated[
         list[str] | None,
@@ -57,7 +61,7 @@ def command(
     seed: Seed = 0,
 ) -> None:
     """Fit life to stresses or other columns, check the model, and give the life at a condition."""
-    uses, options, varied = conditions.given, figures.options, _varied(vary)
+    uses, options, varied = conditions.given, estimates.options, _varied(vary)
     families = _families(split_commas(distribution), formula) or USUAL_FAMILIES
     found = regress(table_of_lives(data, reading), families, term or [], model, varied, rng=seed)
     say_what_was_read(found.sample)
@@ -70,12 +74,13 @@ def command(
 
 
 def _families(named: list[str], formula: Formula) -> list[str]:
-    """Those named and any formula; a formula in G goes over each of them."""
+    """Return the named families and any formula. A generator is applied to each named family."""
     typed = [formula.expression(baseline=name) for name in named] or [formula.expression()]
     return list(dict.fromkeys([*named, *filter(None, typed)]))
 
 
 def _varied(options: list[str] | None) -> dict[str, list[str]]:
+    """Return the terms of each parameter that the ``--vary PARAMETER=TERM`` options give."""
     varied: dict[str, list[str]] = {}
     for option in options or ():
         for name, terms in named_values(option, "--vary", "shape=log(volts)"):

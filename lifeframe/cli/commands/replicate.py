@@ -21,13 +21,15 @@ from lifeframe.pipeline.replicate import (
 def command(
     running: Running,
     output: Output,
-    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="The replication to run. Leave it out to list them.")
+    ] = None,
     full: Annotated[bool, typer.Option("--full", help="Run the whole simulation design.")] = False,
     copy: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Copy the recipes there, and run nothing.")
     ] = None,
 ) -> None:
-    """Run a thesis's application and study, with each published figure beside ours."""
+    """Repeat the analysis of a thesis, and compare each published value with the computed one."""
     if name is None:
         if full or copy:
             raise DataError("Name the replication; lifeframe replicate lists them.")

@@ -17,7 +17,8 @@ def command(
     running: Running,
     output: Output,
     data: Annotated[
-        str | None, typer.Argument(metavar="[DATA]", help="For a read step that has no source.")
+        str | None,
+        typer.Argument(metavar="[DATA]", help="The data for a read step that has no source."),
     ] = None,
 ) -> None:
     """Run a recipe. If a group fails, the others are still shown, and the exit code is 1."""

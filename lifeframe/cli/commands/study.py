@@ -17,7 +17,9 @@ def command(
     running: Running,
     output: Output,
     saving: Saving,
-    replications: Annotated[int | None, typer.Option(help="In place of the plan's.")] = None,
+    replications: Annotated[
+        int | None, typer.Option(help="The number of replications, in place of that in the plan.")
+    ] = None,
 ) -> None:
     """Run a Monte Carlo study. If it is stopped, the same command resumes it."""
     study = Study.from_toml(file)

@@ -1,4 +1,4 @@
-"""What a step is, what it may rely on, and what it is given."""
+"""The base class of steps, and the state and context that a step receives."""
 
 from __future__ import annotations
 
@@ -22,7 +22,19 @@ from lifeframe.reading.table import DataTable
 
 @attrs.frozen
 class Context:
-    """What a whole run shares."""
+    """The settings that all the steps of one run share.
+
+    Attributes
+    ----------
+    data : object
+        The data given to ``Pipeline.run``, or None.
+    folder : Path
+        The folder that relative paths start from.
+    seed : int
+        The random seed of the pipeline.
+    study_options : mapping
+        The options for ``Study.run`` that were given to ``Pipeline.run``.
+    """
 
     data: Any
     folder: Path
@@ -31,31 +43,69 @@ class Context:
     _checkpoints: list[str] = attrs.field(factory=list, init=False)
 
     def source(self, text: str) -> str | Path:
+        """Resolve a source of data that a recipe names.
+
+        Parameters
+        ----------
+        text : str
+            A path, ``"-"`` for standard input, or ``"dataset:NAME"``.
+
+        Returns
+        -------
+        str or Path
+            The path, joined to the recipe's folder. The other two forms are returned unchanged.
+        """
         return text if text == "-" or text.startswith("dataset:") else self.folder / text
 
     def options_for_study(self, name: str) -> dict[str, Any]:
-        """The options of ``Study.run``; in a named checkpoint, each study has its own folder."""
+        """Return the options with which a step should call ``Study.run``.
+
+        Parameters
+        ----------
+        name : str
+            A name for the study.
+
+        Returns
+        -------
+        dict
+            The study options of the run. If they name a checkpoint folder, each study gets a folder
+            of its own inside it.
+        """
         options = dict(self.study_options)
         if isinstance(folder := options.get("checkpoint"), str | os.PathLike):
             self._checkpoints.append(name)
             number = self._checkpoints.count(name)
-            options["checkpoint"] = refuse_links(Path(folder), name + f"-{number}" * (number > 1))
+            subfolder = f"{name}-{number}" if number > 1 else name
+            options["checkpoint"] = refuse_links(Path(folder), subfolder)
         return options
 
 
 @attrs.define
 class State:
-    """One group's way through the steps. A function of the user's gets this."""
+    """The data and the results so far, which each step receives and may update.
+
+    After a split, each group has its own state. A function in an ``Apply`` step receives a copy.
+
+    Attributes
+    ----------
+    group : str or None
+        The name of the group, or None before any split.
+    data : DataTable, Sample or None
+        The current data.
+    fit : object
+        The latest fit, or the one that the latest comparison recommends.
+    results : dict
+        The results of the earlier steps, by name.
+    """
 
     group: str | None = None
     data: DataTable | Sample | None = None
     fit: Any = None
-    """The latest fit, or the one that the latest comparison recommends."""
     results: dict[str, Any] = attrs.field(factory=dict)
-    """The earlier steps' results, by name."""
 
     @property
     def sample(self) -> Sample:
+        """The current data as a sample."""
         return as_sample(self.data)
 
 
@@ -78,12 +128,28 @@ def points(value: Any) -> Any:
 
 @attrs.frozen
 class Step:
-    """One step of a pipeline: an attrs class whose fields are its options. Give ``run``."""
+    """The base class of the steps of a pipeline.
+
+    A subclass is an attrs class whose fields are the step's options. It sets ``keyword`` and
+    implements ``run``.
+
+    Parameters
+    ----------
+    name : str, optional
+        The name by which the step's result is found. By default, it is the keyword.
+
+    Attributes
+    ----------
+    keyword : str
+        The name of this kind of step in a recipe.
+    needs : {"data", "fit", None}
+        What an earlier step must have given.
+    gives : str
+        What the step gives to later ones, such as "data", "fit" or "result".
+    """
 
     keyword: ClassVar[str]
-    """What a recipe calls the step, and its name unless it is given one."""
     needs: ClassVar[str | None] = "data"
-    """What must come before it: ``"data"``, ``"fit"`` or None."""
     gives: ClassVar[str] = "result"
 
     name: str | None = attrs.field(default=None, kw_only=True)
@@ -92,23 +158,52 @@ class Step:
         step: type = type(self)
         for option, kinds in _types_of(step).items():
             value = getattr(self, option)
-            if not isinstance(value, kinds) or (
-                isinstance(value, bool) and bool not in kinds and object not in kinds
-            ):
+            is_stray_bool = isinstance(value, bool) and bool not in kinds and object not in kinds
+            if not isinstance(value, kinds) or is_stray_bool:
                 raise DataError(
                     f"{option} of the step {self.keyword} cannot be {repr(value)[:60]}."
                 )
 
     def check(self, known: Known) -> list[Any]:
-        """Refuse what could not run, and return the components that the step names."""
+        """Check the step's options before anything runs, and raise an error for a bad one.
+
+        Parameters
+        ----------
+        known : mapping of str to str
+            For the name of each earlier step, what it ``gives``.
+
+        Returns
+        -------
+        list
+            The components that the step names, such as families. A recipe requires their packages.
+        """
         return []
 
     def run(self, state: State, context: Context) -> Any:
-        """The step's result, usually a ``Result``."""
+        """Carry out the step.
+
+        Parameters
+        ----------
+        state : State
+            The current data, fit and earlier results. A step may replace the data or the fit.
+        context : Context
+            The settings of the whole run.
+
+        Returns
+        -------
+        object
+            The step's result, usually a ``Result``.
+        """
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
-        """The step's table in a recipe."""
+        """Return the step as a table of a recipe.
+
+        Returns
+        -------
+        dict
+            The keyword under "step", and each option that differs from its default.
+        """
         table = {"step": self.keyword}
         for field in attrs.fields(type(self)):
             default = (
@@ -119,7 +214,17 @@ class Step:
         return table
 
     def refer(self, name: str, known: Known, *kinds: str) -> None:
-        """Refuse a name that no earlier step of these kinds has."""
+        """Raise an error unless an earlier step of a suitable kind has this name.
+
+        Parameters
+        ----------
+        name : str
+            The name of the step that is referred to.
+        known : mapping of str to str
+            For the name of each earlier step, what it ``gives``.
+        *kinds : str
+            What that step may give, such as "fit".
+        """
         if known.get(name) not in kinds:
             choices = [other for other, kind in known.items() if kind in kinds]
             raise DataError(
@@ -130,7 +235,7 @@ class Step:
 
 @cache
 def _types_of(step: Any) -> dict[str, tuple[type, ...]]:
-    """The classes that each option may have, from its annotation."""
+    """Return the classes that each option of a step accepts, from its type annotation."""
     hints, found = typing.get_type_hints(step), {}
     for field in attrs.fields(step):
         hint = hints[field.name]
@@ -147,6 +252,7 @@ def _types_of(step: Any) -> dict[str, tuple[type, ...]]:
 
 
 def _plain(value: Any) -> Any:
+    """Return the value of an option in a form that TOML can hold."""
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if isinstance(value, Mapping):

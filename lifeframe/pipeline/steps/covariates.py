@@ -23,7 +23,17 @@ from lifeframe.regression.terms import terms_named_in
 
 @attrs.frozen
 class CompareGroups(WithFigures):
-    """Fit each value of the column ``by``, and test whether the groups differ."""
+    """Fit each group of units, and test whether the groups differ.
+
+    The step also takes the options of ``WithFigures``.
+
+    Parameters
+    ----------
+    by : str
+        The column that gives each unit's group.
+    distributions : str, Family or a list of them, optional
+        The candidate families. The default is the Weibull.
+    """
 
     keyword = "compare_groups"
 
@@ -40,7 +50,23 @@ class CompareGroups(WithFigures):
 
 @attrs.frozen
 class Regress(WithFigures):
-    """Fit life to ``terms``, check the model, and give the life at ``conditions``."""
+    """Fit life to covariates, check the model, and estimate life at given conditions.
+
+    The step also takes the options of ``WithFigures``.
+
+    Parameters
+    ----------
+    terms : str, Term or a list of them
+        The covariates, such as ``"arrhenius(celsius)"``.
+    distributions : str, Family or a list of them, optional
+        The families to fit and rank.
+    model : {"aft", "ph"}, optional
+        Accelerated failure time, or proportional hazards.
+    vary : mapping, optional
+        The terms on which other parameters depend, such as ``{"shape": "log(volts)"}``.
+    conditions : mapping or a list of them, optional
+        The values of the covariates at which to estimate life.
+    """
 
     keyword, gives = "regress", "regression"
 
@@ -66,7 +92,15 @@ class Regress(WithFigures):
 
 @attrs.frozen
 class AtCondition(Step):
-    """The latest regression, or that named by ``of``, at a condition. It then serves as a fit."""
+    """Evaluate a regression at one condition. Later steps use the result as their fit.
+
+    Parameters
+    ----------
+    condition : mapping
+        The value of each covariate, such as ``{"celsius": 40}``.
+    of : str, optional
+        The name of the regress step. By default, it is the latest one.
+    """
 
     keyword, gives = "at_condition", "fit"
 

@@ -22,7 +22,15 @@ from lifeframe.registry.manager import registry
 
 @attrs.frozen
 class Read(Step):
-    """Read ``source``, or else the data given to ``run``, with the ``options`` of ``read``."""
+    """Read the data that later steps use.
+
+    Parameters
+    ----------
+    source : str or Path, optional
+        A file, ``"-"`` or ``"dataset:NAME"``. By default, the data given to ``Pipeline.run``.
+    options : mapping, optional
+        The options of ``lifeframe.read``.
+    """
 
     keyword, needs, gives = "read", None, "data"
 
@@ -43,7 +51,17 @@ class Read(Step):
 
 @attrs.frozen
 class Select(Step):
-    """Keep the rows in which ``column`` compares so with ``value``, or with any of a list."""
+    """Keep only the rows that meet a condition, as ``DataTable.select`` does.
+
+    Parameters
+    ----------
+    column : str
+        The column to test.
+    comparison : {"==", "!=", "<", "<=", ">", ">="}, optional
+        How to compare each cell with ``value``.
+    value : float, str or a list of them
+        The value to compare with, or several values.
+    """
 
     keyword, gives = "select", "data"
 
@@ -70,7 +88,13 @@ class Select(Step):
 
 @attrs.frozen
 class Split(Step):
-    """Run all later steps once for each value of the column ``by``."""
+    """Run all later steps once for each group of rows.
+
+    Parameters
+    ----------
+    by : str
+        The column whose values define the groups.
+    """
 
     keyword = "split"
 
@@ -82,6 +106,14 @@ class Split(Step):
 
 @attrs.frozen
 class Describe(Step):
+    """Describe the data, as ``lifeframe.describe`` does.
+
+    Parameters
+    ----------
+    bins : int or list of float, optional
+        The number of bins of the frequency table, or their edges.
+    """
+
     keyword = "describe"
 
     bins: int | list[float] | None = None
@@ -91,6 +123,10 @@ class Describe(Step):
 
 
 def table_of(state: State) -> DataTable:
+    """Return the current data as a table, or raise an error if they have no columns."""
     if not isinstance(state.data, DataTable):
-        raise DataError("This step needs a table with columns, and the data are a bare sample.")
+        raise DataError(
+            "This step needs a table with columns, but the data are a sample of times only. Read "
+            "them from a file or a data frame."
+        )
     return state.data

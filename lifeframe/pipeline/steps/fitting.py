@@ -1,4 +1,4 @@
-"""Steps that fit, and steps that ask something of the latest fit or of the one named by ``of``."""
+"""Steps that fit distributions, and steps that use the result of an earlier fit."""
 
 from __future__ import annotations
 
@@ -36,12 +36,29 @@ from lifeframe.registry import lookup
 
 
 def fit_of(result: Any) -> Any:
-    """Return a step's result as a fit. That of a comparison keeps the choice of family."""
+    """Return a step's result as a fit.
+
+    A comparison gives its recommended fit, with bounds that allow for the choice of family.
+    """
     return result._as_fit if isinstance(result, Comparison) else result
 
 
 @attrs.frozen
 class Fit(Step):
+    """Fit one family to the data, as ``lifeframe.fit`` does. Later steps use this fit.
+
+    Parameters
+    ----------
+    distribution : str or Family
+        The family to fit.
+    estimator : str or Estimator, optional
+        The estimation method. The default is maximum likelihood.
+    fixed : mapping of str to float, optional
+        The parameters to hold at given values.
+    design : str or Design, optional
+        How the test was censored, such as ``"type_2(20)"``.
+    """
+
     keyword, gives = "fit", "fit"
 
     distribution: str | Family
@@ -66,9 +83,23 @@ class Fit(Step):
 
 @attrs.frozen
 class Compare(WithFigures):
-    """Rank ``distributions``, by default all. Later steps take the recommended fit.
+    """Fit and rank several families, as ``lifeframe.compare`` does.
 
-    Their bounds allow for the choice of family.
+    Later steps use the recommended fit, and their bounds allow for the choice of family. The step
+    also takes the options of ``WithFigures``.
+
+    Parameters
+    ----------
+    distributions : list of str or Family, optional
+        The candidate families. By default, they are those of ``lifeframe.compare``.
+    estimator : str or Estimator, optional
+        The estimation method. The default is maximum likelihood.
+    criterion : {"aic", "aicc", "bic", "hqic"}, optional
+        The information criterion by which to rank.
+    generators : bool, optional
+        Whether to also apply every generator to the candidates.
+    tests : list of str or GofTest, optional
+        The tests of fit. The default is Anderson-Darling.
     """
 
     keyword, gives = "compare", "fit"
@@ -97,7 +128,13 @@ class Compare(WithFigures):
 
 @attrs.frozen
 class OfFit(Step):
-    """A step that asks something of the latest fit, or of the one named by ``of``."""
+    """A base for steps that use the result of an earlier fit or compare step.
+
+    Parameters
+    ----------
+    of : str, optional
+        The name of that step. By default, it is the latest one.
+    """
 
     needs = "fit"
 
@@ -109,14 +146,44 @@ class OfFit(Step):
         return []
 
     def check_with(self, family: Family) -> None:
-        """Refuse what cannot be asked of this family."""
+        """Raise an error, before anything runs, if the step cannot be used with a family.
+
+        Parameters
+        ----------
+        family : Family
+            The family that the earlier fit step will fit.
+        """
 
     def fit(self, state: State) -> Any:
+        """Return the fit that this step uses.
+
+        Parameters
+        ----------
+        state : State
+            The state that ``run`` received.
+
+        Returns
+        -------
+        LifeModel
+            The fit of the step named by ``of``, or else the latest fit.
+        """
         return state.fit if self.of is None else fit_of(state.results[self.of])
 
 
 @attrs.frozen
 class Gof(OfFit):
+    """Test the goodness of an earlier fit, as ``lifeframe.gof`` does.
+
+    Parameters
+    ----------
+    test : str or GofTest, optional
+        The test statistic. The default is Anderson-Darling.
+    method : str, optional
+        How to compute the p-value. The default is the parametric bootstrap.
+    resamples : int, optional
+        The number of bootstrap samples.
+    """
+
     keyword = "test"
 
     test: str | GofTest = DEFAULT_TEST
@@ -144,6 +211,24 @@ class Gof(OfFit):
 
 @attrs.frozen
 class Interval(OfFit):
+    """Estimate one quantity from an earlier fit, with confidence bounds.
+
+    Parameters
+    ----------
+    target : str
+        The quantity, such as ``"sf"``, ``"mean"`` or the name of a parameter.
+    at : float or list of float, optional
+        The times or probabilities at which to evaluate the quantity, if it needs them.
+    level : float, optional
+        The confidence level.
+    side : {"both", "lower", "upper"}, optional
+        Which bounds to give.
+    method : str, optional
+        The method for the bounds, as in ``lifeframe.summarize``.
+    resamples : int, optional
+        The number of simulated samples, for a method that simulates.
+    """
+
     keyword = "interval"
 
     target: str
@@ -171,7 +256,7 @@ class Interval(OfFit):
 
 @attrs.frozen(repr=False, eq=False)
 class Prediction(Result):
-    """Estimates of one or more targets, at some points or at none."""
+    """Point estimates of one or more quantities, with the points ``at`` if they need any."""
 
     title: str
     at: Array | None
@@ -187,7 +272,15 @@ class Prediction(Result):
 
 @attrs.frozen
 class Predict(OfFit):
-    """Targets such as ``sf`` at some times, or with ``at="data"`` at each time observed."""
+    """Give point estimates of some quantities from an earlier fit.
+
+    Parameters
+    ----------
+    targets : str or list of str
+        The quantities, such as ``"sf"`` and ``"hazard"``.
+    at : float, list of float or "data", optional
+        The points at which to evaluate them. ``"data"`` means each observed time.
+    """
 
     keyword = "predict"
 
@@ -208,7 +301,15 @@ class Predict(OfFit):
 
 @attrs.frozen
 class LikelihoodRatio(Step):
-    """Test the fit or regression named ``null`` against the one named ``full``."""
+    """Test a model against a larger one that contains it, by their likelihood ratio.
+
+    Parameters
+    ----------
+    null : str
+        The name of the step that gives the smaller fit or regression.
+    full : str
+        The name of the step that gives the larger one.
+    """
 
     keyword = "likelihood_ratio"
 

@@ -14,9 +14,15 @@ from lifeframe.pipeline.steps.base import Context, State, Step
 
 @attrs.frozen
 class Apply(Step):
-    """Call ``function(state)`` and keep its result. A Sample becomes the data of later steps.
+    """Call a function, and keep what it returns as the step's result.
 
-    ``state`` has ``sample``, ``fit``, ``group`` and the earlier ``results``.
+    If it returns a ``Sample``, later steps use that as their data.
+
+    Parameters
+    ----------
+    function : callable
+        It is called with a ``State``, which has ``sample``, ``fit``, ``group`` and the earlier
+        ``results``.
     """
 
     keyword, needs = "apply", None

@@ -16,7 +16,15 @@ from lifeframe.registry import lookup
 
 @attrs.frozen
 class Properties(Step):
-    """A family's functions and moments at ``values``; by default, at each shape of its hazard."""
+    """Tabulate and plot a family's functions and moments.
+
+    Parameters
+    ----------
+    distribution : str or Family
+        The family.
+    values : list of mapping, optional
+        The sets of parameter values. By default, there is one for each shape of its hazard.
+    """
 
     keyword, needs = "properties", None
 
@@ -35,7 +43,19 @@ class Properties(Step):
 
 @attrs.frozen
 class Application(Step):
-    """Fit a family against ``rivals`` and its sub-models, and by further ``estimators``."""
+    """Fit a family to the data, and compare it with other families and with its sub-models.
+
+    Parameters
+    ----------
+    distribution : str or Family
+        The family.
+    rivals : list of str or Family, optional
+        The other families to compare it with.
+    estimators : list of str or Estimator, optional
+        Further estimators by which to fit the family.
+    resamples : int, optional
+        The number of bootstrap samples for each p-value, at least 19.
+    """
 
     keyword = "application"
 

@@ -17,7 +17,17 @@ from lifeframe.registry import lookup
 
 @attrs.frozen
 class FitModes(WithFigures):
-    """Fit each mode in the column ``mode``; ``distribution`` is one, or a table of them by mode."""
+    """Fit each failure mode separately, as ``lifeframe.fit_modes`` does.
+
+    The step also takes the options of ``WithFigures``.
+
+    Parameters
+    ----------
+    mode : str, optional
+        The column that gives each unit's failure mode.
+    distribution : str, Family or mapping, optional
+        One family for all modes, or the family of each mode. The default is the Weibull.
+    """
 
     keyword = "fit_modes"
 

@@ -14,7 +14,19 @@ USUAL = Options()
 
 @attrs.frozen(kw_only=True)
 class WithBounds(Step):
-    """A step that gives confidence bounds."""
+    """A base for steps that give confidence bounds.
+
+    Parameters
+    ----------
+    level : float, optional
+        The confidence level.
+    side : {"both", "lower", "upper"}, optional
+        Which bounds to give.
+    method : str, optional
+        The method for the bounds, as in ``lifeframe.summarize``.
+    resamples : int, optional
+        The number of simulated samples for tests and bounds.
+    """
 
     level: float = USUAL.level
     side: str = USUAL.side
@@ -33,10 +45,17 @@ class WithBounds(Step):
 
 @attrs.frozen(kw_only=True)
 class WithFigures(WithBounds):
-    """A base for steps that report lives and reliabilities with their bounds.
+    """A base for steps that estimate lives and reliabilities with confidence bounds.
 
-    It has the options ``at``, ``b_life``, ``level``, ``side``, ``method`` and ``resamples`` of
-    ``lifeframe.summarize``, and checks them. ``options`` holds them all.
+    It also has the options ``level``, ``side``, ``method`` and ``resamples`` of
+    ``lifeframe.summarize``. All are checked when the step is created, and ``options`` holds them.
+
+    Parameters
+    ----------
+    at : float or list of float, optional
+        The times at which to estimate the reliability and the hazard.
+    b_life : float or list of float, optional
+        The percentages of the B-lives to give in addition to B10.
     """
 
     at: tuple[float, ...] = attrs.field(default=(), converter=listed)
@@ -53,5 +72,5 @@ class WithFigures(WithBounds):
         return self.options
 
     def check_figures(self) -> None:
-        """Refuse bad values of the shared options, as creating the step already does."""
+        """Raise an error for a bad value of a shared option, as creating the step also does."""
         Options(**self.options)

@@ -15,7 +15,13 @@ from lifeframe.report.formats import check_format
 
 @attrs.frozen
 class Report(Step):
-    """Write all the results as one page or document, by the path's ending. It comes last."""
+    """Write all the results as one report. This must be the last step.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to write. Its ending, .html, .tex or .docx, chooses the format.
+    """
 
     keyword, needs = "report", None
 
@@ -29,7 +35,18 @@ class Report(Step):
         return []
 
     def destination(self, folder: Path) -> Path:
-        """Where the report goes, once it is seen that it can."""
+        """Return the path of the report, after checking that it can be written.
+
+        Parameters
+        ----------
+        folder : Path
+            The folder that a relative path starts from.
+
+        Returns
+        -------
+        Path
+            The file to write.
+        """
         path = refuse_links(folder, self.path)
         check_destination(path)
         return path

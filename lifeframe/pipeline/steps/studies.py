@@ -15,7 +15,19 @@ from lifeframe.studies import study
 
 @attrs.frozen
 class Study(Step):
-    """Run the study in a file, or a part of it: some of its ``models``, or other ``sizes``."""
+    """Run the Monte Carlo study in a file, or a part of it.
+
+    Parameters
+    ----------
+    file : str or Path
+        The TOML file with the study's plan.
+    replications : int, optional
+        The number of replications, in place of that in the file.
+    sizes : list, optional
+        The sample sizes, in place of those in the file.
+    models : list of str, optional
+        The names of the models to run. By default, all are run.
+    """
 
     keyword, needs = "study", None
 
@@ -25,6 +37,18 @@ class Study(Step):
     models: tuple[str, ...] = attrs.field(default=(), converter=listed, kw_only=True)
 
     def plan(self, folder: Path) -> study.Study:
+        """Read the study from its file, and apply this step's options to it.
+
+        Parameters
+        ----------
+        folder : Path
+            The folder that a relative path starts from.
+
+        Returns
+        -------
+        lifeframe.Study
+            The study, which has not been run.
+        """
         with naming(str(self.file)):
             whole = study.Study.from_dict(read_toml(folder / self.file, study.FORMAT))
             for name in self.models:
@@ -45,13 +69,31 @@ class Study(Step):
 
 @attrs.frozen
 class Simulation(Step):
-    """Run a study that is stated in place, by the keys of a study's file."""
+    """Run a Monte Carlo study whose plan is written in the step itself.
+
+    Parameters
+    ----------
+    settings : mapping
+        The plan, with the same keys as a study's file.
+    """
 
     keyword, needs = "simulation", None
 
     settings: Mapping[str, Any]
 
     def plan(self, folder: Path) -> study.Study:
+        """Build the study from the settings.
+
+        Parameters
+        ----------
+        folder : Path
+            Not used. It is accepted so that this step has the same interface as ``Study``.
+
+        Returns
+        -------
+        lifeframe.Study
+            The study, which has not been run.
+        """
         with naming("settings"):
             return study.Study.from_dict(self.settings)
 

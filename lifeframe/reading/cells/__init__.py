@@ -1,1 +1,1 @@
-"""From text files and workbooks to a grid of cells."""
+"""Read text files and workbooks as a grid of cells."""

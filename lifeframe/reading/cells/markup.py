@@ -1,4 +1,4 @@
-"""The XML inside a workbook's archive."""
+"""Parse the XML files inside a workbook's ZIP archive."""
 
 import zipfile
 from typing import Any, NoReturn
@@ -13,8 +13,8 @@ Attributes = dict[str, str]
 
 
 @attrs.define
-class Sheet:
-    """Cells that keep their types, with what a reader of values alone would miss."""
+class Worksheet:
+    """The cells of one sheet with their types, its merged ranges and its hidden rows."""
 
     rows: list[list[Any]] = attrs.field(factory=list)
     merged: list[Span] = attrs.field(factory=list)
@@ -22,14 +22,18 @@ class Sheet:
 
 
 class _LocalNames(dict[str, str]):
-    """Names without their namespace, which a file may write with any prefix or none."""
+    """A cache that maps an XML name to the same name without its namespace."""
 
     def __missing__(self, name: str) -> str:
         return self.setdefault(name, name.rpartition(" ")[2])
 
 
 class Walker:
-    """Streams a part of an archive through ``start``, ``end`` and ``text``, and keeps no tree."""
+    """A base for streaming XML parsers, which keep no tree in memory.
+
+    A subclass overrides ``start`` and ``end``, which are called for each element. The text between
+    the tags is collected in ``texts``.
+    """
 
     def __init__(self) -> None:
         self.local = _LocalNames()
@@ -42,6 +46,7 @@ class Walker:
         self.parser.CharacterDataHandler = self.texts.append
 
     def walk(self, archive: zipfile.ZipFile, part: str) -> None:
+        """Parse one XML file of the archive."""
         with archive.open(part) as file:
             while piece := file.read(1 << 20):
                 self.parser.Parse(piece)
@@ -52,11 +57,12 @@ class Walker:
     def end(self, name: str) -> None: ...
 
     def plain(self, attributes: Attributes) -> Attributes:
+        """Return the attributes of an element, with the namespaces removed from their names."""
         return {self.local[name]: value for name, value in attributes.items()}
 
 
 def elements(archive: zipfile.ZipFile, part: str, wanted: str) -> list[Attributes]:
-    """The attributes of every element of one name."""
+    """Return the attributes of every element named ``wanted`` in one XML file of the archive."""
     walker, found = Walker(), []
 
     def start(name: str, attributes: Attributes) -> None:
@@ -69,4 +75,8 @@ def elements(archive: zipfile.ZipFile, part: str, wanted: str) -> list[Attribute
 
 
 def _refuse_doctype(*_: Any) -> NoReturn:
-    raise DataError("The workbook declares a document type, which no spreadsheet program does.")
+    """Raise an error for a DOCTYPE, whose entities could expand to fill the memory."""
+    raise DataError(
+        "The workbook declares a document type (DOCTYPE), which no spreadsheet program does. It "
+        "may be unsafe, so it is not read. Save the data as CSV."
+    )

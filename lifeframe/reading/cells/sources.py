@@ -1,4 +1,4 @@
-"""From a path or a stream to a grid of cells."""
+"""Read a path, a stream or a registered data set as a grid of cells."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ from lifeframe.core.base.files import to_be_written
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.reading.cells.decoding import decode
 from lifeframe.reading.cells.delimited import split_text
-from lifeframe.reading.cells.grid import Grid
+from lifeframe.reading.cells.grid import CellGrid
 from lifeframe.reading.cells.workbooks import SIGNATURES, read_workbook
 from lifeframe.reading.options import MOST_BYTES, option
 from lifeframe.registry.manager import registry
@@ -25,20 +25,24 @@ _NOT_TABLES = {
 
 
 def is_file(source: Any) -> bool:
+    """Return whether a source is a path or an open file, and not a data frame."""
     return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
 
 
-def load_grid(source: Any, options: Mapping[str, Any]) -> tuple[Grid, Provenance]:
+def load_grid(source: Any, options: Mapping[str, Any]) -> tuple[CellGrid, Provenance]:
+    """Return the cells of a file or data set, with its title and any known unit."""
     if isinstance(source, str) and source.startswith("dataset:"):
         dataset = registry().find(source[8:], "dataset").component
         grid = _from_content(dataset.path.read_bytes(), options)
         return grid, Provenance(dataset.name, dataset.unit)
     path = getattr(source, "name", None) if hasattr(source, "read") else source
     named = isinstance(path, str | os.PathLike) and path not in ("-", "<stdin>")
-    return _from_content(_content(source), options), Provenance(Path(str(path)).name * named)
+    title = Path(str(path)).name if named else ""
+    return _from_content(_content(source), options), Provenance(title)
 
 
-def _from_content(content: bytes | str, options: Mapping[str, Any]) -> Grid:
+def _from_content(content: bytes | str, options: Mapping[str, Any]) -> CellGrid:
+    """Return the cells in the content of a workbook or of a text file."""
     if isinstance(content, bytes) and content.startswith(SIGNATURES):
         return read_workbook(content, options.get("sheet"), options.get("unit"))
     if "sheet" in options:
@@ -53,6 +57,10 @@ def _from_content(content: bytes | str, options: Mapping[str, Any]) -> Grid:
 
 
 def _content(source: Any) -> bytes | str:
+    """Return the content of a path or stream, after checking its size.
+
+    A file that the running command is about to overwrite with its output is refused.
+    """
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     content: bytes | str

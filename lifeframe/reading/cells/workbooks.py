@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Read Excel and OpenDocument workbooks."""
 
 import datetime
 import io
@@ -10,14 +10,19 @@ from xml.parsers.expat import ExpatError
 
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.extras import require
-from lifeframe.reading.cells.grid import Grid, check_size
-from lifeframe.reading.cells.markup import Sheet
+from lifeframe.reading.cells.grid import CellGrid, check_size
+from lifeframe.reading.cells.markup import Worksheet
 from lifeframe.reading.cells.ods import read_ods
-from lifeframe.reading.cells.xlsx import SharedTexts, Survey, sheet_parts, without_odd_cells
+from lifeframe.reading.cells.xlsx import (
+    SharedTexts,
+    SheetScan,
+    sheet_parts,
+    without_unreadable_cells,
+)
 from lifeframe.reading.options import MOST_UNPACKED_BYTES, option
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DAMAGE = (
+_ERRORS_OF_DAMAGED_FILES = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
@@ -26,11 +31,11 @@ _DAMAGE = (
     LookupError,
     ValueError,
 )
-_NUMBERS = (int, float, datetime.timedelta)
+_NUMERIC_TYPES = (int, float, datetime.timedelta)
 
 
-def read_workbook(content: bytes, sheet: str | None, unit: str | None) -> Grid:
-    """The named sheet, or the only one that holds numbers."""
+def read_workbook(content: bytes, sheet: str | None, unit: str | None) -> CellGrid:
+    """Return the cells of the named sheet, or else of the only sheet that holds numbers."""
     if content.startswith(SIGNATURES[1]):
         names, sheets = _from_xls(content, sheet)
     else:
@@ -38,24 +43,25 @@ def read_workbook(content: bytes, sheet: str | None, unit: str | None) -> Grid:
             names, sheets = _from_archive(content, sheet)
         except DataError:
             raise
-        except _DAMAGE as error:
+        except _ERRORS_OF_DAMAGED_FILES as error:
             raise DataError(f"The workbook is damaged or protected: {error}.") from None
     filled = {name: each for name, each in sheets.items() if each.rows}
     numeric = {
         name: each
         for name, each in filled.items()
-        if any(type(cell) in _NUMBERS for row in each.rows[:200] for cell in row)
+        if any(type(cell) in _NUMERIC_TYPES for row in each.rows[:200] for cell in row)
     }
     if len(numeric or filled) > 1:
         choices = ", ".join(map(repr, numeric or filled))
         raise DataError(f"Several sheets hold data: {choices}. Choose one with {option('sheet')}.")
-    name, chosen = next(iter((numeric or filled).items()), ("", Sheet()))
-    notes = (f"sheet {name!r}",) * (len(names) > 1)
+    name, chosen = next(iter((numeric or filled).items()), ("", Worksheet()))
+    notes = (f"sheet {name!r}",) if len(names) > 1 else ()
     rows = _with_durations(chosen.rows)
-    return Grid.of_values(rows, unit, notes=notes, merged=chosen.merged, hidden=chosen.hidden)
+    return CellGrid.of_values(rows, unit, notes=notes, merged=chosen.merged, hidden=chosen.hidden)
 
 
-def _from_archive(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Sheet]]:
+def _from_archive(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Worksheet]]:
+    """Return the names of all sheets of a zipped workbook, and the sheets that are wanted."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         _check_archive(archive)
         parts = {part.lower() for part in archive.namelist()}
@@ -65,19 +71,25 @@ def _from_archive(content: bytes, sheet: str | None) -> tuple[list[str], dict[st
         if "xl/workbook.xml" not in parts:
             return _values(content, sheet)
         places, lengths = sheet_parts(archive), SharedTexts(archive).lengths
-        surveys = {name: Survey(lengths) for name in _wanted(sheet, places)}
-        for name, survey in surveys.items():
-            survey.walk(archive, places[name])
-        if any(survey.cuts for survey in surveys.values()):
-            content = without_odd_cells(archive, {places[name]: surveys[name] for name in surveys})
+        scans = {name: SheetScan(lengths) for name in _wanted(sheet, places)}
+        for name, scan in scans.items():
+            scan.walk(archive, places[name])
+        if any(scan.cuts for scan in scans.values()):
+            content = without_unreadable_cells(
+                archive, {places[name]: scans[name] for name in scans}
+            )
     names, sheets = _values(content, sheet)
-    for name in sheets.keys() & surveys.keys():
-        surveys[name].sheet.rows = _restored(sheets[name].rows, surveys[name].odd)
-        sheets[name] = surveys[name].sheet
+    for name in sheets.keys() & scans.keys():
+        scans[name].sheet.rows = _restored(sheets[name].rows, scans[name].unreadable)
+        sheets[name] = scans[name].sheet
     return names, sheets
 
 
-def _from_xls(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Sheet]]:
+def _from_xls(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Worksheet]]:
+    """Return the names of all sheets of an xls workbook, and the sheets that are wanted.
+
+    The calamine library reads the values, and xlrd adds error cells, merged cells and hidden rows.
+    """
     names, sheets = _values(content, sheet)
     xlrd = require("xlrd", "excel", "Reading an xls workbook")
     try:
@@ -91,7 +103,7 @@ def _from_xls(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, S
         )
         others = {name: book.sheet_by_name(name) for name in sheets if sheets[name].rows}
     except Exception as error:
-        # xlrd meets damage with errors of many types.
+        # xlrd raises errors of many types for a damaged file.
         raise DataError(f"The workbook is damaged: {error}. Save it again as xlsx.") from None
     for name, cells in others.items():
         errors = [
@@ -100,7 +112,7 @@ def _from_xls(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, S
             for j, kind in enumerate(cells.row_types(i))
             if kind == xlrd.XL_CELL_ERROR
         ]
-        sheets[name] = Sheet(
+        sheets[name] = Worksheet(
             _restored(sheets[name].rows, errors),
             [(top + 1, left + 1, bottom, right) for top, bottom, left, right in cells.merged_cells],
             [row + 1 for row, facts in cells.rowinfo_map.items() if facts.hidden],
@@ -108,8 +120,8 @@ def _from_xls(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, S
     return names, sheets
 
 
-def _values(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Sheet]]:
-    """The names of all sheets, and the values in those that are wanted."""
+def _values(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, Worksheet]]:
+    """Return the names of all sheets, and the values that calamine reads in the wanted ones."""
     calamine = require("python_calamine", "excel", "Reading a workbook")
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -118,10 +130,10 @@ def _values(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, She
             cells = book.get_sheet_by_name(name)
             if cells.end is not None:
                 check_size(cells.end[0] + 1, cells.end[1] + 1)
-            sheets[name] = Sheet(cells.to_python(skip_empty_area=False))
+            sheets[name] = Worksheet(cells.to_python(skip_empty_area=False))
     except calamine.CalamineError as error:
         raise DataError(
-            f"The workbook is damaged, protected or no workbook at all: {error}."
+            f"The workbook is damaged or protected, or the file is not a workbook: {error}."
         ) from None
     except OverflowError:
         raise DataError("A date or duration is out of range. Save the workbook as xlsx.") from None
@@ -129,7 +141,10 @@ def _values(content: bytes, sheet: str | None) -> tuple[list[str], dict[str, She
 
 
 def _restored(rows: list[list[Any]], lost: Iterable[tuple[int, int, Any]]) -> list[list[Any]]:
-    """Put the lost cells back, also where they lie beyond all the others."""
+    """Return the rows with the ``lost`` cells put back, each given as (row, column, value).
+
+    The table grows if such a cell lies outside it.
+    """
     for row, column, value in lost:
         check_size(max(row, len(rows)), column)
         rows += [[] for _ in range(row - len(rows))]
@@ -139,7 +154,11 @@ def _restored(rows: list[list[Any]], lost: Iterable[tuple[int, int, Any]]) -> li
 
 
 def _with_durations(rows: list[list[Any]]) -> list[list[Any]]:
-    """Workbooks store 8:30 alike as a duration and as a time of day, which it is beside dates."""
+    """Return the rows with each value such as 8:30 as a duration or as a time of day.
+
+    A workbook stores both in the same way. In a sheet without dates, they are all durations. In a
+    sheet with dates they become text, except in a column that has a value of 24 hours or more.
+    """
     kinds = {type(cell) for row in rows for cell in row}
     if not kinds & {datetime.time, datetime.timedelta}:
         return rows
@@ -161,6 +180,7 @@ def _with_durations(rows: list[list[Any]]) -> list[list[Any]]:
 
 
 def _wanted(sheet: str | None, choices: Iterable[str]) -> list[str]:
+    """Return the names of the sheets to read: the one that ``sheet`` means, or else all."""
     names = list(choices)
     if sheet is None:
         return names
@@ -173,12 +193,12 @@ def _wanted(sheet: str | None, choices: Iterable[str]) -> list[str]:
 
 
 def _check_archive(archive: zipfile.ZipFile) -> None:
-    """Refuse what would unpack beyond the limit."""
+    """Raise an error if the archive is damaged, or too large when it is unpacked."""
     if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
         raise DataError(
             f"The workbook unpacks to {size // 10**6:,} MB, beyond the limit of "
             f"{MOST_UNPACKED_BYTES // 10**6} MB. Save the data alone as CSV."
         )
-    # Reading to the end shows up a part that understates its size.
+    # Reading every part to its end detects one that declares too small a size.
     if (part := archive.testzip()) is not None:
         raise DataError(f"The workbook is damaged, in its part {part!r}.")

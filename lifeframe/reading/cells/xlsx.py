@@ -1,4 +1,7 @@
-"""What calamine does not tell of an xlsx sheet: errors, merged cells, hidden rows and size."""
+"""Find what the calamine library omits from an xlsx sheet.
+
+That is its error cells, merged cells, hidden rows and size.
+"""
 
 import io
 import posixpath
@@ -8,7 +11,7 @@ from functools import cache
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.reading.cells.grid import check_size
-from lifeframe.reading.cells.markup import Attributes, Sheet, Walker, elements
+from lifeframe.reading.cells.markup import Attributes, Walker, Worksheet, elements
 from lifeframe.reading.options import MOST_BYTES
 
 _LAST_DATE = 2_958_465
@@ -16,7 +19,7 @@ _SHARED = "xl/sharedStrings.xml"
 
 
 def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The part of the archive that holds each sheet."""
+    """Return the path of each sheet's XML file inside the archive, by the sheet's name."""
     links = elements(archive, _part(archive, "xl/_rels/workbook.xml.rels"), "Relationship")
     targets = {link["Id"]: posixpath.join("/xl", link["Target"]) for link in links}
     return {
@@ -27,12 +30,12 @@ def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _part(archive: zipfile.ZipFile, name: str) -> str:
-    """Names of parts hold in any letter case."""
+    """Return the name of a file as the archive spells it, whatever the letter case of ``name``."""
     return next((part for part in archive.namelist() if part.lower() == name.lower()), name)
 
 
 class SharedTexts(Walker):
-    """The length of each text that cells may refer to."""
+    """A parser that finds the length of each shared string, which cells refer to by number."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         super().__init__()
@@ -46,14 +49,16 @@ class SharedTexts(Walker):
             self.texts.clear()
 
 
-class Survey(Walker):
+class SheetScan(Walker):
+    """A parser that checks a sheet's size, and finds its errors, merged cells and hidden rows."""
+
     def __init__(self, lengths: list[int]) -> None:
         super().__init__()
-        self.lengths, self.sheet = lengths, Sheet()
-        self.odd: list[tuple[int, int, str | float]] = []
+        self.lengths, self.sheet = lengths, Worksheet()
+        self.unreadable: list[tuple[int, int, str | float]] = []
         """The row, column and value of each cell that calamine loses or cannot take."""
         self.cuts: list[tuple[int, int]] = []
-        """The bytes of the values of those cells."""
+        """The byte positions at which the value of each of those cells starts and ends."""
         self.row = self.column = self.height = self.width = self.size = self.opened = 0
         self.cell: Attributes = {}
         self.unsaved = False
@@ -86,10 +91,11 @@ class Survey(Walker):
             self.texts.clear()
             self._extend()
         elif name == "c" and self.unsaved:
-            self.odd.append((self.row, self.column, "#FORMULA-WITHOUT-SAVED-RESULT"))
+            self.unreadable.append((self.row, self.column, "#FORMULA-WITHOUT-SAVED-RESULT"))
             self.unsaved = False
 
     def _note(self, value: str) -> None:
+        """Check a cell against the size limits, and record it if calamine cannot read its value."""
         self.unsaved, kind = False, self.cell.get("t", "n")
         self._extend()
         if kind == "s":
@@ -98,31 +104,32 @@ class Survey(Walker):
                 raise DataError(
                     f"The sheet's text is beyond the limit of {MOST_BYTES // 10**6} MB."
                 )
-        elif kind == "e" or (kind == "n" and "s" in self.cell and _is_no_date(value)):
-            self.odd.append((self.row, self.column, value if kind == "e" else float(value)))
+        elif kind == "e" or (kind == "n" and "s" in self.cell and _overflows_as_date(value)):
+            self.unreadable.append((self.row, self.column, value if kind == "e" else float(value)))
             self.cuts.append((self.opened, self.parser.CurrentByteIndex))
 
     def _extend(self) -> None:
+        """Enlarge the known size of the sheet to include the current cell, and check the limits."""
         if self.row > self.height or self.column > self.width:
             self.height, self.width = max(self.height, self.row), max(self.width, self.column)
             check_size(self.height, self.width)
 
 
-def without_odd_cells(archive: zipfile.ZipFile, surveys: dict[str, Survey]) -> bytes:
-    """The workbook with no value in the odd cells of the parts that were surveyed."""
+def without_unreadable_cells(archive: zipfile.ZipFile, scans: dict[str, SheetScan]) -> bytes:
+    """Return a copy of the workbook without the values that calamine cannot read."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as copy:
         for part in archive.namelist():
             data, pieces, position = archive.read(part), [], 0
-            for start, end in surveys[part].cuts if part in surveys else ():
+            for start, end in scans[part].cuts if part in scans else ():
                 pieces.append(data[position:start])
                 position = data.index(b">", end) + 1
             copy.writestr(part, b"".join([*pieces, data[position:]]))
     return content.getvalue()
 
 
-def _is_no_date(value: str) -> bool:
-    """Whether a number would overflow, should its cell be styled as a date or a duration."""
+def _overflows_as_date(value: str) -> bool:
+    """Return whether a number is too large to be a date, if its cell is formatted as one."""
     try:
         return abs(float(value)) > _LAST_DATE
     except ValueError:
@@ -130,11 +137,13 @@ def _is_no_date(value: str) -> bool:
 
 
 def _place(reference: str) -> tuple[int, int]:
+    """Return the row and the column of a reference such as ``B7``, both counted from 1."""
     letters = reference.rstrip("0123456789")
     return int(reference[len(letters) :]), _column_number(letters)
 
 
 @cache
 def _column_number(letters: str) -> int:
+    """Return the number of a column from its letters: 1 for A, and 27 for AA."""
     codes = re.sub("[^A-Z]", "", letters.upper()[:9]).encode()
     return int(sum((code - 64) * 26**place for place, code in enumerate(codes[::-1])))

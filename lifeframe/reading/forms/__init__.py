@@ -1,1 +1,1 @@
-"""The shapes that tables of lifetimes take."""
+"""The layouts of tables of lifetimes, with one module for each layout."""

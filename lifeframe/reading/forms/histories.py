@@ -1,4 +1,4 @@
-"""Recognising tables that have several rows for each unit: repairs, and readings of wear."""
+"""Recognise tables with several rows for each unit: repairs, and degradation readings."""
 
 import numpy as np
 
@@ -7,13 +7,17 @@ from lifeframe.reading.column import Column
 from lifeframe.reading.names import names_a_measure
 from lifeframe.reading.numbers import looks_numeric, rough_numbers
 
-# Two batches may each have one survivor by chance.
+# With fewer systems, ordinary batches could each have exactly one survivor by chance.
 _FEWEST_SYSTEMS = 3
 _FEWEST_READINGS, _CLEAR_TREND = 3, 0.7
 
 
 def names_repaired_systems(column: Column, time: Array, ends: Array) -> bool:
-    """Return whether each value of a column has one row among ``ends``, at its latest time."""
+    """Return whether a column identifies systems that were repaired after each failure.
+
+    ``ends`` marks the rows that end an observation period. Each value of the column must have one
+    such row, at its latest time.
+    """
     if names_a_measure(column.name) or ends.sum() < len(column.codes):
         return False
     systems = len(column.distinct)
@@ -34,7 +38,7 @@ def find_readings(time: Column, others: list[Column]) -> tuple[Column, Column] |
     # The first rows are enough to show the pattern.
     top = np.s_[:2000]
     times = rough_numbers(time[top])
-    # Separate lives seldom share their times, as the readings of one schedule do.
+    # Readings on a schedule share their times, and separate lives seldom do.
     is_schedule = 2 * len(np.unique(times)) <= len(times)
     for unit in labels[:10]:
         if not (is_schedule or (unit.role == "id" and len(unit.codes) >= _FEWEST_SYSTEMS)):
@@ -50,7 +54,11 @@ def find_readings(time: Column, others: list[Column]) -> tuple[Column, Column] |
 
 
 def _trend_within(owner: Array, times: Array, values: Array) -> float:
-    """Return the size of the median correlation of the values with time, within one unit."""
+    """Return how strongly the values follow time within a unit, from 0 to 1.
+
+    That is the absolute value of the median of the units' correlations. ``owner`` gives the unit of
+    each row.
+    """
     known, trends = ~np.isnan(times + values), []
     for unit in range(min(owner.max() + 1, 30)):
         own = known & (owner == unit)

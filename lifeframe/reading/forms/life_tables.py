@@ -1,4 +1,4 @@
-"""Tables that count, at each time, the units that failed, left the test or were watched."""
+"""Read life tables, which count the failed, suspended, at-risk or inspected units at each time."""
 
 from __future__ import annotations
 
@@ -8,33 +8,37 @@ import numpy as np
 from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Body, Column
-from lifeframe.reading.forms.observations import Cells, Observations
+from lifeframe.reading.forms.observations import NumberReader, Observations
 from lifeframe.reading.forms.rows import read_times
 from lifeframe.reading.numbers import could_count, rough_numbers
 from lifeframe.reading.options import option
 from lifeframe.reading.roles.assignment import Roles
-from lifeframe.reading.roles.tallies import WATCHED
+from lifeframe.reading.roles.tallies import TOTAL_ROLES
 
-_NO_ROOM = "Columns that count failures and survivors leave no room for other marks or counts."
+_CONFLICTING_COUNTS = (
+    "The table has columns that count failures and survivors, so it cannot also have a column of "
+    "counts, or censoring marks such as 120+. Remove one or the other."
+)
 
 
-def read_life_table(roles: Roles, cells: Cells, body: Body) -> Observations:
+def read_life_table(roles: Roles, cells: NumberReader, body: Body) -> Observations:
+    """Return the observations of a life table, each with its number of units."""
     start, time, unit = _periods(roles, cells, body)
-    failed, running, sound, left = (
+    failed, running, not_failed, left = (
         _units(roles, cells, role) for role in ("failures", "running", "sound", "left-censored")
     )
-    if not roles.has("running", "sound", *WATCHED):
-        _take_what_falls(roles, time, failed)
-    if watched := next(filter(roles.has, WATCHED), None):
-        total = cells.plain(watched)
-        course = _Course.of(time, failed + running, total)
-        start, running = _with_the_watched(roles, watched, course, start, failed, running)
-    elif (course := _Course.of(time, failed, running + sound)).is_what_remains:
+    if not roles.has("running", "sound", *TOTAL_ROLES):
+        _take_unnamed_at_risk(roles, time, failed)
+    if total_role := next(filter(roles.has, TOTAL_ROLES), None):
+        total = cells.plain(total_role)
+        row_totals = _RowTotals.of(time, failed + running, total)
+        start, running = _apply_totals(roles, total_role, row_totals, start, failed, running)
+    elif (row_totals := _RowTotals.of(time, failed, running + not_failed)).is_what_remains:
         roles.notes.append("the survivors of each row include those of the next")
-        running = course.at_the_end
+        running = row_totals.at_the_end
     elif roles.has("sound"):
         roles.notes.append("each unit inspected once")
-        start, running = np.zeros(len(time)), running + sound
+        start, running = np.zeros(len(time)), running + not_failed
     counts = np.stack([failed, running, left], axis=1)
     if (endless := (time == np.inf) & (failed > 0)).any():
         roles.notes.append("units in the open last interval taken as running")
@@ -47,8 +51,8 @@ def read_life_table(roles: Roles, cells: Cells, body: Body) -> Observations:
 
 
 @attrs.frozen(eq=False)
-class _Course:
-    """A number of units followed from row to row."""
+class _RowTotals:
+    """The number of units in each row of a life table, and how it changes to the next row."""
 
     time: Array
     gone: Array
@@ -58,7 +62,8 @@ class _Course:
     """The place of the next row in time, or -1 at the end of a table."""
 
     @classmethod
-    def of(cls, time: Array, gone: Array, total: Array) -> _Course:
+    def of(cls, time: Array, gone: Array, total: Array) -> _RowTotals:
+        """Link each row to the next one in time, and return the result."""
         order = np.argsort(time, kind="stable")
         if (np.diff(total[order]) > 0).any() and not (np.diff(time) < 0).all():
             # The tables of several groups may be stacked, and then the times start again.
@@ -69,48 +74,58 @@ class _Course:
 
     @property
     def lost(self) -> Array:
-        """How many units outlive each row and are missing from the next."""
+        """The number of units that survive each row but are missing from the next row's total."""
         return self.total - self.gone - np.where(self.following < 0, 0, self.total[self.following])
 
     @property
     def loses_none(self) -> bool:
-        """Whether the total falls by just the units gone, in rows enough to rule out chance."""
+        """Whether each total falls by exactly the units that failed or were suspended.
+
+        At least two such steps are needed, to rule out chance.
+        """
         inner = self.following >= 0
         return bool(inner.sum() > 1 and self.gone.any() and not self.lost[inner].any())
 
     @property
     def is_what_remains(self) -> bool:
-        """Whether the total is of the units left after a row, and not of those that reached it."""
+        """Whether each total counts the units left after its row, and not those before it."""
         return attrs.evolve(self, total=self.total + self.gone).loses_none and not self.loses_none
 
     @property
     def at_the_end(self) -> Array:
+        """The total in the last row of each table, and 0 in the other rows."""
         return np.where(self.following < 0, self.total, 0.0)
 
     @property
     def previous_time(self) -> Array:
+        """The time of the row before each row, or 0 for the first row of a table."""
         previous, inner = np.zeros(len(self.time)), self.following >= 0
         previous[self.following[inner]] = self.time[inner]
         return previous
 
 
-def _with_the_watched(
-    roles: Roles, role: str, course: _Course, start: Array, failed: Array, running: Array
+def _apply_totals(
+    roles: Roles, role: str, row_totals: _RowTotals, start: Array, failed: Array, running: Array
 ) -> tuple[Array, Array]:
-    """When each row's failures began, and its running units, given a number of units watched."""
-    column, total = roles.taken[role], course.total
-    if course.is_what_remains:
-        return start, running + course.at_the_end
-    if role == "units" and roles.has("running") and (total == course.gone).all():
+    """Return the start of each row's failure interval, and its number of suspended units.
+
+    Both are derived from the column of totals, whose ``role`` is "at risk", "inspected" or "units".
+    """
+    column, total = roles.taken[role], row_totals.total
+    if row_totals.is_what_remains:
+        return start, running + row_totals.at_the_end
+    if role == "units" and roles.has("running") and (total == row_totals.gone).all():
         return start, running
     if (excess := failed > total).any():
         roles.taken["failures"].refuse(excess, f"exceeds {column.label}")
-    if role == "at risk" or course.loses_none:
+    if role == "at risk" or row_totals.loses_none:
         if role == "inspected" and not roles.has("lower"):
             roles.notes.append("the same units at each inspection")
-            start = course.previous_time
-        return start, running + _unrecorded(roles, column, course.lost)
-    if role == "units" and (roles.has("running") or (course.lost >= 0).all() or not np.ptp(total)):
+            start = row_totals.previous_time
+        return start, running + _unrecorded(roles, column, row_totals.lost)
+    if role == "units" and (
+        roles.has("running") or (row_totals.lost >= 0).all() or not np.ptp(total)
+    ):
         raise DataError(
             f"{column.label} could count the units still at risk at each time, or other units for "
             "each row, inspected once. Name the column 'at risk' or 'inspected', or give "
@@ -121,44 +136,50 @@ def _with_the_watched(
 
 
 def _unrecorded(roles: Roles, at_risk: Column, lost: Array) -> Array:
-    """The survivors that only the numbers at risk show."""
+    """Return the suspensions that are not listed, but that the numbers at risk imply."""
     if not (joined := lost < 0).any():
         return lost
     if not roles.has("running"):
         advice = f"If units joined late, give each a row, with {option('entry')}."
         at_risk.refuse(joined, "leaves fewer units than the next row has at risk", advice)
     roles.doubts.append(
-        f"{at_risk.label} does not fall by the units that fail or leave, so it is passed over. "
-        "Units that joined late, or were still there at the end, are not allowed for."
+        f"{at_risk.label} does not fall by the units that fail or leave, so it is not used. The "
+        "results do not allow for units that joined late, or were still running at the end."
     )
     return np.zeros(len(lost))
 
 
-def _take_what_falls(roles: Roles, time: Array, failed: Array) -> None:
-    """Under any name, a number that falls by just the failures is the number at risk."""
+def _take_unnamed_at_risk(roles: Roles, time: Array, failed: Array) -> None:
+    """Use a column with an unknown name as the number at risk, if its values fit.
+
+    They fit if they fall from row to row by exactly the number of failures.
+    """
     for column in filter(could_count, roles.named(None)):
-        course = _Course.of(time, failed, rough_numbers(column))
-        if course.loses_none or course.is_what_remains:
+        row_totals = _RowTotals.of(time, failed, rough_numbers(column))
+        if row_totals.loses_none or row_totals.is_what_remains:
             roles.take("at risk", column)
             return
 
 
-def _periods(roles: Roles, cells: Cells, body: Body) -> tuple[Array, Array, str]:
-    """When each row's failures began and ended, which is one time unless there are bounds."""
+def _periods(roles: Roles, cells: NumberReader, body: Body) -> tuple[Array, Array, str]:
+    """Return the start and the end of each row's failure interval, and the unit of time.
+
+    The start equals the end, unless the table has columns of lower and upper bounds.
+    """
     if roles.has("count"):
-        raise DataError(_NO_ROOM)
+        raise DataError(_CONFLICTING_COUNTS)
     if roles.has("lower"):
         if roles.has("running", "at risk"):
             roles.notes.append("survivors leave at the end of their interval")
         return cells.plain("lower", -np.inf), cells.plain("upper", np.inf), ""
     times = read_times(roles, cells, body)
     if times.later.any() or times.earlier.any():
-        raise DataError(_NO_ROOM)
+        raise DataError(_CONFLICTING_COUNTS)
     return times.values, times.values, times.unit
 
 
-def _units(roles: Roles, cells: Cells, role: str) -> Array:
-    """The sum of the columns of one role; a blank is 0."""
+def _units(roles: Roles, cells: NumberReader, role: str) -> Array:
+    """Return the sum of all columns of counts that have one role. A blank cell counts as 0."""
     total = np.zeros(len(roles.taken["failures"].cells))
     for each in (each for each in roles.taken if each.replace("more ", "") == role):
         values = cells.plain(each, 0.0)

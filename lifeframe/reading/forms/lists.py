@@ -1,4 +1,4 @@
-"""A line or grid of numbers, as papers print their data."""
+"""Read a line or a grid of numbers as one list of times, which is how papers print data."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +15,7 @@ from lifeframe.reading.roles.status import looks_like_status
 
 
 def is_one_list(body: Body, options: Mapping[str, Any]) -> bool:
-    """Whether columns without names are a grid of like numbers."""
+    """Return whether columns without names are really one list of times, printed as a grid."""
     columns = body.columns
     if len(columns) < 2 or any(column.name for column in columns) or set(ROLES) & set(options):
         return False
@@ -34,7 +34,7 @@ def is_one_list(body: Body, options: Mapping[str, Any]) -> bool:
 
 
 def as_one_column(body: Body) -> Body:
-    """Every cell of a grid of numbers, row by row."""
+    """Return the table with all its filled cells in one column, taken row by row."""
     if len(columns := body.columns) == 1:
         return body
     text = np.stack([column.text for column in columns], axis=1)
@@ -49,6 +49,7 @@ def as_one_column(body: Body) -> Body:
 
 
 def _typed(column: Column) -> Array:
+    """Return a mask of the cells that were stored as numbers, and not as text."""
     return (
         np.full(len(column.cells), not column.holds_text) if column.typed is None else column.typed
     )

@@ -1,4 +1,4 @@
-"""What every form of table comes down to."""
+"""The observations that every layout of table is converted to."""
 
 import attrs
 import numpy as np
@@ -13,35 +13,41 @@ _NOT_NUMBERS = (*STATUSES, "left", "kind", "start", "end")
 
 @attrs.frozen(eq=False)
 class Observations:
-    """Bounds as a sample has them, not yet checked."""
+    """The lower and upper bound of each failure time, before they are checked."""
 
     lower: Array
     upper: Array
     count: Array | None = None
     rows: Array | slice = slice(None)
-    """The place in the table of each."""
+    """The index of the table's row that each observation comes from."""
     unit: str = ""
     """The unit that the cells themselves name."""
 
 
-class Cells:
-    """The numbers of the columns that have a role, all by one decimal mark."""
+class NumberReader:
+    """Reads the numbers in the columns that have a role, all with the same decimal mark."""
 
     def __init__(self, roles: Roles, delimiter: str) -> None:
         self.taken = roles.taken
         numeric = [column for role, column in self.taken.items() if role not in _NOT_NUMBERS]
         self.mark = roles.options.get("decimal") or decimal_mark(numeric, delimiter)
-        roles.notes += ["decimal commas"] * (self.mark == ",")
+        if self.mark == ",":
+            roles.notes.append("decimal commas")
 
     def plain(self, role: str, blank: float | None = None) -> Array:
+        """Return the numbers in the column of a role. ``blank`` replaces an empty cell."""
         return plain_numbers(self.taken[role], self.mark, blank)
 
     def optional(self, role: str) -> Array | None:
+        """Return the numbers in the column of a role, or None if no column has that role."""
         return self.plain(role) if role in self.taken else None
 
 
 def bounds_at(time: Array, outcomes: Array) -> tuple[Array, Array]:
-    """The bounds of units that failed at a time, were running then, or had failed before it."""
+    """Return the lower and upper bounds of the failure times, from times and outcomes.
+
+    Each unit failed at its time, was still running then, or had failed before it.
+    """
     left, running = outcomes == Outcome.LEFT, outcomes == Outcome.RUNNING
     lower = np.where(left, np.minimum(time, 0.0), time) if left.any() else time
     return lower, np.where(running, np.inf, time) if running.any() else time

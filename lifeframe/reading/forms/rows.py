@@ -1,4 +1,4 @@
-"""The usual form: a row for each unit, or for several alike."""
+"""Read the usual layout, in which a row stands for one unit or for several equal units."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.numerics import Array
 from lifeframe.reading.column import Body
 from lifeframe.reading.dates import ages
-from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
+from lifeframe.reading.forms.observations import NumberReader, Observations, bounds_at
 from lifeframe.reading.numbers import Numbers, missing_in, numbers_in
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import (
@@ -15,17 +15,18 @@ from lifeframe.reading.outcomes import (
     LEFT,
     MARKS,
     RUNNING,
-    key_to,
     outcomes_by,
     outcomes_of_modes,
+    status_key,
     vocabulary,
 )
 from lifeframe.reading.roles.assignment import STATUSES, Roles
 from lifeframe.reading.totals import refuse_unlabelled_total
-from lifeframe.reading.words import MISSING, SIDES, YES, code, normal, outcome_in
+from lifeframe.reading.words import CENSORING_SIDES, MISSING, YES, code, normal, outcome_in
 
 
-def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
+def read_rows(roles: Roles, cells: NumberReader, body: Body) -> Observations:
+    """Return the observations of a table that has a time, or two bounds, in each row."""
     if roles.has("lower"):
         lower, upper = _between_bounds(roles, cells)
         seen = Observations(lower, upper, cells.optional("count"))
@@ -41,17 +42,19 @@ def read_rows(roles: Roles, cells: Cells, body: Body) -> Observations:
         column.refuse(clash, "marks a running unit, but its status is failed")
     if (between := outcomes == INTERVAL).any():
         advice = f"Name the bounds with {option('lower')} and {option('upper')}."
-        column.refuse(between, "is one time, but its status speaks of an interval", advice)
+        column.refuse(between, "is one time, but its status is interval-censored", advice)
     outcomes = _with_left_flag(roles, np.where(times.earlier, LEFT, outcomes))
     if (at_birth := (outcomes == LEFT) & (times.values == 0)).any():
-        column.refuse(at_birth, "leaves no earlier time for a left-censored unit to fail at")
+        column.refuse(at_birth, "is left-censored, but a unit cannot fail before time 0")
     seen = Observations(
         *bounds_at(times.values, outcomes), cells.optional("count"), unit=times.unit
     )
     return _with_removals(roles, cells, seen, times.values) if roles.has("removed") else seen
 
 
-def _with_removals(roles: Roles, cells: Cells, seen: Observations, time: Array) -> Observations:
+def _with_removals(
+    roles: Roles, cells: NumberReader, seen: Observations, time: Array
+) -> Observations:
     """Return the observations with the running units that were withdrawn at each row's time."""
     removed = cells.plain("removed", 0.0)
     if (bad := (removed < 0) | (removed % 1 != 0)).any():
@@ -67,7 +70,8 @@ def _with_removals(roles: Roles, cells: Cells, seen: Observations, time: Array) 
     )
 
 
-def read_times(roles: Roles, cells: Cells, body: Body) -> Numbers:
+def read_times(roles: Roles, cells: NumberReader, body: Body) -> Numbers:
+    """Return the time of each row, from the column of times or from two columns of dates."""
     if not roles.has("time"):
         time, blank = ages(roles.taken["start"], roles.taken["end"], roles.options)
         roles.notes.append(f"in {roles.options['unit']}")
@@ -78,9 +82,9 @@ def read_times(roles: Roles, cells: Cells, body: Body) -> Numbers:
 
 
 def _take_modes(roles: Roles) -> None:
-    """Where nothing else says which units are running, those with no mode of failure are."""
+    """Use a column of failure modes as the status: a unit with no mode is still running."""
     modes = [column for column in roles.named("mode") if outcomes_of_modes(column)]
-    # A second mode, or the detail of one, is blank more often.
+    # Prefer the column with the fewest blanks: the others hold secondary modes or details.
     modes.sort(key=lambda column: int(missing_in(column.whole).sum()))
     roles.take_named("mode", modes[:1])
     for column in modes[:1]:
@@ -93,10 +97,13 @@ def _take_modes(roles: Roles) -> None:
             )
 
 
-def _between_bounds(roles: Roles, cells: Cells) -> tuple[Array, Array]:
+def _between_bounds(roles: Roles, cells: NumberReader) -> tuple[Array, Array]:
+    """Return the bounds of each failure time, from the columns of bounds and any status."""
     lower, upper = cells.plain("lower", -np.inf), cells.plain("upper", np.inf)
     if (unknown := (lower == -np.inf) & (upper == np.inf)).any():
-        roles.taken["lower"].refuse(unknown, "is no bound", "A unit needs at least one bound.")
+        roles.taken["lower"].refuse(
+            unknown, "is not a finite bound", "A unit needs at least one bound."
+        )
     spans = (lower > 0) & (lower < upper) & (upper < np.inf)
     if _only_repeats_bounds(roles, lower, upper):
         roles.notes.append("the status only repeats what the bounds say")
@@ -112,10 +119,13 @@ def _between_bounds(roles: Roles, cells: Cells) -> tuple[Array, Array]:
 def _with_outcomes(
     roles: Roles, lower: Array, upper: Array, outcomes: Array
 ) -> tuple[Array, Array]:
-    """A censored unit's one time may stand in either bound, or in both."""
+    """Return the bounds, adjusted to each unit's status. A contradiction is an error.
+
+    The single time of a censored unit may be written in either bound, or in both.
+    """
     left, running, between = (outcomes == outcome for outcome in (LEFT, RUNNING, INTERVAL))
     if between.any() and any("3" in roles.taken[r].codes for r in STATUSES if roles.has(r)):
-        # R gives every other unit one time, and anything at all as its second.
+        # In R's Surv, the second time has a meaning only for interval-censored units.
         upper = np.where(between | (lower <= 0), upper, lower)
     if "inspect" in normal(roles.taken["lower"].name):
         # A suspended unit was last seen at the end of its state, not at the inspection before.
@@ -133,7 +143,11 @@ def _with_outcomes(
 
 
 def _only_repeats_bounds(roles: Roles, lower: Array, upper: Array) -> bool:
-    """Whether a flag marks just the exact times, as in lifelines, or just the open ends."""
+    """Return whether a 0/1 status adds nothing to the bounds, and so can be ignored.
+
+    That is so if it marks exactly the rows with equal bounds, as in the lifelines package, or
+    exactly the rows with no upper bound.
+    """
     flags = [roles.taken[role] for role in STATUSES if roles.has(role)]
     if len(flags) != 1 or roles.has("left", "kind") or "failed" in roles.options:
         return False
@@ -150,33 +164,38 @@ def _only_repeats_bounds(roles: Roles, lower: Array, upper: Array) -> bool:
 
 
 def _outcomes(roles: Roles, spans: Array | None) -> Array | None:
-    verdicts, failed = [], roles.options.get("failed")
+    """Return the ``Outcome`` of each row from the status columns, or None if there are none.
+
+    ``spans`` marks the rows that have two different bounds, if the table has bounds.
+    """
+    statuses, failed = [], roles.options.get("failed")
     for role in (role for role in STATUSES if roles.has(role)):
         column = roles.taken[role]
-        key, note = key_to(column, role, failed, spans)
-        verdicts.append(outcomes_by(key, column))
+        key, note = status_key(column, role, failed, spans)
+        statuses.append(outcomes_by(key, column))
         roles.notes.append(note)
-        sides = {k for k in column.codes if SIDES.get(k, FAILED) >= LEFT or k == "-1"}
+        sides = {k for k in column.codes if CENSORING_SIDES.get(k, FAILED) >= LEFT or k == "-1"}
         if sides := {k for k in sides if key.get(k) is RUNNING}:
             roles.doubts.append(
                 f"In {column.label}, {column.quote(sides)} is taken as still running. If it "
                 "means that a unit failed before its time, write 'left censored' there."
             )
-    if not verdicts and failed is not None:
+    if not statuses and failed is not None:
         raise DataError(f"There is no status column for 'failed'; name it with {option('event')}.")
-    if len(verdicts) > 1:
+    if len(statuses) > 1:
         # A left-censored unit is neither an event nor running.
-        clash = (verdicts[0] != verdicts[1]) & (_with_left_flag(roles, verdicts[0]) != LEFT)
+        clash = (statuses[0] != statuses[1]) & (_with_left_flag(roles, statuses[0]) != LEFT)
         if clash.any():
             roles.taken["censored"].refuse(clash, f"contradicts {roles.taken['event'].label}")
     if not roles.has("kind"):
-        return verdicts[0] if verdicts else None
+        return statuses[0] if statuses else None
     column = roles.taken["kind"]
     kinds = outcomes_by(dict.fromkeys(column.codes, FAILED) | vocabulary(column), column)
-    return np.where(kinds >= LEFT, kinds, verdicts[0])
+    return np.where(kinds >= LEFT, kinds, statuses[0])
 
 
 def _with_left_flag(roles: Roles, outcomes: Array) -> Array:
+    """Return the outcomes, set to left-censored where a column of flags says so."""
     if not roles.has("left"):
         return outcomes
     flag = roles.taken["left"]

@@ -1,4 +1,4 @@
-"""The times of failures in one column, beside those of running units in another."""
+"""Read tables that list failure times in one column, and suspension times in another."""
 
 import re
 
@@ -6,45 +6,45 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.reading.column import Column
-from lifeframe.reading.forms.observations import Cells, Observations, bounds_at
+from lifeframe.reading.forms.observations import NumberReader, Observations, bounds_at
 from lifeframe.reading.names import plain_name
-from lifeframe.reading.numbers import glance, looks_numeric, missing_in, numbers_in
+from lifeframe.reading.numbers import looks_numeric, missing_in, numbers_in, sampled_numbers
 from lifeframe.reading.roles.assignment import ROLES, Roles
 from lifeframe.reading.roles.status import states_outcomes
 from lifeframe.reading.roles.times import could_be_time, holds_measurements
 from lifeframe.reading.units import unit_of
 from lifeframe.reading.words import Outcome, outcome_in
 
-SIDES = {Outcome.FAILED: "failure", Outcome.RUNNING: "running", Outcome.LEFT: "left-censored"}
+_LIST_NAMES = {Outcome.FAILED: "failure", Outcome.RUNNING: "running", Outcome.LEFT: "left-censored"}
 _BARE = {"event": Outcome.FAILED, "censored": Outcome.RUNNING}
-_LETTERS = {"f": Outcome.FAILED, "s": Outcome.RUNNING}
+_OUTCOME_OF_INITIAL = {"f": Outcome.FAILED, "s": Outcome.RUNNING}
 
 
 def take_sides(roles: Roles) -> bool:
-    """Give the columns their roles, if the table is of this form."""
+    """Assign the columns if each outcome has its own list of times, and return whether so."""
     if {*ROLES, "failed"}.intersection(roles.options) - {"count", "entry"}:
         return False
-    sides = {outcome: found[0] for outcome in SIDES if len(found := _times(roles, outcome)) == 1}
+    sides = {
+        outcome: found[0] for outcome in _LIST_NAMES if len(found := _times(roles, outcome)) == 1
+    }
     if Outcome.FAILED not in sides and Outcome.RUNNING in sides:
         plain = [column for column in roles.named("time") if _outcome(column) is None]
         if len(plain) == 1:
             sides = {Outcome.FAILED: plain[0]} | sides
     others = [column for column in roles.spare if column not in sides.values()]
-    if (
-        Outcome.FAILED not in sides
-        or len(sides) < 2
-        or not _are_lists(list(sides.values()), others)
-    ):
+    has_two_lists = Outcome.FAILED in sides and len(sides) > 1
+    if not (has_two_lists and _are_lists(list(sides.values()), others)):
         return False
     for outcome, column in sides.items():
-        roles.take(f"{SIDES[outcome]} times", column)
+        roles.take(f"{_LIST_NAMES[outcome]} times", column)
     _take_counts(roles, sides, [c for c in others if looks_numeric(c.whole) or c.codes == {""}])
     return True
 
 
-def read_sides(roles: Roles, cells: Cells) -> Observations:
+def read_sides(roles: Roles, cells: NumberReader) -> Observations:
+    """Return the observations in the separate lists of failure and censoring times."""
     parts, unit = [], ""
-    for outcome, side in SIDES.items():
+    for outcome, side in _LIST_NAMES.items():
         if (column := roles.taken.get(f"{side} times")) is None:
             continue
         rows = np.flatnonzero(~missing_in(column))
@@ -67,16 +67,21 @@ def read_sides(roles: Roles, cells: Cells) -> Observations:
 
 
 def _outcome(column: Column) -> Outcome | None:
-    named = _BARE.get(str(column.role), _LETTERS.get(plain_name(column.name)))
+    """Return the outcome that a column's name refers to, or None."""
+    named = _BARE.get(str(column.role), _OUTCOME_OF_INITIAL.get(plain_name(column.name)))
     return outcome_in(column.name) if named is None else named
 
 
 def _is_timed(column: Column) -> bool:
+    """Return whether a column's name says that it holds times, or gives a unit of time."""
     return column.role == "time" or bool(unit_of(column.name))
 
 
 def _times(roles: Roles, outcome: Outcome) -> list[Column]:
-    """The columns that may hold the times of one outcome; a name that says so comes first."""
+    """Return the columns that may hold the times of one outcome.
+
+    Columns that are named as times are preferred to those that only have suitable values.
+    """
     roled = roles.named(None, "time", "event", "censored", "unclear", "left")
     found = [c for c in roled if _outcome(c) is outcome and looks_numeric(c.whole)]
     timed = [column for column in found if _is_timed(column) and column.codes - {"0", "1"}]
@@ -87,7 +92,7 @@ def _times(roles: Roles, outcome: Outcome) -> list[Column]:
 
 
 def _are_lists(sides: list[Column], others: list[Column]) -> bool:
-    """Whether the columns are lists of their own, and not facts about each row."""
+    """Return whether ``sides`` are independent lists of times, not values of the same units."""
     if any(c.role in ("status", "at risk", "inspected") or states_outcomes(c) for c in others):
         return False
     if any(_outcome(c) is not None and c.role != "tally" and c.codes == {"0", "1"} for c in others):
@@ -97,8 +102,8 @@ def _are_lists(sides: list[Column], others: list[Column]) -> bool:
     if not all(timed) and any(map(_may_time_a_life_table, others)):
         return False
     if timed[0] and not all(timed) and not missing_in(sides[0].whole).any():
-        # Beside a full column of times, suspensions are counts unless they are of a like size.
-        first, second = (glance(column.whole) for column in sides[:2])
+        # Next to a full column of times, small "suspensions" are counts and not times.
+        first, second = (sampled_numbers(column.whole) for column in sides[:2])
         return ragged and bool(np.nanmedian(second) > np.nanmin(first))
     if ragged:
         return True
@@ -107,22 +112,27 @@ def _are_lists(sides: list[Column], others: list[Column]) -> bool:
 
 
 def _may_time_a_life_table(column: Column) -> bool:
-    in_order = (np.diff(glance(column.whole)) > 0).all()
+    """Return whether a column may be the time column of a life table."""
+    in_order = (np.diff(sampled_numbers(column.whole)) > 0).all()
     named = column.role is not None or unit_of(column.name) or not looks_numeric(column)
     return could_be_time(column) and bool(named or in_order)
 
 
 def _take_counts(roles: Roles, sides: dict[Outcome, Column], numbers: list[Column]) -> None:
-    """A count belongs to the outcome that it names, or else to the list that it runs beside."""
+    """Assign a column of counts to each list of times that has one.
+
+    A column of counts belongs to the outcome in its name. Otherwise it belongs to the list that
+    fills the same rows, or to the lists in the order of their columns.
+    """
     for outcome in sides:
         named = [
             c
             for c in numbers
             if c.role in ("tally", "event", "censored") and _outcome(c) is outcome
         ]
-        roles.take_named(f"{SIDES[outcome]} counts", named[:1])
+        roles.take_named(f"{_LIST_NAMES[outcome]} counts", named[:1])
     counts = [column for column in numbers if column.role == "count"]
-    bare = [outcome for outcome in sides if not roles.has(f"{SIDES[outcome]} counts")]
+    bare = [outcome for outcome in sides if not roles.has(f"{_LIST_NAMES[outcome]} counts")]
     bare.sort(key=lambda outcome: sides[outcome].number)
     if len(counts) == 1 and len(bare) > 1:
         lists = np.stack([~missing_in(sides[outcome].whole) for outcome in bare])
@@ -137,4 +147,4 @@ def _take_counts(roles: Roles, sides: dict[Outcome, Column], numbers: list[Colum
             "'number of failures' and 'number suspended'."
         )
     for outcome, column in zip(bare, counts, strict=False):
-        roles.take(f"{SIDES[outcome]} counts", column)
+        roles.take(f"{_LIST_NAMES[outcome]} counts", column)

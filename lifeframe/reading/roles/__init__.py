@@ -1,1 +1,1 @@
-"""Deciding which column holds what."""
+"""Decide the role of each column: time, status, count and so on."""

@@ -1,4 +1,4 @@
-"""Finding the column that says how many units a row stands for."""
+"""Find the columns that say how many units a row stands for, or how many were withdrawn."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note
 from lifeframe.reading.column import Column
 from lifeframe.reading.names import names_removals, plain_name
-from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric
+from lifeframe.reading.numbers import could_count, is_row_number, looks_numeric, sampled_numbers
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import is_flag
 from lifeframe.reading.roles.assignment import ROLES, STATUSES, Roles
@@ -18,6 +18,7 @@ _AMBIGUOUS = (*_VAGUE, "freq", "frequency", "frequencies", "quantity")
 
 
 def take_count(roles: Roles) -> None:
+    """Assign the role "count" to the column that gives the units in each row, if there is one."""
     counts = [c for c in roles.named("count") if looks_numeric(c) or not c.filled.any()]
     for column in counts:
         if normal(column.name).startswith("weight") and not roles.has("count"):
@@ -36,8 +37,11 @@ def take_count(roles: Roles) -> None:
 
 
 def take_removals(roles: Roles) -> None:
-    """Take the numbers withdrawn at each failure, where nothing else speaks of outcomes."""
-    # Only 0 and 1 may be a status, and numbers without any 0 may be ages.
+    """Assign the role "removed" to a column of the units withdrawn at each failure.
+
+    This is progressive censoring. It is assumed only if no other column describes censoring.
+    """
+    # A column of only 0 and 1 may be a status, and a column without any 0 may hold ages.
     found = [c for c in roles.spare if may_be_removals(c) and "0" in c.codes and not is_flag(c)]
     others = [column for column in roles.spare if column not in found]
     rivals = (*STATUSES, "tally", "lower", "start", "at risk", "inspected")
@@ -48,10 +52,12 @@ def take_removals(roles: Roles) -> None:
 
 
 def may_be_removals(column: Column) -> bool:
+    """Return whether a column holds counts and has a name such as "removed"."""
     return names_removals(column.name) and could_count(column.whole)
 
 
 def _doubt_about_count(roles: Roles) -> str:
+    """Return a warning if the column of counts may mean something else, or else ""."""
     column = roles.taken["count"]
     if may_be_removals(column):
         return (
@@ -61,8 +67,8 @@ def _doubt_about_count(roles: Roles) -> str:
         )
     if "count" in roles.options or plain_name(column.name) not in _AMBIGUOUS:
         return ""
-    # A condition of a test repeats each of its levels.
-    levels, repeats = np.unique(glance(column.whole), return_counts=True)
+    # If every value is repeated, the column may be a test condition, such as a frequency.
+    levels, repeats = np.unique(sampled_numbers(column.whole), return_counts=True)
     if levels[-1] <= 1 or not (roles.options.keys() & ROLES or min(levels[0], *repeats) > 1):
         return ""
     return (
@@ -73,13 +79,16 @@ def _doubt_about_count(roles: Roles) -> str:
 
 
 def numbers_the_rows(column: Column) -> bool:
-    """Under a name such as "n" or "No. of specimen", 1, 2, 3 and so on are no counts."""
+    """Return whether a column named like a count, such as "n", only numbers the rows."""
     worded = " " in plain_name(column.name) and len(column.whole.cells) > 3
     return (worded or normal(column.name) in _VAGUE) and is_row_number(column.whole)
 
 
 def _counts_every_row(column: Column) -> bool:
-    """A "number of events" counts running units too, unless it is 0 for them."""
+    """Return whether a column such as "number of events" is the count of every row.
+
+    If it is never 0, it is taken to count the units in rows of suspensions too.
+    """
     of_failures = outcome_in(column.name) is Outcome.FAILED and not is_flag(column)
     of_failures = of_failures and not numbers_the_rows(column)
-    return of_failures and could_count(column) and bool(np.all(glance(column.whole) > 0))
+    return of_failures and could_count(column) and bool(np.all(sampled_numbers(column.whole) > 0))

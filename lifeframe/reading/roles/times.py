@@ -1,4 +1,4 @@
-"""Finding the columns of times: one time, two bounds or two dates."""
+"""Find the columns of times: one time, two bounds or two dates."""
 
 import re
 
@@ -8,24 +8,26 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.reading.column import Column
 from lifeframe.reading.dates import looks_like_dates
 from lifeframe.reading.names import TIME_WORDS, names_a_measure, plain_name, speaks_of_counts
-from lifeframe.reading.numbers import could_count, glance, is_row_number, looks_numeric
+from lifeframe.reading.numbers import could_count, is_row_number, looks_numeric, sampled_numbers
 from lifeframe.reading.options import option
 from lifeframe.reading.outcomes import is_flag, vocabulary
-from lifeframe.reading.roles.assignment import COUNTS, LABELS, STATUSES, Roles, several
+from lifeframe.reading.roles.assignment import COUNTS, LABELS, STATUSES, Roles, ambiguous_role_error
 from lifeframe.reading.units import unit_named, unit_of
-from lifeframe.reading.words import FAILURES, Outcome, listed, normal
+from lifeframe.reading.words import FAILURES, Outcome, normal, word_set
 
-_PLAIN = listed(
+_PLAIN_TIME_WORDS = word_set(
     "time,times,t,ttf,life,lifetime,lifetimes,duration,survival,zeit,temps,tiempo,tempo"
 )
-_BESIDE_PLAIN = FAILURES | listed("to,in,of,follow,up,followup")
-_HINT = re.compile(r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|dur[ae]\w*)\b")
+_BESIDE_PLAIN = FAILURES | word_set("to,in,of,follow,up,followup")
+_TIME_HINT = re.compile(r"(?:time|zeit|dauer|tijd)\b|\b(?:follow ?up|tenure|period|dur[ae]\w*)\b")
 _NO_LIFE = re.compile(r"\b(?:down ?time|outage|m?ttr|(?<!between )(?<!to )repair|lead time)\b")
-_OLDEST = 110
-_FIRST, _SECOND = listed("time,time1,time 1,t0,tstart"), listed("time2,time 2,tstop")
+_OTHER_ROLES = (*LABELS, *STATUSES, "count", "tally", "left", "entry", "cutoff", "truncation")
+_OLDEST_PERSON = 110
+_FIRST, _SECOND = word_set("time,time1,time 1,t0,tstart"), word_set("time2,time 2,tstop")
 
 
 def take_times(roles: Roles) -> None:
+    """Assign the column of times, or the two columns of bounds or of dates."""
     if not roles.has("time", "start", "end"):
         paired = {c.role for c in roles.spare if not looks_like_dates(c)} | set(roles.taken)
         if roles.has("lower", "upper") or {"lower", "upper"} <= paired:
@@ -55,7 +57,7 @@ def take_times(roles: Roles) -> None:
 
 
 def take_times_named_failures(roles: Roles) -> None:
-    """A column called "failures" holds their times, if no other column can."""
+    """Use a column named "failures" as the times, if no other column can be the times."""
     named = [column for column in roles.named("event") if holds_measurements(column)]
     if len(named) == 1 and not roles.has("time", "lower", "upper", "start", "end"):
         others = [column for column in roles.spare if column is not named[0]]
@@ -64,26 +66,20 @@ def take_times_named_failures(roles: Roles) -> None:
 
 
 def holds_measurements(column: Column) -> bool:
-    """Whether the numbers are unlike codes and counts, which are small, often 0 and often equal."""
+    """Return whether a column's numbers look like measurements, and not codes or counts.
+
+    Codes and counts are whole numbers that are small or include 0.
+    """
     if not looks_numeric(column):
         return False
-    values = glance(column.whole)
+    values = sampled_numbers(column.whole)
     values = values[~np.isnan(values)]
     return not could_count(column.whole) or bool(values.min() > 0 and np.median(values) > 3)
 
 
 def could_be_time(column: Column) -> bool:
-    """Whether a column may give the times of the rows, as numbers or as names of periods."""
-    if column.role in (
-        *LABELS,
-        *STATUSES,
-        "count",
-        "tally",
-        "left",
-        "entry",
-        "cutoff",
-        "truncation",
-    ):
+    """Return whether a column may give the times of the rows, as numbers or as names of periods."""
+    if column.role in _OTHER_ROLES:
         return False
     if column.role is not None or _hints_at_time(column):
         return True
@@ -94,15 +90,19 @@ def could_be_time(column: Column) -> bool:
 
 
 def _hints_at_time(column: Column) -> bool:
-    """A name such as "week" or "futime" may be a time, unless the cells are those of a calendar."""
+    """Return whether a name such as "week" or "futime" suggests a time.
+
+    A column of calendar years does not count.
+    """
     unit = unit_of(column.name)
-    if not (unit or _HINT.search(normal(column.name))):
+    if not (unit or _TIME_HINT.search(normal(column.name))):
         return False
-    values = glance(column)
+    values = sampled_numbers(column)
     return unit != "years" or not ((values > 1900) & (values < 2100)).any()
 
 
 def _take_pair(roles: Roles, *pair: str) -> None:
+    """Assign both roles of a pair, such as "lower" and "upper", or raise an error."""
     for role in pair:
         roles.take_named(role)
         if not roles.has(role):
@@ -121,7 +121,7 @@ def _has_censoring_marks(column: Column) -> bool:
 
 
 def _beginnings(roles: Roles) -> list[Column]:
-    """Columns of numbers at which something starts."""
+    """Return the numeric columns that are named like a start or a lower bound."""
     found = roles.named("start", "lower")
     if not roles.has("time") and any(plain_name(c.name) in _SECOND for c in roles.spare):
         found = found or [column for column in roles.spare if plain_name(column.name) in _FIRST]
@@ -129,13 +129,17 @@ def _beginnings(roles: Roles) -> list[Column]:
 
 
 def _inspections(roles: Roles) -> tuple[Column, Column] | None:
-    """A start and an end that the rest of the table shows to be the bounds of failures."""
+    """Return the start and end columns if they are bounds of failure times, or else None.
+
+    The header, the status or the counts must show this, since a start could also be an age at
+    entry.
+    """
     begins = _beginnings(roles)
     ends = [c for c in roles.spare if c.role in ("end", "time") or plain_name(c.name) in _SECOND]
     ends = [column for column in ends if looks_numeric(column) and column not in begins]
     if len(begins) != 1 or len(ends) != 1:
         return None
-    start, end = glance(begins[0].whole), glance(ends[0].whole)
+    start, end = sampled_numbers(begins[0].whole), sampled_numbers(ends[0].whole)
     statuses = [roles.taken[role] for role in STATUSES if roles.has(role)]
     if "inspect" in normal(begins[0].name):
         shown = True
@@ -150,18 +154,21 @@ def _inspections(roles: Roles) -> tuple[Column, Column] | None:
 
 
 def _refuse_numeric_spans(roles: Roles) -> None:
+    """Raise an error if a column could be either the age at entry or a lower bound."""
     for begin in _beginnings(roles):
-        raise DataError(
+        text = (
             f"{begin.label} could be the age at entry or the start of an interval. Give "
             f"{option('entry', begin.handle)} with {option('time')}, or "
             f"{option('lower', begin.handle)} with {option('upper')}, or "
             f"{option('ignore', begin.handle)}."
-            + " If it marks left-censored units, name it 'left censored'."
-            * is_flag(begin)
         )
+        if is_flag(begin):
+            text += " If it marks left-censored units, name it 'left censored'."
+        raise DataError(text)
 
 
 def _take_named_time(roles: Roles) -> None:
+    """Assign the role "time" to the most suitable column that is named like a time."""
     timed = [column for column in roles.named("time") if not looks_like_dates(column)]
     numeric = [column for column in timed if looks_numeric(column)]
     timed = [column for column in numeric if not _holds_durations(column)] or numeric or timed
@@ -176,45 +183,54 @@ def _take_named_time(roles: Roles) -> None:
 
 
 def _holds_durations(column: Column) -> bool:
+    """Return whether a column was stored as durations, such as 8:30 in a workbook."""
     return column.typed is not None and bool(column.typed.any()) and column.sampled[0][-1].isalpha()
 
 
 def _is_plain_time(column: Column) -> bool:
-    """Unlike "repair time", the header names the time and nothing else."""
+    """Return whether a header names the time to failure only, unlike "repair time"."""
     words = {
-        word for word in plain_name(column.name).split() if word in _PLAIN or not unit_named(word)
+        word
+        for word in plain_name(column.name).split()
+        if word in _PLAIN_TIME_WORDS or not unit_named(word)
     }
-    return bool(words & (_PLAIN | FAILURES)) and words <= _PLAIN | _BESIDE_PLAIN
+    return (
+        bool(words & (_PLAIN_TIME_WORDS | FAILURES)) and words <= _PLAIN_TIME_WORDS | _BESIDE_PLAIN
+    )
 
 
 def _question_age(roles: Roles, age: Column) -> None:
-    """An age is as often a property of a patient as the length of a life."""
-    rivals = [
+    """Warn or raise an error if a column named "age" may be a covariate, and not the time.
+
+    It may be a patient's age, for example, while another column holds the times.
+    """
+    alternatives = [
         column
         for column in roles.named(None, "unclear")
         if looks_numeric(column) and could_be_time(column) and len(column.codes) > 3
         if _hints_at_time(column) or not (is_row_number(column) or unit_of(column.name))
     ]
-    values = glance(age.whole)
+    values = sampled_numbers(age.whole)
     values = values[~np.isnan(values)]
     qualified = bool(set(normal(age.name).split()) & (FAILURES | TIME_WORDS - {"age", "years"}))
-    hinted = [column for column in rivals if _hints_at_time(column)]
-    in_years = bool(values.size) and values.max() <= _OLDEST
-    if qualified or not (rivals if in_years else hinted):
+    hinted = [column for column in alternatives if _hints_at_time(column)]
+    in_years = bool(values.size) and values.max() <= _OLDEST_PERSON
+    if qualified or not (alternatives if in_years else hinted):
         return
-    rivals = hinted or rivals
+    alternatives = hinted or alternatives
     if in_years and (hinted or values.min() >= 10):
-        raise several("time", [age, *rivals])
-    roles.reported.append(rivals[0])
+        raise ambiguous_role_error("time", [age, *alternatives])
+    roles.reported.append(alternatives[0])
     roles.doubts.append(
-        f"The times are taken from {age.label}, and {rivals[0].label} is not used. If that holds "
-        f"the times, give {option('time', rivals[0].handle)}; if not, "
+        f"The times are taken from {age.label}, and {alternatives[0].label} is not used. If that "
+        "holds "
+        f"the times, give {option('time', alternatives[0].handle)}; if not, "
         f"{option('time', age.handle)} ends this warning."
     )
 
 
 def _only_measurement(roles: Roles) -> Column:
-    """The time, where no header names it."""
+    """Return the column of times when no header names it, or raise an error if in doubt."""
     if len(roles.spare) == 1 and not roles.taken:
         return roles.spare[0]
     spare = [column for column in roles.spare if column.role not in (*COUNTS, "cutoff")]
@@ -224,12 +240,13 @@ def _only_measurement(roles: Roles) -> Column:
     if len(found := _measurements(roles, spare, counts)) == 1:
         return found[0]
     if found:
-        raise several("time", found)
+        raise ambiguous_role_error("time", found)
     names = ", ".join(column.label for column in [*roles.taken.values(), *roles.spare][:12])
     raise DataError(f"No column of times was found among {names}. Name it with {option('time')}.")
 
 
 def _measurements(roles: Roles, spare: list[Column], counts: list[Column]) -> list[Column]:
+    """Return the columns whose values could be the times, when no header names them."""
     numeric = [column for column in spare if looks_numeric(column)]
     varied = [column for column in numeric if not is_row_number(column)]
     plain = [column for column in varied if column.role not in (*LABELS, "entry", "truncation")]
@@ -260,9 +277,9 @@ def _measurements(roles: Roles, spare: list[Column], counts: list[Column]) -> li
 
 def _is_condition(column: Column) -> bool:
     """Return whether a column is named like a stress, and repeats its levels as a test does."""
-    values = glance(column.whole)
+    values = sampled_numbers(column.whole)
     return names_a_measure(column.name) and 3 * len(np.unique(values)) <= len(values)
 
 
 def _is_small(column: Column) -> bool:
-    return could_count(column) and bool(np.nanmin(glance(column)) < 10)
+    return could_count(column) and bool(np.nanmin(sampled_numbers(column)) < 10)
