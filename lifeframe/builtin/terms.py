@@ -102,12 +102,13 @@ class Arrhenius(lf.Term):
     def doubts(self, data: Any) -> Sequence[str]:
         values = data.numbers(self.column)
         named = [u for u, (*_, words) in _SCALES.items() if re.search(words, self.column.lower())]
-        likely = named[0] if named else "K" if values.min() > _FREEZING else "C"
+        by_size = "K" if values.min() > _FREEZING else "C"
+        likely = named[0] if named else by_size
         if self.unit or likely == "C":
             return ()
         return [
             f"{self.label} reads the temperatures as {values.min():g} to {values.max():g} °C. If "
-            f"they are in {likely}, every figure is wrong: write "
+            f"they are in {likely}, every estimate is wrong: write "
             f"{self.name}({self.column}, unit='{likely}')."
         ]
 

@@ -1,4 +1,4 @@
-"""Fitting one sample."""
+"""Fitting a family of distributions to one sample, and the result of that fit."""
 
 from __future__ import annotations
 
@@ -51,12 +51,66 @@ def fit(
     companions: Sequence[Sample] = (),
     rng: Seed = None,
 ) -> Fit:
-    """Fit a family to a Sample, failure times, a file, a data frame or SciPy's ``CensoredData``.
+    """Fit a family of distributions to one sample of lifetimes.
 
-    Values stated in the name, as in ``"weibull(shape=2)"``, are fixed too. ``design`` says how the
-    sample was censored, for the bootstrap. ``companions`` are further samples of the same
-    population, for estimators that blend several. ``rng`` seeds whatever the fit later simulates.
-    Raises ``FitError`` if there is no estimate to give.
+    Parameters
+    ----------
+    data : Sample, array_like, str, path, data frame or scipy.stats.CensoredData
+        The sample, or anything that can be read as one: failure times, a file, a table, or the name
+        of a data set such as ``"dataset:example"``.
+    family : str or Family
+        The family of distributions, such as ``"weibull"``. A value in the name, as in
+        ``"weibull(shape=2)"``, is fixed and not estimated.
+    estimator : str or Estimator, optional
+        The method of estimation. The default is maximum likelihood.
+    fixed : mapping of str to float, optional
+        Parameters to fix at known values, by name.
+    design : str or Design, optional
+        How the sample was censored. Simulated samples are censored in the same way.
+    companions : sequence of Sample, optional
+        Further samples of the same population, for estimators that combine several samples.
+    rng : int or numpy.random.Generator, optional
+        The seed of any later simulation from this fit. The default is 0, so that results repeat.
+
+    Returns
+    -------
+    Fit
+        The estimates, with methods for reliability, B-lives, confidence bounds and plots. Read its
+        ``notes`` before you use it.
+
+    Raises
+    ------
+    DataError
+        If the data cannot be read, or hold too little information for this family.
+    FitError
+        If no estimate can be found.
+
+    See Also
+    --------
+    compare : Fit many families, and recommend one.
+    gof : Test whether a fit describes its data.
+
+    Notes
+    -----
+    Maximum likelihood maximises the sum of log f(t) over the failures, log R(t) over the
+    right-censored (suspended) units, and log(F(b) - F(a)) over the units that failed between a and
+    b. Here f is the density, F the distribution function and R = 1 - F the reliability. For a unit
+    that entered observation at age e, log R(e) is subtracted. See Meeker and Escobar, Statistical
+    Methods for Reliability Data (1998).
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> fit = lf.fit("dataset:example", "weibull")
+    >>> round(fit.params["shape"], 2), round(fit.params["scale"])
+    (2.42, 5301)
+
+    The B10 life is the time by which 10% of the units fail. Here it is with its 95% confidence
+    bounds:
+
+    >>> b10 = fit.interval("b10")
+    >>> round(b10.estimate), round(b10.lower), round(b10.upper)
+    (2089, 1361, 2753)
     """
     chosen, stated = lookup.family_and_values(family)
     sample = as_sample(data, signed=chosen.support[0] == -math.inf)
@@ -73,14 +127,14 @@ def fit(
 
 
 def check_usable(problem: Problem, estimator: Estimator) -> None:
-    """Raise ``DataError`` if the first row cannot be fitted."""
+    """Raise ``DataError`` if the first sample of a batch cannot be fitted."""
     reasons = unusable_rows(problem.model, problem.samples, problem.fixed, estimator.needs_failures)
     if reasons is not None and reasons[0]:
         raise DataError(reasons[0])
 
 
 def solve_one(problem: Problem, estimator: Estimator) -> Solution:
-    """The solution of a batch of one, or the error that says why it has none."""
+    """Return the solution of a problem with one sample, or raise an error that says why not."""
     solution = Solution.of(problem, estimator)
     if reason := solution.estimates.failure[0]:
         check_usable(problem, estimator)
@@ -90,17 +144,18 @@ def solve_one(problem: Problem, estimator: Estimator) -> Solution:
 
 @attrs.frozen(repr=False, eq=False)
 class ModelFit(Result):
-    """What every fit has, whether of one sample or of several together."""
+    """The estimates and criteria that every fit has, whether of one sample or of several."""
 
     solution: Solution
 
     @property
     def estimator(self) -> Estimator:
+        """The method of estimation."""
         return self.solution.estimator
 
     @property
     def params(self) -> dict[str, float]:
-        """Every parameter's value, the fixed ones too."""
+        """The value of every parameter by name, including the fixed ones."""
         values = self.solution.estimates.values[0].tolist()
         return dict(zip(self.solution.problem.model.names, values, strict=True))
 
@@ -118,12 +173,16 @@ class ModelFit(Result):
 
     @property
     def status(self) -> Status:
-        """``"converged"``, or ``"boundary"`` if the best value is on a bound or a ridge."""
+        """``"converged"``, or ``"boundary"`` if a parameter is at a limit of its range.
+
+        That includes a ridge, where the fit keeps improving as parameters go towards a limit such
+        as infinity. The ``notes`` say what it means for the estimates.
+        """
         return Status(self.solution.estimates.status[0])
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What to know before trusting the fit."""
+        """The warnings and remarks to read before using the fit."""
         return self._notes
 
     @cached_property
@@ -132,6 +191,7 @@ class ModelFit(Result):
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood at the estimates."""
         return float(self.solution.loglik[0])
 
     @property
@@ -151,25 +211,33 @@ class ModelFit(Result):
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion, 2 k - 2 loglik, for k free parameters.
+
+        Lower is better.
+        """
         return criterion_value("aic", self.loglik, self.n_free, self.n)
 
     @property
     def aicc(self) -> float:
+        """The AIC corrected for small samples. It is inf unless ``n`` exceeds ``n_free + 1``."""
         return criterion_value("aicc", self.loglik, self.n_free, self.n)
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion, k log(n) - 2 loglik. Lower is better."""
         return criterion_value("bic", self.loglik, self.n_free, self.n)
 
     @property
     def hqic(self) -> float:
+        """The Hannan-Quinn information criterion, 2 k log(log(n)) - 2 loglik. Lower is better."""
         return criterion_value("hqic", self.loglik, self.n_free, self.n)
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        """From the observed information for maximum likelihood, and otherwise by bootstrap.
+        """The standard error of each estimated parameter, by name.
 
-        Parameters that are fixed, redundant, on a bound or on a ridge have none.
+        They come from the observed information for maximum likelihood, and otherwise from a
+        bootstrap. A parameter that is fixed, redundant, on a bound or on a ridge has none.
         """
         errors = zip(self.params, self.solution.standard_errors[0].tolist(), strict=True)
         return {name: error for name, error in errors if math.isfinite(error)}
@@ -177,11 +245,22 @@ class ModelFit(Result):
     @property
     def covariance(self) -> Array:
         """The covariance of ``params``, in their order; zero for those that are fixed."""
-        deviations = self.solution.deviations[0]
-        return deviations.T @ deviations
+        factor = self.solution.deviations[0]
+        return factor.T @ factor
 
     def parameter_table(self, title: str) -> Table:
-        """The estimates with their standard errors, criteria and notes."""
+        """Return a table of the estimates and standard errors, with the criteria and notes.
+
+        Parameters
+        ----------
+        title : str
+            The title of the table.
+
+        Returns
+        -------
+        Table
+            One row for each parameter and each derived quantity.
+        """
         errors, problem = self.standard_errors, self.solution.problem
         roles = dict.fromkeys(problem.fixed, "fixed") | dict.fromkeys(problem.held, "held")
         rows = [(name, v, roles.get(name, errors.get(name))) for name, v in self.params.items()]
@@ -195,11 +274,11 @@ class ModelFit(Result):
         return Table(title, ("parameter", "estimate", source), rows, (criteria, *self.notes))
 
     def to_dict(self) -> dict[str, Any]:
-        figures = ("params", "derived", "fixed", "standard_errors", "loglik", "objective", "n")
+        names = ("params", "derived", "fixed", "standard_errors", "loglik", "objective", "n")
         criteria = ("n_free", "aic", "aicc", "bic", "hqic")
         return {
             "estimator": self.estimator.expression,
-            **{name: getattr(self, name) for name in (*figures, *criteria)},
+            **{name: getattr(self, name) for name in (*names, *criteria)},
             "status": self.status.value,
             "notes": list(self.notes),
         }
@@ -207,16 +286,36 @@ class ModelFit(Result):
 
 @attrs.frozen(repr=False, eq=False)
 class Fit(ModelFit, LifeModel):
-    """A family fitted to one sample. Its bounds take that family as right."""
+    """A family of distributions fitted to one sample, as ``lifeframe.fit`` returns it.
+
+    Print it to see the estimates. ``summarize()`` adds the B10 life, median and MTTF with
+    confidence bounds, and a test of fit. The bounds assume that the family is the right one.
+
+    Attributes
+    ----------
+    solution : Solution
+        The data, the estimator and the estimates in the form that plugins work with.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> fit = lf.fit("dataset:example", "weibull")
+    >>> round(float(fit.sf(2000)), 2)
+    0.91
+    >>> round(fit.standard_errors["shape"], 2)
+    0.36
+    """
 
     record_kind = "fit"
 
     @property
     def family(self) -> Family:
+        """The family of distributions that was fitted."""
         return self.solution.problem.family
 
     @property
     def sample(self) -> Sample:
+        """The sample that the family was fitted to."""
         return self.solution.problem.sample[0]
 
     @property
@@ -224,7 +323,23 @@ class Fit(ModelFit, LifeModel):
         return [Member(self.solution)]
 
     def predict(self, target: str, at: Any = None) -> Array:
-        """The estimator's own estimate of a target; for most, that of ``distribution``."""
+        """Return the estimator's own estimate of a quantity.
+
+        For most estimators this is the value that ``distribution`` gives. Some, such as Bayes
+        estimators, estimate each quantity directly.
+
+        Parameters
+        ----------
+        target : str
+            The name of the quantity, as for ``interval``.
+        at : float or array_like, optional
+            The times or probabilities, for a quantity that needs them.
+
+        Returns
+        -------
+        float or ndarray
+            The estimate, shaped like ``at``.
+        """
         target, at = standard_target(target, at, self.family.parameters)
         found = self.solution.predict(self._members[0]._target(target, at))[0]
         return found.reshape(np.shape(at))[()]
@@ -232,9 +347,23 @@ class Fit(ModelFit, LifeModel):
     def refits(
         self, resamples: int = DEFAULT_RESAMPLES, *, least_failures: int = 0, rng: Seed = None
     ) -> Distribution:
-        """The bootstrap's refits as one distribution with values (R, 1), for bounds on anything.
+        """Return the fits to samples simulated from this fit (a parametric bootstrap).
 
-        Resamples that cannot be fitted, or have fewer than ``least_failures``, are left out.
+        Use them to find confidence bounds on any function of the distribution.
+
+        Parameters
+        ----------
+        resamples : int, optional
+            The number of samples to simulate.
+        least_failures : int, optional
+            Samples with fewer failures are left out, as are those that cannot be fitted.
+        rng : int or numpy.random.Generator, optional
+            The seed. The default is the seed of the fit.
+
+        Returns
+        -------
+        Distribution
+            One distribution whose parameters have the shape (R, 1), with a row for each refit.
         """
         generator = random_generator(self.solution.problem.seed if rng is None else rng)
         values = refitted_values(
@@ -243,7 +372,20 @@ class Fit(ModelFit, LifeModel):
         return Distribution(self.family, tuple(values.T[:, :, None]))
 
     def profile(self, name: str, values: Array) -> Array:
-        """The highest log-likelihood with the parameter ``name`` held at each of ``values``."""
+        """Return the profile log-likelihood of one parameter.
+
+        Parameters
+        ----------
+        name : str
+            The parameter.
+        values : array_like
+            The values at which to hold it.
+
+        Returns
+        -------
+        ndarray
+            For each value, the highest log-likelihood over the other parameters.
+        """
         problem = self.solution.problem
         self.solution.check_method("profile")
         name, grid = declared_name(name, problem.model.parameters), as_numbers(values, "values")
@@ -275,10 +417,15 @@ class Fit(ModelFit, LifeModel):
 
 @attrs.frozen(repr=False, eq=False)
 class SelectedFit(Fit):
-    """A fit whose family was chosen from the data. Its bounds allow for that choice.
+    """A fit whose family was chosen from the data. Its confidence bounds allow for that choice.
 
-    A comparison of groups and a fit by modes give these when they have several families to choose
-    from. The parameters and the estimates are those of the recommended family.
+    A comparison of groups and a fit by failure modes return these when they have several families
+    to choose from. The parameters and the estimates are those of the recommended family.
+
+    Attributes
+    ----------
+    solution : Solution
+        The data, the estimator and the estimates of the recommended family.
     """
 
     record_kind = "selected_fit"

@@ -1,4 +1,4 @@
-"""An estimate with its bounds."""
+"""An estimate with its confidence bounds."""
 
 from __future__ import annotations
 
@@ -16,9 +16,29 @@ from lifeframe.numerics import Array
 
 @attrs.frozen(repr=False, eq=False)
 class Interval(Result):
-    """An estimate with bounds, or a pointwise band if ``at`` holds several points.
+    """An estimate with its confidence bounds, at one point or at several.
 
-    An open end is the limit of the quantity's range; a bound that could not be found is NaN.
+    If the data do not limit the quantity on one side, that bound is the end of the quantity's
+    range, such as 0 or inf. A bound that could not be found is NaN.
+
+    Attributes
+    ----------
+    target : str
+        The name of the quantity.
+    estimate, lower, upper : float or ndarray
+        The estimate and its bounds, shaped like ``at``. The bounds hold for each point separately.
+    method : str
+        How the bounds were found.
+    level : float, optional
+        The confidence level.
+    at : float, ndarray or None
+        The times or probabilities, for a quantity that needs them.
+    notes : tuple of Note
+        Warnings and remarks about the result.
+    side : {"both", "lower", "upper"}
+        Which bounds were asked for. For a one-sided bound, the other is the end of the range.
+    extrapolated : bool or ndarray of bool
+        For each point, whether the estimate lies beyond the data.
     """
 
     target: str
@@ -30,23 +50,55 @@ class Interval(Result):
     at: Array | None = None
     notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
     side: str = "both"
-    """``"lower"`` or ``"upper"`` for a one-sided bound, whose other end is open."""
     extrapolated: Any = False
-    """For each point, whether the figure lies beyond the data."""
 
     @classmethod
     def of(cls, target: str, bounds: Bounds, level: float, at: Any = None, *notes: str) -> Interval:
-        """The interval in the first row of ``bounds``, shaped like ``at``."""
+        """Return the interval of the first fit in a batch.
+
+        Parameters
+        ----------
+        target : str
+            The name of the quantity.
+        bounds : Bounds
+            The estimates and bounds of the batch, each of the shape (B, m).
+        level : float
+            The confidence level.
+        at : float or array_like, optional
+            The m times or probabilities.
+        *notes : str
+            Notes to put before those of ``bounds``.
+
+        Returns
+        -------
+        Interval
+            The estimate and bounds, shaped like ``at``.
+        """
         estimate, lower, upper = (
-            figures[0].reshape(np.shape(at)) if np.ndim(at) else float(figures[0, 0])
-            for figures in (bounds.estimate, bounds.lower, bounds.upper)
+            numbers[0].reshape(np.shape(at)) if np.ndim(at) else float(numbers[0, 0])
+            for numbers in (bounds.estimate, bounds.lower, bounds.upper)
         )
         points = at if at is None else np.asarray(at, dtype=float)[()]
         said = (*notes, *bounds.notes)
         return cls(target, estimate, lower, upper, bounds.method, level, points, said)
 
     def on_side(self, side: str, level: float, limits: tuple[float, float]) -> Interval:
-        """This interval, found at twice the risk of ``level``, with its unwanted end left open."""
+        """Return the one-sided bound that is one end of this two-sided interval.
+
+        Parameters
+        ----------
+        side : {"both", "lower", "upper"}
+            The bound to keep. ``"both"`` returns the interval unchanged.
+        level : float
+            The one-sided level. This interval must have been found at ``2 * level - 1``.
+        limits : tuple of float
+            The range of the quantity. One of its ends replaces the other bound.
+
+        Returns
+        -------
+        Interval
+            The one-sided interval.
+        """
         if side == "both":
             return self
         end, limit = ("upper", limits[1]) if side == "lower" else ("lower", limits[0])

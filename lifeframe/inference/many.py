@@ -40,9 +40,35 @@ def fit_many(
     fixed: Mapping[str, float] | None = None,
     rng: Seed = None,
 ) -> ManyFits:
-    """Fit each row of failure times (B, n), each Sample of a list, or each sample of a batch.
+    """Fit one family to many samples at once, which is much faster than a loop.
 
-    A sample that cannot be fitted gets the status ``"failed"`` and a reason, and spoils no other.
+    Parameters
+    ----------
+    data : array_like, sequence of Sample, or Sample
+        Failure times of the shape (B, n) with one sample in each row, a list of samples, or a batch
+        of samples.
+    family : str or Family
+        The family of distributions, such as ``"weibull"``. A value in the name, as in
+        ``"weibull(shape=2)"``, is fixed and not estimated.
+    estimator : str or Estimator, optional
+        The method of estimation. The default is maximum likelihood.
+    fixed : mapping of str to float, optional
+        Parameters to fix at known values, by name.
+    rng : int or numpy.random.Generator, optional
+        The seed of any later simulation from these fits. The default is 0.
+
+    Returns
+    -------
+    ManyFits
+        The B fits. A sample that cannot be fitted gets the status ``"failed"`` and a reason, and
+        does not affect the others.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> fits = lf.fit_many([[10, 20, 30], [40, 50, 90]], "exponential")
+    >>> fits.distribution.mean().ravel().round(1).tolist()
+    [20.0, 60.0]
     """
     chosen, stated = lookup.family_and_values(family)
     batch = _as_batch(data)
@@ -52,6 +78,7 @@ def fit_many(
 
 
 def _as_batch(data: Any) -> Sample:
+    """Return the data given to ``fit_many`` as one batch of samples."""
     if isinstance(data, Sample):
         return data if len(data.shape) == 2 else data[None]
     if isinstance(data, str) or not hasattr(data, "__iter__"):
@@ -71,7 +98,10 @@ def _as_batch(data: Any) -> Sample:
 
 
 def _one_row(row: Any, number: int) -> Sample:
-    """Numbers that make no sample are passed on, so that they later fail their own row alone."""
+    """Return one item of a list as a sample.
+
+    Invalid times are kept without a check, so that only their own fit fails later.
+    """
     try:
         return as_sample(row, signed=True)
     except DataError as error:
@@ -84,29 +114,42 @@ def _one_row(row: Any, number: int) -> Sample:
 
 @attrs.frozen(repr=False, eq=False)
 class ManyFits(Result):
-    """B fits of one family. Each figure is an array (B,), with NaN where a fit failed."""
+    """B fits of one family, as ``lifeframe.fit_many`` returns them.
+
+    Each value is an array of the shape (B,), with NaN where a fit failed. ``fits[i]`` is the
+    ``Fit`` of sample i.
+
+    Attributes
+    ----------
+    solution : Solution
+        The data, the estimator and the estimates in the form that plugins work with.
+    """
 
     solution: Solution
 
     @property
     def params(self) -> dict[str, Array]:
+        """The estimates (B,) of each parameter, by name."""
         return self._by_name(self.solution.estimates.values)
 
     @property
     def standard_errors(self) -> dict[str, Array]:
+        """The standard errors (B,) of each parameter, by name; NaN where there is none."""
         return self._by_name(self.solution.standard_errors)
 
     @property
     def loglik(self) -> Array:
+        """The log-likelihood (B,) of each fit."""
         return self.solution.loglik
 
     @property
     def objective(self) -> Array:
+        """The value (B,) that the estimator minimised; NaN if it minimises none."""
         return self.solution.estimates.objective
 
     @property
     def status(self) -> Array:
-        """``"converged"``, ``"boundary"`` or ``"failed"``."""
+        """The status (B,) of each fit: ``"converged"``, ``"boundary"`` or ``"failed"``."""
         return self.solution.estimates.status
 
     @property
@@ -130,7 +173,30 @@ class ManyFits(Result):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """As ``Fit.interval``, with numbers (B,) or (B, m)."""
+        """Return the estimate of a quantity with its confidence bounds, for every fit.
+
+        Parameters
+        ----------
+        target : str
+            The name of the quantity; see ``LifeModel.interval``.
+        at : float or array_like, optional
+            The m times or probabilities, for a quantity that needs them.
+        method : str, optional
+            How to find the bounds; see ``LifeModel.interval``.
+        level : float, optional
+            The confidence level.
+        resamples : int, optional
+            The number of samples to simulate, for ``bootstrap`` and ``calibrated``.
+        rng : int or numpy.random.Generator, optional
+            The seed of that simulation. The default is the seed of the fits.
+        side : {"both", "lower", "upper"}, optional
+            Whether to give two-sided confidence bounds, or a one-sided bound.
+
+        Returns
+        -------
+        Interval
+            Estimates and bounds of the shape (B,), or (B, m) for several points.
+        """
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         member = Member(self.solution)
         target, at = standard_target(target, at, self.solution.problem.model.parameters)
@@ -140,15 +206,15 @@ class ManyFits(Result):
         return len(self.solution.problem)
 
     def __getitem__(self, row: int) -> Fit:
-        """One sample's fit; ``FitError`` if it failed."""
+        """Return the fit of one sample, or raise ``FitError`` if it failed."""
         if self.reasons[row]:
             raise FitError(f"Fit {row} failed: {self.reasons[row]}")
         return Fit(self.solution[[row]])
 
     def tables(self) -> list[Table]:
-        sound = self.solution.estimates.values[~self.solution.estimates.failed]
-        figures: Array = np.quantile(sound, [0.05, 0.5, 0.95], axis=0).T if len(sound) else []
-        rows = [(name, *row) for name, row in zip(self.params, figures, strict=False)]
+        solved = self.solution.estimates.values[~self.solution.estimates.failed]
+        quantiles: Array = np.quantile(solved, [0.05, 0.5, 0.95], axis=0).T if len(solved) else []
+        rows = [(name, *row) for name, row in zip(self.params, quantiles, strict=False)]
         counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())
         title = (
             f"{self.solution.problem.model.title} by {self.solution.estimator.expression}: {counts}"

@@ -16,29 +16,55 @@ from lifeframe.core.samples.empirical import Turnbull, risk_table
 from lifeframe.core.samples.resampling import late_entry
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.samples.validation import as_sample
-from lifeframe.inference.bounds.steps import mean_of, quantiles_of, shares_of
+from lifeframe.inference.bounds.step_curves import mean_of, quantiles_of, reliability_of
 from lifeframe.inference.bounds.targets import checked_points
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.model import plot_of, standard_target
 from lifeframe.inference.options import Options
 from lifeframe.numerics import Array
 
-_TARGETS = ("sf", "cdf", "ppf", "median", "mean")
-_MOST_SHOWN = 60
+_CURVE_TARGETS = ("sf", "cdf", "ppf", "median", "mean")
+_MOST_STEPS_SHOWN = 60
 _MOST_BOUNDED = 2000
-# A cell that loses less than this share of the survivors holds only the iteration's remainder.
+# A drop smaller than this share of the survivors is left over from the iteration, and is not
+# counted as a step.
 _EMPTY = 1e-7
 
 
 @attrs.frozen(repr=False, eq=False)
 class Curve(Result):
-    """A reliability curve that falls in steps, with pointwise bounds. Call it, or ``sf``."""
+    """A nonparametric estimate of the reliability: a step curve with confidence bounds.
+
+    ``kaplan_meier``, ``nelson_aalen`` and ``turnbull`` return it. ``curve(t)`` is the same as
+    ``curve.sf(t)``.
+
+    Attributes
+    ----------
+    method : str
+        ``"Kaplan-Meier"``, ``"Nelson-Aalen"`` or ``"Turnbull"``.
+    time : ndarray
+        The time at which each step down is complete.
+    start : ndarray
+        The time at which each step begins. It equals ``time``, unless the data place the step only
+        within an interval.
+    survival : ndarray
+        The reliability after each step.
+    lower, upper : ndarray
+        Its confidence bounds, which hold for each time separately.
+    level : float
+        The confidence level.
+    sample : CensoredSample
+        The data.
+    failures, at_risk : ndarray or None
+        The number of failures at each step, and of units at risk just before it. They are None for
+        left-censored or interval-censored data.
+    notes : tuple of str
+        Warnings and remarks about the curve.
+    """
 
     method: str
     time: Array
-    """Where each step is complete."""
     start: Array
-    """Where it begins: ``time``, unless the data place the step only within an interval."""
     survival: Array
     lower: Array
     upper: Array
@@ -49,35 +75,110 @@ class Curve(Result):
     notes: tuple[str, ...] = ()
 
     def sf(self, t: Any) -> Array:
-        """The reliability at ``t``. After the last observation it keeps its last value."""
+        """Return the reliability R(t). After the last observation it keeps its last value.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities of survival, shaped like ``t``.
+        """
         return self._at(self.survival, t)
 
     __call__ = sf
 
     def cdf(self, t: Any) -> Array:
+        """Return the unreliability, 1 - R(t).
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities of failure, shaped like ``t``.
+        """
         return 1 - self.sf(t)
 
     def cumulative_hazard(self, t: Any) -> Array:
+        """Return the cumulative hazard, -log R(t).
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The cumulative hazards, shaped like ``t``.
+        """
         with np.errstate(divide="ignore"):
             return 0.0 - np.log(self.sf(t))
 
     def bounds(self, t: Any) -> tuple[Array, Array]:
-        """The lower and upper bound on the reliability at ``t``."""
+        """Return the confidence bounds on the reliability, as they are in the curve's table.
+
+        Both are 1 before the first failure. ``interval`` gives a binomial bound there.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        lower, upper : float or ndarray
+            The bounds, shaped like ``t``.
+        """
         return self._at(self.lower, t), self._at(self.upper, t)
 
     def median(self) -> float:
-        """The first time by which half have failed; NaN if the curve stays above a half."""
+        """Return the median life.
+
+        Returns
+        -------
+        float
+            The first time by which half of the units have failed, or NaN if the curve stays above
+            one half.
+        """
         return float(np.r_[self.time[self.survival <= 0.5 + 1e-9], np.nan][0])
 
     def interval(self, target: str, at: Any = None, *, side: str = "both") -> Interval:
-        """Bounds at the curve's level on ``sf``, ``cdf``, ``ppf``, ``median`` or ``mean``.
+        """Return the estimate of a quantity, with confidence bounds at the curve's level.
 
-        A quantile's bounds are where those of the curve reach it (Brookmeyer and Crowley). A figure
-        that the curve never reaches is NaN, and an upper bound that it never reaches is inf.
+        Parameters
+        ----------
+        target : str
+            ``median``, ``mean`` or a B-life such as ``b10``; or, with ``at``, one of ``sf`` (or
+            ``reliability``), ``cdf`` and ``ppf``.
+        at : float or array_like, optional
+            The times, or for ``ppf`` the fractions failed.
+        side : {"both", "lower", "upper"}, optional
+            Whether to give two-sided confidence bounds, or a one-sided bound.
+
+        Returns
+        -------
+        Interval
+            The estimate and bounds. An estimate that the curve never reaches is NaN, and an upper
+            bound that it never reaches is inf.
+
+        Notes
+        -----
+        The bounds on a quantile are the times at which the curve's bounds reach that fraction
+        (Brookmeyer and Crowley, 1982).
         """
         target, at = standard_target(target, at, ())
-        if target not in _TARGETS:
-            raise DataError(f"A curve has no quantity {target!r}. {suggest(target, _TARGETS)}")
+        if target not in _CURVE_TARGETS:
+            raise DataError(
+                f"A curve has no quantity {target!r}. {suggest(target, _CURVE_TARGETS)}"
+            )
         if (at is None) != (target in ("median", "mean")):
             raise DataError(f"{target} needs at=." if at is None else f"{target} takes no at=.")
         curve = self
@@ -87,13 +188,13 @@ class Curve(Result):
         points = np.array([0.5]) if at is None else checked_points(target, at)
         notes: list[str] = []
         if target in ("sf", "cdf"):
-            figures = shares_of(curve, points)
-            figures = figures if target == "sf" else 1 - figures[[0, 2, 1]]
+            numbers = reliability_of(curve, points)
+            numbers = numbers if target == "sf" else 1 - numbers[[0, 2, 1]]
         elif target == "mean":
-            figures = mean_of(curve)
+            numbers = mean_of(curve)
         else:
-            figures, notes = quantiles_of(curve, points)
-        estimate, lower, upper = (row.reshape(np.shape(at))[()] for row in figures)
+            numbers, notes = quantiles_of(curve, points)
+        estimate, lower, upper = (row.reshape(np.shape(at))[()] for row in numbers)
         shown = None if at is None else points.reshape(np.shape(at))[()]
         found = Interval(
             target, estimate, lower, upper, self.method, self.level, shown, (*notes, *self.notes)
@@ -101,6 +202,7 @@ class Curve(Result):
         return found.on_side(side, self.level, (0.0, 1.0 if target in ("sf", "cdf") else np.inf))
 
     def _at(self, steps: Array, t: Any) -> Array:
+        """Return the values at ``t`` of a step function that starts at 1, then takes ``steps``."""
         t = as_numbers(t, "times")
         values = np.r_[1.0, steps][np.searchsorted(self.time, t, side="right")]
         return np.where(np.isnan(t), np.nan, values)[()]
@@ -113,14 +215,29 @@ class Curve(Result):
 
     def tables(self) -> list[Table]:
         columns, steps = self._columns(), len(self.time)
-        shown = np.linspace(0, steps - 1, min(steps, _MOST_SHOWN)).round().astype(int)
-        notes = [f"{len(shown)} of the {steps} steps are shown."] * (steps > len(shown))
+        shown = np.linspace(0, steps - 1, min(steps, _MOST_STEPS_SHOWN)).round().astype(int)
+        notes = [f"{len(shown)} of the {steps} steps are shown."] if steps > len(shown) else []
         title = f"{self.method} with {100 * self.level:g}% bounds; {self.sample.describe()}"
         rows = zip(*(column[shown] for column in columns.values()), strict=True)
         return [Table(title, [n.replace("_", " ") for n in columns], rows, (*self.notes, *notes))]
 
     def plot(self, kind: str = "survival", ax: Any = None, **options: Any) -> Any:
-        """Draw the curve with its bounds. The arguments are those of ``LifeModel.plot``."""
+        """Draw the curve with its confidence bounds.
+
+        Parameters
+        ----------
+        kind : str, optional
+            Which plot to draw; see ``LifeModel.plot``.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+        **options
+            Further arguments of ``LifeModel.plot``, such as ``label`` and ``color``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return plot_of(self, kind, ax, {"level": self.level} | options)
 
     def _data_tables(self) -> list[Table]:
@@ -133,7 +250,51 @@ class Curve(Result):
 
 
 def kaplan_meier(data: Any, *, level: float = 0.95) -> Curve:
-    """The product-limit estimate, with Greenwood's variance on the log-log scale."""
+    """Return the Kaplan-Meier estimate of the reliability, which assumes no distribution.
+
+    The data may have exact failures, right-censored (suspended) units and late entry.
+
+    Parameters
+    ----------
+    data : Sample, array_like, str, path, data frame or scipy.stats.CensoredData
+        The sample, or anything that can be read as one: failure times, a file, a table, or the name
+        of a data set such as ``"dataset:example"``.
+    level : float, optional
+        The confidence level.
+
+    Returns
+    -------
+    Curve
+        The step curve with its confidence bounds.
+
+    Raises
+    ------
+    DataError
+        If some failures are left-censored or interval-censored. Use ``turnbull`` for those.
+
+    See Also
+    --------
+    turnbull : The estimate for any kind of censoring.
+    nelson_aalen : The estimate of the cumulative hazard.
+
+    Notes
+    -----
+    R(t) is the product of 1 - d / n over the failure times up to t, where d units fail out of n at
+    risk (Kaplan and Meier, 1958). The bounds use Greenwood's variance on the scale of log(-log R),
+    so they stay between 0 and 1.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> curve = lf.kaplan_meier("dataset:example")
+    >>> curve.median()
+    4799.0
+
+    Without censoring, the curve is the fraction of the units that still work:
+
+    >>> round(float(lf.kaplan_meier([10, 20, 30, 40]).sf(15)), 2)
+    0.75
+    """
     sample, times, failures, at_risk = _risk_sets(data, "kaplan_meier")
     with np.errstate(divide="ignore"):
         hazard = -np.log1p(-failures / at_risk).cumsum()
@@ -143,7 +304,36 @@ def kaplan_meier(data: Any, *, level: float = 0.95) -> Curve:
 
 
 def nelson_aalen(data: Any, *, level: float = 0.95) -> Curve:
-    """The summed hazard increments; the curve's reliability is ``exp(-cumulative_hazard)``."""
+    """Return the Nelson-Aalen estimate of the cumulative hazard, as a reliability curve.
+
+    The data may have exact failures, right-censored (suspended) units and late entry.
+
+    Parameters
+    ----------
+    data : Sample, array_like, str, path, data frame or scipy.stats.CensoredData
+        The sample, or anything that can be read as one: failure times, a file, a table, or the name
+        of a data set such as ``"dataset:example"``.
+    level : float, optional
+        The confidence level.
+
+    Returns
+    -------
+    Curve
+        The step curve with its confidence bounds. Its reliability is ``exp(-cumulative_hazard)``.
+
+    Notes
+    -----
+    The cumulative hazard is the sum of d / n over the failure times up to t, where d units fail out
+    of n at risk (Nelson, 1972; Aalen, 1978). Its variance is the sum of d / n^2, and the bounds are
+    symmetric in its logarithm.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> curve = lf.nelson_aalen([10, 20, 30, 40])
+    >>> round(float(curve.cumulative_hazard(25)), 3)
+    0.583
+    """
     sample, times, failures, at_risk = _risk_sets(data, "nelson_aalen")
     hazard, variance = (failures / at_risk).cumsum(), (failures / at_risk**2).cumsum()
     curve = _curve("Nelson-Aalen", sample, times, hazard, variance, level)
@@ -151,7 +341,34 @@ def nelson_aalen(data: Any, *, level: float = 0.95) -> Curve:
 
 
 def turnbull(data: Any, *, level: float = 0.95) -> Curve:
-    """The nonparametric ML estimate for any censoring; without intervals it is Kaplan-Meier's."""
+    """Return Turnbull's estimate of the reliability, for data with any kind of censoring.
+
+    Parameters
+    ----------
+    data : Sample, array_like, str, path, data frame or scipy.stats.CensoredData
+        The sample, or anything that can be read as one: failure times, a file, a table, or the name
+        of a data set such as ``"dataset:example"``.
+    level : float, optional
+        The confidence level.
+
+    Returns
+    -------
+    Curve
+        The step curve with its confidence bounds. If the data have only exact failures and
+        right-censored units, it is the Kaplan-Meier curve.
+
+    Notes
+    -----
+    This is the nonparametric maximum-likelihood estimate (Turnbull, 1976). The variances come from
+    the observed information. A curve of more than 2,000 steps has no bounds.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> inspected = lf.Sample.from_intervals([10, 10, 20, 30], [20, 20, 30, 40])
+    >>> round(float(lf.turnbull(inspected).sf(20)), 2)
+    0.5
+    """
     sample = _ordinary(data)
     if sample.is_right_censored:
         return kaplan_meier(sample, level=level)
@@ -168,25 +385,28 @@ def turnbull(data: Any, *, level: float = 0.95) -> Curve:
         variance = _step_variances(sample, np.r_[1.0, steps], passed) / steps**2
     seen = time[1:][falls] < np.inf
     curve = _curve("Turnbull", sample, time[1:][falls][seen], hazard[seen], variance[seen], level)
-    notes = ["The iteration did not settle, so the last digits are uncertain."] * (
-        not found.converged
-    )
-    notes += [f"There are no bounds beyond {_MOST_BOUNDED} steps."] * (len(steps) > _MOST_BOUNDED)
+    notes = []
+    if not found.converged:
+        notes.append("The iteration did not converge, so the last digits are uncertain.")
+    if len(steps) > _MOST_BOUNDED:
+        notes.append(f"There are no bounds, because the curve has over {_MOST_BOUNDED} steps.")
     return attrs.evolve(curve, start=time[:-1][falls][seen], notes=(*curve.notes, *notes))
 
 
 def _ordinary(data: Any) -> CensoredSample:
+    """Return the data as a censored sample without empty rows. Right truncation is refused."""
     sample = as_sample(data).as_censored()
     sample.refuse_cutoff("A nonparametric curve")
     return sample if sample.count is None else sample[sample.count > 0]
 
 
 def _risk_sets(data: Any, method: str) -> tuple[CensoredSample, Array, Array, Array]:
+    """Return the sample, its distinct failure times, and the failures and units at risk there."""
     sample = _ordinary(data)
     if not sample.is_right_censored:
         raise DataError(
-            f"{method} needs exact failure times and running units, but the sample has "
-            f"{sample.describe()}. Use turnbull."
+            f"{method} needs exact failure times and right-censored units, but the sample has "
+            f"{sample.describe()}. Use turnbull, which takes any kind of censoring."
         )
     entry = None if sample.entry is None else late_entry(sample)
     return sample, *risk_table(sample.lower, sample.exact, sample.weights, entry)
@@ -195,7 +415,7 @@ def _risk_sets(data: Any, method: str) -> tuple[CensoredSample, Array, Array, Ar
 def _curve(
     method: str, sample: CensoredSample, time: Array, hazard: Array, variance: Array, level: float
 ) -> Curve:
-    """A curve from its cumulative hazard, whose bounds are symmetric in the logarithm."""
+    """Return the curve of a cumulative hazard, with bounds that are symmetric in its logarithm."""
     z = NormalDist().inv_cdf((1 + check_level(level)) / 2)
     with np.errstate(all="ignore"):
         factor = np.exp(z * np.sqrt(variance) / hazard)
@@ -217,16 +437,16 @@ def _curve(
 
 
 def _step_variances(sample: CensoredSample, survival: Array, passed: Array) -> Array:
-    """The variance of each value of the curve after the first, from the observed information."""
+    """Return the variance of each value of the curve after the first, by observed information."""
     size, n = len(survival), len(sample)
     if size - 1 > _MOST_BOUNDED:
         return np.full(size - 1, np.nan)
     first, last, entry = passed[:n], passed[n : 2 * n], passed[2 * n :]
-    bend = sample.weights / (survival[first] - survival[last]) ** 2
+    curvature = sample.weights / (survival[first] - survival[last]) ** 2
     information = np.zeros((size, size))
     for one, other in ((first, last), (last, first)):
-        np.add.at(information, (one, one), bend)
-        np.add.at(information, (one, other), -bend)
+        np.add.at(information, (one, one), curvature)
+        np.add.at(information, (one, other), -curvature)
     if entry.size:
         np.add.at(information, (entry, entry), -sample.weights / survival[entry] ** 2)
     # Relative changes keep the matrix well scaled; the ends, 1 and 0, are not estimated.

@@ -1,4 +1,7 @@
-"""A fit's diagnosis in plain words."""
+"""The notes that warn a user about a fit, such as of a boundary estimate or few failures.
+
+A ridge is a direction in which the fit keeps improving as parameters go towards a limit.
+"""
 
 from collections.abc import Iterable, Mapping
 
@@ -15,7 +18,7 @@ _SAME_CURVE, _SAME_FIT = 0.1, 0.01
 
 
 def notes_on(solution: Solution) -> tuple[Note, ...]:
-    """Return what a user must know before trusting the first row of a solution."""
+    """Return the warnings and remarks about the first fit of a solution."""
     doubts = (doubt for sample in solution.problem.samples for doubt in sample.provenance.warnings)
     notes = (
         *as_notes(doubts, "data"),
@@ -38,19 +41,21 @@ def notes_by_part(notes: Mapping[str, Iterable[str]]) -> tuple[Note, ...]:
 
 
 def _on_redundancy(solution: Solution) -> str:
+    """Return a note on parameters that are held because they are not identifiable, or ""."""
     problem = solution.problem
     if not problem.held:
         return ""
     held = listed([f"{name} is held at {problem.fixed[name]:g}" for name in problem.held])
     free = len(problem.free)
+    noun = "parameter" if free == 1 else "parameters"
     return (
         f"The parameters of {problem.model.title} are redundant (not identifiable): different "
-        f"values give the same distribution. So {held}, and the criteria count {free} free "
-        f"parameter{'s' * (free != 1)}."
+        f"values give the same distribution. So {held}, and the criteria count {free} free {noun}."
     )
 
 
 def _on_boundary(solution: Solution) -> str:
+    """Return a note on parameters that are at, or tend to, a limit of their range, or ""."""
     model, estimates = solution.problem.model, solution.estimates
     ends = {
         model.names[places[family.names.index(end)]]: side
@@ -93,7 +98,10 @@ def _meaning_of_ridge(solution: Solution) -> str:
             "only the hazard and the further survival of units that have reached the entry ages. "
             "They give no estimate of R(t) from new, of any quantile or of the mean."
         )
-    opening = ". The values shown are one point on it and mean little"
+    opening = (
+        ". That is, the fit keeps improving towards that limit, so the parameter values shown "
+        "mean little"
+    )
     if not solution.estimator.is_likelihood:
         return f"{opening}."
     rise, change = _step_along_ridge(solution[:1])
@@ -103,7 +111,9 @@ def _meaning_of_ridge(solution: Solution) -> str:
     if change < _SAME_CURVE:
         return f"{opening}; the fitted curves are still well determined."
     if rise < _SAME_FIT:
-        return f"{opening}. The fitted curves change along it too, so rely on the bounds alone."
+        return (
+            f"{opening}. The fitted curves change along the ridge too, so rely on the bounds alone."
+        )
     return f"{opening}."
 
 
@@ -130,6 +140,7 @@ def _step_along_ridge(solution: Solution) -> tuple[float, float]:
 
 
 def _on_support(solution: Solution) -> str:
+    """Return a note if the fit excludes some observations or allows negative lives, or ""."""
     if solution.loglik[0] == -np.inf:
         return "Some observations lie outside the fitted support, so the likelihood is zero."
     values = tuple(solution.estimates.values[0])
@@ -142,12 +153,13 @@ def _on_support(solution: Solution) -> str:
 
 
 def _on_few_failures(solution: Solution) -> str:
+    """Return a note if there are too few failures for large-sample methods, or ""."""
     failures = min(int(sample.as_censored().failures[0]) for sample in solution.problem.samples)
     if failures >= FEW_FAILURES or not solution.problem.free:
         return ""
     if solution.own_covariance is not None:
         return ""
+    noun = "failure" if failures == 1 else "failures"
     return (
-        f"The fit rests on {failures} failure{'s' * (failures != 1)}, so standard errors and "
-        "large-sample bounds are rough."
+        f"The fit rests on {failures} {noun}, so standard errors and large-sample bounds are rough."
     )

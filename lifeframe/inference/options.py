@@ -56,7 +56,33 @@ def check_b_lives(b_life: Any) -> tuple[float, ...]:
 
 @attrs.frozen(kw_only=True)
 class Options:
-    """The shared options, checked. ``lifeframe.summarize`` documents each of them."""
+    """The options that all analyses share, checked when the object is made.
+
+    Parameters
+    ----------
+    level : float, optional
+        The confidence level.
+    side : {"both", "lower", "upper"}, optional
+        Whether to give two-sided confidence bounds, or a one-sided bound.
+    method : str, optional
+        How to find the bounds; see ``LifeModel.interval``.
+    resamples : int, optional
+        The number of samples to simulate. The default depends on the method.
+    rng : int or numpy.random.Generator, optional
+        The seed of any simulation, which is kept as an integer. None means the seed of the fit.
+    at : float or sequence of float, optional
+        Times at which to report the reliability and the hazard.
+    b_life : float or sequence of float, optional
+        B-lives to report besides B10, as percentages failed.
+    tests : str, GofTest or a sequence of them, optional
+        The tests of fit to run. The default is none.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> round(lf.Options(level=0.95, side="lower").two_sided_level, 2)
+    0.9
+    """
 
     level: float = attrs.field(default=0.95, converter=check_level)
     side: str = "both"
@@ -65,7 +91,6 @@ class Options:
         default=None, converter=attrs.converters.optional(check_resamples)
     )
     rng: int | None = attrs.field(default=None, converter=attrs.converters.optional(seed_from))
-    """The seed of any simulation. None stands for the seed of the fit."""
     at: tuple[float, ...] = attrs.field(default=(), converter=_check_times)
     b_life: tuple[float, ...] = attrs.field(default=(), converter=check_b_lives)
     tests: tuple[GofTest, ...] = attrs.field(default=(), converter=check_tests)
@@ -83,7 +108,7 @@ class Options:
 
     @property
     def for_bounds(self) -> tuple[float, int | None, int | None]:
-        """The last three arguments of ``Solution.bounds``."""
+        """The two-sided level, the resamples and the seed, as ``Solution.bounds`` takes them."""
         return self.two_sided_level, self.resamples, self.rng
 
     @property
@@ -92,5 +117,16 @@ class Options:
         return attrs.evolve(self, side="both")
 
     def to_record(self, *names: str) -> dict[str, Any]:
-        """Return the named options, for a saved result."""
+        """Return some of the options, for a saved result.
+
+        Parameters
+        ----------
+        *names : str
+            The names of the options.
+
+        Returns
+        -------
+        dict
+            Their values by name.
+        """
         return {name: getattr(self, name) for name in names}

@@ -1,4 +1,4 @@
-"""A solved problem in a saved record. The keys are the format, whatever the classes become."""
+"""Saving and loading a ``Solution``. The keys are part of the file format, and must not change."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ from lifeframe.registry import lookup
 
 
 def solution_record(solution: Solution) -> Record:
-    """The first row, without its samples, which several fits may share."""
+    """Return the record of the first fit, without its samples, which several fits may share."""
     problem, estimates, model = solution.problem, solution.estimates, solution.problem.model
     shared = [j for j in model.places[0] if j in model.places[-1] and len(model.places) > 1]
     return {
@@ -35,6 +35,7 @@ def solution_record(solution: Solution) -> Record:
 
 
 def solution_from(record: Record, samples: Sequence[Sample]) -> Solution:
+    """Return the solution that a saved record describes, for these samples."""
     families = dict(zip(record["labels"], map(lookup.family, record["families"]), strict=True))
     model = (
         Model.single(families[""]) if "" in families else Model.joint(families, record["shared"])

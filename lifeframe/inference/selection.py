@@ -1,8 +1,8 @@
 """Model selection: which candidate to recommend, and which candidates share in the bounds.
 
-The best of many candidates by a criterion is the one that flatters the sample. So the answer rests
-on the few established families, and another joins them only if it fits clearly better. Every
-analysis that chooses a family does so here.
+The best of many candidates by a criterion often wins by chance. So the answer rests on the few
+established families, and another joins them only if it fits clearly better. Every analysis that
+chooses a family does so here.
 """
 
 from __future__ import annotations
@@ -53,7 +53,7 @@ class Reason(Enum):
 
 @attrs.frozen(eq=False)
 class Scored:
-    """A fitted candidate, as model selection sees it."""
+    """A fitted candidate, with the facts about it that model selection uses."""
 
     name: str
     family: Family
@@ -68,7 +68,7 @@ class Scored:
     has_scale: Callable[[], bool] = lambda: True
     """Whether its rank is the same in every time unit. Finding that out takes two more fits."""
     is_extra: bool = False
-    """Whether it is an extra candidate, such as a mixture, that has overcome its own penalty."""
+    """Whether it is an extra candidate, such as a mixture, that leads by more than its penalty."""
     levels_off: bool = False
     """Whether its tail is so heavy that most units in effect never fail."""
 
@@ -149,12 +149,13 @@ def select(
 
 
 def _why_not_best(best: Scored, chosen: Scored, was_tested: bool) -> str:
+    """Return a sentence on why the top-ranked candidate is not the chosen one, or "" if it is."""
     if best.score >= chosen.score:
         return ""
     if was_tested:
         why = "it is rejected by its test"
     elif not best.is_regular:
-        why = "it lies on a bound or a ridge, where the ranking misleads"
+        why = "a parameter is at or tends to a limit of its range, where the ranking misleads"
     elif best.parameters < 2:
         why = "its fixed shape would make the bounds too narrow"
     else:
@@ -175,7 +176,8 @@ class _Groups:
         if not self.usual:
             others = self.with_shape or regular or self.single
             self.usual = [each for each in others if each.is_named or each.has_scale()] or others
-        # A tail that levels off is itself a sign of two kinds of unit, and no evidence for one.
+        # A fit in which most units never fail itself suggests two kinds of unit. So an extra
+        # candidate, such as a mixture, does not have to beat it.
         rivals = [self.usual[0], *(each for each in self.single if not each.levels_off)]
         self.extra = [each for each in candidates if each.is_extra and all(map(each.beats, rivals))]
         self.members = {*self.usual, *(each for each in self.with_shape if each.is_named)}
@@ -185,12 +187,17 @@ class _Groups:
         self.winners = self._clear_winners(regular if can_test else self.single)
 
     def _clear_winners(self, candidates: Sequence[Scored]) -> list[Scored]:
-        """One without a scale must beat every one with a scale, or the time unit would decide."""
+        """Return the candidates that fit clearly better than the best of the usual families.
+
+        One without a scale parameter must also beat all those with one, because its rank depends on
+        the time unit.
+        """
         ahead = [each for each in candidates if each.beats(self.usual[0])]
         scaled = [each for each in ahead if each.has_scale()]
         return [each for each in ahead if each in scaled or all(map(each.beats, scaled[:1]))]
 
     def in_order_of_preference(self) -> Iterator[tuple[Scored, Reason]]:
+        """Yield the candidates in the order in which they are tried, each with its reason."""
         leader = self.usual[0]
         yield from ((each, Reason.STRUCTURE) for each in self.extra[:1])
         yield from ((each, Reason.CLEAR_WIN) for each in self.winners[:2])
@@ -200,7 +207,7 @@ class _Groups:
         yield leader, Reason.ESTABLISHED if self.has_usual else Reason.NO_OTHER
         close = [each for each in self.usual if not leader.beats(each)]
         yield from ((each, Reason.NOT_REJECTED) for each in close[: POLICY.most_tested])
-        # What fits worse than a rejected fit is not worth its test.
+        # A candidate that fits worse than a rejected one is not tested.
         leader = min((leader, *self.extra[:1], *self.winners[:1]), key=lambda each: each.score)
         better = [e for e in self.with_shape if e.score < leader.score and e.has_scale()]
         yield from ((each, Reason.NOT_REJECTED) for each in better[:2])
@@ -208,7 +215,11 @@ class _Groups:
         yield from ((each, Reason.NOT_REJECTED) for each in irregular[:1] if each.has_scale())
 
     def weights(self, chosen: Scored) -> dict[str, float]:
-        """A clear winner pays the margin that it had to win by, so bounds do not jump there."""
+        """Return each candidate's weight in the confidence bounds, with ``chosen`` first.
+
+        A clear winner has the winning margin added to its score. So the bounds change smoothly as a
+        candidate passes that margin.
+        """
         winners = [*self.winners, *(self.extra if chosen.is_extra else ())]
         scores = {each.name: each.score + POLICY.clear_win for each in winners}
         scores |= {each.name: each.score for each in self.members}

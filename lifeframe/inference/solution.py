@@ -1,4 +1,7 @@
-"""A batch of solved problems, and the uncertainty of anything computed from them."""
+"""``Solution``: a batch of fits, with the standard errors and bounds of any quantity.
+
+In array shapes, B counts the fits, k the parameters and m the points of a quantity.
+"""
 
 from __future__ import annotations
 
@@ -21,22 +24,28 @@ from lifeframe.core.samples.resampling import stops_at_last_failure
 from lifeframe.inference.bounds.likelihood import CORRECTED, Profiles, on_failed_resamples
 from lifeframe.inference.bounds.remote import is_unobserved, outside_windows
 from lifeframe.inference.bounds.targets import LIFE_TARGETS, Target
-from lifeframe.inference.bounds.wald import delta_error, deviations_of, likelihood_deviations
+from lifeframe.inference.bounds.wald import (
+    delta_error,
+    factor_of_covariance,
+    likelihood_covariance_factor,
+)
 from lifeframe.numerics import Array
 
 DEFAULT_RESAMPLES = 999
 PROFILE_METHODS = (CORRECTED, "profile")
-_RESAMPLES_FOR_CUT_OFFS = 1999
+_RESAMPLES_FOR_CRITICAL_VALUES = 1999
 _RESAMPLES_FOR_ERRORS = 400
 # Observations simulated at once, which bounds a bootstrap's memory.
 _BOOTSTRAP_ELEMENTS = 2_000_000
 
 _NO_ESTIMATE = Note(
-    "The data give no finite estimate of this, and only its profile can bound it.", "no_estimate"
+    "The data give no finite estimate of this quantity. Only the profile-likelihood methods can "
+    "give a confidence bound on it.",
+    "no_estimate",
 )
 _TAKEN_AS_TYPE_2 = Note(
-    "Every running unit stops at the last failure, so the test is resampled as Type II. If it "
-    "stopped at a set time, give that as its design.",
+    "Every censored unit stops at the last failure, so the test is resampled as Type II (stopped "
+    "at a set number of failures). If it stopped at a set time, give that as its design.",
     "assumed_design",
 )
 
@@ -62,6 +71,7 @@ class Solution:
 
     @classmethod
     def of(cls, problem: Problem, estimator: Estimator) -> Solution:
+        """Solve a problem with an estimator, and return the solution."""
         return cls(problem, estimator, problem.solve(estimator))
 
     def __getitem__(self, rows: Array) -> Solution:
@@ -69,7 +79,7 @@ class Solution:
 
     @cached_property
     def loglik(self) -> Array:
-        """(B,): the log-likelihood at the estimates."""
+        """The log-likelihood (B,) at the estimates."""
         if self.estimator.is_likelihood and not self.problem.companions:
             return -self.estimates.objective
         loglik = self.problem.loglik(self.estimates.columns)
@@ -77,7 +87,7 @@ class Solution:
 
     @cached_property
     def own_covariance(self) -> Array | None:
-        """(B, k, k), if the estimator gives its own."""
+        """The covariance (B, k, k) that the estimator itself gives, or None."""
         with np.errstate(all="ignore"):
             return self.estimator.covariance_of(self.problem, self.estimates)
 
@@ -90,11 +100,15 @@ class Solution:
 
     @cached_property
     def deviations(self) -> Array:
-        """Independent one-standard-error moves (B, free, k), from the likelihood or a bootstrap."""
+        """The covariance factor (B, free, k): a matrix D for each fit, with covariance D.T @ D.
+
+        Each row of D is an independent change of the parameters by one standard error. It comes
+        from the estimator's own covariance, from the likelihood, or from a bootstrap.
+        """
         if self.own_covariance is not None:
-            return deviations_of(self.own_covariance, self.problem.free)
+            return factor_of_covariance(self.own_covariance, self.problem.free)
         if self._uses_likelihood:
-            return likelihood_deviations(self.problem, self.estimator, self.estimates)
+            return likelihood_covariance_factor(self.problem, self.estimator, self.estimates)
         free, k = len(self.problem.free), len(self.problem.model.names)
         deviations = np.full((len(self.problem), free, k), np.nan)
         rng = np.random.default_rng(self.problem.seed)
@@ -110,22 +124,27 @@ class Solution:
 
     @property
     def standard_errors(self) -> Array:
-        """(B, k): NaN for a parameter that is fixed, on a bound or on a ridge."""
+        """The standard errors (B, k); NaN if a parameter is fixed, on a bound or on a ridge."""
         with np.errstate(all="ignore"):
             errors = np.hypot.reduce(self.deviations, axis=1, initial=0.0)
-        # A tiny error comes from a valley too narrow to measure, or from a wall beside a ridge.
+        # A tiny error is not real. It comes from a valley too narrow to measure, or from an
+        # infeasible region beside a ridge.
         least = np.where(self.estimates.boundary[:, None], 1e-5, 1e-15)
         known = (errors > least * abs(self.estimates.values)) & np.isfinite(errors)
         return np.where(known & (self.estimates.edge == 0), errors, np.nan)
 
     @cached_property
     def outside_windows(self) -> Array:
-        """(B,): 1 on a ridge that leads past every cutoff, and -1 on one before every entry."""
+        """For each fit (B,), whether it puts nearly all failures outside the ages observed.
+
+        It is 1 on a ridge that leads past every truncation time (cutoff), -1 on one that leads
+        before every entry age, and otherwise 0.
+        """
         return outside_windows(self.problem, self.estimates)
 
     @property
     def beyond_cutoffs(self) -> Array:
-        """(B,): ridges that lead past every cutoff, along which R(t) is not determined."""
+        """Which fits (B,) put nearly all failures after the cutoffs, leaving R(t) undetermined."""
         return self.outside_windows > 0
 
     @property
@@ -141,16 +160,16 @@ class Solution:
         return self.estimator.is_likelihood and not self.problem.companions
 
     def predict(self, target: Target) -> Array:
-        """The estimates (B, m) of a target, NaN in failed rows."""
+        """Return the estimates (B, m) of a target, with NaN where a fit failed."""
         result = np.full((len(self.problem), target.at.size), np.nan)
         if (rows := np.flatnonzero(~self.estimates.failed)).size:
-            sound = self if rows.size == len(result) else self[rows]
+            solved = self if rows.size == len(result) else self[rows]
             with np.errstate(all="ignore"):
-                result[rows] = self.estimator.predict(sound.problem, sound.estimates, target)
+                result[rows] = self.estimator.predict(solved.problem, solved.estimates, target)
         return result
 
     def resample(self, row: int, resamples: int, rng: np.random.Generator) -> Iterator[Solution]:
-        """Refits of samples drawn from one row's fit and observed as it was, in batches."""
+        """Yield, in batches, the fits to samples drawn from one fit and censored like its data."""
         values = self.estimates.values[row]
         units = sum(int(sample.n[row]) for sample in self.problem.samples)
         step = max(1, _BOOTSTRAP_ELEMENTS // units)
@@ -174,32 +193,32 @@ class Solution:
         resamples: int | None = None,
         rng: Seed = None,
     ) -> Bounds:
-        """Two-sided intervals for a target in every row."""
+        """Return the estimates and two-sided confidence bounds of a target, for every fit."""
         level, method = check_level(level), self.check_method(method)
         estimate = self.predict(target)
         ends = np.full((2, *estimate.shape), np.nan)
         notes: list[Note] = []
         if (rows := np.flatnonzero(~self.estimates.failed)).size:
-            sound = self if rows.size == len(estimate) else self[rows]
+            solved = self if rows.size == len(estimate) else self[rows]
             rng = self.problem.seed if rng is None else rng
             if method in self.estimator.interval_methods:
                 with np.errstate(all="ignore"):
-                    ends[:, rows] = self.estimator.interval(method, sound.problem, target, level)
+                    ends[:, rows] = self.estimator.interval(method, solved.problem, target, level)
             elif method == "bootstrap":
                 count = check_resamples(resamples or DEFAULT_RESAMPLES)
-                ends[:, rows], notes = sound._bootstrap(target, level, count, rng)
+                ends[:, rows], notes = solved._bootstrap(target, level, count, rng)
             elif method == "calibrated" and self.problem.free:
-                count = check_resamples(resamples or _RESAMPLES_FOR_CUT_OFFS)
-                ends[:, rows], notes = sound.profiles.calibrated(target, level, count, rng)
+                count = check_resamples(resamples or _RESAMPLES_FOR_CRITICAL_VALUES)
+                ends[:, rows], notes = solved.profiles.calibrated(target, level, count, rng)
             else:
                 z = NormalDist().inv_cdf((1 + level) / 2)
-                ends[:, rows] = sound._from_likelihood(target, method, z)
+                ends[:, rows] = solved._from_likelihood(target, method, z)
         return self.reviewed(
             Bounds(estimate, ends[0], ends[1], method, tuple(notes)), target, method
         )
 
     def reviewed(self, bounds: Bounds, target: Target, method: str) -> Bounds:
-        """Return the bounds without the numbers that mean nothing, and with notes that say why."""
+        """Return the bounds with meaningless numbers set to NaN, and with notes that say why."""
         estimate, lower, upper = bounds.estimate, bounds.lower, bounds.upper
         families, notes = self.problem.model.families, list(bounds.notes)
         if target.place is None or self.estimates.edge[:, target.place].any():
@@ -251,11 +270,12 @@ class Solution:
         elif method in PROFILE_METHODS and any(family.has_spikes for family in families):
             why = "the profile runs into an unbounded part of the likelihood. Try the bootstrap"
         else:
-            why = "the fit is not regular enough there. Try another method"
+            why = "its large-sample approximation fails there. Try another method"
         text = f"The {method} method gives no bound where a dash is shown, because {why}."
         return [Note(text, "no_bound")]
 
     def _on_method(self, method: str) -> Iterator[Note]:
+        """Yield the warnings that apply to this interval method for the first fit."""
         if method == "wald" and self.estimates.boundary[0]:
             yield Note("The fit is on a boundary, where Wald bounds are too narrow.", "boundary")
         for sample in self.problem.samples if method in ("bootstrap", "calibrated") else ():
@@ -264,14 +284,14 @@ class Solution:
                 yield _TAKEN_AS_TYPE_2
 
     def check_method(self, method: str | None, side: str = "both") -> str:
-        """The interval method meant, if it applies."""
+        """Return the name of the interval method to use, or raise an error if it does not apply."""
         if method == "delta" and method not in self.methods:
             return "wald"
         if side != "both" and method in self.estimator.unequal_tails:
-            raise DataError(f"The {method} method gives two-sided intervals alone.")
+            raise DataError(f"The {method} method gives only two-sided intervals.")
         if method in (*PROFILE_METHODS, "calibrated") and method not in self.methods:
             raise FitError(
-                f"A {method} interval belongs to maximum likelihood, not to "
+                f"A {method} interval needs a fit by maximum likelihood, but this one is by "
                 f"{self.estimator.expression}. Use method='bootstrap'."
             )
         if method is not None and method not in self.methods:
@@ -286,6 +306,7 @@ class Solution:
         return Profiles(self.problem, self.estimator, self.estimates, self.deviations)
 
     def _from_likelihood(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
+        """Return the profile or Wald bounds (B, m) for the normal quantile ``z``."""
         centre = target.on_link_scale(self.estimates.columns)
         if not self.problem.free:
             return target.bounds_from(centre, centre)
@@ -309,6 +330,7 @@ class Solution:
     def _bootstrap(
         self, target: Target, level: float, resamples: int, rng: Seed
     ) -> tuple[tuple[Array, Array], list[Note]]:
+        """Return the bias-corrected bootstrap bounds (B, m), and a note on any failed refits."""
         truth = target(self.estimates.columns)
         lower, upper = np.full((2, *truth.shape), np.nan)
         failed = 0
@@ -337,21 +359,21 @@ class Solution:
 
 
 def _estimating(refits: Solution) -> Callable[[Target], Array]:
-    sound = ~refits.estimates.failed
+    """Return a function that gives a target's estimates (R, m) from the successful refits."""
+    solved = ~refits.estimates.failed
     if type(refits.estimator).predict is not Estimator.predict:
-        return lambda target: refits.predict(target)[sound]
+        return lambda target: refits.predict(target)[solved]
     # A plug-in estimate does not need the resamples, which would take much memory.
-    values = refits.estimates[sound].columns
-    return lambda target: target(values) if sound.any() else np.zeros((0, target.at.size))
+    values = refits.estimates[solved].columns
+    return lambda target: target(values) if solved.any() else np.zeros((0, target.at.size))
 
 
 def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[Array, Array]:
-    """Efron's bias-corrected percentile bounds (m,) from bootstrap draws (R, m)."""
+    """Return Efron's bias-corrected percentile bounds (m,) from bootstrap estimates (R, m)."""
     normal, count = NormalDist(), len(draws)
     z = normal.inv_cdf((1 + level) / 2)
-    below = ((draws < estimate).sum(axis=0) + (draws == estimate).sum(axis=0) / 2 + 0.5) / (
-        count + 1
-    )
+    mid_rank = (draws < estimate).sum(axis=0) + (draws == estimate).sum(axis=0) / 2
+    below = (mid_rank + 0.5) / (count + 1)
     shift = [2 * normal.inv_cdf(share) for share in below]
     ordered, columns = np.sort(draws, axis=0), np.arange(draws.shape[1])
 
@@ -363,7 +385,11 @@ def bias_corrected_bounds(draws: Array, estimate: Array, level: float) -> tuple[
 
 
 def _has_no_width(target: Target, estimate: Array, lower: Array, upper: Array) -> Array:
-    """Beside the estimate's distance from the ends of its range, where it may rightly be sure."""
+    """Return which intervals are so narrow that they must come from rounding error.
+
+    The width is compared with the estimate's distance from the ends of its range, because an
+    interval can rightly be narrow near an end.
+    """
     least, most = target.limits
     with np.errstate(all="ignore"):
         room = np.minimum(np.minimum(estimate - least, most - estimate), abs(estimate))

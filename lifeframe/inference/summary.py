@@ -1,4 +1,4 @@
-"""One fit as an engineer reads it: the verdict, life figures and warnings, then the parameters."""
+"""The summary of one fit: its conclusion, life estimates, warnings, parameters and tests."""
 
 from __future__ import annotations
 
@@ -26,19 +26,38 @@ from lifeframe.inference.options import DEFAULT_TEST, Options, Tests
 from lifeframe.inference.wording import figure, named_data, on_data, supported
 
 # Beyond this share of units still running, plots over all times are nearly blank.
-_HEAVY = 0.7
+_HEAVY_CENSORING = 0.7
 _LEAST_FOR_BARS = 10
 
 
 @attrs.frozen(repr=False, eq=False)
 class FitSummary(Result):
-    """A fit with its bounds and tests."""
+    """A fit with its confidence bounds and tests of fit, as ``summarize`` returns it.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit.
+    parameters : mapping of str to Interval
+        The intervals of the estimated parameters, and of the quantities derived from them.
+    life : mapping of str to Interval
+        The intervals of B-lives such as ``b10``, of ``median`` and of ``mttf``. If times were
+        given, there are also ``reliability`` and ``hazard``.
+    tests : tuple of GofResult
+        The tests of fit.
+    level : float
+        The confidence level.
+    method : str
+        How the bounds were found.
+    seed : int
+        The seed of the simulations.
+    notes : tuple of Note
+        Why any test could not be run.
+    """
 
     fit: Fit
     parameters: Mapping[str, Interval]
-    """Those that were estimated, and the quantities derived from them."""
     life: Mapping[str, Interval]
-    """B-lives such as ``b10``, ``median``, ``mttf``; with times, ``reliability``, ``hazard``."""
     tests: tuple[GofResult, ...]
     level: float
     method: str
@@ -47,6 +66,7 @@ class FitSummary(Result):
 
     @classmethod
     def _of(cls, fit: Fit, options: Options, progress: Progress | None = None) -> Self:
+        """Compute the bounds and tests of a fit, and return its summary."""
         method = fit.solution.check_method(options.method)
         seed = fit.solution.problem.seed if options.rng is None else options.rng
         names = [name for name in fit.params if name not in fit.solution.problem.fixed]
@@ -63,7 +83,7 @@ class FitSummary(Result):
         name, data = title_of(self.fit), named_data(self.fit.sample)
         if is_rejected(self.tests):
             opening = (
-                f"{name} does not fit {data}, so its figures may mislead; compare other families."
+                f"{name} does not fit {data}, so its estimates may mislead; compare other families."
             )
         else:
             opening = (
@@ -95,17 +115,32 @@ class FitSummary(Result):
         return [attrs.evolve(t, notes=[n for n in t.notes if n not in said]) for t in tables]
 
     def parameter_table(self) -> Table:
+        """Return the table of the parameters.
+
+        Returns
+        -------
+        Table
+            Each estimate with its standard error and confidence bounds.
+        """
         table = with_bounds(self.fit.tables()[0], self.parameters, self.level)
         own = (f"{name}: {note}" for name, note in self._on_parameters())
         return attrs.evolve(table, notes=(*table.notes, *own))
 
     def _on_parameters(self) -> Iterator[tuple[str, Note]]:
+        """Yield each note on a parameter's bounds that is not yet a warning, with its name."""
         for name, found in self.parameters.items():
             for note in found.notes:
                 if note.code != "critical_values" and note not in self._summary.notes:
                     yield name, note
 
     def life_table(self) -> Table:
+        """Return the table of the life estimates.
+
+        Returns
+        -------
+        Table
+            The B-lives, median, MTTF and any reliabilities and hazards, with bounds and warnings.
+        """
         warnings = (*self._summary.figures.warnings, *self.notes)
         return attrs.evolve(self._summary.life_table(), notes=warnings)
 
@@ -176,6 +211,15 @@ def summarize(
     Result
         Its ``life`` holds the intervals. For a fit it is a ``FitSummary``, which adds the
         parameters and the tests.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> summary = lf.summarize(lf.fit("dataset:example", "weibull"), at=500)
+    >>> list(summary.life)
+    ['b10', 'median', 'mttf', 'reliability', 'hazard']
+    >>> round(summary.life["b10"].lower)
+    1361
     """
     if not isinstance(fit, LifeModel):
         raise DataError("summarize takes the result of lifeframe.fit, or another life model.")
@@ -217,7 +261,7 @@ def on_shapes(fit: Fit, intervals: Mapping[str, Interval]) -> Iterator[str]:
 
 
 def cells_of(found: Interval) -> tuple[Any, ...]:
-    """Return an estimate and its bounds, with as many digits as they support."""
+    """Return an estimate and its bounds, rounded to the digits that their uncertainty justifies."""
     return supported(found.estimate, found.lower, found.upper)
 
 
@@ -241,6 +285,7 @@ def with_bounds(table: Table, intervals: Mapping[str, Interval], level: float) -
 
 
 def facts_of(fit: Fit, seed: int) -> dict[str, Any]:
+    """Return the data, design, estimator and seed of a fit, by their labels in a report."""
     design = {"Design": fit.sample.design.expression} if fit.sample.design else {}
     return {
         "Data": on_data(fit.sample),
@@ -251,7 +296,7 @@ def facts_of(fit: Fit, seed: int) -> dict[str, Any]:
 
 
 def fit_plots(subject: Any, fit: Fit, level: float | None) -> list[Plot]:
-    """The plots that these data can fill."""
+    """Return the plots for a fit's report, leaving out those that need more failures."""
     sample, band = fit.sample.as_censored(), {"level": level}
     plots = [
         Plot(
@@ -264,7 +309,10 @@ def fit_plots(subject: Any, fit: Fit, level: float | None) -> list[Plot]:
         Plot("The share still working, fitted and observed.", "survival", subject, band),
         Plot("The rate of failure among the units still working.", "hazard", subject, band),
     ]
-    if sample.failures >= max(_LEAST_FOR_BARS, (1 - _HEAVY) * sample.n) and not sample.has_cutoff:
+    if (
+        sample.failures >= max(_LEAST_FOR_BARS, (1 - _HEAVY_CENSORING) * sample.n)
+        and not sample.has_cutoff
+    ):
         tails = "A good fit keeps the points near the diagonal; this shows the tails best."
         plots += [
             Plot("Where in time the failures fall.", "histogram", subject),

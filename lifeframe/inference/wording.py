@@ -1,4 +1,4 @@
-"""Figures and samples in words, for conclusions."""
+"""Numbers, lists and samples as text, for conclusions and tables."""
 
 import math
 from collections.abc import Sequence
@@ -14,13 +14,16 @@ _MOST_NAMED = 6
 
 
 def figure(value: Array, digits: int = 4) -> str:
-    """So many significant digits, without an exponent for ordinary sizes."""
+    """Return a number as text with ``digits`` significant digits, avoiding an exponent."""
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.{_MOST_DIGITS}g}"
 
 
 def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rounded, Rounded]:
-    """The three figures, each shown to the second digit of its distance from the nearest other."""
+    """Return an estimate and its bounds, rounded to the digits that their uncertainty justifies.
+
+    Each is shown down to the second digit of its distance from the nearest of the other two.
+    """
     estimate, lower, upper = float(estimate), float(lower), float(upper)
     gaps = [gap for gap in (estimate - lower, upper - estimate) if 0 < gap < math.inf]
 
@@ -44,24 +47,28 @@ def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rou
 
 
 def on_mean(mean: Array) -> str:
+    """Return a sentence that gives the mean time to failure, or says that it is not finite."""
     if np.isfinite(mean):
         return f"The mean time to failure is {figure(mean)}."
     return "The tail is so heavy that there is no finite mean time to failure."
 
 
 def between(lower: Array, upper: Array, level: float) -> str:
+    """Return a phrase such as ``between 10 and 20 with 95% confidence``."""
     if np.isnan(lower) or np.isnan(upper):
         return "within bounds that could not be found"
     return f"between {figure(lower)} and {figure(upper)} with {100 * level:g}% confidence"
 
 
 def on_data(sample: Sample) -> str:
+    """Return a line with a sample's counts, its range of times and its source."""
     time = sample.as_censored().time
     span = f"times from {time.min():g} to {time.max():g}"
     return "; ".join(filter(None, (sample.describe(), span, sample.source)))
 
 
 def listed(words: list[str], last: str = "and") -> str:
+    """Return words as a list in a sentence, such as ``a, b and c``."""
     return f" {last} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
@@ -73,6 +80,6 @@ def some_of(words: Sequence[str]) -> str:
 
 
 def named_data(sample: Sample) -> str:
-    """The data's name, if they have one, with what they hold."""
+    """Return a sample's counts of units as text, after its title if it has one."""
     title = sample.provenance.title
     return f"{title} ({sample.describe()})" if title else sample.describe()

@@ -24,7 +24,10 @@ _WIDEST_STEP = 1e-3
 
 @cache
 def stencil(k: int, symmetric: bool) -> tuple[Array, Array]:
-    """Unit offsets (S, k), and the weights (S, k + k*k) that turn rises into derivatives."""
+    """Return the offsets (S, k) of a finite-difference stencil, and its weights (S, k + k*k).
+
+    The weights turn the changes in a function at unit offsets into its gradient and Hessian.
+    """
     eye = np.eye(k)
     pairs = list(combinations(range(k), 2))
     signs = (1, -1) if symmetric else (1,)
@@ -42,12 +45,12 @@ def stencil(k: int, symmetric: bool) -> tuple[Array, Array]:
 
 
 def rounding_noise(value: Array) -> Array:
-    """The size of the rounding error in an objective of order one or more."""
+    """Return the size of the rounding error in an objective of order one or more."""
     return 4e-16 * abs(value) + 1e-16
 
 
 def step_sizes(curvature: Array, x: Array, noise: Array) -> Array:
-    """Steps (R, k) over which the objective rises well clear of its rounding noise."""
+    """Return steps (R, k) over which the objective changes by far more than its rounding error."""
     reach = np.maximum(3e-4, 0.6 * noise**0.25)[:, None]
     smallest = 1e-14 * abs(x).max(axis=1, keepdims=True) + 1e-17
     return np.maximum(np.minimum(reach / np.sqrt(abs(curvature)), _WIDEST_STEP), smallest)
@@ -63,9 +66,10 @@ def principal_derivatives(
     *,
     symmetric: bool = False,
 ) -> tuple[Array, Array, Array, Array]:
-    """Slopes, curvatures (ascending) and new axes, from differences along ``axes`` (R, k, k).
+    """Return the gradient and Hessian by differences along ``axes`` (R, k, k), in four parts.
 
-    The last result marks the rows whose differences were all finite.
+    These are the gradient along the Hessian's eigenvectors, its eigenvalues (ascending), the
+    eigenvectors as new axes, and a mask of the rows whose differences were all finite.
     """
     count, k = x.shape
     offsets, weights = stencil(k, symmetric)
@@ -80,12 +84,12 @@ def principal_derivatives(
     if not finite.all():
         hessian[~finite] = 0.0
     curvature, vectors = np.linalg.eigh(hessian)
-    slope = ((both[:, :k] / steps)[:, None, :] @ vectors)[:, 0]
-    return slope, curvature, vectors.transpose(0, 2, 1) @ axes, finite
+    gradient = ((both[:, :k] / steps)[:, None, :] @ vectors)[:, 0]
+    return gradient, curvature, vectors.transpose(0, 2, 1) @ axes, finite
 
 
 def plain_derivatives(objective: Objective, x: Array, rows: Array) -> tuple[Array, Array]:
-    """The gradients (R, k) and Hessians (R, k, k) of a well-scaled function, along the axes."""
+    """Return the gradients (R, k) and Hessians (R, k, k) of a well-scaled function."""
     count, k = x.shape
     offsets, weights = stencil(k, True)
     rises = objective(x + FIRST_STEP * offsets[:, None], rows) - objective(x[None], rows)
@@ -94,14 +98,14 @@ def plain_derivatives(objective: Objective, x: Array, rows: Array) -> tuple[Arra
 
 
 def principal_form(gradient: Array, hessian: Array) -> tuple[Array, Array, Array, Array]:
-    """The results of ``principal_derivatives``, from derivatives that are known exactly."""
+    """Return the results of ``principal_derivatives`` from an exact gradient and Hessian."""
     finite: Array = np.isfinite(hessian.sum(axis=(1, 2)) + gradient.sum(axis=1))
     curvature, vectors = np.linalg.eigh(np.where(finite[:, None, None], hessian, 0.0))
     return (gradient[:, None, :] @ vectors)[:, 0], curvature, vectors.transpose(0, 2, 1), finite
 
 
 def principal_curvatures(objective: Objective, x: Array) -> tuple[Array, Array]:
-    """The Hessian's eigenvalues (R, k) and eigenvectors (R, k, k; one a row) at ``x``."""
+    """Return the Hessian's eigenvalues (R, k) and eigenvectors (R, k, k; one a row) at ``x``."""
     count, k = x.shape
     rows = np.arange(count)
     value = objective(x[None], rows)[0]

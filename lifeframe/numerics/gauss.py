@@ -1,4 +1,4 @@
-"""A few weighted points that stand for many, in sums of a smooth function."""
+"""Replacing many points by a few weighted ones that give the same sums of smooth functions."""
 
 import numpy as np
 

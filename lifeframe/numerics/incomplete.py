@@ -18,8 +18,8 @@ def log_gammainc(a: Array, logx: Array) -> Array:
     from scipy.special import gammainc
 
     result = np.log(gammainc(a, np.exp(logx)))
-    result = _mended(result, np.where(logx >= _LOG_UNDERFLOW, result, 0.0), _far_gamma, a, logx)
-    return _mended(result, logx, _gamma_near_zero, a, logx)
+    result = _patched(result, np.where(logx >= _LOG_UNDERFLOW, result, 0.0), _far_gamma, a, logx)
+    return _patched(result, logx, _gamma_near_zero, a, logx)
 
 
 def log_gammaincc(a: Array, logx: Array) -> Array:
@@ -27,8 +27,8 @@ def log_gammaincc(a: Array, logx: Array) -> Array:
     from scipy.special import gammaincc
 
     result = np.log(gammaincc(a, np.exp(logx)))
-    result = _mended(result, np.where(logx > 0, result, 0.0), _far_gamma, a, logx)
-    return _mended(result, logx, lambda *at: log1mexp(_gamma_near_zero(*at)), a, logx)
+    result = _patched(result, np.where(logx > 0, result, 0.0), _far_gamma, a, logx)
+    return _patched(result, logx, lambda *at: log1mexp(_gamma_near_zero(*at)), a, logx)
 
 
 def log_gamma_tail_ratio(shape: Array, u: Array) -> Array:
@@ -93,15 +93,17 @@ def log_betainc(a: Array, b: Array, logx: Array, logy: Array) -> Array:
 
 
 def _vast_first(a: Array, b: Array, logx: Array, logy: Array) -> Array:
-    """With one shape so large, the law is a gamma law in -log(x)."""
+    """Return ``log_betainc`` for a huge ``a``, where -log(x) has a gamma distribution."""
     return log_gammaincc(b, np.log(a) + log_minus_log(logx, logy))
 
 
 def _vast_second(a: Array, b: Array, logx: Array, logy: Array) -> Array:
+    """Return ``log_betainc`` for a huge ``b``, where -log(1 - x) has a gamma distribution."""
     return log_gammainc(a, np.log(b) + log_minus_log(logy, logx))
 
 
 def _moderate_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
+    """Return ``log_betainc`` from SciPy, or from a continued fraction where that underflows."""
     from scipy.special import betainc, betaincc
 
     low = np.less(logx, logy)
@@ -112,12 +114,12 @@ def _moderate_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
     if (lost := ~low & (tail > 0.999)).any():
         value[lost] = betaincc(*(v[lost] for v in np.broadcast_arrays(near, far, x)))
     result = np.log(value)
-    result = _mended(result, np.minimum(result, logx), _far_beta, a, b, logx, logy)
-    return _mended(result, logy, lambda *at: log1mexp(_far_beta(*at)), b, a, logy, logx)
+    result = _patched(result, np.minimum(result, logx), _far_beta, a, b, logx, logy)
+    return _patched(result, logy, lambda *at: log1mexp(_far_beta(*at)), b, a, logy, logx)
 
 
-def _mended(result: Array, size: Array, far: Callable[..., Array], *arguments: Array) -> Array:
-    """The result, with ``far`` in its place wherever ``size`` has underflown."""
+def _patched(result: Array, size: Array, far: Callable[..., Array], *arguments: Array) -> Array:
+    """Return ``result``, replaced by ``far(*arguments)`` where the log ``size`` underflows."""
     if not (lost := np.less(size, _LOG_UNDERFLOW)).any():
         return result
     result, lost = np.array(result), np.broadcast_to(lost, np.shape(result))
@@ -126,21 +128,21 @@ def _mended(result: Array, size: Array, far: Callable[..., Array], *arguments: A
 
 
 def _gamma_near_zero(a: Array, logx: Array) -> Array:
-    """The log of the lower tail for an x so small that the first term of its series is exact."""
+    """Return the log of the lower tail, for an x so small that one term of its series is exact."""
     from scipy.special import gammaln
 
     return a * logx - gammaln(a + 1)
 
 
 def _far_gamma(a: Array, logx: Array) -> Array:
-    """The log of the smaller tail, far from the middle of the distribution."""
+    """Return the log of the smaller tail, far from the middle of the distribution."""
     from scipy.special import gammaln
 
     return a * logx - np.exp(logx) - gammaln(a) - log_gamma_tail_ratio(a, logx - np.log(a))
 
 
 def _far_beta(a: Array, b: Array, logx: Array, logy: Array) -> Array:
-    """The log of a far lower tail, by the continued fraction DLMF 8.17.22."""
+    """Return the log of a far lower tail, by the continued fraction DLMF 8.17.22."""
     from scipy.special import betaln
 
     x, rest = np.exp(logx), np.zeros_like(logx)

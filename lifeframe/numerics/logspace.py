@@ -12,7 +12,18 @@ _NEGLIGIBLE = -37.0
 
 
 def log1mexp(a: Array) -> Array:
-    """``log(1 - exp(a))`` for ``a <= 0``: the log of the complement of a probability."""
+    """Return ``log(1 - exp(a))``, the log of the complement of a probability.
+
+    Parameters
+    ----------
+    a : array_like
+        The log of the probability, at most 0.
+
+    Returns
+    -------
+    ndarray
+        The log of its complement, accurate both near 0 and near 1.
+    """
     a = np.asarray(a, dtype=float)
     result = np.asarray(np.log1p(-np.exp(a)))
     # Patching the few values near zero costs half as much as computing both forms.
@@ -23,13 +34,24 @@ def log1mexp(a: Array) -> Array:
 
 
 def softplus(a: Array) -> Array:
-    """``log(1 + exp(a))`` without overflow."""
+    """Return ``log(1 + exp(a))`` without overflow.
+
+    Parameters
+    ----------
+    a : array_like
+        Any real numbers.
+
+    Returns
+    -------
+    ndarray
+        The result, shaped like ``a``.
+    """
     # On long arrays this takes a third of the time of np.logaddexp.
     return np.maximum(a, 0.0) + np.log1p(np.exp(-np.abs(a)))
 
 
 def log_add(a: Array, b: Array) -> Array:
-    """``log(exp(a) + exp(b))``, several times as fast as ``np.logaddexp`` on long arrays."""
+    """Return ``log(exp(a) + exp(b))``, several times as fast as ``np.logaddexp`` on long arrays."""
     # Two infinities of the same sign have a gap of NaN, which np.fmin turns into 0.
     gap = np.fmin(-np.abs(a - b), 0.0)
     return np.maximum(a, b) + np.log1p(np.exp(gap))
@@ -62,22 +84,68 @@ def log_sum(logs: Sequence[Array] | Array) -> Array:
 
 
 def logdiffexp(a: Array, b: Array) -> Array:
-    """``log(exp(a) - exp(b))`` for ``a >= b``."""
+    """Return ``log(exp(a) - exp(b))``, the log of a difference.
+
+    Parameters
+    ----------
+    a, b : float or ndarray
+        The logs of the two terms, with ``a >= b``.
+
+    Returns
+    -------
+    ndarray
+        The log of their difference.
+    """
     return a + log1mexp(np.where(b == -np.inf, -np.inf, b - a))
 
 
 def log_from_cloglog(c: Array) -> Array:
-    """``log(1 - exp(-exp(c)))``: the log cdf that belongs to a log cumulative hazard ``c``."""
+    """Return ``log(1 - exp(-exp(c)))``, the log cdf that belongs to a log cumulative hazard.
+
+    Parameters
+    ----------
+    c : float or ndarray
+        The log of the cumulative hazard, which is the complementary log-log of the cdf.
+
+    Returns
+    -------
+    ndarray
+        The log cdf, accurate also where the cdf underflows.
+    """
     return np.where(c < _NEGLIGIBLE, c, log1mexp(-np.exp(c)))
 
 
 def log_minus_log(logp: Array, logq: Array) -> Array:
-    """``log(-log(p))`` from ``log(p)`` and ``log(1 - p)``, right also where p rounds to 1."""
+    """Return ``log(-log(p))``, accurately also where p rounds to 1.
+
+    Parameters
+    ----------
+    logp, logq : float or ndarray
+        ``log(p)`` and ``log(1 - p)``.
+
+    Returns
+    -------
+    ndarray
+        The result. If p is a reliability, it is the log of the cumulative hazard.
+    """
     return np.where(logq < _NEGLIGIBLE, logq, np.log(-logp))
 
 
 def power_tails(logp: Array, logq: Array, power: Array) -> tuple[Array, Array]:
-    """``log(p**power)`` and ``log(1 - p**power)``, from ``log(p)`` and ``log(1 - p)``."""
+    """Return the logs of a probability raised to a power, and of its complement.
+
+    Parameters
+    ----------
+    logp, logq : float or ndarray
+        ``log(p)`` and ``log(1 - p)``.
+    power : float or ndarray
+        The power, above 0.
+
+    Returns
+    -------
+    raised, complement : ndarray
+        ``log(p**power)`` and ``log(1 - p**power)``.
+    """
     raised = power * logp
     complement = log1mexp(raised)
     if np.any(underflown := np.maximum(raised, logp) > -1e-290):

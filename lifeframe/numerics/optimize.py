@@ -21,32 +21,51 @@ _LARGEST_RADIUS = 64.0
 _SHORTER = np.array([0.45, 0.15, 0.04])[:, None, None]
 _LONGER = np.array([2.0, 4.0, 10.0])[:, None, None]
 # Steps usually fail early on because the start is poor, and later because the valley bends.
-_BENDING_FROM = 4
-# On a slow ridge, what remains to gain is many times what one step promises.
-_HOPE = 200.0
+_CURVED_VALLEY_FROM = 4
+# Along a flat ridge, the remaining decrease can be this many times what one step predicts.
+_GAIN_FACTOR = 200.0
 
 
 @attrs.frozen(eq=False)
 class Minimum:
-    """Where each of R searches ended."""
+    """The results of R minimisations in k coordinates, as ``minimize`` returns them.
+
+    Attributes
+    ----------
+    x : ndarray
+        The best points, (R, k).
+    value : ndarray
+        The objective there, (R,). It is infinite where the start was unusable.
+    converged : ndarray of bool
+        Whether each search stopped because no further decrease was possible.
+    gain : ndarray
+        The further decrease that the last quadratic model predicted.
+    curvature : ndarray
+        The eigenvalues of the last Hessian in ascending order, (R, k).
+    axes : ndarray
+        Its eigenvectors, one in each row, (R, k, k).
+    """
 
     x: Array
-    """The best point, (R, k)."""
     value: Array
-    """The objective there; infinite where the start was unusable."""
     converged: Array
-    """Whether the search stopped because nothing was left to gain."""
     gain: Array
-    """How much the last quadratic model still promised."""
     curvature: Array
-    """The last Hessian's eigenvalues, ascending, (R, k)."""
     axes: Array
-    """Its eigenvectors, one a row, (R, k, k)."""
 
     def __getitem__(self, rows: Array) -> "Minimum":
         return Minimum(*(getattr(self, field.name)[rows] for field in attrs.fields(Minimum)))
 
     def put(self, rows: Array, other: "Minimum") -> None:
+        """Overwrite some of the results, in place.
+
+        Parameters
+        ----------
+        rows : ndarray
+            The indices or the mask of the searches to overwrite.
+        other : Minimum
+            Their new results.
+        """
         for field in attrs.fields(Minimum):
             getattr(self, field.name)[rows] = getattr(other, field.name)
 
@@ -78,19 +97,35 @@ def minimize(
     max_iterations: int = 150,
     tolerance: float = 0.0,
 ) -> Minimum:
-    """Minimise from each row of ``start`` (R, k), without constraints.
+    """Minimise many small problems at once, without constraints, by a damped Newton method.
 
-    ``objective(points, rows)`` maps points (S, M, k) of the M unfinished rows to values (S, M),
-    with NaN or infinity where a point is not allowed. Scale it so that a difference of 1 matters
-    and 1e-10 does not, and the coordinates so that a step of 1 is large but not absurd.
+    Parameters
+    ----------
+    objective : callable
+        ``objective(points, rows)`` maps points (S, M, k) of the M unfinished rows to values (S, M),
+        with NaN or infinity where a point is not allowed. Scale it so that a difference of 1
+        matters and 1e-10 does not. Scale the coordinates so that a step of 1 is large but not
+        absurd.
+    start : ndarray
+        The starting points (R, k), one for each search.
+    derivatives : callable, optional
+        ``derivatives(points, rows)`` returns the gradients (M, k) and Hessians (M, k, k) at points
+        (M, k). Finite differences are used where these are absent or not finite.
+    held : ndarray of bool, optional
+        Marks (R, k) the coordinates that stay at their start, equally many in each row. The
+        result's ``curvature`` and ``axes`` are then those of the other coordinates.
+    rivals : int, optional
+        The number of starts for each problem, if ``start`` stacks several. A search is stopped when
+        it can no longer beat a finished search of the same problem.
+    max_iterations : int, optional
+        The most Newton steps in a search.
+    tolerance : float, optional
+        A search is stopped when its steps keep lowering the objective by less than this.
 
-    Differences stand in for ``derivatives`` where those are absent or not finite. If ``start``
-    stacks several starts for each problem, pass their number as ``rivals``: a search that has no
-    hope of beating a finished rival is then given up. So is one whose steps keep gaining less than
-    ``tolerance``.
-
-    ``held`` (R, k) marks coordinates that stay at their start, equally many in each row. The
-    result's ``curvature`` and ``axes`` are then those of the other coordinates.
+    Returns
+    -------
+    Minimum
+        The best point of each search, and whether it converged.
     """
     if held is not None:
         options = {"rivals": rivals, "max_iterations": max_iterations, "tolerance": tolerance}
@@ -123,7 +158,7 @@ def minimize(
             if not search.rows.size:
                 break
             state, finished = _iterate(objective, derivatives, search, iteration, tolerance)
-            if rivals > 1 and iteration >= _BENDING_FROM:
+            if rivals > 1 and iteration >= _CURVED_VALLEY_FROM:
                 finished |= _is_beaten(state, search.rows, result, rivals)
             if (finished := finished | (iteration == max_iterations - 1)).any():
                 result.put(search.rows[finished], state[finished])
@@ -138,6 +173,7 @@ def _minimize_holding(
     held: Array,
     options: dict[str, Any],
 ) -> Minimum:
+    """Return the result of ``minimize`` over the coordinates that are not ``held``."""
     count, k = start.shape
     moves = np.eye(k)[np.nonzero(~np.broadcast_to(held, start.shape))[1].reshape(count, -1)]
 
@@ -159,14 +195,16 @@ def _minimize_holding(
 
 
 def _is_beaten(state: Minimum, rows: Array, result: Minimum, rivals: int) -> Array:
+    """Return which searches are unlikely to beat a finished search of the same problem."""
     best = np.where(result.converged, result.value, np.inf).reshape(rivals, -1).min(axis=0)
-    hope = state.value - _HOPE * state.gain
-    return (hope > best[rows % best.size] + 1e-4) & (state.curvature[:, 0] > -1e-6)
+    best_possible = state.value - _GAIN_FACTOR * state.gain
+    return (best_possible > best[rows % best.size] + 1e-4) & (state.curvature[:, 0] > -1e-6)
 
 
 def _derivatives_at(
     objective: Objective, derivatives: Derivatives | None, search: _Search
 ) -> tuple[Array, Array, Array, Array]:
+    """Return the derivatives in principal form: exact where possible, else by differences."""
     state = search.x, search.value, search.rows, search.axes, search.steps
     if derivatives is None:
         return principal_derivatives(objective, *state)
@@ -187,7 +225,7 @@ def _iterate(
 ) -> tuple[Minimum, Array]:
     """Take one step in every row; return where each now stands, and which have finished."""
     x, value = search.x, search.value
-    slope, curvature, search.axes, finite = _derivatives_at(objective, derivatives, search)
+    gradient, curvature, search.axes, finite = _derivatives_at(objective, derivatives, search)
     noise = rounding_noise(value)
     ideal = step_sizes(curvature, x, noise)
     # Differences over too wide a step are biased, and over too narrow a step they are noise.
@@ -195,7 +233,7 @@ def _iterate(
     trusted = finite & (misfit < 30) & (misfit > 1e-3)
     search.steps = ideal if finite.all() else np.where(finite[:, None], ideal, search.steps / 100)
 
-    along, gain = _newton_step(slope, curvature, noise[:, None] / ideal**2, search.radius)
+    along, gain = _newton_step(gradient, curvature, noise[:, None] / ideal**2, search.radius)
     length = abs(along).max(axis=1)
     # One more Newton step from this close squares the error, so it needs no check of its own.
     arrived = (gain < 2e-8) & (length < 2e-4) & (curvature[:, 0] > 0)
@@ -206,7 +244,7 @@ def _iterate(
     reached = objective(trial[None], search.rows)[0]
     good = reached < value + np.where(converged, 8 * noise, -0.05 * gain)
     moving = finite & ~converged
-    if iteration >= _BENDING_FROM and (failed := np.flatnonzero(moving & ~good)).size:
+    if iteration >= _CURVED_VALLEY_FROM and (failed := np.flatnonzero(moving & ~good)).size:
         _return_to_valley(objective, search, failed, curvature, length, trial, reached)
         good |= moving & (reached < value - 0.05 * gain)
     search.x, search.value = np.where(good[:, None], trial, x), np.where(good, reached, value)
@@ -224,17 +262,23 @@ def _iterate(
     return Minimum(search.x, search.value, converged, promise, curvature, search.axes), finished
 
 
-def _newton_step(slope: Array, curvature: Array, blur: Array, radius: Array) -> tuple[Array, Array]:
-    """The step along each principal axis, within the radius, and the gain it promises."""
-    stiffness = np.maximum(abs(curvature), blur)
-    size = abs(slope) / stiffness
-    concave = curvature < -100 * blur
+def _newton_step(
+    gradient: Array, curvature: Array, noise: Array, radius: Array
+) -> tuple[Array, Array]:
+    """Return the step along each principal axis, within ``radius``, and the predicted decrease.
+
+    ``noise`` is the rounding error in each curvature.
+    """
+    stiffness = np.maximum(abs(curvature), noise)
+    size = abs(gradient) / stiffness
+    concave = curvature < -100 * noise
     if concave.any():
-        # A saddle has no slope to follow, so leave it by a step that would gain about 0.1.
+        # A saddle has no gradient to follow, so leave it by a step that would gain about 0.1.
         size = np.where(concave, np.maximum(size, np.minimum(0.5 / np.sqrt(stiffness), 1.0)), size)
     size = np.minimum(size, radius[:, None])
-    bend = np.where(concave, -0.1 * stiffness, stiffness)
-    return -np.copysign(size, slope), (size * (abs(slope) - bend * size / 2)).sum(axis=1)
+    model_curvature = np.where(concave, -0.1 * stiffness, stiffness)
+    gains = size * (abs(gradient) - model_curvature * size / 2)
+    return -np.copysign(size, gradient), gains.sum(axis=1)
 
 
 def _return_to_valley(
@@ -246,7 +290,10 @@ def _return_to_valley(
     trial: Array,
     reached: Array,
 ) -> None:
-    """Pull failed trial points back along the stiff axes, where a curved valley left them."""
+    """Improve failed trial points, in place, by a Newton step along the most curved axes.
+
+    A straight step leaves the floor of a curved valley, and this moves it back.
+    """
     k = trial.shape[1]
     if k == 1:
         return
@@ -255,9 +302,10 @@ def _return_to_valley(
     around = objective(trial[which] + np.concatenate([offsets, -offsets]), rows)
     ahead, behind = around[: k - 1].T, around[k - 1 :].T
     local = (ahead + behind - 2 * reached[which, None]) / steps**2
-    pull = (behind - ahead) / (2 * steps) / np.where(local > 0, local, abs(curvature[which, 1:]))
-    pull = np.where(abs(pull) < length[which, None], pull, 0.0)
-    trial[which] += (pull[:, None, :] @ axes)[:, 0]
+    stiffness = np.where(local > 0, local, abs(curvature[which, 1:]))
+    correction = (behind - ahead) / (2 * steps) / stiffness
+    correction = np.where(abs(correction) < length[which, None], correction, 0.0)
+    trial[which] += (correction[:, None, :] @ axes)[:, 0]
     reached[which] = objective(trial[which][None], rows)[0]
 
 
@@ -275,6 +323,7 @@ def _take_best(objective: Objective, search: _Search, which: Array, points: Arra
 def _shorten(
     objective: Objective, search: _Search, which: Array, step: Array, length: Array
 ) -> None:
+    """Try ever shorter steps in the rows ``which``, and shrink their trust radius to match."""
     factors = _SHORTER
     for _ in range(4):
         best = _take_best(objective, search, which, search.x[which] + factors * step[which])
@@ -287,7 +336,7 @@ def _shorten(
 def _lengthen(
     objective: Objective, search: _Search, which: Array, x: Array, step: Array, length: Array
 ) -> None:
-    """Go further where the objective fell faster than a parabola, as on ridges and walls."""
+    """Try longer steps in the rows where the objective fell more than its quadratic model said."""
     factors = np.minimum(_LONGER, (1.5 * search.radius[which] / length[which])[:, None])
     best = _take_best(objective, search, which, x[which] + factors * step[which])
     length[which] *= np.where(best < 0, 1.0, factors[best, np.arange(which.size), 0])

@@ -30,10 +30,25 @@ LogIntegrand = Callable[[Array, Array], Array]
 def log_integral(
     log_integrand: LogIntegrand, edges: Array, *, tolerance: float = 1e-11
 ) -> tuple[Array, Array]:
-    """The log of each row's integral, and an estimate of the integral's relative error.
+    """Return the logs of R integrals of positive functions, by adaptive Gauss-Kronrod quadrature.
 
-    ``edges`` (R, E) holds each row's finite, ascending break points; put them at kinks and around
-    peaks. ``log_integrand(x, rows)`` gets nodes (M, 15) and the row (M,) that each line belongs to.
+    Parameters
+    ----------
+    log_integrand : callable
+        ``log_integrand(x, rows)`` returns the log of the integrand at nodes ``x`` (M, 15). ``rows``
+        (M,) says which integral each line of nodes belongs to.
+    edges : ndarray
+        The finite, ascending break points (R, E) of each integral, including both limits. Put them
+        at kinks and around peaks.
+    tolerance : float, optional
+        The relative error to aim for.
+
+    Returns
+    -------
+    log_value : ndarray
+        The log of each integral, (R,).
+    error : ndarray
+        An estimate of each integral's relative error, (R,).
     """
     count = len(edges)
     rows = np.repeat(np.arange(count), edges.shape[1] - 1)
@@ -62,7 +77,7 @@ def log_integral(
 def _apply_rule(
     log_integrand: LogIntegrand, left: Array, right: Array, rows: Array
 ) -> tuple[Array, Array]:
-    """The log of the integral over each piece, and the log of its error."""
+    """Return the log of the integral over each piece, and the log of its error."""
     half = (right - left) / 2
     x = (left + half)[:, None] + half[:, None] * _NODES
     step = CACHE_ELEMENTS // _NODES.size
@@ -79,6 +94,7 @@ def _apply_rule(
 
 
 def _sum_by_row(logs: Array, rows: Array, count: int) -> Array:
+    """Return, for each of ``count`` rows, the log of the sum of its terms, from their logs."""
     peak = np.full(count, -np.inf)
     np.maximum.at(peak, rows, logs)
     shift = np.where(np.isfinite(peak), peak, 0.0)

@@ -14,11 +14,23 @@ def find_root(
     *,
     tolerance: float = 1e-15,
 ) -> Array:
-    """Solve ``function(x, rows) = 0`` in each bracket, by Chandrupatla's method.
+    """Solve many equations at once, each within a bracket, by Chandrupatla's method (1997).
 
-    ``lower`` and ``upper`` have shape (R,). ``function`` gets the unfinished points and their
-    row numbers. Where a bracket holds no sign change, the end nearer to a root is returned;
-    where the function is NaN, so is the root.
+    Parameters
+    ----------
+    function : callable
+        ``function(x, rows)`` returns the values at the unfinished points ``x``. ``rows`` says which
+        equation each point belongs to.
+    lower, upper : array_like
+        The ends of the brackets, which broadcast to the shape (R,).
+    tolerance : float, optional
+        The absolute error allowed in a root, besides rounding error.
+
+    Returns
+    -------
+    ndarray
+        The roots (R,). If a bracket holds no change of sign, the end with the smaller absolute
+        value of the function is returned. Where the function is NaN, so is the root.
     """
     a, b = (np.array(end, dtype=float) for end in np.broadcast_arrays(lower, upper))
     rows = np.arange(a.size)
@@ -48,7 +60,10 @@ def find_root(
 
 
 def _interpolated_share(a: Array, b: Array, c: Array, fa: Array, fb: Array, fc: Array) -> Array:
-    """How far from a to b inverse quadratic interpolation lands, or a half where it is unsafe."""
+    """Return the next point as a share of the way from a to b.
+
+    It comes from inverse quadratic interpolation, or is one half where that is unsafe.
+    """
     xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
     safe = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
     share = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)

@@ -1,4 +1,4 @@
-"""A batched Nelder-Mead search, for objectives with kinks or walls that stop Newton's method."""
+"""A batched Nelder-Mead search, for objectives with kinks or infeasible regions."""
 
 import numpy as np
 
@@ -10,9 +10,9 @@ _MOVES = np.array([1.0, 2.0, 0.5, -0.5])[:, None, None]
 
 
 def simplex_search(objective: Objective, start: Array) -> tuple[Array, Array, Array]:
-    """The best points (R, k), their values, and whether each simplex closed in on its point."""
+    """Return the best points (R, k), their values, and whether each search converged."""
     x = start
-    # A simplex can collapse in a crease, so a fresh one confirms the result.
+    # A simplex can collapse at a kink that is no minimum, so a second search confirms the result.
     for size in (0.05, 0.01):
         x, value, closed = _search(objective, x, size)
     return x, value, closed

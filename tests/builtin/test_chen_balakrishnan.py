@@ -26,9 +26,9 @@ def test_the_statistics_are_scipys_on_the_normal_scores():
 def test_the_statistics_meet_the_tabulated_five_per_cent_points():
     # For lognormal fits the scores are exactly normal, and Stephens's points apply.
     batch = lf.fit_many(lf.distribution("lognormal", mu=0, sigma=1).rvs((4000, 30), 0), "lognormal")
-    laws = lf.distribution("lognormal", **{k: v[:, None] for k, v in batch.params.items()})
+    fitted = lf.distribution("lognormal", **{k: v[:, None] for k, v in batch.params.items()})
     for name, point in (("w_star", 0.126), ("a_star", 0.752)):
-        values = lf.gof_test(name).statistic(laws, batch.solution.problem.sample)
+        values = lf.gof_test(name).statistic(fitted, batch.solution.problem.sample)
         assert (values > point).mean() == pytest.approx(0.05, abs=0.012)
 
 

@@ -81,9 +81,9 @@ def test_moments_that_no_member_has_are_a_failure():
 def test_mps_replaces_a_zero_spacing_by_the_density():
     x = np.array([1, 2, 2, 2, 5, 9, 9])
     fit = lf.fit(x, "weibull", "mps")
-    law = stats.weibull_min(fit.params["shape"], scale=fit.params["scale"])
-    spacings = np.diff(np.r_[0, law.cdf([1, 2, 5, 9]), 1])
-    assert -fit.objective == pytest.approx(np.log(spacings).sum() + law.logpdf([2, 2, 9]).sum())
+    fitted = stats.weibull_min(fit.params["shape"], scale=fit.params["scale"])
+    spacings = np.diff(np.r_[0, fitted.cdf([1, 2, 5, 9]), 1])
+    assert -fit.objective == pytest.approx(np.log(spacings).sum() + fitted.logpdf([2, 2, 9]).sum())
 
 
 def test_mps_stays_bounded_with_ties_at_the_threshold():

@@ -81,7 +81,7 @@ DEFINITIONS = {
 CASES = [(name, values) for name, (_, tried) in DEFINITIONS.items() for values in tried]
 
 
-def law_of(name, values):
+def distribution_of(name, values):
     return lf.distribution(name, **dict(zip(lf.family(name).names, values, strict=True)))
 
 
@@ -99,19 +99,19 @@ def exact_logs(name, values, x):
 
 @pytest.mark.parametrize(("name", "values"), CASES)
 def test_every_function_holds_from_one_far_tail_to_the_other(name, values):
-    law = law_of(name, values)
-    x, logs = np.r_[law.ppf(SHARES), law.isf(SHARES[:-1])], np.log(np.r_[SHARES, SHARES[:-1]])
-    lower = law.support[0]
+    model = distribution_of(name, values)
+    x, logs = np.r_[model.ppf(SHARES), model.isf(SHARES[:-1])], np.log(np.r_[SHARES, SHARES[:-1]])
+    lower = model.support[0]
     # Doubles cannot hold a quantile that lies too close to an end, or beyond their range.
     held = (abs(x) < 1e305) & (lower == -np.inf or x - lower > 1e-6 * abs(lower) + 1e-305)
     logcdf, logsf, logpdf, loghazard = np.array([exact_logs(name, values, t) for t in x[held]]).T
     assert held.sum() >= 5
     assert np.minimum(logcdf, logsf) == pytest.approx(logs[held], rel=1e-11)
     x = x[held]
-    assert law.logcdf(x) == pytest.approx(logcdf, rel=1e-10, abs=0)
-    assert law.logsf(x) == pytest.approx(logsf, rel=1e-10, abs=0)
-    assert law.logpdf(x) == pytest.approx(logpdf, rel=1e-11, abs=1e-11)
-    assert law.hazard(x) == pytest.approx(np.exp(loghazard), rel=1e-10, abs=1e-305)
+    assert model.logcdf(x) == pytest.approx(logcdf, rel=1e-10, abs=0)
+    assert model.logsf(x) == pytest.approx(logsf, rel=1e-10, abs=0)
+    assert model.logpdf(x) == pytest.approx(logpdf, rel=1e-11, abs=1e-11)
+    assert model.hazard(x) == pytest.approx(np.exp(loghazard), rel=1e-10, abs=1e-305)
 
 
 @pytest.mark.parametrize(
@@ -131,36 +131,40 @@ def test_every_function_holds_from_one_far_tail_to_the_other(name, values):
     ],
 )
 def test_logs_hold_where_probabilities_underflow(name, values, x):
-    law = law_of(name, values)
+    model = distribution_of(name, values)
     with np.errstate(all="ignore"):
-        found = (*law.tails(x), law.logpdf(x), law.family.loghazard(np.array(x), *law.values))
+        found = (
+            *model.tails(x),
+            model.logpdf(x),
+            model.family.loghazard(np.array(x), *model.values),
+        )
     exact = exact_logs(name, values, x)
     assert found[:2] == pytest.approx(exact[:2], rel=1e-9, abs=1e-300)
     assert found[2:] == pytest.approx(exact[2:], rel=1e-9, abs=1e-14)
-    assert law.quantile(*law.tails(x)) == pytest.approx(x, rel=1e-10)
+    assert model.quantile(*model.tails(x)) == pytest.approx(x, rel=1e-10)
 
 
 def test_the_generalized_gamma_is_smooth_through_the_lognormal():
     q = np.array([[-1e-7], [-1e-12], [1e-200], [1e-12], [1e-7]])
     z = np.linspace(-5, 5, 11)
-    law = lf.distribution("generalized_gamma", mu=0, sigma=1, q=q)
+    model = lf.distribution("generalized_gamma", mu=0, sigma=1, q=q)
     first_order = stats.norm.cdf(z) + q * stats.norm.pdf(z) * (z**2 + 2) / 6
-    assert law.cdf(np.exp(z)) == pytest.approx(first_order, rel=1e-11)
-    assert law.logpdf(np.exp(z)) == pytest.approx(stats.norm.logpdf(z) - z - q * z**3 / 6, 1e-13)
+    assert model.cdf(np.exp(z)) == pytest.approx(first_order, rel=1e-11)
+    assert model.logpdf(np.exp(z)) == pytest.approx(stats.norm.logpdf(z) - z - q * z**3 / 6, 1e-13)
 
 
 @pytest.mark.parametrize(("name", "values"), dict(CASES).items())
 def test_the_ends_of_the_support_and_what_lies_beyond(name, values):
-    law = law_of(name, values)
-    lower = law.support[0]
+    model = distribution_of(name, values)
+    lower = model.support[0]
     x = [lower - 1, lower, np.inf, np.nan]
-    np.testing.assert_array_equal(law.cdf(x), [0, 0, 1, np.nan])
-    np.testing.assert_array_equal(law.sf(x), [1, 1, 0, np.nan])
-    np.testing.assert_array_equal(law.pdf([lower - 1, np.inf, np.nan]), [0, 0, np.nan])
-    np.testing.assert_array_equal(law.ppf([0, 1, np.nan]), [lower, np.inf, np.nan])
-    assert law.hazard(lower - 1) == 0
-    assert law.cdf([]).shape == law.ppf([]).shape == (0,)
-    assert pickle.loads(pickle.dumps(law)) == lf.distribution(law.expression) == law
+    np.testing.assert_array_equal(model.cdf(x), [0, 0, 1, np.nan])
+    np.testing.assert_array_equal(model.sf(x), [1, 1, 0, np.nan])
+    np.testing.assert_array_equal(model.pdf([lower - 1, np.inf, np.nan]), [0, 0, np.nan])
+    np.testing.assert_array_equal(model.ppf([0, 1, np.nan]), [lower, np.inf, np.nan])
+    assert model.hazard(lower - 1) == 0
+    assert model.cdf([]).shape == model.ppf([]).shape == (0,)
+    assert pickle.loads(pickle.dumps(model)) == lf.distribution(model.expression) == model
 
 
 def test_bad_arguments_are_named():
@@ -176,10 +180,10 @@ def test_generators_stack_in_either_order():
     values = {"shape": 1.5, "scale": 2, "theta": 3, "threshold": -1}
     expected, x = stats.exponweib(3, 1.5, -1, 2), np.array([-2, -0.5, 1, 9])
     for name in ("exponentiated(shifted(weibull))", "shifted(exponentiated(weibull))"):
-        law = lf.distribution(name, **values)
-        assert law.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-12)
-        assert law.ppf(0.1) == pytest.approx(expected.ppf(0.1), rel=1e-12)
-        assert (law.mean(), law.var()) == pytest.approx(expected.stats(), rel=1e-7)
+        model = lf.distribution(name, **values)
+        assert model.logpdf(x) == pytest.approx(expected.logpdf(x), rel=1e-12)
+        assert model.ppf(0.1) == pytest.approx(expected.ppf(0.1), rel=1e-12)
+        assert (model.mean(), model.var()) == pytest.approx(expected.stats(), rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -196,12 +200,12 @@ def test_generators_stack_in_either_order():
     ],
 )
 def test_scipy_distributions_are_families(name, params):
-    law, frozen = lf.distribution(f"scipy({name})", **params), getattr(stats, name)(**params)
-    assert law.ppf([0.01, 0.7]) == pytest.approx(frozen.ppf([0.01, 0.7]), rel=1e-9)
-    assert law.mean() == pytest.approx(frozen.mean(), rel=1e-8)
+    model, frozen = lf.distribution(f"scipy({name})", **params), getattr(stats, name)(**params)
+    assert model.ppf([0.01, 0.7]) == pytest.approx(frozen.ppf([0.01, 0.7]), rel=1e-9)
+    assert model.mean() == pytest.approx(frozen.mean(), rel=1e-8)
     x = frozen.rvs(100, random_state=0)
-    fit = lf.fit(x, law.family)
-    start = [params[shape] for shape in law.family.names[: frozen.dist.numargs]]
+    fit = lf.fit(x, model.family)
+    start = [params[shape] for shape in model.family.names[: frozen.dist.numargs]]
     located = {"loc": params["loc"]} if "loc" in params else {"floc": 0}
     theirs = frozen.dist.fit(x, *start, scale=params["scale"], **located)
     assert fit.loglik >= frozen.dist.logpdf(x, *theirs).sum() - 1e-6

@@ -47,9 +47,9 @@ def test_a_tail_with_no_variance_is_fitted():
 
 @pytest.mark.parametrize("family", ["weibull3", "exponentiated(weibull)"])
 def test_three_parameters_match_three_l_moments(family):
-    law = lf.fit(TIMES, family, "l_moments").distribution
+    model = lf.fit(TIMES, family, "l_moments").distribution
     fitted = [
-        integrate.quad(lambda u, r=r: law.ppf(u) * special.eval_sh_legendre(r, u), 0, 1)[0]
+        integrate.quad(lambda u, r=r: model.ppf(u) * special.eval_sh_legendre(r, u), 0, 1)[0]
         for r in range(3)
     ]
     assert_allclose(fitted, sample_l_moments(TIMES, 3), rtol=1e-6)

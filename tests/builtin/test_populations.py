@@ -196,8 +196,8 @@ def test_they_work_in_studies_systems_and_saved_files(tmp_path):
     lf.save(lf.series(fit, LIMITED), tmp_path / "system.json")
     expected = fit.distribution.sf(8) * LIMITED.sf(8)
     assert lf.load(tmp_path / "system.json").sf(8) == pytest.approx(expected)
-    for law, design in ((TWO, "complete"), (LIMITED, "type_1(40)")):
+    for truth, design in ((TWO, "complete"), (LIMITED, "type_1(40)")):
         study = lf.Study(
-            models=[law], sizes=[200], estimators=["mle"], designs=[design], replications=8
+            models=[truth], sizes=[200], estimators=["mle"], designs=[design], replications=8
         )
         assert study.run().rows[0]["mse"] < 0.01

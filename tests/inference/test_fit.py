@@ -51,9 +51,9 @@ def test_the_weibull_shortcut_agrees_with_the_general_path(n, limit, fixed):
 def test_a_family_without_starts_follows_the_time_unit(factor):
     x = WEIBULL.rvs(40, 2)
     fit, scaled = lf.fit(x, PlainWeibull()), lf.fit(x * factor, PlainWeibull())
-    for figures in ("params", "standard_errors"):
-        shape, scale = getattr(fit, figures).values()
-        assert list(getattr(scaled, figures).values()) == pytest.approx(
+    for attribute in ("params", "standard_errors"):
+        shape, scale = getattr(fit, attribute).values()
+        assert list(getattr(scaled, attribute).values()) == pytest.approx(
             [shape, scale * factor], rel=1e-5
         )
 

@@ -88,8 +88,8 @@ def test_intervals_are_sent_to_turnbull():
 
 def test_describe_gives_the_published_summary_of_the_sprinklers():
     found = lf.describe(lf.dataset("pivot_sprinklers"))
-    figures = (found.mean, found.median, found.variance_n, found.skewness, found.kurtosis)
-    assert figures == pytest.approx((3.233, 3.1, 1.97921, 0.830864, 3.95947), abs=5e-6)
+    statistics = (found.mean, found.median, found.variance_n, found.skewness, found.kurtosis)
+    assert statistics == pytest.approx((3.233, 3.1, 1.97921, 0.830864, 3.95947), abs=5e-6)
     assert [count for _, _, count in found.frequencies] == [3, 15, 27, 28, 17, 4, 3, 2, 1]
 
 

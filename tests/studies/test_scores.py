@@ -166,7 +166,7 @@ def test_a_result_records_what_repeats_it(result):
         ({"targets": ["hazzard"]}, "Did you mean 'hazard'"),
         ({"models": ["lomax(shape=0.5, scale=1)"], "targets": ["mean"]}, "not finite"),
         ({"estimators": ["moments"], "designs": ["type_2(10)"]}, "moments needs exact"),
-        ({"estimators": ["ols"], "interval": "profile"}, "belongs to maximum likelihood"),
+        ({"estimators": ["ols"], "interval": "profile"}, "needs a fit by maximum likelihood"),
         ({"sizes": [50, 5], "designs": ["type_2(10)"]}, "type_2"),
         ({"replications": 1.5}, "replications"),
     ],

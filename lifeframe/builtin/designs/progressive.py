@@ -101,7 +101,7 @@ class Progressive(lf.Design):
     removals: str = attrs.field(default="even", validator=_check_scheme)
 
     def at_size(self, size: int) -> ProgressiveTypeTwo:
-        """The scheme for ``size`` units."""
+        """Return the Progressive Type II design, with its list of removals, for ``size`` units."""
         self.check_size(size)
         failures = number_of(self.failures, size)
         spare = size - failures

@@ -22,13 +22,14 @@ def _as_time(value: Any) -> float:
 
 
 def as_failures(value: Any) -> float:
+    """Return a whole number of failures, or a share between 0 and 1, after checking it."""
     if isinstance(value, float) and 0 < value < 1:
         return value
     return lf.check_whole(value, "failures, unless it is a share below 1,")
 
 
 def check_drawable(design: lf.Design, size: int) -> None:
-    """Refuse a size whose units could not each be given a lifetime in memory."""
+    """Raise ``DataError`` if there are too many units to simulate a lifetime for each in memory."""
     if size > _MOST_UNITS:
         raise lf.DataError(
             f"{design.expression} draws every unit, and {size:,} exceed its limit of "
@@ -37,7 +38,7 @@ def check_drawable(design: lf.Design, size: int) -> None:
 
 
 def right_censored(design: lf.Design, sample: lf.Sample) -> lf.CensoredSample:
-    """The rows that hold units, if the sample could come from a life test."""
+    """Return the non-empty rows of a right-censored sample. Any other raises ``DataError``."""
     view = sample.as_censored()
     if view is not sample or view.entry is not None or not view.is_right_censored:
         raise lf.DataError(
@@ -49,6 +50,7 @@ def right_censored(design: lf.Design, sample: lf.Sample) -> lf.CensoredSample:
 
 
 def differs(time: Array, expected: Array) -> Array:
+    """Return where the times differ from those expected by more than rounding to six digits."""
     return ~np.isclose(time, expected, rtol=_ROUNDING, atol=0.0)
 
 
@@ -56,7 +58,11 @@ class _Stopped(lf.Design):
     """All units start together, and those still running at the stop are censored there."""
 
     def stop(self, failure_time: Callable[[float], Array]) -> Array:
-        """When the test stops, given a function from ``failures`` to the time of that failure."""
+        """Return the time at which the test stops.
+
+        ``failure_time`` takes a number or a share of failures, and returns the time of that
+        failure.
+        """
         raise NotImplementedError
 
     def draw(
@@ -103,7 +109,7 @@ class _Stopped(lf.Design):
 
 
 def number_of(failures: float, size: int) -> int:
-    """A number of failures, or a share of ``size`` rounded to the nearest unit."""
+    """Return ``failures`` as a count. A share below 1 is taken of ``size``, and rounded."""
     return max(1, math.floor(failures * size + 0.5)) if 0 < failures < 1 else int(failures)
 
 

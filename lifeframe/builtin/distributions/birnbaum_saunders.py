@@ -17,7 +17,7 @@ class BirnbaumSaunders(lf.Family):
     parameters = (lf.Parameter("shape", role="shape"), lf.Parameter("scale", role="scale"))
 
     def logpdf(self, x: Array, shape: Array, scale: Array) -> Array:
-        return NORMAL.logpdf(_deviate(x, shape, scale)) + _log_slope(x, shape, scale)
+        return NORMAL.logpdf(_deviate(x, shape, scale)) + _log_derivative(x, shape, scale)
 
     def logcdf(self, x: Array, shape: Array, scale: Array) -> Array:
         return NORMAL.logcdf(_deviate(x, shape, scale))
@@ -26,7 +26,7 @@ class BirnbaumSaunders(lf.Family):
         return NORMAL.logsf(_deviate(x, shape, scale))
 
     def loghazard(self, x: Array, shape: Array, scale: Array) -> Array:
-        return NORMAL.loghazard(_deviate(x, shape, scale)) + _log_slope(x, shape, scale)
+        return NORMAL.loghazard(_deviate(x, shape, scale)) + _log_derivative(x, shape, scale)
 
     def quantile(self, logp: Array, logq: Array, shape: Array, scale: Array) -> Array:
         return scale * np.exp(2 * np.arcsinh(shape * NORMAL.quantile(logp, logq) / 2))
@@ -35,7 +35,7 @@ class BirnbaumSaunders(lf.Family):
         return -np.inf, np.inf
 
     def moment(self, order: float, shape: Array, scale: Array) -> Array:
-        # The law is an even mixture of an inverse Gaussian law and its length-biased form.
+        # The distribution is an equal mixture of an inverse Gaussian and its length-biased form.
         lam = 1 / (shape * shape)
         return scale**order * (unit_moment(order, lam) + unit_moment(order + 1, lam)) / 2
 
@@ -47,7 +47,7 @@ class BirnbaumSaunders(lf.Family):
         return np.exp(2 * t * scale / (1 + root)) * (1 + 1 / root) / 2
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """The nearest lognormal law's median, and the shape that then spans the points."""
+        """Return starting values: a lognormal fit's median, and a shape to match the spread."""
         location, spread = log_paper(NORMAL).through(time, p)
         scale = np.exp(location)
         stretched, z = _deviate(time, 1.0, scale), NORMAL.deviate(p)
@@ -56,8 +56,10 @@ class BirnbaumSaunders(lf.Family):
 
 
 def _deviate(x: Array, shape: Array, scale: Array) -> Array:
+    """Return the standard normal value z that has the same cdf as the time ``x``."""
     return (x - scale) / np.sqrt(x) / (shape * np.sqrt(scale))
 
 
-def _log_slope(x: Array, shape: Array, scale: Array) -> Array:
+def _log_derivative(x: Array, shape: Array, scale: Array) -> Array:
+    """Return the log of dz/dx, where z is the result of ``_deviate``."""
     return np.log(x + scale) - 1.5 * np.log(x) - np.log(2 * shape * np.sqrt(scale))

@@ -59,7 +59,7 @@ class Gamma(lf.Family):
         return scale * np.maximum(shape - 1, 0.0)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """Match the mean and, roughly, the variance of log time."""
+        """Return starting values that match the mean and, roughly, the variance of log time."""
         from scipy.special import digamma
 
         location, spread = log_paper(NORMAL).through(time, p)
@@ -89,7 +89,7 @@ class Gamma(lf.Family):
 
 
 def _over_mean(x: Array, shape: Array, scale: Array) -> tuple[Array, Array]:
-    """Time over the mean, and its log, which is right even where the ratio leaves the doubles."""
+    """Return time divided by the mean, and its log, which is right even if the ratio overflows."""
     ratio = x / (shape * scale)
     u = np.log(ratio)
     if np.any(extreme := abs(u) > 700):
@@ -105,5 +105,5 @@ def _shape_for(gap: Array) -> Array:
     for _ in range(3):
         miss = np.log(shape) - digamma(shape) - gap
         shape = shape / (1 + miss / (1 - shape * zeta(2, shape)))
-    # For a small gap the guess is closer than the equation can be evaluated.
+    # For a small gap, the first guess is more accurate than the equation can be evaluated.
     return np.where(gap < 3e-5, guess, shape)

@@ -63,4 +63,4 @@ class GeneralizedGamma(lf.Family):
         return np.exp(mu + sigma * w)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, ...]]:
-        return [(*log_paper(law).through(time, p), q) for q, law in _SPECIAL_CASES]
+        return [(*log_paper(standard).through(time, p), q) for q, standard in _SPECIAL_CASES]

@@ -47,7 +47,7 @@ class Gompertz(lf.Family):
 
         if order != 1:
             return super().moment(order, shape, scale)
-        # Before the exponential overflows, its product has a series that is exact to rounding.
+        # For a large shape exp(shape) overflows, so use an asymptotic series for the product.
         small = np.minimum(shape, 600.0)
         series = np.polyval([-5040, 720, -120, 24, -6, 2, -1, 1, 0], 1 / np.maximum(shape, 600.0))
         return scale * np.where(shape < 600, np.exp(small) * exp1(small), series)

@@ -56,7 +56,7 @@ class InverseGaussian(lf.Family):
         return mu / (np.hypot(1.0, skew) + skew)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """Match the means of time and of its reciprocal in the nearest lognormal law."""
+        """Return starting values that match the means of time and 1/time of a lognormal fit."""
         location, spread = log_paper(NORMAL).through(time, p)
         variance = np.minimum(spread * spread, 4.0)
         mu = np.exp(location + variance / 2)
@@ -85,7 +85,7 @@ class InverseGaussian(lf.Family):
 
 
 def unit_moment(order: float, lam: Array) -> Array:
-    """A raw moment of the law with mean 1: a ratio of Bessel functions."""
+    """Return a raw moment of the inverse Gaussian with mean 1, by a ratio of Bessel functions."""
     from scipy.special import kve
 
     bessel = kve(order - 0.5, lam) * np.sqrt(2 * lam / np.pi)
@@ -93,24 +93,27 @@ def unit_moment(order: float, lam: Array) -> Array:
 
 
 def _tail_over_normal_density(x: Array, mu: Array, lam: Array) -> tuple[Array, Array, Array]:
-    """A deviate z, the log of one tail over the normal density at z, and whether it is R(x)."""
+    """Return z, log(tail / normal density at z), and whether that tail is R(x) and not F(x).
+
+    z is the standardised time, sqrt(lam / x) (x - mu) / mu.
+    """
     half = np.sqrt(lam) / np.sqrt(x)
     z, centre = half * ((x - mu) / mu), half * (x / mu)
     is_survival = z > -0.5
     near, far = mills_ratio(np.where(is_survival, z, -z)), mills_ratio(centre + half)
     log_ratio = np.asarray(np.log(np.where(is_survival, near - far, near + far)))
-    # Where the two ratios nearly cancel, integrate their slope between them.
+    # Where the two ratios nearly cancel, integrate the derivative between them.
     if (close := np.asarray(half < 0.02 * np.maximum(centre, 1.0))).any():
         half, centre = np.broadcast_to(half, close.shape)[close], np.asarray(centre)[close]
         unit = np.maximum(centre, 1.0)
-        slopes = _mills_decline(centre[:, None] + half[:, None] * _NODES, unit[:, None])
-        between = np.log(half) + np.log(slopes @ _WEIGHTS) - 2 * np.log(unit)
+        derivatives = _mills_decline(centre[:, None] + half[:, None] * _NODES, unit[:, None])
+        between = np.log(half) + np.log(derivatives @ _WEIGHTS) - 2 * np.log(unit)
         log_ratio[close] = np.where(np.asarray(is_survival)[close], between, log_ratio[close])
     return z, log_ratio, is_survival
 
 
 def _mills_decline(z: Array, unit: Array) -> Array:
-    """Minus the slope of Mills' ratio, times ``unit**2`` so that it does not underflow."""
+    """Return minus the derivative of Mills' ratio, times ``unit**2`` to avoid underflow."""
     series: Array = 1.0
     for odd in range(17, 1, -2):
         series = 1 - odd * series / (z * z)

@@ -11,8 +11,8 @@ class InverseWeibull(LogLocationScale):
     name = "inverse_weibull"
     standing = "established"
     formula = "F(x) = exp(-(x/scale)^-shape)"
-    law = LARGEST_EXTREME
-    paper = shape_scale_paper(law)
+    standard = LARGEST_EXTREME
+    paper = shape_scale_paper(standard)
 
     def mode(self, shape: Array, scale: Array) -> Array:
         return scale * (shape / (shape + 1)) ** (1 / shape)

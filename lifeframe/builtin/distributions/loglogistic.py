@@ -13,8 +13,8 @@ class Loglogistic(LogLocationScale):
     name = "loglogistic"
     standing = "established"
     formula = "R(x) = 1 / (1 + (x/scale)^shape)"
-    law = LOGISTIC
-    paper = shape_scale_paper(law)
+    standard = LOGISTIC
+    paper = shape_scale_paper(standard)
 
     def mode(self, shape: Array, scale: Array) -> Array:
         return scale * np.maximum((shape - 1) / (shape + 1), 0.0) ** (1 / shape)

@@ -13,14 +13,14 @@ from lifeframe.numerics import Array, log1mexp
 
 
 class Lognormal(LogLocationScale):
-    """A normal law for log time; the hazard rises and then falls."""
+    """Log time has a normal distribution; the hazard rises and then falls."""
 
     name = "lognormal"
     standing = "established"
     formula = "F(x) = Phi((log x - mu)/sigma)"
     parameters = (lf.Parameter("mu", lower=-math.inf), lf.Parameter("sigma", role="shape"))
-    law = NORMAL
-    paper = log_paper(law)
+    standard = NORMAL
+    paper = log_paper(standard)
 
     def line(self, mu: Array, sigma: Array) -> tuple[Array, Array]:
         return mu, sigma

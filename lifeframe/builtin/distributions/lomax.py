@@ -52,7 +52,7 @@ class Lomax(lf.Family):
 
 
 def log_growth(x: Array, scale: Array) -> Array:
-    """``log(1 + x/scale)``, also where the ratio overflows."""
+    """Return ``log(1 + x/scale)``, also where the ratio overflows."""
     growth = np.log1p(x / scale)
     if np.any(overflown := growth == np.inf):
         return np.where(overflown, np.log(x) - np.log(scale), growth)

@@ -50,7 +50,10 @@ class Pareto(lf.Family):
         return scale + np.zeros_like(shape)
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, Array]]:
-        """The paper's line may begin after the earliest failure, so begin just before that."""
+        """Return starting values with ``scale`` just below the earliest failure.
+
+        A line on probability paper could put it above that failure, where the likelihood is zero.
+        """
         scale = time[:, :1] * (time[:, :1] / time[:, -1:]) ** 0.01 * (1 - 1e-6)
         shape = -np.log1p(-p).sum(axis=1) / np.log(time / scale).sum(axis=1)
         return [(shape[:, None], scale)]

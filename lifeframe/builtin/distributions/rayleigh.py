@@ -17,9 +17,9 @@ class Rayleigh(LogLocationScale):
     name = "rayleigh"
     formula = "R(x) = exp(-x^2 / (2 sigma^2))"
     parameters = (lf.Parameter("sigma", role="scale"),)
-    law = SMALLEST_EXTREME
+    standard = SMALLEST_EXTREME
     paper = lf.Paper(
-        deviate=law.deviate,
+        deviate=standard.deviate,
         values=lambda location, spread: (np.exp(location) / math.sqrt(2),),
         spread=0.5,
     )
@@ -48,6 +48,6 @@ class Rayleigh(LogLocationScale):
 
 
 def _exposure(sample: lf.CensoredSample) -> Array:
-    """The total (B,) of squared time under observation."""
+    """Return the sum (B,) over the units of (last time)^2 - (entry time)^2."""
     entry = 0.0 if sample.entry is None else sample.entry
     return np.vecdot(sample.weights, (sample.lower - entry) * (sample.lower + entry))

@@ -14,7 +14,7 @@ class _SquaredDistance(lf.Estimator):
     objective_unit = 1.0
 
     def terms(self, positions: Positions) -> tuple[Array, Array, Array]:
-        """Each failure's target probability and weight, and a constant (B,) for each sample."""
+        """Return each failure's target probability and weight, and a constant (B,) to add."""
         raise NotImplementedError
 
     def prepare(self, sample: lf.Sample) -> tuple[Any, ...]:
@@ -33,13 +33,17 @@ class _SquaredDistance(lf.Estimator):
         found = distribution.family.cdf_derivatives(time, *distribution.values)
         if found is None:
             return None
-        cdf, slopes, bends = found
-        pull, weighted = 2 * weight * (cdf - p), [2 * weight * slope for slope in slopes]
+        cdf, firsts, seconds = found
+        residual = 2 * weight * (cdf - p)
+        weighted = [2 * weight * first for first in firsts]
         hessian = [
-            [np.vecdot(pull, bend) + np.vecdot(own, slopes[j]) for j, bend in enumerate(row)]
-            for own, row in zip(weighted, bends, strict=True)
+            [
+                np.vecdot(residual, second) + np.vecdot(own, firsts[j])
+                for j, second in enumerate(row)
+            ]
+            for own, row in zip(weighted, seconds, strict=True)
         ]
-        return [np.vecdot(pull, slope) for slope in slopes], hessian
+        return [np.vecdot(residual, first) for first in firsts], hessian
 
 
 class LeastSquares(_SquaredDistance):

@@ -10,12 +10,12 @@ from lifeframe.builtin.estimators.refitting import Refitting, fits_of, rows_of
 from lifeframe.numerics import Array
 
 # Observations held at once in leave-one-out samples, which bounds the memory.
-_ELEMENTS = 400_000
-_WAY_OUT = {"bias_corrected": "log", "log": "loo_mean"}
+_MOST_TIMES_AT_ONCE = 400_000
+_SAFER_VARIANT = {"bias_corrected": "log", "log": "loo_mean"}
 
 
 def _check_variant(_: Any, __: Any, variant: str) -> None:
-    if variant not in (*_WAY_OUT, "loo_mean"):
+    if variant not in (*_SAFER_VARIANT, "loo_mean"):
         raise lf.PluginError(
             f"The variant of jackknife is bias_corrected, log or loo_mean, not {variant!r}."
         )
@@ -63,6 +63,7 @@ class Jackknife(Refitting):
         return result
 
     def _correct(self, problem: lf.Problem, full: lf.Estimates) -> lf.Estimates:
+        """Return the jackknife estimates, from the estimates ``full`` of the whole samples."""
         centre = self._scale(problem, full.values)
         result = lf.Estimates(full.values.copy(), edge=full.edge.copy())
         shift = np.zeros(centre.shape)
@@ -71,7 +72,7 @@ class Jackknife(Refitting):
             n = sample.n[owners]
             factor = 1.0 if self.variant == "loo_mean" else 1.0 - n
             weight = sample.weights[owners, left_out] / n * factor
-            step = max(1, _ELEMENTS // sum(s.shape[1] for s in problem.samples))
+            step = max(1, _MOST_TIMES_AT_ONCE // sum(s.shape[1] for s in problem.samples))
             for first in range(0, owners.size, step):
                 some = np.s_[first : first + step]
                 refits = self._refit(problem, full, part, owners[some], left_out[some])
@@ -84,7 +85,7 @@ class Jackknife(Refitting):
         for parameter, column in zip(problem.model.parameters, values.T, strict=True):
             reason = (
                 f"the jackknife moves {parameter.name} outside {parameter.range_text}; "
-                f"variant={_WAY_OUT.get(self.variant)!r} avoids that"
+                f"variant={_SAFER_VARIANT.get(self.variant)!r} avoids that"
             )
             result = result.failing(~parameter.allows(column), reason)
         return result.failing(result.failed, "")
@@ -92,6 +93,7 @@ class Jackknife(Refitting):
     def _refit(
         self, problem: lf.Problem, full: lf.Estimates, part: int, owners: Array, left_out: Array
     ) -> lf.Estimates:
+        """Return the fits of the samples ``owners``, each less one unit of its ``left_out``."""
         copies = attrs.evolve(problem, start=full.values)[owners]
         sample = copies.samples[part]
         if sample.shape[1] == 1 and sample.count is None:
@@ -105,7 +107,7 @@ class Jackknife(Refitting):
         return attrs.evolve(copies, samples=samples).solve(self.base)
 
     def _scale(self, problem: lf.Problem, values: Array, *, back: bool = False) -> Array:
-        """Values (R, k) on the scale that the variant averages on, or back from it."""
+        """Return values (R, k) on the scale that the variant averages on, or ``back`` from it."""
         if self.variant != "log":
             return values
         pairs = zip(problem.model.parameters, values.T, strict=True)
@@ -113,7 +115,7 @@ class Jackknife(Refitting):
 
 
 def _record_troubles(result: lf.Estimates, refits: lf.Estimates, owners: Array) -> None:
-    """A failed refit fails its sample's jackknife, and one on a boundary marks it."""
+    """Mark each sample as failed, or as on a boundary, if one of its leave-one-out fits is."""
     for row in np.flatnonzero(refits.failed):
         reason = refits.failure[row]
         code = getattr(reason, "code", "other")

@@ -15,7 +15,7 @@ from lifeframe.numerics import Array, softplus
 _COARSE, _FINE = 6, 48
 _CONFIRMED = 1e-15
 # The log odds of the outermost nodes are 634; past 36, a probability is lost beside 1.
-_REACH, _FAR = 6, 36.0
+_AXIS_END, _FAR_LOG_ODDS = 6, 36.0
 _NEGLIGIBLE = 1e-7
 
 
@@ -30,12 +30,12 @@ class LMoments(lf.Estimator):
         last = first + len(problem.free) - 1
         found = _Mismatch(first, last, _COARSE).estimate(problem)
         # A quantile function with a steep stretch, as a mixture has, needs the finer rule.
-        fine, sound = _Mismatch(first, last, _FINE), np.flatnonzero(~found.failed)
-        if sound.size:
-            (law,) = problem.model.distributions(found[sound].columns)
-            gap = fine.objective(law, *fine.prepare(problem.sample[sound]))
-            change = abs(gap - found.objective[sound])
-            if (rows := sound[~(change < _CONFIRMED * problem.sample.n[sound])]).size:
+        fine, solved = _Mismatch(first, last, _FINE), np.flatnonzero(~found.failed)
+        if solved.size:
+            (fitted,) = problem.model.distributions(found[solved].columns)
+            gap = fine.objective(fitted, *fine.prepare(problem.sample[solved]))
+            change = abs(gap - found.objective[solved])
+            if (rows := solved[~(change < _CONFIRMED * problem.sample.n[solved])]).size:
                 found.put(rows, fine.estimate(attrs.evolve(problem, start=found.values)[rows]))
         found = matched(problem, found, "L-moments")
         return found.failing(problem.sample.n < last, f"{last} L-moments need {last} failures")
@@ -70,7 +70,7 @@ class _Mismatch(lf.Estimator):
 
 
 def of_sample(time: Array, units: Array, count: int) -> Array:
-    """The first unbiased L-moments (B, count) of rows that each stand for some ``units``."""
+    """Return the first unbiased L-moments (B, count) of times that each stand for ``units``."""
     order = np.argsort(time, axis=1)
     time, units = (np.take_along_axis(v, order, 1) for v in np.broadcast_arrays(time, units))
     n = units.sum(axis=1, keepdims=True)
@@ -87,13 +87,16 @@ def of_sample(time: Array, units: Array, count: int) -> Array:
 
 
 def of_distribution(distribution: lf.Distribution, count: int, density: int) -> Array:
-    """The integrals (..., count) of the quantile function times Legendre's polynomials."""
+    """Return the first L-moments (..., count) of a distribution; NaN if it has no mean.
+
+    They are the integrals of the quantile function times Legendre's polynomials.
+    """
     logit, weight, polynomials = _rule(count, density)
     quantile = distribution.quantile(-softplus(-logit), -softplus(logit))
     median = quantile[..., len(logit) // 2, None]
     terms = (quantile - median) * weight
     # Formulas may break down far out; the last terms that are known show if the mean exists.
-    known = np.isfinite(terms) | (abs(logit) < _FAR)
+    known = np.isfinite(terms) | (abs(logit) < _FAR_LOG_ODDS)
     inner = np.roll(known, 1, -1) & np.roll(known, -1, -1) & (abs(logit) < logit[-1])
     terms = np.where(known, terms, 0.0)
     moments = terms @ polynomials
@@ -104,8 +107,8 @@ def of_distribution(distribution: lf.Distribution, count: int, density: int) -> 
 
 @cache
 def _rule(count: int, density: int) -> tuple[Array, Array, Array]:
-    """The tanh-sinh rule on (0, 1): its nodes' log odds, its weights and the polynomials there."""
-    axis = np.arange(-_REACH * density, _REACH * density + 1) / density
+    """Return the tanh-sinh rule on (0, 1): its nodes' log odds, weights and Legendre values."""
+    axis = np.arange(-_AXIS_END * density, _AXIS_END * density + 1) / density
     logit = np.pi * np.sinh(axis)
     weight = np.pi * np.cosh(axis) * np.exp(-softplus(logit) - softplus(-logit)) / density
     return logit, weight, np.polynomial.legendre.legvander(np.tanh(logit / 2), count - 1)
@@ -113,7 +116,7 @@ def _rule(count: int, density: int) -> tuple[Array, Array, Array]:
 
 @cache
 def _legendre(count: int) -> Array:
-    """The coefficients of Legendre's polynomials on (0, 1), one polynomial in each row."""
+    """Return the coefficients of Legendre's polynomials on (0, 1), one polynomial a row."""
     orders = range(count)
     return np.array(
         [[(-1) ** (r + j) * comb(r, j) * comb(r + j, j) for j in orders] for r in orders]

@@ -33,10 +33,10 @@ class MaximumLikelihood(lf.Estimator):
         if not exact or not found:
             return None
         weight = np.full(exact[0].shape[-1], -1.0) if exact[1] is None else -exact[1]
-        _, slopes, bends = found
+        _, gradients, hessians = found
         return (
-            [np.vecdot(weight, slope) for slope in slopes],
-            [[np.vecdot(weight, bend) for bend in row] for row in bends],
+            [np.vecdot(weight, gradient) for gradient in gradients],
+            [[np.vecdot(weight, second) for second in row] for row in hessians],
         )
 
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
@@ -48,7 +48,7 @@ class MaximumLikelihood(lf.Estimator):
         return estimates
 
     def _by_shortcut(self, problem: lf.Problem) -> lf.Estimates | None:
-        """The family's own solution, where it offers one."""
+        """Return the estimates from the family's own formula or solver, or None if it has none."""
         sample, family = problem.samples[0], problem.model.families[0]
         if len(problem.samples) > 1 or not isinstance(sample, lf.CensoredSample):
             return None

@@ -24,7 +24,7 @@ class Moments(lf.Estimator):
 
 
 def matched(problem: lf.Problem, found: lf.Estimates, what: str) -> lf.Estimates:
-    """The estimates, failed where the search left the two sides of the equations apart."""
+    """Return the estimates, marked as failed where the moments could not be matched."""
     reason = (
         f"no member of {problem.family.expression} has the sample's {what}, or the {what} "
         f"needed do not exist. {ADVICE}"
@@ -36,7 +36,7 @@ def matched(problem: lf.Problem, found: lf.Estimates, what: str) -> lf.Estimates
 
 
 def mean_is_fixed(problem: lf.Problem) -> bool:
-    """Whether the free parameters leave the mean alone, as a normal law's sigma does."""
+    """Return whether the mean is unaffected by the free parameters, as by a normal's sigma."""
     if not problem.fixed or not problem.free:
         return False
     values = tuple(
@@ -88,6 +88,7 @@ class _Mismatch(lf.Estimator):
 
 
 def _standardised(distribution: lf.Distribution, order: int) -> Array:
+    """Return a distribution's skewness (order 3) or kurtosis (order 4)."""
     if order == 3:
         return distribution.skewness()
     if order == 4:

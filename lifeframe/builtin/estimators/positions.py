@@ -13,7 +13,7 @@ _MOST_POSITIONS = 100_000
 
 
 def right_censored(sample: lf.Sample, estimator: lf.Estimator) -> lf.CensoredSample:
-    """The sample, if it holds nothing but exact failures and running units."""
+    """Return the sample if it has only failures and right-censored units, or raise ``FitError``."""
     if not isinstance(sample, lf.CensoredSample):
         kind = f"{sample.name.replace('_', ' ')} samples"
     elif sample.entry is not None:
@@ -27,7 +27,10 @@ def right_censored(sample: lf.Sample, estimator: lf.Estimator) -> lf.CensoredSam
 
 @attrs.frozen(eq=False)
 class Positions:
-    """Arrays (B, m); a row with fewer failures repeats its last with no units."""
+    """The ordered failures of a batch with their plotting positions, as arrays (B, m).
+
+    A sample with fewer than m failures repeats its last one, with 0 units.
+    """
 
     time: Array
     units: Array
@@ -65,7 +68,7 @@ class Positions:
 
     @property
     def exact_median_rank(self) -> Array:
-        """The median of the beta law of the i-th order statistic."""
+        """The median of the beta distribution of the i-th order statistic."""
         from scipy.special import betaincinv
 
         rank = self.mean_rank * (self.n + 1)

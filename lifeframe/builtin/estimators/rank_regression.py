@@ -14,13 +14,16 @@ from lifeframe.numerics import Array
 
 @attrs.frozen(repr=False)
 class _RankRegression(lf.Estimator):
-    """Solved in closed form; the objective serves fits with fixed or shared parameters."""
+    """The base of rank regression: a least-squares line on probability paper.
+
+    The line has a closed form. The objective is used only if parameters are fixed or shared.
+    """
 
     ranks: str = attrs.field(default="benard", validator=attrs.validators.in_(("benard", "exact")))
     ties: str = attrs.field(default="each", validator=attrs.validators.in_(("each", "group")))
 
     def spread(self, xx: Array, xz: Array, zz: Array) -> Array:
-        """The line's spread, from the centred sums of squares and products."""
+        """Return the line's spread parameter, from the centred sums of squares and products."""
         raise NotImplementedError
 
     def prepare(self, sample: lf.Sample) -> tuple[Any, ...]:
@@ -60,7 +63,11 @@ class _RankRegression(lf.Estimator):
     def _beyond_threshold(
         self, problem: lf.Problem, baseline: lf.Family, name: str
     ) -> lf.Estimates:
-        """The baseline's line through the times less the threshold that makes them straightest."""
+        """Return the estimates of a family with a threshold.
+
+        The threshold is the one that makes the plot straightest. The baseline is then fitted to the
+        times since the threshold.
+        """
         sample = right_censored(problem.sample, self)
         time, p, units = self.prepare(sample)
         threshold, edge = problem.fixed.get(name), np.zeros(len(time))
@@ -92,7 +99,7 @@ class _RankRegression(lf.Estimator):
 
 
 def _threshold_of(family: lf.Family) -> tuple[lf.Family, str] | None:
-    """The baseline and the threshold's name, if the family is a delayed one that has paper."""
+    """Return a shifted family's baseline and threshold name, if it has log-time paper; or None."""
     if not isinstance(family, ShiftedFamily) or family.baseline.paper is None:
         return None
     return (

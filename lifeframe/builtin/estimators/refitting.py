@@ -6,7 +6,8 @@ import lifeframe as lf
 
 MOST_FITS = 1_000_000
 _MOST_ROWS_FITTED = 10_000_000_000
-# A bootstrap repeats the work a thousand times. It can afford a few jackknives, but no nest.
+# A bootstrap repeats the work a thousand times. These limits allow a few jackknives in each
+# resample, but not one inside another.
 _MOST_IN_A_RESAMPLE, _FEW = 2000, 10
 
 
@@ -14,11 +15,11 @@ class Refitting(lf.Estimator):
     """An estimator that runs others on many samples made from the one given."""
 
     def fits(self, problem: lf.Problem) -> int:
-        """How many plain fits one estimate takes."""
+        """Return how many ordinary fits one estimate takes."""
         raise NotImplementedError
 
     def refit(self, problem: lf.Problem) -> lf.Estimates:
-        """The estimates, once the work is known to be within the limits."""
+        """Return the estimates. It is called once the work is known to be within the limits."""
         raise NotImplementedError
 
     def estimate(self, problem: lf.Problem) -> lf.Estimates:
@@ -43,6 +44,7 @@ class Refitting(lf.Estimator):
 
 
 def fits_of(estimator: lf.Estimator, problem: lf.Problem) -> int:
+    """Return how many ordinary fits any estimator takes for one estimate."""
     return estimator.fits(problem) if isinstance(estimator, Refitting) else 1
 
 

@@ -13,12 +13,12 @@ import lifeframe as lf
 from lifeframe.builtin.estimators.refitting import MOST_FITS, Refitting, fits_of
 from lifeframe.numerics import Array
 
-# Maps parameter values, each (B, 1), to the figures (B, m) that are blended.
+# Maps parameter values, each (B, 1), to the quantities (B, m) that are averaged.
 _Quantity = Callable[[tuple[Array, ...]], Array]
 
 
 def _guess_text(guess: str | Mapping[str, float] | lf.Distribution | None) -> str | None:
-    """A guess in the one form that an expression can hold: ``shape=2, scale=100``."""
+    """Return a guess as text that an expression can hold, such as ``shape=2, scale=100``."""
     if guess is None:
         return None
     values = guess.params if isinstance(guess, lf.Distribution) else guess
@@ -44,7 +44,7 @@ class Shrinkage(Refitting):
     ``guess`` takes the place of ``second``; parameters that it leaves out are not shrunk. The
     weight ``"bootstrap"`` minimises the mean squared error in samples drawn from the first fit,
     and ``"oracle"`` in samples drawn from the truth, which only a study knows. With
-    ``blend="targets"`` a target such as R(t) is itself blended, not computed from the parameters.
+    ``blend="targets"`` a target such as R(t) is itself averaged, not computed from the parameters.
     """
 
     name = "shrinkage"
@@ -89,8 +89,9 @@ class Shrinkage(Refitting):
         return self.weight == "oracle" or any(part.is_oracle for part in self._parts)
 
     def fits(self, problem: lf.Problem) -> int:
-        # The resamples of one fit share one pilot.
-        samples = 1 + self.resamples * (isinstance(self.weight, str) and not problem.resampled_from)
+        # All the resamples of one fit share one simulation of the weights.
+        simulates = isinstance(self.weight, str) and not problem.resampled_from
+        samples = 1 + self.resamples if simulates else 1
         return samples * sum(fits_of(part, problem) for part in self._parts)
 
     def refit(self, problem: lf.Problem) -> lf.Estimates:
@@ -118,6 +119,7 @@ class Shrinkage(Refitting):
         return [part for part in (self.first, self.second) if part is not None]
 
     def _both(self, problem: lf.Problem) -> tuple[lf.Estimates, lf.Estimates]:
+        """Return the estimates of the first estimator, and those of the second or the guess."""
         first = problem.solve(self.first)
         if self.second is not None:
             return first, problem.solve(self.second)
@@ -136,20 +138,20 @@ class Shrinkage(Refitting):
         return first, lf.Estimates(values, failure=first.failure)
 
     def _weights(self, problem: lf.Problem, quantity: _Quantity) -> Array:
-        """The weights (B, m) of the first estimator."""
+        """Return the weights (B, m) of the first estimator."""
         first = problem.solve(self.first)
         weights = np.full(quantity(first.columns).shape, 0.5)
         if not isinstance(self.weight, str):
             weights[:] = self.weight
         elif self.weight == "bootstrap" and (fitted := problem.resampled_from):
             # A bootstrap within each resample would take hundreds of times as long.
-            pilot = self._pilot(problem, 0, fitted, problem.seed)
-            weights[:] = _best_weights(pilot, fitted, quantity)
+            simulated = self._simulated_estimates(problem, 0, fitted, problem.seed)
+            weights[:] = _best_weights(simulated, fitted, quantity)
         elif self.weight == "bootstrap":
             for row in np.flatnonzero(~first.failed).tolist():
                 values = tuple(first.values[row])
                 weights[row] = _best_weights(
-                    self._pilot(problem, row, values, problem.seed), values, quantity
+                    self._simulated_estimates(problem, row, values, problem.seed), values, quantity
                 )
         elif problem.truth is None:
             raise lf.FitError(
@@ -157,20 +159,21 @@ class Shrinkage(Refitting):
                 "fitted family. Use weight='bootstrap' or a number."
             )
         else:
-            pilot = _oracle_pilot(self, _Cell(problem))
-            weights[:] = _best_weights(pilot, problem.truth, quantity)
+            simulated = _oracle_estimates(self, _StudyCell(problem))
+            weights[:] = _best_weights(simulated, problem.truth, quantity)
         return weights
 
-    def _pilot(
+    def _simulated_estimates(
         self, problem: lf.Problem, row: int, values: tuple[Array, ...], seed: int
     ) -> tuple[lf.Estimates, lf.Estimates]:
+        """Return both estimators' estimates on samples simulated at ``values``."""
         rng = np.random.default_rng(seed)
         return self._both(problem.simulate(row, values, self.resamples, rng))
 
 
 @attrs.frozen
-class _Cell:
-    """A problem, equal to every other that is drawn in the same way from the same truth."""
+class _StudyCell:
+    """A cache key: problems are equal if they are drawn in the same way from the same truth."""
 
     problem: lf.Problem = attrs.field(
         eq=lambda p: (
@@ -185,9 +188,9 @@ class _Cell:
 
 
 @lru_cache(maxsize=8)
-def _oracle_pilot(estimator: Shrinkage, cell: _Cell) -> tuple[lf.Estimates, lf.Estimates]:
-    """One pilot serves all the replications of a study's cell, however they are split up."""
-    return estimator._pilot(cell.problem, 0, cell.problem.truth or (), seed=0)
+def _oracle_estimates(estimator: Shrinkage, cell: _StudyCell) -> tuple[lf.Estimates, lf.Estimates]:
+    """Return the estimates simulated at the true values, cached for all of a study's cell."""
+    return estimator._simulated_estimates(cell.problem, 0, cell.problem.truth or (), seed=0)
 
 
 def _side_by_side(values: tuple[Array, ...]) -> Array:
@@ -195,13 +198,14 @@ def _side_by_side(values: tuple[Array, ...]) -> Array:
 
 
 def _best_weights(
-    pilot: tuple[lf.Estimates, lf.Estimates], truth: tuple[Any, ...], quantity: _Quantity
+    simulated: tuple[lf.Estimates, lf.Estimates], truth: tuple[Any, ...], quantity: _Quantity
 ) -> Array:
-    sound = ~(pilot[0].failed | pilot[1].failed)
-    if sound.mean() < 0.5:
+    """Return the weights with the least simulated mean squared error; NaN if most fits failed."""
+    solved = ~(simulated[0].failed | simulated[1].failed)
+    if solved.mean() < 0.5:
         return np.nan
     true_value = quantity(tuple(np.full((1, 1), value) for value in truth))
-    first, second = (quantity(part[sound].columns) - true_value for part in pilot)
+    first, second = (quantity(part[solved].columns) - true_value for part in simulated)
     # A fit far out on a ridge has errors whose squares overflow.
     size = np.maximum(abs(first), abs(second)).max(axis=0)
     first, second = first / size, second / size

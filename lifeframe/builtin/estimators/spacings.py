@@ -34,7 +34,8 @@ class MaximumSpacing(lf.Estimator):
         )
         failed = np.where(running, 0.0, units)
         last = np.where(failed > 0, time, -np.inf).max(axis=1, keepdims=True)
-        # Failures come first; past them the times stand still, so those spacings are empty.
+        # The failures are sorted first. Later entries repeat the last failure time, so their
+        # spacings are zero.
         steps = np.where(failed > 0, time, last)
         gap = np.diff(steps, axis=1)
         scale = np.minimum(steps[:, :-1] - steps[:, :1], last - steps[:, 1:])

@@ -12,10 +12,11 @@ _LOG_GAPS = np.linspace(-14.0, 8.0, 45)
 def straightest_threshold(
     paper: lf.Paper, time: Array, p: Array, units: Array
 ) -> tuple[Array, Array]:
-    """The thresholds (B, 1) with the highest correlation, and for each (B,) the end that it runs
-    to: -1, 1 or 0, and NaN where too few times differ.
+    """Return the thresholds (B, 1) that give the highest correlation, and a flag (B,) for each.
 
-    The squared residuals would not do: they vanish as the threshold falls.
+    The flag is -1 or 1 if the threshold is at the lower or upper end of the search, 0 if it is
+    inside, and NaN if too few times differ. The squared residuals cannot be the criterion, because
+    they tend to 0 as the threshold falls.
     """
     share = units / units.sum(axis=1, keepdims=True)
     first, span = time[:, :1], np.ptp(time, axis=1, keepdims=True)

@@ -12,7 +12,7 @@ from lifeframe.numerics import Array
 
 class _OnNormalScores(lf.GofTest):
     def from_scores(self, z: Array) -> Array:
-        """The statistics (B,) from sorted scores (B, n) with mean 0 and variance 1."""
+        """Return the statistics (B,) from sorted scores (B, n) with mean 0 and variance 1."""
         raise NotImplementedError
 
     def from_cdf(self, u: Array) -> Array:

@@ -54,7 +54,7 @@ class ChiSquare(lf.GofTest):
         return sample.n * terms.sum(axis=1)
 
     def _edges(self, distribution: lf.Distribution, sample: lf.Sample, end: Array) -> Array:
-        """The fitted cdf (B, m) at the edges; equal cells divide the range that was observed."""
+        """Return the fitted cdf (B, m) at the cell edges. Equal cells divide the observed range."""
         if not isinstance(self.cells, tuple):
             cells = self._number(sample)[:, None]
             return end * np.minimum(np.arange(1, cells.max() + 1) / cells, 1.0)
@@ -66,6 +66,7 @@ class ChiSquare(lf.GofTest):
         return np.broadcast_to(edges, (len(sample), len(self.cells)))
 
     def _number(self, sample: lf.Sample) -> Array:
+        """Return the number of cells (B,) for each sample."""
         if isinstance(self.cells, tuple):
             return np.full(len(sample), len(self.cells) + 1)
         # Rounding keeps 2 * 32**0.4 at 8.
@@ -77,6 +78,7 @@ class ChiSquare(lf.GofTest):
         return self._number(sample) - 1 - estimated if multinomial else None
 
     def _has_one_cell_each(self, sample: lf.Sample) -> bool:
+        """Return whether every observation, censored or not, lies within a single cell."""
         view = sample.as_censored()
         if not isinstance(self.cells, tuple) or view is not sample:
             return False

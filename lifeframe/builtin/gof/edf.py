@@ -4,21 +4,21 @@ import attrs
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.gof.laws import anderson_darling_sf, cramer_von_mises_sf
+from lifeframe.builtin.gof.null_distributions import anderson_darling_sf, cramer_von_mises_sf
 from lifeframe.numerics import Array, log1mexp
 
 # On a piece of the curve steeper than this, the closed form would lose its digits.
-_STEEP = 1e3
+_STEEPEST_EXACT = 1e3
 _IS_FLAG = attrs.validators.in_((True, False))
 
 
 def is_plain(sample: lf.Sample) -> bool:
-    """Whether the textbook formulas apply, which are the quickest."""
+    """Return whether a sample has no censoring or counts, so that the textbook formulas apply."""
     return isinstance(sample, lf.CensoredSample) and sample.is_complete and sample.count is None
 
 
 def _pieces(hazard: Array, level: Array) -> tuple[Array, Array]:
-    """The width of each straight piece of the curve, and its mean squared gap."""
+    """Return the width of each straight piece of the empirical curve, and its mean squared gap."""
     gap = level + np.expm1(-hazard)
     width = np.exp(-hazard[:, :-1]) * -np.expm1(-np.nan_to_num(np.diff(hazard)))
     before, after = gap[:, :-1], gap[:, 1:]
@@ -26,9 +26,10 @@ def _pieces(hazard: Array, level: Array) -> tuple[Array, Array]:
 
 
 def off_the_ends(distribution: lf.Distribution, sample: lf.CensoredSample) -> lf.CensoredSample:
-    """The sample with any failure that lies exactly on an end of the support moved half a unit in.
+    """Return the sample with any failure on an end of the support moved just inside it.
 
-    An estimated end often sits on an observation, whose tail weight would be infinite.
+    It moves by a probability of 0.5 / n. An estimated end often equals an observation, whose weight
+    in the statistic would be infinite.
     """
     for end, inward in zip(distribution.support, (distribution.ppf, distribution.isf), strict=True):
         if (on_end := (sample.lower == end) & (sample.upper == end)).any():
@@ -116,6 +117,7 @@ class AndersonDarling(lf.GofTest):
         return -n - logcdf @ weights - logsf @ weights[::-1].copy()
 
     def _integral(self, hazard: Array, level: Array) -> Array:
+        """Return A2 / n, integrated over the straight pieces of the empirical curve."""
         width, square = _pieces(hazard, level)
         cdf, sf = -np.expm1(-hazard), np.exp(-hazard)
         # On each piece the empirical cdf is a straight line in the fitted one.
@@ -127,7 +129,7 @@ class AndersonDarling(lf.GofTest):
             exact += np.where((end == 0) | np.isnan(growth), 0.0, end**2 * growth)
         middle = (cdf[:, :-1] + width / 2) * (sf[:, 1:] + width / 2)
         rough = np.where(width > 0, width * square / middle, 0.0)
-        return np.where(slope > _STEEP, rough, exact).sum(axis=1)
+        return np.where(slope > _STEEPEST_EXACT, rough, exact).sum(axis=1)
 
     def known_p_value(self, statistic: Array, sample: lf.Sample) -> Array | None:
         return anderson_darling_sf(statistic, sample.n) if self.is_uncensored(sample) else None

@@ -21,7 +21,7 @@ from lifeframe.numerics import Array
 # From so many failures on, a profile is so nearly straight that one point on each side traces it.
 _NEARLY_STRAIGHT = 100
 # The places, counted in knots, at which a profile is interpolated.
-_STEPS = np.linspace(0, 2, 9)[:, None, None]
+_KNOT_PLACES = np.linspace(0, 2, 9)[:, None, None]
 # The search spans every double, on the scale of the inverse hyperbolic sine.
 _SEARCH_LIMIT, _BISECTIONS = 690.0, 56
 
@@ -52,6 +52,7 @@ class ConfidenceCurve:
     def _from_profile(
         cls, solution: Solution, target: Target, z: float, method: str
     ) -> ConfidenceCurve:
+        """Return the curve from the profile bounds at 0.5, 1 and 1.5 times the quantile ``z``."""
         problem, size = solution.problem, target.at.size
         failures = np.min([sample.as_censored().failures for sample in problem.samples], axis=0)
         is_straight = (failures >= _NEARLY_STRAIGHT)[:, None] & (len(problem.free) <= 3)
@@ -71,7 +72,7 @@ class ConfidenceCurve:
         roots = np.where(is_straight, shares * roots[:, [1]], roots)
         ends, roots = _refined(ends), _refined(roots)
         # A large correction must not put the roots out of order.
-        roots = np.maximum.accumulate(np.fmax(roots, 0.0), axis=1) + 1e-6 * _STEPS
+        roots = np.maximum.accumulate(np.fmax(roots, 0.0), axis=1) + 1e-6 * _KNOT_PLACES
         points = np.concatenate([ends[0, ::-1], centre[None], ends[1]])
         zero = np.zeros(centre[None].shape)
         return cls(target, points, np.concatenate([-roots[0, ::-1], zero, roots[1]]))
@@ -80,6 +81,7 @@ class ConfidenceCurve:
     def _from_values(
         cls, values: Array, roots: Array, limits: tuple[float, float]
     ) -> ConfidenceCurve:
+        """Return the curve through bounds given on the scale of a quantity with these limits."""
         plain = Target.within("value", lambda given, _: given[0], *limits)
         return cls(plain, plain.on_link_scale((values,), 0.0), roots)
 
@@ -92,7 +94,7 @@ class ConfidenceCurve:
         return self._from_values(values[::-1], -self.roots[::-1], limits)
 
     def filled(self) -> Array:
-        """Return the points in order, with each missing bound left open."""
+        """Return the points in ascending order, with each missing bound set to -inf or inf."""
         middle = len(self.points) // 2
         centre = self.points[middle]
         open_ends = np.where(np.arange(len(self.points)) < middle, -np.inf, np.inf)[:, None, None]
@@ -102,14 +104,14 @@ class ConfidenceCurve:
 
 
 def _refined(knots: Array) -> Array:
-    """Return the values at ``_STEPS``, on a parabola through those (2, 3, B, m) at the knots."""
+    """Return values at ``_KNOT_PLACES``, on the parabola through three ``knots`` (2, 3, B, m)."""
     first, middle, last = (knots[:, [place]] for place in range(3))
     with np.errstate(invalid="ignore"):
-        bend = np.nan_to_num(first - 2 * middle + last, posinf=0.0, neginf=0.0)
-        share = _STEPS % 1
-        before, after = np.where(_STEPS < 1, [first, middle], [middle, last])
-        found = before + share * (after - before) - bend * share * (1 - share) / 2
-    found[:, :: len(_STEPS) // 2] = knots
+        second_difference = np.nan_to_num(first - 2 * middle + last, posinf=0.0, neginf=0.0)
+        share = _KNOT_PLACES % 1
+        before, after = np.where(_KNOT_PLACES < 1, [first, middle], [middle, last])
+        found = before + share * (after - before) - second_difference * share * (1 - share) / 2
+    found[:, :: len(_KNOT_PLACES) // 2] = knots
     return found
 
 
@@ -140,12 +142,16 @@ def averaged_bounds(
 
 
 def _share_scale(one: Target, other: Target) -> bool:
+    """Return whether two targets have the same link scale."""
     probes = np.array([-1.0, 1.0])
     return bool(np.allclose(one.unlink(probes), other.unlink(probes), rtol=1e-12, atol=0))
 
 
 def _root_at(x: Array, points: Array, roots: Array) -> Array:
-    """Interpolate the roots (K, B, m) at ``x`` (2, B, m). Towards an open end they stay level."""
+    """Return the normal quantile of the tail area at ``x`` (2, B, m), by linear interpolation.
+
+    ``points`` and ``roots`` are (K, B, m). Towards an infinite bound the result stays constant.
+    """
     after = (points[:, None] <= x).sum(axis=0).clip(1, len(points) - 1)
     rows, columns = np.ogrid[: x.shape[1], : x.shape[2]]
     x0, x1 = points[after - 1, rows, columns], points[after, rows, columns]

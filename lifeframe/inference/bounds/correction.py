@@ -2,8 +2,9 @@
 
 With few failures, the signed root r of the likelihood ratio is not centred on 0, so one bound
 misses too often. The modified root r* of Fraser, Reid and Wu (Biometrika 86, 1999) corrects that
-without simulation. It can itself be too bold when a test stops at a fixed time, so it is used only
-where it widens the interval. The names q, phi, P, H and N are those of the manual's formula.
+without simulation. It can make an interval too narrow when a test stops at a fixed time, so it is
+used only where it widens the interval. In the formula r* = r + log(q / r) / r, the quantity q comes
+from phi, the gradient of the log-likelihood with respect to the observed times.
 """
 
 from __future__ import annotations
@@ -24,10 +25,11 @@ from lifeframe.numerics import Array
 from lifeframe.numerics.differences import stencil
 
 # The step of all finite differences, in standard errors.
-_STEP = 2e-3
+_STEP_IN_SE = 2e-3
 # The formula is 0/0 at a root of 0.
 _LEAST_ROOT = 0.2
-# Two failures need less than this, so more means that the approximation has failed.
+# Even a sample with two failures needs a smaller correction than this, so a larger one means that
+# the approximation has failed.
 _LARGEST_CORRECTION = 2.5
 # A true correction is about 1 / sqrt(failures) for each parameter. One so many times larger is the
 # rounding error of a point far out on a ridge.
@@ -47,22 +49,23 @@ def can_be_corrected(problem: Problem) -> bool:
 
 
 def _has_movable_times(sample: Sample) -> bool:
+    """Return whether a sample's likelihood can be differentiated with respect to its times."""
     is_ordinary = type(sample).log_terms is CensoredSample.log_terms
     return (is_ordinary or hasattr(sample, "of_each_unit")) and not sample.has_cutoff
 
 
 class RootCorrection:
-    """The correction for each fit of a batch.
+    """The small-sample correction of the likelihood root, for each fit of a batch.
 
-    All derivatives are taken along the fits' independent one-standard-error moves, ``deviations``.
-    In those units one step suits every family and every time unit.
+    All derivatives are taken along the rows of the covariance ``factor``, which are independent
+    moves of one standard error. In those units one step size suits every family and time unit.
     """
 
-    def __init__(self, surface: Surface, estimates: Estimates, deviations: Array) -> None:
+    def __init__(self, surface: Surface, estimates: Estimates, factor: Array) -> None:
         self.surface, self.estimates = surface, estimates
         rows = np.arange(len(estimates))
         self.best = surface.coordinates(estimates.values, rows)
-        nearby = surface.coordinates(estimates.values + 1e-6 * deviations.swapaxes(0, 1), rows)
+        nearby = surface.coordinates(estimates.values + 1e-6 * factor.swapaxes(0, 1), rows)
         self.moves = (nearby - self.best).swapaxes(0, 1) / 1e-6
         """(B, k, k): the moves in the search's coordinates, one in each row."""
         self.is_regular = ~estimates.boundary & np.isfinite(self.moves).all(axis=(1, 2))
@@ -118,6 +121,7 @@ class RootCorrection:
         return np.sqrt(2 * (value - self.least[rows])), q
 
     def _is_on_bound(self, u: Array, rows: Array) -> Array:
+        """Return which points ``u`` have a parameter on a closed bound of its range."""
         found = np.zeros(len(u), dtype=bool)
         for j, axis in enumerate(self.surface.axes):
             if axis.has_closed_bound:
@@ -127,19 +131,19 @@ class RootCorrection:
     def _with_moved_times(self, move: Array) -> tuple[Surface, Surface]:
         """Return the objectives of the data moved forwards and backwards along one ``move``."""
         problem, rows = self.surface.problem, np.arange(len(move))
-        points = self.best + _STEP * np.array([0, 1, -1])[:, None, None] * move
+        points = self.best + _STEP_IN_SE * np.array([0, 1, -1])[:, None, None] * move
         distributions = (problem.model.distributions(self.surface.values(u, rows)) for u in points)
         pairs = [_moved(*each) for each in zip(problem.samples, *distributions, strict=True)]
         forwards, backwards = zip(*pairs, strict=True)
         return self.surface.with_samples(forwards), self.surface.with_samples(backwards)
 
     def _local_parameter(self, u: Array, rows: Array) -> tuple[Array, Array]:
-        """Return phi (R, k), the slope of the objective as the data move, and its Jacobian."""
+        """Return phi (R, k), the objective's gradient as the data move, and the Jacobian of phi."""
         phi, jacobian = np.empty(u.shape), np.empty((*u.shape, u.shape[1]))
         for j, pair in enumerate(self.moved_data):
             forwards, backwards = (self._expand(each, u, rows, second=False) for each in pair)
-            phi[:, j] = (forwards[0] - backwards[0]) / (2 * _STEP)
-            jacobian[:, j] = (forwards[1] - backwards[1]) / (2 * _STEP)
+            phi[:, j] = (forwards[0] - backwards[0]) / (2 * _STEP_IN_SE)
+            jacobian[:, j] = (forwards[1] - backwards[1]) / (2 * _STEP_IN_SE)
         return phi, jacobian
 
     def _expand(
@@ -153,9 +157,13 @@ class RootCorrection:
             return value, np.matvec(moves, gradient), moves @ hessian @ moves.mT
         offsets, weights = (each if second else each[: 2 * k] for each in stencil(k, True))
         offsets = np.vstack([np.zeros(k), offsets])
-        values = function(u + _STEP * np.einsum("si,rij->srj", offsets, moves), rows)
+        values = function(u + _STEP_IN_SE * np.einsum("si,rij->srj", offsets, moves), rows)
         both = np.einsum("sr,sd->rd", values[1:] - values[0], weights)
-        return values[0], both[:, :k] / _STEP, both[:, k:].reshape(-1, k, k) / _STEP**2
+        return (
+            values[0],
+            both[:, :k] / _STEP_IN_SE,
+            both[:, k:].reshape(-1, k, k) / _STEP_IN_SE**2,
+        )
 
 
 def _moved(

@@ -49,6 +49,10 @@ def interval_of(
 
 
 def _averaged(estimates: Sequence[Estimate], options: Options) -> Bounds:
+    """Return the first model's estimate with model-averaged bounds.
+
+    A model whose own code fails for this quantity is left out, with a note.
+    """
     curves, weights, notes = [], [], []
     for solution, target, weight in (each for each in estimates if each.weight):
         try:
@@ -65,9 +69,7 @@ def _averaged(estimates: Sequence[Estimate], options: Options) -> Bounds:
     estimate = solution.predict(target)
     lower, upper = averaged_bounds(curves, weights, options.two_sided_level)
     # Far from the data, the other models can all lie on one side of the recommended one.
-    lower, upper = (
-        np.where(lower > estimate, estimate, lower),
-        np.where(upper < estimate, estimate, upper),
-    )
+    lower = np.where(lower > estimate, estimate, lower)
+    upper = np.where(upper < estimate, estimate, upper)
     bounds = Bounds(estimate, lower, upper, MODEL_AVERAGE, notes=tuple(notes))
     return solution.reviewed(bounds, target, solution.check_method(options.method))

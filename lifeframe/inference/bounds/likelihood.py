@@ -16,7 +16,7 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
 from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.correction import RootCorrection, can_be_corrected
-from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES, cut_off
+from lifeframe.inference.bounds.critical_values import LEAST_FAILURES, critical_value
 from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.remote import (
     depends_on,
@@ -26,7 +26,7 @@ from lifeframe.inference.bounds.remote import (
     past_windows,
 )
 from lifeframe.inference.bounds.targets import Target
-from lifeframe.inference.bounds.wald import delta_error, likelihood_deviations
+from lifeframe.inference.bounds.wald import delta_error, likelihood_covariance_factor
 from lifeframe.numerics import Array
 
 CORRECTED = "corrected_profile"
@@ -41,18 +41,18 @@ class Profiles:
     problem: Problem
     estimator: Estimator
     estimates: Estimates
-    deviations: Array
+    covariance_factor: Array
 
     @cached_property
     def surface(self) -> Surface:
-        """The objective, or a quick stand-in that agrees with it as far as bounds usually reach."""
+        """The objective, or a faster approximation if that agrees within three standard errors."""
         with np.errstate(all="ignore"):
             surface = Surface(self.problem, self.estimator)
             if (quick := surface.condensed()) is surface:
                 return surface
             rows, values = np.arange(len(self.estimates)), self.estimates.values
             best = surface.coordinates(values, rows)
-            nearby = values + 1e-6 * np.nan_to_num(self.deviations.swapaxes(0, 1))
+            nearby = values + 1e-6 * np.nan_to_num(self.covariance_factor.swapaxes(0, 1))
             moves = 3 * (surface.coordinates(nearby, rows) - best) / 1e-6
             tables = (surface.table(u, rows) for u in (best, *(best + moves), *(best - moves)))
             agrees = all(quick.agrees_with(surface, table, rows, 1e-4).all() for table in tables)
@@ -62,7 +62,7 @@ class Profiles:
     def _correction(self) -> RootCorrection | None:
         if self.estimates.boundary.all() or not can_be_corrected(self.problem):
             return None
-        return RootCorrection(self.surface, self.estimates, self.deviations)
+        return RootCorrection(self.surface, self.estimates, self.covariance_factor)
 
     def points(self, target: Target, z: Array, method: str) -> tuple[Array, Array]:
         """Return where the plain root is ``z`` (2, B, m), and the roots by ``method`` there."""
@@ -100,7 +100,7 @@ class Profiles:
         surface, outside = self.surface, outside_windows(self.problem, self.estimates)
 
         def ends_of(quantity: Target, z: Array) -> tuple[Array, Array]:
-            error = delta_error(quantity, self.estimates.values, self.deviations)
+            error = delta_error(quantity, self.estimates.values, self.covariance_factor)
             if outside.any():
                 return past_windows(surface, self.estimates, quantity, error, z, outside)
             return profile_ends(surface, self.estimates, quantity, error, z)
@@ -110,7 +110,10 @@ class Profiles:
     def _ends_holding(
         self, idle: list[tuple[int, ...]], target: Target, z: Array
     ) -> tuple[Array, Array]:
-        """The ends with each row's idle parameters fixed. What rests on those has none."""
+        """Return the bounds with the ``idle`` parameters, which have no effect at the fit, fixed.
+
+        A target that depends on such a parameter gets infinite bounds.
+        """
         shape, names = (2, len(idle), target.at.size), self.problem.model.names
         ends = np.array([-np.inf, np.inf])[:, None, None] + np.zeros(shape)
         values = self.estimates.values[:, None] + np.zeros((*shape, 1))
@@ -120,8 +123,8 @@ class Profiles:
             held = {names[j]: estimates.columns[j] for j in places}
             estimates.edge[:, list(places)] = 0
             problem = attrs.evolve(problem, fixed={**problem.fixed, **held})
-            deviations = likelihood_deviations(problem, self.estimator, estimates)
-            found = Profiles(problem, self.estimator, estimates, deviations)
+            covariance_factor = likelihood_covariance_factor(problem, self.estimator, estimates)
+            found = Profiles(problem, self.estimator, estimates, covariance_factor)
             loose = depends_on(target, problem.model, estimates, places)
             own_z = np.where(loose, np.nan, np.broadcast_to(z, shape)[:, rows])
             within, values[:, rows] = found.ends(target, own_z)
@@ -138,12 +141,12 @@ class Profiles:
         z = NormalDist().inv_cdf((1 + level) / 2)
         ends, values = self.ends(target, z)
         failures = np.min([s.as_censored().failures for s in self.problem.samples], axis=0)
-        cut_offs, failed = np.full(ends.shape, np.nan), 0
+        critical, failed = np.full(ends.shape, np.nan), 0
         usable = np.isfinite(ends) & (failures >= LEAST_FAILURES)[:, None]
         # One stream for each end keeps a bound the same whatever else is asked for with it.
         seeds = [random_generator(rng).integers(2**63, size=2) for _ in failures]
         for end, row, point in np.argwhere(usable):
-            cut_offs[end, row, point], lost = cut_off(
+            critical[end, row, point], lost = critical_value(
                 self.problem[row : row + 1],
                 self.estimator,
                 attrs.evolve(target, at=target.at[[point]]),
@@ -154,11 +157,12 @@ class Profiles:
                 np.random.default_rng(seeds[row][end]),
             )
             failed += lost
-        moved = self.ends(target, np.where(np.isnan(cut_offs), z, cut_offs.clip(0.01)))[0]
-        ends = np.where(np.isnan(cut_offs), ends, moved)
-        lower, upper = map(_range_text, cut_offs[:: 1 if target.rises else -1])
+        moved = self.ends(target, np.where(np.isnan(critical), z, critical.clip(0.01)))[0]
+        ends = np.where(np.isnan(critical), ends, moved)
+        lower, upper = map(_range_text, critical[:: 1 if target.rises else -1])
         text = (
-            f"The critical value of the root is {lower} for the lower bound, {upper} for the upper."
+            f"The critical value of the likelihood root is {lower} for the lower bound, {upper} "
+            "for the upper."
         )
         return target.bounds_from(*ends), [
             *on_failed_resamples(failed),
@@ -167,12 +171,14 @@ class Profiles:
 
 
 def on_failed_resamples(count: int) -> list[Note]:
+    """Return a list with a note on the resamples that could not be fitted, if there are any."""
     text = f"{count} resamples could not be fitted and are left out."
     return [Note(text, "failed_resamples")] if count else []
 
 
 def _range_text(values: Array) -> str:
+    """Return the range of some critical values as text, such as ``1.85 to 2.10``."""
     known = values[~np.isnan(values)]
     if not known.size:
-        return "the plain one"
+        return "the normal quantile"
     return " to ".join(dict.fromkeys((f"{known.min():.2f}", f"{known.max():.2f}")))

@@ -1,8 +1,8 @@
 """Profile-likelihood bounds for any function of the parameters, all found in one batch.
 
-Minimising the objective plus a penalty that pulls the target towards a goal lands exactly on the
-profile curve, and the penalty's pull there is the curve's gradient. So each round gives a point and
-a Newton step towards the bound, and no reparametrisation is needed.
+The search minimises the objective plus a quadratic penalty on the target's distance from a goal.
+The minimum lies exactly on the profile curve, and the penalty's gradient there equals that of the
+curve. So each round gives a point and a Newton step towards the bound, with no reparametrisation.
 """
 
 import attrs
@@ -16,16 +16,18 @@ from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 
 _MAX_ROUNDS, _SECANT_FROM = 40, 4
-# The penalty's width, in standard errors: narrow enough to follow a profile that bends back.
-_WIDTH = 0.25
+# The penalty's width, in standard errors. It is narrow enough to follow a profile that is not
+# convex.
+_PENALTY_WIDTH = 0.25
 _LOG_OPEN, _LOG_REMOTE = 300.0, 7.0
-_STIFFENINGS = 4
+_PENALTY_INCREASES = 4
 # A profile that rises this fast, for one standard error, has met a limit of the target itself.
 _STEEP = 1e3
-# On a laborious surface every round is dear, and rounding keeps a search from settling.
-_HURRIED_ROUNDS = 12
-# A point this far above the answer in log-likelihood is on an unbounded or a spurious peak.
-_ASTRAY = 0.5
+# The number of rounds for an objective that is slow to evaluate. Its rounding error also keeps a
+# search from converging.
+_ROUNDS_IF_SLOW = 12
+# A point whose log-likelihood is this far above the fit's is on an unbounded or a spurious peak.
+_SPURIOUS_GAIN = 0.5
 
 
 def profile_ends(
@@ -36,11 +38,11 @@ def profile_ends(
     z: Array,
     best: Estimates | None = None,
 ) -> tuple[Array, Array]:
-    """Both ends (2, B, m) on the link scale where the root deviance is ``z``, infinite if it never
-    is; and the parameter values (2, B, m, k) there.
+    """Return the bounds (2, B, m) on the link scale, and the parameters (2, B, m, k) there.
 
-    ``error`` (B, m) holds rough standard errors, and ``z`` may differ from end to end; NaN skips
-    an end. If ``estimates`` are only a point to set out from, give the ``best`` too.
+    A bound is where the root deviance reaches ``z``, and is infinite if it never does. ``z`` may
+    differ between bounds, and NaN skips one. ``error`` (B, m) holds rough standard errors. If
+    ``estimates`` are only starting values, give the maximum as ``best``.
     """
     if not (rough := rough_mean(surface, estimates, target)):
         return _ends(surface, estimates, target, error, z, best)
@@ -58,6 +60,7 @@ def _ends(
     z: Array,
     best: Estimates | None,
 ) -> tuple[Array, Array]:
+    """Search for the bounds of ``profile_ends``, with a stronger penalty after each overshoot."""
     centre = target.on_link_scale(estimates.columns)
     shape = (2, *centre.shape)
     owners = np.broadcast_to(np.arange(len(centre))[:, None], shape).ravel()
@@ -67,9 +70,10 @@ def _ends(
     side = np.repeat([-1.0, 1.0], centre.size // 2)
     with np.errstate(all="ignore"):
         guess = 1.0 if target.relative else np.where(centre == 0, 1.0, abs(centre)) / 4
-        # Curvature says nothing of a target that follows a ridge.
+        # A standard error means nothing for a target that runs along a ridge.
         error = error * (not any(target.open_ends))
-        # Nor does the huge curvature that rounding gives a narrow one.
+        # On a narrow ridge, rounding error gives a huge curvature and so a standard error that is
+        # far too small.
         on_ridge = estimates.boundary[owners]
         least = np.where(on_ridge, 1e-4, 1e-9) * guess
         error = np.where(error > least, error, np.where(on_ridge, guess, least))
@@ -78,14 +82,15 @@ def _ends(
         endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)
         reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless & ~np.isnan(z))
         values = estimates.values[owners]
-        for _ in range(2 if surface.is_laborious else _STIFFENINGS):
+        for _ in range(2 if surface.is_laborious else _PENALTY_INCREASES):
             if not rows.size:
                 break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
             search = _BoundSearch(surface, estimates, target, *own, best or estimates)
             found, jumped = search.run(z[rows])
             values[rows] = surface.table(search.inside, owners[rows])
-            # A jump gives a bound that is too wide; a stiffer pull may land within the gap.
+            # A search that jumped over its bound gives one that is too wide. A stronger penalty may
+            # end closer to it.
             reach[rows] = np.where(
                 jumped, np.fmin(reach[rows], found * error[rows]), found * error[rows]
             )
@@ -96,7 +101,7 @@ def _ends(
 
 
 def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Array:
-    """The side (B,) of the link scale to which a parameter runs with the best value, or 0."""
+    """Return -1 or 1 (B,) if the target is a parameter that tends to that side's limit, else 0."""
     if (
         target.place not in surface.free
         or surface.axes[surface.free.index(target.place)].meets_data
@@ -106,7 +111,7 @@ def _side_of_ridge(surface: Surface, estimates: Estimates, target: Target) -> Ar
 
 
 @attrs.frozen(eq=False)
-class _Point:
+class _ProfilePoint:
     """The point of the profile that each unfinished search has reached in one round."""
 
     u: Array
@@ -120,7 +125,7 @@ class _Point:
     @property
     def gradient(self) -> Array:
         """How fast the objective rises with the distance."""
-        return (self.goal - self.distance) / _WIDTH**2
+        return (self.goal - self.distance) / _PENALTY_WIDTH**2
 
     @property
     def aim(self) -> Array:
@@ -142,18 +147,18 @@ class _Bracket:
     def is_open(self) -> Array:
         return np.isinf(self.beyond[0])
 
-    def update(self, point: _Point) -> Array:
-        """Take in a new point, and return the distance gained if it lies within the bounds."""
+    def update(self, point: _ProfilePoint) -> Array:
+        """Record a new point, and return the distance gained if it lies within the bounds."""
         is_within, new = point.root < point.z, np.array([point.goal, point.distance, point.root])
         gained = np.where(is_within, point.distance - self.within[1], np.inf)
         self.within = np.where(is_within, new, self.within)
         self.beyond = np.where(is_within, self.beyond, new)
         return gained
 
-    def next_goal(self, point: _Point, turn: int) -> Array:
+    def next_goal(self, point: _ProfilePoint, turn: int) -> Array:
         """Return the goal of a Newton step, or a safer one if that would leave the bracket."""
         (near, _, low), (far, _, high) = self.within, self.beyond
-        proposal = point.aim + _WIDTH**2 * point.gradient * point.z / point.root
+        proposal = point.aim + _PENALTY_WIDTH**2 * point.gradient * point.z / point.root
         if turn >= _SECANT_FROM and turn % 2 == 0:
             # Newton steps swing to and fro where the profile turns back.
             secant = near + (point.z - low) / (high - low) * (far - near)
@@ -185,13 +190,14 @@ class _BoundSearch:
         self.least = surface.at_values(maximum.columns, rows)[owners]
         self.inside = best[owners]
         """The furthest point of each search that is known to lie within the bounds."""
-        # From far out on a ridge a search cannot feel the rest of the surface, so offer it more.
-        self.fresh = (
+        # Far out on a ridge the objective is flat and gives no direction, so add other starting
+        # values.
+        self.other_starts = (
             surface.coordinates(family_starts(surface, rows), rows)[:3]
             if estimates.boundary.any()
             else None
         )
-        self.has_spikes = any(family.has_spikes for family in surface.problem.model.families)
+        self.may_be_unbounded = any(family.has_spikes for family in surface.problem.model.families)
         self.on_ridge = estimates.boundary[owners]
         self.runs_off = _side_of_ridge(surface, estimates, target)[owners] != 0
 
@@ -201,36 +207,37 @@ class _BoundSearch:
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
         goal, origin = self._first_goals(z)[rows], np.zeros((3, rows.size))
         bracket = _Bracket(origin, origin + np.array([[np.inf], [np.inf], [0.0]]))
-        for turn in range(_HURRIED_ROUNDS if self.surface.is_laborious else _MAX_ROUNDS):
+        for turn in range(_ROUNDS_IF_SLOW if self.surface.is_laborious else _MAX_ROUNDS):
             if not rows.size:
                 break
-            point = self._pull(rows, goal, z[rows])
+            point = self._nearest_point(rows, goal, z[rows])
             gained, found = bracket.update(point), self._is_found(rows, point)
             is_inside = found | (point.root < point.z)
             self.inside[rows[is_inside]] = point.u[is_inside]
             endless, has_jumped, stuck = self._obstacles(rows, point, bracket, gained)
-            astray = self.has_spikes & np.isnan(point.root)
-            endings = [astray, found, endless, has_jumped, stuck]
+            spurious = self.may_be_unbounded & np.isnan(point.root)
+            endings = [spurious, found, endless, has_jumped, stuck]
             distances = [np.nan, point.aim, np.inf, bracket.beyond[1], bracket.within[1]]
             reach[rows] = np.select(endings, distances, np.nan)
-            jumped[rows] = has_jumped & ~(astray | found | endless)
+            jumped[rows] = has_jumped & ~(spurious | found | endless)
             going = ~np.any(endings, axis=0)
             rows, goal = rows[going], bracket.next_goal(point, turn)[going]
             bracket = _Bracket(bracket.within[:, going], bracket.beyond[:, going])
-        # A bound that is still unsettled errs on the wide side.
+        # If a search has not converged, take the wider of its two last points.
         widest = np.fmax(bracket.beyond[1], bracket.within[1])
         reach[rows] = np.where(self._is_remote(rows, bracket), np.inf, widest)
         return reach, jumped
 
-    def _is_found(self, rows: Array, point: _Point) -> Array:
+    def _is_found(self, rows: Array, point: _ProfilePoint) -> Array:
+        """Return which searches have reached their bound, within the tolerance."""
         # Searches along a ridge stop a little short, so their deviances are rough.
         found = abs(point.root - point.z) < np.where(self.on_ridge[rows], 5e-3, 2e-4)
-        # A target that nears a ceiling of its own arrives long before its deviance does.
+        # Near a limit of the target itself, the target converges long before the deviance does.
         is_steep = (point.gradient > _STEEP) & (point.root > point.z / 2)
         return found | (is_steep & (abs(point.aim - point.distance) < 1e-4))
 
     def _obstacles(
-        self, rows: Array, point: _Point, bracket: _Bracket, gained: Array
+        self, rows: Array, point: _ProfilePoint, bracket: _Bracket, gained: Array
     ) -> tuple[Array, Array, Array]:
         """Return which searches have no bound, which jump over it, and which cannot move on."""
         width, _, gap = bracket.beyond - bracket.within
@@ -243,19 +250,24 @@ class _BoundSearch:
         return endless, jumped, stuck
 
     def _is_remote(self, rows: Array, bracket: _Bracket) -> Array:
-        """Return which searches are so far out that rounding stops them, and not a bound."""
+        """Return which searches are so far from the estimate that rounding error stops them."""
         is_far = bracket.within[1] * abs(self.unit[rows]) > _LOG_REMOTE
         return self.target.relative & is_far & ~self.runs_off[rows]
 
     def _first_goals(self, z: Array) -> Array:
-        """A parameter that has run off is pulled back among the starts at once."""
-        goal = z * (1 + _WIDTH**2)
-        if self.fresh is not None and (rows := np.flatnonzero(self.runs_off)).size:
-            back = self._distance(self.fresh[:, self.owners[rows]], rows)
+        """Return the first goal of each search, in standard errors from the estimate.
+
+        For a parameter that tends to a limit, the goal is at least as far back as the starting
+        values.
+        """
+        goal = z * (1 + _PENALTY_WIDTH**2)
+        if self.other_starts is not None and (rows := np.flatnonzero(self.runs_off)).size:
+            back = self._distance(self.other_starts[:, self.owners[rows]], rows)
             goal[rows] = np.fmax(goal[rows], np.where(np.isfinite(back), back, 0.0).max(axis=0))
         return goal
 
     def _is_vast(self, distance: Array, rows: Array) -> Array:
+        """Return which distances are so large that the bound counts as infinite."""
         if not self.target.relative:
             return distance > 1e9
         unit = self.unit[rows]
@@ -263,19 +275,20 @@ class _BoundSearch:
         return beyond_doubles | (distance * abs(unit) > self.target.furthest)
 
     def _distance(self, u: Array, rows: Array) -> Array:
+        """Return the target's distance from its estimate, in standard errors, at points ``u``."""
         values = self.surface.values(u, self.owners[rows])
         linked = self.target.on_link_scale(values, self.at[rows, None])[..., 0]
         return (linked - self.centre[rows]) / self.unit[rows]
 
-    def _pull(self, rows: Array, goal: Array, z: Array) -> _Point:
+    def _nearest_point(self, rows: Array, goal: Array, z: Array) -> _ProfilePoint:
         """Return the point of the profile that is nearest to each goal."""
         index, start = np.arange(rows.size), self.inside[rows]
-        if self.fresh is not None and (extra := index[self.on_ridge[rows]]).size:
-            start = np.concatenate([start, *self.fresh[:, self.owners[rows[extra]]]])
-            index = np.r_[index, np.tile(extra, len(self.fresh))]
+        if self.other_starts is not None and (extra := index[self.on_ridge[rows]]).size:
+            start = np.concatenate([start, *self.other_starts[:, self.owners[rows[extra]]]])
+            index = np.r_[index, np.tile(extra, len(self.other_starts))]
 
         def penalty(u: Array, some: Array) -> Array:
-            miss = (self._distance(u, rows[index[some]]) - goal[index[some]]) / _WIDTH
+            miss = (self._distance(u, rows[index[some]]) - goal[index[some]]) / _PENALTY_WIDTH
             return miss * miss / 2
 
         owners = self.owners[rows[index]]
@@ -289,6 +302,8 @@ class _BoundSearch:
         order = np.lexsort((minimum.value, index))
         u = minimum.x[order[np.searchsorted(index[order], np.arange(rows.size))]]
         rise = self.surface(u[None], self.owners[rows])[0] - self.least[rows]
-        if self.has_spikes:
-            rise = np.where(rise < -_ASTRAY, np.nan, rise)
-        return _Point(u, goal, self._distance(u, rows), np.sqrt(2 * np.maximum(rise, 0.0)), z)
+        if self.may_be_unbounded:
+            rise = np.where(rise < -_SPURIOUS_GAIN, np.nan, rise)
+        return _ProfilePoint(
+            u, goal, self._distance(u, rows), np.sqrt(2 * np.maximum(rise, 0.0)), z
+        )

@@ -1,6 +1,7 @@
-"""Profile bounds on a figure that is infinite, or all but, at or near the estimates.
+"""Profile bounds on a quantity that is infinite, or nearly so, at or near the estimates.
 
-The search for a bound follows the figure from a finite value, so here it sets out from elsewhere.
+The search for a bound must start from a finite value, so here it starts away from the estimates. A
+unit's window is the range of ages from its entry to its truncation time (cutoff).
 """
 
 from collections.abc import Callable, Sequence
@@ -20,16 +21,17 @@ from lifeframe.numerics import Array
 
 # The ends (2, B, m) on the link scale, and the parameter values (2, B, m, k) there.
 Ends = tuple[Array, Array]
-# The pull back along a ridge, in log-likelihood for each factor of e in the share that can be seen.
-_PULL = 0.02
-# A ridge that leaves less than this share of the lives where they can be seen has run past them.
+# The penalty that moves a start back along a ridge: the log-likelihood given up for each factor of
+# e in the share of the lives that can be observed.
+_RIDGE_PENALTY = 0.02
+# A fit lies outside the windows if less than this share of its lives falls within them.
 _LOG_NEXT_TO_NONE = np.log(1e-3)
 # The functions that depend only on the units that survive to the age in question.
 _OF_SURVIVORS = ("hazard", "mean_residual_life")
 
 
 def idle_places(problem: Problem, estimates: Estimates) -> list[tuple[int, ...]]:
-    """For each row, the free parameters that its estimates have switched off."""
+    """Return, for each fit, the positions of the free parameters that have no effect there."""
     model, idle = problem.model, [set[int]() for _ in range(len(estimates))]
     for family, places in zip(model.families, model.places, strict=True):
         for row in (
@@ -41,7 +43,7 @@ def idle_places(problem: Problem, estimates: Estimates) -> list[tuple[int, ...]]
 
 
 def depends_on(target: Target, model: Model, estimates: Estimates, places: Sequence[int]) -> Array:
-    """Where (B, m) the target moves with the parameters in ``places``."""
+    """Return where (B, m) the target changes with the parameters at the positions ``places``."""
     moved = list(estimates.columns)
     with np.errstate(all="ignore"):
         for j in places:
@@ -51,7 +53,10 @@ def depends_on(target: Target, model: Model, estimates: Estimates, places: Seque
 
 
 def outside_windows(problem: Problem, estimates: Estimates) -> Array:
-    """Return 1 for a ridge that leads past every cutoff, -1 for one before every entry, or 0."""
+    """Return, for each fit, whether a ridge puts nearly all failures outside the ages observed.
+
+    The result is 1 if they come after every cutoff, -1 if before every entry age, and otherwise 0.
+    """
     if not estimates.boundary.any():
         return np.zeros(len(estimates), dtype=int)
     shares = _log_shares_seen(problem, estimates.columns, np.arange(len(estimates)))
@@ -80,19 +85,22 @@ def _log_shares_seen(problem: Problem, values: Values, rows: Array) -> Array:
 def past_windows(
     surface: Surface, estimates: Estimates, target: Target, error: Array, z: Array, outside: Array
 ) -> Ends:
-    """Return the ends where some rows lie on a ridge that leads ``outside`` every window."""
+    """Return the profile bounds of a batch in which some fits lie outside the observed ages.
+
+    ``outside`` is the result of ``outside_windows``. Those fits are searched from a nearer point.
+    """
     beyond, rows = outside != 0, np.flatnonzero(outside)
 
-    def pull(u: Array, some: Array) -> Array:
+    def penalty(u: Array, some: Array) -> Array:
         values = surface.values(u, rows[some])
-        return -_PULL * _log_shares_seen(surface.problem, values, rows[some]).sum(axis=0)
+        return -_RIDGE_PENALTY * _log_shares_seen(surface.problem, values, rows[some]).sum(axis=0)
 
     nearer = estimates.values.copy()
     with np.errstate(all="ignore"):
         start = surface.coordinates(family_starts(surface, rows), rows)[0]
-        nearer[rows] = surface.table(surface.search(start, rows, penalty=pull).x, rows)
+        nearer[rows] = surface.table(surface.search(start, rows, penalty=penalty).x, rows)
     origin, error = attrs.evolve(estimates, values=nearer), np.where(beyond[:, None], np.nan, error)
-    # Along the ridge every figure of life runs to one of its limits, which needs no search.
+    # Along the ridge every life quantity tends to one of its limits, so that bound needs no search.
     outward = target.on_link_scale(estimates.columns) > target.on_link_scale(origin.columns)
     runs_off = is_unobserved(target, outside) & (target.name in FUNCTIONS)
     is_open = np.array([~outward, outward]) & runs_off[:, None]
@@ -109,7 +117,10 @@ def never_reached(
     z: Array,
     ends_of: Callable[[Target, Array], Ends],
 ) -> Ends:
-    """The ends, allowing that a life is infinite if too few of the units ever fail."""
+    """Return the profile bounds, allowing that a life is infinite if too few units ever fail.
+
+    ``ends_of`` finds the bounds of a target in the ordinary way.
+    """
     family, *others = surface.problem.model.families
     needed = {"ppf": target.at, "isf": 1 - target.at, "median": 0.5, "mean": 1.0}.get(target.name)
     if others or needed is None or target.place is not None:
@@ -124,7 +135,7 @@ def never_reached(
     ends, values = ends_of(target, z)
     ends[is_open] = np.inf
     for point in np.flatnonzero((bounded := endless & ~is_open[0]).any(axis=0)):
-        # Where the most units fail that the data allow, the life is finite.
+        # Start from the largest failing fraction that the data allow, where the life is finite.
         one, origin = attrs.evolve(target, at=target.at[[point]]), Estimates(limits[1, :, point])
         error, rows = np.ones((len(estimates), 1)), bounded[:, point]
         found, there = profile_ends(surface, origin, one, error, z[..., [point]], estimates)

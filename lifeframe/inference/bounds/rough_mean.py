@@ -1,4 +1,4 @@
-"""A quick stand-in for the mean, for a profile that would otherwise integrate at every step."""
+"""A fast approximation of the mean, for a profile that would otherwise integrate at every step."""
 
 import attrs
 import numpy as np
@@ -12,11 +12,14 @@ from lifeframe.numerics import Array
 
 _SHARES = 1 / (1 + np.exp(-np.linspace(-5.0, 7.0, 40)))
 # The sum reaches this many powers of e to either side of the median.
-_REACH, _STEPS = 20.0, np.linspace(-1, 1, 56)
+_LOG_RANGE, _GRID = 20.0, np.linspace(-1, 1, 56)
 
 
 def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target | None:
-    """The mean by a fixed rule, if the target is the mean of one laborious fit of lifetimes."""
+    """Return a target that approximates the mean by a trapezoid rule on fixed times, or None.
+
+    It applies only to the mean of one lifetime fit whose objective is slow to evaluate.
+    """
     family = surface.problem.model.families[0]
     is_mean = target.function == OfFamily(family, "mean")
     alone = len(estimates) == len(surface.problem.model.families) == 1
@@ -26,8 +29,9 @@ def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target
     with np.errstate(all="ignore"):
         early, middle, late = np.log(fitted.ppf([0.25, 0.5, 0.75])[0])
         spread = late - early
-        # The fit's own quantiles crowd where its curve drops; the others serve laws far from it.
-        around = np.exp(middle + spread * np.sinh(_STEPS * np.arcsinh(_REACH / spread)))
+        # The fit's own quantiles are dense where its curve drops. The other times serve
+        # distributions that are far from the fit.
+        around = np.exp(middle + spread * np.sinh(_GRID * np.arcsinh(_LOG_RANGE / spread)))
         times = np.unique(np.r_[fitted.ppf(_SHARES)[0], around])
         gaps = np.diff(np.log(times))
     weights = times * (np.r_[0, gaps] + np.r_[gaps, 0]) / 2
@@ -36,6 +40,6 @@ def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target
         return np.log(Distribution(family, values).sf(times) @ weights)[..., None]
 
     rough = attrs.evolve(target, linked=log_mean)
-    # A heavy tail is beyond the rule.
+    # The rule is not accurate for a heavy tail, so check it at the estimates.
     error = rough.on_link_scale(estimates.columns) - target.on_link_scale(estimates.columns)
     return rough if abs(error) < 0.05 else None

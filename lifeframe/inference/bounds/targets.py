@@ -22,9 +22,34 @@ _Function = Callable[[Values, Array], Array]
 
 @attrs.frozen(eq=False)
 class Target:
-    """A function of a model's parameters, at m points.
+    """A quantity to estimate: a function of a model's parameters, at m points.
 
-    ``linked`` is the same function on a scale without bounds, and ``unlink`` leads back from it.
+    Confidence bounds are found on its link scale, a transformation such as the logarithm on which
+    the quantity has no limits.
+
+    Parameters
+    ----------
+    name : str
+        The name of the quantity.
+    function : callable
+        Takes the parameter values, each (..., B, 1), and the points. Returns the quantity (..., B,
+        m).
+    linked : callable
+        The same function on the link scale.
+    unlink : callable
+        Turns values on the link scale back into values of the quantity.
+    at : ndarray, optional
+        The m times or probabilities.
+    relative : bool, optional
+        Whether the link scale is logarithmic, so that a step on it does not depend on the unit.
+    place : int, optional
+        The position of the parameter, if the target is a parameter.
+    furthest : float, optional
+        The distance from the estimate, on a logarithmic link scale, beyond which a bound counts as
+        infinite.
+    open_ends : tuple of bool, optional
+        Whether the data are known to give no lower bound, and no upper bound. Such a bound is not
+        searched for.
     """
 
     name: str
@@ -33,19 +58,32 @@ class Target:
     unlink: Callable[[Array], Array]
     at: Array = attrs.field(factory=lambda: np.zeros(1))
     relative: bool = True
-    """Whether the unbounded scale is logarithmic, so that a step of 1 on it means something."""
     place: int | None = None
-    """The position of the parameter, if the target is one."""
     furthest: float = math.inf
-    """How far from the estimate, on a logarithmic link scale, a bound is as good as open."""
     open_ends: tuple[bool, bool] = (False, False)
-    """Whether its lower and its upper bound are known to be open, which spares their search."""
 
     @classmethod
     def within(
         cls, name: str, function: _Function, lower: float, upper: float, closed: bool = False
     ) -> Target:
-        """A target that lies between two bounds; ``closed`` ones may be reached."""
+        """Return a target with the usual link scale for its range.
+
+        Parameters
+        ----------
+        name : str
+            The name of the quantity.
+        function : callable
+            Returns the quantity from the parameter values and the points.
+        lower, upper : float
+            The ends of its range, which may be infinite.
+        closed : bool, optional
+            Whether the quantity can equal those ends. If so, it is not transformed.
+
+        Returns
+        -------
+        Target
+            The target, at one point.
+        """
         if closed or (math.isinf(lower) and math.isinf(upper)):
             return cls(name, function, function, lambda y: np.clip(y, lower, upper), relative=False)
         scale = Parameter(name, lower=lower, upper=upper)
@@ -58,6 +96,20 @@ class Target:
             return _spread(self.function(values, self.at), values, self.at)
 
     def on_link_scale(self, values: Values, at: Array | None = None) -> Array:
+        """Return the quantity on its link scale.
+
+        Parameters
+        ----------
+        values : tuple of ndarray
+            The value (..., B, 1) of each parameter.
+        at : ndarray, optional
+            Points to use in place of the target's own.
+
+        Returns
+        -------
+        ndarray
+            The transformed quantity (..., B, m).
+        """
         at = self.at if at is None else at
         with np.errstate(all="ignore"):
             return _spread(self.linked(values, at), values, at)
@@ -70,18 +122,30 @@ class Target:
 
     @property
     def limits(self) -> tuple[float, float]:
-        """The ends of its range."""
+        """The lower and the upper end of the quantity's range."""
         lower, upper = self.bounds_from(np.float64(-np.inf), np.float64(np.inf))
         return float(lower), float(upper)
 
     def bounds_from(self, one: Array, other: Array) -> tuple[Array, Array]:
-        """The lower and upper bound for two bounds on the link scale, which may run backwards."""
+        """Return the bounds on the quantity that match two bounds on its link scale.
+
+        Parameters
+        ----------
+        one, other : ndarray
+            The lower and the upper bound on the link scale.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            The bounds on the quantity. They are swapped if it falls along the link scale.
+        """
         with np.errstate(all="ignore"):
             low, high = self.unlink(one), self.unlink(other)
         return (low, high) if self.rises else (high, low)
 
 
 def _spread(result: Array, values: Values, at: Array) -> Array:
+    """Return ``result`` broadcast to the joint shape of the parameter values and the points."""
     return np.broadcast_to(result, np.broadcast_shapes(np.shape(at), *map(np.shape, values)))
 
 
@@ -94,10 +158,26 @@ LIFE_TARGETS = (*PROBABILITY_TARGETS, *PLAIN_TARGETS, "mean_residual_life")
 
 
 def target_of(model: Model, name: str, at: Array | None = None) -> Target:
-    """A parameter, a derived quantity, or a function of a single family's distribution."""
+    """Return the target that a name stands for in a model.
+
+    Parameters
+    ----------
+    model : Model
+        The model, such as ``fit.solution.problem.model``.
+    name : str
+        A parameter, a derived quantity or, for a model of one family, a function of the
+        distribution such as ``"sf"`` or ``"mean"``.
+    at : float or array_like, optional
+        The times or probabilities, for a function that needs them.
+
+    Returns
+    -------
+    Target
+        The quantity as a function of the model's parameters.
+    """
     typical = tuple(parameter.typical for parameter in model.parameters)
     derived = model.derived(typical)
-    functions = FUNCTIONS * (len(model.families) == 1)
+    functions = FUNCTIONS if len(model.families) == 1 else ()
     if name not in (known := (*model.names, *derived, *functions)):
         raise DataError(f"{model.title} has no quantity {name!r}. {suggest(name, known)}")
     on_grid = name in (*TIME_TARGETS, *PROBABILITY_TARGETS) and name not in model.names
@@ -131,6 +211,7 @@ def through(target: Target, convert: Callable[[Values], Values]) -> Target:
 
 
 def checked_points(name: str, at: Array) -> Array:
+    """Return ``at`` as a flat array, or raise ``DataError`` if it does not suit the quantity."""
     points = as_numbers(at, "at").ravel()
     if not points.size or np.isnan(points).any():
         raise DataError("at= must hold one or more numbers, and no NaN.")
@@ -141,7 +222,10 @@ def checked_points(name: str, at: Array) -> Array:
 
 @attrs.frozen
 class OfFamily:
-    """A target's function that is one of a family's own, and can be recognised as such."""
+    """A method of a family's distribution, such as its mean, as the function of a target.
+
+    Two of these are equal if they have the same family and name, so a search can recognise one.
+    """
 
     family: Family
     name: str
@@ -152,6 +236,7 @@ class OfFamily:
 
 
 def _distribution_target(model: Model, name: str) -> Target:
+    """Return the target for a function of the distribution, with a link scale that suits it."""
     family = model.families[0]
     function = OfFamily(family, name)
 

@@ -1,1 +1,1 @@
-"""The main job: fitting many families to one sample, and answering from them."""
+"""Fitting many families to one sample, ranking them, and recommending one."""

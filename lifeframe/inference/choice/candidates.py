@@ -1,4 +1,4 @@
-"""Which families a comparison tries, and which of the results are one and the same law."""
+"""The candidate families of a comparison: listing them, fitting them, and finding repeats."""
 
 from __future__ import annotations
 
@@ -31,7 +31,10 @@ Prepared = tuple[Family, dict[str, Any]] | Exception
 def candidates(
     families: Families, generators: Generators, also: Families | bool = None
 ) -> tuple[dict[str, Prepared], tuple[str, ...]]:
-    """The candidates by name, and the names that the user gave. Only those must resolve."""
+    """Return all the candidates by name, and the names of those that the user gave.
+
+    An error in a family that the user gave is raised. Any other is kept in the candidate's place.
+    """
     named: dict[str, Prepared] = {}
     for given in (*_listed(families), *_listed(also)):
         family, values = lookup.family_and_values(given)
@@ -56,12 +59,15 @@ def candidates(
 
 
 def _listed(given: Any) -> list[Any]:
+    """Return one item or a sequence as a list. None, True and False give an empty list."""
     if given is None or isinstance(given, bool):
         return []
     return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else list(given)
 
 
 def _without_options(kind: str, optional_too: bool) -> list[str]:
+    """Return the names of the registered components of a kind that need no arguments."""
+
     def is_ready(component: Any) -> bool:
         options = options_of(component).values() if class_of(component) is component else ()
         is_wanted = optional_too or getattr(component, "standing", "") != "optional"
@@ -74,6 +80,7 @@ def _without_options(kind: str, optional_too: bool) -> list[str]:
 def _attempt(
     family: str | Family, rule: str | Generator | None = None, fixed: Mapping[str, Any] = {}
 ) -> Prepared:
+    """Return a family with the generator ``rule`` applied, or the error that prevented it."""
     try:
         built = lookup.family(family)
         return built if rule is None else lookup.generator(rule).apply(built), dict(fixed)
@@ -116,29 +123,33 @@ def grouped(remarks: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
 
 
 def twins(fits: Mapping[str, Fit]) -> dict[str, str]:
-    """For each fit that repeats an earlier one, the name of that one."""
+    """Return, for each fit that gives the same distribution as an earlier one, that one's name."""
     originals: list[str] = []
     found = {}
     for name in fits:
-        if twin := next((o for o in originals if _is_same_law(fits[o], fits[name])), None):
+        if twin := next((o for o in originals if _is_same_distribution(fits[o], fits[name])), None):
             found[name] = twin
         else:
             originals.append(name)
     return found
 
 
-def _is_same_law(one: Fit, other: Fit) -> bool:
+def _is_same_distribution(one: Fit, other: Fit) -> bool:
+    """Return whether two fits have the same free parameter count, likelihood and quantiles."""
     if one.n_free != other.n_free or abs(one.loglik - other.loglik) > 1e-5:
         return False
     shares = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])
     try:
         return bool(abs(other.distribution.cdf(one.distribution.ppf(shares)) - shares).max() < 1e-4)
     except Exception:
-        return False  # A fault in a family's code is reported where its figures are asked for.
+        return False  # An error in a family's code is reported when its estimates are used.
 
 
 def has_scale(one: Fit) -> bool:
-    """Return whether a fit's family fits its own quantiles equally well in another time unit."""
+    """Return whether a fit's family gives the same fit in any time unit.
+
+    It is refitted to its own quantiles in two units, and the log-likelihoods are compared.
+    """
     if is_established(one.family) and not one.fixed:
         return True
     factor, shares = 12.0, (np.arange(24) + 0.5) / 24
@@ -146,5 +157,5 @@ def has_scale(one: Fit) -> bool:
         times = one.distribution.ppf(shares)
         own, other = (fit(times * c, one.family, fixed=one.fixed).loglik for c in (1.0, factor))
     except Exception:
-        return False  # Its support, or its formulas, hold in one unit alone.
+        return False  # Its support or its formulas are valid in only one time unit.
     return bool(abs(other + shares.size * math.log(factor) - own) < 0.01)

@@ -1,4 +1,4 @@
-"""The main job: fitting many families to one sample, and ranking them."""
+"""The function ``compare``, which fits many families to one sample and ranks them."""
 
 from __future__ import annotations
 
@@ -53,18 +53,90 @@ def compare(
     side: str = "both",
     also: Families | bool = None,
 ) -> Comparison:
-    """Fit ``families``, by default all that are installed, rank them, and say which to use.
+    """Fit many families of distributions to one sample, rank them, and recommend one.
 
-    ``also`` adds further families, or with True every optional one. ``generators`` adds every
-    generator (True), or those named, over ``families`` or else over the common baselines. The fits
-    that the answer rests on are tested, and the ``top`` best. ``at``, ``b_life`` and ``side`` are
-    as for ``summarize``. The rest is worked out on first use, or at once given a ``progress``.
+    Parameters
+    ----------
+    data : Sample, array_like, str, path, data frame or scipy.stats.CensoredData
+        The sample, or anything that can be read as one: failure times, a file, a table, or the name
+        of a data set such as ``"dataset:example"``.
+    families : str, Family or a sequence of them, optional
+        The candidates. The default is every installed family that is not marked as optional and
+        needs no arguments.
+    estimator : str or Estimator, optional
+        The method of estimation. The default is maximum likelihood.
+    criterion : {"aic", "aicc", "bic", "hqic"}, optional
+        The information criterion by which the fits are ranked.
+    generators : bool, str, Generator or a sequence of them, optional
+        Generators that make further candidates from ``families``, or by default from five common
+        families. True uses every installed generator.
+    design : str or Design, optional
+        How the sample was censored. Simulated samples are censored in the same way.
+    tests : str, GofTest or a sequence of them, optional
+        The tests of fit. The default is Anderson-Darling, and None runs no test.
+    top : int, optional
+        How many of the best fits to test, besides those that the recommendation depends on. 0 runs
+        no test.
+    at : float or sequence of float, optional
+        Times at which to report the reliability and the hazard.
+    level : float, optional
+        The confidence level.
+    method : str, optional
+        How to find the confidence bounds; see ``LifeModel.interval``.
+    resamples : int, optional
+        The number of samples to simulate, for the tests and for simulated bounds. By default a test
+        stops as soon as it can no longer reject.
+    rng : int or numpy.random.Generator, optional
+        The seed of those simulations. The default is 0, so that results repeat.
+    progress : callable, optional
+        Called with the work done so far and the total. If it is given, the tests and bounds are
+        computed at once. Otherwise they are computed when first used.
+    b_life : float or sequence of float, optional
+        B-lives to report besides B10, as percentages failed.
+    side : {"both", "lower", "upper"}, optional
+        Which confidence bounds to report; see ``summarize``.
+    also : str, Family, a sequence of them, or True, optional
+        Families to add to the candidates. True adds every optional family.
+
+    Returns
+    -------
+    Comparison
+        The ranked fits and the recommendation. Its confidence bounds allow for the choice of
+        family. A candidate that could not be fitted is in ``skipped``, with the reason.
+
+    Raises
+    ------
+    DataError
+        If the data cannot be read or have no failures.
+    FitError
+        If no candidate can be fitted.
+
+    See Also
+    --------
+    fit : Fit one family.
+
+    Notes
+    -----
+    The best of many candidates often wins by chance. So an established family is recommended,
+    unless another has a criterion that is lower by more than 6. The Weibull is preferred if it is
+    within 2 of the best established family. A fit that its test rejects at the 5% level is passed
+    over. The confidence bounds average the tail areas of the plausible families with their Akaike
+    weights (Turek and Fletcher, 2012).
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> result = lf.compare("dataset:example", ["weibull", "lognormal", "gamma"])
+    >>> result.recommended.family.name
+    'weibull'
+    >>> {name: round(weight, 2) for name, weight in result.weights.items()}
+    {'weibull': 0.6, 'gamma': 0.3, 'lognormal': 0.1}
+    >>> b10 = result.interval("b10")
+    >>> round(b10.estimate), round(b10.lower), round(b10.upper)
+    (2089, 1380, 2706)
     """
-    criterion, chosen, seed = (
-        check_criterion(criterion),
-        lookup.estimator(estimator),
-        seed_from(rng),
-    )
+    criterion = check_criterion(criterion)
+    chosen, seed = lookup.estimator(estimator), seed_from(rng)
     options = Options(
         at=at,
         b_life=b_life,
@@ -79,7 +151,7 @@ def compare(
     pool, named = candidates(families, generators, also)
     sample = _checked_sample(data, {name: pool[name] for name in named}, design, chosen)
 
-    # The tests take about as long as the fits, and so do the bounds.
+    # For the progress count: the fits, the tests and the bounds take about a third each.
     total, done = 3 * len(pool), count(1)
 
     def fit_one(family: Family, fixed: dict[str, float]) -> Fit:
@@ -113,7 +185,7 @@ def compare(
 def _checked_sample(
     data: Any, named: dict[str, Prepared], design: str | Design | None, estimator: Estimator
 ) -> Sample:
-    """Faults of the data are raised here, once, and not as every candidate's reason."""
+    """Return the data as a sample, so that an error in them is raised once, before any fit."""
     signed = any(
         not isinstance(c, Exception) and c[0].support[0] == -math.inf for c in named.values()
     )
@@ -124,16 +196,23 @@ def _checked_sample(
 
 
 def _checked_fit(result: Fit) -> Fit:
+    """Return the fit, or raise ``FitError`` if it has no finite likelihood to be ranked by."""
     if result.loglik == -math.inf:
-        raise FitError("Some observations lie outside the fitted support.")
+        raise FitError(
+            "Some observations lie outside the fitted support: the fitted distribution gives "
+            "them no probability, so it cannot be ranked."
+        )
     if not math.isfinite(result.loglik):
-        raise FitError("The likelihood at the estimate is unbounded or undefined.")
-    # The notes run the family's code again, and a fault there must cost this candidate alone.
+        raise FitError(
+            "The likelihood at the estimate is unbounded or undefined, so the fit cannot be ranked."
+        )
+    # Computing the notes runs the family's code. Do it now, so that an error there excludes only
+    # this candidate.
     result.notes  # noqa: B018
     return result
 
 
 def _score(result: Fit, criterion: str) -> tuple[float, ...]:
-    """A criterion that too few units leave undefined comes last, in the order of the AIC."""
+    """Return the key that sorts fits. Those whose criterion is undefined come last, by AIC."""
     value = getattr(result, criterion)
     return math.inf if math.isnan(value) else value, result.aic, len(result.params)

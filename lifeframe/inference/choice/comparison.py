@@ -1,4 +1,4 @@
-"""The result of a comparison: an answer that allows for the choice of family, and the ranking."""
+"""The result of a comparison: the recommended fit, its confidence bounds, and the ranking."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table, table_of
 from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
-from lifeframe.inference.choice.answer import Answer
 from lifeframe.inference.choice.candidates import has_scale
 from lifeframe.inference.choice.extra import Finding, find_extra
-from lifeframe.inference.choice.ranking import Ranking, origin_of
+from lifeframe.inference.choice.ranking import RankedFits, origin_of
+from lifeframe.inference.choice.recommendation import Recommendation
 from lifeframe.inference.fit import Fit, SelectedFit
 from lifeframe.inference.hypotheses.gof import GofResult
 from lifeframe.inference.hypotheses.verdict import is_rejected
@@ -44,17 +44,38 @@ _TOP_TESTED, _TOP_SHOWN = 3, 5
 
 
 @attrs.frozen(repr=False, eq=False)
-class Comparison(Ranking, LifeModel):
-    """Fits of one sample, best first, and what to conclude from them.
+class Comparison(RankedFits, LifeModel):
+    """Several families fitted to one sample and ranked, as ``lifeframe.compare`` returns them.
 
-    As a life model it has the estimates of the recommended fit, with bounds that allow for the
-    choice of family.
+    It is a life model. Its estimates are those of the recommended fit, and its confidence bounds
+    allow for the choice of family.
+
+    Attributes
+    ----------
+    fits : tuple of Fit
+        The fits, best first. Index it by position or by name.
+    names : tuple of str
+        The name of each fit.
+    skipped : mapping of str to str
+        The candidates that could not be fitted, each with the reason.
+    same_as : mapping of str to str
+        The fits that give the same distribution as an earlier fit, each with that fit's name.
+    criterion : str
+        The information criterion of the ranking.
+    seed : int
+        The seed of the simulations.
+    request : Options
+        Which quantities to report, and how to bound and test them.
+    outcomes : dict
+        For each fit tested so far, its test results and the notes on tests that could not run.
+    findings : dict
+        Under ``"populations"``, the result of the search for several populations or causes of
+        failure, once that has run.
     """
 
     record_kind = "comparison"
 
     findings: dict[str, Finding | None] = attrs.field(factory=dict)
-    """What the search for several ``populations`` found, once it has run."""
     _named: Sequence[str] = attrs.field(default=(), kw_only=True)
     """The candidates that the user chose."""
     _tries_extra: bool = attrs.field(default=False, kw_only=True)
@@ -70,12 +91,12 @@ class Comparison(Ranking, LifeModel):
 
     @property
     def all_rejected(self) -> bool:
-        """Whether every fit that might be recommended is rejected, so that none should be used."""
+        """Whether the tests reject every fit that could be recommended. If so, use none of them."""
         return self._selection.is_rejected
 
     @property
     def leading(self) -> dict[str, Fit]:
-        """The recommended fit, and the others that the bounds rest on, by weight."""
+        """The fits that the confidence bounds use: the recommended one, then the rest by weight."""
         return {name: self._fit_named(name) for name in self._selection.weights}
 
     @property
@@ -85,23 +106,25 @@ class Comparison(Ranking, LifeModel):
     @property
     def notes(self) -> tuple[Note, ...]:
         _, refusals = self.outcomes.get(self._selection.recommended, ((), ()))
-        return as_notes([*self._answer.notes(), *refusals])
+        return as_notes([*self._recommendation.notes(), *refusals])
 
     @property
     def tested(self) -> list[str]:
-        """The fits in ``tests``: those that the answer consulted, and the best few distinct."""
+        """The names of the tested fits: the best few, and those that the recommendation needed."""
         return self._tested(_TOP_TESTED)
 
     @property
     def tests(self) -> dict[str, tuple[GofResult, ...]]:
+        """The results of the tests of fit, by the name of the fit."""
         return {name: self.tests_of(name) for name in self.tested}
 
     @property
     def conclusion(self) -> str:
-        """The recommendation and its reason, or that there is none."""
-        return self._answer.headline
+        """The recommendation and its reason in words, or a statement that no family fits."""
+        return self._recommendation.headline
 
     def _tested(self, usual_top: int = 1) -> list[str]:
+        """Return the names of the fits to test; ``usual_top`` applies if no ``top`` was given."""
         if not self._runs_tests:
             return []
         distinct = [name for name in self.names if name not in self.same_as]
@@ -113,7 +136,8 @@ class Comparison(Ranking, LifeModel):
     def _as_fit(self) -> SelectedFit:
         """The recommended fit, with the bounds and notes of this comparison."""
         weights, fit = self._selection.weights, self.recommended
-        # Past the cutoffs every family is the same power law, so there is nothing to average.
+        # On a ridge past the truncation times every family tends to the same power law, so there is
+        # nothing to average.
         if fit.solution.beyond_cutoffs[0]:
             weights = {self._selection.recommended: 1.0}
         alternatives = tuple((name, w, self._fit_named(name)) for name, w in weights.items())
@@ -121,6 +145,7 @@ class Comparison(Ranking, LifeModel):
 
     @cached_property
     def _selection(self) -> Selection:
+        """The outcome of model selection among the distinct fits and the extra candidates."""
         extra = self._extra
         fits = self._distinct | extra
         scores = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
@@ -158,6 +183,7 @@ class Comparison(Ranking, LifeModel):
 
     @property
     def _finding(self) -> Finding | None:
+        """The extra candidates, such as mixtures, that the data support. Searched for once."""
         if "populations" not in self.findings:
             usual = [f.aic for f in self.fits if _is_regular(f) and is_established(f.family)]
             found = (
@@ -182,12 +208,16 @@ class Comparison(Ranking, LifeModel):
         return f"{super()._marked(name)} (recommended)" if is_recommended else super()._marked(name)
 
     @cached_property
-    def _answer(self) -> Answer:
+    def _recommendation(self) -> Recommendation:
         selection = self._selection
         tests = {name: self.tests_of(name) for name in selection.tested if self._runs_tests}
         found = self._finding if selection.reason is Reason.STRUCTURE else None
-        return Answer(
-            selection, self.recommended, tests, self._obstacle(), found.sentence if found else ""
+        return Recommendation(
+            selection,
+            self.recommended,
+            tests,
+            self._why_few_fits(),
+            found.sentence if found else "",
         )
 
     def _life_summary(self, options: Options) -> LifeSummary:
@@ -207,18 +237,18 @@ class Comparison(Ranking, LifeModel):
             return curve.interval("sf" if target == "hazard" else target, at, side=asked.side)
 
         intervals = life_intervals(options, from_curve)
-        intervals.pop("hazard", None)  # A curve of steps has none.
+        intervals.pop("hazard", None)  # A step curve has no hazard rate.
         return LifeSummary(self.conclusion, LifeFigures(intervals, self.extent), (), self.notes)
 
     def _shapes(self, options: Options) -> dict[str, Interval]:
         """Return the bounds on the shape parameters of a recommended single family."""
         fit = self.recommended
-        names = [] if self._answer.finding or self.all_rejected else shape_names(fit)
+        names = [] if self._recommendation.finding or self.all_rejected else shape_names(fit)
         return {name: fit._interval(name, None, options.on_both_sides) for name in names}
 
     @cached_property
     def _opening(self) -> LifeSummary | FitError:
-        """The summary that was asked for, or the fault in a family's code that leaves none."""
+        """The summary that was asked for, or the error in a family's code that prevented it."""
         try:
             return self._life_summary(self.request)
         except FitError as error:
@@ -234,8 +264,8 @@ class Comparison(Ranking, LifeModel):
         life = [] if isinstance(self._opening, FitError) else [self._opening.life_table()]
         return [Table(self.conclusion, (), ()), *life, *warnings_table(self._warnings)]
 
-    def _obstacle(self) -> str:
-        """A reason that rules out most candidates lies in the data, so the answer gives it."""
+    def _why_few_fits(self) -> str:
+        """Return a sentence on why most candidates could not be fitted, or "" if most could."""
         if len(self.skipped) <= len(self.fits):
             return ""
         total = len(self.skipped) + len(self.fits)
@@ -247,6 +277,7 @@ class Comparison(Ranking, LifeModel):
         return [*self._opening_tables(), *self._details()]
 
     def _details(self) -> list[Table]:
+        """Return the tables that follow the summary: parameters, ranking, tests and notes."""
         ranking = self._ranking()
         ranking = attrs.evolve(ranking, notes=(*ranking.notes, *filter(None, [self.caution])))
         (parameters,) = self.recommended.tables()
@@ -284,14 +315,19 @@ class Comparison(Ranking, LifeModel):
         return self._short_form("print()")
 
     def brief_tables(self) -> list[Table]:
-        """Return the answer and the top of the ranking, which fit on one screen."""
+        """Return the recommendation and the top of the ranking, which fit on one screen.
+
+        Returns
+        -------
+        list of Table
+            The conclusion, the life estimates, any warnings, and the best few fits.
+        """
         return self._short_form("--all")
 
     def _short_form(self, way_to_see_all: str) -> list[Table]:
-        criterion, shown = (
-            CRITERIA[self.criterion],
-            [*self.names[:_TOP_SHOWN], *self.leading][: _TOP_SHOWN + 1],
-        )
+        """Return the brief tables, with a note that ``way_to_see_all`` shows the rest."""
+        criterion = CRITERIA[self.criterion]
+        shown = [*self.names[:_TOP_SHOWN], *self.leading][: _TOP_SHOWN + 1]
         fits = {name: self._fit_named(name) for name in shown}
         values = {name: getattr(fit, self.criterion) for name, fit in fits.items()}
         least = min(values.values())
@@ -307,7 +343,10 @@ class Comparison(Ranking, LifeModel):
         ]
         notes = []
         if any(fit.status == "boundary" for fit in fits.values()):
-            notes.append("* On a bound or a ridge, where the criteria are rough.")
+            notes.append(
+                "* A parameter is at or tends to a limit of its range, so the criteria are "
+                "approximate."
+            )
         if not all(is_established(fit.family) for fit in fits.values()):
             notes.append("A family that is not established is recommended only if it clearly wins.")
         unfitted = f", and why {len(self.skipped)} more could not be fitted" if self.skipped else ""
@@ -337,7 +376,7 @@ class Comparison(Ranking, LifeModel):
             "params": self.recommended.params,
             "intervals": {name: numbers_of(found) for name, found in shapes.items()},
             "method": life.first.method if life else MODEL_AVERAGE,
-            "populations": self._answer.finding,
+            "populations": self._recommendation.finding,
             "weights": dict(self._selection.weights),
             **self.request.to_record("level", "side"),
             "unit": self.extent.unit,
@@ -404,7 +443,11 @@ def _test_record(test: GofResult) -> Record:
 
 
 def _is_regular(fit: Fit) -> bool:
-    """A ridge past the cutoffs counts too: it is the data's, and every sound family has it."""
+    """Return whether a fit's information criterion can be compared with those of other fits.
+
+    That holds if it converged. It also holds on a ridge that leads past the truncation times
+    (cutoffs), because the data cause that ridge in every suitable family.
+    """
     return fit.status == "converged" or bool(fit.solution.beyond_cutoffs[0])
 
 

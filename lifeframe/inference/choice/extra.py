@@ -44,20 +44,20 @@ class Candidate:
 
 @attrs.frozen(eq=False)
 class Finding:
-    """The extra candidates that have overcome their penalties."""
+    """The extra candidates that lead the established families by more than their penalties."""
 
     fits: tuple[Fit, ...] = attrs.field(converter=tuple[Fit, ...])
-    """The best supported first."""
+    """Their fits, with the best supported first."""
     sentence: str
 
 
 def find_extra(sample: Sample, aic_to_beat: float, seed: int) -> Finding | None:
-    """Return the extra candidates whose AIC and penalty are below ``aic_to_beat``, if any are."""
+    """Return the extra candidates whose AIC plus penalty is below ``aic_to_beat``, or None."""
     margins: dict[Fit, tuple[float, Candidate]] = {}
     for candidate in _offered(sample):
         for family in candidate.families:
             lead = math.nan
-            # A fault in one candidate must not cost the comparison.
+            # An error in one candidate must not stop the comparison.
             with suppress(Exception), np.errstate(all="ignore"):
                 found = fit(sample, family, "builtin:mle", rng=seed)
                 lead = aic_to_beat - found.aic
@@ -77,6 +77,7 @@ def find_extra(sample: Sample, aic_to_beat: float, seed: int) -> Finding | None:
 
 
 def _offered(sample: Sample) -> Iterator[Candidate]:
+    """Yield the extra candidates that the registered families offer for this sample."""
     for entry in registry().of_kind("family"):
         # A function that builds a family has no such method.
         if offer := getattr(entry.component, "extra_candidates", None):

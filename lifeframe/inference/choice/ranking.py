@@ -26,15 +26,15 @@ from lifeframe.inference.selection import CRITERIA, POLICY, is_established
 from lifeframe.inference.summary import FitSummary
 from lifeframe.registry.manager import registry
 
-_FIGURES = ("params", "loglik", "n_free", *CRITERIA, "status")
+_FIT_KEYS = ("params", "loglik", "n_free", *CRITERIA, "status")
 
 
 @attrs.frozen(repr=False, eq=False)
-class Ranking(Result):
-    """Fits of one sample, best first."""
+class RankedFits(Result):
+    """Fits of one sample, ranked by an information criterion. The base of ``Comparison``."""
 
     fits: TupleByName[Fit] = attrs.field(converter=TupleByName[Fit])
-    """Index it by position, or by name."""
+    """The fits, best first. Index it by position or by name."""
     names: tuple[str, ...]
     """The name of each of ``fits``."""
     skipped: Mapping[str, str]
@@ -55,10 +55,12 @@ class Ranking(Result):
 
     @property
     def best(self) -> Fit:
+        """The fit with the lowest criterion, which is not always the recommended one."""
         return next(iter(self.fits))
 
     @property
     def sample(self) -> Sample:
+        """The sample that the families were fitted to."""
         return self.best.sample
 
     @property
@@ -78,7 +80,18 @@ class Ranking(Result):
         return {name: value / total for name, value in support.items()}
 
     def tests_of(self, name: str) -> tuple[GofResult, ...]:
-        """The tests of any one fit, run on first use."""
+        """Return the tests of fit for one family. They are run when first asked for.
+
+        Parameters
+        ----------
+        name : str
+            The name of the fit.
+
+        Returns
+        -------
+        tuple of GofResult
+            One result for each test that could be run.
+        """
         if name not in self.outcomes:
             fit, request = self._fit_named(name), self.request
             try:
@@ -96,7 +109,7 @@ class Ranking(Result):
 
     @property
     def details(self) -> FitSummary:
-        """The best fit's parameters and life figures; the bounds take its family as given."""
+        """The summary of the best fit. Its confidence bounds assume that its family is right."""
         tests = self.tests_of(self.names[0]) if self._runs_tests else ()
         return attrs.evolve(self._untested_details, tests=tests)
 
@@ -107,14 +120,17 @@ class Ranking(Result):
         except LifeframeError:
             raise
         except Exception as error:
-            raise FitError(f"{self.names[0]} has no life figures. {reason_of(error)}") from error
+            raise FitError(f"{self.names[0]} has no life estimates. {reason_of(error)}") from error
 
     @property
     def caution(self) -> str:
-        """How much the choice of family matters, which the best fit's own bounds leave out."""
+        """A sentence with the B10 lives of the families that fit about as well as the best.
+
+        It shows how much the choice of family matters, and is empty if there are no such families.
+        """
         lives = []
         for fit in self._rivals().values():
-            # A fault in one rival's code must not cost the result.
+            # An error in one family's code must not stop the comparison.
             with suppress(Exception):
                 lives.append(float(fit.distribution.ppf(0.1)))
         if not lives:
@@ -122,8 +138,8 @@ class Ranking(Result):
         low, high = f"{min(lives):.6g}", f"{max(lives):.6g}"
         span = f"at {low}" if low == high else f"between {low} and {high}"
         return (
-            f"The best fit's own bounds assume that {self.names[0]} is the right family. What fits "
-            f"about as well puts the B10 life {span}."
+            f"The best fit's own bounds assume that {self.names[0]} is the right family. Other "
+            f"families that fit about as well put the B10 life {span}."
         )
 
     @property
@@ -131,7 +147,7 @@ class Ranking(Result):
         return bool(self.request.tests) and self._top != 0
 
     def _rivals(self) -> dict[str, Fit]:
-        """The other distinct fits that the data support about as well as the best."""
+        """Return the other distinct fits that the data support about as well as the best."""
         differences = self.differences
         return {
             name: fit
@@ -140,6 +156,7 @@ class Ranking(Result):
         }
 
     def _reasons(self) -> list[tuple[str, str]]:
+        """Return each reason for not fitting a candidate, after the names that it applies to."""
         return grouped(self.skipped.items())
 
     def _marked(self, name: str) -> str:
@@ -164,7 +181,10 @@ class Ranking(Result):
             f"free parameters, and delta is the {CRITERIA[self.criterion]} less the best."
         ]
         if any(fit.status == "boundary" for fit in self.fits):
-            notes.append("* The best value lies on a bound or a ridge, so the criteria are rough.")
+            notes.append(
+                "* A parameter is at or tends to a limit of its range, so the criteria are "
+                "approximate."
+            )
         if not self.best.estimator.is_likelihood:
             notes.append("The criteria assume maximum likelihood, so here they are a rough guide.")
         origins = zip(self.names, (origin_of(fit.family) for fit in self.fits), strict=True)
@@ -180,6 +200,7 @@ class Ranking(Result):
         )
 
     def _test_tables(self, tested: Sequence[str]) -> list[Table]:
+        """Return a list with the table of these fits' tests, or an empty list if there are none."""
         named = [(name, result) for name in tested for result in self.tests_of(name)]
         refusals = dict.fromkeys(note for name in tested for note in self.outcomes[name][1])
         if not named:
@@ -193,11 +214,14 @@ class Ranking(Result):
         return [Table("Tests of fit", columns, rows, (*notes, *refusals), plain.digits)]
 
     def _remarks(self, said: Sequence[str]) -> list[tuple[str, str]]:
-        """Return the notes on the fits, less those in ``said``."""
+        """Return the names and notes of the fits, except for the notes in ``said``."""
         remarks = []
         for name, fit in zip(self.names, self.fits, strict=True):
             if name in self.same_as:
-                same = f"The same fitted curve as {self.same_as[name]}, which takes the weight."
+                same = (
+                    f"The same fitted curve as {self.same_as[name]}, so it has no weight of its "
+                    "own."
+                )
                 remarks.append((name, same))
             else:
                 remarks += [(name, note) for note in fit.notes if note not in said]
@@ -221,7 +245,7 @@ class Ranking(Result):
                 {
                     "name": name,
                     "distribution": fit.family.expression,
-                    **{figure: getattr(fit, figure) for figure in _FIGURES},
+                    **{key: getattr(fit, key) for key in _FIT_KEYS},
                     "origin": origin_of(fit.family),
                     "difference": differences[name],
                     "weight": weights[name],

@@ -1,4 +1,4 @@
-"""The p-values of a batch of fits: simulated, or from a statistic's own law."""
+"""The p-values of tests of fit for a batch of fits, by simulation or from a formula."""
 
 from __future__ import annotations
 
@@ -20,20 +20,21 @@ from lifeframe.numerics import CACHE_ELEMENTS, Array
 from lifeframe.registry import lookup
 
 METHODS = ("bootstrap", "known", "asymptotic")
-# Yields so many samples under one row's hypothesis, in batches, with what each is tested against.
+# Given a row and a count, yields that many samples simulated under the row's hypothesis. They come
+# in batches, each with the distribution to test it against.
 _Simulator = Callable[[int, int], Iterator[tuple[Distribution, Sample]]]
 
 
 @attrs.frozen(eq=False)
-class Calibrated:
-    """Figures (tests, B), NaN where there are none."""
+class BatchPValues:
+    """The results of several tests on B fits. Each array is (tests, B), with NaN where missing."""
 
     statistic: Array
     p_value: Array
     draws: Array
-    """The simulated statistics behind each p-value; NaN for one that comes from a formula."""
+    """The number of simulated statistics behind each p-value; NaN if it comes from a formula."""
     failed: Array
-    """The resamples beside those that gave no statistic."""
+    """The number of further resamples that gave no statistic."""
     freedom: Array
 
 
@@ -45,7 +46,7 @@ def p_values(
     resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
 ) -> Array:
-    """The p-value (B,) of every fit in a batch, NaN where the fit or most of its refits failed."""
+    """Return the p-value (B,) of each fit in a batch; NaN if it or most of its refits failed."""
     return calibrate(solution, [lookup.gof_test(test)], method, resamples, rng).p_value[0]
 
 
@@ -58,22 +59,23 @@ def calibrate(
     progress: Progress | None = None,
     *,
     sequential: bool = False,
-) -> Calibrated:
-    """Several tests of every fit in a batch, which share each row's refits.
+) -> BatchPValues:
+    """Return the statistics and p-values of several tests, for every fit in a batch.
 
-    A ``sequential`` test stops once all its resamples could no longer reject at ``SIGNIFICANCE``.
+    The tests share the refits of each row. With ``sequential``, a test stops as soon as the
+    remaining resamples could not make it reject at ``SIGNIFICANCE``.
     """
     if method not in METHODS:
         raise DataError(f"There is no p-value method {method!r}. {suggest(method, METHODS)}")
     solution.problem.sample.refuse_cutoff("A test of fit")
     resamples = check_resamples(resamples)
     generator = random_generator(solution.problem.seed if rng is None else rng)
-    figures = np.full((5, len(tests), len(solution.problem)), np.nan)
+    results = np.full((5, len(tests), len(solution.problem)), np.nan)
     if not (rows := np.flatnonzero(~solution.estimates.failed)).size:
-        return Calibrated(*figures)
-    sound = solution if rows.size == len(solution.problem) else solution[rows]
-    distribution, sample = fitted_population(sound)
-    found = Calibrated(*figures[:, :, rows])
+        return BatchPValues(*results)
+    solved = solution if rows.size == len(solution.problem) else solution[rows]
+    distribution, sample = fitted_population(solved)
+    found = BatchPValues(*results[:, :, rows])
     found.statistic[:] = _statistics(tests, distribution, sample)
 
     simulated = []
@@ -81,7 +83,7 @@ def calibrate(
         if method == "asymptotic":
             from scipy.special import chdtrc
 
-            found.freedom[place] = _freedom(test, sample, len(sound.problem.free))
+            found.freedom[place] = _freedom(test, sample, len(solved.problem.free))
             found.p_value[place] = chdtrc(found.freedom[place], found.statistic[place])
         elif (
             method == "known"
@@ -91,15 +93,15 @@ def calibrate(
         else:
             simulated.append(place)
     if simulated:
-        refitting = method == "bootstrap" and bool(sound.problem.free)
-        simulate = (_refits if refitting else _draws)(sound, generator)
+        refitting = method == "bootstrap" and bool(solved.problem.free)
+        simulate = (_refits if refitting else _draws)(solved, generator)
         _count_exceedances(found, simulated, tests, simulate, resamples, progress, sequential)
-    figures[:, :, rows] = attrs.astuple(found, recurse=False)
-    return Calibrated(*figures)
+    results[:, :, rows] = attrs.astuple(found, recurse=False)
+    return BatchPValues(*results)
 
 
 def _count_exceedances(
-    found: Calibrated,
+    found: BatchPValues,
     places: list[int],
     tests: Sequence[GofTest],
     simulate: _Simulator,
@@ -107,7 +109,11 @@ def _count_exceedances(
     progress: Progress | None,
     sequential: bool,
 ) -> None:
-    """A stop at the h-th exceedance gives Besag and Clifford's p-value, h over the draws."""
+    """Simulate the tests at ``places``, and write their p-values and counts into ``found``.
+
+    A sequential test stops when h simulated statistics have reached the observed one. Its p-value
+    is then h divided by the number of draws (Besag and Clifford, 1991).
+    """
     chosen, size = [tests[place] for place in places], found.statistic.shape[1]
     enough = math.ceil(SIGNIFICANCE * (resamples + 1)) + 1 if sequential else math.inf
     for row in range(size):
@@ -119,7 +125,8 @@ def _count_exceedances(
             before, counted = asked, np.zeros(len(places))
             for distribution, sample in simulate(row, more):
                 values = _statistics(chosen, distribution, sample)
-                # A discrete statistic ties, and rounding must not break the tie.
+                # A discrete statistic can equal the observed one, and rounding error must not hide
+                # that.
                 above = (values >= observed) | np.isclose(values, observed, 1e-9, 0)
                 in_time = exceeding[:, None] + above.cumsum(axis=1) - above < enough
                 exceeding += (above & in_time).sum(axis=1)
@@ -131,13 +138,15 @@ def _count_exceedances(
         stopped = exceeding >= enough
         p_value = simulated_p_value(exceeding, draws, resamples)
         p_value[stopped] = np.where(draws >= failed, exceeding / draws.clip(1), np.nan)[stopped]
-        # A statistic that is infinite for most true samples too says nothing.
+        # An infinite statistic is no evidence if most simulated samples give one too.
         void = np.isnan(observed[:, 0]) | (np.isinf(observed[:, 0]) & (p_value > 0.5))
         found.p_value[places, row] = np.where(void, np.nan, p_value)
         found.draws[places, row], found.failed[places, row] = draws, failed
 
 
 def _refits(solution: Solution, rng: np.random.Generator) -> _Simulator:
+    """Return a simulator that refits each sample, so that the test allows for the estimation."""
+
     def simulate(row: int, resamples: int) -> Iterator[tuple[Distribution, Sample]]:
         for refits in with_fixed_pattern(solution[row : row + 1]).resample(0, resamples, rng):
             if (rows := np.flatnonzero(~refits.estimates.failed)).size:
@@ -149,6 +158,8 @@ def _refits(solution: Solution, rng: np.random.Generator) -> _Simulator:
 
 
 def _draws(solution: Solution, rng: np.random.Generator) -> _Simulator:
+    """Return a simulator that tests each sample against the stated distribution, with no refit."""
+
     def simulate(row: int, resamples: int) -> Iterator[tuple[Distribution, Sample]]:
         stated = Distribution(solution.problem.family, tuple(solution.estimates.values[row]))
         sample = solution.problem.sample[row]
@@ -165,17 +176,16 @@ def _draws(solution: Solution, rng: np.random.Generator) -> _Simulator:
 def fitted_population(solution: Solution) -> tuple[Distribution, Sample]:
     """Return the fitted distributions of a batch, and the samples to compare them with."""
     problem = solution.problem
-    law, sample = (
-        Distribution(problem.family, solution.estimates.columns),
-        _for_tests(problem.sample),
-    )
-    # Units that each have a law of their own, as in a regression, are tested by their residuals.
+    fitted = Distribution(problem.family, solution.estimates.columns)
+    sample = _for_tests(problem.sample)
+    # Units that each have their own distribution, as in a regression, are tested by their
+    # residuals.
     pooled = getattr(sample, "as_one_population", None)
-    return pooled(law) if pooled else (law, sample)
+    return pooled(fitted) if pooled else (fitted, sample)
 
 
 def _for_tests(sample: Sample) -> Sample:
-    """Return a batch in the form that a statistic is measured on."""
+    """Return the samples as the tests use them: rounded data are put in whole rounding cells."""
     if sample.rounding is None:
         return sample
     # Turnbull's estimate would crowd a cell's failures into the part after a withdrawal.
@@ -183,6 +193,7 @@ def _for_tests(sample: Sample) -> Sample:
 
 
 def _statistics(tests: Sequence[GofTest], distribution: Distribution, sample: Sample) -> Array:
+    """Return the statistics (tests, B) of a batch, after checking the shape of each."""
     with np.errstate(all="ignore"):
         values = [np.asarray(test.statistic(distribution, sample), float) for test in tests]
     for test, value in zip(tests, values, strict=True):
@@ -195,6 +206,7 @@ def _statistics(tests: Sequence[GofTest], distribution: Distribution, sample: Sa
 
 
 def _freedom(test: GofTest, sample: Sample, estimated: int) -> Array:
+    """Return a test's degrees of freedom, or raise ``FitError`` if it has none."""
     freedom = test.degrees_of_freedom(sample, estimated)
     if freedom is None:
         raise FitError(

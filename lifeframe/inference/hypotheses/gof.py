@@ -21,7 +21,7 @@ from lifeframe.core.gof import GofTest
 from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
-from lifeframe.inference.hypotheses.calibration import Calibrated, calibrate
+from lifeframe.inference.hypotheses.calibration import BatchPValues, calibrate
 from lifeframe.inference.hypotheses.simulated import (
     HypothesisTest,
     Progress,
@@ -37,7 +37,32 @@ from lifeframe.registry.manager import registry
 
 @attrs.frozen(repr=False)
 class GofResult(HypothesisTest):
-    """A test of fit. A small p-value speaks against the distribution."""
+    """The result of a goodness-of-fit test. A small p-value is evidence against the distribution.
+
+    Attributes
+    ----------
+    test : str
+        The name of the test, with any options.
+    distribution : str
+        The family or the distribution that was tested.
+    statistic : float
+        The value of the test statistic.
+    p_value : float
+        The probability of a statistic at least this large if the distribution is right. It is NaN
+        if it could not be computed.
+    method : str
+        How the p-value was found: ``"bootstrap"``, ``"known"`` or ``"asymptotic"``.
+    resamples, failed_resamples : int
+        The number of samples simulated, and how many of them could not be fitted.
+    degrees_of_freedom : int or None
+        Those of the chi-square distribution, for the asymptotic method.
+    notes : tuple of Note
+        Warnings and remarks about the result.
+    asymptotic_p_value : float or None
+        Shared with other hypothesis tests. It is None for a test of fit.
+    left_out : tuple of str
+        Shared with other hypothesis tests. It is empty for a test of fit.
+    """
 
     test: str
     distribution: str
@@ -55,7 +80,7 @@ class GofResult(HypothesisTest):
 
     @property
     def _name(self) -> str:
-        """The test as people know it, with any options."""
+        """The full name of the test, such as Anderson-Darling, with any options."""
         name, bracket, options = self.test.partition("(")
         known = registry().matches(name, "gof_test")
         title = known[0].component.title if known else ""
@@ -103,16 +128,57 @@ def gof(
     rng: Seed = None,
     progress: Progress | None = None,
 ) -> GofResult | list[GofResult]:
-    """Test a fit, or a stated distribution against ``data``. A list of tests gives a list.
+    """Test whether a fitted or a stated distribution describes the data (goodness of fit).
 
-    ``method`` is ``bootstrap`` (the default for a fit), which refits samples censored like the
-    data; ``known`` (the default for a stated distribution), which takes the parameters as given;
-    or ``asymptotic``, the chi-square law less a degree of freedom for each estimated parameter.
-    If many failure times are tied on a grid, the default methods test them as rounded times.
+    Parameters
+    ----------
+    fit : Fit, Distribution or str
+        A fit, which is tested on its own sample, or a distribution with every parameter stated.
+    test : str, GofTest or a list of them, optional
+        The test, such as ``"ad"`` (Anderson-Darling, the default) or ``"ks"`` (Kolmogorov-Smirnov).
+    data : Sample, array_like, str, path or data frame, optional
+        The sample against which a stated distribution is tested.
+    method : {"bootstrap", "known", "asymptotic"}, optional
+        How to find the p-value. ``"bootstrap"``, the default for a fit, refits simulated samples
+        that are censored like the data. ``"known"``, the default for a stated distribution, takes
+        the parameters as given. ``"asymptotic"`` uses the chi-square distribution, with one degree
+        of freedom less for each estimated parameter.
+    resamples : int, optional
+        The number of samples to simulate.
+    rng : int or numpy.random.Generator, optional
+        The seed of the simulation. The default is the seed of the fit.
+    progress : callable, optional
+        Called with the work done so far and the total.
+
+    Returns
+    -------
+    GofResult or list of GofResult
+        The statistic and its p-value. A list of tests gives a list of results.
+
+    Notes
+    -----
+    A small p-value, such as one below 0.05, is evidence against the distribution. A large one does
+    not prove it right, especially with few failures.
+
+    Published tables of critical values assume known parameters, and give p-values that are too
+    large for a fit. The parametric bootstrap allows for the estimation. If b of R simulated
+    statistics are at least as large as the observed one, the p-value is (b + 1) / (R + 1). See
+    Davison and Hinkley, Bootstrap Methods and their Application (1997).
+
+    If many failure times are tied on a regular grid, the default methods test them as rounded
+    times.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> fit = lf.fit("dataset:example", "weibull")
+    >>> result = lf.gof(fit, resamples=199)
+    >>> round(result.statistic, 2), round(result.p_value, 1)
+    (0.65, 0.4)
     """
     several = isinstance(test, list | tuple)
     tests = [lookup.gof_test(t) for t in (test if isinstance(test, list | tuple) else [test])]
-    solution, title = _subject(fit, data)
+    solution, title = _solution_to_test(fit, data)
     if not tests:
         return []
     if method is None and isinstance(fit, Fit):
@@ -132,7 +198,10 @@ def results_of(
     *,
     sequential: bool = False,
 ) -> list[GofResult]:
-    """Run tests of one fit. Unless ``method`` names a formula, they allow for rounded times."""
+    """Return the results of several tests of one fit.
+
+    They allow for rounded times if ``method`` is None or ``"bootstrap"``.
+    """
     chosen = method or "known"
 
     def run(tested: Solution, cautions: list[Note]) -> list[GofResult]:
@@ -147,13 +216,14 @@ def results_of(
 
 
 def _as_results(
-    found: Calibrated,
+    found: BatchPValues,
     tests: Sequence[GofTest],
     solution: Solution,
     title: str,
     method: str,
     cautions: list[Note],
 ) -> list[GofResult]:
+    """Return one ``GofResult`` for each test, from the arrays of a batch of one fit."""
     results = []
     for each, statistic, p_value, draws, lost, freedom in zip(
         tests,
@@ -175,7 +245,7 @@ def _as_results(
 
 
 def title_of(fit: Fit) -> str:
-    """A fit's family with the values that were fixed, such as ``weibull(shape=2)``."""
+    """Return the name of a fit's family with its fixed values, such as ``weibull(shape=2)``."""
     name = fit.family.expression
     fixed = ", ".join(f"{key}={argument_text(value)}" for key, value in fit.fixed.items())
     if not fixed:
@@ -183,8 +253,8 @@ def title_of(fit: Fit) -> str:
     return f"{name[:-1]}, {fixed})" if name.endswith(")") else f"{name}({fixed})"
 
 
-def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
-    """What is tested, as a solved problem, and its name."""
+def _solution_to_test(fit: Any, data: Any) -> tuple[Solution, str]:
+    """Return the fit or stated distribution to test as a ``Solution``, and its name."""
     if isinstance(fit, Fit):
         if data is not None:
             raise DataError(
@@ -203,6 +273,7 @@ def _subject(fit: Any, data: Any) -> tuple[Solution, str]:
 
 
 def _cautions(solution: Solution, method: str) -> list[Note]:
+    """Return the notes on why a p-value may be too large or too small."""
     notes = []
     if method == "known" and solution.problem.free:
         text = (
@@ -220,6 +291,7 @@ def _cautions(solution: Solution, method: str) -> list[Note]:
 
 
 def _on_rounded_times(rounded: Solution) -> list[Note]:
+    """Return a note that the test treats the times as rounded, with advice for the fit."""
     rounding = rounded.problem.sample.rounding
     assert rounding is not None
     advice = f"give --resolution {rounding.step:g} (resolution={rounding.step:g})"

@@ -24,12 +24,37 @@ from lifeframe.inference.hypotheses.simulated import (
 )
 from lifeframe.inference.solution import DEFAULT_RESAMPLES
 
-_METHODS = ("asymptotic", "bootstrap")
+_LR_METHODS = ("asymptotic", "bootstrap")
 
 
 @attrs.frozen(repr=False)
 class LikelihoodRatio(HypothesisTest):
-    """A small p-value says that the full model fits better than chance would let it."""
+    """The result of a likelihood-ratio test. A small p-value is evidence for the larger model.
+
+    Attributes
+    ----------
+    null, full : str
+        The names of the smaller and the larger model.
+    statistic : float
+        Twice the difference between their log-likelihoods.
+    degrees_of_freedom : int
+        The number of further free parameters in the larger model.
+    p_value : float
+        The probability of a statistic at least this large if the smaller model is right.
+    method : str
+        ``"chi-square"``, ``"chi-bar-square"`` (if the smaller model puts a parameter on a bound) or
+        ``"bootstrap"``.
+    resamples, failed_resamples : int
+        The number of samples simulated, and how many of them could not be fitted.
+    notes : tuple of Note
+        Warnings and remarks about the result.
+    asymptotic_p_value : float or None
+        The large-sample p-value, if that method was used.
+    left_out : tuple of str
+        Shared with other hypothesis tests. It is empty here.
+    test : str
+        The name of the test.
+    """
 
     null: str
     full: str
@@ -37,7 +62,6 @@ class LikelihoodRatio(HypothesisTest):
     degrees_of_freedom: int
     p_value: float
     method: str
-    """``chi-square``, ``chi-bar-square`` (for a null on a bound) or ``bootstrap``."""
     resamples: int = 0
     failed_resamples: int = 0
     notes: tuple[Note, ...] = attrs.field(default=(), converter=as_notes)
@@ -77,9 +101,18 @@ def likelihood_ratio(
     Returns
     -------
     LikelihoodRatio
+        The statistic and its p-value. A small p-value is evidence for the larger model.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> constant_hazard = lf.fit("dataset:example", "exponential")
+    >>> weibull = lf.fit("dataset:example", "weibull")
+    >>> lf.likelihood_ratio(constant_hazard, weibull).p_value < 0.001
+    True
     """
-    if method is not None and method not in _METHODS:
-        raise DataError(f"There is no p-value method {method!r}. {suggest(method, _METHODS)}")
+    if method is not None and method not in _LR_METHODS:
+        raise DataError(f"There is no p-value method {method!r}. {suggest(method, _LR_METHODS)}")
     nesting, freedom = _nesting(null, full), full.n_free - null.n_free
     held = nesting.held if freedom > 0 else None
     if held is None and method != "bootstrap":
@@ -91,16 +124,21 @@ def likelihood_ratio(
         notes.append(Note(text, "not_nested"))
     elif statistic < TIE:
         if statistic < -1e-3:
-            text = "{1} stopped at a local optimum below that of {0}.".format(*nesting.names)
+            text = (
+                f"{nesting.names[1]} stopped at a local optimum below that of {nesting.names[0]}, "
+                "so the statistic is taken as 0. The test may miss a real difference."
+            )
             notes.append(Note(text, "local_optimum"))
         statistic = 0.0
     test = LikelihoodRatio(*nesting.names, statistic, freedom, np.nan, "bootstrap", notes=notes)
 
     if held is not None and method != "bootstrap":
-        if not (obstacle := _obstacle(held, freedom - nesting.coefficients, null)):
+        if not (obstacle := _why_not_chi_square(held, freedom - nesting.coefficients, null)):
             return _by_chi_square(test, held)
         if method == "asymptotic":
-            raise FitError(f"No large-sample law applies: {obstacle}. Use method='bootstrap'.")
+            raise FitError(
+                f"No large-sample distribution applies: {obstacle}. Use method='bootstrap'."
+            )
         notes.append(Note(f"The p-value is simulated because {obstacle}.", "method"))
     resamples = check_resamples(resamples)
     generator = random_generator(null.solution.problem.seed if rng is None else rng)
@@ -130,7 +168,10 @@ def _nesting(null: Any, full: Any) -> Nesting:
     samples = [fit.solution.problem.sample[0] for fit in (null, full)]
     one, other = (canonical(each.as_censored() if own else each)[0] for each in samples)
     if one != other:
-        raise DataError("The two fits are of different data, so their likelihoods do not compare.")
+        raise DataError(
+            "The two fits are of different data, so their likelihoods cannot be compared. Fit "
+            "both models to the same sample."
+        )
     if own:
         nesting: Nesting = own(null, full)
         return nesting
@@ -147,13 +188,14 @@ def _explain_not_nested(null: ModelFit, full: ModelFit, null_name: str, full_nam
 
 
 def _on_bound(restriction: Restriction) -> bool:
+    """Return whether a restriction holds its parameter at an end of the parameter's range."""
     family, name, value = restriction
     parameter = family.parameters[family.names.index(name)]
     return value in (parameter.lower, parameter.upper)
 
 
-def _obstacle(held: list[Restriction], freedom: int, null: ModelFit) -> str:
-    """Why the statistic has no chi-square or chi-bar-square limit, or an empty string."""
+def _why_not_chi_square(held: list[Restriction], freedom: int, null: ModelFit) -> str:
+    """Return why the statistic has no chi-square or chi-bar-square limit, or "" if it has one."""
     if freedom and not held:
         return "the null is a limit of the full model, or a special case that it does not declare"
     for family, name, value in held:
@@ -169,6 +211,7 @@ def _obstacle(held: list[Restriction], freedom: int, null: ModelFit) -> str:
 
 
 def _by_chi_square(test: LikelihoodRatio, held: list[Restriction]) -> LikelihoodRatio:
+    """Return the test with its large-sample p-value, allowing for a parameter on a bound."""
     from scipy.special import chdtrc
 
     statistic, freedom, notes = test.statistic, test.degrees_of_freedom, [*test.notes]
@@ -177,8 +220,8 @@ def _by_chi_square(test: LikelihoodRatio, held: list[Restriction]) -> Likelihood
         fewer = float(chdtrc(freedom - 1, statistic)) if freedom > 1 else float(statistic == 0)
         p_value, method = (p_value + fewer) / 2, "chi-bar-square"
         text = (
-            f"{name} = {value:g} lies on a bound, so the law is an equal mixture of chi-squares "
-            f"with {freedom - 1} and {freedom} degrees of freedom."
+            f"{name} = {value:g} lies on a bound, so the p-value comes from an equal mixture of "
+            f"chi-squares with {freedom - 1} and {freedom} degrees of freedom."
         )
         notes.append(Note(text, "method"))
     return attrs.evolve(

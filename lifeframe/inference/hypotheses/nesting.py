@@ -35,9 +35,9 @@ class Nesting:
 
 
 def restrictions(null: Fit, full: Fit) -> list[Restriction] | None:
-    """The further values that ``null`` holds, or None if it does not lie within ``full``.
+    """Return the parameter values that reduce ``full`` to ``null``, or None if none do.
 
-    The list is empty if it lies within, or at a limit of, ``full`` by values that no one declared.
+    The list is empty if ``null`` is a special case or a limit of ``full`` that no family declares.
     """
     for path in _paths(full.family, null.family, _DEEPEST):
         held = [*path, *((null.family, name, value) for name, value in null.fixed.items())]
@@ -48,7 +48,10 @@ def restrictions(null: Fit, full: Fit) -> list[Restriction] | None:
 
 
 def _can_imitate(full: Fit, null: Fit) -> bool:
-    """Whether ``full``, fitted to the null's own quantiles, gives them back."""
+    """Return whether ``full`` can reproduce the distribution of ``null``.
+
+    It is fitted to intervals that have equal probability under ``null``, and must match them.
+    """
     inner = null.distribution.ppf(np.arange(1, _CELLS) / _CELLS)
     cells = CensoredSample(np.r_[-np.inf, inner], np.r_[inner, np.inf])
     problem = attrs.evolve(full.solution.problem, samples=(cells[None],))
@@ -56,6 +59,10 @@ def _can_imitate(full: Fit, null: Fit) -> bool:
 
 
 def _paths(family: Family, goal: Family, depth: int) -> Iterator[list[Restriction]]:
+    """Yield each list of restrictions that reduces ``family`` to ``goal``.
+
+    It goes through at most ``depth`` nested special cases.
+    """
     if _is_same(family, goal):
         yield []
     if not depth:
@@ -76,13 +83,14 @@ def _share_generator(one: Composed, other: Composed) -> bool:
 
 
 def _is_same(one: Family, other: Family) -> bool:
-    """Whether two families are equal, or one is the other's composition under its own name."""
+    """Return whether two families are equal, or apply one generator to the same baseline."""
     if isinstance(one, Composed) and isinstance(other, Composed):
         return _share_generator(one, other) and _is_same(one.baseline, other.baseline)
     return one == other
 
 
 def _submodels(family: Family) -> Iterator[tuple[Family, Mapping[str, float]]]:
+    """Yield each installed special case of a family, with the values that give it."""
     for name, values in family.submodels.items():
         if isinstance(family, Composed) and name == family.baseline.expression:
             yield family.baseline, values

@@ -19,7 +19,11 @@ from lifeframe.numerics import Array, log1mexp
 
 
 def with_fixed_pattern(solution: Solution) -> Solution:
-    """A batch of one that resamples by its pattern, if it is right-censored by no stated design."""
+    """Return a fit whose resamples keep the data's order of failures and censored units.
+
+    This applies to right-censored data without a stated design. Any other fit is returned
+    unchanged.
+    """
     sample = solution.problem.sample
     if not isinstance(sample, CensoredSample) or sample.design or sample.entry is not None:
         return solution
@@ -27,13 +31,13 @@ def with_fixed_pattern(solution: Solution) -> Solution:
     if one.is_complete or not one.is_right_censored or not one.failures:
         return solution
     if solution.problem.family.share_failing(*solution.estimates.values[0]) < 1:
-        return solution  # So many failures might never come.
+        return solution  # Some units never fail, so a resample might have too few failures.
     patterned = attrs.evolve(sample, design=_SamePattern(_one_row_a_failure(one)))
     return attrs.evolve(solution, problem=attrs.evolve(solution.problem, samples=(patterned,)))
 
 
 def _one_row_a_failure(sample: CensoredSample) -> CensoredSample:
-    """The sample in time order, with counts left on the running units alone."""
+    """Return the sample in time order, with one row a failure. Censored rows keep their counts."""
     check_expandable(int(sample.failures), len(sample))
     order = np.lexsort((sample.running, sample.lower))
     rows = sample[order.repeat(np.where(sample.exact, sample.weights, 1).astype(int)[order])]
@@ -67,7 +71,11 @@ class _SamePattern(Design):
         return CensoredSample(time, np.where(failed, time, np.inf), count=count)
 
     def _progress(self, distribution: Distribution, at_risk: Array) -> Array:
-        """How far each observation lies from one failure to the next, or to the end of the test."""
+        """Return the relative position, from 0 to 1, of each observation between two failures.
+
+        It is measured in exposure. After the last failure, the end of the test takes the next one's
+        place.
+        """
         failed = self.sample.exact
         with np.errstate(invalid="ignore"):
             hazard = distribution.cumulative_hazard(self.sample.lower)

@@ -27,7 +27,8 @@ Progress = Callable[[int, int], None]
 _MOST_RESAMPLES, _MOST_WORK = 400, 400_000
 # A refit of three or more parameters, or one on a ridge, costs as much as this many simple ones.
 _FLEXIBLE_COST, _RIDGE_COST = 4, 10
-# Fewer resamples than this only rescale a chi-square distribution, where there is one.
+# With fewer resamples than this, they are used only to rescale the chi-square distribution, if the
+# statistic has one.
 _COUNTED_FROM = 180
 
 
@@ -45,7 +46,7 @@ def usual_resamples(rows: int, parameters: int, on_boundary: bool = False) -> in
 
 
 def simulated_p_value(exceeding: Array, draws: Array, resamples: int) -> Array:
-    """Return a p-value that counts the observed sample as one more draw, or NaN if most failed."""
+    """Return (exceeding + 1) / (draws + 1), or NaN if most of the resamples failed."""
     return np.where(draws >= resamples / 2, (exceeding + 1) / (draws + 1), np.nan)
 
 
@@ -64,7 +65,7 @@ def simulated_ratios(
 
 @attrs.frozen(repr=False, kw_only=True)
 class HypothesisTest(Result):
-    """The result of a test. A small p-value speaks against its hypothesis."""
+    """The result of a hypothesis test. A small p-value is evidence against the null hypothesis."""
 
     test: str
     statistic: float

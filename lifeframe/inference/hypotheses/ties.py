@@ -18,7 +18,8 @@ from lifeframe.registry import lookup
 MANY_TIES = 0.1
 # Rounding that adds less than this to the Anderson-Darling statistic does not change its size.
 _HARMLESS = 0.03
-# Times are taken as rounded to the nearest point unless another way gains this log-likelihood.
+# Times are taken as rounded to the nearest grid point, unless rounding up or down raises the
+# log-likelihood by this much.
 _CLEAR_GAIN = 1.0
 
 
@@ -31,7 +32,7 @@ def tied_share(sample: Sample) -> float:
 
 
 def refitted_as_rounded(solution: Solution) -> Solution | None:
-    """Return one fit made again with its times as intervals, if they show coarse rounding."""
+    """Return the fit repeated with its times as intervals, or None if rounding is negligible."""
     nearest = _grid_of(solution.problem.sample[0])
     if nearest is None or _added_by_rounding(solution, nearest) < _HARMLESS:
         return None
@@ -79,7 +80,8 @@ def _as_rounded(solution: Solution, rounding: Rounding) -> Solution:
 def _added_by_rounding(solution: Solution, rounding: Rounding) -> float:
     """Return about how much the rounding adds to the Anderson-Darling statistic.
 
-    Across a cell of probability p, the mean squared gap between a step and a slope is p^2 / 12.
+    Across a cell of probability p, the mean squared gap between a step and a straight line is p^2 /
+    12.
     """
     distribution, sample = fitted_population(_as_rounded(solution, rounding))
     view = sample.as_censored()

@@ -1,4 +1,4 @@
-"""The tests of fit that an answer runs by itself, with their work limited by counts."""
+"""The tests of fit that summaries and comparisons run by default, with a limit on their work."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from lifeframe.inference.hypotheses.simulated import (
 TestsRun = tuple[tuple[GofResult, ...], tuple[Note, ...]]
 
 # A test of fit has no formula to fall back on, so it needs this many resamples to reject.
-_FEWEST_RESAMPLES, _MOST_ROWS = 39, 50_000
+_FEWEST_RESAMPLES, _MOST_ROWS_TESTED = 39, 50_000
 
 
 def run_tests(
@@ -41,7 +41,7 @@ def run_tests(
     if not sample.as_censored().failures:
         return _not_tested("With no failures there is nothing to test the fit against.")
     rows = simulated_rows(sample, getattr(sample, "conditions", None))
-    if resamples is None and rows > _MOST_ROWS:
+    if resamples is None and rows > _MOST_ROWS_TESTED:
         return _not_tested("A sample this large is tested only if a number of resamples is given.")
     usual = usual_resamples(rows, fit.n_free, fit.status == "boundary")
     count = resamples or max(usual, _FEWEST_RESAMPLES)
@@ -60,7 +60,7 @@ def run_tests(
     except LifeframeError as error:
         if len(tests) == 1:
             return _not_tested(f"There is no {tests[0].title or tests[0].expression} test: {error}")
-    # One refusal must not cost the other tests.
+    # Run the tests one at a time, so that one that cannot run does not stop the others.
     results, notes = zip(*(run_tests(fit, [t], resamples, seed) for t in tests), strict=True)
     return sum(results, ()), sum(notes, ())
 
@@ -70,18 +70,19 @@ def _not_tested(why: str) -> TestsRun:
 
 
 def worst_of(results: Sequence[GofResult]) -> GofResult | None:
-    """The test with the smallest p-value, if any has one."""
+    """Return the test with the smallest p-value, or None if no test has a p-value."""
     known = (result for result in results if not math.isnan(result.p_value))
     return min(known, key=lambda result: result.p_value, default=None)
 
 
 def is_rejected(results: Sequence[GofResult]) -> bool:
+    """Return whether any of the tests rejects the fit at the ``SIGNIFICANCE`` level."""
     worst = worst_of(results)
     return worst is not None and worst.p_value <= SIGNIFICANCE
 
 
 def in_words(results: Sequence[GofResult], subject: str = "it") -> str:
-    """What the worst of these tests says, or nothing if none has a p-value."""
+    """Return a sentence on the test with the smallest p-value, or "" if none has a p-value."""
     if (worst := worst_of(results)) is None:
         return ""
     verb = "rejects" if is_rejected(results) else "does not reject"

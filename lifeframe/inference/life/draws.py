@@ -12,12 +12,12 @@ from lifeframe.core.base.errors import FitError
 from lifeframe.core.base.notes import Note
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.parameter import Values
-from lifeframe.inference.bounds.cut_offs import LEAST_FAILURES
+from lifeframe.inference.bounds.critical_values import LEAST_FAILURES
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array
 
 _MOST_TRIES_FOR_A_DRAW = 20
-# If fewer of the resamples than this can be used, the user is told.
+# A note warns the user if less than this share of the resamples can be used.
 _USUAL_SHARE = 0.9
 
 

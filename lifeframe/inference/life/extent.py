@@ -14,7 +14,8 @@ from lifeframe.numerics import Array
 
 # A mean is an extrapolation if more than this share of the lives lies outside the test.
 _UNSEEN = 0.02
-# So is a quantile, if this share of the failures by then come before any unit was observed.
+# A quantile is an extrapolation if more than this share of the failures up to it come before any
+# unit was observed.
 _BEFORE_ENTRY = 0.2
 
 
@@ -37,6 +38,7 @@ class Extent:
 
     @classmethod
     def of(cls, sample: Sample) -> Extent:
+        """Return the range of ages that one sample covers."""
         view = sample.as_censored()
         view = view[view.weights > 0]
         seen = np.where(view.running, view.lower, view.upper)
@@ -75,4 +77,5 @@ class Extent:
         return np.zeros(np.shape(estimate), dtype=bool)
 
     def _hides_tail(self, distribution: Distribution) -> bool:
+        """Return whether observation ended while more than 2% of the units still survived."""
         return self.is_cut and bool(distribution.sf(self.last) > _UNSEEN)

@@ -17,8 +17,8 @@ from lifeframe.inference.options import Options
 from lifeframe.inference.wording import figure, listed, some_of, supported
 
 # A life or its bound is marked as a far extrapolation at this many times the longest time observed.
-_FAR = 100.0
-_LABELS = {"mttf": "MTTF", "median": "median life", "reliability": "R", "hazard": "hazard"}
+_FAR_EXTRAPOLATION = 100.0
+_QUANTITY_LABELS = {"mttf": "MTTF", "median": "median life", "reliability": "R", "hazard": "hazard"}
 _OVER_TIME = ("reliability", "hazard")
 _NUMBERS = ("estimate", "lower", "upper", "extrapolated")
 
@@ -50,6 +50,8 @@ def life_intervals(
 
 @attrs.frozen
 class _Row:
+    """One row of the table of life estimates: a quantity with its estimate and bounds."""
+
     key: str
     at: float | None
     side: str
@@ -60,7 +62,7 @@ class _Row:
 
     @property
     def label(self) -> str:
-        name = _LABELS.get(self.key, f"{self.key.upper()} life")
+        name = _QUANTITY_LABELS.get(self.key, f"{self.key.upper()} life")
         return name if self.at is None else f"{name}({self.at:g})"
 
     @property
@@ -70,7 +72,7 @@ class _Row:
 
     @property
     def open_ends(self) -> list[str]:
-        """Those of ``ends`` that the data do not give."""
+        """The sides asked for, ``lower`` or ``upper``, on which the data give no bound."""
         is_open = {
             "lower": self.lower == -math.inf or (self.lower == 0 and not self.estimate <= 0),
             "upper": self.upper == math.inf and self.lower != math.inf,
@@ -79,7 +81,7 @@ class _Row:
 
     @property
     def cells(self) -> dict[str, Rounded]:
-        """The estimate and the bounds, with as many digits as they support."""
+        """The estimate and the bounds, rounded to the digits that their uncertainty justifies."""
         numbers = supported(self.estimate, self.lower, self.upper)
         cells = dict(zip(("estimate", "lower", "upper"), numbers, strict=True))
         return cells | {end: Rounded(cells[end], "none") for end in self.open_ends}
@@ -90,7 +92,7 @@ class LifeFigures:
     """The intervals of a summary, and the ages that the data behind them cover."""
 
     intervals: Mapping[str, Interval]
-    """By the keys of ``life_intervals``."""
+    """The intervals, under the keys that ``life_intervals`` gives them."""
     extent: Extent
 
     @property
@@ -100,7 +102,7 @@ class LifeFigures:
 
     @property
     def bounds_text(self) -> str:
-        """Such as ``95% bounds``."""
+        """The level and kind of the bounds in words, such as ``95% bounds``."""
         side = "" if self.first.side == "both" else " one-sided"
         return f"{100 * self.first.level:g}%{side} bounds"
 
@@ -128,7 +130,7 @@ class LifeFigures:
 
     @property
     def warnings(self) -> tuple[Note, ...]:
-        """Which numbers are extrapolations or have no bound, and what the intervals say."""
+        """The notes on extrapolations and missing bounds, followed by those of the intervals."""
         warnings = [] if self.extent.is_outside else list(self._on_extrapolations())
         for end, where in (("upper", "above"), ("lower", "below")):
             if labels := [row.label for row in self._rows() if end in row.open_ends]:
@@ -152,6 +154,7 @@ class LifeFigures:
         return f"One {noun} in ten fails by {life}{how} (the B10 life: {bounds})."
 
     def in_unit(self, number: str) -> str:
+        """Return a time with its unit, such as ``500 hours``, or ``time 500`` if there is none."""
         return f"{number} {self.extent.unit}" if self.extent.unit else f"time {number}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -168,6 +171,7 @@ class LifeFigures:
         return found
 
     def _rows(self, *keys: str) -> Iterator[_Row]:
+        """Yield a row for each quantity in ``keys`` (by default all), and for each of its times."""
         for key in keys or self.intervals:
             found = self.intervals[key]
             columns = np.broadcast_arrays(*(getattr(found, name) for name in _NUMBERS))
@@ -178,9 +182,10 @@ class LifeFigures:
     def _is_far(self, row: _Row) -> bool:
         """Return whether a life, or a finite bound on it, lies very far beyond the data."""
         lives = () if row.key in _OVER_TIME else (row.estimate, *row.ends.values())
-        return any(_FAR * abs(self.extent.last) < life < math.inf for life in lives)
+        return any(_FAR_EXTRAPOLATION * abs(self.extent.last) < life < math.inf for life in lives)
 
     def _remarks(self, row: _Row) -> Iterator[str]:
+        """Yield the phrases for a row's note column, such as ``extrapolated``."""
         if row.extrapolated:
             yield "far extrapolation" if self._is_far(row) else "extrapolated"
         elif self._is_far(row):
@@ -205,6 +210,7 @@ class LifeFigures:
         return f"{phrase} with {100 * level:g}% confidence"
 
     def _on_extrapolations(self) -> Iterator[Note]:
+        """Yield one note for each cause of extrapolation, naming the quantities that it affects."""
         extent, has_late_entry = self.extent, self.extent.start > -math.inf
         labels: dict[str, list[str]] = {}
         for row in (row for row in self._rows() if row.extrapolated):

@@ -1,4 +1,4 @@
-"""Independent fits seen as one joint fit, so that whatever combines them gets its intervals."""
+"""Combining independent fits into one joint fit, to bound functions of all their parameters."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Separately(Estimator):
     def expression(self) -> str:
         return " and ".join(dict.fromkeys(each.expression for each in self.estimators))
 
-    # Only likelihood intervals ask for the objective, and all likelihoods are alike.
+    # Only likelihood bounds use the objective, and then it is the same for every part.
 
     def prepare(self, sample: Sample) -> tuple[Any, ...]:
         return self.estimators[0].prepare(sample)
@@ -54,7 +54,7 @@ class Separately(Estimator):
 
 
 class _ByDraws(Separately):
-    """Fits among which is a posterior. Their bounds are percentiles of draws from each."""
+    """Independent fits of which at least one is Bayesian. Bounds are percentiles of their draws."""
 
     interval_methods = ("draws",)
 
@@ -76,7 +76,7 @@ class _ByDraws(Separately):
 
 
 def part_of(problem: Problem, i: int) -> Problem:
-    """The problem of the i-th sample alone, under its family's own parameter names."""
+    """Return the problem of the i-th sample alone, with its family's own parameter names."""
     family, places = problem.model.families[i], list(problem.model.places[i])
     own = dict(zip((problem.model.names[j] for j in places), family.names, strict=True))
     return Problem(
@@ -116,6 +116,7 @@ def joined(solutions: Sequence[Solution]) -> Solution:
 
 
 def _side_by_side(parts: Sequence[Estimates], labels: Sequence[str]) -> Estimates:
+    """Return the estimates of several fits as one. A row fails if it failed in any of them."""
     remarks = zip(*(part.remark for part in parts), strict=True)
     result = Estimates(
         np.hstack([part.values for part in parts]),

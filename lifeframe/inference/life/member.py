@@ -60,7 +60,20 @@ class Member:
         return self._life(tuple(v for each in self.solutions for v in each.estimates.values[0]))
 
     def draws(self, count: int, rng: Seed = None) -> Draws:
-        """Return distributions that carry the uncertainty of the fits. See ``LifeModel.draws``."""
+        """Return random distributions that carry the uncertainty of this member's fits.
+
+        Parameters
+        ----------
+        count : int
+            The number of distributions.
+        rng : int or numpy.random.Generator, optional
+            The seed. The default is the seed of the first fit.
+
+        Returns
+        -------
+        Draws
+            The distributions; see ``LifeModel.draws``.
+        """
         count = check_whole(count, "The number of draws", 1, MOST_DRAWS)
         seeds = (each.problem.seed for each in self.solutions)
         generator = random_generator(next(seeds, 0) if rng is None else rng)
@@ -85,6 +98,7 @@ class Member:
         return through(own, lambda values: self._life(values).values)
 
     def _estimate(self, name: str, at: Array | None) -> Estimate:
+        """Return the fit, target and weight that ``interval_of`` needs to bound a quantity."""
         check_estimated(self._solution.problem, name)
         return Estimate(self._solution, self._target(name, at), self.weight)
 

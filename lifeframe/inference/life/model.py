@@ -1,4 +1,4 @@
-"""The contract of a life model, and everything that follows from it."""
+"""``LifeModel``: the estimates, confidence bounds, summary and plots of any fitted life."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ from lifeframe.numerics import Array
 
 _OTHER_NAMES = {"reliability": "sf", "unreliability": "cdf", "mttf": "mean"}
 _B_LIFE = re.compile(r"[bB](\d+(\.\d+)?)")
-# These notes on a model put each of its numbers in doubt, so its intervals repeat them.
+# Notes with these codes put every estimate in doubt, so each interval repeats them.
 _REPEATED_CODES = ("data", "rejected", "untested_condition")
 _PLOTS = {
     "probability": "probability",
@@ -56,7 +56,7 @@ class LifeModel:
     >>> import lifeframe as lf
     >>> model = lf.fit([310, 540, 720, 980, 1150, 1500], "weibull")
     >>> round(model.b_life(10))
-    373
+    382
     >>> bound = model.interval("reliability", at=300, side="lower")
     >>> bound.lower < model.sf(300)
     np.True_
@@ -74,7 +74,7 @@ class LifeModel:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What to know before trusting the model."""
+        """The warnings and remarks to read before using the model."""
         return as_notes(note for each in self._members[0].solutions for note in notes_on(each))
 
     @cached_property
@@ -84,35 +84,113 @@ class LifeModel:
         return Extent.common_to(Extent.of(each.problem.sample[0]) for each in solutions)
 
     def sf(self, t: Array) -> Array:
-        """Return the reliability R(t), the probability of surviving each time."""
+        """Return the reliability R(t), the probability of surviving beyond each time.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, shaped like ``t``.
+        """
         return self.distribution.sf(t)
 
     def cdf(self, t: Array) -> Array:
-        """Return the probability of failing by each time."""
+        """Return the unreliability F(t), the probability of failing by each time.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The probabilities, shaped like ``t``.
+        """
         return self.distribution.cdf(t)
 
     def pdf(self, t: Array) -> Array:
-        """Return the probability density at each time."""
+        """Return the probability density f(t) at each time.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The densities, shaped like ``t``.
+        """
         return self.distribution.pdf(t)
 
     def hazard(self, t: Array) -> Array:
-        """Return the hazard, or failure rate, at each time."""
+        """Return the hazard f(t) / R(t), the failure rate of the units that still work.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The times.
+
+        Returns
+        -------
+        float or ndarray
+            The failure rates per unit of time, shaped like ``t``.
+        """
         return self.distribution.hazard(t)
 
     def ppf(self, p: Array) -> Array:
-        """Return the time by which a share ``p`` of the units has failed."""
+        """Return the time by which a given fraction of the units has failed (the quantile).
+
+        Parameters
+        ----------
+        p : float or array_like
+            The fractions failed, between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            The times, shaped like ``p``.
+        """
         return self.distribution.ppf(p)
 
     def mean(self) -> Array:
-        """Return the mean time to failure, which is inf where none exists."""
+        """Return the mean time to failure (MTTF).
+
+        Returns
+        -------
+        float
+            The mean, or inf if the distribution has no finite mean.
+        """
         return self.distribution.mean()
 
     def median(self) -> Array:
-        """Return the time by which half of the units have failed."""
+        """Return the median life.
+
+        Returns
+        -------
+        float
+            The time by which half of the units have failed.
+        """
         return self.distribution.median()
 
     def b_life(self, percent: Array) -> Array:
-        """Return the time by which this percentage has failed, so 10 gives the B10 life."""
+        """Return the time by which a given percentage of the units has failed.
+
+        Parameters
+        ----------
+        percent : float or array_like
+            The percentages failed, between 0 and 100. 10 gives the B10 life.
+
+        Returns
+        -------
+        float or ndarray
+            The times, shaped like ``percent``.
+        """
         return self.ppf(np.reshape(check_b_lives(percent), np.shape(percent)) / 100)
 
     def interval(
@@ -155,6 +233,21 @@ class LifeModel:
         -------
         Interval
             The estimate and bounds, shaped like ``at``, with a mark on each extrapolation.
+
+        Notes
+        -----
+        A profile bound is the value at which the signed root of the likelihood ratio reaches the
+        normal quantile. ``corrected_profile`` uses the modified root of Fraser, Reid and Wu (1999)
+        where that widens the interval, and ``calibrated`` simulates the critical value. ``wald``
+        uses the delta method, and ``bootstrap`` Efron's bias-corrected percentiles.
+
+        Examples
+        --------
+        >>> import lifeframe as lf
+        >>> fit = lf.fit("dataset:example", "weibull")
+        >>> bound = fit.interval("reliability", at=500, side="lower")
+        >>> round(bound.estimate, 3), round(float(bound.lower), 3)
+        (0.997, 0.985)
         """
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         target, at = standard_target(target, at, self.distribution.family.parameters)
@@ -231,11 +324,18 @@ class LifeModel:
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
         """
         return plot_of(self, kind, ax, {"label": label, "color": color} | options)
 
     def to_scipy(self) -> Any:
-        """Return the estimated distribution as a frozen distribution of ``scipy.stats``."""
+        """Return the estimated distribution in SciPy's form.
+
+        Returns
+        -------
+        frozen distribution of scipy.stats
+            The distribution at the estimates, without their uncertainty.
+        """
         return self.distribution.to_scipy()
 
     @cached_property
@@ -243,6 +343,7 @@ class LifeModel:
         return tuple(self.members)
 
     def _interval(self, target: str, at: Array | None, options: Options) -> Interval:
+        """Return the interval of a quantity whose name and options have been checked."""
         members, notes = self._members, []
         if not members[0].solutions:
             raise DataError(
@@ -259,7 +360,7 @@ class LifeModel:
         return self._annotated(found, notes, mark=not is_parameter)
 
     def _annotated(self, found: Interval, notes: Iterable[Note] = (), *, mark: bool) -> Interval:
-        """Return an interval with the model's doubts, and with its extrapolations marked."""
+        """Return an interval with the model's warnings. ``mark`` also marks its extrapolations."""
         doubts = (note for note in as_notes(self.notes) if note.code in _REPEATED_CODES)
         found = attrs.evolve(found, notes=(*doubts, *found.notes, *notes))
         if not mark:
@@ -279,11 +380,11 @@ class LifeModel:
         return LifeFigures(life_intervals(options, stated), self.extent)
 
     def _life_summary(self, options: Options) -> LifeSummary:
-        figures = self._life_figures(options)
-        return LifeSummary("", figures, self._members, as_notes(self.notes))
+        estimates = self._life_figures(options)
+        return LifeSummary("", estimates, self._members, as_notes(self.notes))
 
     def _full_summary(self, options: Options) -> Result:
-        """Return what ``summarize`` does, which may hold more than the life summary."""
+        """Return the result of ``summarize``. A subclass may add to the life summary here."""
         return self._life_summary(options)
 
 

@@ -35,7 +35,10 @@ class LifeSummary(Result):
 
     @property
     def life(self) -> Mapping[str, Interval]:
-        """B-lives like ``b10``, ``median``, ``mttf``; with times, ``reliability``, ``hazard``."""
+        """The intervals by name: B-lives such as ``b10``, ``median`` and ``mttf``.
+
+        If times were given, there are also ``reliability`` and ``hazard``.
+        """
         return self.figures.intervals
 
     @property
@@ -89,11 +92,12 @@ class LifeSummary(Result):
 
 
 def _on_weights(members: Sequence[Member]) -> list[str]:
+    """Return a list with a sentence on the families' weights; empty if only one matters."""
     heaviest = sorted(members, key=lambda member: -member.weight)
     shares = [f"{each.name} {each.weight:.0%}" for each in heaviest if each.weight >= _NAMED_FROM]
     return [f"Weights in the bounds: {listed(shares)}."] if len(shares) > 1 else []
 
 
 def warnings_table(warnings: Sequence[str]) -> list[Table]:
-    """Return the warnings as a list of one table, or of none if there are none."""
+    """Return a list with one table of the warnings, or an empty list if there are none."""
     return [Table("Warnings", (), (), [f"! {text}" for text in warnings])] if warnings else []

@@ -48,7 +48,7 @@ def test_an_unbounded_likelihood_never_wins():
     assert "unbounded" in ranking.skipped["weibull3"]
 
 
-def test_one_law_under_two_names_is_weighted_once():
+def test_one_distribution_under_two_names_is_weighted_once():
     ranking = lf.compare(
         TIMES, ["exponentiated(inverted_kumaraswamy)", "inverted_kumaraswamy", *FEW], tests=None
     )
@@ -57,7 +57,7 @@ def test_one_law_under_two_names_is_weighted_once():
     assert "inverted_kumaraswamy" in (repeat, original)
     assert ranking.weights[repeat] == 0
     assert ranking.weights[original] == pytest.approx(alone.weights["inverted_kumaraswamy"])
-    assert "takes the weight" in ranking.tables()[-1].to_csv()
+    assert "so it has no weight of its own" in ranking.tables()[-1].to_csv()
 
 
 def test_generators_are_swept_over_the_families():

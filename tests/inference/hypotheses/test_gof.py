@@ -44,7 +44,10 @@ def test_the_published_known_parameter_p_values_reproduce():
     assert [r.p_value for r in results] == pytest.approx([0.9212, 0.9572, 0.9519], abs=5e-5)
     assert "too large" in results[0].notes[0]
     stated = lf.distribution("tlg_rr", alpha=1.68, beta=1.54, theta=1.336)
-    results = lf.gof(stated, ["chi_square", "ad", "cvm"], data=lf.dataset("printers"))
+    # The published values take the tied times as exact, which the default method does not.
+    results = lf.gof(
+        stated, ["chi_square", "ad", "cvm"], data=lf.dataset("printers"), method="known"
+    )
     assert [r.statistic for r in results] == pytest.approx([8.68, 0.274973, 0.029282], abs=1e-6)
     assert [r.p_value for r in results] == pytest.approx([0.729992, 0.9556, 0.9785], abs=5e-5)
 

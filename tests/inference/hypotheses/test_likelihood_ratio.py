@@ -68,7 +68,7 @@ def test_a_null_that_is_only_a_limit_is_simulated():
     result = ratio("exponential", Limit(), resamples=39)
     assert result.method == "bootstrap"
     assert "wear towards 0" in result.notes[0]
-    with pytest.raises(lf.FitError, match="No large-sample law"):
+    with pytest.raises(lf.FitError, match="No large-sample distribution"):
         ratio("exponential", Limit(), method="asymptotic")
 
 
@@ -76,7 +76,7 @@ def test_a_null_that_is_only_a_limit_is_simulated():
 def test_a_limit_that_no_one_declared_is_found(full):
     result = ratio("exponential", full, resamples=39)
     assert result.method == "bootstrap"
-    # These data wear out, which a Gompertz law can follow and a Lomax law cannot.
+    # These data wear out, which a Gompertz can follow and a Lomax cannot.
     assert result.p_value == 1 if full == "lomax" else result.p_value < 0.2
 
 

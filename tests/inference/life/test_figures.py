@@ -11,7 +11,7 @@ CUT_SHORT = lf.Sample.from_times([120, 340, 800, 1000], [1, 1, 1, 0], count=[1, 
 
 
 @pytest.mark.parametrize(
-    ("figures", "texts"),
+    ("numbers", "texts"),
     [
         ((3903.13, 2094.2, 22144.0), ("3,900", "2,100", "22,000")),
         ((1.5812, 1.2649, 1.8411), ("1.58", "1.26", "1.84")),
@@ -20,8 +20,8 @@ CUT_SHORT = lf.Sample.from_times([120, 340, 800, 1000], [1, 1, 1, 0], count=[1, 
         ((5.0, np.nan, np.inf), ("5", "-", "inf")),
     ],
 )
-def test_figures_have_the_digits_that_their_bounds_support(figures, texts):
-    assert tuple(cell.text for cell in supported(*figures)) == texts
+def test_estimates_have_the_digits_that_their_bounds_support(numbers, texts):
+    assert tuple(cell.text for cell in supported(*numbers)) == texts
 
 
 @given(st.floats(1e-8, 1e8), st.floats(1e-6, 0.9))
@@ -102,6 +102,6 @@ def test_a_bound_that_equals_the_estimate_is_printed_like_it():
 
 def test_a_lower_bound_of_zero_is_no_bound_even_without_an_estimate():
     mean = lf.Interval("mean", float("nan"), 0.0, float("inf"), "Turnbull", 0.95)
-    figures = LifeFigures({"mttf": mean}, lf.fit([1, 2, 3], "weibull").extent)
-    assert "at least" not in figures.table("Life").to_text()
-    assert figures.to_dict()["mttf"]["unbounded"] == ["lower", "upper"]
+    numbers = LifeFigures({"mttf": mean}, lf.fit([1, 2, 3], "weibull").extent)
+    assert "at least" not in numbers.table("Life").to_text()
+    assert numbers.to_dict()["mttf"]["unbounded"] == ["lower", "upper"]

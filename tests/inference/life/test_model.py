@@ -149,7 +149,8 @@ def test_an_untested_condition_is_marked_wherever_it_is_used():
     use = lf.regress(TABLE | {"volts": VOLTS}, "weibull", "log(volts)").at(volts=0.5)
     system = lf.series({"motor": use})
     assert system.interval("sf", 50).extrapolated
-    assert [note.code for note in system.notes] == ["untested_condition"]
+    # The lives do not depend on the volts, and by chance they are longer at the higher ones.
+    assert [note.code for note in system.notes] == ["untested_condition", "longer_under_stress"]
     assert system.notes[0].startswith("motor: ")
     assert "untested_condition" in [
         n.code for n in lf.stress_strength(strength=use, stress=use).notes

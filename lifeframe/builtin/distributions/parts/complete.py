@@ -1,4 +1,4 @@
-"""What the likelihood shortcuts for complete samples share."""
+"""Helpers for the closed-form maximum-likelihood estimates of samples without censoring."""
 
 from collections.abc import Mapping
 
@@ -9,14 +9,17 @@ from lifeframe.numerics import Array
 
 
 def average(sample: lf.CensoredSample, terms: Array) -> Array:
-    """The mean (B,) over the units of a batch."""
+    """Return the mean (B,) of ``terms`` over the units of each sample in a batch."""
     if sample.count is None:
         return terms.mean(axis=-1)
     return np.vecdot(sample.count, terms) / sample.n
 
 
 def if_spread(sample: lf.CensoredSample, estimate: Array) -> Array:
-    """NaN for the rows whose times are all equal, where rounding error would pass for a spread."""
+    """Return ``estimate``, with NaN for each sample whose times are all equal.
+
+    In such a sample, rounding error would look like a small spread.
+    """
     time = sample.lower
     if sample.count is not None:
         time = np.where(sample.count > 0, time, np.nan)
@@ -26,7 +29,7 @@ def if_spread(sample: lf.CensoredSample, estimate: Array) -> Array:
 def information_matrix(
     sample: lf.CensoredSample, first: Array, mixed: Array, second: Array
 ) -> Array:
-    """The information (B, 2, 2) of a batch, from the entries (B,) for an average unit."""
+    """Return the information matrices (B, 2, 2), from their entries (B,) for an average unit."""
     entries = np.stack(np.broadcast_arrays(first, mixed, mixed, second), axis=-1)
     return (sample.n[:, None] * entries).reshape(-1, 2, 2)
 
@@ -34,7 +37,7 @@ def information_matrix(
 def normal_estimates(
     sample: lf.CensoredSample, y: Array, fixed: Mapping[str, float]
 ) -> tuple[Array, Array]:
-    """The ML estimates (B,) of mu and sigma from normal values ``y`` (B, n)."""
+    """Return the maximum-likelihood mu and sigma, each (B,), of normal values ``y`` (B, n)."""
     mu = np.full(len(y), fixed["mu"]) if "mu" in fixed else average(sample, y)
     if "sigma" in fixed:
         return mu, np.full(len(y), fixed["sigma"])
@@ -42,7 +45,7 @@ def normal_estimates(
 
 
 def normal_information(sample: lf.CensoredSample, y: Array, mu: Array, sigma: Array) -> Array:
-    """The observed information of normal values ``y`` (B, n) at values (B, 1)."""
+    """Return the observed information (B, 2, 2) of normal values ``y`` (B, n) at mu and sigma."""
     z = (y - mu) / sigma
     unit = information_matrix(sample, 1.0, 2 * average(sample, z), 3 * average(sample, z * z) - 1)
     return unit / sigma[:, :, None] ** 2

@@ -1,4 +1,4 @@
-"""Standard laws, from which a location and a spread make families of time or of its logarithm."""
+"""The standard distributions from which the location-scale families are made."""
 
 import math
 from collections.abc import Callable
@@ -12,8 +12,8 @@ LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 @attrs.frozen(kw_only=True)
-class Law:
-    """A law on the real line that has no parameters, and its mode at 0."""
+class StandardDistribution:
+    """A distribution on the real line with no parameters and with its mode at 0."""
 
     logpdf: Callable[[Array], Array]
     logcdf: Callable[[Array], Array]
@@ -26,11 +26,12 @@ class Law:
     var: float
 
     def deviate(self, p: Array) -> Array:
+        """Return the quantile at the probabilities ``p``."""
         return self.quantile(np.log(p), np.log1p(-p))
 
 
 def mills_ratio(z: Array) -> Array:
-    """The normal survival over the normal density."""
+    """Return Mills' ratio: the standard normal survival function divided by its density."""
     from scipy.special import erfcx
 
     return math.sqrt(math.pi / 2) * erfcx(z * math.sqrt(0.5))
@@ -72,7 +73,7 @@ def _largest_extreme_loghazard(z: Array) -> Array:
     return np.where(z > 37, 0.0, -z - u - log_from_cloglog(-z))
 
 
-NORMAL = Law(
+NORMAL = StandardDistribution(
     logpdf=_normal_logpdf,
     logcdf=_normal_logcdf,
     logsf=lambda z: _normal_logcdf(-z),
@@ -83,7 +84,7 @@ NORMAL = Law(
     mean=0.0,
     var=1.0,
 )
-LOGISTIC = Law(
+LOGISTIC = StandardDistribution(
     logpdf=_logistic_logpdf,
     logcdf=_logistic_logcdf,
     logsf=lambda z: _logistic_logcdf(-z),
@@ -94,7 +95,7 @@ LOGISTIC = Law(
     mean=0.0,
     var=math.pi**2 / 3,
 )
-SMALLEST_EXTREME = Law(
+SMALLEST_EXTREME = StandardDistribution(
     logpdf=lambda z: z - np.exp(z),
     logcdf=log_from_cloglog,
     logsf=lambda z: -np.exp(z),
@@ -105,7 +106,7 @@ SMALLEST_EXTREME = Law(
     mean=-np.euler_gamma,
     var=math.pi**2 / 6,
 )
-LARGEST_EXTREME = Law(
+LARGEST_EXTREME = StandardDistribution(
     logpdf=lambda z: -z - np.exp(-z),
     logcdf=lambda z: -np.exp(-z),
     logsf=lambda z: log_from_cloglog(-z),

@@ -1,7 +1,7 @@
-"""The law of ``W = log(q**2 G) / q``, where G is a gamma variable of shape ``1/q**2``.
+"""The distribution of ``W = log(q**2 G) / q``, where G is a gamma variable of shape ``1/q**2``.
 
-It is the standard normal law at q = 0, and reflects when q changes sign. Working in W keeps the
-gamma and the generalized gamma families free of cancellation however large the shape is.
+It is the standard normal at q = 0, and is mirrored when q changes sign. Working in W keeps the
+gamma and the generalized gamma families free of cancellation, however large the shape is.
 """
 
 import math
@@ -30,7 +30,7 @@ _MAX_STEPS = 100
 
 
 def log_peak(q: Array) -> Array:
-    """The log density at the mode, w = 0."""
+    """Return the log density at the mode, w = 0."""
     return -LOG_ROOT_TWO_PI - _stirling_error(q * q)
 
 
@@ -43,7 +43,7 @@ def logpdf(w: Array, q: Array) -> Array:
 
 
 def tails(w: Array, q: Array) -> tuple[Array, Array]:
-    """The log cdf and the log survival."""
+    """Return the log cdf and the log survival function at ``w``."""
     q = _nonzero(q)
     u, shape = np.broadcast_arrays(q * w, 1 / (q * q))
     logtail, is_upper = (v.reshape(u.shape) for v in _gamma_tail(u.ravel(), shape.ravel()))
@@ -55,7 +55,7 @@ def loghazard(w: Array, q: Array) -> Array:
     q = _nonzero(q)
     logsf = tails(w, q)[1]
     result = logpdf(w, q) - logsf
-    # Far out, that difference of two large logs has no digits left.
+    # Far in the tail, that difference of two large logs loses all its precision.
     if np.any(far := logsf < -1000):
         u, shape = q * w, 1 / (q * q)
         near_normal = np.log(np.expm1(u) / q) - np.log(w) + NORMAL.loghazard(w)
@@ -75,7 +75,7 @@ def quantile(logp: Array, logq: Array, q: Array) -> Array:
 
 
 def log_mgf(t: Array, q: Array) -> Array:
-    """``log E[exp(t W)]``, for ``t q > -1``."""
+    """Return ``log E[exp(t W)]``, for ``t q > -1``."""
     q = _nonzero(q)
     growth, inverse_shape = np.log1p(t * q), q * q / (1 + t * q)
     errors = _stirling_error(inverse_shape) - _stirling_error(q * q)
@@ -83,7 +83,7 @@ def log_mgf(t: Array, q: Array) -> Array:
 
 
 def _nonzero(q: Array) -> Array:
-    """A q this small gives the normal law to the last digit, and needs no case of its own."""
+    """Return q with 0 replaced by a tiny number, which gives the normal case to full precision."""
     return np.where(abs(q) < 1e-100, 1e-100, q)
 
 
@@ -95,12 +95,12 @@ def _polynomial(x: Array, coefficients: list[float]) -> Array:
 
 
 def _excess(u: Array) -> Array:
-    """``exp(u) - 1 - u``."""
+    """Return ``exp(u) - 1 - u``, accurately also for a small u."""
     return np.where(abs(u) < 0.1, u * u * _polynomial(u, _EXCESS), np.expm1(u) - u)
 
 
 def _stirling_error(inverse: Array) -> Array:
-    """What Stirling's formula leaves out of the log gamma function at ``1/inverse``."""
+    """Return the error of Stirling's formula for the log gamma function at ``1/inverse``."""
     from scipy.special import gammaln
 
     a = 1 / np.maximum(inverse, 0.1)
@@ -111,9 +111,10 @@ def _stirling_error(inverse: Array) -> Array:
 
 
 def _gamma_tail(u: Array, shape: Array) -> tuple[Array, Array]:
-    """The log of one tail (M,) of a gamma law at ``shape * exp(u)``, and whether it is the upper.
+    """Return a log tail probability (M,) at ``shape * exp(u)``, and whether it is the upper one.
 
-    It is the tail from which the other follows without loss.
+    The distribution is a gamma with scale 1. The tail is chosen so that the other can be computed
+    from it without losing precision.
     """
     from scipy.special import gammainc, gammaincc
 
@@ -136,7 +137,7 @@ def _gamma_tail(u: Array, shape: Array) -> tuple[Array, Array]:
 
 
 def _temme(u: Array, shape: Array) -> Array:
-    """The log of the tail beyond u, near the middle of a gamma law with a large shape."""
+    """Return the log tail probability beyond u, near the middle of a gamma with a large shape."""
     side = np.where(u > 0, 1.0, -1.0)
     eta, root = side * np.sqrt(2 * _excess(u)), np.sqrt(shape)
     first, second, third = (_polynomial(eta, series) for series in _TEMME)
@@ -145,7 +146,10 @@ def _temme(u: Array, shape: Array) -> Array:
 
 
 def _solve(logp: Array, logq: Array, q: Array) -> Array:
-    """Quantiles (M,) for positive q. Both log tails are concave, so Newton's method converges."""
+    """Return the quantiles (M,) for positive q, by Newton's method.
+
+    It converges because both log tail probabilities are concave.
+    """
     from scipy.special import gammaln
 
     shape, is_upper = 1 / (q * q), logq < logp

@@ -10,7 +10,11 @@ from lifeframe.numerics import Array
 def proportional_hazard_start(
     log_g: Callable[[Array], Array], time: Array, p: Array, scales: Array
 ) -> tuple[Array, Array]:
-    """The shape and the scale (B, 1), among ``scales`` (B, T), that suit points (B, m) best."""
+    """Return the shape and the scale, each (B, 1), that best fit the points ``time``, ``p``.
+
+    The scale is one of the trial ``scales`` (B, T): that for which the points agree most on the
+    shape.
+    """
     log_shapes = np.log(-np.log1p(-p))[:, None] - log_g(time[:, None] / scales[:, :, None])
     log_shape = log_shapes.mean(axis=2)
     scatter = np.where(abs(log_shape) < 650, log_shapes.var(axis=2), np.inf)

@@ -11,7 +11,7 @@ _LONGEST_DOT = 10_000
 
 
 def solve(sample: lf.CensoredSample, shape: float | None) -> tuple[Array, Array]:
-    """The estimates (B,) of shape and scale; NaN where Halley's method does not settle."""
+    """Return the estimates (B,) of shape and scale; NaN where Halley's method does not converge."""
     step = max(1, 2 * CACHE_ELEMENTS // sample.shape[1])
     if len(sample) > step:
         parts = [
@@ -37,10 +37,11 @@ def solve(sample: lf.CensoredSample, shape: float | None) -> tuple[Array, Array]
         total, first, second, third = _power_sums(y, k[:, None], sample.count)
         first, second, third = first / total, second / total, third / total
         spread = second - first * first
-        score, slope = first - mean - 1 / k, spread + 1 / (k * k)
-        bend = third - first * (second + 2 * spread) - 2 / (k * k * k)
-        newton = score / slope
-        change = np.maximum(-newton / np.maximum(1 - newton * bend / (2 * slope), 0.3), -0.7 * k)
+        score, derivative = first - mean - 1 / k, spread + 1 / (k * k)
+        second_derivative = third - first * (second + 2 * spread) - 2 / (k * k * k)
+        newton = score / derivative
+        halley_factor = np.maximum(1 - newton * second_derivative / (2 * derivative), 0.3)
+        change = np.maximum(-newton / halley_factor, -0.7 * k)
         k = k + change
         # The error after a Halley step is the cube of that step.
         unsettled = abs(change) > 3e-5 * k
@@ -51,7 +52,7 @@ def solve(sample: lf.CensoredSample, shape: float | None) -> tuple[Array, Array]
 
 
 def observed_information(sample: lf.CensoredSample, shape: Array, scale: Array) -> Array:
-    """Minus the Hessian (B, 2, 2) of the log-likelihood at values (B, 1)."""
+    """Return minus the Hessian (B, 2, 2) of the log-likelihood at values (B, 1)."""
     y = np.log(sample.lower / scale)
     total, first, second, _ = _power_sums(y, shape, sample.count)
     k, scale, failures = shape[:, 0], scale[:, 0], sample.failures
@@ -63,7 +64,7 @@ def observed_information(sample: lf.CensoredSample, shape: Array, scale: Array) 
 
 
 def _power_sums(y: Array, k: Array, count: Array | None) -> tuple[Array, ...]:
-    """The sums (B,) of ``exp(k y) y**j`` for j from 0 to 3."""
+    """Return the sums (B,) of ``exp(k y) y**j`` for j from 0 to 3."""
     if y.shape[1] > _LONGEST_DOT:
         parts = (np.s_[:, i : i + _LONGEST_DOT] for i in range(0, y.shape[1], _LONGEST_DOT))
         sums = [_power_sums(y[part], k, count if count is None else count[part]) for part in parts]

@@ -1,4 +1,4 @@
-"""Competing causes: every unit faces them all, and which one struck is not recorded."""
+"""Competing causes: every unit is at risk from all of them, and the cause is not recorded."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from lifeframe.builtin.distributions.populations.fitting.starts import out_of_re
 from lifeframe.numerics import Array, log1mexp, log_sum
 
 # An interval is cut into steps, within which the causes' hazards keep about the same ratio.
-_STEPS = np.linspace(0.0, 1.0, 9)[:, None, None]
+_INTERVAL_STEPS = np.linspace(0.0, 1.0, 9)[:, None, None]
 
 
 class Competing(Searched):
@@ -37,9 +37,11 @@ class Competing(Searched):
         self, first: Any, second: Any, third: Any = None, *, min_failures: float = default_failures
     ) -> None:
         self.first, self.second, self.third = first, second, third
-        super().__init__((), [first, second] + [third] * (third is not None), min_failures)
+        parts = [first, second] if third is None else [first, second, third]
+        super().__init__((), parts, min_failures)
         for j, part in enumerate(self.parts):
-            # Should two such causes add up to one, as exponentials do, the later is switched off.
+            # Two one-parameter causes of one family may add up to one, as exponentials do. If so,
+            # the later one is switched off.
             if len(part.names) == 1 and part in self.parts[:j]:
                 off = self.parts_switched_off()[j]
                 if math.isfinite(*off.values()):
@@ -50,18 +52,18 @@ class Competing(Searched):
         return np.where(logsf > -np.inf, self.loghazard(x, *values) + logsf, logsf)
 
     def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return sum(law.logsf(x) for law in self.components(values))
+        return sum(cause.logsf(x) for cause in self.components(values))
 
     def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         logcdf = log1mexp(self.logsf(x, *values))
         if np.any(faint := logcdf < -600):
             return np.where(
-                faint, log_sum([law.logcdf(x) for law in self.components(values)]), logcdf
+                faint, log_sum([cause.logcdf(x) for cause in self.components(values)]), logcdf
             )
         return logcdf
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return log_sum([_loghazard(law, x) for law in self.components(values)])
+        return log_sum([_loghazard(cause, x) for cause in self.components(values)])
 
     def share_from_parts(self, shares: Sequence[Array], values: Values) -> Array:
         return 1 - math.prod(1 - share for share in shares)
@@ -74,7 +76,7 @@ class Competing(Searched):
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         if self.support[0] != 0:
             return super().moment_range(*values)
-        ranges = [law.family.moment_range(*law.values) for law in self.components(values)]
+        ranges = [cause.family.moment_range(*cause.values) for cause in self.components(values)]
         return reduce(np.maximum, (low for low, _ in ranges)), sum(high for _, high in ranges)
 
     def chance_gain(self, failures: Array) -> Array:
@@ -84,32 +86,36 @@ class Competing(Searched):
         return reduce(np.minimum, ends)
 
     def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
-        """No cause has done it all by then, and one has done its equal share."""
-        laws, k = self.components(values), len(self.parts)
+        """Return a lower and an upper limit on a quantile.
+
+        At the lower limit, the first cause reaches an equal share of the cumulative hazard wanted.
+        At the upper limit, one cause alone reaches all of it.
+        """
+        causes, k = self.components(values), len(self.parts)
         share = np.where(logp < -30, logp - math.log(k), log1mexp(logq / k)), logq / k
         low, high = (
-            reduce(np.minimum, (law.quantile(*logs) for law in laws))
+            reduce(np.minimum, (cause.quantile(*logs) for cause in causes))
             for logs in (share, (logp, logq))
         )
         return low, high
 
     def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
-        laws = self.components(values)
-        shares = normalised([_loghazard(law, sample.lower) for law in laws])
+        causes = self.components(values)
+        shares = normalised([_loghazard(cause, sample.lower) for cause in causes])
         if not sample.has_intervals:
             return shares
         begin = np.where(sample.lower == -np.inf, sample.upper - abs(sample.upper), sample.lower)
-        edges = begin + _STEPS * np.nan_to_num(sample.upper - begin, posinf=0.0)
+        edges = begin + _INTERVAL_STEPS * np.nan_to_num(sample.upper - begin, posinf=0.0)
         edges[0] = sample.lower
-        hazards = [np.minimum(law.cumulative_hazard(edges), 1e300) for law in laws]
+        hazards = [np.minimum(cause.cumulative_hazard(edges), 1e300) for cause in causes]
         total = np.sum(hazards, axis=0)
         lost = -np.diff(np.expm1(total[0] - total), axis=0)
         rate = np.nan_to_num(lost / np.diff(total, axis=0)) / lost.sum(axis=0)
         within = [(rate * np.diff(hazard, axis=0)).sum(axis=0) for hazard in hazards]
         return [np.where(sample.exact, *pair) for pair in zip(shares, within, strict=True)]
 
-    def sort_key(self, law: lf.Distribution) -> Array:
-        early, late = law.ppf(0.25), law.ppf(0.75)
+    def sort_key(self, part: lf.Distribution) -> Array:
+        early, late = part.ppf(0.25), part.ppf(0.75)
         return early / late if float(self.support[0]) >= 0 else early - late
 
     def simpler(self) -> list[Simpler]:
@@ -121,8 +127,9 @@ class Competing(Searched):
         ]
 
 
-def _loghazard(law: lf.Distribution, x: Array) -> Array:
-    loghazard = law.family.loghazard(x, *law.values)
-    if np.any(before := x <= law.support[0]):
-        return np.where(before, law.logpdf(x), loghazard)
+def _loghazard(cause: lf.Distribution, x: Array) -> Array:
+    """Return a cause's log hazard, also at times before its support begins."""
+    loghazard = cause.family.loghazard(x, *cause.values)
+    if np.any(before := x <= cause.support[0]):
+        return np.where(before, cause.logpdf(x), loghazard)
     return loghazard

@@ -1,4 +1,4 @@
-"""What the families that are made of other families share."""
+"""The base class of mixtures, competing causes and limited failure: families made of others."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Compound(lf.Composite):
         self.has_spikes = len(self.parts) > 1 or self.parts[0].has_spikes
         parameters, self.places = list(own), []
         for number, part in enumerate(self.parts, start=1):
-            suffix = f"_{number}" * (len(self.parts) > 1)
+            suffix = f"_{number}" if len(self.parts) > 1 else ""
             self.places.append(slice(len(parameters), len(parameters) + len(part.names)))
             parameters += [attrs.evolve(p, name=p.name + suffix) for p in part.parameters]
         self.parameters = tuple(parameters)
@@ -90,11 +90,12 @@ class Compound(lf.Composite):
         return self.names[self.places[index]][self.parts[index].names.index(name)]
 
     def components(self, values: Values) -> list[lf.Distribution]:
+        """Return the distribution of each part, at these values of all the parameters."""
         pairs = zip(self.parts, self.places, strict=True)
         return [lf.Distribution(part, tuple(values[place])) for part, place in pairs]
 
     def bounds(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        lower, upper = zip(*(law.support for law in self.components(values)), strict=True)
+        lower, upper = zip(*(each.support for each in self.components(values)), strict=True)
         return reduce(np.minimum, lower), self.last_end(upper)
 
     def quantile(self, logp: Array, logq: Array, /, *values: Any, **_: Any) -> Array:
@@ -118,25 +119,26 @@ class Compound(lf.Composite):
     def idle_parameters(self, /, *values: Any, **_: Any) -> list[str]:
         if len(self.parts) == 1:
             return list(super().idle_parameters(*values))
-        laws, weights = self.components(values), self.weights(values) or [1.0] * len(self.parts)
-        reach = _OUT_OF_REACH * min(abs(law.median()) for law in laws)
+        components = self.components(values)
+        weights = self.weights(values) or [1.0] * len(self.parts)
+        reach = _OUT_OF_REACH * min(abs(each.median()) for each in components)
         own = self.names[: self.places[0].start]
         idle = [name for name, value in zip(own, values, strict=False) if value in (0, 1)]
-        for law, weight, place in zip(laws, weights, self.places, strict=True):
-            idle += self.names[place] if weight == 0 or law.ppf(1e-6) > reach > 0 else ()
+        for each, weight, place in zip(components, weights, self.places, strict=True):
+            idle += self.names[place] if weight == 0 or each.ppf(1e-6) > reach > 0 else ()
         return idle
 
     def failures(self, sample: lf.CensoredSample, values: Values) -> Iterator[tuple[Array, float]]:
-        """The failures (R, n) that each part accounts for, and the fewest that it needs in all.
+        """Yield, for each part, the failures (R, n) due to it and the fewest that it needs in all.
 
-        The parts of a part that is itself compound are given too.
+        If a part is itself compound, its own parts are yielded too.
         """
         failed = np.where(sample.running, 0.0, sample.weights)
-        for law, share in zip(self.components(values), self.shares(sample, values), strict=True):
+        for each, share in zip(self.components(values), self.shares(sample, values), strict=True):
             share = np.nan_to_num(share)
             yield share * failed, self.min_failures
-            if isinstance(law.family, Compound):
-                for inner, least in law.family.failures(sample, law.values):
+            if isinstance(each.family, Compound):
+                for inner, least in each.family.failures(sample, each.values):
                     yield share * inner, least
 
     def contained_models(self) -> Sequence[Mapping[str, float]]:
@@ -147,7 +149,11 @@ class Compound(lf.Composite):
         return [values for j, values in off if self.parts[j] not in self.parts[j + 1 :]]
 
     def spare_failures(self, sample: lf.CensoredSample, /, *values: Any, **_: Any) -> Array:
-        """A part without any failures is switched off, and one on a single time has collapsed."""
+        """Return the smallest margin by which a part has more failures than it needs.
+
+        A part without any failures is switched off, and is ignored. A part whose failures are all
+        at one time counts as having none.
+        """
         spare = super().spare_failures(sample, *values)
         for failures, least in self.failures(sample, values) if len(self.parts) > 1 else ():
             total = failures.sum(axis=-1)
@@ -156,16 +162,16 @@ class Compound(lf.Composite):
         return spare
 
     def ordering(self, table: Array, fixed: Collection[str]) -> Array:
-        """The order (R, parts) in which to label the parts at values (R, k)."""
+        """Return the order (R, parts) in which to label the parts, for values (R, k)."""
         order = np.tile(np.arange(len(self.parts)), (len(table), 1))
         if group := self.interchangeable(fixed):
-            laws = self.components(tuple(table.T))
-            keys = np.stack([self.sort_key(laws[j]) for j in group], axis=1)
+            components = self.components(tuple(table.T))
+            keys = np.stack([self.sort_key(components[j]) for j in group], axis=1)
             order[:, group] = np.array(group)[np.argsort(keys, axis=1, kind="stable")]
         return order
 
     def interchangeable(self, fixed: Collection[str]) -> list[int]:
-        """The parts that could swap labels: those of one family in which nothing is fixed."""
+        """Return the parts that could swap labels: those of one family with nothing fixed."""
         if set(self.names[: self.places[0].start]) & set(fixed):
             return []
         free = [j for j, place in enumerate(self.places) if not set(self.names[place]) & set(fixed)]
@@ -178,37 +184,40 @@ class Compound(lf.Composite):
         raise NotImplementedError
 
     def chance_gain(self, failures: Array) -> Array:
-        """The log-likelihood that one sample in twenty gains from a part that is not there."""
+        """Return the gain in log-likelihood that a needless part gives in one sample of twenty."""
         raise NotImplementedError
 
     def last_end(self, ends: Sequence[Array]) -> Array:
-        """Where the support ends, given where those of the parts do."""
+        """Return the upper end of the support, given those of the parts."""
         raise NotImplementedError
 
     def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
-        """Times on either side of a quantile."""
+        """Return a lower and an upper limit on a quantile."""
         raise NotImplementedError
 
     def shares(self, sample: lf.CensoredSample, values: Values) -> Sequence[Array]:
-        """For each part, the chance (R, n) that a failure was its doing."""
+        """Return, for each part, the probability (R, n) that each failure was due to it."""
         raise NotImplementedError
 
     def weights(self, values: Values) -> Sequence[Array] | None:
-        """The share of the units that belong to each part; None if every unit faces them all."""
+        """Return each part's share of the units, or None if every unit is at risk from them all."""
         return None
 
     def own_values(self, weights: Sequence[Array]) -> Values:
-        """The family's own parameters for these ``weights``."""
+        """Return the values of the family's own parameters that give these ``weights``."""
         return ()
 
-    def sort_key(self, law: lf.Distribution) -> Array:
-        return law.median()
+    def sort_key(self, part: lf.Distribution) -> Array:
+        """Return the value by which interchangeable parts are put in order."""
+        return part.median()
 
     def simpler(self) -> list[Simpler]:
+        """Return the models that this family reduces to when a part is not needed."""
         raise NotImplementedError
 
 
 def _widest_support(family: lf.Family) -> tuple[float, float]:
+    """Return the widest support that a family has for any values of its parameters."""
     lower, upper = (
         getattr(family.parameters[family.names.index(end)], side) if isinstance(end, str) else end
         for end, side in zip(family.support, ("lower", "upper"), strict=True)
@@ -217,6 +226,6 @@ def _widest_support(family: lf.Family) -> tuple[float, float]:
 
 
 def normalised(logs: Sequence[Array]) -> list[Array]:
-    """Shares that add to 1, from their logarithms up to a constant."""
+    """Return shares that sum to 1, from their logarithms up to a common constant."""
     total = log_sum(logs)
     return [np.exp(each - total) for each in logs]

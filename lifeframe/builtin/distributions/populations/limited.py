@@ -20,7 +20,7 @@ _NO_ORDER = 1e-30
 
 
 class Limited(Searched):
-    """A share ``fraction`` of the units fails by the baseline's law, and the rest never fail."""
+    """A share ``fraction`` of the units has the baseline distribution; the rest never fail."""
 
     name = "limited"
     formula = "F(x) = fraction F0(x)"

@@ -38,43 +38,46 @@ class Mixture(Searched):
         self, first: Any, second: Any, third: Any = None, *, min_failures: float = default_failures
     ) -> None:
         self.first, self.second, self.third = first, second, third
-        parts = [first, second] + [third] * (third is not None)
+        parts = [first, second] if third is None else [first, second, third]
         names = ("weight", "split")[: len(parts) - 1]
         super().__init__(
             [lf.Parameter(n, upper=1, closed="both") for n in names], parts, min_failures
         )
 
     def logpdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        return self._blend([law.logpdf(x) for law in self.components(values)], values)
+        return self._log_weighted_sum([part.logpdf(x) for part in self.components(values)], values)
 
     def logcdf(self, x: Array, /, *values: Any, **_: Any) -> Array:
         return self.tails(x, *values)[0]
 
     def logsf(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        """The parts' survival alone keeps every digit, for half the cost of both tails."""
+        """Return the log survival from the parts' survival alone, at half the cost of ``tails``."""
         each = [part.logsf(x) for part in self.components(values)]
         cdf = -self._mean([np.expm1(logsf) for logsf in each], values)
         if not np.any(late := cdf > 0.5):
             return np.log1p(-cdf)
-        return np.where(late, self._blend(each, values), np.log1p(-cdf))
+        return np.where(late, self._log_weighted_sum(each, values), np.log1p(-cdf))
 
     def tails(self, x: Array, /, *values: Any, **_: Any) -> tuple[Array, Array]:
-        each = zip(*(law.tails(x) for law in self.components(values)), strict=True)
-        logcdf, logsf = (self._blend(logs, values) for logs in each)
+        each = zip(*(part.tails(x) for part in self.components(values)), strict=True)
+        logcdf, logsf = (self._log_weighted_sum(logs, values) for logs in each)
         # A sum near 1 has lost the digits that its complement keeps.
         early, smaller = logcdf < _LOG_HALF, np.minimum(logcdf, logsf)
         larger = np.log1p(-np.exp(smaller))
         return np.where(early, logcdf, larger), np.where(early, larger, logsf)
 
     def loghazard(self, x: Array, /, *values: Any, **_: Any) -> Array:
-        """The parts' hazards weighed by their survivors, which keeps its digits far out."""
-        laws = self.components(values)
-        alive = self._weighted([law.logsf(x) for law in laws], values)
+        """Return the log of the parts' hazards, averaged with weights for their survivors.
+
+        This form stays accurate far in the tail.
+        """
+        parts = self.components(values)
+        alive = self._weighted([part.logsf(x) for part in parts], values)
         top = reduce(np.maximum, alive)
         alive = [np.where(each == top, 0.0, each - top) for each in alive]
         failing = [
-            np.where(each > -np.inf, each + np.log(law.hazard(x)), each)
-            for law, each in zip(laws, alive, strict=True)
+            np.where(each > -np.inf, each + np.log(part.hazard(x)), each)
+            for part, each in zip(parts, alive, strict=True)
         ]
         plain = self.logpdf(x, *values) - self.logsf(x, *values)
         return np.where(top > -1.0, plain, log_sum(failing) - log_sum(alive))
@@ -91,23 +94,23 @@ class Mixture(Searched):
 
     def moment_range(self, /, *values: Any, **_: Any) -> tuple[Array, Array]:
         lowest, highest = np.array(-np.inf), np.array(np.inf)
-        for weight, law in zip(self.weights(values), self.components(values), strict=True):
-            low, high = law.family.moment_range(*law.values)
+        for weight, part in zip(self.weights(values), self.components(values), strict=True):
+            low, high = part.family.moment_range(*part.values)
             lowest = np.where(weight > 0, np.maximum(lowest, low), lowest)
             highest = np.where(weight > 0, np.minimum(highest, high), highest)
         return lowest, highest
 
     def moment(self, order: float, /, *values: Any, **_: Any) -> Array:
-        return self._mean([law.moment(order) for law in self.components(values)], values)
+        return self._mean([part.moment(order) for part in self.components(values)], values)
 
     def var(self, /, *values: Any, **_: Any) -> Array:
         mean = self.moment(1, *values)
         return self._mean(
-            [law.var() + (law.mean() - mean) ** 2 for law in self.components(values)], values
+            [part.var() + (part.mean() - mean) ** 2 for part in self.components(values)], values
         )
 
     def mgf(self, t: Array, /, *values: Any, **_: Any) -> Array:
-        return self._mean([law.mgf(t) for law in self.components(values)], values)
+        return self._mean([part.mgf(t) for part in self.components(values)], values)
 
     def derived(self, /, *values: Any, **_: Any) -> dict[str, Array]:
         if len(self.parts) == 2:
@@ -122,7 +125,7 @@ class Mixture(Searched):
         return reduce(np.maximum, ends)
 
     def bracket(self, logp: Array, logq: Array, values: Values) -> tuple[Array, Array]:
-        own = [law.quantile(logp, logq) for law in self.components(values)]
+        own = [part.quantile(logp, logq) for part in self.components(values)]
         return reduce(np.minimum, own), reduce(np.maximum, own)
 
     def shares(self, sample: lf.CensoredSample, values: Values) -> list[Array]:
@@ -154,11 +157,14 @@ class Mixture(Searched):
         ]
 
     def _weighted(self, logs: Sequence[Array], values: Values) -> list[Array]:
+        """Return each part's log values plus the log of its weight."""
         return [np.log(w) + each for w, each in zip(self.weights(values), logs, strict=True)]
 
-    def _blend(self, logs: Sequence[Array], values: Values) -> Array:
+    def _log_weighted_sum(self, logs: Sequence[Array], values: Values) -> Array:
+        """Return the log of the weighted sum of the parts' values, from their logs."""
         return log_sum(self._weighted(logs, values))
 
-    def _mean(self, figures: Sequence[Array], values: Values) -> Array:
-        pairs = zip(self.weights(values), figures, strict=True)
-        return sum(weight * np.where(weight > 0, figure, 0.0) for weight, figure in pairs)
+    def _mean(self, per_part: Sequence[Array], values: Values) -> Array:
+        """Return the weighted mean of one value for each part, ignoring parts of weight 0."""
+        pairs = zip(self.weights(values), per_part, strict=True)
+        return sum(weight * np.where(weight > 0, each, 0.0) for weight, each in pairs)

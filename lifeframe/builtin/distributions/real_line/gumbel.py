@@ -5,18 +5,18 @@ from lifeframe.builtin.distributions.parts.location_scale import LocationScale, 
 
 
 class GumbelMin(LocationScale):
-    """The smallest extreme value law: a hazard that grows exponentially."""
+    """The smallest extreme value distribution: a hazard that grows exponentially."""
 
     name = "gumbel_min"
     formula = "R(x) = exp(-exp((x - mu)/sigma))"
-    law = SMALLEST_EXTREME
-    paper = time_paper(law)
+    standard = SMALLEST_EXTREME
+    paper = time_paper(standard)
 
 
 class GumbelMax(LocationScale):
-    """The largest extreme value law, for peak loads."""
+    """The largest extreme value distribution, for peak loads."""
 
     name = "gumbel_max"
     formula = "F(x) = exp(-exp(-(x - mu)/sigma))"
-    law = LARGEST_EXTREME
-    paper = time_paper(law)
+    standard = LARGEST_EXTREME
+    paper = time_paper(standard)

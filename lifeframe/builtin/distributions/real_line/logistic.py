@@ -5,9 +5,9 @@ from lifeframe.builtin.distributions.parts.location_scale import LocationScale, 
 
 
 class Logistic(LocationScale):
-    """Symmetric like the normal law, with heavier tails."""
+    """Symmetric like the normal distribution, with heavier tails."""
 
     name = "logistic"
     formula = "F(x) = 1 / (1 + exp(-(x - mu)/sigma))"
-    law = LOGISTIC
-    paper = time_paper(law)
+    standard = LOGISTIC
+    paper = time_paper(standard)

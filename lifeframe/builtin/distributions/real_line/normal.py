@@ -14,8 +14,8 @@ class Normal(LocationScale):
 
     name = "normal"
     formula = "F(x) = Phi((x - mu)/sigma)"
-    law = NORMAL
-    paper = time_paper(law)
+    standard = NORMAL
+    paper = time_paper(standard)
 
     def maximum_likelihood(
         self, sample: lf.CensoredSample, fixed: Mapping[str, float]

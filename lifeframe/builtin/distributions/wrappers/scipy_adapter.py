@@ -14,8 +14,19 @@ from lifeframe.numerics import Array
 class ScipyFamily(lf.Family):
     """A continuous distribution of ``scipy.stats``, with its shapes, ``loc`` and ``scale``.
 
-    ``loc`` is held at 0 where the standard support has no negative values, and is a parameter
-    elsewhere; ``with_loc`` decides otherwise.
+    Parameters
+    ----------
+    distribution : str or scipy.stats.rv_continuous
+        The distribution or its name, such as ``"lognorm"``. It must not be frozen.
+    with_loc : bool, optional
+        Whether ``loc`` is a parameter, or is held at 0. By default it is a parameter only if the
+        distribution's standard support has negative values.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> lf.ScipyFamily("lognorm").names
+    ('s', 'scale')
     """
 
     name = "scipy"
@@ -29,7 +40,7 @@ class ScipyFamily(lf.Family):
         shapes = _shape_parameters(self.distribution)
         lower, upper = self._standard_ends(shapes)
         self._has_loc = bool(lower.min() < 0 if with_loc is None else with_loc)
-        loc = (lf.Parameter("loc", lower=-math.inf, role="location"),) * self._has_loc
+        loc = [lf.Parameter("loc", lower=-math.inf, role="location")] if self._has_loc else []
         self.parameters = (*shapes, *loc, lf.Parameter("scale", role="scale"))
         floor = 0.0 if lower.min() >= 0 and not self._has_loc else -math.inf
         self.support = (self._declared(lower, floor), self._declared(upper, math.inf))
@@ -57,12 +68,13 @@ class ScipyFamily(lf.Family):
         return values if self._has_loc else (*values[:-1], 0.0, values[-1])
 
     def _call(self, method: str, x: Array, values: tuple[Array, ...]) -> Array:
-        # Searches try extreme values, about which SciPy warns; the results speak for themselves.
+        # A search tries extreme values, about which SciPy warns. The search handles the results
+        # itself.
         with warnings.catch_warnings(action="ignore"):
             return getattr(self.distribution, method)(x, *self._in_scipy_order(values))
 
     def _standard_ends(self, shapes: tuple[lf.Parameter, ...]) -> tuple[Array, Array]:
-        """The ends of the support without loc and scale, over a spread of legal shapes."""
+        """Return the ends of the support at loc 0 and scale 1, for a range of valid shapes."""
         lower, upper = np.atleast_1d(*self.distribution.support(*_trial_shapes(shapes)))
         legal = ~np.isnan(lower)
         if not legal.any():
@@ -70,20 +82,22 @@ class ScipyFamily(lf.Family):
         return lower[legal], upper[legal]
 
     def _declared(self, ends: Array, otherwise: float) -> float | str:
-        """An end of the support as a number or a parameter, where it is as simple as that."""
+        """Return an end of the support as 0, "loc" or "scale" if possible, or ``otherwise``."""
         if (ends == 0).all():
             return "loc" if self._has_loc else 0.0
         return "scale" if (ends == 1).all() and not self._has_loc else otherwise
 
     def _is_closed(self, shapes: tuple[lf.Parameter, ...], side: int) -> bool:
-        """Whether the density at an end is finite and positive, whatever the shapes."""
-        values = (*_trial_shapes(shapes), *(0.0,) * self._has_loc, 1.0)
+        """Return whether the density at one end is finite and positive for all trial shapes."""
+        loc_and_scale = (0.0, 1.0) if self._has_loc else (1.0,)
+        values = (*_trial_shapes(shapes), *loc_and_scale)
         with np.errstate(all="ignore"):
             end = self.bounds(*values)[side]
             return bool(np.all(np.isfinite(self.logpdf(end, *values)) | np.isnan(end)))
 
 
 def _continuous(given: Any) -> Any:
+    """Return the SciPy distribution that was given or named, or raise ``PluginError``."""
     from scipy import stats
 
     found = getattr(stats, given.strip("'\""), None) if isinstance(given, str) else given
@@ -127,6 +141,6 @@ def _shape_parameters(distribution: Any) -> tuple[lf.Parameter, ...]:
 
 
 def _trial_shapes(shapes: tuple[lf.Parameter, ...]) -> Array:
-    """Combinations (k, T) of shapes on both sides of the typical ones."""
+    """Return combinations (k, T) of shape values on both sides of the typical ones."""
     levels = (shape.near_typical(np.array([-1.3, 0.2, 1.7])) for shape in shapes)
     return np.array(list(product(*levels))).T

@@ -27,7 +27,7 @@ class Shifted(lf.Generator):
 
 
 class ShiftedFamily(lf.Composed):
-    """The law of a baseline life plus a threshold, which is the last of the values."""
+    """The distribution of a baseline life plus a threshold, which is the last parameter."""
 
     def __init__(self, generator: lf.Generator, baseline: lf.Family) -> None:
         super().__init__(generator, baseline)
@@ -91,7 +91,7 @@ class ShiftedFamily(lf.Composed):
         return values[-1] + self.baseline.mode(*values[:-1])
 
     def starts(self, time: Array, p: Array) -> list[tuple[Array, ...]]:
-        """The baseline's starts for a few thresholds, one of them 0 if the times allow it."""
+        """Return the baseline's starting values for a few thresholds, including 0 if possible."""
         first, span = time[:, :1], time[:, -1:] - time[:, :1]
         span = np.where(span > 0, span, abs(first))
         thresholds = [first - gap * span for gap in _TRIAL_GAPS]
@@ -104,4 +104,5 @@ class ShiftedFamily(lf.Composed):
 
 
 def _delayed(function: Callable[..., Array], x: Array, values: tuple[Array, ...]) -> Array:
+    """Return a function of the baseline, evaluated at the time since the threshold."""
     return function(x - values[-1], *values[:-1])

@@ -1,7 +1,8 @@
-"""Cut-offs for a profile's signed root, from resamples drawn at the plain bound.
+"""Simulated critical values for profile-likelihood bounds.
 
-With few failures the signed root is far from centred on 0, so the normal law's cut-offs put most
-of the error in one tail. Resampling at the bound, not at the estimate, also holds under Type I.
+With few failures the signed root of the likelihood ratio is not centred on 0, so normal critical
+values put most of the error in one tail. The samples are simulated at the uncorrected bound and not
+at the estimate, which also works under Type I censoring.
 """
 
 import math
@@ -16,13 +17,13 @@ from lifeframe.inference.bounds.targets import Target
 from lifeframe.numerics import Array
 
 LEAST_FAILURES = 2
-_MOST_ROUNDS = 12
-_ELEMENTS = 1_000_000
-# The pull's width, as a share of the way from a resample's estimate to the goal.
-_WIDTH = 0.06
+_MOST_BATCHES = 12
+_MOST_SIMULATED_TIMES = 1_000_000
+# The width of the penalty, as a share of the distance from a resample's estimate to the goal.
+_PENALTY_SHARE = 0.06
 
 
-def cut_off(
+def critical_value(
     problem: Problem,
     estimator: Estimator,
     target: Target,
@@ -32,18 +33,19 @@ def cut_off(
     resamples: int,
     rng: np.random.Generator,
 ) -> tuple[float, int]:
-    """The root deviance that a share ``tail`` of resamples exceed, and the refits that failed.
+    """Return the root deviance that a share ``tail`` of resamples exceed, and the failed refits.
 
-    ``problem`` is a batch of one and ``target`` has one point. Its lower (-1) or upper (1) end on
-    the link scale lies at ``values``. The cut-off is NaN if too few resamples can be fitted.
+    ``problem`` has one sample and ``target`` one point. ``values`` are the parameters at its lower
+    (``side`` -1) or upper (1) bound on the link scale. The critical value is NaN if too few
+    resamples can be fitted.
     """
     wanted = max(1, math.floor(tail * (resamples + 1) + 1e-9))
     largest, fitted, failed = np.zeros(0), 0, 0
     width = sum(int(s.n[0]) for s in problem.samples)
     share, rounds = 1.0, 0
-    while (left := resamples - fitted - failed) and rounds < _MOST_ROUNDS:
+    while (left := resamples - fitted - failed) and rounds < _MOST_BATCHES:
         asked = math.ceil(left / share)
-        batch = min(asked, 4 * resamples, max(1, _ELEMENTS // width))
+        batch = min(asked, 4 * resamples, max(1, _MOST_SIMULATED_TIMES // width))
         rounds += batch >= min(asked, 4 * resamples)
         drawn = problem.simulate(0, tuple(values), batch, rng)
         failures = np.min([sample.as_censored().failures for sample in drawn.samples], axis=0)
@@ -52,8 +54,8 @@ def cut_off(
         if not (usable := usable[:left]).size:
             continue
         drawn = attrs.evolve(drawn[usable], start=np.tile(values, (usable.size, 1)))
-        largest, sound = _largest_roots(drawn, estimator, target, values, side, largest, wanted)
-        fitted, failed = fitted + sound, failed + usable.size - sound
+        largest, solved = _largest_roots(drawn, estimator, target, values, side, largest, wanted)
+        fitted, failed = fitted + solved, failed + usable.size - solved
     if fitted < resamples / 4:
         return math.nan, failed
     rank = max(1, math.floor(tail * (fitted + 1) + 1e-9))
@@ -69,10 +71,10 @@ def _largest_roots(
     largest: Array,
     wanted: int,
 ) -> tuple[Array, int]:
-    """``largest``, descending, with the roots of these resamples; and how many could be fitted.
+    """Return the ``wanted`` largest roots so far, descending, and the number of new refits.
 
-    The true values meet the constraint, so their deviance caps each root. That spares most
-    resamples their constrained fit.
+    ``largest`` holds those of earlier resamples. The true values meet the constraint, so their
+    deviance is an upper limit on each root. Most resamples therefore need no constrained fit.
     """
     estimates = drawn.solve(estimator)
     with np.errstate(all="ignore"):
@@ -82,8 +84,8 @@ def _largest_roots(
         least = surface.at_values(estimates.columns, rows)
         start = surface.coordinates(drawn.start, rows)
         cap = np.where(gap > 0, np.sqrt(2 * (surface(start[None], rows)[0] - least).clip(0)), 0.0)
-        sound = ~estimates.failed & ~np.isnan(cap + gap)
-        pending = rows[sound][np.argsort(-cap[sound])]
+        solved = ~estimates.failed & ~np.isnan(cap + gap)
+        pending = rows[solved][np.argsort(-cap[solved])]
         while pending.size:
             some, pending = pending[: 6 * wanted], pending[6 * wanted :]
             roots = cap[some]
@@ -93,19 +95,19 @@ def _largest_roots(
             largest = -np.sort(-np.r_[largest, roots])[:wanted]
             if largest.size == wanted:
                 pending = pending[cap[pending] > largest[-1]]
-    return largest, int(sound.sum())
+    return largest, int(solved.sum())
 
 
 def _held_at(
     surface: Surface, target: Target, goal: float, start: Array, rows: Array, gap: Array
 ) -> Array:
-    """The least objective with the target at ``goal``, which each ``start`` meets."""
+    """Return the least objective with the target held at ``goal``, as it is at each ``start``."""
 
     def miss(u: Array, some: Array) -> Array:
         return target.on_link_scale(surface.values(u, rows[some]))[..., 0] - goal
 
-    # A stiff penalty lands near the goal, and its slope covers the rest of the way.
-    width = _WIDTH * np.minimum(gap, 10.0 if target.relative else np.inf)
+    # A strong penalty ends near the goal. Its gradient then extrapolates the rest of the way.
+    width = _PENALTY_SHARE * np.minimum(gap, 10.0 if target.relative else np.inf)
 
     def penalty(u: Array, some: Array) -> Array:
         return (miss(u, some) / width[some]) ** 2 / 2

@@ -15,28 +15,29 @@ from lifeframe.inference.wording import figure, listed, named_data
 
 
 @attrs.frozen(eq=False)
-class Answer:
-    """What a comparison has found."""
+class Recommendation:
+    """The recommendation of a comparison, with what is needed to put it in words."""
 
     selection: Selection
     fit: Fit
     """The recommended fit."""
     tests: Mapping[str, Sequence[GofResult]]
     """The tests that the selection consulted, by the name of the fit."""
-    obstacle: str
-    """What in the data ruled out most of the candidates, if anything did."""
+    why_few_fits: str
+    """A sentence on why most candidates could not be fitted; empty if most could."""
     finding: str
-    """What the data show of several populations or causes, if such a model is recommended."""
+    """A sentence on the several populations or causes, if such a model is recommended."""
 
     @property
     def headline(self) -> str:
+        """The first sentences of the output: which family to use and why, or that none fits."""
         selection, data = self.selection, named_data(self.fit.sample)
         if selection.is_rejected:
             worst = [found for own in self.tests.values() if (found := worst_of(own))]
             tests = listed(list(dict.fromkeys(each._name for each in worst)))
             return (
-                f"Every family tested is rejected: none describes these data well, so the figures "
-                f"assume no distribution. In {data}, the {tests} test rejects "
+                "Every family tested is rejected: none describes these data well, so the "
+                f"estimates assume no distribution. In {data}, the {tests} test rejects "
                 f"{listed(list(self.tests))} (p at most {max(t.p_value for t in worst):.2g})."
             )
         values = ", ".join(f"{name} {figure(value)}" for name, value in self.fit.params.items())
@@ -45,7 +46,7 @@ class Answer:
             f"Recommended for {data}: {selection.recommended}{values}.",
             self.finding or selection.reason.value,
             in_words(self.tests.get(selection.recommended, ())) or "It was not tested.",
-            self.obstacle,
+            self.why_few_fits,
         ]
         return " ".join(filter(None, sentences))
 
@@ -55,22 +56,22 @@ class Answer:
         if self.selection.is_rejected:
             yield from (note for note in fit.notes if note.code == "data")
             text = (
-                "Every family tested is rejected, so any figure from a fitted distribution may "
+                "Every family tested is rejected, so any estimate from a fitted distribution may "
                 "mislead. Look for mixed failure modes, rounding or errors in the data."
             )
-            yield from (Note(text, "rejected"), Note(self.obstacle, "few_candidates"))
+            yield from (Note(text, "rejected"), Note(self.why_few_fits, "few_candidates"))
         else:
             yield from fit.notes
             if self.selection.depends_on_unit:
                 text = (
                     f"{name} has no scale parameter, so this answer depends on the time unit: in "
-                    "another, a different family may be recommended."
+                    "another unit, a different family may be recommended."
                 )
                 yield Note(text, "time_unit")
             if fit.n_free < 2 and not fit.fixed:
                 text = (
                     f"{name} has a single parameter, so the bounds take the shape of the "
-                    "distribution as known."
+                    "distribution as known. They are too narrow if that shape is wrong."
                 )
                 yield Note(text, "fixed_shape")
         yield from cautions_of(self.tests.get(name, ()))

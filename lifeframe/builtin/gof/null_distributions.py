@@ -1,4 +1,4 @@
-"""The laws of the quadratic statistics when no parameter is estimated."""
+"""The distributions of the quadratic test statistics when no parameter is estimated."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _UPPER_FIX = (255.7844, -1116.360, 1950.646, -1705.091, 745.2337, -130.2137)
 
 
 def anderson_darling_sf(statistic: Array, n: Array) -> Array:
-    """The Marsaglias' approximation: the limiting law with a correction for the sample size."""
+    """Return the p-value of an Anderson-Darling statistic (Marsaglia and Marsaglia, 2004).
+
+    It is that of the limiting distribution, with a correction for the sample size ``n``.
+    """
     z, n = np.clip(statistic, 1e-3, 1e3), n * 1.0
     with np.errstate(over="ignore", under="ignore"):
         cdf = np.where(
@@ -29,7 +32,10 @@ def anderson_darling_sf(statistic: Array, n: Array) -> Array:
 
 
 def cramer_von_mises_sf(statistic: Array) -> Array:
-    """The limiting law, by Anderson and Darling's series of Bessel functions."""
+    """Return the large-sample p-value of a Cramer-von Mises statistic.
+
+    It uses Anderson and Darling's series of Bessel functions.
+    """
     from scipy.special import binom, kve
 
     # Beyond these ends the p-value is 1 or 0 to double precision.
