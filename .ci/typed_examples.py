@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = [DOCS / "plugins.md", *DOCS.glob("hooks/*.md"), *DOCS.glob("tutorial-*.md")]
+PAGES = [DOCS / "plugins.md", *DOCS.glob("hooks/*.md"), *DOCS.glob("tutorials/*.md")]
 BLOCK = re.compile(r"^```python[^\n]*\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # First lines that users write, and that no page happens to show.
 FIRST_STEPS = """

@@ -8,7 +8,7 @@ import pytest
 
 import lifeframe as lf
 
-MANUAL = (Path(__file__).parents[1] / "docs" / "fitting.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[1] / "docs/methods/fitting.md").read_text(encoding="utf-8")
 REFUSALS = MANUAL.partition("### Pairs that are refused")[2].partition("###")[0]
 WITH_ARGUMENTS = {"scipy", "mixture", "competing", "limited"}
 PLAIN = [name for name in lf.names("family") if name not in WITH_ARGUMENTS]
