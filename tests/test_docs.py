@@ -78,9 +78,9 @@ def check_picture(name, page_text):
     assert f"pictures/{name}.png)" in page_text, f"The page does not show the picture {name}."
     if UPDATING:
         full_colour = io.BytesIO()
-        pyplot.gcf().savefig(full_colour, dpi=90)
+        pyplot.gcf().savefig(full_colour, dpi=110)
         # A palette makes the file about a third of the size.
-        small = Image.open(full_colour).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+        small = Image.open(full_colour).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
         small.save(PICTURES / f"{name}.png", optimize=True)
 
 
