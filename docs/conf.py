@@ -36,6 +36,8 @@ html_theme = "furo"
 html_title = f"lifeframe {release}"
 html_show_copyright = False
 html_copy_source = False
+# At this size, the 100 columns of a command's output fit without scrolling.
+html_theme_options = {"light_css_variables": {"code-font-size": "11.5px"}}
 
 CODE_BLOCK = re.compile(r"^```(\w+) ([^\n]+)\n", re.MULTILINE)
 LISTED_PAGE = re.compile(r"^- \[([^\]]+)\]\(([^)#]+)\.md\)", re.MULTILINE)
