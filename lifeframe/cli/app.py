@@ -85,6 +85,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         The words after ``lifeframe``. By default, they are taken from ``sys.argv``.
     """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if "numpy" not in sys.modules:
+        # The matrices are small, so further threads would only use processor time.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

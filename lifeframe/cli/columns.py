@@ -9,7 +9,7 @@ import typer
 import lifeframe
 from lifeframe.cli.arguments import split_commas
 from lifeframe.cli.group_results import ResultsByGroup
-from lifeframe.cli.progress import say
+from lifeframe.cli.progress import holding, say
 from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
@@ -75,7 +75,13 @@ class Columns:
         return {"": table} if self.by is None else table.split(self.by)
 
     def fit(
-        self, table: "DataTable", families: Any = None, *, find_modes: bool = False, rng: Any = 0
+        self,
+        table: "DataTable",
+        families: Any = None,
+        *,
+        find_modes: bool = False,
+        rng: Any = 0,
+        messages: list[str] | None = None,
     ) -> "LifeModel":
         """Check a table as ``lifeframe fit`` does, and return the life model of its units.
 
@@ -89,6 +95,8 @@ class Columns:
             Whether to fit by mode without ``--mode``, if the table has a column of failure modes.
         rng : int, optional
             The seed for tests and bounds.
+        messages : list of str, optional
+            If given, what was read and any warnings are added to this list, and not printed.
 
         Returns
         -------
@@ -97,15 +105,16 @@ class Columns:
         """
         from lifeframe.modes.labels import column_of_modes
 
-        if self.mode is not None:
-            return _fit_modes(table, self.mode, families, rng=rng)
-        if find_modes and (column := column_of_modes(table)):
-            try:
-                return _fit_modes(table, column, families, rng=rng)
-            except lifeframe.FitError as error:
-                say(f"Warning: The modes of failure in {column!r} are not used. {error}")
-        named = split_commas([families]) if isinstance(families, str) else families
-        return lifeframe.compare(Reading().read(table), named, rng=rng)
+        with holding(messages):
+            if self.mode is not None:
+                return _fit_modes(table, self.mode, families, rng=rng)
+            if find_modes and (column := column_of_modes(table)):
+                try:
+                    return _fit_modes(table, column, families, rng=rng)
+                except lifeframe.FitError as error:
+                    say(f"Warning: The modes of failure in {column!r} are not used. {error}")
+            named = split_commas([families]) if isinstance(families, str) else families
+            return lifeframe.compare(Reading().read(table), named, rng=rng)
 
     def join(self, results: Mapping[str, Result]) -> Result:
         """Combine the results of the groups into one result.

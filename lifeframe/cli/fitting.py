@@ -75,7 +75,7 @@ class Figures:
 
 
 @attrs.frozen
-class FiguresByMethod(Figures):
+class EstimateOptions(Figures):
     """The options of ``Figures``, with ``--method`` and ``--resamples`` for the bounds."""
 
     method: Method = None

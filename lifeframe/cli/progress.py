@@ -5,12 +5,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from lifeframe.core.base.table import printable
 
 _QUIET_SECONDS = 10
 # Seconds of computing before the first "Still working" message, if there is no progress bar.
 _FIRST_REPORT_SECONDS = 4
+_held_messages: ContextVar[list[str] | None] = ContextVar("held_messages", default=None)
 
 
 class _Reports:
@@ -30,8 +32,21 @@ def say(message: str) -> None:
     message : str
         The text. Control characters in it are made harmless.
     """
+    if (held := _held_messages.get()) is not None:
+        held.append(message)
+        return
     _Reports.last = time.process_time()
     print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def holding(messages: list[str] | None) -> Iterator[None]:
+    """Add what ``say`` is given to ``messages``, and do not print it. None changes nothing."""
+    token = _held_messages.set(messages)
+    try:
+        yield
+    finally:
+        _held_messages.reset(token)
 
 
 @contextmanager

@@ -96,7 +96,7 @@ def _as_trace(value: Any) -> _Trace:
     return _Trace(text if value >= 0 else f"({text})")
 
 
-def with_care(family: Family) -> Family:
+def with_stable_functions(family: Family) -> Family:
     """Return a copy of the family whose functions stay accurate in the tails.
 
     The family itself is returned unless its code is a plain formula that loses precision there.

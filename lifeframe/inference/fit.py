@@ -245,7 +245,7 @@ class ModelFit(Result):
     @property
     def covariance(self) -> Array:
         """The covariance of ``params``, in their order; zero for those that are fixed."""
-        factor = self.solution.deviations[0]
+        factor = self.solution.covariance_factor[0]
         return factor.T @ factor
 
     def parameter_table(self, title: str) -> Table:

@@ -107,7 +107,7 @@ class Options:
         return self.level if self.side == "both" else 2 * self.level - 1
 
     @property
-    def for_bounds(self) -> tuple[float, int | None, int | None]:
+    def _for_bounds(self) -> tuple[float, int | None, int | None]:
         """The two-sided level, the resamples and the seed, as ``Solution.bounds`` takes them."""
         return self.two_sided_level, self.resamples, self.rng
 

@@ -99,7 +99,7 @@ class Solution:
         return "standard error" if self.estimator.is_likelihood else "bootstrap standard error"
 
     @cached_property
-    def deviations(self) -> Array:
+    def covariance_factor(self) -> Array:
         """The covariance factor (B, free, k): a matrix D for each fit, with covariance D.T @ D.
 
         Each row of D is an independent change of the parameters by one standard error. It comes
@@ -110,23 +110,23 @@ class Solution:
         if self._uses_likelihood:
             return likelihood_covariance_factor(self.problem, self.estimator, self.estimates)
         free, k = len(self.problem.free), len(self.problem.model.names)
-        deviations = np.full((len(self.problem), free, k), np.nan)
+        factor = np.full((len(self.problem), free, k), np.nan)
         rng = np.random.default_rng(self.problem.seed)
         for row in np.flatnonzero(~self.estimates.failed).tolist():
             refits = self.resample(row, _RESAMPLES_FOR_ERRORS, rng)
             values = np.concatenate([r.estimates.values[~r.estimates.failed] for r in refits])
             if len(values) >= _RESAMPLES_FOR_ERRORS / 2:
                 centred = (values - values.mean(axis=0))[:, self.problem.free]
-                deviations[row] = 0.0
+                factor[row] = 0.0
                 moves = np.linalg.qr(centred / np.sqrt(len(values) - 1), mode="r")
-                deviations[row][:, self.problem.free] = moves
-        return deviations
+                factor[row][:, self.problem.free] = moves
+        return factor
 
     @property
     def standard_errors(self) -> Array:
         """The standard errors (B, k); NaN if a parameter is fixed, on a bound or on a ridge."""
         with np.errstate(all="ignore"):
-            errors = np.hypot.reduce(self.deviations, axis=1, initial=0.0)
+            errors = np.hypot.reduce(self.covariance_factor, axis=1, initial=0.0)
         # A tiny error is not real. It comes from a valley too narrow to measure, or from an
         # infeasible region beside a ridge.
         least = np.where(self.estimates.boundary[:, None], 1e-5, 1e-15)
@@ -303,7 +303,7 @@ class Solution:
     @cached_property
     def profiles(self) -> Profiles:
         """The profile likelihoods of these fits."""
-        return Profiles(self.problem, self.estimator, self.estimates, self.deviations)
+        return Profiles(self.problem, self.estimator, self.estimates, self.covariance_factor)
 
     def _from_likelihood(self, target: Target, method: str, z: float) -> tuple[Array, Array]:
         """Return the profile or Wald bounds (B, m) for the normal quantile ``z``."""
@@ -321,7 +321,7 @@ class Solution:
                 odds = Target.within(target.name, target.function, 0.0, 1.0)
                 target = attrs.evolve(odds, place=target.place)
                 centre = target.on_link_scale(self.estimates.columns)
-        error = delta_error(target, self.estimates.values, self.deviations)
+        error = delta_error(target, self.estimates.values, self.covariance_factor)
         if target.place is not None:
             error = np.where(self.estimates.edge[:, [target.place]] == 0, error, np.nan)
         with np.errstate(invalid="ignore"):

@@ -19,11 +19,11 @@ from lifeframe.inference.hypotheses.gof import GofResult, gof_table, title_of
 from lifeframe.inference.hypotheses.simulated import Progress
 from lifeframe.inference.hypotheses.verdict import cautions_of, in_words, is_rejected, run_tests
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.figures import LifeEstimates
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.options import DEFAULT_TEST, Options, Tests
-from lifeframe.inference.wording import figure, named_data, on_data, supported
+from lifeframe.inference.wording import named_data, number_text, on_data, supported
 
 # Beyond this share of units still running, plots over all times are nearly blank.
 _HEAVY_CENSORING = 0.7
@@ -74,7 +74,7 @@ class FitSummary(Result):
             name: fit._interval(name, None, options.on_both_sides)
             for name in (*names, *fit.derived)
         }
-        life = fit._life_figures(options).intervals
+        life = fit._life_estimates(options).intervals
         tests, notes = run_tests(fit, options.tests, options.resamples, seed, progress)
         return cls(fit, parameters, life, tests, options.level, method, seed, notes)
 
@@ -91,7 +91,7 @@ class FitSummary(Result):
             )
         headline = f"{opening} {in_words(self.tests) or 'The fit was not tested.'}"
         notes = (*self.fit.notes, *self.notes, *cautions_of(self.tests))
-        figures = LifeFigures(self.life, self.fit.extent)
+        figures = LifeEstimates(self.life, self.fit.extent)
         remarks = list(on_shapes(self.fit, self.parameters))
         return LifeSummary(headline, figures, self.fit._members, notes, remarks=remarks)
 
@@ -278,7 +278,7 @@ def with_bounds(table: Table, intervals: Mapping[str, Interval], level: float) -
         if found := intervals.get(name):
             # A reader checks the estimates against a paper, so they keep all their usual digits.
             estimate, ends = found.estimate, cells_of(found)[1:]
-            error = Rounded(error, figure(error)) if isinstance(error, float) else error
+            error = Rounded(error, number_text(error)) if isinstance(error, float) else error
         rows.append((name, estimate, error, *ends))
     headers = (f"{end} {100 * level:g}%" for end in ("lower", "upper"))
     return attrs.evolve(table, columns=(*table.columns, *headers), rows=rows)

@@ -13,7 +13,7 @@ _MOST_DIGITS = 10
 _MOST_NAMED = 6
 
 
-def figure(value: Array, digits: int = 4) -> str:
+def number_text(value: Array, digits: int = 4) -> str:
     """Return a number as text with ``digits`` significant digits, avoiding an exponent."""
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.{_MOST_DIGITS}g}"
@@ -31,14 +31,16 @@ def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rou
         if not (math.isfinite(value) and value):
             return Rounded(value, "-" if math.isnan(value) else f"{value:g}")
         if not 0 < gap < math.inf:
-            return Rounded(value, figure(value, 2 if math.inf in (gap, upper - lower) else 4))
+            return Rounded(value, number_text(value, 2 if math.inf in (gap, upper - lower) else 4))
         size = math.floor(math.log10(abs(value)))
         digits = min(max(size - math.floor(math.log10(gap)) + 2, 2), _MOST_DIGITS)
         if 0.99 < value < 1:
             # A reliability must not round to certainty.
             digits = min(max(digits, 1 - math.floor(math.log10(1 - value))), _MOST_DIGITS)
         plain = -5 < size < min(digits - 1, 6)
-        return Rounded(value, f"{value:,.{digits - 1 - size}f}" if plain else figure(value, digits))
+        return Rounded(
+            value, f"{value:,.{digits - 1 - size}f}" if plain else number_text(value, digits)
+        )
 
     nearest = min(gaps, default=math.inf if upper > lower else 0.0)
     # A bound that equals the estimate is rounded as that is, so that the two never cross.
@@ -49,7 +51,7 @@ def supported(estimate: Array, lower: Array, upper: Array) -> tuple[Rounded, Rou
 def on_mean(mean: Array) -> str:
     """Return a sentence that gives the mean time to failure, or says that it is not finite."""
     if np.isfinite(mean):
-        return f"The mean time to failure is {figure(mean)}."
+        return f"The mean time to failure is {number_text(mean)}."
     return "The tail is so heavy that there is no finite mean time to failure."
 
 
@@ -57,7 +59,7 @@ def between(lower: Array, upper: Array, level: float) -> str:
     """Return a phrase such as ``between 10 and 20 with 95% confidence``."""
     if np.isnan(lower) or np.isnan(upper):
         return "within bounds that could not be found"
-    return f"between {figure(lower)} and {figure(upper)} with {100 * level:g}% confidence"
+    return f"between {number_text(lower)} and {number_text(upper)} with {100 * level:g}% confidence"
 
 
 def on_data(sample: Sample) -> str:

@@ -23,12 +23,12 @@ from lifeframe.inference.hypotheses.verdict import (
     worst_of,
 )
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.figures import LifeEstimates
 from lifeframe.inference.life.summary import LifeSummary, warnings_table
 from lifeframe.inference.notes import notes_by_part
 from lifeframe.inference.options import Options, seed_from
 from lifeframe.inference.summary import cells_of, numbers_of
-from lifeframe.inference.wording import figure, listed, named_data
+from lifeframe.inference.wording import listed, named_data, number_text
 from lifeframe.modes.incidence import Incidence
 from lifeframe.systems.lifetime import series
 
@@ -52,7 +52,7 @@ class ModesSummary:
     """The life under all modes."""
 
     @cached_property
-    def removals(self) -> dict[str, LifeFigures]:
+    def removals(self) -> dict[str, LifeEstimates]:
         """The B10 life and the requested reliabilities without each mode, largest gain first."""
         if len(self.fits) == 1:
             return {}
@@ -65,7 +65,7 @@ class ModesSummary:
             intervals = {"b10": rest[mode]._interval("ppf", 0.1, options)}
             if options.at:
                 intervals["reliability"] = rest[mode]._interval("sf", np.array(options.at), options)
-            found[mode] = LifeFigures(intervals, self.life.figures.extent)
+            found[mode] = LifeEstimates(intervals, self.life.figures.extent)
         return found
 
     @cached_property
@@ -129,7 +129,11 @@ class ModesSummary:
             own = life.table("")
             columns = tuple(dict.fromkeys((*own.columns, "note")))
             ratio = life.intervals["b10"].estimate / b10 if b10 > 0 else np.nan
-            gain = f"{figure(ratio, 2)} times as long" if ratio >= 2 else f"{ratio - 1:.0%} longer"
+            gain = (
+                f"{number_text(ratio, 2)} times as long"
+                if ratio >= 2
+                else f"{ratio - 1:.0%} longer"
+            )
             for row in own.rows:
                 *cells, note = (*row, "")[: len(columns)]
                 gain = gain if row is own.rows[0] and 0 < ratio < np.inf else ""

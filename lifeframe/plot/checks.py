@@ -14,7 +14,7 @@ from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import Fit
 from lifeframe.numerics import Array
 from lifeframe.plot import style
-from lifeframe.plot.curves import draw_laws, grid_over
+from lifeframe.plot.curves import draw_distributions, grid_over
 from lifeframe.plot.subjects import Subject, thin
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def histogram(subject: Any, ax: Axes | None = None, *, bins: Any = None) -> Axes
     ax.bar(
         edges[:-1], density, np.diff(edges), align="edge", color="#d4d4d4", ec="white", label=name
     )
-    top = draw_laws(ax, about, "pdf", grid_over(*about.span()))
+    top = draw_distributions(ax, about, "pdf", grid_over(*about.span()))
     ax.set(xlim=about.span(), ylim=(0, 1.1 * max(top, density.max())))
     return style.finish(ax, "Histogram and density", about.time_label, "density")
 
@@ -88,7 +88,9 @@ def pp(subject: Any, ax: Axes | None = None) -> Axes:
     """
     about = Subject.of(subject)
     time, p = about.points()
-    ax = _against_diagonal(ax, {name: (p, dist.cdf(time)) for name, dist in about.laws.items()})
+    ax = _against_diagonal(
+        ax, {name: (p, dist.cdf(time)) for name, dist in about.distributions.items()}
+    )
     return style.finish(ax, "P-P plot", "observed share failed", "fitted share failed")
 
 
@@ -111,7 +113,9 @@ def qq(subject: Any, ax: Axes | None = None) -> Axes:
     """
     about = Subject.of(subject)
     time, p = about.points()
-    ax = _against_diagonal(ax, {name: (dist.ppf(p), time) for name, dist in about.laws.items()})
+    ax = _against_diagonal(
+        ax, {name: (dist.ppf(p), time) for name, dist in about.distributions.items()}
+    )
     return style.finish(ax, "Q-Q plot", "fitted quantile", "observed time")
 
 

@@ -216,7 +216,9 @@ def family(
     if times is None:
         # One density's peak may be narrower than a step of the grid that spans them all.
         low, high = subject.span()
-        bulk = np.ravel([dist.ppf(np.linspace(0.02, 0.98, 97)) for dist in subject.laws.values()])
+        bulk = np.ravel(
+            [dist.ppf(np.linspace(0.02, 0.98, 97)) for dist in subject.distributions.values()]
+        )
         times = np.r_[low, grid_over(low, high), bulk[(bulk > low) & (bulk < high)]]
     ax = _plot(named, function, ax, times, None)
     title = f"{_NAMES[function][0]} of {lookup.family_and_values(name)[0].expression}"
@@ -228,13 +230,13 @@ def grid_over(low: float, high: float) -> Array:
     return low + (high - low) * np.linspace(0.005, 1, 300) ** 1.3
 
 
-def draw_laws(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
+def draw_distributions(ax: Axes, subject: Subject, function: str, grid: Array) -> float:
     """Draw one function of each distribution, and return a top for the vertical axis.
 
     The top shows every finite peak, and cuts off a curve that rises to infinity.
     """
     top = 0.0
-    for index, (name, distribution) in enumerate(subject.laws.items()):
+    for index, (name, distribution) in enumerate(subject.distributions.items()):
         values = getattr(distribution, function)(grid)
         ax.plot(grid, values, label=style.label(name), zorder=3, **subject.line_style(index))
         start, end = distribution.support
@@ -273,13 +275,15 @@ def _plot(
     earlier = (ax.get_xlim(), ax.get_ylim()) if ax.lines or ax.patches else None
     if not is_alone:
         subject = subject.as_one_of_several(ax, label, color, given)
-    top = draw_laws(ax, subject, function, grid)
+    top = draw_distributions(ax, subject, function, grid)
     if subject.has_rivals and function == "hazard":
         # A steep hazard of another family must not make the recommended one look flat.
-        top = min(top, 3 * np.nanmax(ax.lines[-len(subject.laws)].get_ydata()))
+        top = min(top, 3 * np.nanmax(ax.lines[-len(subject.distributions)].get_ydata()))
     if band := subject.band(function, grid, level):
         ax.fill_between(np.asarray(band.at), band.lower, band.upper, **subject.band_style(band))
-    observed = subject.sample is not None and not (subject.laws and subject.sample.has_cutoff)
+    observed = subject.sample is not None and not (
+        subject.distributions and subject.sample.has_cutoff
+    )
     if observed and function == "hazard":
         top = max(1.3 * top, _draw_mean_hazards(ax, subject, level))
     elif observed and function != "pdf":
@@ -326,7 +330,7 @@ def _draw_steps(ax: Axes, subject: Subject, function: str, level: float | None) 
 
     draw(curve.survival, linewidth=1.1)
     # Among several models, the bands alone show the uncertainty.
-    if level is not None and not (subject.color and subject.laws):
+    if level is not None and not (subject.color and subject.distributions):
         name = None if subject.color else f"its {100 * curve.level:g}% bounds"
         draw(curve.lower, linewidth=0.6, linestyle=":", label=name)
         draw(curve.upper, linewidth=0.6, linestyle=":", label=None)

@@ -9,7 +9,7 @@ import numpy as np
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.model import LifeModel
-from lifeframe.inference.wording import figure, supported
+from lifeframe.inference.wording import number_text, supported
 from lifeframe.numerics import Array
 from lifeframe.plot import style
 from lifeframe.plot.sheet import Sheet
@@ -66,13 +66,13 @@ def probability(
         drawn: Axes = subject.plot_probability(ax, level=level)
         return drawn
     about = Subject.of(subject)
-    leading = next(iter(about.laws.values()), None)
+    leading = next(iter(about.distributions.values()), None)
     sheet = Sheet.on(ax, leading.family if leading else None)
     if not is_alone:
         about = about.as_one_of_several(sheet.ax, label, color, subject)
     observed = _draw_data(sheet, about)
     grid = _make_room(sheet, observed, leading)
-    for index, (name, distribution) in enumerate(about.laws.items()):
+    for index, (name, distribution) in enumerate(about.distributions.items()):
         look = about.line_style(index) | {"linewidth": 1.0 if index else 1.9}
         sheet.draw_line(distribution, label=style.label(name), **look)
     if band := about.band("cdf", grid, level):
@@ -146,7 +146,7 @@ def _estimates(about: Subject, leading: Distribution, b10: Interval | None) -> l
     lines = []
     is_system = isinstance(leading, LifeModel)
     if not is_system:
-        values = ", ".join(f"{name} {figure(value)}" for name, value in leading.params.items())
+        values = ", ".join(f"{name} {number_text(value)}" for name, value in leading.params.items())
         lines.append(f"{leading.family.expression}: {values}")
     if sample := about.sample:
         lines.append(f"{sample.failures:,} failed, {sample.n - sample.failures:,} censored")

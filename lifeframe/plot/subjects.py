@@ -38,7 +38,7 @@ _WALD_FROM = 5000
 class Subject:
     """The named distributions, the main model and the sample that one plot shows."""
 
-    laws: Mapping[str, Distribution]
+    distributions: Mapping[str, Distribution]
     model: LifeModel | None
     """The leading model, which gets the bands."""
     sample: CensoredSample | None
@@ -90,12 +90,12 @@ class Subject:
         if color is not None and not is_color_like(color):
             raise DataError(f"{color!r} is not a colour that matplotlib knows.")
         colour = style.unused_colour(ax) if color is None else to_hex(color)
-        distributions = list(self.laws.items())
+        distributions = list(self.distributions.items())
         if not isinstance(given, list | tuple | Mapping):
             distributions = distributions[:1]
         if distributions and label is not None:
             distributions[0] = label, distributions[0][1]
-        return attrs.evolve(self, laws=dict(distributions), color=colour, name=label)
+        return attrs.evolve(self, distributions=dict(distributions), color=colour, name=label)
 
     def line_style(self, index: int) -> dict[str, Any]:
         """Return how to draw the distribution with this number."""
@@ -111,7 +111,10 @@ class Subject:
         """Return how to draw the data, which ``name`` describes."""
         if not self.color:
             return {"color": style.DATA, "label": name}
-        return {"color": self.color, "label": None if self.laws else style.label(self.name or name)}
+        return {
+            "color": self.color,
+            "label": None if self.distributions else style.label(self.name or name),
+        }
 
     @property
     def has_rivals(self) -> bool:
@@ -175,7 +178,7 @@ class Subject:
             ends = np.r_[self.sample.lower, self.sample.upper]
             low, high = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
         else:
-            low, high = span_of(list(self.laws.values()))
+            low, high = span_of(list(self.distributions.values()))
         margin = 0.05 * (high - low or abs(high) or 1.0)
         return 0.0 if 0 <= low < high / 3 else float(low - margin), float(high + margin)
 

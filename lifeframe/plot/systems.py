@@ -10,7 +10,7 @@ from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError
 from lifeframe.inference.bounds.intervals import MODEL_AVERAGE
 from lifeframe.plot import style
-from lifeframe.plot.curves import draw_laws, grid_over
+from lifeframe.plot.curves import draw_distributions, grid_over
 from lifeframe.plot.subjects import Subject, span_of, thin
 from lifeframe.systems.fitted import StressStrengthFit
 from lifeframe.systems.interference import StressStrength
@@ -31,16 +31,19 @@ def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None 
         raise DataError("Give the result of stress_strength or of fit_stress_strength.")
     about = Subject.of({"strength": result.strength, "stress": result.stress})
     # Each law gets its own points, so that a narrow one is not missed beside a wide one.
-    own = [grid_over(*span_of([law])) for law in about.laws.values()]
+    own = [grid_over(*span_of([law])) for law in about.distributions.values()]
     grid = np.unique(np.concatenate([grid_over(*about.span()), *own]))
     ax = style.axes_or_new(ax)
-    top = draw_laws(ax, about, "pdf", grid)
+    top = draw_distributions(ax, about, "pdf", grid)
     overlap = np.minimum(result.strength.pdf(grid), result.stress.pdf(grid))
     ax.fill_between(grid, overlap, color="#cccccc", linewidth=0, label="overlap")
     samples = result.samples if isinstance(result, StressStrengthFit) else {}
     shown = [*about.span()]
     for row, (side, sample) in enumerate(samples.items(), start=1):
-        view, colour = sample.as_censored(), style.line(list(about.laws).index(side))["color"]
+        view, colour = (
+            sample.as_censored(),
+            style.line(list(about.distributions).index(side))["color"],
+        )
         for rows, mark, name in ((~view.running, "|", "data"), (view.running, ">", "censored")):
             if (seen := np.unique(view.time[rows & (view.weights > 0)])).size:
                 seen, look = seen[thin(seen.size)], {"color": colour, "mfc": "none", "ms": 6}

@@ -15,7 +15,7 @@ from lifeframe.core.laws.distribution import Distribution, check_values
 from lifeframe.core.laws.family import Family
 from lifeframe.core.laws.generator import Composed, Generator
 from lifeframe.core.laws.parameter import declared_name
-from lifeframe.core.laws.vetting import is_vouched_for
+from lifeframe.core.laws.vetting import is_trusted
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
 from lifeframe.core.term import Term
@@ -263,11 +263,11 @@ def family_and_values(name: str | Family) -> tuple[Family, dict[str, Any]]:
 
 def _with_care(found: Family) -> Family:
     """Return a trusted family unchanged, and any other with its formulas made numerically safer."""
-    if is_vouched_for(type(found)):
+    if is_trusted(type(found)):
         return found
-    from lifeframe.formulas.tracing import with_care
+    from lifeframe.formulas.tracing import with_stable_functions
 
-    return with_care(found)
+    return with_stable_functions(found)
 
 
 def _typed(name: Any, kind: str, contract: type[T]) -> T:

@@ -20,7 +20,7 @@ from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.extent import Extent
-from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.figures import LifeEstimates
 from lifeframe.inference.life.member import Member
 from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.options import Options
@@ -166,7 +166,7 @@ class ConditionFit(RegressionFit, Fit):
         """
         return self._interval(target, at, asked)
 
-    def life(self, b_life: tuple[float, ...], times: Array, asked: Options) -> LifeFigures:
+    def life(self, b_life: tuple[float, ...], times: Array, asked: Options) -> LifeEstimates:
         """Return the intervals that ``summarize`` shows, with the options given in one object.
 
         Parameters
@@ -183,7 +183,7 @@ class ConditionFit(RegressionFit, Fit):
         object
             The B-lives and reliabilities with their bounds, under ``intervals``.
         """
-        return self._life_figures(attrs.evolve(asked, b_life=b_life, at=times))
+        return self._life_estimates(attrs.evolve(asked, b_life=b_life, at=times))
 
     def _life_summary(self, options: Options) -> LifeSummary:
         return attrs.evolve(super()._life_summary(options), subject=f"at {self.condition}")

@@ -17,7 +17,7 @@ from lifeframe.inference.life.summary import LifeSummary, warnings_table
 from lifeframe.inference.notes import notes_by_part
 from lifeframe.inference.options import Options
 from lifeframe.inference.summary import cells_of, numbers_of, with_bounds
-from lifeframe.inference.wording import figure, listed, named_data, on_data
+from lifeframe.inference.wording import listed, named_data, number_text, on_data
 from lifeframe.regression import plots
 from lifeframe.regression.checks import Checks, has_levels
 from lifeframe.regression.condition import ConditionFit, ratio_between
@@ -265,7 +265,7 @@ def _b10(level: ConditionFit) -> float | None:
     leader = level.ranking.leader
     quantity = leader.function_at(leader.columns_at(level.condition), "ppf", 0.1)
     life = float(quantity(leader.values)[0])
-    return None if any(quantity.open_ends) else Rounded(life, figure(life, 3))
+    return None if any(quantity.open_ends) else Rounded(life, number_text(life, 3))
 
 
 def _cells(found: Interval | None) -> tuple[Any, ...]:

@@ -116,13 +116,13 @@ class _Latex(Printer):
         self._add(r"\begin{center}", "\\hfill\n".join(boxes), r"\end{center}")
 
     def table(self, part: TablePart) -> None:
-        widths = part.panel.widths
+        widths = part.group.widths
         columns = "".join(
             f"{'LR'[right]}{{{width:.2f}em}}"
             for right, width in zip(part.numeric, widths, strict=True)
         )
         header, *rows = (
-            " & ".join(map(self._escaped, row, widths)) + r" \\" for row in part.panel.cells
+            " & ".join(map(self._escaped, row, widths)) + r" \\" for row in part.group.cells
         )
         head = [r"\toprule", header, r"\midrule"]
         caption, opening = self._escaped(part.caption), _SIZES[part.size]

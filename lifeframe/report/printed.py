@@ -41,7 +41,7 @@ class TablePart:
 
     caption: str
     continued: bool
-    panel: layout.Panel
+    group: layout.ColumnGroup
     numeric: list[bool]
     size: int
     """The font size, in points."""
@@ -51,7 +51,7 @@ class TablePart:
     def is_short(self) -> bool:
         """Whether the table and its notes are short enough to keep on one page."""
         note_lines = sum(len(note) // 90 + 1 for note in self.notes)
-        return sum(self.panel.heights) + note_lines < _SHORT_TABLE
+        return sum(self.group.heights) + note_lines < _SHORT_TABLE
 
 
 class Printer(ABC):
@@ -146,16 +146,16 @@ class Printer(ABC):
         rows = notation.cells_with_symbols(table.cells(), self._symbol_names)
         cells = [list(map(_as_printed, row, numeric)) for row in rows]
         choices = {
-            size: layout.panels(cells, numeric, LINE_WIDTH / em, self.gap)
+            size: layout.column_groups(cells, numeric, LINE_WIDTH / em, self.gap)
             for size, em in self.ems.items()
         }
         # Use the smallest font only if the table then needs no splitting.
         sizes = [size for size in choices if size > min(choices) or len(choices[size]) == 1]
         size = min(sizes, key=lambda size: len(choices[size]))
-        for number, panel in enumerate(choices[size], start=1):
+        for number, group in enumerate(choices[size], start=1):
             below = notes if number == len(choices[size]) else []
             self.table(
-                TablePart(title, number > 1, panel, [numeric[j] for j in panel.places], size, below)
+                TablePart(title, number > 1, group, [numeric[j] for j in group.places], size, below)
             )
 
 

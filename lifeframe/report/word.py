@@ -149,7 +149,7 @@ class _Word(Printer):
     def _table_xml(self, part: TablePart) -> str:
         """Return the XML inside a table element: its properties, column widths and rows."""
         em = self.ems[part.size] * _TWIPS_IN_A_POINT
-        widths = [int((width + self.gap) * em) for width in part.panel.widths]
+        widths = [int((width + self.gap) * em) for width in part.group.widths]
         style = self.document.styles[f"Table {part.size}"].style_id
         margins = "".join(
             f'<w:{side} w:w="{int(self.gap * em / 2)}" w:type="dxa"/>' for side in ("left", "right")
@@ -162,8 +162,8 @@ class _Word(Printer):
             *(f'<w:gridCol w:w="{width}"/>' for width in widths),
             "</w:tblGrid>",
         ]
-        together = len(part.panel.cells) - (not part.notes) if part.is_short else 2
-        for number, row in enumerate(part.panel.cells):
+        together = len(part.group.cells) - (not part.notes) if part.is_short else 2
+        for number, row in enumerate(part.group.cells):
             header, rule = "", ""
             if number == 0:
                 header = "<w:tblHeader/>"

@@ -22,7 +22,7 @@ from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.member import Member
 from lifeframe.inference.options import Options
-from lifeframe.inference.wording import between, figure
+from lifeframe.inference.wording import between, number_text
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup
 from lifeframe.systems.family import default_method, system_family
@@ -129,8 +129,9 @@ class StressStrength(Result):
         subject = f"a {self.structure.expression} system" if self.structure else "a component"
         return Contents(
             "Stress and strength",
-            f"The probability that {subject} withstands the stress is {figure(self.reliability)}, "
-            f"and that it fails {figure(self.unreliability)}.{on_bounds(self._bounds)}",
+            f"The probability that {subject} withstands the stress is "
+            f"{number_text(self.reliability)}, "
+            f"and that it fails {number_text(self.unreliability)}.{on_bounds(self._bounds)}",
             self.notes,
             [Plot("Failures come from where the two densities overlap.", "stress_strength", self)],
             self.tables(),

@@ -15,11 +15,11 @@ from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life.figures import LifeFigures, life_intervals, without_empty_notes
+from lifeframe.inference.life.figures import LifeEstimates, life_intervals, without_empty_notes
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.options import Options
-from lifeframe.inference.wording import figure, on_data, on_mean, supported
+from lifeframe.inference.wording import number_text, on_data, on_mean, supported
 from lifeframe.numerics import Array
 from lifeframe.systems.family import DependentFamily, SystemFamily
 from lifeframe.systems.trees import walk
@@ -103,7 +103,7 @@ class SystemSummary(Result):
     @property
     def _life(self) -> LifeSummary:
         """The summary of the intervals."""
-        figures = LifeFigures(self.intervals, self.system.extent)
+        figures = LifeEstimates(self.intervals, self.system.extent)
         return LifeSummary("", figures, self.system._members, self.system.notes)
 
     @property
@@ -145,7 +145,7 @@ class SystemSummary(Result):
             marks = ["extrapolated" if beyond else "" for beyond in band.extrapolated]
             lives = {key: each for key, each in self.intervals.items() if each is not band}
             life = attrs.evolve(
-                self._life, figures=LifeFigures(lives, self.system.extent)
+                self._life, figures=LifeEstimates(lives, self.system.extent)
             ).life_table()
         life = attrs.evolve(life, notes=(*life.notes, *self.notes))
         columns |= curves | {"note": marks}
@@ -172,8 +172,8 @@ class SystemSummary(Result):
     def report_contents(self) -> Contents:
         lives, band = self.lives, self.intervals.get("reliability")
         conclusion = (
-            f"One system in ten has failed by time {figure(lives['b10'])} (B10), and half by "
-            f"{figure(lives['median'])}. {on_mean(lives['mttf'])}"
+            f"One system in ten has failed by time {number_text(lives['b10'])} (B10), and half by "
+            f"{number_text(lives['median'])}. {on_mean(lives['mttf'])}"
         )
         if band:
             conclusion = self._life.figures.sentence("system")

@@ -4,8 +4,8 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.inverse_gaussian import unit_moment
-from lifeframe.builtin.distributions.parts.laws import NORMAL
 from lifeframe.builtin.distributions.parts.location_scale import log_paper
+from lifeframe.builtin.distributions.parts.standard import NORMAL
 from lifeframe.numerics import Array
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import lifeframe as lf
 from lifeframe.builtin.distributions.parts import log_gamma
 from lifeframe.builtin.distributions.parts.complete import average, if_spread, information_matrix
-from lifeframe.builtin.distributions.parts.laws import NORMAL
 from lifeframe.builtin.distributions.parts.location_scale import log_paper
+from lifeframe.builtin.distributions.parts.standard import NORMAL
 from lifeframe.numerics import Array
 
 

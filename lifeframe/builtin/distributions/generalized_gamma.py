@@ -6,12 +6,12 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.parts import log_gamma
-from lifeframe.builtin.distributions.parts.laws import LARGEST_EXTREME, NORMAL, SMALLEST_EXTREME
 from lifeframe.builtin.distributions.parts.location_scale import (
     NARROW,
     log_paper,
     variance_from_logs,
 )
+from lifeframe.builtin.distributions.parts.standard import LARGEST_EXTREME, NORMAL, SMALLEST_EXTREME
 from lifeframe.numerics import Array
 
 _SPECIAL_CASES = ((1.0, SMALLEST_EXTREME), (0.0, NORMAL), (-1.0, LARGEST_EXTREME))

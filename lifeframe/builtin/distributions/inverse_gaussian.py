@@ -6,8 +6,8 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.parts.complete import average, if_spread, information_matrix
-from lifeframe.builtin.distributions.parts.laws import LOG_ROOT_TWO_PI, NORMAL, mills_ratio
 from lifeframe.builtin.distributions.parts.location_scale import log_paper
+from lifeframe.builtin.distributions.parts.standard import LOG_ROOT_TWO_PI, NORMAL, mills_ratio
 from lifeframe.numerics import Array, log1mexp
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)

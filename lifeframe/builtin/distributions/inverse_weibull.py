@@ -1,7 +1,7 @@
 """The inverse Weibull distribution."""
 
-from lifeframe.builtin.distributions.parts.laws import LARGEST_EXTREME
 from lifeframe.builtin.distributions.parts.location_scale import LogLocationScale, shape_scale_paper
+from lifeframe.builtin.distributions.parts.standard import LARGEST_EXTREME
 from lifeframe.numerics import Array
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lifeframe.builtin.distributions.parts.laws import LOGISTIC
 from lifeframe.builtin.distributions.parts.location_scale import LogLocationScale, shape_scale_paper
+from lifeframe.builtin.distributions.parts.standard import LOGISTIC
 from lifeframe.numerics import Array
 
 

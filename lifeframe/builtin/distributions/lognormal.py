@@ -7,8 +7,8 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.parts.complete import normal_estimates, normal_information
-from lifeframe.builtin.distributions.parts.laws import NORMAL
 from lifeframe.builtin.distributions.parts.location_scale import LogLocationScale, log_paper
+from lifeframe.builtin.distributions.parts.standard import NORMAL
 from lifeframe.numerics import Array, log1mexp
 
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.parts.laws import SMALLEST_EXTREME
 from lifeframe.builtin.distributions.parts.location_scale import LogLocationScale
+from lifeframe.builtin.distributions.parts.standard import SMALLEST_EXTREME
 from lifeframe.numerics import Array
 
 

@@ -6,7 +6,7 @@ import typer
 
 from lifeframe.cli.arguments import Data, as_number, split_commas
 from lifeframe.cli.columns import Columns, fit_parts
-from lifeframe.cli.fitting import FiguresByMethod, Fitting
+from lifeframe.cli.fitting import EstimateOptions, Fitting
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.progress import progress_bar
@@ -20,7 +20,7 @@ from lifeframe.inference.summary import summarize
 def command(
     data: Data,
     fitting: Fitting,
-    estimates: FiguresByMethod,
+    estimates: EstimateOptions,
     formula: Formula,
     columns: Columns,
     reading: Reading,

@@ -7,7 +7,7 @@ import attrs
 import typer
 
 from lifeframe.cli.conditions import Conditions
-from lifeframe.cli.fitting import FiguresByMethod
+from lifeframe.cli.fitting import EstimateOptions
 from lifeframe.cli.output import Output
 from lifeframe.cli.progress import progress_bar
 from lifeframe.core.base.documents import naming
@@ -24,7 +24,7 @@ from lifeframe.systems.lifetime import series
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.json", help="A file that --save wrote.")],
     conditions: Conditions,
-    estimates: FiguresByMethod,
+    estimates: EstimateOptions,
     output: Output,
     seed: Annotated[
         int | None, typer.Option(help="A random seed to use in place of the saved one.")

@@ -6,7 +6,7 @@ import typer
 
 from lifeframe.cli.arguments import Data, split_commas
 from lifeframe.cli.conditions import Conditions, named_values
-from lifeframe.cli.fitting import FiguresByMethod, Seed
+from lifeframe.cli.fitting import EstimateOptions, Seed
 from lifeframe.cli.formula import Formula
 from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.reading import Reading, say_what_was_read, table_of_lives
@@ -17,7 +17,7 @@ from lifeframe.regression.model import USUAL_FAMILIES, regress
 def command(
     data: Data,
     conditions: Conditions,
-    estimates: FiguresByMethod,
+    estimates: EstimateOptions,
     formula: Formula,
     reading: Reading,
     output: Output,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lifeframe.cli.fitting import FiguresByMethod, Seed
+from lifeframe.cli.fitting import EstimateOptions, Seed
 from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.progress import say
 from lifeframe.pipeline.system_file import read_system
@@ -15,7 +15,7 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The system's description.")],
     output: Output,
     saving: Saving,
-    figures: FiguresByMethod,
+    figures: EstimateOptions,
     seed: Seed = 0,
 ) -> None:
     """Reliability, life and component importance of a system of distributions or fitted data."""

@@ -125,7 +125,7 @@ def _grids(cells: Cells, numeric: Sequence[bool]) -> Iterator[list[str]]:
         yield from _pages([], columns, rows, [1] * len(rows))
     else:
         size = [r"\footnotesize", rf"\setlength{{\tabcolsep}}{{{_SMALL_GAP / 2}em}}"]
-        for block in layout.panels(cells, numeric, _SMALL_ROOM, _SMALL_GAP):
+        for block in layout.column_groups(cells, numeric, _SMALL_ROOM, _SMALL_GAP):
             rags = [r"\raggedleft" if numeric[j] else r"\raggedright" for j in block.places]
             rows = [
                 " & ".join(map(_paragraph, rags, row, block.widths)) + r" \tabularnewline"

@@ -54,7 +54,7 @@ def pieces_of(word: str, room: float) -> list[str]:
 
 
 @attrs.frozen
-class Panel:
+class ColumnGroup:
     """A group of a table's columns that fit side by side on the page."""
 
     places: tuple[int, ...]
@@ -77,7 +77,9 @@ def fits(cells: Cells, room: float, gap: float) -> bool:
     return sum(max(map(width_of, column)) + gap for column in zip(*cells, strict=True)) <= room
 
 
-def panels(cells: Cells, numeric: Sequence[bool], room: float, gap: float) -> list[Panel]:
+def column_groups(
+    cells: Cells, numeric: Sequence[bool], room: float, gap: float
+) -> list[ColumnGroup]:
     """Split a table's columns into the fewest groups that each fit across the page.
 
     Each group repeats the leading columns that identify the rows.
@@ -91,7 +93,7 @@ def panels(cells: Cells, numeric: Sequence[bool], room: float, gap: float) -> li
         rest = _share(cells[0], least, keys, room - sum(least[:keys]))
         groups = [[*range(keys), *own] for own in rest]
     return [
-        Panel(
+        ColumnGroup(
             tuple(places),
             _widths([needs[j] for j in places], room - gap * len(places)),
             [[row[j] for j in places] for row in cells],

@@ -24,7 +24,7 @@ from lifeframe.numerics import Array, Minimum
 
 # Searches advanced together: enough to spread the overhead, few enough to bound the memory.
 _ROWS_AT_ONCE = 4000
-_MOST_STARTS, _HURRIED_STARTS = 10, 3
+_MOST_STARTS, _STARTS_OF_REFITS = 10, 3
 _ROUNDS = 2
 # The curvature across an unbounded peak that a search has climbed as far as rounding lets it.
 _COLLAPSED = 1e15
@@ -95,7 +95,7 @@ def _solve(surface: Surface, pending: Array, result: Estimates) -> None:
     # What a search reached before it failed: a worse optimum must not pass for the best.
     to_beat = np.full(len(result), np.inf)
     starters = _starters(surface)
-    for starter in starters[:-1] if surface.is_hurried else starters:
+    for starter in starters[:-1] if surface.may_stop_early else starters:
         if not pending.size:
             break
         explore = starter is family_starts and _needs_exploring(surface)
@@ -111,7 +111,7 @@ def _needs_exploring(surface: Surface) -> bool:
     """
     problem = surface.problem
     is_simulated = problem.in_study or problem.resampled_from is not None
-    return surface.is_laborious and problem.start is None and not is_simulated
+    return surface.is_difficult and problem.start is None and not is_simulated
 
 
 def _refuse_without_spread(problem: Problem, result: Estimates) -> Array:
@@ -191,7 +191,7 @@ def _search_from(
     The ends are diagnosed from the lowest objective upwards, until one is a valid estimate.
     """
     u = surface.coordinates(starts, rows)
-    most = _HURRIED_STARTS if surface.is_hurried else _MOST_STARTS
+    most = _STARTS_OF_REFITS if surface.may_stop_early else _MOST_STARTS
     if len(u) > most or surface.estimator.objective_unit is None:
         u = _rank_and_scale(surface, u, rows)[:most]
     count, size, k = u.shape

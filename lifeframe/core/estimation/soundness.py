@@ -12,7 +12,7 @@ from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
 from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.vetting import strangers
+from lifeframe.core.laws.vetting import unchecked_families
 from lifeframe.numerics import Array
 
 ADVICE = (
@@ -97,6 +97,6 @@ def add_advised_remark(estimates: Estimates, row: np.integer, note: str, advice:
 
 def on_rounding(families: Iterable[Family]) -> list[str]:
     """Return a warning about rounding error if a family is unchecked, and else an empty list."""
-    found = (stranger for family in families for stranger in strangers(family))
+    found = (stranger for family in families for stranger in unchecked_families(family))
     careful = all(getattr(stranger, "keeps_digits", False) for stranger in found)
     return [] if careful else [f"Rounding may be the cause, so this cannot be trusted. {ADVICE}."]

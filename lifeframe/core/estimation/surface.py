@@ -15,14 +15,14 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import is_noise
 from lifeframe.core.laws.generator import offers_starts
 from lifeframe.core.laws.parameter import Values
-from lifeframe.core.laws.vetting import strangers
+from lifeframe.core.laws.vetting import unchecked_families
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import Derivatives
 
 # Where a difficult model needs many searches, each ends once its steps gain less than this.
 ENOUGH = 3e-4
-_HURRIED_ITERATIONS = 50
+_ITERATIONS_OF_REFITS = 50
 # About how many terms a condensed likelihood has.
 _CONDENSED_WIDTH = 500
 
@@ -42,8 +42,8 @@ class Surface(Objective):
         return np.where(self.is_noise(values, rows), np.nan, total) if self.guarded else total
 
     def search(self, u: Array, owners: Array, **options: Any) -> Minimum:
-        if self.is_hurried:
-            options = {"max_iterations": _HURRIED_ITERATIONS, "tolerance": ENOUGH} | options
+        if self.may_stop_early:
+            options = {"max_iterations": _ITERATIONS_OF_REFITS, "tolerance": ENOUGH} | options
         return super().search(u, owners, **options)
 
     @property
@@ -91,12 +91,14 @@ class Surface(Objective):
         )
 
     @cached_property
-    def is_unfamiliar(self) -> bool:
+    def is_unchecked(self) -> bool:
         """Whether a family is unchecked, so that it may misbehave at extreme values."""
-        return any(strangers(f) or not offers_starts(f) for f in self.problem.model.families)
+        return any(
+            unchecked_families(f) or not offers_starts(f) for f in self.problem.model.families
+        )
 
     @cached_property
-    def is_laborious(self) -> bool:
+    def is_difficult(self) -> bool:
         """Whether there are three or more free parameters, and no starting values are offered.
 
         Such an objective often has several local minima and long, curved valleys.
@@ -104,9 +106,9 @@ class Surface(Objective):
         return len(self.free) >= 3 and not all(map(offers_starts, self.problem.model.families))
 
     @property
-    def is_hurried(self) -> bool:
+    def may_stop_early(self) -> bool:
         """Whether these are bootstrap refits of a difficult model, which may stop early."""
-        return self.problem.resampled_from is not None and self.is_laborious
+        return self.problem.resampled_from is not None and self.is_difficult
 
     def limit_sides(self, u: Array, rows: Array) -> Array:
         """Return -1 or 1 for each coordinate (R, free) at its floor or ceiling, and otherwise 0."""

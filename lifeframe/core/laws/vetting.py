@@ -32,17 +32,17 @@ class WrongFamilyError(PluginError):
     """A family has failed the checks on first use."""
 
 
-def strangers(component: Component) -> list[Family]:
+def unchecked_families(component: Component) -> list[Family]:
     """Return the families in a component, itself included, that need the check on first use."""
     parts = list(_parts(component))
-    found = [unchecked for part in parts for unchecked in strangers(part)]
+    found = [unchecked for part in parts for unchecked in unchecked_families(part)]
     own = [component, *(part for part in parts if isinstance(part, Generator))]
-    if isinstance(component, Family) and not all(is_vouched_for(type(each)) for each in own):
+    if isinstance(component, Family) and not all(is_trusted(type(each)) for each in own):
         found.append(component)
     return found
 
 
-def is_vouched_for(component_type: type) -> bool:
+def is_trusted(component_type: type) -> bool:
     """Return whether a class or its package declares that it passed the conformance kit."""
     package = sys.modules.get(component_type.__module__.partition(".")[0])
     declared = getattr(package, "__dict__", {}).get(_DECLARATION, False)
@@ -65,7 +65,7 @@ def vetted(families: Sequence[Family]) -> Iterator[list[list[Family]]]:
 
     If their code then crashes in the block for a known reason, the error explains that reason.
     """
-    found = [strangers(family) for family in families]
+    found = [unchecked_families(family) for family in families]
     for unchecked in (every := [unchecked for each in found for unchecked in each]):
         vet(unchecked)
     try:

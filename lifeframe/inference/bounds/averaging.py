@@ -43,7 +43,7 @@ class ConfidenceCurve:
         method = solution.check_method(options.method)
         if method in PROFILE_METHODS and solution.problem.free:
             return cls._from_profile(solution, target, z, method)
-        bounds = solution.bounds(target, method, *options.for_bounds)
+        bounds = solution.bounds(target, method, *options._for_bounds)
         values = np.array([bounds.lower, bounds.estimate, bounds.upper])
         roots = np.array([-z, 0.0, z])[:, None, None] + np.zeros(values.shape)
         return cls._from_values(values, roots, target.limits)

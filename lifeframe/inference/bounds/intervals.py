@@ -37,7 +37,7 @@ def interval_of(
     solution, target, _ = estimates[0]
     method = solution.check_method(options.method, options.side)
     if len(estimates) == 1:
-        bounds = solution.bounds(target, method, *options.for_bounds)
+        bounds = solution.bounds(target, method, *options._for_bounds)
     else:
         bounds = _averaged(estimates, options)
     found = Interval.of(target.name, bounds, options.level, at)

@@ -82,7 +82,7 @@ def _ends(
         endless |= np.repeat(target.open_ends[:: 1 if target.rises else -1], side.size // 2)
         reach, rows = np.where(endless, np.inf, np.nan), np.flatnonzero(~endless & ~np.isnan(z))
         values = estimates.values[owners]
-        for _ in range(2 if surface.is_laborious else _PENALTY_INCREASES):
+        for _ in range(2 if surface.is_difficult else _PENALTY_INCREASES):
             if not rows.size:
                 break
             own = owners[rows], at[rows], centre[rows], (side * error)[rows]
@@ -207,7 +207,7 @@ class _BoundSearch:
         rows = np.flatnonzero(np.isfinite(self.centre + self.least))
         goal, origin = self._first_goals(z)[rows], np.zeros((3, rows.size))
         bracket = _Bracket(origin, origin + np.array([[np.inf], [np.inf], [0.0]]))
-        for turn in range(_ROUNDS_IF_SLOW if self.surface.is_laborious else _MAX_ROUNDS):
+        for turn in range(_ROUNDS_IF_SLOW if self.surface.is_difficult else _MAX_ROUNDS):
             if not rows.size:
                 break
             point = self._nearest_point(rows, goal, z[rows])
@@ -294,7 +294,7 @@ class _BoundSearch:
         owners = self.owners[rows[index]]
         # Along a ridge there is always a little more to gain.
         enough = (
-            ENOUGH if self.surface.is_laborious else ENOUGH / (10 if self.on_ridge.all() else 100)
+            ENOUGH if self.surface.is_difficult else ENOUGH / (10 if self.on_ridge.all() else 100)
         )
         minimum = self.surface.search(
             start, owners, penalty=penalty, max_iterations=40, tolerance=enough

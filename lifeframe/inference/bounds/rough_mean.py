@@ -23,7 +23,7 @@ def rough_mean(surface: Surface, estimates: Estimates, target: Target) -> Target
     family = surface.problem.model.families[0]
     is_mean = target.function == OfFamily(family, "mean")
     alone = len(estimates) == len(surface.problem.model.families) == 1
-    if not (is_mean and alone and surface.is_laborious and family.support == (0, np.inf)):
+    if not (is_mean and alone and surface.is_difficult and family.support == (0, np.inf)):
         return None
     fitted = Distribution(family, estimates.columns)
     with np.errstate(all="ignore"):

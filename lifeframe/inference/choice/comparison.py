@@ -22,7 +22,7 @@ from lifeframe.inference.fit import Fit, SelectedFit
 from lifeframe.inference.hypotheses.gof import GofResult
 from lifeframe.inference.hypotheses.verdict import is_rejected
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life.figures import LifeFigures, life_intervals
+from lifeframe.inference.life.figures import LifeEstimates, life_intervals
 from lifeframe.inference.life.member import Member
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.life.summary import LifeSummary, warnings_table
@@ -226,7 +226,7 @@ class Comparison(RankedFits, LifeModel):
             remarks = [*shapes, self._selection.remark]
             return LifeSummary(
                 self.conclusion,
-                self._life_figures(options),
+                self._life_estimates(options),
                 self._members,
                 self.notes,
                 remarks=remarks,
@@ -238,7 +238,7 @@ class Comparison(RankedFits, LifeModel):
 
         intervals = life_intervals(options, from_curve)
         intervals.pop("hazard", None)  # A step curve has no hazard rate.
-        return LifeSummary(self.conclusion, LifeFigures(intervals, self.extent), (), self.notes)
+        return LifeSummary(self.conclusion, LifeEstimates(intervals, self.extent), (), self.notes)
 
     def _shapes(self, options: Options) -> dict[str, Interval]:
         """Return the bounds on the shape parameters of a recommended single family."""

@@ -11,7 +11,7 @@ from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult
 from lifeframe.inference.hypotheses.verdict import cautions_of, in_words, worst_of
 from lifeframe.inference.selection import Selection
-from lifeframe.inference.wording import figure, listed, named_data
+from lifeframe.inference.wording import listed, named_data, number_text
 
 
 @attrs.frozen(eq=False)
@@ -40,7 +40,9 @@ class Recommendation:
                 f"estimates assume no distribution. In {data}, the {tests} test rejects "
                 f"{listed(list(self.tests))} (p at most {max(t.p_value for t in worst):.2g})."
             )
-        values = ", ".join(f"{name} {figure(value)}" for name, value in self.fit.params.items())
+        values = ", ".join(
+            f"{name} {number_text(value)}" for name, value in self.fit.params.items()
+        )
         values = "" if self.fit.solution.beyond_cutoffs[0] else f" ({values})"
         sentences = [
             f"Recommended for {data}: {selection.recommended}{values}.",

@@ -14,7 +14,7 @@ from lifeframe.core.base.table import Rounded, Table
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.extent import Extent
 from lifeframe.inference.options import Options
-from lifeframe.inference.wording import figure, listed, some_of, supported
+from lifeframe.inference.wording import listed, number_text, some_of, supported
 
 # A life or its bound is marked as a far extrapolation at this many times the longest time observed.
 _FAR_EXTRAPOLATION = 100.0
@@ -88,7 +88,7 @@ class _Row:
 
 
 @attrs.frozen(eq=False)
-class LifeFigures:
+class LifeEstimates:
     """The intervals of a summary, and the ages that the data behind them cover."""
 
     intervals: Mapping[str, Interval]
@@ -216,9 +216,9 @@ class LifeFigures:
         for row in (row for row in self._rows() if row.extrapolated):
             time = row.estimate if row.at is None else row.at
             if not time <= extent.last or (row.key == "mttf" and not has_late_entry):
-                cause = f"No unit was observed beyond {self.in_unit(figure(extent.last))}"
+                cause = f"No unit was observed beyond {self.in_unit(number_text(extent.last))}"
             elif has_late_entry:
-                cause = f"No unit was observed before {self.in_unit(figure(extent.start))}"
+                cause = f"No unit was observed before {self.in_unit(number_text(extent.start))}"
             else:
                 cause = "The data hold no failure so early in life"
             labels.setdefault(cause, []).append(row.label)

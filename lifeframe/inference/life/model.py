@@ -22,7 +22,7 @@ from lifeframe.inference.bounds.targets import FUNCTIONS
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.draws import Draws
 from lifeframe.inference.life.extent import Extent
-from lifeframe.inference.life.figures import LifeFigures, life_intervals
+from lifeframe.inference.life.figures import LifeEstimates, life_intervals
 from lifeframe.inference.life.member import MOST_DRAWS, Member
 from lifeframe.inference.life.summary import LifeSummary
 from lifeframe.inference.notes import notes_on
@@ -368,19 +368,19 @@ class LifeModel:
         beyond = self.extent.marks(found.target, found.at, found.estimate, self.distribution)
         return attrs.evolve(found, extrapolated=beyond if np.ndim(beyond) else bool(beyond))
 
-    def _life_figures(self, options: Options) -> LifeFigures:
+    def _life_estimates(self, options: Options) -> LifeEstimates:
         """Return the quantities that a summary reports, with their bounds."""
         if self._members[0].solutions:
-            return LifeFigures(life_intervals(options, self._interval), self.extent)
+            return LifeEstimates(life_intervals(options, self._interval), self.extent)
 
         def stated(target: str, at: Array | None, _: Options) -> Interval:
             value = getattr(self.distribution, target)(*([] if at is None else [at]))
             return Interval(target, value, value * np.nan, value * np.nan, "stated", 0.95, at)
 
-        return LifeFigures(life_intervals(options, stated), self.extent)
+        return LifeEstimates(life_intervals(options, stated), self.extent)
 
     def _life_summary(self, options: Options) -> LifeSummary:
-        estimates = self._life_figures(options)
+        estimates = self._life_estimates(options)
         return LifeSummary("", estimates, self._members, as_notes(self.notes))
 
     def _full_summary(self, options: Options) -> Result:

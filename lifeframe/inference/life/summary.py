@@ -11,7 +11,7 @@ from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Result
 from lifeframe.core.base.table import Table, table_of
 from lifeframe.inference.interval import Interval
-from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.figures import LifeEstimates
 from lifeframe.inference.life.member import Member
 from lifeframe.inference.wording import listed
 
@@ -24,7 +24,7 @@ class LifeSummary(Result):
     """The main quantities of a life model, with their bounds and warnings."""
 
     headline: str
-    figures: LifeFigures
+    figures: LifeEstimates
     members: Sequence[Member]
     """The models behind the bounds; none if the numbers assume no distribution."""
     model_notes: Sequence[str]

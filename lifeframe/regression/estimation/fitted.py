@@ -171,7 +171,7 @@ class Fitted:
 
         It is found by the delta method. A quantity without a finite standard error gets NaN.
         """
-        values, moves = self.solution.estimates.values[0], self.solution.deviations[0]
+        values, moves = self.solution.estimates.values[0], self.solution.covariance_factor[0]
         found = np.full((len(moves), len(quantities)), np.nan)
         with np.errstate(all="ignore"):
             relative = np.where(values == 0, 0.0, abs(moves / values)).max(axis=1, keepdims=True)

@@ -121,7 +121,8 @@ def carried(sample: CensoredSample, own: Distribution, other: Distribution) -> C
     upper = carry(sample.upper) if sample.has_intervals else np.where(sample.running, np.inf, lower)
     entry = None if sample.entry is None else carry(sample.entry, sample.entry > 0)
     cutoff = None if sample.cutoff is None else carry(sample.cutoff)
-    return attrs.evolve(sample, lower=lower, upper=upper, entry=entry, cutoff=cutoff)
+    # The moved times no longer lie on any grid of rounding.
+    return attrs.evolve(sample, lower=lower, upper=upper, entry=entry, cutoff=cutoff, rounding=None)
 
 
 def draw_by_cell(

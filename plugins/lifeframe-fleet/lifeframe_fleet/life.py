@@ -1,9 +1,6 @@
 """The lifetime distribution behind a forecast or a replacement age, with its uncertainty."""
 
-import io
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import redirect_stderr
 from functools import cached_property
 from typing import Any
 
@@ -169,12 +166,8 @@ def _fit_quietly(table: lf.DataTable) -> tuple[lf.LifeModel, list[str]]:
     """Return the life model that the commands choose for a table, and the lines they print."""
     from lifeframe import cli
 
-    # Python's warnings also go to standard error, so they are held and then issued again.
-    with warnings.catch_warnings(record=True) as held, redirect_stderr(io.StringIO()) as printed:
-        model = cli.Columns().fit(table, find_modes=True)
-    for each in held:
-        warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-    return model, printed.getvalue().splitlines()
+    messages: list[str] = []
+    return cli.Columns().fit(table, find_modes=True, messages=messages), messages
 
 
 def pivotal_draws(refits: lf.Distribution, member: lf.Member) -> lf.Distribution:

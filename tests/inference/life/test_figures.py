@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lifeframe as lf
-from lifeframe.inference.life.figures import LifeFigures
+from lifeframe.inference.life.figures import LifeEstimates
 from lifeframe.inference.wording import supported
 
 CUT_SHORT = lf.Sample.from_times([120, 340, 800, 1000], [1, 1, 1, 0], count=[1, 1, 1, 97])
@@ -102,6 +102,6 @@ def test_a_bound_that_equals_the_estimate_is_printed_like_it():
 
 def test_a_lower_bound_of_zero_is_no_bound_even_without_an_estimate():
     mean = lf.Interval("mean", float("nan"), 0.0, float("inf"), "Turnbull", 0.95)
-    numbers = LifeFigures({"mttf": mean}, lf.fit([1, 2, 3], "weibull").extent)
+    numbers = LifeEstimates({"mttf": mean}, lf.fit([1, 2, 3], "weibull").extent)
     assert "at least" not in numbers.table("Life").to_text()
     assert numbers.to_dict()["mttf"]["unbounded"] == ["lower", "upper"]

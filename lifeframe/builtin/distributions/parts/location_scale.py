@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import lifeframe as lf
-from lifeframe.builtin.distributions.parts.laws import StandardDistribution
+from lifeframe.builtin.distributions.parts.standard import StandardDistribution
 from lifeframe.numerics import Array
 
 # Below this spread of log time, the second moment minus the squared mean loses too many digits.

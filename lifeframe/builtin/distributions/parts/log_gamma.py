@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from lifeframe.builtin.distributions.parts.laws import LOG_ROOT_TWO_PI, NORMAL, mills_ratio
+from lifeframe.builtin.distributions.parts.standard import LOG_ROOT_TWO_PI, NORMAL, mills_ratio
 from lifeframe.numerics import Array, log1mexp, log_gamma_tail_ratio
 
 # Coefficients, from the constant term up.

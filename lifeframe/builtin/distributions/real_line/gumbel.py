@@ -1,7 +1,7 @@
 """The two Gumbel distributions."""
 
-from lifeframe.builtin.distributions.parts.laws import LARGEST_EXTREME, SMALLEST_EXTREME
 from lifeframe.builtin.distributions.parts.location_scale import LocationScale, time_paper
+from lifeframe.builtin.distributions.parts.standard import LARGEST_EXTREME, SMALLEST_EXTREME
 
 
 class GumbelMin(LocationScale):

@@ -1,7 +1,7 @@
 """The logistic distribution."""
 
-from lifeframe.builtin.distributions.parts.laws import LOGISTIC
 from lifeframe.builtin.distributions.parts.location_scale import LocationScale, time_paper
+from lifeframe.builtin.distributions.parts.standard import LOGISTIC
 
 
 class Logistic(LocationScale):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.parts.complete import normal_estimates, normal_information
-from lifeframe.builtin.distributions.parts.laws import NORMAL
 from lifeframe.builtin.distributions.parts.location_scale import LocationScale, time_paper
+from lifeframe.builtin.distributions.parts.standard import NORMAL
 from lifeframe.numerics import Array
 
 

@@ -70,7 +70,7 @@ def diagnose(surface: Surface, rows: Array, start: Array, minimum: Minimum) -> E
 
 def _fail_noise(surface: Surface, rows: Array, estimates: Estimates, suspects: Array) -> None:
     """Mark the rows among ``suspects`` as failed if their objective is only rounding error."""
-    if suspects.size and not surface.guarded and surface.is_unfamiliar:
+    if suspects.size and not surface.guarded and surface.is_unchecked:
         noisy = surface.is_noise(tuple(estimates.values[suspects].T[:, :, None]), rows[suspects])
         estimates.failure[suspects[noisy]] = NOISE
 
@@ -80,7 +80,7 @@ def _is_rough(surface: Surface, rows: Array, minimum: Minimum) -> Array:
 
     Curvatures come from tiny differences, so they are spoilt long before the value is.
     """
-    if surface.problem.start is not None or not surface.is_unfamiliar:
+    if surface.problem.start is not None or not surface.is_unchecked:
         return np.zeros(len(rows), dtype=bool)
     steps = 1e-6 * np.arange(8)[:, None, None] * np.cos(np.arange(len(surface.free)))
     grain = abs(np.diff(surface(minimum.x + steps, rows), 4, axis=0)).mean(axis=0)
@@ -117,17 +117,17 @@ def _examine(
         estimates.edge[:, place] = np.sign(direction[:, j]) * axis.direction(minimum.x[:, j])
     for row in np.flatnonzero(unbounded):
         estimates.failure[row] = _explain_unbounded(surface, estimates.edge[row], seen.lead[row])
-    if surface.is_unfamiliar:
+    if surface.is_unchecked:
         cut_short = ridge & ~seen.at_limit & ~np.isfinite(seen.rise_ahead) & (seen.fall > _LEVEL)
         for row in np.flatnonzero(cut_short):
             add_advised_remark(estimates, row, _CUT_SHORT, ADVICE)
 
     improvable = ~unbounded & (seen.least_rise < -50 * seen.tolerance)
-    if retries and not surface.is_hurried and (again := np.flatnonzero(improvable)).size:
+    if retries and not surface.may_stop_early and (again := np.flatnonzero(improvable)).size:
         further = seen.follow_valley(surface, rows, again)
         resumed = surface.search(further, rows[again], max_iterations=60)
         estimates.put(again, _examine(surface, rows[again], start[again], resumed, retries - 1))
-    settled = 10 * ENOUGH if surface.is_hurried else 1e-7
+    settled = 10 * ENOUGH if surface.may_stop_early else 1e-7
     stalled = ~(unbounded | ridge | minimum.converged | (minimum.gain < settled))
     if surface.guarded:
         estimates.failure[stalled] = _PRECISION_LIMIT
@@ -161,7 +161,7 @@ def _finish_by_simplex(surface: Surface, rows: Array, start: Array) -> Estimates
     at_end, pole = support_meets_data(surface, found.columns, rows)
     reasons = found.failure
     reasons[~closed] = _NOT_CONVERGED
-    if surface.is_unfamiliar:
+    if surface.is_unchecked:
         reasons[is_blocked & ~at_end] = _PRECISION_LIMIT
     if surface.estimator.is_likelihood:
         reasons[pole] = _unbounded("likelihood", "an end of the support nears the data")

@@ -14,7 +14,7 @@ import numpy as np
 
 import lifeframe as lf
 from lifeframe.builtin.distributions.lognormal import Lognormal
-from lifeframe.builtin.distributions.parts.laws import LOG_ROOT_TWO_PI, NORMAL
+from lifeframe.builtin.distributions.parts.standard import LOG_ROOT_TWO_PI, NORMAL
 from lifeframe.builtin.distributions.populations.compound import Compound
 from lifeframe.builtin.distributions.weibull import Weibull
 from lifeframe.numerics import CACHE_ELEMENTS, Array, softplus
