@@ -1,0 +1,1 @@
+"""Blocks whose components depend on each other."""

@@ -1,0 +1,1 @@
+"""Stress and strength that depend on each other."""
