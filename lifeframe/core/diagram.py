@@ -19,7 +19,7 @@ _WORKS = np.array([[0.0], [1.0]])
 
 
 def from_truth_table(works: Array) -> Diagram:
-    """The smallest diagram of a table of zeros and ones with one axis for each component."""
+    """Return the smallest diagram of a table of zeros and ones with one axis for each component."""
     nodes, levels = works.astype(int).ravel(), []
     for _ in range(works.ndim):
         width = nodes.max() + 1
@@ -29,7 +29,7 @@ def from_truth_table(works: Array) -> Diagram:
 
 
 def in_chunks(function: Callable[..., Array], diagram: Diagram, *columns: Array) -> Array:
-    """``function(diagram, *columns)`` on columns (n, ...), a cacheful of points at a time."""
+    """Return ``function(diagram, *columns)`` for columns (n, ...), in pieces that fit the cache."""
     columns = tuple(np.broadcast_arrays(*columns))
     shape = columns[0].shape
     flat = [column.reshape(shape[0], -1) for column in columns]
@@ -43,7 +43,7 @@ def in_chunks(function: Callable[..., Array], diagram: Diagram, *columns: Array)
 
 
 def tails(diagram: Diagram, logcdf: Array, logsf: Array) -> Array:
-    """The logs (2, m) of the probabilities that the system has failed and that it works."""
+    """Return the logs (2, m) of the probabilities that the system has failed and that it works."""
     q, p = np.exp(logcdf), np.exp(logsf)
     logs = []
     for outcome in (1 - _WORKS, _WORKS):
@@ -60,7 +60,7 @@ def tails(diagram: Diagram, logcdf: Array, logsf: Array) -> Array:
 
 
 def log_importance(diagram: Diagram, logcdf: Array, logsf: Array) -> Array:
-    """The log (n, m) of the probability that each component decides the outcome."""
+    """Return the log (n, m) of the probability that each component decides the outcome."""
     gaps = []
     failed, works = np.log(1 - _WORKS), np.log(_WORKS)
     for i, (down, up) in _from_the_end(diagram):
@@ -76,7 +76,7 @@ def log_importance(diagram: Diagram, logcdf: Array, logsf: Array) -> Array:
 
 
 def loghazard(diagram: Diagram, logcdf: Array, logsf: Array, loghazards: Array) -> Array:
-    """The system's log hazard (m,).
+    """Return the system's log hazard (m,).
 
     Each node averages its branches' hazards with weights that sum to one. Dividing the density by
     the reliability instead would lose every digit once their logs are huge.
@@ -97,23 +97,24 @@ def loghazard(diagram: Diagram, logcdf: Array, logsf: Array, loghazards: Array) 
 
 
 def from_smaller(logcdf: Array, logsf: Array) -> tuple[Array, Array]:
-    """Both tails, with the larger taken from the smaller, which has the digits that it lacks."""
+    """Return both tails, with the larger worked out from the smaller, which has more digits."""
     left = logcdf < logsf
     larger = log1mexp(np.minimum(logcdf, logsf))
     return np.where(left, logcdf, larger), np.where(left, larger, logsf)
 
 
 def _from_the_end(diagram: Diagram) -> Iterator[tuple[int, tuple[Array, Array]]]:
+    """Yield each level of a diagram with its number, the last one first."""
     return zip(reversed(range(len(diagram))), reversed(diagram), strict=True)
 
 
 def _log_decisive(failed: Array, works: Array, down: Array, up: Array) -> Array:
-    """``log(1 - R(down) / R(up))``, from whichever tails are smaller."""
+    """Return ``log(1 - R(down) / R(up))``, computed from whichever tails are smaller."""
     left = failed[down] < works[up]
     high, low = np.where(left, failed[down], works[up]), np.where(left, failed[up], works[down])
     return np.where(high > low, logdiffexp(high - works[up], low - works[up]), -np.inf)
 
 
 def _add(a: Array, b: Array) -> Array:
-    """``np.logaddexp`` from NumPy's vectorised functions, which is several times quicker."""
+    """Return ``np.logaddexp(a, b)``, by a formula that is several times quicker."""
     return np.maximum(a, b) + np.log1p(np.exp(np.fmin(-abs(a - b), 0.0)))

@@ -33,7 +33,18 @@ class Structure(Component):
     """The number of components, or None if any number will do."""
 
     def reliability(self, components: Array, /) -> Array:
-        """The system's reliability, from that of each component."""
+        """Return the system's reliability.
+
+        Parameters
+        ----------
+        components : ndarray
+            The reliability of each component, along the first axis.
+
+        Returns
+        -------
+        ndarray
+            The reliability, shaped like the other axes.
+        """
         if type(self).tails is Structure.tails and type(self).diagram is Structure.diagram:
             raise NotImplementedError(f"{type(self).__name__} must define reliability.")
         p = np.asarray(components, dtype=float)
@@ -42,16 +53,37 @@ class Structure(Component):
             return np.exp(self.tails(np.log1p(-p), np.log(p))[1])
 
     def diagram(self, size: int) -> Diagram | None:
-        """The decision diagram that keeps both far tails accurate, or None if there is none.
+        """Return the decision diagram that keeps both far tails accurate.
 
-        Up to 16 components it is derived, once, by trying every state. It has a pair of index
-        arrays for each component: the state that follows each state if that component has failed,
-        and if it works. It begins in state 0, and ends in 1 if the system works and in 0 if not.
+        Up to 16 components it is derived, once, by trying every state.
+
+        Parameters
+        ----------
+        size : int
+            The number of components.
+
+        Returns
+        -------
+        sequence or None
+            A pair of index arrays for each component: the state that follows each state if that
+            component has failed, and if it works. It begins in state 0, and ends in 1 if the
+            system works and in 0 if not. None means that there is no diagram.
         """
         return _enumerated(_Key(self), size) if size <= _MOST_ENUMERATED else None
 
     def tails(self, logcdf: Array, logsf: Array) -> tuple[Array, Array]:
-        """The system's ``logcdf`` and ``logsf``, from its components'."""
+        """Return the logs of the system's unreliability and reliability.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            The logs of each component's unreliability and reliability.
+
+        Returns
+        -------
+        tuple of ndarray
+            The system's ``logcdf`` and ``logsf``.
+        """
         if (diagram := self.diagram(len(logsf))) is not None:
             failed, works = diagrams.in_chunks(diagrams.tails, diagram, logcdf, logsf)
             return failed, works
@@ -59,22 +91,59 @@ class Structure(Component):
         return np.log1p(-reliability), np.log(reliability)
 
     def identical_tails(self, logcdf: Array, logsf: Array, size: int) -> tuple[Array, Array]:
-        """``tails`` for ``size`` components that are alike; the arguments are those of one."""
+        """Return ``tails`` for components that are all alike.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            The logs of one component's unreliability and reliability.
+        size : int
+            The number of components.
+
+        Returns
+        -------
+        tuple of ndarray
+            The system's ``logcdf`` and ``logsf``.
+        """
         return self.tails(*_repeated(size, logcdf, logsf))
 
     def log_importance(self, logcdf: Array, logsf: Array) -> Array:
-        """The log of each component's Birnbaum importance: the slope of ``reliability`` in it."""
+        """Return the log of each component's Birnbaum importance.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            The logs of each component's unreliability and reliability.
+
+        Returns
+        -------
+        ndarray
+            The log of the derivative of the system's reliability in each component's.
+        """
         if (diagram := self.diagram(len(logsf))) is not None:
             return diagrams.in_chunks(diagrams.log_importance, diagram, logcdf, logsf)
-        p, slopes = np.exp(logsf), np.empty(np.shape(logsf))
+        p, importances = np.exp(logsf), np.empty(np.shape(logsf))
         for i in range(len(p)):
             up, down = p.copy(), p.copy()
             up[i], down[i] = 1.0, 0.0
-            slopes[i] = self.reliability(up) - self.reliability(down)
-        return np.log(np.maximum(slopes, 0.0))
+            importances[i] = self.reliability(up) - self.reliability(down)
+        return np.log(np.maximum(importances, 0.0))
 
     def loghazard(self, logcdf: Array, logsf: Array, loghazard: Array) -> Array:
-        """The system's log hazard, from its components' tails and log hazards."""
+        """Return the log of the system's hazard.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            The logs of each component's unreliability and reliability.
+        loghazard : ndarray
+            The log of each component's hazard.
+
+        Returns
+        -------
+        ndarray
+            The log of the system's hazard.
+        """
         if (diagram := self.diagram(len(logsf))) is not None:
             return diagrams.in_chunks(diagrams.loghazard, diagram, logcdf, logsf, loghazard)
         terms = self.log_importance(logcdf, logsf) + logsf + loghazard
@@ -83,11 +152,37 @@ class Structure(Component):
     def identical_loghazard(
         self, logcdf: Array, logsf: Array, loghazard: Array, size: int
     ) -> Array:
-        """``loghazard`` for ``size`` components that are alike."""
+        """Return ``loghazard`` for components that are all alike.
+
+        Parameters
+        ----------
+        logcdf, logsf : ndarray
+            The logs of one component's unreliability and reliability.
+        loghazard : ndarray
+            The log of one component's hazard.
+        size : int
+            The number of components.
+
+        Returns
+        -------
+        ndarray
+            The log of the system's hazard.
+        """
         return self.loghazard(*_repeated(size, logcdf, logsf, loghazard))
 
     def lifetime(self, times: Array) -> Array:
-        """When the system fails, given when each component does."""
+        """Return the time at which the system fails.
+
+        Parameters
+        ----------
+        times : ndarray
+            The time at which each component fails, along the first axis.
+
+        Returns
+        -------
+        ndarray
+            The system's life, shaped like the other axes.
+        """
         ordered = np.sort(times, axis=0)
         low = np.zeros((1, *ordered.shape[1:]), dtype=int)
         high = low + len(ordered) - 1
@@ -99,7 +194,13 @@ class Structure(Component):
         return np.take_along_axis(ordered, high, axis=0)[0]
 
     def check_size(self, count: int) -> None:
-        """Raise ``DataError`` unless the structure can have ``count`` components."""
+        """Raise ``DataError`` unless the structure can have this many components.
+
+        Parameters
+        ----------
+        count : int
+            The number of components.
+        """
         if count < 1:
             raise DataError("A system needs at least one component, but this one is empty.")
         if self.size is not None and self.size != count:
@@ -222,12 +323,13 @@ class SystemKey:
     name: str
 
 
-def _repeated(size: int, *figures: Array) -> list[Array]:
-    return [np.broadcast_to(v, (size, *v.shape)) for v in np.broadcast_arrays(*figures)]
+def _repeated(size: int, *arrays: Array) -> list[Array]:
+    """Return each array repeated ``size`` times along a new first axis."""
+    return [np.broadcast_to(v, (size, *v.shape)) for v in np.broadcast_arrays(*arrays)]
 
 
 class _Key:
-    """A structure as a cache key, by identity, since a dataclass is unhashable."""
+    """A cache key that compares structures by identity, because a dataclass may have no hash."""
 
     def __init__(self, structure: Structure) -> None:
         self.structure, self.text = structure, structure.expression
@@ -241,7 +343,7 @@ class _Key:
 
 @lru_cache(maxsize=64)
 def _enumerated(key: _Key, size: int) -> Diagram:
-    """The diagram of a structure's states, once it is seen to be that of a coherent system."""
+    """Return a structure's diagram by trying every state, and check that it is coherent."""
     structure, states = key.structure, np.indices((2,) * size, dtype=float).reshape(size, -1)
 
     def require(condition: Array, rule: str) -> None:

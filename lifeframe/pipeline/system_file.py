@@ -165,6 +165,7 @@ class _Builder:
     """How often each name is written in the lists of components."""
 
     def block(self, table: Any, place: str, within: tuple[str, ...]) -> tuple[System, int]:
+        """Return the block that a table describes, and its number of units."""
         with naming(place):
             structure = lookup.structure(checked(table, _BLOCK)["structure"])
             names = table["components"]
@@ -181,6 +182,7 @@ class _Builder:
             return system(structure, dict(labelled)), units
 
     def component(self, name: str, within: tuple[str, ...]) -> tuple[Distribution | LifeModel, int]:
+        """Return the component or block with this name, and its number of units."""
         if name not in self.built:
             table, place = self.tables[name], f"[components.{name}]"
             if isinstance(table, dict) and table.keys() - _OWN_KEYS:
@@ -233,7 +235,7 @@ def _sample(source: str, folder: Path, options: Mapping[str, Any]) -> Sample:
 
 
 def _labels(names: list[str]) -> Iterator[str]:
-    """The names, numbered where one is repeated."""
+    """Yield the names, with a number after each one that is repeated."""
     totals, seen = Counter(names), Counter[str]()
     for name in names:
         seen[name] += 1

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -18,6 +20,7 @@ _MOST_SIDE_BY_SIDE, _MOST_BOXES, _DEEPEST = 6, 30, 4
 _BOX, _WIRE, _GAP, _HEADING = (3.0, 1.0), 0.5, 0.3, 0.7
 _LETTER = 0.23
 _LINE: dict[str, Any] = {"color": style.DATA, "linewidth": 1.0}
+_OUTLINE: dict[str, Any] = {"fill": False, "ec": style.GUIDE, "linestyle": "--", "linewidth": 0.8}
 
 
 @attrs.frozen
@@ -37,23 +40,37 @@ class _Block:
         if not self.parts:
             return _BOX[0] + 2 * _WIRE, _BOX[1]
         widths, heights = zip(*(part.size for part in self.parts), strict=True)
-        heading = 2 * _HEADING * bool(self.label)
+        heading = 2 * _HEADING if self.label else 0.0
         if self.joined == "series":
             return sum(widths), max(heights) + heading
-        return max(max(widths) + 2 * _WIRE, _LETTER * min(len(self.label), 60)), sum(
-            heights
-        ) + _GAP * (len(heights) - 1) + heading
+        width = max(max(widths) + 2 * _WIRE, _LETTER * min(len(self.label), 60))
+        return width, sum(heights) + _GAP * (len(heights) - 1) + heading
 
 
 def block_diagram(subject: System | SystemSummary, ax: Axes | None = None) -> Axes:
-    """The components as boxes on paths from left to right. Deep or long parts are summed up."""
+    """Draw the components as boxes on paths from left to right.
+
+    A block that is too deep or too long to draw is shown as one box.
+
+    Parameters
+    ----------
+    subject : System or SystemSummary
+        The system.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+    """
     whole = subject.system if isinstance(subject, SystemSummary) else subject
     if not isinstance(whole, System):
         raise DataError("Give a system, as series, parallel and k_out_of_n return.")
     choices = (_block_of(whole, "", depth) for depth in range(_DEEPEST, 0, -1))
     block = next(choice for choice in choices if choice.boxes <= _MOST_BOXES)
     ax, (width, height) = style.axes_or_new(ax), block.size
-    # Text shrinks with the boxes, and a small system is not blown up.
+    # Text shrinks with the boxes, and a small system is not enlarged.
     inches = min(ax.bbox.width / width, ax.bbox.height / height) / ax.figure.dpi
     _draw(ax, block, 0.0, 0.0, min(10.0, 24 * inches))
     spare = max(0.0, ax.bbox.width / ax.figure.dpi / 0.45 - width) / 2
@@ -64,24 +81,52 @@ def block_diagram(subject: System | SystemSummary, ax: Axes | None = None) -> Ax
 
 
 def _block_of(part: Any, label: str, depth: int) -> _Block:
+    """Return the drawing of a component or a system, down to ``depth`` levels of blocks."""
     label = f"unit {label}" if label.isdigit() else label
     if not isinstance(part, System):
         return _Block(label)
-    structure, size = part.structure, len(part.components)
+    structure: Any = part.structure
+    size = len(part.components)
     if not depth:
         return _Block(f"{label}: {structure.expression}")
+    if structure.name == "shared_parts" and len(structure.units) <= _MOST_BOXES:
+        names = [
+            f"{name} (shared)" if structure.units.count(unit) > 1 else name.rpartition("/")[2]
+            for unit, name in enumerate(part.labels, start=1)
+        ]
+        boxes = (_Block(names[unit - 1]) for unit in structure.units)
+        return _nested_block(structure.structure, label, boxes)
     shown = size if size <= _MOST_SIDE_BY_SIDE else _MOST_SIDE_BY_SIDE - 1
     pairs = zip(part.components[:shown], part.labels, strict=False)
     parts = [_block_of(inner, name, depth - 1) for inner, name in pairs]
-    parts += [_Block(f"and {size - shown:,} more")] * (size > shown)
+    if size > shown:
+        parts.append(_Block(f"and {size - shown:,} more"))
+    return _joined(structure, size, label, parts)
+
+
+def _nested_block(structure: Any, label: str, boxes: Iterator[_Block]) -> _Block:
+    """Return the drawing of a structure, which may be nested, with the next boxes in its places."""
+    if structure.name == "nested":
+        parts = [_nested_block(inner, "", boxes) for inner in structure.blocks]
+        return _joined(structure.outer, len(parts), label, parts)
+    parts = list(islice(boxes, structure.size))
+    return _joined(structure, len(parts), label, parts)
+
+
+def _joined(structure: Any, size: int, label: str, parts: list[_Block]) -> _Block:
+    """Return the drawing of parts that a structure of this size joins."""
     # Only a structure that counts its working components can be drawn as paths.
     needed = structure.needed(size) if hasattr(structure, "needed") else None
-    joined = "frame" if needed is None else "series" if needed == size else "rails"
-    rule = structure.expression if needed is None else f"{needed} of {size}" * (1 < needed < size)
+    if needed is None:
+        joined, rule = "frame", structure.expression
+    else:
+        joined = "series" if needed == size else "rails"
+        rule = f"{needed} of {size}" if 1 < needed < size else ""
     return _Block(": ".join(filter(None, (label, rule))), joined, tuple(parts))
 
 
 def _draw(ax: Axes, block: _Block, left: float, middle: float, points: float) -> None:
+    """Draw a block from its left edge and its middle height, with text of this size."""
     from matplotlib.patches import Rectangle
 
     width, height = block.size
@@ -94,13 +139,7 @@ def _draw(ax: Axes, block: _Block, left: float, middle: float, points: float) ->
         return
     if block.label:
         corner = left + _WIRE / 4, middle - height / 2 + _HEADING / 2
-        outline: dict[str, Any] = {
-            "fill": False,
-            "ec": style.GUIDE,
-            "linestyle": "--",
-            "linewidth": 0.8,
-        }
-        ax.add_patch(Rectangle(corner, width - _WIRE / 2, height - _HEADING / 2, **outline))
+        ax.add_patch(Rectangle(corner, width - _WIRE / 2, height - _HEADING / 2, **_OUTLINE))
         top = middle + height / 2 - _HEADING / 2
         style.plain_text(
             ax, left + width / 2, top, block.label[:60], int(width / _LETTER) + 1, **text
@@ -110,10 +149,8 @@ def _draw(ax: Axes, block: _Block, left: float, middle: float, points: float) ->
             _draw(ax, part, left, middle, points)
             left += part.size[0]
         return
-    top, rails = (
-        middle + height / 2 - _HEADING * bool(block.label),
-        (left + _WIRE, left + width - _WIRE),
-    )
+    top = middle + height / 2 - (_HEADING if block.label else 0.0)
+    rails = left + _WIRE, left + width - _WIRE
     centres = []
     for part in block.parts:
         own_width, own_height = part.size

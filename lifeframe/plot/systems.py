@@ -26,12 +26,25 @@ _MOST_BARS = 12
 
 
 def stress_strength(result: StressStrength | StressStrengthFit, ax: Axes | None = None) -> Axes:
-    """The densities of strength and stress, with their overlap shaded and any data below."""
+    """Draw the densities of strength and stress, with their overlap and any data.
+
+    Parameters
+    ----------
+    result : StressStrength or StressStrengthFit
+        The result to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+    """
     if not isinstance(result, StressStrength | StressStrengthFit):
         raise DataError("Give the result of stress_strength or of fit_stress_strength.")
     about = Subject.of({"strength": result.strength, "stress": result.stress})
-    # Each law gets its own points, so that a narrow one is not missed beside a wide one.
-    own = [grid_over(*span_of([law])) for law in about.distributions.values()]
+    # Each distribution gets its own points, so that a narrow one is not missed beside a wide one.
+    own = [grid_over(*span_of([each])) for each in about.distributions.values()]
     grid = np.unique(np.concatenate([grid_over(*about.span()), *own]))
     ax = style.axes_or_new(ax)
     top = draw_distributions(ax, about, "pdf", grid)
@@ -66,7 +79,24 @@ def system(
     times: Any = None,
     level: float | None = 0.95,
 ) -> Axes:
-    """The reliability of a system and of its components, with a band if any of them is a fit."""
+    """Draw the reliability of a system and of its components.
+
+    Parameters
+    ----------
+    subject : System or SystemSummary
+        The system.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    times : array_like, optional
+        The times to draw. By default they span the system's life.
+    level : float or None, optional
+        The confidence level of the band, which is drawn if a component is a fit.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+    """
     whole = subject.system if isinstance(subject, SystemSummary) else subject
     if not isinstance(whole, System):
         raise DataError("Give a system, as series, parallel and k_out_of_n return.")
@@ -93,8 +123,8 @@ def system(
         name = f"component {name}" if labels[0].isdigit() else name
         look = {"label": style.label(name), **style.line(index)}
         if len(alike) > _MOST_NAMED:
-            crowd = f"{min(len(alike), _MOST_DRAWN)} of the components"
-            look = {"label": crowd if index == 1 else None, "color": "#bbbbbb"}
+            common_label = f"{min(len(alike), _MOST_DRAWN)} of the components"
+            look = {"label": common_label if index == 1 else None, "color": "#bbbbbb"}
         ax.plot(grid, as_distribution(whole.components[places[0]]).sf(grid), linewidth=1.1, **look)
     ax.set_ylim(0, 1.03)
     return style.finish(ax, "Reliability of the system", "time", "R(t)")
@@ -113,6 +143,7 @@ def criticality(subject: System | SystemSummary, ax: Axes | None = None) -> Axes
     Returns
     -------
     matplotlib.axes.Axes
+        The plot.
     """
     summary = subject.summary() if isinstance(subject, System) else subject
     if not isinstance(summary, SystemSummary):

@@ -16,10 +16,10 @@ _Atoms = tuple[Array, Array, Array]
 def reliability_range(
     strength: Sample, stress: Sample, structure: Structure | None, stresses: str
 ) -> tuple[float, float]:
-    """The least and the greatest R that the nonparametric estimates allow; NaN if there are none.
+    """Return the least and the greatest R that the nonparametric estimates allow, or NaN.
 
     For complete samples the two agree, and for one component they are the Mann-Whitney share of
-    pairs, with ties counting half. Censoring can leave probability without a definite place.
+    pairs, with ties counting half. With censoring, the position of some probability is unknown.
     """
     if not (isinstance(strength, CensoredSample) and isinstance(stress, CensoredSample)):
         return math.nan, math.nan
@@ -50,7 +50,7 @@ def reliability_range(
 
 
 def _atoms(sample: CensoredSample) -> _Atoms:
-    """The steps of the nonparametric curve, and what it leaves beyond the last observation."""
+    """Return the steps of the nonparametric curve, and the probability beyond the last one."""
     curve = turnbull(sample)
     lowest = np.where(curve.start < curve.time, np.nextafter(curve.start, np.inf), curve.time)
     beyond = np.nextafter(np.r_[curve.time, curve.sample.lower].max(), np.inf)

@@ -31,7 +31,7 @@ _MOST_DRAWN_SINGLY = 1000
 
 
 class SystemFamily(Family):
-    """Independent components in a structure. A part that fills several places is evaluated once."""
+    """The life of components in a structure. A part in several places is evaluated once."""
 
     name = "system"
 
@@ -73,7 +73,7 @@ class SystemFamily(Family):
         return self.fold((), lambda leaf: leaf.family.expression, text)
 
     def parts(self, values: Values) -> list[Distribution]:
-        """Each distinct component with its share of ``values``."""
+        """Return each distinct component with its share of ``values``."""
         return [_at(share, values) for share in _shares(_whole(self, values))]
 
     def fold(
@@ -107,7 +107,7 @@ class SystemFamily(Family):
         return [parts[place] for place in self.places]
 
     def combine(self, tails: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
-        """The system's tails from those of each distinct component."""
+        """Return the system's tails from those of each distinct component."""
         if len(tails) == 1:
             return self.structure.identical_tails(*tails[0], len(self.places))
         return self.structure.tails(*self._in_places(tails))
@@ -128,18 +128,20 @@ class SystemFamily(Family):
         return loghazard + logsf, logcdf, logsf
 
     def tails_and_loghazard(self, x: Array, values: Values) -> _Logs:
+        """Return the system's log cdf, log survival and log hazard."""
+
         def of_leaf(leaf: Distribution) -> _Logs:
             logcdf, logsf = leaf.tails(x)
             rate = leaf.family.loghazard(x, *leaf.values)
-            if np.any(unborn := logcdf == -np.inf):
-                rate = np.where(unborn, leaf.logpdf(x), rate)
+            if np.any(cannot_have_failed := logcdf == -np.inf):
+                rate = np.where(cannot_have_failed, leaf.logpdf(x), rate)
             return logcdf, logsf, rate
 
         return self.fold(values, of_leaf, SystemFamily._combine_hazards)
 
     def log_importance(self, x: Array, values: Values) -> Array:
-        """The log of Birnbaum's importance, with a first axis for the places."""
-        # A block's own components mind their supports, so the block's need not be worked out.
+        """Return the log of Birnbaum's importance, with a first axis for the places."""
+        # The components of a block handle their own supports, so the block's is not needed.
         tails = [
             part.family.tails(x, *part.values)
             if isinstance(part.family, SystemFamily)
@@ -193,9 +195,9 @@ class SystemFamily(Family):
         return positive_moment(life, order, self.moment_range(*values)[1], marks)
 
     def draw(self, values: Values, size: Any, rng: np.random.Generator) -> Array:
-        """Lifetimes from those of the components, which is quicker than inverting the cdf.
+        """Return random lives, built from random lives of the components.
 
-        Very many components that are alike are the exception.
+        That is quicker than inverting the cdf, unless there are very many alike components.
         """
         if len(self.families) == 1 and len(self.places) > _MOST_DRAWN_SINGLY:
             return Distribution(self, values).rvs(size, rng)
@@ -213,6 +215,7 @@ class SystemFamily(Family):
         )
 
     def _combine_hazards(self, parts: list[_Logs]) -> _Logs:
+        """Return a block's tails and log hazard from those of its distinct parts."""
         # A component that has certainly failed adds nothing, though its hazard is infinite.
         logs = [(cdf, sf, np.where(sf == -np.inf, -np.inf, rate)) for cdf, sf, rate in parts]
         logcdf, logsf = self.combine([own[:2] for own in logs])
@@ -221,16 +224,17 @@ class SystemFamily(Family):
         return logcdf, logsf, self.structure.loghazard(*self._in_places(logs))
 
     def _is_positive(self, values: Values) -> bool:
+        """Return whether no component can have a negative life."""
         life = Distribution(self, values)
         return self.support[0] == 0 or all(np.all(leaf.support[0] >= 0) for leaf in leaves(life))
 
-    def _in_places(self, figures: Sequence[Sequence[Array]]) -> list[Array]:
-        """Each of the parts' figures as one array, with a first axis for the places."""
-        shape = np.broadcast_shapes(*{np.shape(v) for own in figures for v in own})
-        stacked = np.empty((len(figures[0]), len(figures), *shape))
-        for i, own in enumerate(figures):
-            for j, figure in enumerate(own):
-                stacked[j, i] = figure
+    def _in_places(self, results: Sequence[Sequence[Array]]) -> list[Array]:
+        """Return each of the parts' results as one array, with a first axis for the places."""
+        shape = np.broadcast_shapes(*{np.shape(v) for own in results for v in own})
+        stacked = np.empty((len(results[0]), len(results), *shape))
+        for i, own in enumerate(results):
+            for j, result in enumerate(own):
+                stacked[j, i] = result
         return list(stacked[:, self.places])
 
 
@@ -286,16 +290,16 @@ def default_method(family: Family) -> str | None:
 
 
 def leaves(distribution: Distribution) -> Iterator[Distribution]:
-    """The distinct components at the bottom of a system; any other distribution is its own."""
+    """Yield the distinct components at the bottom of a system, or else the distribution itself."""
     for share in walk(_whole(distribution.family, distribution.values), _shares):
         if not isinstance(share[0], SystemFamily):
             yield _at(share, distribution.values)
 
 
 def landmarks(batch: Distribution, count: int) -> Array:
-    """Break points (B, E) for quadrature: where each component's cdf begins, rises and ends.
+    """Return break points (B, E) for quadrature: where each cdf begins, rises and ends.
 
-    Where the components are many, the whole system's own points stand in for theirs.
+    If there are many components, the points of the whole system are used in place of theirs.
     """
     parts = list(leaves(batch))
     points = (
@@ -307,11 +311,12 @@ def landmarks(batch: Distribution, count: int) -> Array:
 
 
 def _whole(family: Family, values: Values) -> _Share:
+    """Return a family with the range that covers all its values."""
     return family, 0, len(values)
 
 
 def _shares(share: _Share, *, every_place: bool = False) -> list[_Share]:
-    """Those of a block's distinct parts, or of what stands in each of its places."""
+    """Return each distinct part of a block, or each place's part, with its range of values."""
     family, start, _ = share
     if not isinstance(family, SystemFamily):
         return []
@@ -321,5 +326,6 @@ def _shares(share: _Share, *, every_place: bool = False) -> list[_Share]:
 
 
 def _at(share: _Share, values: Values) -> Distribution:
+    """Return a part's distribution, from the values of the whole system."""
     family, start, end = share
     return Distribution(family, values[start:end])

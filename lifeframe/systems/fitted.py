@@ -62,7 +62,21 @@ _NOTICEABLE = 1e-3
 
 @attrs.frozen(repr=False, eq=False)
 class StressStrengthFit(ModelFit):
-    """Strength and stress fitted to their samples, and the reliability that follows."""
+    """Strength and stress fitted to their samples, and the reliability that follows.
+
+    Attributes
+    ----------
+    solution : Solution
+        The estimates, with the problem and the estimator that gave them.
+    structure : Structure or None
+        How the components are joined. None stands for one component.
+    stresses : str
+        ``"common"`` or ``"independent"``.
+    stated : dict
+        The side that was given as a distribution and not as data, if any.
+    shown : Interval or None
+        The interval for the tables, if it is not the default one.
+    """
 
     record_kind = "stress_strength_fit"
     record_version = 2
@@ -78,24 +92,29 @@ class StressStrengthFit(ModelFit):
 
     @property
     def strength(self) -> Distribution:
+        """The distribution of one component's strength."""
         return self._distributions["strength"]
 
     @property
     def stress(self) -> Distribution:
+        """The distribution of the stress."""
         return self._distributions["stress"]
 
     @property
     def samples(self) -> dict[str, Sample]:
+        """The sample of each side that was fitted."""
         problem = self.solution.problem
         return {side: s[0] for side, s in zip(problem.model.labels, problem.samples, strict=True)}
 
     @cached_property
     def reliability(self) -> float:
+        """The estimated probability that the system withstands the stress."""
         return float(self.solution.predict(self._target)[0, 0])
 
     @property
     def unreliability(self) -> float:
-        # An estimator with a rule of its own for R, such as a blend, has no tail to integrate.
+        """The estimated probability that the system fails."""
+        # If the estimator has its own rule for R, the fitted distributions do not give 1 - R.
         return float(self._plug_in.unreliability) if self._is_plug_in else 1 - self.reliability
 
     @property
@@ -113,10 +132,29 @@ class StressStrengthFit(ModelFit):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """Return bounds on ``reliability``, ``unreliability`` or a parameter.
+        """Return a probability or a parameter, with confidence bounds.
 
-        The options are those of ``LifeModel.interval``. If the data chose the families, the bounds
-        on the two probabilities allow for that choice.
+        If the data chose the families, the bounds on the two probabilities allow for that choice.
+
+        Parameters
+        ----------
+        target : str, optional
+            ``reliability``, ``unreliability`` or the name of a parameter.
+        method : str, optional
+            The method for the bounds, as in ``LifeModel.interval``.
+        level : float, optional
+            The confidence level.
+        resamples : int, optional
+            The number of samples to simulate, for the methods that simulate.
+        rng : int or numpy.random.Generator, optional
+            The seed of that simulation.
+        side : {"both", "lower", "upper"}, optional
+            Which bounds to give.
+
+        Returns
+        -------
+        Interval
+            The estimate and its bounds.
         """
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
         if target in (*self.params, *self.derived):
@@ -164,8 +202,8 @@ class StressStrengthFit(ModelFit):
         ]
 
     def report_contents(self) -> Contents:
-        figures: Any = {"reliability": self.reliability, "unreliability": self.unreliability}
-        plain = attrs.evolve(self._plug_in, sides=None, **figures).report_contents()
+        chances: Any = {"reliability": self.reliability, "unreliability": self.unreliability}
+        plain = attrs.evolve(self._plug_in, sides=None, **chances).report_contents()
         return Contents(
             plain.title,
             plain.conclusion + on_bounds(self._bounds),
@@ -241,11 +279,13 @@ class StressStrengthFit(ModelFit):
 
     @cached_property
     def _plug_in(self) -> StressStrength:
+        """The stress-strength result of the fitted distributions."""
         sides: Any = {**self._distributions, **self._selected}
         return stress_strength(**sides, structure=self.structure, stresses=self.stresses)
 
     @cached_property
     def _free_range(self) -> tuple[float, float]:
+        """The least and the greatest distribution-free reliability."""
         if self.stated:
             return math.nan, math.nan
         samples = self.samples
@@ -266,7 +306,7 @@ class StressStrengthFit(ModelFit):
         return () if self._selected else notes_on(self.solution)
 
     def _unreliability_bounds(self, bounds: Interval) -> tuple[Array, Array]:
-        """The complements of the bounds on R, or bounds of its own where those lose its digits."""
+        """Return bounds on 1 - R. They are computed anew where a subtraction would lose digits."""
         highest = bounds.lower if bounds.side == "lower" else bounds.upper
         if bounds.method == "bootstrap" or not highest >= 1 - 1e-9:
             return 1 - bounds.upper, 1 - bounds.lower
@@ -292,16 +332,47 @@ def fit_stress_strength(
 ) -> StressStrengthFit:
     """Estimate the reliability from a sample of component strengths and a sample of stresses.
 
-    ``family`` is one family for both, or the strength's and the stress's. With None, each side
-    gets the family that ``compare`` recommends, and the bounds allow for that choice. Parameters in
-    ``shared`` are estimated jointly and keep their names; the others are named like
-    ``strength_scale``. In ``fixed``, a bare name fixes that parameter on both sides. Either side
-    may be a known ``Distribution`` in place of data. ``design``, ``companions`` and ``rng`` are as
-    in ``fit``.
+    Parameters
+    ----------
+    strength, stress : Sample, array_like or Distribution
+        The two samples, censored or not. One of them may be a known distribution.
+    family : str, Family, a pair of them, or None
+        One family for both sides, or the strength's and the stress's. With None, each side
+        gets the family that ``compare`` recommends, and the bounds allow for that choice.
+    estimator : str or Estimator, optional
+        How to fit. The default is maximum likelihood.
+    shared : str or sequence of str, optional
+        Parameters that both sides have in common. They keep their names, and the others are
+        named like ``strength_scale``.
+    structure : str or Structure, optional
+        How the components are joined, such as ``"k_out_of_n(2, 4)"``. The default is one
+        component.
+    stresses : {"common", "independent"}, optional
+        Whether all components meet one stress, or each meets its own draw.
+    fixed : dict, optional
+        Parameter values to hold. A name without a side holds that parameter on both.
+    design : str or Design, optional
+        How the samples were drawn, as in ``fit``.
+    companions : sequence of pairs of Sample, optional
+        Further samples of both sides, for estimators that combine several.
+    rng : int or numpy.random.Generator, optional
+        The seed of whatever the fit later simulates.
+
+    Returns
+    -------
+    StressStrengthFit
+        The reliability with its bounds, and the fitted distributions.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> sides = {"strength": [40, 90, 140], "stress": [10, 20, 60]}
+    >>> round(lf.fit_stress_strength(**sides, family="exponential").reliability, 3)
+    0.75
     """
     chosen, stresses = sized_structure(structure), check_stresses(stresses)
     sides = dict(zip(_SIDES, (strength, stress), strict=True))
-    stated = {side: law for side, given in sides.items() if (law := _stated(given, side))}
+    stated = {side: known for side, given in sides.items() if (known := _stated(given, side))}
     shared = [shared] if isinstance(shared, str) else list(shared or ())
     _check_stated(stated, shared)
     selected, seed = {}, seed_from(rng)
@@ -334,7 +405,7 @@ def fit_stress_strength(
 
 
 def _stated(given: Any, side: str) -> Distribution | None:
-    """The distribution, if a side is one and not data."""
+    """Return the distribution that a side states, or None if the side is data."""
     if isinstance(given, ModelFit | LifeModel) and not isinstance(given, Distribution):
         raise DataError(
             f"The {side} is a fit already. Give it to lifeframe.stress_strength, which keeps its "
@@ -357,6 +428,7 @@ def _check_stated(stated: Mapping[str, Distribution], shared: Sequence[str]) -> 
 
 
 def _families(family: Any) -> dict[str, tuple[Family, dict[str, Any]]]:
+    """Return each side's family, with the parameter values that its expression states."""
     given = list(family) if isinstance(family, list | tuple) else [family]
     if len(given) not in (1, 2):
         raise DataError(f"Give one family, or the strength's and the stress's; got {len(given)}.")
@@ -380,7 +452,7 @@ def _companion(group: Any, count: int) -> tuple[Sample, ...]:
 def _fixed_values(
     model: Model, in_names: Mapping[str, Mapping[str, float]], fixed: Mapping[str, float]
 ) -> dict[str, float]:
-    """The values in the families' expressions and in ``fixed``, under the model's names."""
+    """Return the values to hold, from the expressions and ``fixed``, under the model's names."""
     values: dict[str, float] = {}
     for side, own in in_names.items():
         for name, value in own.items():

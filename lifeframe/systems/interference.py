@@ -40,7 +40,20 @@ _MOST_ALIKE = 10**6
 class StressStrength(Result):
     """The probabilities that a system withstands its stress and that it fails.
 
-    Each figure is a number, or an array shaped like the distributions' values.
+    Attributes
+    ----------
+    reliability, unreliability : float or ndarray
+        The two probabilities, shaped like the distributions' values.
+    error : float or ndarray
+        An estimate of the relative error, which holds for either probability.
+    strength : Distribution
+        One component's strength, or the system's if the components were given one by one.
+    stress : Distribution
+        The stress.
+    structure : Structure or None
+        How the components are joined. None stands for one component.
+    stresses : str
+        ``"common"`` or ``"independent"``.
     """
 
     reliability: Array
@@ -61,6 +74,7 @@ class StressStrength(Result):
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """What to know before trusting the result."""
         text = f"The integral is rough: its relative error may reach {np.max(self.error):.1g}."
         rough = [] if np.all(self.error < _ROUGH) else [Note(text, "rough_integral")]
         return as_notes([*rough, *(self._sides.notes if self._sides else ())])
@@ -75,9 +89,27 @@ class StressStrength(Result):
         rng: Seed = None,
         side: str = "both",
     ) -> Interval:
-        """Return bounds on ``reliability`` or ``unreliability``, from the sides that were fitted.
+        """Return a probability with confidence bounds, from the sides that were fitted.
 
-        The options are those of ``LifeModel.interval``.
+        Parameters
+        ----------
+        target : {"reliability", "unreliability"}, optional
+            The probability.
+        method : str, optional
+            The method for the bounds, as in ``LifeModel.interval``.
+        level : float, optional
+            The confidence level.
+        resamples : int, optional
+            The number of samples to simulate, for the methods that simulate.
+        rng : int or numpy.random.Generator, optional
+            The seed of that simulation.
+        side : {"both", "lower", "upper"}, optional
+            Which bounds to give.
+
+        Returns
+        -------
+        Interval
+            The estimate and its bounds.
         """
         method = method or self._default_method
         options = Options(method=method, level=level, resamples=resamples, rng=rng, side=side)
@@ -88,6 +120,7 @@ class StressStrength(Result):
         return default_method(_in_structure(self.strength, self._repeated).family)
 
     def _estimates(self) -> list[Estimate]:
+        """Return the reliability as a function of the fits, for each combination of families."""
         if self._sides is None or np.ndim(self.reliability):
             raise DataError(
                 "An interval needs a strength or a stress that is a fit, and parameters that are "
@@ -108,15 +141,12 @@ class StressStrength(Result):
         return self.interval(**self._options) if has_bounds else None
 
     def tables(self) -> list[Table]:
-        figures = (self.reliability, self.unreliability, self.error)
+        values = (self.reliability, self.unreliability, self.error)
         return [
             Table(
                 title_of(self.structure, self.stresses),
                 ("reliability", "unreliability", "relative error"),
-                [
-                    (r, q, float(f"{e:.1g}"))
-                    for r, q, e in zip(*map(np.ravel, figures), strict=True)
-                ],
+                [(r, q, float(f"{e:.1g}")) for r, q, e in zip(*map(np.ravel, values), strict=True)],
                 (f"Strength: {self.strength!r}", f"Stress: {self.stress!r}", *self.notes),
                 digits=10,
             ),
@@ -139,9 +169,9 @@ class StressStrength(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        figures = ("reliability", "unreliability", "error")
+        values = ("reliability", "unreliability", "error")
         return {
-            **{name: np.asarray(getattr(self, name)).tolist() for name in figures},
+            **{name: np.asarray(getattr(self, name)).tolist() for name in values},
             "strength": self.strength.expression,
             "stress": self.stress.expression,
             "structure": self.structure.expression if self.structure else None,
@@ -158,12 +188,32 @@ def stress_strength(
     structure: str | Structure | None = None,
     stresses: Stresses = "common",
 ) -> StressStrength:
-    """The probability that the strength exceeds the stress, for one component or a structure.
+    """Return the probability that the strength exceeds the stress.
 
-    ``strength`` is a distribution, an expression or a life model, which then fills every place of
-    ``structure``; or a list with one for each place. All components meet one ``common`` stress,
-    unless ``stresses="independent"`` gives each its own draw. If a side is a life model, such as a
-    fit or a comparison, the result has confidence bounds and carries its notes.
+    Parameters
+    ----------
+    strength : Distribution, str, LifeModel, or a list of them
+        One strength for every place of the structure, or a list with one for each place.
+    stress : Distribution, str or LifeModel
+        The stress, which is independent of the strengths.
+    structure : str or Structure, optional
+        How the components are joined, such as ``"k_out_of_n(2, 4)"``. The default is one
+        component.
+    stresses : {"common", "independent"}, optional
+        Whether all components meet one stress, or each meets its own draw.
+
+    Returns
+    -------
+    StressStrength
+        The reliability and the unreliability. If a side is a life model, such as a fit, the
+        result has confidence bounds and carries its notes.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> found = lf.stress_strength(strength="exponential(rate=1)", stress="exponential(rate=3)")
+    >>> print(found.reliability.round(3))
+    0.75
     """
     load = as_distribution(stress)
     chosen: Structure | None
@@ -193,7 +243,7 @@ def reliability_target(
     stresses: Stresses = "common",
     stated: Mapping[str, Distribution] | None = None,
 ) -> Target:
-    """The reliability R of a joint model with the labels ``strength`` and ``stress``.
+    """Return the reliability R of a joint model with the labels ``strength`` and ``stress``.
 
     ``stated`` holds the side that the model lacks, if any. R is bounded on its log odds.
     """
@@ -206,6 +256,7 @@ def reliability_target(
 
 
 def _both_sides(member: Member, values: Values) -> tuple[Distribution, Distribution]:
+    """Return the strength and the stress at some values of the fits' parameters."""
     pair: Any = member._life(values)
     parts = pair.family.parts(pair.values)
     return parts[0], parts[-1]
@@ -216,6 +267,8 @@ def _target(
     structure: Structure | None,
     stresses: str,
 ) -> Target:
+    """Return the reliability as a function of parameters, to be bounded on its log odds."""
+
     def overlap(values: Values) -> Overlap:
         return overlap_of(*sides(values), structure, stresses)
 
@@ -268,7 +321,7 @@ def on_bounds(bounds: Interval | None) -> str:
 def overlap_of(
     strength: Distribution, stress: Distribution, structure: Structure | None, stresses: str
 ) -> Overlap:
-    """The integral for a structure of components that are alike, or for ``strength`` alone."""
+    """Return the probabilities for a structure of alike components, or for ``strength`` alone."""
     return _INTEGRALS[stresses](_in_structure(strength, structure), stress)
 
 
@@ -281,7 +334,7 @@ def _in_structure(strength: Distribution, structure: Structure | None) -> Distri
 
 
 def sized_structure(structure: str | Structure | None) -> Structure | None:
-    """A structure that says how many components it has."""
+    """Return the structure, or raise ``DataError`` if it does not state its size."""
     chosen = None if structure is None else lookup.structure(structure)
     if chosen is not None and chosen.size is None:
         raise DataError(

@@ -31,6 +31,7 @@ from lifeframe.registry import lookup
 from lifeframe.systems.family import SystemFamily, default_method, system_family
 from lifeframe.systems.members import Slot, combinations, joint_member
 from lifeframe.systems.rows import shape_of
+from lifeframe.systems.sharing import Places
 from lifeframe.systems.summary import SystemSummary, summarise
 from lifeframe.systems.trees import fold, walk
 
@@ -45,8 +46,20 @@ _MOST_PROFILED_PARAMETERS = 30
 class System(Distribution, LifeModel, Saveable):
     """The distribution of the time until a system fails.
 
-    A component that is given several times stands for that many independent units of its kind.
-    As a life model, a system carries the uncertainty and the notes of its fitted components.
+    A component that is given several times stands for that many separate units of its kind; see
+    ``with_shared`` for one unit in several places. As a life model, a system carries the
+    uncertainty and the notes of its fitted components.
+
+    Attributes
+    ----------
+    family : Family
+        The family of the system's life.
+    values : tuple
+        The parameter values of all the distinct components.
+    components : tuple
+        The distribution or life model in each place.
+    labels : tuple of str
+        The components' names, or their places counted from 1.
     """
 
     record_kind = "system"
@@ -59,6 +72,7 @@ class System(Distribution, LifeModel, Saveable):
 
     @property
     def structure(self) -> Structure:
+        """The rule for when the system works."""
         return self.family.structure
 
     @property
@@ -93,17 +107,35 @@ class System(Distribution, LifeModel, Saveable):
         return Extent.common_to(model.extent for model in self.fits)
 
     def importance(self, at: Array) -> Array:
-        """Birnbaum's importance at the times ``at``, with a first axis for the components.
+        """Return Birnbaum's importance: the probability that a component decides the outcome.
 
-        It is the probability that a component decides whether the system works.
+        Parameters
+        ----------
+        at : float or array_like
+            The times.
+
+        Returns
+        -------
+        ndarray
+            The importances, with a first axis for the components.
         """
         with np.errstate(all="ignore"):
             return np.exp(self.family.log_importance(as_numbers(at, "times"), self.values))
 
     def summary(self, at: Array | None = None, **options: Any) -> SystemSummary:
-        """Reliability, hazard and importance at the times ``at``, with the mean and B10 lives.
+        """Return the reliability, hazard and importances, with the mean and B10 lives.
 
-        ``options`` are those of ``interval``.
+        Parameters
+        ----------
+        at : array_like, optional
+            The times. By default, those by which about 1, 10, 50 and 90% have failed.
+        **options
+            ``b_life``, and the options of ``interval``.
+
+        Returns
+        -------
+        SystemSummary
+            A result that prints, exports and makes a report.
         """
         return summarise(self, at, **options)
 
@@ -128,7 +160,7 @@ class System(Distribution, LifeModel, Saveable):
         >>> print(lf.parallel(train, train).with_shared("supply").cdf(1000).round(5))
         0.01005
         """
-        places = _Places(names)
+        places = Places(names)
         layout = places.merge(self, "")
         for name in (name for name in names if name not in places.units):
             raise DataError(f"There is no component {name!r}. {suggest(name, places.seen)}")
@@ -177,7 +209,13 @@ class System(Distribution, LifeModel, Saveable):
         return self._annotated(found, mark=False)
 
     def to_pandas(self) -> Any:
-        """Return the reliability and hazard of ``summary`` as a data frame."""
+        """Return the reliability and hazard of ``summary`` as a data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each time.
+        """
         return self.summary().to_pandas()
 
     def to_record(self) -> Record:
@@ -208,6 +246,8 @@ class System(Distribution, LifeModel, Saveable):
         return self._outline(repr, 8)
 
     def _outline(self, of_leaf: Callable[[Distribution], str], most: int | None) -> str:
+        """Return the system as text, with at most ``most`` components of each block."""
+
         def text(node: Distribution | LifeModel, shown: list[str]) -> str:
             if not isinstance(node, System):
                 return of_leaf(as_distribution(node))
@@ -243,53 +283,6 @@ class System(Distribution, LifeModel, Saveable):
         return attrs.evolve(options, method=method)
 
 
-@attrs.define
-class _Places:
-    """Collects the units of a system in which the parts with some names are shared."""
-
-    shared: Sequence[str]
-    units: dict[str, Any] = attrs.field(factory=dict)
-    numbers: list[int] = attrs.field(factory=list)
-    """For each place, the number of the unit in it, counted from 1."""
-    seen: set[str] = attrs.field(factory=set)
-
-    def merge(self, block: System, path: str) -> str:
-        """Collect a block's units and return its structure; or "" if it has no shared part."""
-        inner = [label for label, _ in walk(("", block), _labelled_parts)][1:]
-        self.seen.update(inner)
-        if not any(label in self.shared for label in inner):
-            return ""
-        if isinstance(block.structure, DependentStructure):
-            raise DataError(f"A part inside {block.structure.expression} cannot be shared.")
-        blocks = []
-        for label, part in zip(block.labels, block.components, strict=True):
-            is_shared = (name := _without_number(label)) in self.shared
-            is_block = isinstance(part, System) and not is_shared
-            layout = self.merge(part, f"{path}{label}/") if is_block else ""  # type: ignore[arg-type]
-            if not layout:
-                self._add(name if is_shared else path + label, part)
-            blocks.append(layout or "series(1)")
-        return f"nested({block.structure.expression}, [{', '.join(blocks)}])"
-
-    def _add(self, name: str, part: Any) -> None:
-        if as_distribution(self.units.setdefault(name, part)) != as_distribution(part):
-            raise DataError(f"The parts named {name!r} differ, so they cannot be one unit.")
-        inside = [label for label, _ in walk(("", part), _labelled_parts)]
-        for label in (label for label in inside if label in self.shared):
-            raise DataError(f"{label!r} lies inside the shared block {name!r}. Share its parts.")
-        self.numbers.append(list(self.units).index(name) + 1)
-
-
-def _without_number(label: str) -> str:
-    return label.partition(" #")[0]
-
-
-def _labelled_parts(node: tuple[str, Any]) -> Iterable[tuple[str, Any]]:
-    if not isinstance(block := node[1], System):
-        return ()
-    return zip(map(_without_number, block.labels), block.components, strict=True)
-
-
 def _distinct_parts(node: tuple[str, Any]) -> Iterator[tuple[str, Any]]:
     """Yield the distinct components of a block, each with its name after those of the blocks."""
     path, block = node
@@ -316,9 +309,19 @@ def _with_members(
 
 
 def system(structure: str | Structure, components: Parts) -> System:
-    """Components in any structure. They are distributions, their expressions, or life models.
+    """Return a system of components in any structure.
 
-    A mapping gives the components names.
+    Parameters
+    ----------
+    structure : str or Structure
+        When the system works, such as ``"consecutive_k_out_of_n(2, 5)"``.
+    components : list or dict
+        Distributions, their expressions, or life models such as fits. A dict names them.
+
+    Returns
+    -------
+    System
+        The distribution of the system's life.
     """
     chosen, named = lookup.structure(structure), _named(components)
     chosen.check_size(len(named))
@@ -343,17 +346,70 @@ def system(structure: str | Structure, components: Parts) -> System:
 
 
 def series(*components: Part | Parts) -> System:
-    """A system that works while all of its components work."""
+    """Return a system that works while all of its components work.
+
+    Parameters
+    ----------
+    *components : Distribution, str or LifeModel
+        The components, one by one or in a single list. A dict names them.
+
+    Returns
+    -------
+    System
+        The distribution of the system's life.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> print(lf.series(["exponential(rate=0.01)"] * 2).mean().round(1))
+    50.0
+    """
     return system("series", _unwrapped(components))
 
 
 def parallel(*components: Part | Parts) -> System:
-    """A system that works while any of its components works."""
+    """Return a system that works while any of its components works.
+
+    Parameters
+    ----------
+    *components : Distribution, str or LifeModel
+        The components, one by one or in a single list. A dict names them.
+
+    Returns
+    -------
+    System
+        The distribution of the system's life.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> print(lf.parallel(["exponential(rate=0.01)"] * 2).mean().round(1))
+    150.0
+    """
     return system("parallel", _unwrapped(components))
 
 
 def k_out_of_n(k: int, components: Parts) -> System:
-    """A system that works while at least ``k`` of its components work."""
+    """Return a system that works while at least ``k`` of its components work.
+
+    Parameters
+    ----------
+    k : int
+        How many components must work.
+    components : list or dict
+        Distributions, their expressions, or life models such as fits. A dict names them.
+
+    Returns
+    -------
+    System
+        The distribution of the system's life.
+
+    Examples
+    --------
+    >>> import lifeframe as lf
+    >>> print(lf.k_out_of_n(2, ["exponential(rate=0.01)"] * 3).mean().round(1))
+    83.3
+    """
     named = _named(components)
     Structure().check_size(len(named))
     return system(f"k_out_of_n({check_whole(k, 'k of k_out_of_n')}, {len(named)})", named)
@@ -372,6 +428,7 @@ def as_distribution(component: Any) -> Distribution:
 
 
 def _named(components: Parts) -> dict[str, Part]:
+    """Return the components by name. Those in a list are numbered from 1."""
     if isinstance(components, Mapping):
         return {str(name): component for name, component in components.items()}
     if isinstance(components, str) or not isinstance(components, Iterable):
@@ -380,6 +437,6 @@ def _named(components: Parts) -> dict[str, Part]:
 
 
 def _unwrapped(components: tuple[Any, ...]) -> Any:
-    """The components, whether they came one by one or in a single collection."""
+    """Return the components, whether they came one by one or in a single collection."""
     collected = len(components) == 1 and isinstance(components[0], Iterable)
     return components[0] if collected and not isinstance(components[0], str) else components

@@ -9,19 +9,19 @@ from lifeframe.systems.rows import in_rows, shape_of, take
 
 _LOG_HUGE = 700.0
 _BEYOND = np.array([1.0, 4.0, 16.0, 64.0, 256.0, 2 * _LOG_HUGE])
-# Logs this large swallow every constant factor, and a power of two scales them exactly.
+# Beside logs this large, constant factors are lost in rounding. A power of two scales exactly.
 _FAR = 2.0**200
 
 
 def tail_index(structure: Structure, indices: Array, side: int) -> Array:
-    """The power of the system's left (0) or right (1) tail, from that of each component's."""
+    """Return the power of the system's left (0) or right (1) tail, from those of its components."""
     far = -_FAR * indices
     tails = (far, np.zeros(far.shape))
     return -structure.tails(*(tails[::-1] if side else tails))[side] / _FAR
 
 
 def positive_moment(life: Distribution, order: float, index: Array, landmarks: Array) -> Array:
-    """``E[X**order]`` for a positive order and life, as an integral over log time.
+    """Return ``E[X**order]`` for a positive order and life, as an integral over log time.
 
     ``landmarks`` (B, E) are times that span the life, and ``index`` is the power of its tail.
     """

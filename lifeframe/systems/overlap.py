@@ -17,7 +17,7 @@ from lifeframe.systems.rows import at_logit, in_rows, shape_of, take
 # Log odds of 2 sinh(t), for t out to 14 steps, span all but 1e-16 of each tail of the stress.
 _FIRST_STEP, _HALF_COUNT, _HALVINGS = 0.26, 14, 3
 _AGREEMENT = 1e-9
-# What the rule leaves out must not show in the smaller probability.
+# Below this probability, the far tails that the fixed rule leaves out would matter.
 _LEAST_FOR_RULE = 1e-4
 _REACH = np.array([2.0, 6.0, 15.0, 40.0, 100.0, 250.0, 750.0])
 _STRESS_EDGES = np.r_[-_REACH[::-1], 0.0, _REACH]
@@ -33,7 +33,7 @@ class Overlap:
 
 
 def common_stress(strength: Distribution, stress: Distribution) -> Overlap:
-    """One stress acts on the whole of ``strength``. The results are shaped like the values."""
+    """Return the probabilities when one stress acts on the whole of ``strength``."""
     shape = shape_of(strength, stress)
     strength, stress = (in_rows(each, shape) for each in (strength, stress))
     count = int(np.prod(shape))
@@ -47,11 +47,11 @@ def common_stress(strength: Distribution, stress: Distribution) -> Overlap:
             smaller[rows], error[rows] = _adaptively(*hard, fails_less[rows])
         smaller = np.minimum(smaller, 0.0)
         logs = from_smaller(np.where(fails_less, smaller, 1.0), np.where(fails_less, 1.0, smaller))
-    return Overlap(*(np.reshape(figure, shape)[()] for figure in (*logs, error)))
+    return Overlap(*(np.reshape(values, shape)[()] for values in (*logs, error)))
 
 
 def independent_stresses(strength: Distribution, stress: Distribution) -> Overlap:
-    """Each component at the bottom of ``strength`` meets a stress of its own."""
+    """Return the probabilities when each component of ``strength`` meets its own stress."""
     family = strength.family
     if not isinstance(family, SystemFamily):
         return common_stress(strength, stress)
@@ -67,7 +67,7 @@ def independent_stresses(strength: Distribution, stress: Distribution) -> Overla
 
 
 def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[Array, Array]:
-    """Both probabilities (2, B) by the tanh-sinh rule, and their change at its last halving."""
+    """Return both probabilities (2, B) by the tanh-sinh rule, and an estimate of their error."""
 
     def sums(t: Array, rows: Array) -> Array:
         logit = 2 * np.sinh(t)
@@ -86,13 +86,13 @@ def _by_rule(strength: Distribution, stress: Distribution, count: int) -> tuple[
         finer = (chances[:, rows] + step * sums(step * (np.arange(-half, half) + 0.5), rows)) / 2
         error[rows] = (abs(chances[:, rows] / finer - 1) + 2e-16 / finer).max(axis=0)
         chances[:, rows] = finer
-        hopeful = (error[rows] >= _AGREEMENT) & (finer.min(axis=0) > _LEAST_FOR_RULE)
-        rows, step, half = rows[hopeful], step / 2, half * 2
+        worth_refining = (error[rows] >= _AGREEMENT) & (finer.min(axis=0) > _LEAST_FOR_RULE)
+        rows, step, half = rows[worth_refining], step / 2, half * 2
     return chances, error
 
 
 def _has_kink(strength: Distribution, stress: Distribution, count: int) -> Array:
-    """Whether the support of any component ends within that of the stress."""
+    """Return whether the support of any component ends within that of the stress."""
     lower, upper = stress.support
     kinked = np.zeros((count, 1), dtype=bool)
     for leaf in leaves(strength):
@@ -102,7 +102,7 @@ def _has_kink(strength: Distribution, stress: Distribution, count: int) -> Array
 
 
 def _adaptively(strength: Distribution, stress: Distribution, failing: Array) -> Array:
-    """The log of the unreliability where ``failing``, else of the reliability; and its error."""
+    """Return the log unreliability where ``failing``, else the log reliability, and its error."""
 
     def log_integrand(logit: Array, rows: Array) -> Array:
         tails = take(strength, rows).tails(at_logit(take(stress, rows), logit))
@@ -114,14 +114,14 @@ def _adaptively(strength: Distribution, stress: Distribution, failing: Array) ->
 
 
 def _edges(strength: Distribution, stress: Distribution, count: int) -> Array:
-    """Break points (B, E): fixed ones, and where each component's cdf begins, rises and ends."""
+    """Return break points (B, E): fixed ones, and where each cdf begins, rises and ends."""
     logcdf, logsf = stress.tails(landmarks(strength, count))
     own = np.clip(np.nan_to_num(logcdf - logsf), -_REACH[-1], _REACH[-1])
     return np.sort(np.hstack([own, np.tile(_STRESS_EDGES, (count, 1))]), axis=1)
 
 
 def _unresolved(strength: Distribution, stress: Distribution, count: int) -> Array:
-    """The chance that both lie between an end of the stress's support and the next double."""
+    """Return the probability too near an end of the stress's support for doubles to resolve."""
     total = np.zeros((count, 1))
     for side, end in enumerate(stress.support):
         inner = stress.inside_support(end)

@@ -8,7 +8,7 @@ from lifeframe.numerics import Array, softplus
 
 
 def shape_of(*distributions: Distribution) -> tuple[int, ...]:
-    """The shape to which all the values broadcast."""
+    """Return the shape to which all the values broadcast."""
     shapes = sorted(
         {getattr(value, "shape", ()) for each in distributions for value in each.values}
     )
@@ -20,7 +20,7 @@ def shape_of(*distributions: Distribution) -> tuple[int, ...]:
 
 
 def in_rows(distribution: Distribution, shape: tuple[int, ...]) -> Distribution:
-    """The distribution with each array of values spread to ``shape`` and laid out as (B, 1)."""
+    """Return the distribution with each array of values broadcast to ``shape``, as (B, 1)."""
     values = (
         np.broadcast_to(v, shape).reshape(-1, 1) if np.ndim(v) else v for v in distribution.values
     )
@@ -28,10 +28,11 @@ def in_rows(distribution: Distribution, shape: tuple[int, ...]) -> Distribution:
 
 
 def take(distribution: Distribution, rows: Array) -> Distribution:
+    """Return some rows of a batch of distributions."""
     values = (v[rows] if np.ndim(v) else v for v in distribution.values)
     return Distribution(distribution.family, tuple(values))
 
 
 def at_logit(distribution: Distribution, logit: Array) -> Array:
-    """The point at which the log odds of failure are ``logit``."""
+    """Return the point at which the log odds of failure are ``logit``."""
     return distribution.quantile(-softplus(-logit), -softplus(logit))

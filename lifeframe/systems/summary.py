@@ -1,4 +1,4 @@
-"""A system's main figures as tables."""
+"""A system's main results as tables."""
 
 from __future__ import annotations
 
@@ -80,7 +80,21 @@ class ComponentSummary:
 
 @attrs.frozen(repr=False, eq=False)
 class SystemSummary(Result):
-    """A system's reliability and hazard at some times, its lives, and what each part adds."""
+    """A system's reliability and hazard at some times, its lives, and its importances.
+
+    Attributes
+    ----------
+    system : System
+        The system.
+    times : ndarray
+        The times of the curves and the importances.
+    lives : dict
+        ``mttf``, ``b10``, any other B-lives, and ``median``.
+    components : tuple
+        The reliability, importance and criticality of each component and block.
+    intervals : dict
+        The bounds on ``reliability`` and on each life. It is empty if nothing was fitted.
+    """
 
     system: System
     times: Array
@@ -94,6 +108,7 @@ class SystemSummary(Result):
 
     @property
     def curves(self) -> dict[str, Array]:
+        """The reliability, unreliability and hazard at the times."""
         return {
             "reliability": self.system.sf(self.times),
             "unreliability": self.system.cdf(self.times),
@@ -108,6 +123,7 @@ class SystemSummary(Result):
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """What to know before trusting the summary."""
         if not (band := self.intervals.get("reliability")):
             return self._remarks
         method = Note(f"Bounds: {100 * band.level:g}% ({band.method}), from the fits.", "method")
@@ -123,7 +139,7 @@ class SystemSummary(Result):
             key = id(part.component), part.importance.astype(np.float32).tobytes()
             alike.setdefault(key, []).append(part)
         return {
-            first.name + f" and {len(rest):,} alike" * bool(rest): first
+            f"{first.name} and {len(rest):,} alike" if rest else first.name: first
             for first, *rest in alike.values()
         }
 
@@ -207,7 +223,7 @@ class SystemSummary(Result):
 
 
 def summarise(system: System, at: Array | None = None, **options: Any) -> SystemSummary:
-    """The summary at ``at``, or else at round times by which 1, 10, 50 and 90% have failed."""
+    """Return the summary at ``at``, or at round times by which 1, 10, 50 and 90% have failed."""
     if any(map(np.ndim, system.values)):
         raise DataError("A summary needs components whose parameters are single numbers.")
     asked = Options(**options)
@@ -233,7 +249,7 @@ def _has_importances(part: object) -> bool:
 
 
 def _parts(system: System, times: Array) -> tuple[ComponentSummary, ...]:
-    """Every component and block; by the chain rule, importances multiply on the way down."""
+    """Return a summary of every component and block. Importances multiply by the chain rule."""
     known: dict[int, Array] = {}
     system_failed = system.cdf(times)
 

@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 
 def walk(root: Node, children: Callable[[Node], Iterable[Node]]) -> Iterator[Node]:
-    """Every node, each before those below it."""
+    """Yield every node, each before those below it."""
     pending = [root]
     while pending:
         yield (node := pending.pop())
@@ -18,7 +18,7 @@ def walk(root: Node, children: Callable[[Node], Iterable[Node]]) -> Iterator[Nod
 def fold(
     root: Node, children: Callable[[Node], Iterable[Node]], join: Callable[[Node, list[T]], T]
 ) -> T:
-    """``join(node, results of its children)`` from the leaves up; the result is the root's."""
+    """Apply ``join(node, results of its children)`` from the leaves up, and return the root's."""
     path: list[tuple[Node, Iterator[Node], list[T]]] = [(root, iter(children(root)), [])]
     while True:
         node, remaining, results = path[-1]

@@ -47,6 +47,8 @@ def test_a_repeated_name_is_two_units_unless_it_is_shared(cli, tmp_path):
     found = cli("system", path, "--json").json()
     assert found["unreliability"] == pytest.approx([q + (1 - q) * q**2])
     assert found["notes"] == []
+    drawing = lf.plot.block_diagram(lf.read_system(path).system)
+    assert [text.get_text() for text in drawing.texts].count("psu (shared)") == 2
     path.write_text('shared = ["psv"]' + TRAINS)
     assert "There is no component 'psv'" in cli("system", path).err
 

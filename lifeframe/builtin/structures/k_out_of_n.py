@@ -21,7 +21,7 @@ class Counting(lf.Structure):
     """A structure in which only the number of working components matters."""
 
     def needed(self, size: int) -> int:
-        """How many of ``size`` components must work."""
+        """Return how many of ``size`` components must work."""
         raise NotImplementedError
 
     def diagram(self, size: int) -> Sequence[Level]:
@@ -97,11 +97,12 @@ class KOutOfN(Counting):
 
 @lru_cache(maxsize=32)
 def _counter(k: int, n: int) -> Levels:
+    """Return the diagram of a k-out-of-n system, which is built when it is first used."""
     return Levels(n, k * (n - k + 1), partial(_count, k, n))
 
 
 def _count(k: int, n: int) -> list[Level]:
-    """The diagram whose states count the working components, until the outcome is settled."""
+    """Return the diagram whose states count the working components until the outcome is known."""
     levels, lowest, highest = [], 0, 0
     for seen in range(1, n + 1):
         counts = np.arange(lowest, highest + 1)
@@ -111,10 +112,10 @@ def _count(k: int, n: int) -> list[Level]:
     return levels
 
 
-def _alike(*figures: Array) -> bool:
-    """Whether many components all have the same figures, so that no diagram is needed."""
-    return len(figures[0]) > _MOST_IN_PLAIN_NUMBERS and all(
-        ((own == own[0]) | np.isnan(own) & np.isnan(own[0])).all() for own in figures
+def _alike(*arrays: Array) -> bool:
+    """Return whether very many components all have the same values, so no diagram is needed."""
+    return len(arrays[0]) > _MOST_IN_PLAIN_NUMBERS and all(
+        ((own == own[0]) | np.isnan(own) & np.isnan(own[0])).all() for own in arrays
     )
 
 
@@ -124,7 +125,7 @@ def _log_choices(n: int, k: int) -> float:
 
 
 def _log_ways(k: int, n: int, logq: Array) -> Array:
-    """``log(P / p**k)``, where P is the chance that the k-th success comes within n trials."""
+    """Return ``log(P / p**k)``, where P is the chance of k successes within n trials."""
     if n > _MOST_IN_PLAIN_NUMBERS:
         return _log_many_ways(k, n, logq)
     q, total = np.exp(logq), np.ones(np.shape(logq))
@@ -134,7 +135,7 @@ def _log_ways(k: int, n: int, logq: Array) -> Array:
 
 
 def _log_many_ways(k: int, n: int, logq: Array) -> Array:
-    """From the binomial tail; where that underflows, its first few terms are all that count."""
+    """Return ``_log_ways`` for large n, from the binomial tail or else from its first terms."""
     from scipy.special import betainc
 
     shape, logq = np.shape(logq), np.ravel(logq)

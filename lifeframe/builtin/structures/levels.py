@@ -22,7 +22,8 @@ class Levels(Sequence[Level]):
         if self.states > _MOST_STATES:
             raise lf.DataError(
                 f"These {self.size:,} components have {self.states:,} states to follow, and the "
-                f"limit is {_MOST_STATES:,}. Only k_out_of_n of identical components has none."
+                f"limit is {_MOST_STATES:,}. Split the system into smaller blocks. A k_out_of_n of "
+                "identical components has no limit."
             )
         return self.build()
 

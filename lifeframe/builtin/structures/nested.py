@@ -58,10 +58,11 @@ class Nested(lf.Structure):
         return self.outer.lifetime(np.stack([b.lifetime(*own) for b, own in self._split(times)]))
 
     def _block_tails(self, logcdf: Array, logsf: Array) -> Array:
+        """Return the log cdf and the log survival of each block."""
         return np.stack([block.tails(*own) for block, own in self._split(logcdf, logsf)], axis=1)
 
     def _split(self, *columns: Array) -> Iterator[tuple[lf.Structure, Any]]:
-        """Each block with its own components' rows of every column."""
+        """Yield each block with its own components' rows of every column."""
         ends = np.cumsum([block.size or 0 for block in self.blocks])[:-1]
         shares = zip(*(np.split(column, ends) for column in columns), strict=True)
         return zip(self.blocks, shares, strict=True)

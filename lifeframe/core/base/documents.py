@@ -32,7 +32,17 @@ _TYPE_NAMES |= {bool: "true or false", list: "a list", dict: "a table"}
 def read_toml(path: Traversable, version: int) -> dict[str, Any]:
     """Read a TOML file, check its format version, and return its other keys.
 
-    A file without the key ``format`` has version 1.
+    Parameters
+    ----------
+    path : pathlib.Path
+        The file. One that is too long or too deeply nested is refused.
+    version : int
+        The value that its key ``format`` must have. A file without that key has version 1.
+
+    Returns
+    -------
+    dict
+        The other keys with their values.
     """
     try:
         with path.open("rb") as file:

@@ -23,7 +23,7 @@ from lifeframe.systems.summary import SystemSummary
 
 
 def _check_part(step: Step, part: Any, known: Known, *kinds: str) -> Any:
-    """A part is an earlier step's name, or a distribution."""
+    """Return the distribution that a part states, or None if it names an earlier step."""
     if isinstance(part, str) and (part in known or "(" not in part):
         step.refer(part, known, *kinds)
         return None
@@ -31,13 +31,28 @@ def _check_part(step: Step, part: Any, known: Known, *kinds: str) -> Any:
 
 
 def _model(part: Any, state: State) -> Any:
+    """Return the life model of the earlier step that a part names, or else the part itself."""
     found = state.results.get(part, part) if isinstance(part, str) else part
     return found.system if isinstance(found, SystemSummary) else fit_of(found)
 
 
 @attrs.frozen
 class System(WithFigures):
-    """A system of earlier fits or systems, by name, and of stated distributions."""
+    """A step that joins earlier fits, earlier systems and stated distributions in a system.
+
+    Parameters
+    ----------
+    structure : str or Structure
+        When the system works.
+    components : sequence
+        For each place, the name of an earlier step or a distribution.
+    at, b_life : sequence of float, optional
+        The times and the B-lives to report.
+    name : str, optional
+        The name by which later steps find the result.
+    level, side, method, resamples : optional
+        The options for confidence bounds, as in ``lifeframe.summarize``.
+    """
 
     keyword, needs, gives = "system", None, "system"
 
@@ -60,10 +75,28 @@ class System(WithFigures):
 
 @attrs.frozen
 class StressStrength(WithBounds):
-    """Each side is a stated distribution or an earlier step's name.
+    """A step that finds the probability that a strength exceeds a stress.
 
-    With ``distribution``, the names are those of data, which are fitted. Without it, they are
-    those of fits or systems.
+    Parameters
+    ----------
+    strength, stress : str or Distribution
+        A stated distribution, or the name of an earlier step. With ``distribution`` that step
+        gives data, and without it a fit or a system.
+    distribution : str or pair of str, optional
+        The family to fit, or the strength's and the stress's.
+    estimator : str or Estimator, optional
+        How to fit.
+    shared : sequence of str, optional
+        Parameters that both sides have in common.
+    structure : str or Structure, optional
+        How the components are joined, such as ``"k_out_of_n(2, 4)"``. The default is one
+        component.
+    stresses : {"common", "independent"}, optional
+        Whether all components meet one stress, or each meets its own draw.
+    name : str, optional
+        The name by which later steps find the result.
+    level, side, method, resamples : optional
+        The options for confidence bounds, as in ``lifeframe.summarize``.
     """
 
     keyword, needs = "stress_strength", None

@@ -19,6 +19,7 @@ _TIMES = np.array([5.0, 30.0, 60.0, 100.0, 180.0, 300.0])
 
 
 def _sizes(structure: Structure) -> list[int]:
+    """Return the numbers of components with which to try a structure."""
     if structure.size is not None:
         return [structure.size]
     sizes = []
@@ -34,19 +35,19 @@ def _sizes(structure: Structure) -> list[int]:
 
 
 def _reliabilities(size: int) -> Array:
-    """Columns (size, 12) of unequal component reliabilities."""
+    """Return columns (size, 12) of unequal component reliabilities."""
     return np.random.default_rng(0).uniform(0.05, 0.95, (size, 12)).round(2)
 
 
 def _states(size: int) -> Array:
-    """Columns of zeros and ones: all of them, or a selection in a large system."""
+    """Return columns of zeros and ones: all of them, or a selection in a large system."""
     if size <= _MOST_ENUMERATED:
         return np.indices((2,) * size, dtype=float).reshape(size, -1)
     return (np.random.default_rng(0).random((size, 256)) < np.linspace(0, 1, 256)).astype(float)
 
 
 def _switched(structure: Structure, p: Array) -> Iterator[tuple[int, Array, Array]]:
-    """For each component, the system's reliability with it failed, and with it working."""
+    """Yield each component with the system's reliability if it has failed, and if it works."""
     for i in range(0, len(p), -(-len(p) // _MOST_VARIED)):
         own = np.arange(len(p))[:, None] == i
         down, up = (structure.reliability(np.where(own, state, p)) for state in (0.0, 1.0))
@@ -54,6 +55,7 @@ def _switched(structure: Structure, p: Array) -> Iterator[tuple[int, Array, Arra
 
 
 def _expect(name: str, p: Array, found: Array, expected: Array, cause: str) -> None:
+    """Raise ``FaultError`` with a likely cause, unless the values are as expected."""
     found, expected = np.broadcast_arrays(found, expected)
     if not (agree := close(found, expected, 1e-7, 1e-12)).all():
         i = int(agree.argmin())
@@ -64,7 +66,8 @@ def _expect(name: str, p: Array, found: Array, expected: Array, cause: str) -> N
 
 
 def _shown(column: Array) -> str:
-    return f"[{', '.join(f'{v:.3g}' for v in column[:12])}{', ...' * (len(column) > 12)}]"
+    shown = ", ".join(f"{value:.3g}" for value in column[:12])
+    return f"[{shown}, ...]" if len(column) > 12 else f"[{shown}]"
 
 
 def works_when_all_work(structure: Structure) -> None:
@@ -120,28 +123,28 @@ def shortcuts_agree(structure: Structure) -> None:
     for p in map(_reliabilities, _sizes(structure)):
         logs = np.stack([np.log1p(-p), np.log(p), np.log1p(p[::-1])])
         _check_tails(structure, "tails", p, *structure.tails(logs[0], logs[1]))
-        _check_slopes(structure, p, *logs)
+        _check_derivatives(structure, p, *logs)
         _check_identical(structure, np.broadcast_to(p[0], p.shape), *logs[:, 0])
         _check_lifetime(structure, p)
 
 
 def _check_tails(structure: Structure, name: str, p: Array, logcdf: Array, logsf: Array) -> None:
     works = structure.reliability(p)
-    cause = f"a slip in {name}, which takes and returns logcdf before logsf"
+    cause = f"an error in {name}, which takes and returns logcdf before logsf"
     _expect(f"the reliability by {name}", p, np.exp(logsf), works, cause)
     _expect(f"the unreliability by {name}", p, np.exp(logcdf), 1 - works, cause)
 
 
-def _check_slopes(
+def _check_derivatives(
     structure: Structure, p: Array, logcdf: Array, logsf: Array, loghazard: Array
 ) -> None:
     importance = np.exp(structure.log_importance(logcdf, logsf))
     for i, down, up in _switched(structure, p):
         name = f"the importance of component {i + 1}"
-        _expect(name, p, importance[i], up - down, "a slip in log_importance")
+        _expect(name, p, importance[i], up - down, "an error in log_importance")
     density = np.exp(structure.loghazard(logcdf, logsf, loghazard)) * structure.reliability(p)
     expected = (importance * p * np.exp(loghazard)).sum(axis=0)
-    _expect("the density by loghazard", p, density, expected, "a slip in loghazard")
+    _expect("the density by loghazard", p, density, expected, "an error in loghazard")
 
 
 def _check_identical(
@@ -150,7 +153,7 @@ def _check_identical(
     _check_tails(structure, "identical_tails", p, *structure.identical_tails(logcdf, logsf, len(p)))
     found = structure.identical_loghazard(logcdf, logsf, loghazard, len(p))
     each = (np.broadcast_to(logs, p.shape) for logs in (logcdf, logsf, loghazard))
-    cause = "a slip in identical_loghazard"
+    cause = "an error in identical_loghazard"
     _expect("the hazard", p, np.exp(found), np.exp(structure.loghazard(*each)), cause)
 
 
@@ -158,7 +161,7 @@ def _check_lifetime(structure: Structure, times: Array) -> None:
     end = structure.lifetime(times)
     for when, alive, state in (("before", times >= end, 1.0), ("after", times > end, 0.0)):
         found = structure.reliability(alive.astype(float))
-        _expect(f"the state just {when} lifetime", times, found, state, "a slip in lifetime")
+        _expect(f"the state just {when} lifetime", times, found, state, "an error in lifetime")
 
 
 def _block(structure: Structure, scale: Array = 100.0) -> System:
@@ -169,6 +172,7 @@ def _block(structure: Structure, scale: Array = 100.0) -> System:
 
 
 def _expect_at_times(name: str, found: Array, expected: Array, cause: str, gap: float = 0) -> None:
+    """Raise ``FaultError`` unless the values at the test times agree, to within ``gap``."""
     if not (agree := close(found, expected, 1e-5, gap + 1e-12)).all():
         i = np.unravel_index(agree.argmin(), agree.shape)
         raise FaultError(
