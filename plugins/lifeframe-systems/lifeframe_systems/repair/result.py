@@ -310,7 +310,7 @@ class Availability(SystemsResult):
         headings = ("unit", *_OF_UNITS.values())
         return [
             lf.Table("Steady state", columns, rows, notes),
-            lf.Table("Units, most downtime first", headings, units, [_ON_SHARES], digits=4),
+            lf.Table("Units, most downtime first", headings, units, [_ON_SHARES], digits=5),
         ]
 
     def _plots(self) -> list[lf.Plot]:
