@@ -194,4 +194,4 @@ def stretch(distribution: Distribution, log_factor: Array) -> Distribution:
 
 @cache
 def _with_predictor(family: Family) -> Family:
-    return EFFECTS["aft"](family)
+    return EFFECTS["aft"](family, name=f"stretched_{family.name}")

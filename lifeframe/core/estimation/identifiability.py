@@ -46,7 +46,8 @@ def _search(
         declared += [places[family.names.index(name)] for name in family.redundant]
     # The earliest in this order are kept.
     order = dict.fromkeys([*(j for j in range(len(names)) if j not in declared), *declared[::-1]])
-    free = [j for j in order if names[j] not in dict(known)]
+    exempt = {places[f.names.index(name)] for f, places in families for name in f.sample_parameters}
+    free = [j for j in order if names[j] not in dict(known) and j not in exempt]
     given = {names.index(name): value for name, value in known if value is not None}
     fewest = free
     with np.errstate(all="ignore"):

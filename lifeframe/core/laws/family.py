@@ -69,6 +69,9 @@ class Family(Component):
         The name of each family that is a special case of this one, with the values that give it.
     redundant : mapping
         The parameters to hold fixed, with their values, if the data cannot identify them.
+    sample_parameters : sequence of str
+        The parameters that only a kind of sample reads, such as the coefficients of a stress. They
+        do not change the cdf, but they are never held as redundant.
 
     Examples
     --------
@@ -94,6 +97,7 @@ class Family(Component):
     paper: Paper | None = None
     submodels: Mapping[str, Mapping[str, float]] = {}
     redundant: Mapping[str, float] = {}
+    sample_parameters: Sequence[str] = ()
 
     def __init_subclass__(cls, **options: Any) -> None:
         """Take a plain ``pdf``, ``cdf`` or ``sf`` in place of the logarithms that are missing."""
