@@ -1,0 +1,1 @@
+"""Step-stress tests under cumulative exposure."""

@@ -1,0 +1,1 @@
+"""Degradation: lives from readings that move towards a threshold."""
