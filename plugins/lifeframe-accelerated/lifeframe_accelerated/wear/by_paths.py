@@ -199,8 +199,9 @@ class PathDegradation(Model):
             )
         ratios = self.lives[~never] / self._paths.last_times[~never]
         if beyond := int((ratios > 1).sum()):
+            some = "all" if beyond == len(never) else f"{beyond:,} of the"
             yield lf.Note(
-                f"For {beyond:,} of the {len(never):,} units the life lies beyond the readings, "
+                f"For {some} {len(never):,} units the life lies beyond the readings, "
                 f"at up to {number(ratios.max(), 2)} times the time of the last one. The bounds "
                 f"take the path and these lives as known.{self._on_other_paths()}",
                 "extrapolation",
