@@ -187,7 +187,14 @@ class SteppedSample(lf.Sample):
         self, distribution: lf.Distribution, batch: int, rng: np.random.Generator
     ) -> SteppedSample:
         base, predictor = self._parts(distribution)
-        exposures, rate, parts = self.exposures(predictor), np.exp(-predictor), []
+        sample = self
+        if self.rounding is not None:
+            # As exposures, rounded times would pass for inspections, so they are drawn as exact.
+            view = self.as_censored()
+            sample = attrs.evolve(
+                self, lower=view.time, upper=np.where(view.running, np.inf, view.time)
+            )
+        exposures, rate, parts = sample.exposures(predictor), np.exp(-predictor), []
         for profile in np.unique(self.profile).tolist():
             drawn = exposures[self.profile == profile].simulate(base, batch, rng).as_censored()
             part = {"profile": np.full(drawn.shape, profile)}

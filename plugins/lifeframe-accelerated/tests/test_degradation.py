@@ -145,6 +145,7 @@ def test_the_families_conform(family):
         (readings([*NOISY, [1] + [np.nan] * 4]), {}, "fewer for unit 'D'"),
         (readings([*NOISY, [11, 12, 13, 14, 15]]), {}, "unit 'D' begins past"),
         (LINES, {"threshold": -1}, "Is the threshold right"),
+        (readings(NOISY[:2], volts=[1, 2]), {}, "needs 3 or more"),
         (LINES, {"threshold": 0}, "start at the threshold"),
         (LINES, {"threshold": np.nan}, "one finite number"),
         (LINES, {"path": "exponential"}, "must be above 0"),

@@ -45,9 +45,10 @@ def test_profiles_of_one_step_give_the_ordinary_regression(family):
         assert [found.lower, found.upper] == pytest.approx([wanted.lower, wanted.upper], rel=1e-3)
 
 
-def test_resamples_follow_the_profiles(reference):
+@pytest.mark.parametrize("options", [{}, {"resolution": 0.1}])
+def test_resamples_follow_the_profiles(reference, options):
     case = reference["up_and_down_lognormal"]
-    test = accelerated.step_stress(case["data"], "lognormal", profiles=case["profiles"])
+    test = accelerated.step_stress(case["data"], "lognormal", profiles=case["profiles"], **options)
     draws = test.at(celsius=50).draws(300, rng=1)
     wald = np.log(case["values"]["b10_wald"])
     assert np.log(draws.ppf(0.1)).mean() == pytest.approx(wald.mean(), abs=0.25)
@@ -100,6 +101,7 @@ def test_a_life_that_lengthens_with_stress_is_said_first():
         ({}, {"volts": ["10", "about 14", "18"]}, {}, "'about 14' is not a number"),
         ({"event": [0] * 10}, {}, {}, "no failures"),
         ({}, {"load": [20, 28, 36]}, {}, "cannot be told apart"),
+        ({}, {}, {"family": "weibull3"}, "cannot follow"),
         ({}, {}, {"model": "ph"}, "must be 'aft'"),
         ({}, {}, {"vary": {"shape": "log(volts)"}}, "no other parameter can vary"),
         ({}, {}, {"family": "weibull(scale=9)"}, "cannot be fixed"),

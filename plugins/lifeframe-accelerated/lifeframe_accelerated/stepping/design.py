@@ -86,10 +86,9 @@ class Design:
         """Return the model for one family, with starting values from these data."""
         name = given.strip() if isinstance(given, str) else given.expression
         baseline, fixed = family_and_fixed(given)
-        ends = zip(baseline.support, baseline.closed, strict=True)
-        if any(isinstance(end, str) and closed for end, closed in ends):
+        if any(isinstance(end, str) for end in baseline.support):
             raise lf.DataError(
-                f"{name} has a parameter that ends at the smallest or largest life, which a "
+                f"{name} has a parameter for the shortest or longest possible life, which a "
                 "step-stress fit cannot follow. Choose another family."
             )
         typical = lf.Distribution(baseline, tuple(each.typical for each in baseline.parameters))

@@ -183,6 +183,11 @@ def _fit_lives(
         )
     times = np.where(crosses, paths.lives, paths.last_times)
     families = [family] if isinstance(family, str | lf.Family) else [*(family or USUAL_FAMILIES)]
+    if stresses and crosses.sum() < (needed := len(stresses.names) + 2):
+        raise lf.DataError(
+            f"The paths of {crosses.sum()} units lead to the threshold, and a regression on "
+            f"{quoted(stresses.names)} needs {needed} or more to estimate the scatter of lives too."
+        )
     if stresses:
         time = (
             f"pseudo-lifetime ({readings.time_unit})" if readings.time_unit else "pseudo-lifetime"
