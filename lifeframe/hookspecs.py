@@ -17,10 +17,10 @@ import pluggy
 
 if TYPE_CHECKING:
     from lifeframe.core.base.result import Saveable
+    from lifeframe.core.distributions.family import Family
+    from lifeframe.core.distributions.generator import Generator
     from lifeframe.core.estimation.estimator import Estimator
     from lifeframe.core.gof import GofTest
-    from lifeframe.core.laws.family import Family
-    from lifeframe.core.laws.generator import Generator
     from lifeframe.core.replication import Replication
     from lifeframe.core.samples.dataset import Dataset
     from lifeframe.core.samples.design import Design

@@ -5,7 +5,7 @@ import numpy as np
 
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import FitError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.empirical import Turnbull
 from lifeframe.core.samples.ranks import Ranked
 from lifeframe.core.samples.resampling import check_expandable

@@ -11,7 +11,7 @@ from lifeframe.core import diagram as diagrams
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.diagram import Diagram
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.numerics import Array
 
 _MOST_ENUMERATED = 16

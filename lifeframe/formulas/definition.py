@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.parameter import Parameter
+from lifeframe.core.distributions.parameter import Parameter
 from lifeframe.formulas.syntax import Node, parse, plain_text, refuse
 
 FUNCTIONS = ("cdf", "sf", "cumulative_hazard", "hazard", "pdf", "quantile")

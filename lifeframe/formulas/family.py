@@ -12,10 +12,10 @@ import numpy as np
 
 from lifeframe.core.base.component import Component, argument_text, call_text
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generated, Generator
-from lifeframe.core.laws.vetting import trial_distributions
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generated, Generator
+from lifeframe.core.distributions.vetting import trial_distributions
 from lifeframe.formulas.definition import FUNCTIONS, UNNAMED, Definition
 from lifeframe.numerics import Array
 

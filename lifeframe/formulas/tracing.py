@@ -11,8 +11,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.vetting import trial_distributions
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.vetting import trial_distributions
 from lifeframe.formulas.definition import Definition
 from lifeframe.formulas.family import FormulaFamily
 from lifeframe.formulas.syntax import MAX_LENGTH

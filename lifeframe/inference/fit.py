@@ -16,14 +16,14 @@ from lifeframe.core.base.errors import DataError, cannot_fit
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Record, Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import Distribution, Seed, check_values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import declared_name
 from lifeframe.core.estimation.estimates import Status
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import unusable_rows
-from lifeframe.core.laws.distribution import Distribution, Seed, check_values
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import declared_name
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample

@@ -13,11 +13,11 @@ import numpy as np
 from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.columns import unchecked_times
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.core.samples.validation import as_sample

@@ -10,8 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers, check_level, check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Seed
 from lifeframe.registry import lookup
 
 DEFAULT_TEST = "ad"

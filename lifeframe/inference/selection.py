@@ -14,7 +14,7 @@ from enum import Enum
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 

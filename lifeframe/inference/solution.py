@@ -15,11 +15,11 @@ import numpy as np
 from lifeframe.core.base.checks import check_level, check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.base.notes import Note, as_notes
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import on_rounding
-from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.resampling import stops_at_last_failure
 from lifeframe.inference.bounds.likelihood import CORRECTED, Profiles, on_failed_resamples
 from lifeframe.inference.bounds.remote import is_unobserved, outside_windows

@@ -13,7 +13,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Rounded, Table, table_of
-from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import GofResult, gof_table, title_of
 from lifeframe.inference.hypotheses.simulated import Progress

@@ -10,8 +10,8 @@ import attrs
 from lifeframe.core.base.errors import LifeframeError, reason_of
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.describe import describe
 from lifeframe.inference.fit import Fit, fit

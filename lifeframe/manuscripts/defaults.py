@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.distribution import Distribution
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.many import fit_many
 from lifeframe.manuscripts.properties import sets_to_show

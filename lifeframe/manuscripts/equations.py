@@ -11,9 +11,9 @@ from sympy.printing.latex import LatexPrinter
 
 from lifeframe.core.base.errors import LifeframeError
 from lifeframe.core.base.notation import GREEK, LETTERS
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generated
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generated
 from lifeframe.formulas.family import FormulaFamily, from_formula
 from lifeframe.formulas.typesetting import as_text
 

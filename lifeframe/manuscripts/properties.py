@@ -14,7 +14,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notation import with_symbols
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.inference.wording import listed
 from lifeframe.manuscripts.shapes import example_values, shape_of
 from lifeframe.manuscripts.subject import Subject, in_words

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lifeframe.core.laws.derived.quantiles import at_logit
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Parameter
+from lifeframe.core.distributions.derived.quantiles import at_logit
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Parameter
 from lifeframe.manuscripts.subject import Subject
 from lifeframe.numerics import Array
 from lifeframe.plot.subjects import span_of

@@ -10,10 +10,10 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Record
+from lifeframe.core.distributions.distribution import Distribution, check_values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generated
 from lifeframe.core.estimation.identifiability import redundant_parameters
-from lifeframe.core.laws.distribution import Distribution, check_values
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generated
 from lifeframe.formulas.definition import UNNAMED
 from lifeframe.formulas.family import FromFormula
 from lifeframe.registry import lookup

@@ -19,8 +19,8 @@ from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.choice.compare import compare
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit, SelectedFit, fit

@@ -10,7 +10,7 @@ import numpy as np
 
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.empirical import risk_table
 from lifeframe.core.samples.resampling import late_entry
 from lifeframe.core.samples.sample import CensoredSample

@@ -12,8 +12,8 @@ import attrs
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.family import Family
 from lifeframe.inference.fit import fit
 from lifeframe.manuscripts import defaults
 from lifeframe.manuscripts.subject import Subject

@@ -13,7 +13,7 @@ import attrs
 from lifeframe.core.base.documents import Keys, checked, naming, read_toml
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.notes import Note
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.choice.compare import compare
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, fit

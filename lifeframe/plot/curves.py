@@ -15,7 +15,7 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.plot import style

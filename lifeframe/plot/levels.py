@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.inference.wording import number_text, supported

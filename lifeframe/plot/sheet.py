@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.paper import Paper
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.paper import Paper
 from lifeframe.inference.interval import Interval
 from lifeframe.numerics import Array
 from lifeframe.plot import style

@@ -11,7 +11,7 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError, LifeframeError
 from lifeframe.core.base.notes import as_notes
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.hypotheses.gof import title_of

@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
+from lifeframe.core.distributions.parameter import Parameter
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
-from lifeframe.core.laws.parameter import Parameter
 from lifeframe.core.replication import Replication
 from lifeframe.core.samples.dataset import Dataset
 from lifeframe.core.samples.design import Design

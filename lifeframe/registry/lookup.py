@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from lifeframe.core.base.component import options_of
 from lifeframe.core.base.errors import LifeframeError, PluginError, suggest
 from lifeframe.core.base.notes import Note
+from lifeframe.core.distributions.distribution import Distribution, check_values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Composed, Generator
+from lifeframe.core.distributions.parameter import declared_name
+from lifeframe.core.distributions.vetting import is_trusted
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution, check_values
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Composed, Generator
-from lifeframe.core.laws.parameter import declared_name
-from lifeframe.core.laws.vetting import is_trusted
 from lifeframe.core.samples.design import Design
 from lifeframe.core.structure import Structure
 from lifeframe.core.term import Term

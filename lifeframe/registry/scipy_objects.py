@@ -8,7 +8,7 @@ import numpy as np
 
 import lifeframe
 from lifeframe.core.base.errors import PluginError
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.numerics import Array
 
 # SciPy's newer classes that have a classic family with the same parameters.

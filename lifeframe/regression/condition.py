@@ -13,8 +13,8 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.bounds.targets import Target
 from lifeframe.inference.fit import Fit

@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.result import Record
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.term import Term
 from lifeframe.numerics import Array

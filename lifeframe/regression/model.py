@@ -12,9 +12,9 @@ from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Seed
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import declared_name
+from lifeframe.core.distributions.distribution import Seed
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import declared_name
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.core.term import Term
 from lifeframe.inference.choice.candidates import Families

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import Array
 from lifeframe.plot import style

@@ -11,7 +11,7 @@ import attrs
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Record
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import warned
 from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import Target

@@ -14,7 +14,7 @@ import numpy as np
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import DataError, PluginError
 from lifeframe.core.base.result import Record, Saveable
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.provenance import Provenance
 from lifeframe.core.samples.rounding import Rounding
 from lifeframe.core.samples.sample import Sample

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.life.joint import Separately

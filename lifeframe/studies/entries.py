@@ -11,9 +11,9 @@ import numpy as np
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.documents import Keys, checked, naming
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
 from lifeframe.registry import lookup
 
 T = TypeVar("T")

@@ -9,11 +9,11 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, TIME_TARGETS, Target, target_of
 from lifeframe.numerics import Array

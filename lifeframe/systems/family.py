@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
 from lifeframe.core.structure import DependentStructure, Structure
 from lifeframe.numerics import Array
 from lifeframe.systems.moments import positive_moment, tail_index

@@ -14,11 +14,11 @@ from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Record
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample

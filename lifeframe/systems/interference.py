@@ -13,9 +13,9 @@ from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.model import Model
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.structure import Structure
 from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import Target

@@ -14,9 +14,9 @@ from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.named import ListByName
 from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Record, Saveable
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.structure import DependentStructure, Structure
 from lifeframe.inference.bounds.intervals import Estimate, interval_of
 from lifeframe.inference.bounds.targets import Target

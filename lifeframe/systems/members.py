@@ -8,9 +8,9 @@ from itertools import accumulate
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.inference.life.member import Member
 from lifeframe.inference.solution import Solution
 

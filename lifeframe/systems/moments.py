@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.structure import Structure
 from lifeframe.numerics import Array, log_integral
 from lifeframe.systems.rows import in_rows, shape_of, take

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.diagram import from_smaller
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.numerics import CACHE_ELEMENTS, Array, log_integral, softplus
 from lifeframe.systems.family import SystemFamily, landmarks, leaves
 from lifeframe.systems.rows import at_logit, in_rows, shape_of, take

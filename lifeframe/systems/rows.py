@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.numerics import Array, softplus
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.structure import DependentStructure
 from lifeframe.systems.trees import walk
 

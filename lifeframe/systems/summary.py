@@ -13,7 +13,7 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.inference.interval import Interval
 from lifeframe.inference.life.figures import LifeEstimates, life_intervals, without_empty_notes
 from lifeframe.inference.life.model import LifeModel

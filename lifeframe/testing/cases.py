@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lifeframe.core.base.errors import DataError, LifeframeError
-from lifeframe.core.laws.distribution import check_values
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Composed, Generator
+from lifeframe.core.distributions.distribution import check_values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Composed, Generator
 from lifeframe.core.structure import DependentStructure
 from lifeframe.registry import lookup
 from lifeframe.registry.kinds import kind_of

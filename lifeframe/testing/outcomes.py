@@ -13,8 +13,8 @@ import numpy as np
 from lifeframe.core.base.errors import PluginWarning
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.mistakes import describe_crash
-from lifeframe.core.laws.vetting import WrongFamilyError
+from lifeframe.core.distributions.mistakes import describe_crash
+from lifeframe.core.distributions.vetting import WrongFamilyError
 
 _STATUSES = ("passed", "warning", "failed", "skipped")
 

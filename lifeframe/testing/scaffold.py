@@ -10,9 +10,9 @@ import attrs
 
 import lifeframe
 from lifeframe.core.base.errors import DataError, PluginError, suggest
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
-from lifeframe.core.laws.vetting import vet
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
+from lifeframe.core.distributions.vetting import vet
 from lifeframe.formulas.definition import Definition
 from lifeframe.formulas.family import FromFormula
 from lifeframe.hookspecs import INTERFACE_VERSION

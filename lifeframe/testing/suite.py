@@ -9,8 +9,8 @@ from typing import Any
 
 from lifeframe.core.base.component import options_of
 from lifeframe.core.base.errors import LifeframeError, PluginError
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.registry import lookup
 from lifeframe.registry.entries import Entry
 from lifeframe.registry.expressions import Call, parse

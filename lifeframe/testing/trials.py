@@ -13,9 +13,9 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import PluginError
-from lifeframe.core.laws.contradictions import time_at
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.contradictions import time_at
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.numerics import Array, log_integral, softplus
 from lifeframe.testing.outcomes import FaultError, UndecidedError
 

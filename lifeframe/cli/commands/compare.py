@@ -12,8 +12,8 @@ from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.progress import progress_bar
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
 from lifeframe.inference.choice.compare import compare
 
 

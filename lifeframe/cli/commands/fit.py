@@ -12,7 +12,7 @@ from lifeframe.cli.output import Output, Saving
 from lifeframe.cli.progress import progress_bar
 from lifeframe.cli.reading import Reading
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.inference.fit import fit
 from lifeframe.inference.summary import summarize
 

@@ -13,7 +13,7 @@ from lifeframe.cli.progress import progress_bar
 from lifeframe.core.base.documents import naming
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.result import Result
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.inference.choice.comparison import Comparison
 from lifeframe.inference.life.model import LifeModel
 from lifeframe.regression.model import Regression

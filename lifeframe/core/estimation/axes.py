@@ -10,7 +10,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.parameter import Parameter
+from lifeframe.core.distributions.parameter import Parameter
 from lifeframe.numerics import Array
 
 _LOG_LARGEST = 690.0

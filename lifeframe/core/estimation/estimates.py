@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.notes import code_of
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from lifeframe.core.base.component import Component
 from lifeframe.core.base.errors import FitError
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import minimise
 from lifeframe.core.estimation.submodels import no_worse_than_submodels
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
 from lifeframe.numerics import Array
 
 

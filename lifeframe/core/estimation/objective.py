@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.axes import Axis, axis_for, axis_up_to_data, link_axis
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.ranks import start_points, thinned
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import CACHE_ELEMENTS, Array, Minimum, minimize

@@ -11,16 +11,16 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.notes import Note
+from lifeframe.core.distributions.distribution import check_values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
+from lifeframe.core.distributions.vetting import vetted
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import FailureCode
 from lifeframe.core.estimation.identifiability import redundant_parameters
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.screening import unusable_rows
 from lifeframe.core.estimation.soundness import review
-from lifeframe.core.laws.distribution import check_values
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
-from lifeframe.core.laws.vetting import vetted
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array

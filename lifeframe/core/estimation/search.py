@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.parameter import Values
+from lifeframe.core.distributions.starts import search_starts, starts_of
 from lifeframe.core.estimation.diagnosis.endings import NOISE, diagnose
 from lifeframe.core.estimation.diagnosis.probing import FAR
 from lifeframe.core.estimation.estimates import Estimates, Status
@@ -17,8 +19,6 @@ from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.screening import explain_no_spread, without_spread
 from lifeframe.core.estimation.soundness import add_advised_remark
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.parameter import Values
-from lifeframe.core.laws.starts import search_starts, starts_of
 from lifeframe.core.samples.ranks import thinned
 from lifeframe.numerics import Array, Minimum
 

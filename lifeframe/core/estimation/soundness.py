@@ -7,12 +7,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from lifeframe.core.base.notes import Note, code_of
+from lifeframe.core.distributions.contradictions import misbehaviour, time_at, typed_cdf
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.vetting import unchecked_families
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import FailureCode
-from lifeframe.core.laws.contradictions import misbehaviour, time_at, typed_cdf
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.vetting import unchecked_families
 from lifeframe.numerics import Array
 
 ADVICE = (

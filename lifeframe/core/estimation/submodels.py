@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.composite import Composite
+from lifeframe.core.distributions.generator import Composed
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.failures import Failure, FailureCode
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem, Solver
-from lifeframe.core.laws.composite import Composite
-from lifeframe.core.laws.generator import Composed
 
 # A value this far from the typical one, on its link scale, is on a bound or switches a part off.
 _EXTREME = 50.0

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from lifeframe.core.distributions.generator import offers_starts
+from lifeframe.core.distributions.parameter import Values
+from lifeframe.core.distributions.vetting import unchecked_families
 from lifeframe.core.estimation.condensing import condensed, is_long
 from lifeframe.core.estimation.objective import Criterion, Objective
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import is_noise
-from lifeframe.core.laws.generator import offers_starts
-from lifeframe.core.laws.parameter import Values
-from lifeframe.core.laws.vetting import unchecked_families
 from lifeframe.core.samples.sample import Sample
 from lifeframe.numerics import Array, Minimum
 from lifeframe.numerics.differences import Derivatives

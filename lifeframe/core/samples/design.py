@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lifeframe.core.base.component import Component
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 
 if TYPE_CHECKING:
     # A design draws samples, and a sample remembers its design: the two belong together.

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.numerics import Array, logdiffexp
 from lifeframe.numerics.arrays import CACHE_ELEMENTS
 

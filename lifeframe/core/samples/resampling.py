@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.columns import Columns
 from lifeframe.core.samples.empirical import risk_table
 from lifeframe.core.samples.likelihood import log_probability_between

@@ -13,7 +13,7 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.extras import require
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.columns import checked_intervals, checked_times, name_rows
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.likelihood import PackedLikelihood, log_probability_between, weigh

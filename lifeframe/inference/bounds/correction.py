@@ -14,10 +14,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.resampling import late_entry
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.bounds.targets import Target

@@ -10,11 +10,11 @@ import numpy as np
 
 from lifeframe.core.base.checks import random_generator
 from lifeframe.core.base.notes import Note
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.distribution import Seed
 from lifeframe.inference.bounds.correction import RootCorrection, can_be_corrected
 from lifeframe.inference.bounds.critical_values import LEAST_FAILURES, critical_value
 from lifeframe.inference.bounds.profile import profile_ends

@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import family_starts
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.profile import profile_ends
 from lifeframe.inference.bounds.targets import FUNCTIONS, Target
 from lifeframe.numerics import Array

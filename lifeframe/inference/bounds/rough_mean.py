@@ -3,10 +3,10 @@
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.targets import OfFamily, Target
 from lifeframe.numerics import Array
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from lifeframe.core.base.checks import as_numbers
 from lifeframe.core.base.errors import DataError, suggest
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
 from lifeframe.core.estimation.model import Model
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
 from lifeframe.numerics import Array, log_minus_log
 
 # Maps parameter values (..., B, 1) and points (m,) or (B, 1) to values (..., B, m).

@@ -10,8 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.component import options_of
 from lifeframe.core.base.errors import DataError, FitError, LifeframeError, reason_of
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
 from lifeframe.inference.fit import Fit, fit
 from lifeframe.inference.selection import is_established
 from lifeframe.registry import lookup

@@ -8,10 +8,10 @@ from typing import Any
 
 from lifeframe.core.base.checks import check_whole
 from lifeframe.core.base.errors import DataError, FitError
+from lifeframe.core.distributions.distribution import Seed
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.screening import NO_FAILURES_ADVICE
-from lifeframe.core.laws.distribution import Seed
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.core.samples.validation import as_sample

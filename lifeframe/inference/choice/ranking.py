@@ -15,7 +15,7 @@ from lifeframe.core.base.named import TupleByName
 from lifeframe.core.base.notes import Note
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.choice.candidates import grouped
 from lifeframe.inference.fit import Fit

@@ -10,8 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, PluginError, suggest
+from lifeframe.core.distributions.distribution import Distribution, Seed
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.hypotheses.pattern import with_fixed_pattern
 from lifeframe.inference.hypotheses.simulated import SIGNIFICANCE, Progress, simulated_p_value

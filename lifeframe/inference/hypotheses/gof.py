@@ -14,11 +14,11 @@ from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError, FitError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import Distribution, Seed
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.soundness import on_rounding
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution, Seed
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit
 from lifeframe.inference.hypotheses.calibration import BatchPValues, calibrate

@@ -10,7 +10,7 @@ import numpy as np
 from lifeframe.core.base.checks import check_resamples, random_generator
 from lifeframe.core.base.errors import DataError, FitError, suggest
 from lifeframe.core.base.notes import Note, as_notes
-from lifeframe.core.laws.distribution import Seed
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.core.samples.sample import canonical
 from lifeframe.inference.fit import Fit, ModelFit
 from lifeframe.inference.hypotheses.gof import title_of

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import PluginError
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Composed
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Composed
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.fit import Fit
 from lifeframe.inference.solution import Solution

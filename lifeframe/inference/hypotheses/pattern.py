@@ -9,7 +9,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.ranks import Ranked
 from lifeframe.core.samples.resampling import check_expandable

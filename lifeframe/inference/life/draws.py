@@ -10,8 +10,8 @@ import numpy as np
 
 from lifeframe.core.base.errors import FitError
 from lifeframe.core.base.notes import Note
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.inference.bounds.critical_values import LEAST_FAILURES
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array

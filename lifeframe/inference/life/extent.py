@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.bounds.targets import PROBABILITY_TARGETS, TIME_TARGETS
 from lifeframe.numerics import Array

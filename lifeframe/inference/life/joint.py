@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from lifeframe.core.base.notes import Note, code_of
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.estimates import Estimates
 from lifeframe.core.estimation.estimator import Estimator, Quantity
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.sample import Sample
 from lifeframe.inference.life.draws import parameter_draws
 from lifeframe.inference.solution import Solution

@@ -10,10 +10,10 @@ import numpy as np
 
 from lifeframe.core.base.checks import check_whole, random_generator
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.intervals import Estimate
 from lifeframe.inference.bounds.targets import Target, target_of, through
 from lifeframe.inference.life.draws import Draws, parameter_draws

@@ -15,8 +15,8 @@ from lifeframe.core.base.checks import check_whole, random_generator
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Result
-from lifeframe.core.laws.distribution import Distribution, Seed
-from lifeframe.core.laws.parameter import Parameter, declared_name
+from lifeframe.core.distributions.distribution import Distribution, Seed
+from lifeframe.core.distributions.parameter import Parameter, declared_name
 from lifeframe.inference.bounds.intervals import interval_of
 from lifeframe.inference.bounds.targets import FUNCTIONS
 from lifeframe.inference.interval import Interval

@@ -12,11 +12,11 @@ from lifeframe.core.base.checks import check_level, check_resamples
 from lifeframe.core.base.errors import DataError, suggest
 from lifeframe.core.base.result import Result
 from lifeframe.core.base.table import Table
+from lifeframe.core.distributions.distribution import check_values
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import check_values
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.design import Design
 from lifeframe.inference.bounds.targets import target_of
 from lifeframe.inference.choice.compare import compare

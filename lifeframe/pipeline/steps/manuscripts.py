@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.checks import check_whole
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.manuscripts import application, properties
 from lifeframe.manuscripts.subject import Subject
 from lifeframe.pipeline.steps.base import Context, Known, State, Step, listed

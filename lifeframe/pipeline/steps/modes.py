@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from lifeframe.core.laws.family import Family
+from lifeframe.core.distributions.family import Family
 from lifeframe.modes.fits import ModeFits, fit_modes
 from lifeframe.pipeline.steps.base import Context, Known, State
 from lifeframe.pipeline.steps.data import table_of

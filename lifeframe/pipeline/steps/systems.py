@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 
 from lifeframe.core.base.errors import DataError
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.validation import as_sample
 from lifeframe.core.structure import Structure
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR

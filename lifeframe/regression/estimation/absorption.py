@@ -13,8 +13,8 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array
 from lifeframe.regression.estimation.effects import Effect
 

@@ -8,11 +8,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from lifeframe.core.laws.composite import Composite
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
-from lifeframe.core.laws.starts import starts_of
+from lifeframe.core.distributions.composite import Composite
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
+from lifeframe.core.distributions.starts import starts_of
 from lifeframe.numerics import Array, log_from_cloglog, log_minus_log
 
 

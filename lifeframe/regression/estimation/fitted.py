@@ -8,10 +8,10 @@ from functools import cached_property, partial
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.model import Model
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Values
 from lifeframe.inference.bounds.targets import Target, target_of, through
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array

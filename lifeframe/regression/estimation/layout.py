@@ -9,10 +9,10 @@ from itertools import accumulate, pairwise
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
-from lifeframe.core.laws.starts import starts_of
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
+from lifeframe.core.distributions.starts import starts_of
 from lifeframe.numerics import Array
 from lifeframe.regression.estimation.effects import Effect
 

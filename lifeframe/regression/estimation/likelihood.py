@@ -12,8 +12,8 @@ from itertools import pairwise
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.likelihood import likelihood_terms, weigh
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.numerics import CACHE_ELEMENTS, Array

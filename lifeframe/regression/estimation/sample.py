@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.resampling import check_expandable
 from lifeframe.core.samples.sample import CensoredSample, Sample, canonical
 from lifeframe.numerics import Array

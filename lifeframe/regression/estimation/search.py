@@ -9,12 +9,12 @@ import numpy as np
 
 from lifeframe.core.base.errors import DataError, cannot_fit, suggest
 from lifeframe.core.base.result import Record
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.failures import without_estimator_advice
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.search import family_starts
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.family import Family
 from lifeframe.core.term import Term
 from lifeframe.inference.fit import check_usable
 from lifeframe.inference.solution import Solution

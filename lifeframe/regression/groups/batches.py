@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.estimator import Estimator
 from lifeframe.core.estimation.model import Model
 from lifeframe.core.estimation.problem import Problem
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.solution import Solution
 from lifeframe.numerics import Array

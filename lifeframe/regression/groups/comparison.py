@@ -14,8 +14,8 @@ from lifeframe.core.base.errors import DataError
 from lifeframe.core.base.notes import Note, as_notes
 from lifeframe.core.base.result import Contents, Plot, Record, Result
 from lifeframe.core.base.table import Table, table_of
+from lifeframe.core.distributions.distribution import Seed
 from lifeframe.core.estimation.estimator import Estimator
-from lifeframe.core.laws.distribution import Seed
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.choice.candidates import Families
 from lifeframe.inference.fit import DEFAULT_ESTIMATOR, Fit

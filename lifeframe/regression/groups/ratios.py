@@ -9,10 +9,10 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import FitError
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
 from lifeframe.core.estimation.problem import Problem
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.hypotheses.simulated import (
     HypothesisTest,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lifeframe.core.laws.mistakes import constant_factor
+from lifeframe.core.distributions.mistakes import constant_factor
 from lifeframe.numerics import Array
 from lifeframe.testing.trials import LEVELS, Trial
 

@@ -3,8 +3,8 @@
 from typing import get_args
 
 from lifeframe.core.base.errors import suggest
-from lifeframe.core.laws.parameter import Role
-from lifeframe.core.laws.vetting import fault_in
+from lifeframe.core.distributions.parameter import Role
+from lifeframe.core.distributions.vetting import fault_in
 from lifeframe.testing.outcomes import FaultError
 from lifeframe.testing.trials import Specimen
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.samples.design import Design
 from lifeframe.core.samples.sample import Sample
 from lifeframe.testing.checks.comparing import close

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from lifeframe.core.base.errors import PluginError
+from lifeframe.core.distributions.distribution import Distribution, check_values
+from lifeframe.core.distributions.generator import Composed
 from lifeframe.core.estimation.identifiability import redundant_parameters
-from lifeframe.core.laws.distribution import Distribution, check_values
-from lifeframe.core.laws.generator import Composed
 from lifeframe.core.samples.sample import CensoredSample
 from lifeframe.inference.many import ManyFits, fit_many
 from lifeframe.numerics import Array

@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.mistakes import constant_factor, describe_crash
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.mistakes import constant_factor, describe_crash
 from lifeframe.numerics import Array
 from lifeframe.testing.checks.comparing import DRAWS, close, expect, expect_draws
 from lifeframe.testing.outcomes import FaultError, WeaknessError

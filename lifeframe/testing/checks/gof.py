@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.errors import LifeframeError
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.gof import GofTest
-from lifeframe.core.laws.distribution import Distribution
 from lifeframe.core.samples.sample import CensoredSample, Sample
 from lifeframe.inference.many import fit_many
 from lifeframe.numerics import Array

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.testing.outcomes import FaultError
 
 

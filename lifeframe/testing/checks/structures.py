@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifeframe.core.base.errors import DataError
-from lifeframe.core.laws.distribution import Distribution
+from lifeframe.core.distributions.distribution import Distribution
 from lifeframe.core.structure import Structure
 from lifeframe.numerics import Array
 from lifeframe.registry import lookup

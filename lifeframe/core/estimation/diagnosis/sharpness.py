@@ -5,8 +5,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.core.estimation.surface import Surface
-from lifeframe.core.laws.parameter import Values
 from lifeframe.core.samples.ranks import thinned
 from lifeframe.numerics import Array
 

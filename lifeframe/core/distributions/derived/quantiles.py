@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.derived.functions import Functions
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array, find_root, softplus
 
 # A closed form in p loses the other tail once 1 - p is smaller than this.

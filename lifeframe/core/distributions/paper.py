@@ -5,7 +5,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array
 
 

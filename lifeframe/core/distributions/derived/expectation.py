@@ -7,7 +7,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.derived.rays import Ray, last_of
+from lifeframe.core.distributions.derived.rays import Ray, last_of
 from lifeframe.numerics import Array, log_integral, logdiffexp
 
 # Maps times, the logs of their distances and a coefficient onto the logs of g and of |g'|.

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from lifeframe.core.base.component import Component
-from lifeframe.core.laws.derived import moments, quantiles
-from lifeframe.core.laws.paper import Paper
-from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.core.distributions.derived import moments, quantiles
+from lifeframe.core.distributions.paper import Paper
+from lifeframe.core.distributions.parameter import Parameter, Values
 from lifeframe.numerics import Array, log1mexp
 
 # A batch of ``CensoredSample``. That class imports this module, so it cannot be imported here.

@@ -7,10 +7,10 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.derived.expectation import break_points
-from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.derived.rays import DistributionBatch, Ray
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.derived.expectation import break_points
+from lifeframe.core.distributions.derived.functions import Functions
+from lifeframe.core.distributions.derived.rays import DistributionBatch, Ray
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array, log_integral, softplus
 
 # An integrand whose logarithm falls more slowly than this has a divergent integral.

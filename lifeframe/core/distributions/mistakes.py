@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
 from lifeframe.numerics import Array
 
 # This is loose because mistakes are large, and a correct family may use an approximation.

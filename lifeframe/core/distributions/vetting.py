@@ -11,11 +11,15 @@ import numpy as np
 
 from lifeframe.core.base.component import Component, options_of
 from lifeframe.core.base.errors import LifeframeError, PluginError
-from lifeframe.core.laws import mistakes
-from lifeframe.core.laws.contradictions import Contradiction, TooFewValuesError, contradiction_in
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.generator import Generator
+from lifeframe.core.distributions import mistakes
+from lifeframe.core.distributions.contradictions import (
+    Contradiction,
+    TooFewValuesError,
+    contradiction_in,
+)
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.generator import Generator
 
 _DECLARATION = "LIFEFRAME_CHECKED"
 # Offsets from the typical values. None is near 0, because a missing factor does not show when its

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifeframe.core.laws.derived.expectation import log_change
-from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.derived.mode import highest_point as highest_point
-from lifeframe.core.laws.derived.rays import DistributionBatch, Ray, column
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.derived.expectation import log_change
+from lifeframe.core.distributions.derived.functions import Functions
+from lifeframe.core.distributions.derived.mode import highest_point as highest_point
+from lifeframe.core.distributions.derived.rays import DistributionBatch, Ray, column
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array
 
 _QUARTILES = np.array([-1.1, 0.0, 1.1])

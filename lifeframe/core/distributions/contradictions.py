@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifeframe.core.laws import mistakes
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.mistakes import MISTAKE_TOLERANCE, agree
+from lifeframe.core.distributions import mistakes
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.mistakes import MISTAKE_TOLERANCE, agree
 from lifeframe.numerics import Array
 
 _SCAN_POINTS = np.sinh(np.linspace(-7.2, 7.2, 145))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.derived.rays import DistributionBatch
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.derived.functions import Functions
+from lifeframe.core.distributions.derived.rays import DistributionBatch
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array
 
 _SCAN_LOGITS = np.sinh(np.linspace(-7.1, 7.1, 143))

@@ -12,9 +12,9 @@ import lifeframe
 from lifeframe.core.base.checks import as_numbers, check_whole, random_generator
 from lifeframe.core.base.component import argument_text
 from lifeframe.core.base.errors import DataError, suggest
-from lifeframe.core.laws.derived import entropy, moments
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values, declared_name
+from lifeframe.core.distributions.derived import entropy, moments
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values, declared_name
 from lifeframe.numerics import Array
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -587,7 +587,7 @@ class Distribution:
         frozen distribution of scipy.stats
             An object that SciPy's functions accept, and that computes with this distribution.
         """
-        from lifeframe.core.laws.derived.scipy_view import frozen
+        from lifeframe.core.distributions.derived.scipy_view import frozen
 
         if self._shape:
             raise DataError("to_scipy needs a single number for each parameter.")

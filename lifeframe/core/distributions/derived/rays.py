@@ -10,9 +10,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from lifeframe.core.laws.derived.functions import Functions
-from lifeframe.core.laws.derived.quantiles import at_logit
-from lifeframe.core.laws.parameter import Values
+from lifeframe.core.distributions.derived.functions import Functions
+from lifeframe.core.distributions.derived.quantiles import at_logit
+from lifeframe.core.distributions.parameter import Values
 from lifeframe.numerics import Array, softplus
 
 LANDMARKS = np.array([-24.0, -10.0, -4.0, -1.5, 0.0, 1.5, 4.0, 10.0, 24.0])

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
 from lifeframe.numerics import Array
 from lifeframe.numerics.arrays import CACHE_ELEMENTS
 

@@ -11,11 +11,11 @@ import attrs
 import numpy as np
 
 from lifeframe.core.base.component import Component, call_text
-from lifeframe.core.laws.composite import Composite
-from lifeframe.core.laws.distribution import Distribution
-from lifeframe.core.laws.family import Family
-from lifeframe.core.laws.parameter import Parameter, Values
-from lifeframe.core.laws.starts import starts_of
+from lifeframe.core.distributions.composite import Composite
+from lifeframe.core.distributions.distribution import Distribution
+from lifeframe.core.distributions.family import Family
+from lifeframe.core.distributions.parameter import Parameter, Values
+from lifeframe.core.distributions.starts import starts_of
 from lifeframe.numerics import Array, find_root, softplus
 
 # Below this log survival, the ratio of a generated hazard to its baseline's is at its limit.
