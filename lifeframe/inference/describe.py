@@ -132,7 +132,10 @@ def describe(data: Any, *, bins: Any = None) -> Description:
     if sample.is_complete:
         statistics |= _moments(sample.lower, weights)
     elif sample.has_cutoff:
-        statistics["notes"] = ("Cutoffs bias the sample moments and median, so they are left out.",)
+        statistics["notes"] = (
+            "The data are right-truncated, which biases the sample moments and the median, so "
+            "those are left out.",
+        )
     else:
         curve = turnbull(sample)
         notes = ["Censoring and late entry bias the sample moments, so they are left out."]

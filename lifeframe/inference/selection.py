@@ -45,7 +45,7 @@ class Reason(Enum):
 
     STRUCTURE = ""
     CLEAR_WIN = "It fits clearly better than the usual families."
-    CUSTOMARY = "It is the customary life model, and no other fits clearly better."
+    CUSTOMARY = "It is the customary choice for life data, and no other fits clearly better."
     ESTABLISHED = "It fits best of the established families, and no other fits clearly better."
     NO_OTHER = "It fits best of those that could be used."
     NOT_REJECTED = "It is the best supported fit that is not rejected."

@@ -63,7 +63,8 @@ def _chains(table: dict[str, Any]) -> list[list[Any]]:
     """Return the lists of values that a conclusion compares, each with two or more items."""
     if ("rising" in table) == ("least" in table):
         raise DataError(
-            "A conclusion has either rising or least as a key. Give exactly one of them."
+            "Each published conclusion in the file needs exactly one of two keys: rising, for a "
+            "claim that the listed values rise, or least, for a claim that the first is smallest."
         )
     given = table["rising" if "rising" in table else "least"]
     chains: list[list[Any]] = given if all(isinstance(c, list) for c in given) else [given]

@@ -34,7 +34,10 @@ def method_of(plan: Mapping[str, Any]) -> Iterator[str]:
     yield "The estimators. " + " ".join(map(_on_estimator, plan["estimators"]))
     sentences = [_SCORES]
     if levels := plan.get("quantile_levels"):
-        sentences.append(f"Each model's grid is its own quantiles at {_list(levels)}.")
+        sentences.append(
+            "Curves such as R(t) are scored at each model's own quantiles, for the probabilities "
+            f"{_list(levels)}."
+        )
     methods = {e["name"]: e.get("interval") or plan.get("interval") for e in plan["estimators"]}
     if used := [f"{name} ({method})" for name, method in methods.items() if method]:
         level = f"{100 * plan['level']:g}%"

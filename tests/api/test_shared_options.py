@@ -104,7 +104,7 @@ def test_help_is_grouped_by_subject(cli):
 
 def test_long_work_says_that_it_goes_on(monkeypatch):
     said = progress.threading.Event()
-    monkeypatch.setattr(progress, "_FIRST_SIGN", -1)
+    monkeypatch.setattr(progress, "_FIRST_REPORT_SECONDS", -1)
     monkeypatch.setattr(progress, "say", lambda text: text.startswith("Still") and said.set())
-    with progress.signs_of_life():
+    with progress.still_working_messages():
         assert said.wait(60)

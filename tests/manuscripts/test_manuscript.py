@@ -106,7 +106,7 @@ def test_a_stopped_manuscript_resumes(cli, folder, monkeypatch):
         ([], "or by name with -d"),
         (["-d", "weibull", "--sf", "exp(-x/s)"], "not both"),
         (["-d", "weibull", "--rivals", "gamma"], "none were given"),
-        (["-d", "weibull", "--time", "hours"], "none were given"),
+        (["-d", "weibull", "--time", "hours"], "no data were given"),
         (["-d", "weibull", "--values", "shape"], "NAME=NUMBER"),
         (["-d", "weibull", "--values", "shape=2"], "needs a value for scale"),
         (["-d", "weibull", "--export", "a.pdf"], ".docx"),

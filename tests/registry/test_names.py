@@ -101,8 +101,8 @@ def test_values_may_stand_at_each_level():
 
 
 @attrs.frozen(repr=False)
-class Standby(lf.Structure):
-    name = "standby"
+class Reserve(lf.Structure):
+    name = "reserve"
 
     spares: int
 
@@ -111,24 +111,24 @@ class Standby(lf.Structure):
 
 
 def test_a_registered_class_takes_options_until_it_is_forgotten():
-    assert lf.register(Standby) is Standby
-    assert lf.structure("standby(2)") == lf.structure("local:standby(spares=2)") == Standby(2)
-    lf.unregister("standby")
+    assert lf.register(Reserve) is Reserve
+    assert lf.structure("reserve(2)") == lf.structure("local:reserve(spares=2)") == Reserve(2)
+    lf.unregister("reserve")
     with pytest.raises(lf.PluginError, match="no structure named"):
-        lf.structure("standby(2)")
+        lf.structure("reserve(2)")
     with pytest.raises(lf.PluginError, match="not added by register"):
         lf.unregister("weibull")
 
 
 def test_registering_again_replaces():
     for spares in (1, 2):
-        lf.register(Standby(spares))
-        assert lf.structure("standby").spares == spares
+        lf.register(Reserve(spares))
+        assert lf.structure("reserve").spares == spares
 
 
 def test_registering_a_taken_name_shadows_nothing():
     with pytest.warns(lf.PluginWarning, match="'builtin:series' or 'local:series'"):
-        lf.register(type("Mine", (Standby,), {"name": "series"}))
+        lf.register(type("Mine", (Reserve,), {"name": "series"}))
     with pytest.raises(lf.PluginError, match="More than one"):
         lf.structure("series")
     assert lf.structure("local:series(1)").expression == "local:series(1)"
@@ -139,7 +139,7 @@ def test_registering_a_taken_name_shadows_nothing():
     [
         (len, "expected a lifeframe.Family"),
         (type("Empty", (lf.GofTest,), {"name": "empty"}), "must define from_cdf or statistic"),
-        (type("Spaced", (Standby,), {"name": "a b"}), "needs a name"),
+        (type("Spaced", (Reserve,), {"name": "a b"}), "needs a name"),
     ],
 )
 def test_register_refuses_what_cannot_work(component, words):
@@ -148,5 +148,5 @@ def test_register_refuses_what_cannot_work(component, words):
 
 
 def test_a_class_that_needs_options_says_so():
-    with pytest.raises(lf.PluginError, match=r"Standby\(spares\)"):
-        lf.structure(Standby)
+    with pytest.raises(lf.PluginError, match=r"Reserve\(spares\)"):
+        lf.structure(Reserve)

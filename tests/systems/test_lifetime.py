@@ -212,3 +212,15 @@ def test_a_summary_pickles_with_its_system(pump):
 def test_mistakes_are_named(build, message):
     with pytest.raises(lf.DataError, match=message):
         build()
+
+
+@pytest.mark.parametrize("method", [None, "profile"])
+def test_a_bound_stays_below_the_reliability_of_the_stated_parts(method):
+    fan = lf.fit([1450, 2300, 2950, 3900, 4400, 5100, 6800, 8200], "weibull")
+    stated = lf.distribution("weibull", shape=1.5, scale=4300)
+    plant = lf.series(stated, lf.k_out_of_n(2, [fan] * 3))
+    times = np.arange(200, 2001, 200)
+    band = plant.interval("sf", times, method=method)
+    assert (band.estimate <= band.upper).all()
+    assert (band.upper <= stated.sf(times) + 1e-6).all()
+    assert plant.interval("b10", method=method).upper <= stated.ppf(0.1) * (1 + 1e-6)

@@ -52,7 +52,7 @@ def _faults(
     counted = True if sample.count is None else sample.count > 0
     if needs_failures and not sample.is_complete and (none := sample.failures == 0).any():
         rows = np.broadcast_to(none[:, None] & counted, sample.shape)
-        cause = "There are no failures: every unit is still running"
+        cause = "There are no failures: every unit is censored"
         yield rows, FailureCode.NO_FAILURES, cause, NO_FAILURES_ADVICE
     lower, upper, closed = _known_support(model, part, fixed)
     if sample.upper.min() > np.max(lower) and sample.lower.max() < np.min(upper):

@@ -165,6 +165,10 @@ class _Bracket:
             is_far_off = abs(point.root - point.z) > 1e-2 * (high - low)
             proposal = np.where(is_far_off & ~self.is_open, secant, proposal)
         ceiling = np.where(self.is_open, 3 * point.goal + 1, far)
+        if turn > _SECANT_FROM:
+            # Near a limit of the target, Newton steps fall short each time, so they are lengthened.
+            longer = point.goal + (proposal - point.goal) * 2.0 ** (turn - _SECANT_FROM)
+            proposal = np.where(self.is_open, longer, proposal)
         fallback = np.where(self.is_open, ceiling, (near + far) / 2)
         return np.where((proposal > near) & (proposal < ceiling), proposal, fallback)
 

@@ -191,7 +191,7 @@ def _checked_sample(
     )
     sample = as_sample(data, signed=signed)
     if estimator.needs_failures and not sample.as_censored().failures:
-        raise DataError(f"There are no failures: every unit is still running. {NO_FAILURES_ADVICE}")
+        raise DataError(f"There are no failures: every unit is censored. {NO_FAILURES_ADVICE}")
     return sample if design is None else sample.with_design(lookup.design(design))
 
 

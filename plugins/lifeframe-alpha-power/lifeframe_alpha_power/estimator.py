@@ -8,7 +8,7 @@ from lifeframe_alpha_power.ranked_sets import RankedSet, RankedSetSample
 
 @attrs.frozen(repr=False)
 class RankedSetMle(lf.Estimator):
-    """Maximum likelihood on a ranked set sample, registered as ``rss_mle``.
+    """Maximum likelihood on a ranked set sample.
 
     A study draws a ranked set sample for this estimator. ``shrinkage(mle, rss_mle)`` averages its
     estimate with the estimate from a simple random sample.

@@ -166,7 +166,7 @@ class _BayesRule(lf.Estimator):
 
 @attrs.frozen(repr=False, kw_only=True)
 class Bayes(_BayesRule):
-    """The Bayes estimator for any priors and any loss function, registered as ``bayes``.
+    """The Bayes estimator for any priors and any loss function.
 
     Parameters
     ----------

@@ -18,7 +18,9 @@ def _finite(value: Any) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise lf.DataError(f"The constant of a loss must be a finite number; got {value!r}.")
+        raise lf.DataError(
+            f"The parameter of a loss function must be a finite number; got {value!r}."
+        )
     return number
 
 

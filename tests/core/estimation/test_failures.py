@@ -70,5 +70,5 @@ def test_a_study_counts_failures_of_one_kind_together():
     models = ["weibull(shape=2, scale=1)"]
     study = lf.Study(models=models, sizes=[5], designs=[design], replications=20)
     assert [failure["reason"] for failure in study.run().failures] == [
-        "there are no failures: every unit is still running"
+        "there are no failures: every unit is censored"
     ]

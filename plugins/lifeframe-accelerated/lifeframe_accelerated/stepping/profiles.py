@@ -121,7 +121,7 @@ class Profiles:
             raise lf.DataError(f"A step-stress test needs ordinary lives, not {sample.name} ones.")
         sample = sample[sample.weights > 0]
         if not sample.failures:
-            raise lf.DataError("There are no failures: every unit is still running.")
+            raise lf.DataError("There are no failures: every unit is censored.")
         if (early := (sample.upper <= 0) | (sample.running & (sample.lower < 0))).any():
             raise lf.DataError(
                 f"In {sample.name_rows(early)}: the time must be after the start of the test, at 0."

@@ -170,7 +170,7 @@ class Forecast(ResultFromLife):
         else:
             sentences.append("The bounds include random variation only.")
         if not self.horizon_given:
-            sentences.append("No horizon was given, so the default is used.")
+            sentences.append("No horizon was given; --horizon sets how far ahead to forecast.")
         return " ".join(sentences)
 
     def figures(self) -> dict[str, Any]:
