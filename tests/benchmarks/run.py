@@ -13,7 +13,7 @@ PARTS = {
     "scale": (),
     "reading": (),
     "commands": (),
-    "formulas": ("chen", "summaries"),
+    "formulas": ("chen", "summaries", "hazards"),
     "populations": ("speed",),
     "regression": ("device_a", "large", "linear", "groups"),
     "bayes": (),
