@@ -64,6 +64,8 @@ def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
 
         writer = importlib.import_module(f"lifeframe.report.{_DOCUMENTS[suffix]}")
         writer.write(contents_of(result), Path(path))
+    elif suffix == ".csv" and getattr(type(result), "to_csv", None) is Result.to_csv:
+        result.to_csv(path)  # This also writes the other tables, into a folder beside the file.
     elif isinstance(result, Result):
         written(getattr(result, _TABLES[suffix])(), path, suffix)
     else:

@@ -123,3 +123,10 @@ def test_the_names_that_engineers_know():
 
 def test_estimates_are_printed_with_enough_digits_to_check():
     assert f"{FIT.params['shape']:.6g}" in repr(FIT.summarize(tests=None))
+
+
+def test_the_option_export_keeps_the_other_tables_too(cli, tmp_path):
+    families = ["-d", "weibull,gamma", "--test", "none"]
+    assert cli("compare", "dataset:example", *families, "--export", tmp_path / "out.csv").code == 0
+    assert len(pd.read_csv(tmp_path / "out.csv")) == 2
+    assert "B10 life" in pd.read_csv(tmp_path / "out-tables" / "1-life.csv")["quantity"].tolist()
