@@ -41,7 +41,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def holding(messages: list[str] | None) -> Iterator[None]:
-    """Add what ``say`` is given to ``messages``, and do not print it. None changes nothing."""
+    """Add what ``say`` is given to ``messages``, and do not print it. With None, print it."""
     token = _held_messages.set(messages)
     try:
         yield

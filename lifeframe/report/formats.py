@@ -42,7 +42,8 @@ def write_report(result: Any, path: str | os.PathLike[str]) -> Path:
         What to report, such as a fit, a comparison or a study.
     path : str or path-like
         The file to write. Its suffix chooses the format: a web page (``.html``), LaTeX (``.tex``),
-        Word (``.docx``), or the tables alone (``.md``, ``.csv``).
+        Word (``.docx``), or the tables alone (``.md``). A ``.csv`` file gets the main table, and
+        the other tables go into a folder beside it.
 
     Returns
     -------
